@@ -19,7 +19,7 @@ from timing import timed
 
 import pipeworth
 from optim.effort import Effort
-from optim.milp import solve_milp
+from optim.milp.solve import solve_milp
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 LONG_LINE = SHARED / "cases/long-line.yaml"

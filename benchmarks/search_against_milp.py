@@ -16,8 +16,8 @@ from pathlib import Path
 
 import pipeworth
 from optim.effort import Effort
-from optim.milp import solve_in_process
-from optim.solve import solve_by_search
+from optim.lines.solve import solve_by_search
+from optim.milp.solve import solve_in_process
 
 REFERENCE = Path(__file__).parents[2] / "shared/cases/las-bambas.yaml"
 MOST_MEGABYTES = 500
@@ -45,7 +45,7 @@ def main() -> int:
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"search  {search_time:7.3f} s  cost {searched.cost:,.0f}  bound {searched.bound:,.0f}  {megabytes:.0f} MB")
 
-    importlib.import_module("optim.formulation")
+    importlib.import_module("optim.milp.formulation")
     importlib.import_module("optim.highs")
     start = time.perf_counter()
     solved = solve_in_process(

@@ -18,9 +18,9 @@ from typing import Any
 
 import pipeworth
 from optim.effort import Effort
-from optim.trees.problem import TreeProblem, TreeSolution
-from optim.trees.solve import solve_tree
-from optim.trees.table import tree_table
+from optim.networks.problem import TreeProblem, TreeSolution
+from optim.networks.solve import solve_tree
+from optim.networks.table import tree_table
 
 # Bore in mm and price by the metre, from the sample network of JalTantra (IIT Bombay).
 PRICES = {63: 116, 75: 172, 90: 231, 110: 340, 125: 461, 140: 576, 160: 750, 180: 945, 200: 1113, 225: 1430}
@@ -87,7 +87,7 @@ def main() -> int:
     met &= searched("a chain of 3,000 nodes", 3000, 1, 1)[2]
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
-    milp, sooner = importlib.import_module("optim.trees.milp"), []
+    milp, sooner = importlib.import_module("optim.networks.milp"), []
     for seed, (problem, seconds, _) in enumerate(small, 1):
         start, allowed = time.perf_counter(), max(1.05 * SOONER * seconds, options.patience)
         solved = milp.solve_in_process(Effort(GAP.gap, time.monotonic() + allowed), tree_table(problem), None)

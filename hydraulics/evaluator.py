@@ -10,7 +10,7 @@ from hydraulics.leg import DutyState, Evaluation, evaluate_leg
 from hydraulics.line import Line
 from hydraulics.pipe import Design
 from hydraulics.route import Points
-from hydraulics.window import window_of
+from hydraulics.slurry_velocities import window_of
 
 __all__ = ["DutyState", "Evaluation", "evaluate"]
 

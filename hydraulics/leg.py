@@ -11,9 +11,9 @@ from hydraulics.flow import Flow, ages, flow_in
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import ADJUSTABLE, Design
 from hydraulics.route import Points
+from hydraulics.slurry_velocities import Window, window_of
 from hydraulics.surge import worst_surge
 from hydraulics.violations import HEAD_TOLERANCE, Violation
-from hydraulics.window import Window, window_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from hydraulics.constants import Array, BoolArray
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Design, Pipe
 from hydraulics.route import Points
-from hydraulics.window import Window
+from hydraulics.slurry_velocities import Window
 
 HEAD_TOLERANCE = 1e-6  # metres: a pressure exactly on its limit passes, whatever the rounding
 

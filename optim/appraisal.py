@@ -8,10 +8,10 @@ from itertools import pairwise
 
 from costdata.prices import StationPrice
 from hydraulics.evaluator import Evaluation, evaluate
-from hydraulics.operating import evaluate_on
 from hydraulics.pipe import Design, Section, merged
+from hydraulics.system_curve import evaluate_on
 from hydraulics.violations import Violation
-from optim.problem import LENGTH_TOLERANCE, MONEY_TOLERANCE, VARIETIES, Problem
+from optim.line_problem import LENGTH_TOLERANCE, MONEY_TOLERANCE, VARIETIES, Problem
 
 
 @dataclass(frozen=True)

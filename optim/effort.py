@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Generic, Literal, TypeVar
 
 from optim.appraisal import Appraisal, Verdict
-from optim.problem import MONEY_TOLERANCE
+from optim.line_problem import MONEY_TOLERANCE
 
 Method = Literal["auto", "search", "milp"]
 V = TypeVar("V", bound=Verdict)

@@ -6,12 +6,12 @@ import numpy as np
 
 from hydraulics.constants import Array
 from hydraulics.evaluator import Evaluation
-from hydraulics.trees.evaluator import TreeEvaluation
-from hydraulics.trees.network import TOLERANCE
+from hydraulics.networks.evaluator import TreeEvaluation
+from hydraulics.networks.network import TOLERANCE
 from hydraulics.violations import HEAD_TOLERANCE
 from optim.appraisal import Appraisal
-from optim.problem import Rules
-from optim.trees.problem import TreeAppraisal
+from optim.line_problem import Rules
+from optim.networks.problem import TreeAppraisal
 
 _AMPLE = 1e12  # stands for no limit
 _BY_RULE = ("min_length", "zone", "max_sizes", "max_pipes", "max_stations", "group")

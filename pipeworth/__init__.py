@@ -28,13 +28,13 @@ if TYPE_CHECKING:
         save,
         sweep,
     )
+    from studies.common.study import Study
     from studies.errors import StudyError
-    from studies.project import Project
+    from studies.projects.project import Project
     from studies.results.budget_result import Budget
     from studies.results.project_result import ProjectResult
     from studies.results.result import Result
     from studies.results.sweep_result import SweepResult
-    from studies.study import Study
 
 __version__ = "0.1.0"
 __all__ = [
@@ -61,10 +61,10 @@ __all__ = [
 
 _HOMES = {
     "Budget": "studies.results.budget_result",
-    "Project": "studies.project",
+    "Project": "studies.projects.project",
     "ProjectResult": "studies.results.project_result",
     "Result": "studies.results.result",
-    "Study": "studies.study",
+    "Study": "studies.common.study",
     "StudyError": "studies.errors",
     "SweepResult": "studies.results.sweep_result",
 }

@@ -7,28 +7,28 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from optim.milp import write_model
-from optim.trees.problem import TreeProblem
-from optim.trees.table import tree_table
+from optim.milp.solve import write_model
+from optim.networks.problem import TreeProblem
+from optim.networks.table import tree_table
 from pipeworth import defaults
-from studies import project as projects
-from studies import project_running
-from studies.budgets.choosing import budget_of, standing_alone
-from studies.budgets.enquiring import enquiry
+from studies.budgets.blank_price_book import enquiry
+from studies.budgets.solved import budget_of, standing_alone
+from studies.common.ranking import require_programme
+from studies.common.study import Study
 from studies.errors import Fault, StudyError
 from studies.examples import example_path
-from studies.inspecting import inspect_file
-from studies.line_study import LineStudy
+from studies.inspection import inspect_file
+from studies.lines.study import LineStudy
 from studies.loading import Source, read_study
-from studies.project import Project
-from studies.ranking import require_programme
+from studies.projects import project as projects
+from studies.projects import run as project_running
+from studies.projects.project import Project
 from studies.results.budget_result import Budget
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
-from studies.results.stored import Stored, is_from_file, read_result
 from studies.results.sweep_result import SweepResult
 from studies.running import run_study
-from studies.study import Study
+from studies.stored_results import Stored, is_from_file, read_result
 from studies.writers.files import write_files
 from studies.writers.outputs import write_enquiry, write_outputs
 
@@ -103,7 +103,10 @@ def sweep(
     `sensitivity` block, and take its place. With none of them and no such block, the sweep is a tornado.
     Trials are kept in `storage`, a file or an Optuna storage URL, and a sweep that finds them there resumes.
     """
-    from studies.sweeps.sweeping import Where, run_sweep  # Optuna is slow to import
+    from studies.sweeps.run import (
+        Where,
+        run_sweep,  # Optuna is slow to import
+    )
 
     if not isinstance(study, Study | Project):
         study = projects.read_study_or_project(Path(study), {}) if isinstance(study, str | os.PathLike) else load(study)
@@ -192,6 +195,6 @@ def _refuse_stored(result: Stored) -> None:
 def _write_model(study: Study, path: Path) -> bool:
     if not isinstance(study.problem, TreeProblem):
         return write_model(study.problem, path)
-    from optim.trees.milp import write_tree_model  # Pyomo is slow to import
+    from optim.networks.milp import write_tree_model  # Pyomo is slow to import
 
     return write_tree_model(tree_table(study.problem, by_year=True), path)

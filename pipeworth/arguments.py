@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from studies.common.study import Study
 from studies.errors import Fault, StudyError, quoted
 from studies.examples import STUDY_FILE, example_path
-from studies.project import Project, read_study_or_project
+from studies.projects.project import Project, read_study_or_project
 from studies.readers import units
 from studies.readers.document import parse_value
-from studies.study import Study
 
 
 @dataclass(frozen=True)

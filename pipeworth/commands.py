@@ -4,14 +4,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from optim.families import Progress
+from optim.lines.families import Progress
 from pipeworth import api, console
 from pipeworth.arguments import Solving
+from studies.common.study import Study
 from studies.errors import Fault, StudyError
-from studies.project import Project
+from studies.projects.project import Project
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
-from studies.study import Study
 from studies.writers import terminal
 from studies.writers.files import check_targets
 from studies.writers.outputs import output_paths

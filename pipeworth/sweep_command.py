@@ -7,13 +7,13 @@ from typing import Any
 
 from pipeworth import api, console
 from pipeworth.arguments import Solving, pairs
+from studies.common.study import Study
 from studies.errors import Fault, StudyError, quoted, suggestion
 from studies.language.phrases import counted
-from studies.project import Project
+from studies.projects.project import Project
 from studies.results.sweep_result import SweepResult
-from studies.study import Study
-from studies.sweeps.levers import CONCENTRATION, HOURS
-from studies.sweeps.sweeping import Where, run_sweep
+from studies.sweeps.choice_ranges import CONCENTRATION, HOURS
+from studies.sweeps.run import Where, run_sweep
 from studies.writers import sweep_terminal, terminal
 from studies.writers.files import check_targets
 from studies.writers.outputs import sweep_paths

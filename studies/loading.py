@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from studies.common.inputs.general import read_front
+from studies.common.study import Study
 from studies.errors import Fault, StudyError
-from studies.inputs.common_input import read_front
-from studies.inputs.reading import Reading
-from studies.line_study import read_line_study
+from studies.lines.study import read_line_study
+from studies.networks.study import read_tree_study
 from studies.readers.document import Document, document_of, read_document
 from studies.schema import file_schema
-from studies.study import Study
-from studies.trees.study import read_tree_study
+from studies.schema.reading import Reading
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 

@@ -3,14 +3,14 @@
 import threading
 from dataclasses import replace
 
-from optim.families import Progress
-from studies.line_running import run_line
-from studies.line_study import LineStudy
-from studies.ranking import effort_of
+from optim.lines.families import Progress
+from studies.common.ranking import effort_of
+from studies.common.study import Study
+from studies.lines.run import run_line
+from studies.lines.study import LineStudy
+from studies.networks.run import run_tree
+from studies.networks.study import TreeStudy
 from studies.results.result import Result
-from studies.study import Study
-from studies.trees.running import run_tree
-from studies.trees.study import TreeStudy
 
 
 def run_study(

@@ -5,8 +5,8 @@ import re
 
 import openpyxl
 
-from studies.budgets.codes import KINDS
 from studies.language.locale import catalogue
+from studies.stock.item_codes import KINDS
 
 SPANISH = catalogue("es")
 # Units, symbols, proper names and the names that a study gives to models, which no language changes.

@@ -9,16 +9,16 @@ import numpy as np
 
 from costdata.catalogue import grade_names
 from pipeworth.service.refusals import told
+from studies.common.findings.thinning import thinned
+from studies.common.ranking import effort_of
+from studies.common.study import Study
 from studies.editing import edited
 from studies.errors import StudyError
 from studies.examples import STUDY_FILE, example_path
-from studies.findings.thinning import thinned
-from studies.inputs.line_input import read_ground
-from studies.inputs.reading import Reading
-from studies.project import Project, read_study_or_project
-from studies.ranking import effort_of
+from studies.lines.inputs.route_input import read_ground
+from studies.projects.project import Project, read_study_or_project
 from studies.readers.document import Document, read_document
-from studies.study import Study
+from studies.schema.reading import Reading
 from studies.sweeps.plan import read_plan
 from studies.sweeps.subject import Subject
 from studies.writers.view import ground_view, in_each_language

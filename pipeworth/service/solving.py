@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from optim.families import Progress
+from optim.lines.families import Progress
 from pipeworth import api
 from pipeworth.service.checking import uploaded
 from pipeworth.service.worker import OUTPUTS
+from studies.common.study import Study
 from studies.errors import Fault, StudyError
-from studies.findings.charting import charts, levers
-from studies.project import Project
+from studies.projects.project import Project
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
-from studies.study import Study
-from studies.sweeps.sweeping import Where, run_sweep
+from studies.sweeps.run import Where, run_sweep
+from studies.what_if import charts, levers
 from studies.writers import view
 
 _OUT = Path("..") / OUTPUTS

@@ -14,12 +14,12 @@ import optuna
 from optuna.distributions import BaseDistribution, FloatDistribution
 
 from studies.language.phrases import counted, in_words, joined, listed, say
-from studies.line_study import LineStudy
+from studies.lines.study import LineStudy
 from studies.results import sweep_result
 from studies.results.sweep_result import Choice
 from studies.running import run_study
 from studies.schema.sweep_schema import Choices
-from studies.sweeps.levers import CONCENTRATION, HOURS, Lever, settings
+from studies.sweeps.choice_ranges import CONCENTRATION, HOURS, Lever, settings
 from studies.sweeps.points import swept
 from studies.sweeps.trial import Job, Outcome, Request
 from studies.sweeps.trials import Trials

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from studies.common.study import Study
 from studies.errors import StudyError, quoted
-from studies.project import holds
+from studies.projects.project import holds
 from studies.readers import units
 from studies.readers.document import Key, dotted
 from studies.readers.numbers import station
-from studies.study import Study
 from studies.sweeps.subject import Subject
 from studies.sweeps.trial import typed
 

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from studies.common.study import Study
 from studies.errors import Fault
-from studies.inputs.reading import Reading
 from studies.language.phrases import in_words, listed, say
-from studies.line_study import LineStudy
-from studies.project import Project
+from studies.lines.study import LineStudy
+from studies.projects.project import Project
 from studies.readers.document import Key, document_of
 from studies.schema import sweep_schema
-from studies.study import Study
-from studies.sweeps import levers
+from studies.schema.reading import Reading
+from studies.sweeps import choice_ranges
 from studies.sweeps.choices import MAX_TRIALS, Search
 from studies.sweeps.distributions import read_uncertain
 from studies.sweeps.grids import Grid
@@ -146,17 +146,17 @@ class _Planner:
                 raise ValueError(f"may have at most {MAX_TRIALS:,} trials.")
         if not isinstance(study, LineStudy):
             return
-        for name in levers.CONCENTRATION, levers.HOURS:
+        for name in choice_ranges.CONCENTRATION, choice_ranges.HOURS:
             with self._at((*key, name)):
                 if getattr(block, name) is None or isinstance(self._source, Project):
                     continue
                 lever = (
-                    levers.hours(study, block)
-                    if name == levers.HOURS
-                    else levers.concentration(study, block.concentration)
+                    choice_ranges.hours(study, block)
+                    if name == choice_ranges.HOURS
+                    else choice_ranges.concentration(study, block.concentration)
                 )
                 for end in lever.low, lever.high:
-                    self._inputs.check_values(levers.settings(study, block, {name: end}))
+                    self._inputs.check_values(choice_ranges.settings(study, block, {name: end}))
                 found.append(lever)
         if block.concentration is not None and not study.problem.economics.water_price:
             self._plan.warnings.append(

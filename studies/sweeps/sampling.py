@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
+from studies.common.stored_design import Portable, kept
 from studies.sweeps import shapes
 from studies.sweeps.inputs import Varied
-from studies.sweeps.portable import Portable, kept
 from studies.sweeps.trial import Job
 from studies.sweeps.trials import Trials
 

@@ -8,14 +8,14 @@ from hydraulics.violations import Violation
 from optim import margins as of_design
 from optim.appraisal import Appraisal
 from optim.effort import Effort
-from optim.trees.problem import TreeAppraisal
-from studies.findings import explaining
-from studies.line_study import LineStudy
-from studies.ranking import Ranking, rank
-from studies.study import Study
-from studies.trees import explaining as of_tree
-from studies.trees.ranking import rank_tree
-from studies.trees.study import TreeStudy
+from optim.networks.problem import TreeAppraisal
+from studies.common.ranking import Ranking, rank
+from studies.common.study import Study
+from studies.lines.findings import explanation
+from studies.lines.study import LineStudy
+from studies.networks.findings import explanation as of_tree
+from studies.networks.study import TreeStudy
+from studies.networks.system import rank_tree
 
 
 def ranking(study: Study, effort: Effort, rivals: bool) -> Ranking[Any]:
@@ -27,7 +27,7 @@ def ranking(study: Study, effort: Effort, rivals: bool) -> Ranking[Any]:
 def why_not(study: Study, violations: Sequence[Violation]) -> str:
     """From those of the nearest miss."""
     return (
-        explaining.reason(study, violations, study.problem.pipes)
+        explanation.reason(study, violations, study.problem.pipes)
         if isinstance(study, LineStudy)
         else broken(study, violations)
     )
@@ -36,14 +36,14 @@ def why_not(study: Study, violations: Sequence[Violation]) -> str:
 def broken(study: Study, violations: Sequence[Violation]) -> str:
     if isinstance(study, TreeStudy):
         return of_tree.worst_violations(study, violations)
-    return explaining.worst_violations(cast(LineStudy, study), violations)
+    return explanation.worst_violations(cast(LineStudy, study), violations)
 
 
 def first_limit(study: Study, violations: Sequence[Violation]) -> str:
     worst = (
         of_tree.worst_of_each_limit(violations)
         if isinstance(study, TreeStudy)
-        else explaining.worst_of_each_limit(violations)
+        else explanation.worst_of_each_limit(violations)
     )
     return worst[0].limit
 

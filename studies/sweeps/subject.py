@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from studies.common.study import Study
 from studies.loading import study_of
-from studies.project import Project, shared_out
+from studies.projects.project import Project, shared_out
 from studies.readers.document import Document
 from studies.results.presentation import product_version
-from studies.study import Study
 
 _BESIDE = ("sensitivity", "budget", "report")  # no trial depends on these blocks
 _lock = threading.Lock()  # the registry of units is not safe for threads

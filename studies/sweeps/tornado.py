@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from optim.trees.problem import TreeProblem
+from optim.networks.problem import TreeProblem
 from studies.language.phrases import in_words, key_at, listed, say, symbols
 from studies.results.sweep_result import Bar, Tornado
 from studies.sweeps.inputs import Inputs, Varied

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NotRequired, TypedDict
 
 from optim.appraisal import Verdict
+from studies.common.ranking import Entry, effort_of
+from studies.common.stored_design import Portable, kept, portable
+from studies.common.study import Study
 from studies.errors import StudyError
 from studies.language.phrases import joined
-from studies.ranking import Entry, effort_of
 from studies.results.presentation import product_version
-from studies.study import Study
 from studies.sweeps import shapes
-from studies.sweeps.portable import Portable, kept, portable
 from studies.sweeps.subject import Subject
 
 TrialStatus = Literal["optimal", "feasible", "infeasible", "unsolved", "invalid", "crashed"]

@@ -11,16 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray
-from hydraulics.trees.network import LinkSection
+from hydraulics.networks.network import LinkSection
 from optim.appraisal import Appraisal
-from optim.trees.problem import TreeAppraisal
-from studies.findings.naming import pipe_name
+from optim.networks.problem import TreeAppraisal
+from studies.common.findings.naming import pipe_name
+from studies.common.stored_design import change_between, differs, kept
 from studies.language.phrases import joined, say
 from studies.results import sweep_result
 from studies.results.sweep_result import Risk
 from studies.sweeps.distributions import Uncertain, sampled
 from studies.sweeps.points import swept
-from studies.sweeps.portable import change_between, differs, kept
 from studies.sweeps.sampling import sample
 from studies.sweeps.trial import Found, Outcome, Request
 from studies.sweeps.trials import Trials

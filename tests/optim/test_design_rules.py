@@ -5,7 +5,7 @@ from small_study import STEEL, best, document, faults, run, study
 
 import pipeworth
 from optim.effort import Effort
-from optim.milp import solve_milp
+from optim.milp.solve import solve_milp
 
 # Standing still, the line holds 4.9 bar at the inlet, falling evenly to nothing at the outlet.
 WALLS = {

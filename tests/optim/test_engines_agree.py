@@ -19,12 +19,12 @@ from random_lines import (
 )
 
 import pipeworth
-from optim import cell_walk, guides, label_walk, search
 from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.milp import solve_milp
-from optim.solve import solve_by_search
-from optim.tabulating import build_table
+from optim.lines.solve import solve_by_search
+from optim.milp.solve import solve_milp
+from optim.search import cell_walk, guides, label_walk, leg_search
+from optim.table_builder import build_table
 
 EXACT = Effort(gap=0)
 SEEDS = range(120)
@@ -87,7 +87,7 @@ def test_every_ranked_design_is_what_it_is_called(seed):
 @pytest.mark.parametrize("seed", range(300, 380))
 def test_the_bound_holds_when_the_search_is_starved(seed, monkeypatch):
     """Coarse cells, a narrow beam and a wide gap force every approximation that the bound must cover."""
-    monkeypatch.setattr(search, "_BEAMS", (0, 2, 4))
+    monkeypatch.setattr(leg_search, "_BEAMS", (0, 2, 4))
     monkeypatch.setattr(cell_walk, "_FEWEST_CELLS", 8)
     monkeypatch.setattr(cell_walk, "_MOST_CELLS", 16)
     monkeypatch.setattr(guides, "_KEPT_PER_NODE", 7)

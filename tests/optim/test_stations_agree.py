@@ -21,13 +21,13 @@ from random_lines import (
 )
 
 import pipeworth
-from optim import layouts
 from optim.effort import Effort
-from optim.leg_bounds import LegBounds
-from optim.milp import can_state, solve_milp
-from optim.search import search
-from optim.solve import solve_by_search
-from optim.tabulating import open_table
+from optim.lines.solve import solve_by_search
+from optim.milp.solve import can_state, solve_milp
+from optim.search import station_siting
+from optim.search.leg_bounds import LegBounds
+from optim.search.leg_search import search
+from optim.table_builder import open_table
 
 EXACT = Effort(gap=0)
 SEEDS = range(2000, 2120)
@@ -130,7 +130,7 @@ def test_no_walk_from_a_group_of_sites_overstates_any_leg(seed):
 
 @pytest.mark.parametrize("seed", range(2400, 2412))
 def test_search_and_milp_agree_with_a_site_at_every_step(seed, monkeypatch):
-    monkeypatch.setattr(layouts, "_GROUPS", 2)
+    monkeypatch.setattr(station_siting, "_GROUPS", 2)
     line = with_stations(random_line(seed, reaches=9, kinds=4), seed)
     line |= {"tanks": cuts_of(line)[1:-1], "boosters": cuts_of(line)[1:-1] * bool(line["pump"])}
     problem = problem_of(line)

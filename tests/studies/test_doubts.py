@@ -8,7 +8,7 @@ from small_study import BASE, STEEL, best, faults, gradient, run, study
 
 from hydraulics.pipe import Section
 from optim.appraisal import appraise
-from optim.tidying import tidied
+from optim.lines.fewer_changes import tidied
 
 TWO = {
     "pe": {

@@ -12,8 +12,8 @@ from pytest import approx
 from small_study import WEIGHT, gradient, run
 
 import pipeworth
-from optim import families
-from studies.findings.thinning import MOST_POINTS
+from optim.lines import families
+from studies.common.findings.thinning import MOST_POINTS
 
 NO_DESIGN_BELOW, NO_BOUND_ABOVE = 59_633_462, 59_663_230  # by an independent search
 

@@ -12,10 +12,10 @@ from scipy.optimize import linprog
 
 import pipeworth
 from optim.effort import Effort
-from optim.trees import search
-from optim.trees.problem import TreeSolution
-from optim.trees.solve import solve_tree
-from optim.trees.table import tree_table
+from optim.networks import search
+from optim.networks.problem import TreeSolution
+from optim.networks.solve import solve_tree
+from optim.networks.table import tree_table
 
 
 @pytest.mark.parametrize("seed", range(90))

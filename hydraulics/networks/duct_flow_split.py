@@ -1,0 +1,37 @@
+"""How the air would really share itself among a duct system's hoods, with no gates."""
+
+import numpy as np
+
+from hydraulics.constants import Array
+from hydraulics.networks.evaluator import TreeEvaluation
+from hydraulics.networks.link_flow import Bores, passing
+
+_ROUNDS = 30
+_LEAST = 1e-9  # Pa/(m³/s)², for a branch that would regain more than it loses
+
+
+def ungated_flows(evaluation: TreeEvaluation) -> tuple[Array, Array]:
+    """By node and by link, with the fan at its design flow.
+
+    Each link loses R Q². Those in series add their R, and branches share in proportion to 1/√R. R depends a little on
+    the flow, through the friction factor, so that is repeated until it settles.
+    """
+    network, tree, layout = evaluation.network, evaluation.network.tree, evaluation.layout
+    duty, pipes = network.duties[0], Bores.of(layout.pipes)[layout.pipe]
+    flow, through = network.flows[duty].copy(), np.zeros(len(tree.nodes))
+    for _ in range(_ROUNDS):
+        losses = passing(network, layout.link, flow[layout.link], pipes).loss * (layout.end - layout.start)
+        resistance = np.bincount(layout.link, losses) / flow**2
+        ease, inlet = np.zeros(len(tree.nodes)), np.maximum(resistance, _LEAST) ** -0.5
+        branch = ease.copy()
+        for node in reversed(tree.outward):
+            feeds = tree.feeds[node]
+            own = inlet[feeds].sum() ** -2 if feeds[1:] else resistance[feeds[0]]
+            branch[node] = max(own + (ease[node] ** -2 if ease[node] else 0.0), _LEAST) ** -0.5
+            ease[tree.parent[node]] += branch[node]
+        through[tree.root] = duty.flow
+        for node in tree.outward:
+            parent, feeds = tree.parent[node], tree.feeds[node]
+            through[node] = through[parent] * branch[node] / ease[parent]
+            flow[feeds] = through[node] * inlet[feeds] / inlet[feeds].sum()
+    return through, flow

@@ -1,0 +1,45 @@
+"""Of designs that cost the same, the one with fewer changes of pipe.
+
+Where changes are free, the order of the sections often makes no difference to the cost, and a search may end on any.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hydraulics.pipe import Design, merged
+from optim.appraisal import Appraisal, appraise
+from optim.line_problem import LENGTH_TOLERANCE, Problem, size_of
+
+_MOST_SECTIONS = 40
+_SAME_COST = 1e-12  # relative
+
+
+def tidied(problem: Problem, found: Appraisal) -> Appraisal:
+    if problem.rules.change_cost or len(found.design) > _MOST_SECTIONS:
+        return found
+    most = found.costs.life_cycle * (1 + _SAME_COST)
+    while True:
+        tried = (appraise(problem, design) for design in _gathered(problem, found.design))
+        simpler = next((one for one in tried if one.feasible and one.costs.life_cycle <= most), None)
+        if simpler is None:
+            return found
+        found = simpler
+
+
+def _gathered(problem: Problem, design: Design) -> Iterator[Design]:
+    """Each design in which an A, B, A has become A, B or B, A, with the same lengths of each.
+
+    Where only the wall differs, the pressure is what placed it.
+    """
+    for index, (first, middle, last) in enumerate(zip(design, design[1:], design[2:], strict=False)):
+        if first.pipe != last.pipe or first.pipe.existing or middle.pipe.existing:
+            continue
+        if size_of(middle.pipe) == size_of(first.pipe) or not (middle.follows_on and last.follows_on):
+            continue
+        for ahead, behind, at in (first, middle, last.end - middle.length), (middle, last, first.start + middle.length):
+            node = float(problem.nodes[np.abs(problem.nodes - at).argmin()])
+            if abs(node - at) <= LENGTH_TOLERANCE:
+                pair = replace(first, end=node, pipe=ahead.pipe), replace(last, start=node, pipe=behind.pipe)
+                yield merged((*design[:index], *pair, *design[index + 3 :]))

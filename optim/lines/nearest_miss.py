@@ -1,0 +1,149 @@
+"""When nothing works: the design that comes closest, whose violations say where and why."""
+
+import math
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from costdata.prices import StationPrice
+from hydraulics.constants import IntArray
+from hydraulics.flow import flow_in
+from hydraulics.pipe import Design, Pipe, Section, StationKind, merged
+from hydraulics.surge import holding
+from optim.appraisal import Appraisal, appraise
+from optim.effort import Effort
+from optim.line_problem import Problem
+from optim.lines.solve import solve_by_search
+from optim.table_builder import Case, candidates, fit_for, reach_heads, serviceable
+
+_NO_RULES = {"max_capital": math.inf, "max_sizes": None, "max_pipes": None, "min_length": 0.0}
+_MOST_LEGS = 150
+_PRESSURE_LIMITS = ("rating", "shut_in", "surge", "min_pressure")
+
+
+def nearest_miss(problem: Problem, effort: Effort) -> Appraisal:
+    """A design that breaks only design rules if there is one; otherwise the least broken line."""
+    unruled = problem.with_rules(**_NO_RULES)
+    sound = tuple(serviceable(problem.line, problem.pipes))
+    designs = [_one_pipe(problem, pipe) for pipe in sound or problem.pipes]
+    if sound:
+        designs.append(_roomiest(problem.offering(sound)))
+    choked = [
+        problem.with_choke_stations(design, sites)
+        for design in designs
+        for sites in dict.fromkeys([(), problem.chokes.sites])
+    ]
+    nearest = min(
+        (appraise(unruled, design) for design in choked),
+        key=lambda miss: (*_shortfalls(problem, miss), len(miss.design), miss.costs.life_cycle),
+    )
+    if problem.sites and not nearest.feasible:
+        everywhere = _every_station(problem.offering(sound or problem.pipes))
+        spread = appraise(unruled.with_rules(max_stations=sys.maxsize), everywhere)
+        nearest = min(nearest, spread, key=lambda miss: _shortfalls(problem, miss))
+    if nearest.feasible or (sound and (problem.sites or not problem.line.limits.shut_in)):
+        for relaxed in _relaxations(problem):
+            if best := solve_by_search(relaxed, effort).best:
+                return appraise(problem, best.design)
+        for ruled in (problem, unruled) if problem.rules.min_length else (problem,):
+            if fewest := _with_more_boosters(ruled, effort):
+                return appraise(problem, fewest)
+    return appraise(problem, nearest.design) if nearest.feasible else nearest
+
+
+def _with_more_boosters(problem: Problem, effort: Effort) -> Design | None:
+    """If only the limit on stations stands in the way: a design with as few as will do."""
+    if problem.rules.max_stations > len(problem.sites.boosters):
+        return None
+    dearest = max(price.capital for price in problem.prices.values()) * problem.line.route.length
+    freed = problem.weighing(0).with_rules(max_stations=sys.maxsize, max_sizes=None, max_pipes=None)
+    freed = replace(freed, station=StationPrice(fixed=100 * dearest * problem.rules.lines + 1))
+    best = solve_by_search(freed, replace(effort, gap=0.01)).best
+    return best.design if best else None
+
+
+def _every_station(problem: Problem) -> Design:
+    """A station at every site, or at evenly chosen ones: a tank where gravity will do or no booster may stand."""
+    boosters, tanks = set(problem.sites.boosters), set(problem.sites.tanks)
+    places = sorted(boosters | tanks)
+    route = problem.line.route
+    ends = [route.start, *places[:: len(places) // _MOST_LEGS + 1], route.end]
+    design: Design = ()
+    for start, end in pairwise(ends):
+        kinds: list[StationKind | None] = [None] * (start == route.start)
+        kinds += ["tank"] * (start in tanks)
+        kinds += ["booster"] * (start in boosters)
+        tried = []
+        for kind in kinds:
+            leg = problem.leg(start, end, kind)
+            first, *others = laid = leg.with_choke_stations(_roomiest(leg), leg.chokes.sites)
+            lacks_head = any(v.limit == "min_pressure" for v in appraise(leg, laid).violations)
+            tried.append((lacks_head, (replace(first, station=kind), *others)))
+        design += min(tried, key=lambda option: option[0])[1]
+    return design
+
+
+def _relaxations(problem: Problem) -> Iterator[Problem]:
+    if problem.rules.max_capital < math.inf:
+        yield problem.weighing(0)
+    if problem.rules.variety_limits:
+        yield problem.with_rules(max_capital=math.inf, max_sizes=None, max_pipes=None)
+    if problem.rules.min_length:
+        yield problem.with_rules(**_NO_RULES)
+
+
+def _shortfalls(problem: Problem, miss: Appraisal) -> tuple[int, float, float, float]:
+    """How many kinds of limit it breaks, its worst miss on velocity or wall, and its worst and total in head.
+
+    Heads are rounded, so that a cheap design beats a huge one that is hardly nearer.
+    """
+    relative = 0.0
+    heads: dict[tuple[str, bool], float] = {}
+    for violation in miss.violations:
+        short = abs(violation.actual - violation.allowed)
+        if violation.limit in _PRESSURE_LIMITS:
+            short /= problem.line.heaviest.weight
+        if violation.limit in (*_PRESSURE_LIMITS, "max_head", "pump_curve"):
+            place = violation.limit, bool(violation.pipe and violation.pipe.existing)
+            heads[place] = max(heads.get(place, 0.0), short)
+        else:
+            relative = max(relative, 1e-3 + short / max(violation.allowed, 1e-3))
+    kinds = {"rating" if violation.limit in ("shut_in", "surge") else violation.limit for violation in miss.violations}
+    worst, total = (float(f"{head:.2g}") for head in (max(heads.values(), default=0), sum(heads.values())))
+    return 1 if "max_velocity" in kinds else len(kinds), round(relative, 6), worst, total
+
+
+def _one_pipe(problem: Problem, pipe: Pipe) -> Design:
+    def laid(at: float) -> Pipe:
+        return next((old.pipe for old in problem.existing if old.start <= at < old.end), pipe)
+
+    ends = problem.boundaries.tolist()
+    return tuple(Section(start, end, laid(start)) for start, end in pairwise(ends))
+
+
+def _roomiest(problem: Problem) -> Design:
+    """From the outlet up, the pipe that passes its rating by least, and then asks least head."""
+    line, nodes = problem.line, problem.nodes
+    pipes, placed = candidates(problem, nodes)
+    points = line.route.points(nodes)
+    foreign = ~candidates(replace(problem, zones=()), nodes)[1]  # old pipe out of its place, or new pipe in it
+    silts = ~fit_for(line, pipes, np.maximum.reduceat(points.rise, points.first))
+    duty = max(line.duties, key=lambda duty: duty.flow)
+    case = Case(duty, flow_in(line, duty, pipes).unit_loss, checked=True)
+    loss, need, ground = (array[0] for array in reach_heads(line, points, [case]))
+    rated = holding(line, pipes, line.route.length) / duty.fluid.weight
+    lowest = np.minimum.reduceat(points.elevation, points.first)
+    standing = line.shut_in_pressure(lowest) / duty.fluid.weight * line.limits.shut_in
+
+    choice: IntArray = np.empty(len(loss), dtype=np.intp)
+    head = -math.inf
+    for reach in range(len(loss) - 1, -1, -1):
+        asked = np.maximum(head + loss[reach], need[reach])
+        over = np.maximum(np.maximum(asked - ground[reach], standing[reach]) - rated, 0)
+        choice[reach] = np.lexsort((loss[reach], over, silts[reach], ~placed[reach], foreign[reach]))[0]
+        head = asked[choice[reach]]
+    ends = nodes.tolist()
+    return merged(tuple(Section(ends[i], ends[i + 1], pipes[pipe]) for i, pipe in enumerate(choice)))

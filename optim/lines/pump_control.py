@@ -1,0 +1,165 @@
+"""Pump and pipe together, where the study says how a pump's curve holds the duty.
+
+The engines need a cost that is convex in head. So each is given a *relaxation*: the same line, with the pump's head as
+a limit, and an energy that is convex and never above the true one. Its bound holds for the true problem, and its
+design is appraised on the true curve.
+
+    throttle   the energy is fixed, so one relaxation is exact
+    speed      the highest of some lines under the power curve, with more of them at the heads of each design found
+    hours      branch and bound on the running flow: the limits at a range's lowest flow, and the least energy in it
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from costdata.prices import StationPrice
+from hydraulics.constants import Array
+from hydraulics.line import Line
+from hydraulics.pipe import Design
+from hydraulics.system_curve import SystemCurve, flow_range, levers, running_at
+from optim.appraisal import Appraisal, appraise
+from optim.effort import Effort, Solution
+from optim.line_problem import Problem, PumpOffer
+from optim.lines.power_hull import Hull, Tangent, with_power
+
+Engine = Callable[[Problem, Effort, Sequence[Design]], Solution]
+Ranges = tuple[tuple[float, float], ...]  # of the flow of each lever
+
+_ROUNDS, _AGES = 6, 3
+_NARROWEST = 1e-4  # of the flow
+_ENGINES_SHARE = 0.3  # of the gap
+
+
+def solve_driven(problem: Problem, effort: Effort, engine: Engine, starts: Sequence[Design] = ()) -> Solution:
+    state, bounds = _Driving(problem, effort, engine), []
+    for design in starts:
+        state.solution = state.solution.improved(appraise(problem, design))
+    for number, offer in enumerate(problem.pumps):
+        share = effort.share(1 / (len(problem.pumps) - number))
+        method = state.over_flows if levers(problem.line, offer.sets) else state.over_heads
+        bounds.append(method(offer, replace(share, gap=effort.gap * _ENGINES_SHARE)))
+    return state.solution.improved(bound=min(bounds))
+
+
+@dataclass(frozen=True)
+class _Box:
+    ranges: Ranges
+    solved: bool = False  # at its lowest flows
+    flows: tuple[float, ...] = ()  # at which that solve's design runs
+
+
+class _Driving:
+    def __init__(self, problem: Problem, effort: Effort, engine: Engine) -> None:
+        self._problem, self._effort, self._engine = problem, effort, engine
+        self.solution = Solution()
+
+    def over_heads(self, offer: PumpOffer, effort: Effort) -> float:
+        """A bound with this pump. With stations there is one line at a time, as the bounds on legs know no other."""
+        line, bound, sites = running_at(self._problem.line, offer.sets, ()), 0.0, bool(self._problem.sites)
+        least = [0.0 if sites else max(line.static_lift(duty.fluid), 0.0) for duty in line.duties]
+        hulls = [Hull(duty.drive, low) for duty, low in zip(line.duties, least, strict=True) if duty.drive]
+        most = [line.most_head(duty) for duty in line.duties]
+        tangents = [{hull.tangent((low + high) / 2)} for hull, low, high in zip(hulls, least, most, strict=True)]
+        for _ in range(_ROUNDS):
+            under = with_power(line, [list(own) for own in tangents], most)
+            if sites and offer.price.capital(0) + self._present_value(under) < 0:
+                # No station may earn money, or the search would build it for that.
+                under = with_power(
+                    line, [[*map(h.through_zero, own)] for h, own in zip(hulls, tangents, strict=True)], most
+                )
+            relaxed, found = self._solve(offer, under, effort)
+            bound = max(bound, relaxed)
+            if found is None or bound >= self._effort.target(self.solution.cost) or effort.seconds_left <= 0:
+                break
+            heads = _heads(found).mean(axis=1, keepdims=True) if sites else _heads(found)
+            more = [{*map(hull.tangent, own)} for hull, own in zip(hulls, heads.tolist(), strict=True)]
+            if all(new <= old for new, old in zip(more, tangents, strict=True)):
+                break
+            tangents = more if sites else [new | old for new, old in zip(more, tangents, strict=True)]
+        return bound
+
+    def over_flows(self, offer: PumpOffer, effort: Effort) -> float:
+        line, order, closed = self._problem.line, itertools.count(), math.inf
+        groups = levers(line, offer.sets)
+        waiting = [(0.0, next(order), _Box(tuple(flow_range(line, offer.sets, lever) for lever in groups)))]
+        while waiting and waiting[0][0] < self._effort.target(self.solution.cost):
+            if effort.seconds_left <= 0 and waiting[0][1]:
+                break
+            bound, _, box = heapq.heappop(waiting)
+            if not box.solved:
+                relaxed, found = self._solve(offer, self._within(offer, box.ranges), effort)
+                duties = found.evaluation.line.duties if found and found.feasible else ()
+                flows = tuple(duties[lever[0]].flow for lever in groups) if duties else ()
+                heapq.heappush(waiting, (max(bound, relaxed), next(order), _Box(box.ranges, True, flows)))
+            elif children := list(self._halves(offer, box)):
+                for dearer, child in children:
+                    heapq.heappush(waiting, (bound + dearer, next(order), child))
+            else:
+                closed = min(closed, bound)
+        return min(closed, waiting[0][0] if waiting else math.inf)
+
+    def _solve(self, offer: PumpOffer, line: Line, effort: Effort) -> tuple[float, Appraisal | None]:
+        price = StationPrice(offer.price.capital(0), 0.0, offer.price.upkeep_share)
+        relaxed = replace(self._problem, line=line, station=price, pumps=())
+        solved = self._engine(relaxed, effort, [self.solution.best.design] if self.solution.best else [])
+        found = appraise(replace(self._problem, pumps=(offer,)), solved.best.design) if solved.best else None
+        self.solution = self.solution.improved(found)
+        return solved.bound, found
+
+    def _within(self, offer: PumpOffer, ranges: Ranges) -> Line:
+        """At the lowest flows, with the most head and the least energy of any flow in the ranges."""
+        whole = self._problem.line
+        line = running_at(whole, offer.sets, [low for low, _ in ranges])
+        power = [float(line.shaft_power(duty, 0.0)) for duty in line.duties]
+        most = [line.most_head(duty) for duty in line.duties]
+        for lever, (low, high) in zip(levers(whole, offer.sets), ranges, strict=True):
+            pumps = offer.sets[lever[0]]
+            flows = pumps.between(low, high)
+            for index in lever:
+                power[index] = low * float((pumps.shaft_power(flows) / flows).min())
+                most[index] = pumps.most_head(float(flows[pumps.head(flows).argmax()]))
+        slowest = whole.limits.min_velocity * min(low / high for low, high in ranges)
+        return replace(
+            with_power(line, [[Tangent(0.0, watts)] for watts in power], most),
+            limits=replace(line.limits, min_velocity=slowest),
+        )
+
+    def _present_value(self, line: Line) -> float:
+        """Of the energy that one station takes whatever its head."""
+        return line.fixed_energy * float(self._problem.economics.energy_values.sum())
+
+    def _halves(self, offer: PumpOffer, box: _Box) -> Iterator[tuple[float, _Box]]:
+        """Each with how much more its energy costs. The lever that is split is the one that leaves most in doubt."""
+
+        def narrowed(lever: int, low: float, high: float) -> Ranges:
+            return (*box.ranges[:lever], (low, high), *box.ranges[lever + 1 :])
+
+        def energy(ranges: Ranges) -> float:
+            return self._present_value(self._within(offer, ranges))
+
+        wide = [n for n, (low, high) in enumerate(box.ranges) if high - low > _NARROWEST * high]
+        if not wide:
+            return
+        spans = {n: (energy(narrowed(n, box.ranges[n][0], box.ranges[n][0])), np.ptp(box.ranges[n])) for n in wide}
+        lever = max(wide, key=spans.__getitem__)
+        low, high = box.ranges[lever]
+        reached = box.flows[lever] * (1 + _NARROWEST / 2) if box.flows else low
+        middle = reached if (low + high) / 2 < reached < high else (low + high) / 2
+        same_solve = not (self._problem.sites or self._problem.line.limits.min_velocity)
+        lower, upper, least = narrowed(lever, low, middle), narrowed(lever, middle, high), energy(box.ranges)
+        yield energy(lower) - least, _Box(lower, same_solve, box.flows)
+        # A design that runs faster still is the best at the upper half's lowest flows too.
+        yield energy(upper) - least, _Box(upper, same_solve and middle < reached, box.flows)
+
+
+def _heads(found: Appraisal) -> Array:
+    """[duty, any]: at each station, from new to aged."""
+    legs = [leg for leg in found.evaluation.legs if leg.line.pump]
+    new = [[SystemCurve(leg, s.duty).head(np.array([s.duty.flow]), new=True)[0] for s in leg.duties] for leg in legs]
+    aged = [[state.pump_head for state in leg.duties] for leg in legs]
+    return np.asarray(np.linspace(np.maximum(new, 0), aged, _AGES).reshape(-1, len(aged[0])).T)

@@ -1,0 +1,76 @@
+"""Which engine does what."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hydraulics.pipe import Design
+from optim.appraisal import Appraisal, appraise
+from optim.effort import Effort, Solution
+from optim.line_problem import MONEY_TOLERANCE, Problem
+from optim.lines.pump_control import solve_driven
+from optim.milp.solve import can_state, solve_milp
+from optim.search.variety_limits import search_within_variety
+
+_WORTH_A_MILP = 20_000  # reaches x pipes; beyond it HiGHS does not improve on the search in any time that one waits
+_WEIGHINGS = 12
+
+
+def solve_by_search(problem: Problem, effort: Effort, starts: Sequence[Design] = ()) -> Solution:
+    """The search under every rule. A capital cap slows it, so it is applied only if it binds."""
+    if problem.pumps:
+        return solve_driven(problem, effort, solve_by_search, starts)
+    cap = problem.rules.max_capital * (1 + MONEY_TOLERANCE)
+    uncapped = search_within_variety(problem.with_rules(max_capital=math.inf), effort, starts)
+    if not uncapped.best or uncapped.best.costs.capital <= cap:
+        return uncapped
+    leanest = search_within_variety(problem.weighing(0), replace(effort, gap=min(effort.gap, 1e-4)))
+    if leanest.bound > cap:
+        return Solution(None, math.inf)
+    starts = [*starts, leanest.best.design] if leanest.best else starts
+    if problem.sites:
+        return _weighed(problem, effort, starts, uncapped.best).improved(bound=uncapped.bound)
+    return search_within_variety(problem, effort, starts).improved(bound=uncapped.bound)
+
+
+def _weighed(problem: Problem, effort: Effort, starts: Sequence[Design], dear: Appraisal) -> Solution:
+    """A cap ties the legs together, so it is met by counting running costs for less. That may leave a gap.
+
+    Each weight is the one at which the best designs on either side of the cap tie.
+    """
+    solution, cap = Solution(), problem.rules.max_capital * (1 + MONEY_TOLERANCE)
+    for design in starts:
+        solution = solution.improved(appraise(problem, design))
+    lean = solution.best
+    for _ in range(_WEIGHINGS):
+        if lean is None or lean.costs.running <= dear.costs.running or solution.settled(effort):
+            break
+        weight = min((dear.costs.capital - lean.costs.capital) / (lean.costs.running - dear.costs.running), 1.0)
+        weighed = search_within_variety(problem.weighing(weight), replace(effort, gap=effort.gap * weight / 2))
+        found = appraise(problem, weighed.best.design) if weighed.best else None
+        solution = solution.improved(found, (weighed.bound - (1 - weight) * cap) / weight)
+        if found is None or weighed.cost >= effort.target(lean.costs.capital + weight * lean.costs.running):
+            break
+        lean, dear = (found, dear) if found.feasible else (lean, found)
+    return solution
+
+
+def finish(problem: Problem, effort: Effort, searched: Solution) -> Solution:
+    """Hand the search's design to HiGHS: always for `milp`, and for `auto` if it is not yet proven.
+
+    With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search.
+    """
+    if problem.pumps:
+        starts = [searched.best.design] if searched.best else []
+        return solve_driven(problem, effort, _by_both, starts) if effort.method == "milp" else searched
+    worth_it = len(problem.nodes) * len(problem.pipes) <= _WORTH_A_MILP and not searched.settled(effort)
+    if not (effort.method == "milp" or (effort.method == "auto" and worth_it and can_state(problem))):
+        return searched
+    solved = solve_milp(problem, effort, searched.best.design if searched.best else None)
+    if effort.method == "milp" and not (searched.infeasible and not solved.best):
+        return solved
+    return solved.improved(bound=searched.bound)
+
+
+def _by_both(problem: Problem, effort: Effort, starts: Sequence[Design]) -> Solution:
+    return finish(problem, effort, solve_by_search(problem, effort, starts))

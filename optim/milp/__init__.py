@@ -1,0 +1,1 @@
+"""The line as a mixed-integer linear programme (MILP), solved by HiGHS."""

@@ -1,0 +1,217 @@
+"""The line as a mixed-integer programme in Pyomo: one function per family of constraints.
+
+Heads are measured from the inlet level, which keeps the coefficients small.
+"""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hydraulics.constants import Array
+from hydraulics.pipe import Design, StationKind, with_stations
+from optim.candidate_table import Pricing, Table
+from optim.line_problem import MONEY_TOLERANCE, VARIETIES, Problem
+from optim.milp import station_formulation as stations
+
+Model = Any  # Pyomo ships no types
+_CLEAR = 50.0  # metres: more than a vacuum, or the depth of a tank, adds to a head
+
+
+def build_line_model(problem: Problem, table: Table) -> Model:
+    model = pyo.ConcreteModel("line")
+    choose_one_pipe_per_reach(model, table)
+    count_changes_of_pipe(model, problem, table)
+    place_chokes(model, table)
+    stations.place_stations(model, problem, table)
+    keep_sections_long_enough(model, table)
+    lose_head_to_friction(model, table)
+    keep_least_pressure(model, table)
+    stay_within_rating(model, table)
+    size_the_station(model, table)
+    stations.size_the_boosters(model, table)
+    if problem.sites:
+        stations.start_each_leg(model, problem, table, _span(table))
+    if problem.sites and table.shut_in:
+        stations.hold_each_leg_standing(model, problem, table, _span(table))
+    limit_variety(model, problem, table)
+    cap_capital(model, table)
+    minimise_life_cycle_cost(model, table)
+    return model
+
+
+def choose_one_pipe_per_reach(model: Model, table: Table) -> None:
+    model.reaches = pyo.RangeSet(0, len(table.nodes) - 2)
+    model.options = pyo.Set(initialize=map(tuple, np.argwhere(table.reaches.allowed).tolist()), dimen=2)
+    model.laid = pyo.Var(model.options, domain=pyo.Binary)
+    ones = np.ones(table.reaches.allowed.shape)
+    model.one_pipe = pyo.Constraint(model.reaches, rule=lambda m, i: _chosen(m, table, ones, i) == 1)
+
+
+def count_changes_of_pipe(model: Model, problem: Problem, table: Table) -> None:
+    model.nodes = pyo.RangeSet(0, len(table.nodes) - 1)
+    forced = np.isin(table.nodes, problem.boundaries)
+    model.changed = pyo.Var(model.nodes, bounds=lambda _, node: (int(forced[node]), 1))
+
+    def starts_here(m: Model, reach: int, pipe: int) -> Any:
+        if forced[reach]:
+            return pyo.Constraint.Skip
+        before = m.laid[reach - 1, pipe] if table.reaches.allowed[reach - 1, pipe] else 0
+        return m.changed[reach] >= m.laid[reach, pipe] - before
+
+    model.change = pyo.Constraint(model.options, rule=starts_here)
+
+
+def place_chokes(model: Model, table: Table) -> None:
+    model.sites = pyo.Set(initialize=np.flatnonzero(table.may_choke).tolist())
+    model.choked = pyo.Var(model.sites, domain=pyo.Binary, bounds=lambda _, node: (int(table.must_choke[node]), 1))
+    model.choke_starts_section = pyo.Constraint(model.sites, rule=lambda m, node: m.changed[node] >= m.choked[node])
+
+
+def keep_sections_long_enough(model: Model, table: Table) -> None:
+    def one_change_at_most(m: Model, reach: int) -> Any:
+        start = int(table.section_start[reach])
+        if start < 0:
+            return m.changed[reach + 1] <= 0
+        if start == reach:
+            return pyo.Constraint.Skip
+        return sum(m.changed[node] for node in range(start + 1, reach + 2)) <= 1
+
+    model.min_length = pyo.Constraint(model.reaches, rule=one_change_at_most)
+
+
+def lose_head_to_friction(model: Model, table: Table) -> None:
+    loss = table.reaches.loss
+    model.cases = pyo.RangeSet(0, len(loss) - 1)
+    model.head = pyo.Var(model.cases, model.nodes)
+    model.burnt = pyo.Var(model.cases, model.sites, domain=pyo.NonNegativeReals)
+    model.jump = pyo.Var(model.cases, model.stops)
+    model.lift = pyo.Var(model.cases, model.stops, domain=pyo.NonNegativeReals)
+    most = _span(table)
+    model.burning = pyo.Constraint(model.cases, model.sites, rule=lambda m, c, n: m.burnt[c, n] <= most * m.choked[n])
+
+    def falls(m: Model, case: int, reach: int) -> Any:
+        burnt = m.burnt[case, reach + 1] if table.may_choke[reach + 1] else 0
+        jump = m.jump[case, reach + 1] if reach + 1 in m.stops else 0
+        return m.head[case, reach + 1] == m.head[case, reach] - _chosen(m, table, loss[case], reach) - burnt + jump
+
+    model.friction = pyo.Constraint(model.cases, model.reaches, rule=falls)
+
+
+def keep_least_pressure(model: Model, table: Table) -> None:
+    need = table.reaches.need - table.inlet_level
+    model.min_pressure = pyo.Constraint(
+        model.cases, model.reaches, rule=lambda m, case, i: m.head[case, i] >= _chosen(m, table, need[case], i)
+    )
+
+
+def stay_within_rating(model: Model, table: Table) -> None:
+    ceiling = np.minimum(table.reaches.ceiling, _never_reached(table)) - table.inlet_level
+    model.rating = pyo.Constraint(
+        range(len(ceiling)),
+        model.reaches,
+        rule=lambda m, case, i: m.head[case, i] <= _chosen(m, table, ceiling[case], i),
+    )
+
+
+def size_the_station(model: Model, table: Table) -> None:
+    """Where no one duty is sure to take the most power: `peak` is the capital of the one that does."""
+    prices = table.capital.peak.tolist()
+    model.peak = pyo.Var(bounds=(0, None if any(prices) else 0))
+    model.sizing = pyo.Constraint(np.flatnonzero(prices).tolist(), rule=lambda m, c: m.peak >= prices[c] * m.head[c, 0])
+
+
+def limit_variety(model: Model, problem: Problem, table: Table) -> None:
+    model.stocked = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+    model.variety = pyo.ConstraintList()
+    for limit, most in problem.rules.variety_limits.items():
+        kinds: dict[Hashable, list[int]] = {}
+        for index, pipe in enumerate(table.pipes):
+            if not pipe.existing:
+                kinds.setdefault(VARIETIES[limit](pipe), []).append(index)
+        if len(kinds) <= most:
+            continue
+        for kind, pipes in enumerate(kinds.values()):
+            for reach in model.reaches:
+                laid = [model.laid[reach, pipe] for pipe in pipes if table.reaches.allowed[reach, pipe]]
+                if laid:
+                    model.variety.add(sum(laid) <= model.stocked[limit, kind])
+        model.variety.add(sum(model.stocked[limit, kind] for kind in range(len(kinds))) <= most)
+
+
+def cap_capital(model: Model, table: Table) -> None:
+    if table.max_capital < np.inf:
+        most = table.max_capital * (1 + MONEY_TOLERANCE)
+        model.max_capital = pyo.Constraint(expr=_cost(model, table, table.capital) <= most)
+
+
+def minimise_life_cycle_cost(model: Model, table: Table) -> None:
+    model.life_cycle_cost = pyo.Objective(expr=_cost(model, table, table.life_cycle))
+
+
+def start_from(model: Model, table: Table, design: Design) -> None:
+    choice, chokes = table.choice(design), {section.start for section in design if section.choke is not None}
+    for (reach, pipe), laid in model.laid.items():
+        laid.set_value(int(choice[reach] == pipe))
+    for node, choked in model.choked.items():
+        choked.set_value(int(table.nodes[node] in chokes))
+    kinds = {section.start: section.station for section in design}
+    for kind, built in _stations(model).items():
+        for node in model.stops:
+            built[node].set_value(int(kinds.get(table.nodes[node]) == kind))
+
+
+def rule_out(model: Model) -> None:
+    """Forbid the design in the variables, which the solver's tolerances let through and the evaluator did not."""
+    if not hasattr(model, "ruled_out"):
+        model.ruled_out = pyo.ConstraintList()
+    others = [1 - laid for laid in model.laid.values() if laid.value > 0.5]
+    for placed in model.choked, *_stations(model).values():
+        others += [1 - there if there.value > 0.5 else there for there in placed.values()]
+    model.ruled_out.add(sum(others) >= 1)
+
+
+def chosen_design(model: Model, table: Table) -> Design:
+    choice = np.array([pipe for (_, pipe), laid in model.laid.items() if laid.value > 0.5])
+    design = table.design(choice, [node for node, choked in model.choked.items() if choked.value > 0.5])
+    built = ((node, kind) for kind, at in _stations(model).items() for node in model.stops if at[node].value > 0.5)
+    return with_stations(design, {float(table.nodes[node]): kind for node, kind in built})
+
+
+def _stations(model: Model) -> dict[StationKind, Any]:
+    return {"booster": model.boosted, "tank": model.broken}
+
+
+def _never_reached(table: Table) -> float:
+    """A head above any design's, to stand for the ceiling of a pipe with no rating."""
+    return max(float(table.reaches.need.max()), table.inlet_level) + _most_lost(table) + _CLEAR
+
+
+def _span(table: Table) -> float:
+    """More than any head, running or standing, can differ from another or from the ground."""
+    reaches = table.reaches
+    return _never_reached(table) - min(float((reaches.need - reaches.loss).min()), table.inlet_level) + _CLEAR
+
+
+def _most_lost(table: Table) -> float:
+    return float(table.reaches.extremes(table.reaches.loss)[1].sum(axis=1).max())
+
+
+def _chosen(model: Model, table: Table, values: Array, reach: int) -> Any:
+    """values[reach, pipe] for the pipe that is laid in the reach."""
+    pipes = np.flatnonzero(table.reaches.allowed[reach]).tolist()
+    return pyo.quicksum(float(values[reach, pipe]) * model.laid[reach, pipe] for pipe in pipes)
+
+
+def _cost(model: Model, table: Table, pricing: Pricing) -> Any:
+    by_reach = pricing.laying(table.reaches)
+    return (
+        pyo.quicksum(_chosen(model, table, by_reach, reach) for reach in model.reaches)
+        + pyo.quicksum(price * model.changed[node] for node, price in enumerate(pricing.change.tolist()))
+        + pyo.quicksum(price * model.head[case, 0] for case, price in enumerate(pricing.head.tolist()))
+        + pyo.quicksum(float(pricing.choke[n] - pricing.change[n]) * model.choked[n] for n in model.sites)
+        + float(pricing.peak.sum() / (table.capital.peak.sum() or 1)) * model.peak
+        + stations.station_costs(model, table, pricing)
+        + pricing.fixed
+    )

@@ -1,0 +1,69 @@
+"""The second engine: HiGHS on the Pyomo formulation, with every claim checked by the evaluator."""
+
+import math
+from pathlib import Path
+
+from hydraulics.pipe import Design
+from optim.appraisal import appraise
+from optim.candidate_table import Table
+from optim.effort import Effort, Solution
+from optim.line_problem import Problem
+from optim.solver_process import apart
+from optim.table_builder import build_table, open_table
+
+_ATTEMPTS = 20
+
+
+def can_state(problem: Problem) -> bool:
+    """With a slow closure, surge depends on the length of the leg, which the programme does not follow."""
+    return not (problem.sites and problem.line.limits.surge and problem.line.closure_time)
+
+
+def solve_milp(problem: Problem, effort: Effort, start: Design | None = None) -> Solution:
+    """The best design and HiGHS's own bound. The deadline holds even if HiGHS ignores it."""
+    solved = apart(solve_in_process, effort, problem, start)
+    return solved or Solution().improved(appraise(problem, start) if start else None)
+
+
+def write_model(problem: Problem, path: Path) -> bool:
+    """Write the formulation as LP or MPS, by the suffix. False if some reach has no pipe to choose."""
+    from optim.milp.formulation import build_line_model
+
+    table = _table(problem)
+    if table:
+        build_line_model(problem, table).write(str(path), io_options={"symbolic_solver_labels": True})
+    return table is not None
+
+
+def solve_in_process(effort: Effort, problem: Problem, start: Design | None) -> Solution:
+    """As `solve_milp`, but trusting HiGHS to keep the deadline."""
+    from optim.highs import SOLVER_TOLERANCE, run_highs
+    from optim.milp.formulation import build_line_model, chosen_design, rule_out, start_from
+
+    table = _table(problem)
+    if table is None:
+        return Solution(None, math.inf)
+    model = build_line_model(problem, table)
+    solution = Solution().improved(appraise(problem, start) if start else None)
+    presolve = True
+    for _ in range(_ATTEMPTS):
+        if solution.best:
+            start_from(model, table, solution.best.design)
+        outcome = run_highs(model, effort, warm=solution.best is not None, presolve=presolve)
+        found = appraise(problem, chosen_design(model, table)) if outcome.has_values else None
+        solution = solution.improved(found)
+        if found and not found.feasible:
+            rule_out(model)
+        elif outcome.bound <= solution.cost * (1 + SOLVER_TOLERANCE) and (found or not presolve):
+            return solution.improved(bound=outcome.bound * (1 + SOLVER_TOLERANCE * (not effort.gap)))
+        elif not presolve:
+            break
+        if effort.seconds_left <= 0:
+            break
+        # A design that fails, a bound above a design that works, or no design: presolve can cause each.
+        presolve = False
+    return solution
+
+
+def _table(problem: Problem) -> Table | None:
+    return open_table(problem) if problem.sites else build_table(problem)

@@ -1,0 +1,263 @@
+"""A tree's table as a mixed-integer programme, with one function for each family of constraints.
+
+`share[node, option]` is the share of the link that an option has: 0 or 1, unless links may be split. Potentials are
+measured from the network's level, in metres of the liquid or in tens of pascals of a gas.
+"""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hydraulics.constants import Array
+from hydraulics.networks.network import TOLERANCE, LinkSection, TreeDesign
+from hydraulics.pipe import Pipe
+from optim.line_problem import VARIETIES, size_of
+from optim.networks.table import Case, TreeTable, ratings_bind
+
+_TRACE = 1e-9  # of a link's length
+
+
+@dataclass(frozen=True, eq=False)
+class Programme:
+    table: TreeTable
+    model: Any
+    options: dict[int, list[int]]  # by node, those that are allowed, from the least loss up
+    unit: float  # pascals
+
+    def splits(self, node: int) -> bool:
+        problem = self.table.problem
+        return problem.split and not problem.network.tree.links[problem.network.tree.feeds[node][0]].existing
+
+    def used(self, node: int, option: int) -> Any:
+        return (self.model.used if (node, option) in self.model.used else self.model.share)[node, option]
+
+    def total(self, node: int, values: Array) -> Any:
+        """Of a value for each option, over the link."""
+        own = values.tolist()
+        return pyo.quicksum(own[option] * self.model.share[node, option] for option in self.options[node])
+
+    def extremes(self, case: Case) -> tuple[Array, Array]:
+        """By node, the least and the most that its link may lose."""
+        least, most = np.zeros((2, len(case.need)))
+        for node, options in self.options.items():
+            least[node], most[node] = case.loss[node, options].min(), case.loss[node, options].max()
+        return least, most
+
+    def shares(self) -> Array:
+        shares = np.zeros(self.table.cost.shape)
+        for key, variable in self.model.share.items():
+            shares[key] = variable.value or 0.0
+        return shares
+
+
+def tree_programme(table: TreeTable, linear: bool = False) -> Programme:
+    """With `linear`, the relaxation in which every link is split and nothing but the needs is kept."""
+    network, model = table.problem.network, pyo.ConcreteModel(name="tree")
+    order = np.argsort(max(table.cases, key=lambda case: case.duty.flow).loss, axis=1, kind="stable").tolist()
+    allowed = np.isfinite(table.cost).tolist()
+    options = {node: [option for option in order[node] if allowed[node][option]] for node in network.tree.outward}
+    built = Programme(table, model, options, network.weight or 10.0)
+    rated = not linear and ratings_bind(network, table.problem.pipes)
+    _choices(built, linear, rated)
+    _grade_lines(built)
+    _objective(built, linear)
+    if not linear:
+        _ratings(built, rated)
+        _one_size_in_each_group(built)
+        _few_kinds(built)
+        _gates(built)
+    return built
+
+
+def _choices(built: Programme, linear: bool, rated: bool) -> None:
+    model, problem, rules = built.model, built.table.problem, built.table.problem.rules
+    pairs = [(node, option) for node, options in built.options.items() for option in options]
+    whole = {node: not linear and not built.splits(node) for node in built.options}
+    model.share = pyo.Var(pairs, domain=lambda _, node, __: pyo.Binary if whole[node] else pyo.UnitInterval)
+    model.fills = pyo.Constraint(
+        list(built.options), rule=lambda m, node: sum(m.share[node, option] for option in built.options[node]) == 1
+    )
+    counted = not linear and (rated or rules.change_cost or rules.min_length or rules.variety_limits or problem.groups)
+    split = [pair for pair in pairs if counted and not whole[pair[0]]]
+    model.used = pyo.Var(split, domain=pyo.Binary)
+    model.sections, lengths = pyo.ConstraintList(), problem.network.tree.worst_abreast(problem.network.tree.length)
+    for node, option in split:
+        model.sections.add(model.share[node, option] <= model.used[node, option])
+        if rules.min_length:
+            shortest = min(rules.min_length / lengths[node], 1.0)
+            model.sections.add(model.share[node, option] >= shortest * model.used[node, option])
+
+
+def _grade_lines(built: Programme) -> None:
+    model, table, network = built.model, built.table, built.table.problem.network
+    tree, cases = network.tree, range(len(table.cases))
+
+    def bounds(_: Any, number: int, node: int) -> tuple[float | None, float | None]:
+        case = table.cases[number]
+        over, under = (TOLERANCE / 2, 0.0) if network.mover else (0.0, TOLERANCE / 2)  # a mover meets a need exactly
+        ends = (network.level, case.top + over) if node == tree.root else (case.need[node] - under, math.inf)
+        low, high = ((end - network.level) / built.unit if math.isfinite(end) else None for end in ends)
+        return low, high
+
+    def falls(m: Any, number: int, node: int) -> Any:
+        loss = built.total(node, table.cases[number].loss[node] / built.unit)
+        return m.potential[number, node] == m.potential[number, tree.parent[node]] - loss
+
+    model.potential = pyo.Var(cases, range(len(tree.nodes)), bounds=bounds)
+    model.falls = pyo.Constraint(cases, list(built.options), rule=falls)
+
+
+def _objective(built: Programme, linear: bool) -> None:
+    model, table, problem = built.model, built.table, built.table.problem
+    lifts = [built.unit * model.potential[number, problem.network.tree.root] for number in range(len(table.cases))]
+    model.kilowatts = pyo.Var(domain=pyo.NonNegativeReals)
+    model.sizes_the_station = pyo.Constraint(
+        [number for number, case in enumerate(table.cases) if case.checked],
+        rule=lambda m, n: m.kilowatts >= (table.idle_power(table.cases[n]) + table.cases[n].watts * lifts[n]) / 1000,
+    )
+    split = {node for node, _ in model.used}
+    changes = problem.rules.change_cost * (pyo.quicksum(model.used.values()) - len(split))
+    model.life_cycle_cost = pyo.Objective(
+        expr=table.fixed
+        + pyo.quicksum(built.total(node, table.cost[node]) for node in built.options)
+        + pyo.quicksum(case.price * lift for case, lift in zip(table.cases, lifts, strict=True))
+        + 1000 * table.per_watt * model.kilowatts
+        + changes
+    )
+    if problem.rules.max_capital < math.inf and not linear:
+        station = (
+            problem.station.fixed * bool(problem.network.mover) + 1000 * problem.station.per_watt * model.kilowatts
+        )
+        pipes = pyo.quicksum(built.total(node, table.capital[node]) for node in built.options)
+        model.capital = pyo.Constraint(expr=pipes + changes + station <= problem.rules.max_capital)
+
+
+def _ratings(built: Programme, rated: bool) -> None:
+    """Each pipe of a link holds the link's highest pressure: at its ends, and where a split one changes."""
+    model, table, network = built.model, built.table, built.table.problem.network
+    tree, unit = network.tree, built.unit
+    height = (network.height - network.level) / unit
+    model.ratings, model.highest = pyo.ConstraintList(), pyo.VarList()
+    for number, case in enumerate(table.cases if rated else ()):
+        least, most = built.extremes(case)
+        top = min(case.top, max(network.level, tree.most_beyond(case.need, most)[tree.root]))
+        reach = (top - network.level - tree.from_root(least)) / unit
+        for node, options in built.options.items() if case.checked else ():
+            parent = tree.parent[node]
+            worst = max(reach[parent] - height[parent], reach[parent if built.splits(node) else node] - height[node])
+            holds = np.minimum((table.holds[node] + TOLERANCE / 2) / unit, worst)
+            if holds[options].min() >= worst:
+                continue
+            pressures = [model.potential[number, end] - height[end] for end in (parent, node)]
+            if not built.splits(node):
+                for pressure in pressures:
+                    model.ratings.add(pressure <= built.total(node, holds))
+                continue
+            highest, joint = model.highest.add(), pressures[0]
+            model.ratings.add(joint <= highest)
+            model.ratings.add(highest <= built.total(node, holds))
+            for option in options:
+                joint = joint - model.share[node, option] * (
+                    case.loss[node, option] / unit + height[node] - height[parent]
+                )
+                model.ratings.add(joint <= highest)
+                if holds[option] < worst:
+                    model.ratings.add(highest <= worst - (worst - holds[option]) * model.used[node, option])
+
+
+def _at_most(built: Programme, name: str, nodes: list[int], kind: Callable[[Pipe], Hashable], most: int) -> None:
+    model, pipes = built.model, built.table.problem.pipes
+    numbers = {own: number for number, own in enumerate(dict.fromkeys(map(kind, pipes)))}
+    bought, limits = pyo.Var(range(len(numbers)), domain=pyo.Binary), pyo.ConstraintList()
+    model.add_component(f"{name}_bought", bought)
+    model.add_component(name, limits)
+    limits.add(pyo.quicksum(bought.values()) <= most)
+    for node in nodes:
+        alike: dict[int, list[Any]] = {}
+        for option in (option for option in built.options[node] if option < len(pipes)):
+            alike.setdefault(numbers[kind(pipes[option])], []).append(model.share[node, option])
+        for number, shares in alike.items():
+            limits.add(sum(shares) <= bought[number])
+
+
+def _one_size_in_each_group(built: Programme) -> None:
+    links = built.table.problem.network.tree.links
+    for number, own in enumerate(built.table.problem.groups.values()):
+        _at_most(built, f"group_{number}", [links[index].far for index in own], size_of, 1)
+
+
+def _few_kinds(built: Programme) -> None:
+    for name, most in built.table.problem.rules.variety_limits.items():
+        _at_most(built, name, list(built.options), VARIETIES[name], most)
+
+
+def _gates(built: Programme) -> None:
+    """A junction's suction is that of its worst branch, and any branch that needs much less has a gate."""
+    model, problem, unit = built.model, built.table.problem, built.unit
+    if problem.max_gates is None:
+        return
+    tree, case, near = problem.network.tree, built.table.cases[0], 1 - problem.network.balance
+    least, most = built.extremes(case)
+    low, high = tree.most_beyond(case.need, least) / unit, tree.most_beyond(case.need, most) / unit
+    branches = [child for children in tree.children if children[1:] for child in children]
+    model.suction = pyo.Var(range(len(tree.nodes)), bounds=lambda _, node: (low[node], high[node]))
+    model.gate, model.worst = pyo.Var(branches, domain=pyo.Binary), pyo.Var(branches, domain=pyo.Binary)
+    model.balance = pyo.ConstraintList()
+    for node in tree.outward:
+        parent = tree.parent[node]
+        draws, suction = model.suction[node] + built.total(node, case.loss[node] / unit), model.suction[parent]
+        if node not in model.gate:
+            model.balance.add(suction == draws)
+            continue
+        lowest = low[node] + least[node] / unit
+        model.balance.add(suction >= draws)
+        model.balance.add(suction <= draws + (high[parent] - lowest) * (1 - model.worst[node]))
+        model.balance.add(draws >= near * suction - max(near * high[parent] - lowest, 0) * model.gate[node])
+        model.balance.add(model.gate[node] + model.worst[node] <= 1)
+    for children in (children for children in tree.children if children[1:]):
+        model.balance.add(sum(model.worst[child] for child in children) == 1)
+    if branches:
+        model.balance.add(pyo.quicksum(model.gate.values()) <= problem.max_gates)
+
+
+def count_gates_instead(built: Programme) -> None:
+    built.model.life_cycle_cost.deactivate()
+    built.model.gates = pyo.Objective(expr=1 + pyo.quicksum(built.model.gate.values()))
+
+
+def start_from(built: Programme, design: TreeDesign) -> None:
+    shares = built.table.shares(design)
+    for key, variable in built.model.share.items():
+        variable.set_value(float(min(shares[key], 1)) if built.splits(key[0]) else round(shares[key]))
+    for key, variable in built.model.used.items():
+        variable.set_value(int(shares[key] > 0))
+
+
+def chosen_design(built: Programme, to: float = 0.0) -> TreeDesign:
+    """A split link has its widest pipe first. Each change is moved downstream, to a multiple of `to`."""
+    shares, pipes = built.shares(), built.table.problem.pipes
+    design: list[LinkSection] = []
+    for index, link in enumerate(built.table.problem.network.tree.links):
+        own = [option for option in built.options[link.far] if shares[link.far, option] > _TRACE]
+        if not (built.splits(link.far) and own[1:]):
+            design += built.table.laid(index, int(shares[link.far].argmax()))
+            continue
+        ends = link.length * np.cumsum(shares[link.far, own])
+        ends = np.round(np.ceil(ends / to - 1e-6) * to, 6) if to else ends
+        places = [0.0, *np.minimum(ends[:-1], link.length).tolist(), link.length]
+        runs = zip(places, places[1:], own, strict=False)
+        design += [LinkSection(start, end, pipes[option], link=index) for start, end, option in runs if end > start]
+    return tuple(design)
+
+
+def rule_out(built: Programme) -> None:
+    """The choice that is in the variables, which the evaluator has rejected."""
+    model, shares = built.model, built.shares()
+    if not hasattr(model, "rejected"):
+        model.rejected = pyo.ConstraintList()
+    chosen = [model.share[node, int(shares[node].argmax())] for node in built.options]
+    model.rejected.add(sum(chosen) <= len(chosen) - 1)

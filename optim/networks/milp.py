@@ -1,0 +1,106 @@
+"""HiGHS on a tree's programme, with every claim checked by the evaluator."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hydraulics.networks.network import TreeDesign
+from optim.effort import Effort
+from optim.highs import SOLVER_TOLERANCE, run_highs
+from optim.networks import formulation
+from optim.networks.problem import TreeAppraisal, TreeSolution, appraise_tree
+from optim.networks.search import Prices
+from optim.networks.table import TreeTable
+from optim.solver_process import apart
+
+_ATTEMPTS = 6
+_ROUNDINGS = (0.1, 0.001, 0.0)  # metres, to which a split link's changes are moved if the design still works
+_SMALL = 5000  # choices, with which HiGHS keeps its own time limit well enough
+
+
+def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) -> TreeSolution:
+    """The best design, and HiGHS's own bound on the options that the table allows."""
+    unsolved = TreeSolution().improved(appraise_tree(table.problem, start) if start else None)
+    if not table.possible:
+        return unsolved.improved(bound=math.inf)
+    if effort.seconds_left <= 0:
+        return unsolved
+    if np.isfinite(table.cost).sum() <= _SMALL:
+        return solve_in_process(effort, table, start)
+    return apart(solve_in_process, effort, table, start) or unsolved
+
+
+def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None) -> TreeSolution:
+    built, presolve = formulation.tree_programme(table), True
+    solution = TreeSolution().improved(appraise_tree(table.problem, start) if start else None)
+    for _ in range(_ATTEMPTS):
+        held = solution.best is not None and np.isfinite(table.cost[table.shares(solution.best.design) > 0]).all()
+        if solution.best and held:
+            formulation.start_from(built, solution.best.design)
+        outcome = run_highs(built.model, effort, warm=bool(held), presolve=presolve)
+        found = _rounded(built, outcome.bound, effort) if outcome.has_values else None
+        solution = solution.improved(found)
+        believable = not held or outcome.bound <= solution.cost * (1 + SOLVER_TOLERANCE)
+        if found and not found.feasible and not table.problem.split:
+            formulation.rule_out(built)
+        elif believable and ((found and found.feasible) or not presolve):
+            return solution.improved(bound=outcome.bound * (1 + SOLVER_TOLERANCE * (not effort.gap)))
+        elif not presolve:
+            break
+        if effort.seconds_left <= 0:
+            break
+        presolve = False  # it can cause a design that fails, a bound above one that works, or no design
+    return solution
+
+
+def _rounded(built: formulation.Programme, bound: float, effort: Effort) -> TreeAppraisal:
+    for to in _ROUNDINGS if built.table.problem.split else (0.0,):
+        found = appraise_tree(built.table.problem, formulation.chosen_design(built, to))
+        if found.feasible and bound >= effort.target(found.costs.life_cycle):
+            break
+    return found
+
+
+def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeSolution, Prices]:
+    """With every link split: its bound, the design in which each takes the widest of its pipes, and its prices."""
+    built = formulation.tree_programme(table.frugal(), linear=True)
+    model, nodes = built.model, range(len(table.cost))
+    outcome = run_highs(model, effort, warm=False, presolve=True, duals=True)
+    if not outcome.duals:
+        return TreeSolution(), Prices()
+    shares = built.shares()
+    widest = [next((own for own in built.options.get(node, ()) if shares[node, own] > 1e-9), 0) for node in nodes]
+    needs = {
+        case: np.array([outcome.duals.get(id(model.potential[number, node]), 0.0) for node in nodes]).clip(min=0)
+        / built.unit
+        for number, case in enumerate(table.cases)
+    }
+    for worth in needs.values():
+        worth[table.problem.network.tree.root] = 0.0
+    sizing = {table.cases[n]: abs(outcome.duals.get(id(row), 0.0)) for n, row in model.sizes_the_station.items()}
+    station = {case: worth / sum(sizing.values()) for case, worth in sizing.items() if worth}
+    solution = TreeSolution().improved(appraise_tree(table.problem, table.design(widest)))
+    return solution.improved(bound=outcome.bound * (1 - SOLVER_TOLERANCE)), Prices(needs, station)
+
+
+def fewest_gates(table: TreeTable, effort: Effort, start: TreeAppraisal) -> tuple[TreeAppraisal, bool]:
+    """A design of ducts with as few gates as any, and whether that is proven."""
+    problem = replace(table.problem, max_gates=len(start.evaluation.gates))
+    if not problem.max_gates or effort.seconds_left <= 0:
+        return start, not problem.max_gates
+    built = formulation.tree_programme(replace(table, problem=problem))
+    formulation.count_gates_instead(built)
+    formulation.start_from(built, start.design)
+    outcome = run_highs(built.model, replace(effort, gap=1e-4), warm=True, presolve=False)
+    found = appraise_tree(problem, formulation.chosen_design(built)) if outcome.has_values else start
+    found = found if found.feasible else start
+    return found, len(found.evaluation.gates) + 1e-6 < outcome.bound < math.inf
+
+
+def write_tree_model(table: TreeTable, path: Path) -> bool:
+    """As LP or MPS, by the suffix. False if some link has no pipe to choose."""
+    if table.possible:
+        formulation.tree_programme(table).model.write(str(path), io_options={"symbolic_solver_labels": True})
+    return table.possible

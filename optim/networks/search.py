@@ -1,0 +1,186 @@
+"""The label search over a tree, with one pipe for each link. It follows one case exactly, and prices the others.
+
+From the leaves to the root, each node gets the least cost of all beyond it, as a step function of the potential that
+it really has, so that ratings are kept too. A function with too many steps is thinned downwards, which keeps its value
+at the root a bound. A dive from the root, with exact potentials, gives a design. A walk from the root then finds the
+potentials and the options that a cheaper design could have, and the next round, with more steps, covers only those.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hydraulics.constants import Array, BoolArray
+from hydraulics.networks.network import TOLERANCE
+from optim.effort import Effort
+from optim.networks import step_functions
+from optim.networks.problem import TreeSolution, appraise_tree
+from optim.networks.step_functions import Steps
+from optim.networks.table import Case, TreeTable, ratings_bind
+
+_FIRST_STEPS, _FEWEST, _MOST = 2_000_000, 96, 65_536  # in all the functions of the first round; in any one
+_TWIG = 8  # nodes, whose function has few steps anyway
+_ROOM = 8_000_000  # steps in all the links' functions of a round; with the nodes', about 300 MB
+_FINER = 4
+_HAIR = TOLERANCE / 100  # keeps a dive off the very edge of a step
+_CHECK_EVERY = 64  # nodes
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Lagrange multipliers. Any that are not negative give a true bound, and the linear relaxation's a good one."""
+
+    needs: Mapping[Case, Array] = field(default_factory=dict)  # by node, of a pascal
+    station: Mapping[Case, float] = field(default_factory=dict)  # each case's share of its price, adding up to one
+
+
+def search_tree(
+    table: TreeTable, main: Case, prices: Prices, effort: Effort, known: TreeSolution
+) -> tuple[TreeSolution, BoolArray]:
+    """The solution, and the options that a cheaper design could have. The bound holds whatever ties the links."""
+    search, solution = _Search(table, main, prices, effort), known
+    boughs = int((table.problem.network.tree.total_beyond(np.ones(len(table.cost))) > _TWIG).sum())
+    most = min(max(_FIRST_STEPS // max(boughs, 1), _FEWEST), _MOST // 64)
+    before = -math.inf
+    try:
+        while True:
+            bound, start = search.inward(most)
+            solution = solution.improved(bound=bound)
+            options, value = search.dive(start) if bound < solution.cost else (None, bound)
+            if options:
+                solution = solution.improved(appraise_tree(table.problem, table.design(options)))
+            if solution.settled(effort):
+                break
+            held = search.held
+            exact, before = min(value - bound, bound - before) <= max(effort.gap / 8, 1e-10) * bound, bound
+            if solution.best:
+                search.outward(most, solution.cost)
+            if exact or most >= _MOST or held * 1.5 > _ROOM:
+                break
+            most = int(most * min(_FINER, _ROOM / held))
+    except TimeoutError:
+        pass
+    return solution, np.isfinite(search.cost)
+
+
+class _Search:
+    def __init__(self, table: TreeTable, main: Case, prices: Prices, effort: Effort) -> None:
+        network = table.problem.network
+        self._table, self._main, self._effort = table, main, effort
+        self._tree, self._level, self._lifts = network.tree, network.level, bool(network.mover)
+        self.cost, self._constant, self._slope = table.cost.copy(), table.fixed, 0.0
+        for case in table.cases:
+            self._charge(case, prices)
+        self._cap = np.full(self.cost.shape, np.inf)  # by option, on the potential before the link
+        if main.checked and ratings_bind(network, table.problem.pipes):
+            before = network.height[self._tree.parent, None]
+            self._cap = table.holds + np.minimum(before, network.height[:, None] + main.loss) + TOLERANCE
+        self._low, self._high = self._range(main)
+        limited = (case for case in table.cases if case is not main and case.top < math.inf)
+        self._others = [(case, self._range(case)[0]) for case in limited]
+        self._nodes: list[Steps] = []
+        self._links: list[Steps] = []
+        self.held = 0  # steps
+
+    def _charge(self, case: Case, prices: Prices) -> None:
+        table, tree = self._table, self._tree
+        share = prices.station.get(case, 0.0) if prices.station else float(case is self._main and case.checked)
+        slope = case.price + share * table.per_watt * case.watts
+        self._constant += share * table.per_watt * table.idle_power(case)
+        if case is self._main:
+            self._slope = slope
+        elif case in prices.needs:
+            worth = np.where(np.isfinite(case.need), prices.needs[case], 0.0)
+            if worth.sum() > slope and case.top == math.inf:
+                worth *= slope / worth.sum()
+            elif worth.sum() > slope:
+                self._constant += (slope - worth.sum()) * (case.top - self._level)
+            self._constant += float(worth @ np.where(worth > 0, case.need - TOLERANCE - self._level, 0.0))
+            self.cost += tree.total_beyond(worth)[:, None] * case.loss
+
+    def _range(self, case: Case) -> tuple[Array, Array]:
+        """By node, the least and the most potential that any design gives it."""
+        tree, allowed = self._tree, np.isfinite(self.cost)
+        least, most = (
+            np.where(allowed, case.loss, np.inf).min(axis=1),
+            np.where(allowed, case.loss, -np.inf).max(axis=1),
+        )
+        least[tree.root] = most[tree.root] = 0.0
+        needed = tree.most_beyond(case.need - TOLERANCE, least)
+        top = min(case.top, max(self._level, tree.most_beyond(case.need, most)[tree.root]))
+        low = np.maximum(needed, self._level - _HAIR - tree.from_root(most) - _HAIR * (tree.distance > 0))
+        return low, top + 2 * TOLERANCE - tree.from_root(least)
+
+    def inward(self, most: int) -> tuple[float, float]:
+        """The bound, and the root's potential that gives it."""
+        tree, loss = self._tree, self._main.loss
+        flat = np.array([0.0, np.inf])
+        self._nodes = [
+            (np.array([low, high]), flat) if low < high else (flat[:0], flat[:0])
+            for low, high in zip(self._low.tolist(), self._high.tolist(), strict=True)
+        ]
+        nodes, self._links, self.held = self._nodes, list(self._nodes), 0
+        for done, node in enumerate(reversed(tree.outward)):
+            if not done % _CHECK_EVERY:
+                self._effort.check_time()
+            parent = tree.parent[node]
+            window = self._low[parent], self._high[parent]
+            link = step_functions.through(*nodes[node], loss[node], self.cost[node], self._cap[node], *window, most)
+            self._links[node], nodes[parent] = link, step_functions.combined(*nodes[parent], *link, 1, 2 * most)
+            self.held += len(link[0])
+        xs, ys = nodes[tree.root]
+        starts = np.maximum(xs[:-1], self._level)
+        totals = np.where(xs[1:] > self._level, ys[:-1] + self._slope * (starts - self._level), np.inf)
+        totals[starts > (self._main.top + TOLERANCE if self._lifts else self._level)] = np.inf
+        if not len(totals) or totals.min() == np.inf:
+            return math.inf, self._level
+        best = int(totals.argmin())
+        start = min(starts[best] + _HAIR, (starts[best] + xs[best + 1]) / 2) if self._lifts else self._level
+        return self._constant + float(totals[best]), float(start)
+
+    def dive(self, start: float) -> tuple[list[int], float]:
+        """An option for each node, and what the search counts them to cost. Cases with a fixed top are kept too."""
+        tree, loss, count = self._tree, self._main.loss, len(self._tree.nodes)
+        options, potential, value = [0] * count, [start] * count, self._constant + self._slope * (start - self._level)
+        others = [(case, needed, np.full(count, case.top)) for case, needed in self._others]
+        for node in tree.outward:
+            parent, cost = tree.parent[node], self.cost[node]
+            for case, needed, has in others:
+                cost = np.where(has[parent] - case.loss[node] >= needed[node], cost, np.inf)
+            option = step_functions.cheapest(*self._nodes[node], potential[parent], loss[node], cost, self._cap[node])
+            if option < 0:  # thinning or another case has led it astray, and the widest has the best chance
+                option = int(np.where(np.isfinite(self._table.cost[node]), loss[node], np.inf).argmin())
+            options[node], potential[node] = option, potential[parent] - loss[node, option]
+            value += self.cost[node, option]
+            for case, _, has in others:
+                has[node] = has[parent] - case.loss[node, option]
+        return options, value
+
+    def outward(self, most: int, cutoff: float) -> None:
+        """Narrow the potentials and the options to those of designs that could cost less than `cutoff`."""
+        tree, loss, root = self._tree, self._main.loss, self._tree.root
+        cutoff = cutoff * (1 + 1e-12) - self._constant
+        ends = self._nodes[root][0][[0, -1]]
+        xs = np.linspace(ends[0], ends[1], most if self._slope else 2)
+        rest: dict[int, Steps] = {root: (xs, np.append(self._slope * (xs[:-1] - self._level).clip(min=0), np.inf))}
+        for done, node in enumerate((root, *tree.outward)):
+            if not done % _CHECK_EVERY:
+                self._effort.check_time()
+            outside = rest.pop(node)  # the least cost of all that is not beyond the node
+            low, high = step_functions.below(*outside, *self._nodes[node], cutoff)
+            self._low[node], self._high[node] = max(self._low[node], low - _HAIR), min(self._high[node], high + _HAIR)
+            if tree.children[node]:
+                whole = step_functions.combined(*outside, *self._nodes[node], 1, 4 * _MOST)
+            for child in tree.children[node]:
+                before = (
+                    step_functions.combined(*whole, *self._links[child], -1, 2 * most)
+                    if tree.children[node][1:]
+                    else outside
+                )
+                cost, cap = self.cost[child], self._cap[child]
+                cost[step_functions.least_with(*before, *self._nodes[child], loss[child], cost, cap) >= cutoff] = np.inf
+                caps = np.minimum(cap, high + _HAIR) - loss[child]
+                window = self._low[child], self._high[child]
+                rest[child] = step_functions.through(*before, -loss[child], cost, caps, *window, most)

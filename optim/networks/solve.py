@@ -1,0 +1,156 @@
+"""Which engine does what on a tree, and the nearest miss when nothing works.
+
+`optim.networks.milp` is imported when it is needed, because Pyomo is slow to import and the search often needs no help.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hydraulics.constants import BoolArray
+from optim.effort import Effort
+from optim.line_problem import size_of
+from optim.networks.problem import TreeAppraisal, TreeProblem, TreeSolution, appraise_tree
+from optim.networks.search import Prices, search_tree
+from optim.networks.table import TreeTable, tree_table
+
+_SEARCH_SHARE = 0.5  # of the time allowed
+_MAIN_CASES = 3
+_SMALL, _CLOSER = 200, 20  # nodes, on which a design far closer than the gap costs only moments more
+_MENDINGS = 4
+_HEADS, _GOLDEN = 7, (3 - math.sqrt(5)) / 2
+
+
+def solve_tree(problem: TreeProblem, effort: Effort, known: TreeSolution | None = None) -> TreeSolution:
+    """With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search."""
+    table, solution = tree_table(problem), known or TreeSolution()
+    if not table.possible:
+        return TreeSolution(None, math.inf)
+    if solution.settled(effort) and effort.method != "milp":
+        return solution
+    if problem.split:  # whole links give a start, and no bound
+        whole = replace(table, problem=replace(problem, split=False))
+        solution = solution.improved(_searched(whole, effort.share(_SEARCH_SHARE / 2), TreeSolution(), False)[0].best)
+    else:
+        solution, allowed = _searched(table, effort.share(_SEARCH_SHARE), solution, True)
+        if effort.method != "milp" and (solution.settled(effort) or (effort.method == "search" and solution.best)):
+            return solution
+    from optim.networks.milp import solve_tree_milp
+
+    alone = effort.method == "milp"
+    solution = TreeSolution(solution.best) if alone else solution
+    for by_year in (False, True)[: 1 + table.averaged]:
+        if not solution.settled(effort):
+            table = tree_table(problem, by_year) if by_year else table
+            narrowed = table if alone or problem.split else table.only(allowed)
+            solved = solve_tree_milp(narrowed, effort, solution.best.design if solution.best else None)
+            solution = solution.improved(solved.best, solved.bound)
+    return solution
+
+
+def _searched(table: TreeTable, effort: Effort, solution: TreeSolution, prove: bool) -> tuple[TreeSolution, BoolArray]:
+    """With one case, the search comes first. With more, the relaxation does, to price those that it does not follow."""
+    problem, prices = table.problem, Prices()
+    closer = replace(effort, gap=effort.gap / _CLOSER) if len(table.cost) <= _SMALL else effort
+    mains = [max(table.cases, key=lambda case: (case.checked, case.duty.flow))]
+    if table.cases[1:] and prove:
+        solution, prices = _relaxed(table, effort, solution)
+        tree, losses = problem.network.tree, {case: np.median(case.loss, axis=1) for case in prices.needs}
+        worth = {case: float(tree.total_beyond(own) @ losses[case]) for case, own in prices.needs.items()}
+        mains = list(dict.fromkeys([*mains, *sorted((c for c in worth if worth[c]), key=lambda c: -worth[c])]))
+    for main in mains[:_MAIN_CASES]:
+        if table.possible and not solution.settled(closer):
+            solution = _grouped(table, effort, solution) if problem.groups else solution
+            solution, allowed = search_tree(table, main, prices, closer, solution)
+            table = table.only(allowed)
+            if main is mains[0] and table.cases[1:] and not (solution.best or solution.infeasible):
+                solution = solution.improved(_under_one_head(table, effort))
+    if not table.possible:  # no option of some link can be in a cheaper design
+        solution = solution.improved(bound=math.inf)
+    if prove and not table.cases[1:] and not problem.ties_links and not solution.settled(effort):
+        solution = _relaxed(table, effort, solution)[0]  # on a long chain thinning adds up, and splitting gains little
+    return solution, np.isfinite(table.cost)
+
+
+def _relaxed(table: TreeTable, effort: Effort, solution: TreeSolution) -> tuple[TreeSolution, Prices]:
+    from optim.networks.milp import relaxation
+
+    relaxed, prices = relaxation(table, effort) if effort.seconds_left > 0 else (TreeSolution(), Prices())
+    return solution.improved(relaxed.best, relaxed.bound), prices
+
+
+def _under_one_head(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
+    """Where a case that the search does not follow bursts its designs: the best that is rated for one highest head.
+
+    The head is found by golden section, on the relaxation's cost.
+    """
+    network, tried = table.problem.network, {}
+    lowest = np.minimum(network.height, network.height[network.tree.parent])
+    strongest = np.where(np.isfinite(table.cost), table.holds, -np.inf).max(axis=1) + lowest
+    low = max(network.level, *(float(case.need.max()) for case in table.cases))
+    high = min(float(strongest[network.tree.outward].min()), max(case.top for case in table.cases if case.checked))
+
+    def cost(top: float) -> float:
+        if top not in tried:
+            held = table.under(top)
+            tried[top] = (
+                held,
+                *(_relaxed(held, effort, TreeSolution()) if held.possible else (TreeSolution(), Prices())),
+            )
+        return tried[top][1].bound or math.inf
+
+    if not low <= high < math.inf:
+        return None
+    inner = low + _GOLDEN * (high - low)
+    for _ in range(_HEADS):
+        left, right = sorted((inner, low + high - inner))
+        low, high, inner = (low, right, left) if cost(left) < cost(right) else (left, high, right)
+    held, solution, prices = tried[inner]
+    for main in (case for case in held.cases if case.checked and held.possible and solution.bound):
+        solution = search_tree(held, main, prices, effort, solution)[0]
+    return solution.best
+
+
+def _grouped(table: TreeTable, effort: Effort, solution: TreeSolution) -> TreeSolution:
+    """With a design in which each group has the widest size that any of its links would take alone."""
+    problem, main = table.problem, max(table.cases, key=lambda case: (case.checked, case.duty.flow))
+    loose = replace(table, problem=problem.untied())
+    free = None if solution.best else search_tree(loose, main, Prices(), effort, TreeSolution())[0].best
+    if free is None:
+        return solution
+    allowed, new = np.isfinite(table.cost), {s.link: s.pipe for s in free.design if not s.pipe.existing}
+    for own in problem.groups.values():
+        widest = max((new[link] for link in own if link in new), key=lambda pipe: pipe.bore, default=None)
+        alike = [widest is not None and size_of(pipe) == size_of(widest) for pipe in problem.pipes]
+        allowed[problem.network.tree.far[list(own)]] &= np.array([*alike, True])
+    held = table.only(allowed)
+    return solution.improved(
+        search_tree(held, main, Prices(), effort, TreeSolution())[0].best if held.possible else None
+    )
+
+
+def balanced(problem: TreeProblem, effort: Effort, cheapest: TreeAppraisal) -> tuple[TreeProblem, TreeAppraisal, bool]:
+    """The problem held to as few gates as its sizes allow, a design with that many, and whether none has fewer."""
+    from optim.networks.milp import fewest_gates
+
+    found, proven = fewest_gates(tree_table(problem), effort, cheapest)
+    return replace(problem, max_gates=len(found.evaluation.gates)), found, proven
+
+
+def tree_miss(problem: TreeProblem, effort: Effort) -> TreeAppraisal:
+    """The best that breaks only a rule; or else the widest pipes that suit their links and hold their pressures."""
+    loose = problem.untied()
+    if problem.ties_links and (best := solve_tree(loose, replace(effort, method="search")).best):
+        return appraise_tree(problem, best.design)
+    table, tree = tree_table(loose), problem.network.tree
+    loss, needed, tried = np.sum([case.loss for case in table.cases], axis=0), np.full(len(tree.nodes), -np.inf), []
+    for _ in range(_MENDINGS):
+        short = (needed[:, None] - table.holds).clip(min=0)
+        options = np.lexsort((loss, short, np.round(table.strain, 9)), axis=1)[:, 0]
+        tried.append(appraise_tree(problem, table.design(options.tolist())))
+        running = tree.worst_abreast(np.max([state.highest for state in tried[-1].evaluation.duties], axis=0))
+        if not any(violation.limit in ("rating", "surge") for violation in tried[-1].violations):
+            break
+        needed = np.maximum(needed, running)
+    return min(tried, key=lambda one: len(one.violations))

@@ -1,0 +1,213 @@
+"""A tree's problem as arrays, which both engines read.
+
+Each row is a node with its link towards the root; links abreast share a row, and so a pipe. The root's row is empty.
+Each column is an *option*: a pipe on offer, laid alone or beside the existing one. The last is the existing one alone.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hydraulics.constants import Array, BoolArray, IntArray
+from hydraulics.flow import ages, yearly_ageing
+from hydraulics.networks.evaluator import too_fast, too_slow, too_steep
+from hydraulics.networks.link_flow import Bores, passing, share_beside, surge, wave_speeds
+from hydraulics.networks.network import TOLERANCE, LinkSection, Network, TreeDesign, TreeDuty
+from hydraulics.pipe import Pipe
+from optim.networks.problem import TreeProblem
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One grade line: a duty in the aged pipes, which is checked, or in the pipes of some year, which buys energy."""
+
+    duty: TreeDuty
+    loss: Array  # [node, option]
+    need: Array  # by node
+    checked: bool
+    price: float  # of a pascal of lift, in energy
+    watts: float  # for each pascal of lift
+    top: float  # the most potential that the root may have
+
+
+@dataclass(frozen=True, eq=False)
+class TreeTable:
+    problem: TreeProblem
+    cost: Array  # [node, option], over the life; infinite where the option is barred
+    capital: Array
+    holds: Array  # the pressure that it may run at
+    strain: Array  # how far it is outside the limits that bar it, as a sum of shares
+    cases: tuple[Case, ...]
+    fixed: float  # what no choice changes, but for the station's price by power
+    per_watt: float  # of the station, over the life
+    averaged: bool  # whether the years of an ageing tree are one case, which can only lower the cost
+
+    @property
+    def possible(self) -> bool:
+        return bool(np.isfinite(self.cost).any(axis=1).sum() == len(self.cost) - 1)
+
+    def only(self, allowed: BoolArray) -> "TreeTable":
+        return replace(self, cost=np.where(allowed, self.cost, np.inf))
+
+    def frugal(self) -> "TreeTable":
+        """Without most of the options that cost more than another and lose more in every case."""
+        rows, order = np.arange(len(self.cost)), np.argsort(self.cost, axis=1, kind="stable")
+        losses, allowed = np.array([case.loss for case in self.cases]), np.ones(self.cost.shape, dtype=bool)
+        least = losses[:, rows, order[:, 0]]
+        for options in order.T[1:]:
+            own = losses[:, rows, options]
+            allowed[rows, options] = (own < least).any(axis=0)
+            least = np.where(own.sum(axis=0) < least.sum(axis=0), own, least)
+        return self.only(allowed)
+
+    def under(self, top: float) -> "TreeTable":
+        """With no case above this potential, and only the options that hold it standing still."""
+        network = self.problem.network
+        lowest = np.minimum(network.height, network.height[network.tree.parent])
+        cases = tuple(replace(case, top=min(case.top, top)) if case.checked else case for case in self.cases)
+        return replace(self.only(self.holds >= (top - lowest)[:, None]), cases=cases)
+
+    def idle_power(self, case: Case) -> float:
+        """That the mover is sized for in a case, with no lift."""
+        mover = self.problem.network.mover
+        return mover.power(case.duty.flow, mover.reserve) if mover else 0.0
+
+    def design(self, options: Sequence[int]) -> TreeDesign:
+        """With one option for each node."""
+        links = self.problem.network.tree.links
+        return tuple(s for index, link in enumerate(links) for s in self.laid(index, options[link.far]))
+
+    def laid(self, index: int, option: int) -> list[LinkSection]:
+        link, pipes = self.problem.network.tree.links[index], self.problem.pipes
+        old = [LinkSection(0.0, link.length, link.existing, link=index)] if link.existing else []
+        new = [LinkSection(0.0, link.length, pipe, link=index, beside=bool(old)) for pipe in pipes[option : option + 1]]
+        return old + new
+
+    def shares(self, design: TreeDesign) -> Array:
+        """[node, option]: the share of each link's length that each option has in a design."""
+        links, columns = self.problem.network.tree.links, {pipe: n for n, pipe in enumerate(self.problem.pipes)}
+        shares, feeds = np.zeros(self.cost.shape), self.problem.network.tree.feeds
+        for section in design:
+            link = links[section.link]
+            if feeds[link.far][0] == section.link:
+                shares[link.far, -1] -= section.beside
+                shares[link.far, columns.get(section.pipe, -1)] += section.length / link.length
+        return shares
+
+
+class _Running(NamedTuple):
+    """[link, option], with the new pipe and the existing one along a first axis where there are two figures."""
+
+    loss: Array
+    velocity: Array
+    gradient: Array
+
+
+def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
+    network, tree, limits = problem.network, problem.network.tree, problem.network.limits
+    old = np.flatnonzero([link.existing is not None for link in tree.links])
+    pipes = [*problem.pipes, *(link.existing for link in tree.links if link.existing)]
+    count, links = len(problem.pipes), np.arange(len(tree.links))[:, None]
+
+    def spread(values: Sequence[float] | Array, blank: float) -> Array:
+        """A value for each of `pipes`, as [new or existing, link, option]."""
+        both = np.full((2, len(tree.links), count + 1), blank)
+        both[0, :, :count], both[1, old] = values[:count], np.array(values[count:])[:, None]
+        return both
+
+    aged = {duty: _running(network, duty, Bores.of(pipes), old, count) for duty in network.duties}
+    holds, waves = spread([limits.allowed_pressure(p) for p in pipes], np.inf), spread(wave_speeds(network, pipes), 0.0)
+    strain = spread([not limits.wall_lasts(pipe) for pipe in pipes], 0.0)
+    for _, velocity, gradient in aged.values():
+        strain += np.where(too_fast(network, velocity), velocity / limits.max_velocity - 1, 0)
+        strain += np.where(too_slow(network, velocity), limits.min_velocity / velocity.clip(min=1e-30) - 1, 0)
+        strain += np.where(too_steep(network, gradient), gradient / network.max_gradient - 1, 0)
+        if limits.surge:
+            peak = spread([limits.allowed_peak(pipe) for pipe in pipes], np.inf)
+            holds = np.minimum(holds, peak - surge(network, links, velocity, waves))
+    holds, strain = holds.min(axis=0), strain.sum(axis=0)
+    if limits.shut_in:
+        standing = network.shut_in_pressure[:, None]
+        strain += np.where(standing > holds + TOLERANCE, (standing - holds) / np.abs(standing).clip(min=1), 0)
+    strain[np.setdiff1d(links, old), count] = np.inf
+    strain[[index for index in old.tolist() if not tree.links[index].parallel], :count] = np.inf
+
+    def by_node(values: Array, join: np.ufunc, blank: float) -> Array:
+        folded = np.full((len(tree.nodes), count + 1), blank)
+        join.at(folded, tree.far, values)
+        folded[tree.root] = 0.0
+        return folded
+
+    def laid(per_metre: list[float]) -> Array:
+        return by_node(np.outer(tree.length, [*per_metre, 0.0]), np.add, 0.0)
+
+    strain = by_node(strain, np.add, 0.0)
+    strain[tree.root] = np.inf
+    cases, ageing = [], network.mover is not None and ages(pipes)
+    values, fixed = problem.economics.energy_values, 0.0
+    for duty, running in aged.items():
+        bought = network.joules_per_watt(duty)
+        years = [(running.loss, 0.0 if ageing else bought * values.sum())]
+        if ageing and bought * values.sum():
+            states = (Bores.of(pipes, share) for share in yearly_ageing(network.life, pipes))
+            each = (
+                (_running(network, duty, s, old, count).loss, v) for s, v in zip(states, bought * values, strict=True)
+            )
+            mean = () if by_year else sum(loss * value for loss, value in each) / (bought * values.sum())
+            years += list(each) if by_year else [(np.asarray(mean), bought * values.sum())]
+        mover = network.mover
+        watts = duty.flow * mover.slope / mover.efficiency if mover else 0.0
+        fixed += mover.power(duty.flow, 0.0) * bought * values.sum() if mover else 0.0
+        for number, (loss, value) in enumerate(years):
+            top = network.level + ((math.inf if number else mover.max_lift) if mover else 0.0)
+            losses = by_node(loss, np.maximum, -np.inf)
+            cases.append(Case(duty, losses, network.needs(duty), not number, watts * value, watts, top))
+    kept_up = 1 + problem.station.upkeep_share * problem.economics.annuity
+    return TreeTable(
+        problem=problem,
+        cost=np.where(strain > 0, np.inf, laid([problem.life_cost(pipe) for pipe in problem.pipes])),
+        capital=laid([problem.prices[pipe].capital for pipe in problem.pipes]),
+        holds=by_node(holds, np.minimum, np.inf) - network.swing * bool(network.mover),
+        strain=strain,
+        cases=tuple(_undominated(network, cases)),
+        fixed=fixed + problem.station.fixed * kept_up * bool(network.mover),
+        per_watt=problem.station.per_watt * kept_up,
+        averaged=ageing and not by_year and any(not case.checked for case in cases),
+    )
+
+
+def ratings_bind(network: Network, pipes: Sequence[Pipe]) -> bool:
+    """Whether a running pressure can decide anything. With no mover, none is above the standing one."""
+    existing = [link.existing for link in network.tree.links if link.existing]
+    rated = any(math.isfinite(pipe.rating) for pipe in (*pipes, *existing))
+    return rated and bool(network.mover or not network.limits.shut_in)
+
+
+def _running(network: Network, duty: TreeDuty, bores: Bores, old: IntArray, count: int) -> _Running:
+    flow, links, offered = network.flows[duty], np.arange(len(network.tree.links)), bores[np.arange(count)]
+    taken = np.repeat(flow[:, None], count, axis=1)
+    existing = bores[count + np.arange(len(old))[:, None]]
+    if len(old):
+        taken[old] *= share_beside(network, old[:, None], flow[old, None], existing, offered)
+    new = passing(network, links[:, None], taken, offered)
+    shape = 2, len(links), count + 1
+    loss, velocity, gradient = np.zeros(shape[1:]), np.zeros(shape), np.zeros(shape)
+    loss[:, :count], velocity[0, :, :count], gradient[0, :, :count] = new.loss, new.velocity, new.gradient
+    if len(old):
+        left = passing(network, old[:, None], flow[old, None] - np.pad(taken[old], ((0, 0), (0, 1))), existing)
+        loss[old], velocity[1, old], gradient[1, old] = left.loss, left.velocity, left.gradient
+    return _Running(loss, velocity, gradient)
+
+
+def _undominated(network: Network, cases: list[Case]) -> list[Case]:
+    """With no mover and with shut-in, a duty that loses and needs no more than another cannot matter."""
+    if network.mover or not network.limits.shut_in:
+        return cases
+    kept: list[Case] = []
+    for case in sorted(cases, key=lambda case: -case.duty.flow):
+        if not any((one.loss >= case.loss).all() and (one.need >= case.need).all() for one in kept):
+            kept.append(case)
+    return kept

@@ -1,0 +1,1 @@
+"""The dynamic-programming search for the cheapest line, with its lower bounds."""

@@ -1,0 +1,316 @@
+"""The least cost of reaching each node with each head, on a relaxation that follows one head in cells.
+
+A cell passes a limit if any head in it does. Every pipe has its own grid, which slides with that pipe's loss. So
+nothing is rounded along a section, however many reaches it has: the head blurs only where the pipe changes.
+Cell j at a node holds heads from j - 1 to j + 1 widths above the node's offset.
+"""
+
+import copy
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydraulics.constants import Array, IntArray
+from optim.candidate_table import window_max
+from optim.effort import Effort
+from optim.jit import compiled, part
+
+Floors = NDArray[np.float32]
+_FEWEST_CELLS, _MOST_CELLS, _CELLS_PER_NODE = 128, 32_768, 32
+_WORK_BETWEEN_CHECKS = 200_000_000  # cells x pipes x nodes: about a twentieth of a second
+
+
+@dataclass(frozen=True, eq=False)
+class HeadGrid:
+    """Cells of one width, over a window of heads at each node."""
+
+    width: float
+    offset: IntArray
+    size: IntArray
+
+    @classmethod
+    def over(cls, low: Array, high: Array, width: float) -> "HeadGrid":
+        """With cells of about this width, unless that would be very few or too many."""
+        most = min(_CELLS_PER_NODE * len(low), _MOST_CELLS)
+        cells = int(max(min(float((high - low).max()) / width, most), _FEWEST_CELLS))
+        width = max(float((high - low).max()), 1e-3) / (cells - 3)
+        offset = np.floor(low / width).astype(np.intp)
+        return cls(width, offset, np.clip(np.floor(high / width).astype(np.intp) + 2 - offset, 0, cells))
+
+
+class Course(NamedTuple):
+    """What a walk passes through. Heads are in widths, and on each pipe's own grid."""
+
+    size: IntArray  # by node
+    base: IntArray  # [node, pipe]: where cell 0 lies on the pipe's grid
+    need: Array  # [reach, pipe]
+    ceiling: Array  # below the need where the pipe is barred
+    section_start: IntArray  # by reach, as in the table
+    section_need: Array  # [reach, pipe]: over the shortest section that ends with the reach
+    section_ceiling: Array
+    paid: Array  # [node, pipe]: the cost of the line so far, were it all this pipe; it never falls
+    toll: Array  # by reach: paid for each width of head above the need; if negative, for each below the ceiling
+    change: Array  # by node
+    choke: Array  # by node; infinite where there can be none
+    entry: Array  # by node: the cost of starting there; infinite where a walk may not
+    entry_cells: IntArray  # by node: how many of its cells it may start in
+    exit_toll: Array  # by node: paid on ending there, for each cell above `exit_cell`; negative where it may not
+    exit_cell: Array
+    downstream: bool
+
+
+def course_of(
+    grid: HeadGrid,
+    lost: Array,
+    need: Array,
+    ceiling: Array,
+    costs: Array,
+    section_start: IntArray,
+    change: Array,
+    choke: Array,
+    toll: Array,
+) -> Course:
+    """From the first node to the last, in metres of head. `costs` are infinite where a pipe is barred."""
+    allowed, nodes = np.isfinite(costs), np.arange(len(lost))
+    need = (need + lost[:-1]) / grid.width
+    ceiling = np.where(allowed, np.minimum((ceiling + lost[:-1]) / grid.width, 1e15), -1e15)
+    paid = np.zeros(lost.shape)
+    np.cumsum(np.where(allowed, costs, 0), axis=0, out=paid[1:])
+    return Course(
+        grid.size,
+        grid.offset[:, None] + np.floor(lost / grid.width).astype(np.intp),
+        need,
+        ceiling,
+        *_sections(section_start, need, ceiling),
+        paid,
+        toll * grid.width,
+        change,
+        choke,
+        np.where(nodes == 0, 0, np.inf),
+        grid.size,
+        np.where(nodes == nodes[-1], 0, -1.0),
+        np.zeros(len(nodes)),
+        True,
+    )
+
+
+def reversed_course(course: Course) -> Course:
+    """The same from the last node to the first."""
+    count = len(course.toll)
+    first_end = np.searchsorted(np.maximum.accumulate(course.section_start), np.arange(count)) + 1
+    need, ceiling = course.need[::-1].copy(), course.ceiling[::-1].copy()
+    start, section_need, section_ceiling = _sections((count - first_end)[::-1].copy(), need, ceiling)
+    flipped = {name: getattr(course, name)[::-1].copy() for name in ("size", "base", "toll", "change", "choke")}
+    return course._replace(
+        need=need,
+        ceiling=ceiling,
+        section_start=start,
+        section_need=section_need,
+        section_ceiling=section_ceiling,
+        paid=course.paid[-1] - course.paid[::-1],
+        entry_cells=flipped["size"],
+        downstream=False,
+        **flipped,
+    )
+
+
+def _sections(start: IntArray, need: Array, ceiling: Array) -> tuple[IntArray, Array, Array]:
+    reaches = np.arange(len(start))
+    first = np.where(start >= 0, start, reaches)
+    if np.array_equal(first, reaches):
+        return start, need, ceiling
+    return start, window_max(need[None], first)[0], -window_max(-ceiling[None], first)[0]
+
+
+class _State(NamedTuple):
+    values: Floors  # [parity of the node, pipe, cell]: with a section of that pipe under way
+    live: IntArray  # [parity, pipe, 2]: the cells of `values` that are in use
+    going_on: Floors  # by cell: the least of `values`
+    ended: Floors  # [node, in a ring; cell]: with a section that ends at the node
+    started: Floors  # working space
+    entering: Floors
+
+
+class CellWalk:
+    """`exits` is the least cost of ending at each node. `open` and `closed` are [node, `pool` cells taken together].
+
+    In `closed` a section ends at the node. In `open` one may go on, or start there with its change paid.
+    """
+
+    def __init__(self, course: Course, kept_cells: int = 0, keep_closed: bool = False) -> None:
+        self.course, self.node = course, 0
+        nodes, pipes = course.base.shape
+        cells, start = max(int(course.size.max()), 1), course.section_start
+        self.pool = -(-cells // kept_cells) if kept_cells else 0
+        kept = -(-cells // self.pool) if kept_cells else 0
+        self.open: Floors = np.empty((nodes, kept), np.float32)
+        self.closed: Floors = np.empty((nodes if keep_closed else 0, kept), np.float32)
+        self.open[-1:], self.closed[-1:] = np.inf, np.inf
+        self._exits = np.full(nodes, np.inf)
+        self._by_start = np.argsort(start, kind="stable")
+        self._starting = np.searchsorted(start[self._by_start], np.arange(nodes))
+        ring = int(np.where(start >= 0, np.arange(len(start)) - start, 0).max()) + 2
+        self._state = _State(
+            np.empty((2, pipes, cells), np.float32),
+            np.zeros((2, pipes, 2), np.intp),
+            np.full(cells, np.inf, np.float32),
+            np.full((ring, cells), np.inf, np.float32),
+            np.empty(cells + 2, np.float32),
+            np.empty(cells, np.float32),
+        )
+        # Costs are added in single precision, and none is negative. This takes off all that rounding can add.
+        self.shrink = 1 - (3 * nodes + 8) * 2.0**-24
+
+    @property
+    def exits(self) -> Array:
+        return np.asarray(self._exits * self.shrink)
+
+    def on_to(self, last: int, effort: Effort) -> "CellWalk":
+        stride = max(1, _WORK_BETWEEN_CHECKS // self._state.values[0].size)
+        while self.node < last:
+            effort.check_time()
+            first, self.node = self.node, min(self.node + stride, last)
+            tolled = np.flatnonzero(self.course.toll)
+            order = self._by_start, self._starting, tolled
+            _walk(self.course, self._state, *order, first, self.node, self._exits, self.open, self.closed, self.pool)
+        return self
+
+    def fork(self, course: Course) -> "CellWalk":
+        """A walk that goes on from here by itself, on a course with other costs ahead."""
+        other = copy.copy(self)
+        other.course, other._exits = course, self._exits.copy()
+        other._state = _State(*(array.copy() for array in self._state))  # type: ignore[arg-type]
+        return other
+
+
+@compiled
+def _walk(
+    course: Course,
+    state: _State,
+    by_start: IntArray,
+    starting: IntArray,
+    tolled: IntArray,
+    first: int,
+    last: int,
+    exits: Array,
+    open_floors: Floors,
+    closed_floors: Floors,
+    pool: int,
+) -> None:
+    size, base, need, ceiling, _, section_need, section_ceiling, paid, toll = course[:9]
+    values, live, going_on, ended, started, entering = state
+    ring = len(ended)
+    for node in range(first, last):
+        count, closed, now, then = size[node], ended[node % ring], node % 2, (node + 1) % 2
+        _start(started[1:], closed, count, course.change[node], course.choke[node], course.downstream)
+        _blur(entering, started, count, course.entry[node], course.entry_cells[node])
+        _keep(open_floors[node], going_on, entering, count, pool)
+        if len(closed_floors):
+            _keep(closed_floors[node], closed, closed, count, pool)
+        _clear(closed, count)
+        _clear(going_on, size[node + 1])
+
+        for pipe in range(base.shape[1]):
+            here, there = base[node, pipe], base[node + 1, pipe]
+            low = max(int(np.floor(need[node, pipe])), here, there)
+            high = max(min(int(np.floor(ceiling[node, pipe])) + 1, here + count, there + size[node + 1]), low)
+            live[then, pipe, 0], live[then, pipe, 1] = low - there, high - there
+            old, new, unused = values[now, pipe, low - here :], values[then, pipe, low - there :], live[now, pipe, 1]
+            _clear(old, min(live[now, pipe, 0] + here, high) - low)
+            _clear(old[max(unused + here - low, 0) :], high - max(unused + here, low))
+            _lay(new, old, entering[low - here :], high - low, paid[node + 1, pipe] - paid[node, pipe])
+            _pay(new, high - low, toll[node], need[node, pipe] - low, ceiling[node, pipe] - low)
+            _lower(going_on[low - there :], new, high - low)
+
+            for row in by_start[starting[node] : starting[node + 1]]:  # the shortest sections that start here
+                end = base[row + 1, pipe]
+                bottom = max(int(np.floor(section_need[row, pipe])), low, end)
+                cells = min(int(np.floor(section_ceiling[row, pipe])) + 1, high, end + size[row + 1]) - bottom
+                if row > node and cells > 0:
+                    _lay(
+                        started,
+                        new[bottom - low :],
+                        new[bottom - low :],
+                        cells,
+                        paid[row + 1, pipe] - paid[node + 1, pipe],
+                    )
+                    for reach in tolled:
+                        if node < reach <= row:
+                            _pay(started, cells, toll[reach], need[reach, pipe] - bottom, ceiling[reach, pipe] - bottom)
+                    _lower(ended[(row + 1) % ring, bottom - end :], started, cells)
+
+        closed = ended[(node + 1) % ring]
+        if course.section_start[node] == node:
+            _lower(closed, going_on, size[node + 1])
+        if course.exit_toll[node + 1] >= 0:
+            exits[node + 1] = _exit(closed, size[node + 1], course.exit_toll[node + 1], course.exit_cell[node + 1])
+
+
+# Plain loops from zero over the first `count` cells, which is what the compiler turns into vector instructions.
+
+
+@part
+def _clear(cells: Floors, count: int) -> None:
+    for j in range(count):
+        cells[j] = np.inf
+
+
+@part
+def _lower(cells: Floors, others: Floors, count: int) -> None:
+    for j in range(count):
+        cells[j] = others[j] if others[j] < cells[j] else cells[j]
+
+
+@part
+def _lay(cells: Floors, going_on: Floors, entering: Floors, count: int, cost: float) -> None:
+    added = np.float32(cost)
+    for j in range(count):
+        cells[j] = (going_on[j] if going_on[j] < entering[j] else entering[j]) + added
+
+
+@part
+def _pay(cells: Floors, count: int, toll: float, need: float, ceiling: float) -> None:
+    free = need if toll > 0 else ceiling - 1
+    for j in range(count if toll else 0):
+        cells[j] += np.float32(max(toll * (j - free), 0.0))
+
+
+@part
+def _start(started: Floors, closed: Floors, count: int, change: float, choke: float, downstream: bool) -> None:
+    """A new section, after a change of pipe or after a choke has burnt any head."""
+    _lay(started, closed, closed, count, change)
+    least = np.inf
+    for step in range(count if choke < np.inf else 0):
+        j = count - 1 - step if downstream else step
+        least = min(least, closed[j] + choke)
+        started[j] = least if least < started[j] else started[j]
+
+
+@part
+def _blur(entering: Floors, padded: Floors, count: int, entry: float, entry_cells: int) -> None:
+    """The least of each cell and its neighbours: all that it can overlap on another pipe's grid."""
+    padded[0] = padded[count + 1] = np.inf
+    _lay(entering, padded, padded[1:], count, 0.0)
+    _lower(entering, padded[2:], count)
+    for j in range(min(entry_cells, count) if entry < np.inf else 0):
+        entering[j] = entry if entry < entering[j] else entering[j]
+
+
+@part
+def _keep(kept: Floors, cells: Floors, others: Floors, count: int, pool: int) -> None:
+    _clear(kept, len(kept))
+    for first in range(pool):
+        for k in range((count - first + pool - 1) // pool):
+            j = k * pool + first
+            least = cells[j] if cells[j] < others[j] else others[j]
+            kept[k] = least if least < kept[k] else kept[k]
+
+
+@part
+def _exit(closed: Floors, count: int, toll: float, free: float) -> float:
+    cheapest = np.inf
+    for j in range(count):
+        cheapest = min(cheapest, closed[j] + toll * max(j - free, 0.0))
+    return cheapest

@@ -1,0 +1,165 @@
+"""A lower bound on the cost of the line upstream of each node, as a function of the head there.
+
+It comes from a walk over cells of one case's head (`optim.search.cell_walk`), in which pump head is paid for by the
+charges of `optim.search.multipliers`. No design pays less. The walk covers only a window of heads at each node, and a
+second walk from the outlet narrows the window to the heads of designs that may beat the one in hand.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hydraulics.constants import Array, IntArray
+from optim.candidate_table import Pricing, Table
+from optim.effort import Effort
+from optim.jit import compiled
+from optim.search.cell_walk import CellWalk, Floors, HeadGrid, course_of, reversed_course
+from optim.search.multipliers import reach_costs
+
+_ROUNDING = 1e-5  # metres
+_FIRST_BLUR = 0.01  # of the cost: what the first cells may hide, where changes are cheap
+
+
+class Window(NamedTuple):
+    """By node."""
+
+    low: Array
+    high: Array
+
+    @classmethod
+    def of(cls, table: Table, case: int) -> "Window":
+        """The heads that any design of the table can have."""
+        reaches = table.reaches
+        (least_loss, most_loss), (least_need, most_need), (_, ceiling) = (
+            reaches.extremes(values[case]) for values in (reaches.loss, reaches.need, reaches.ceiling)
+        )
+        low = np.maximum(asked_downstream(least_need, least_loss), table.held_up[0][case])
+        high = np.maximum(asked_downstream(most_need, most_loss), table.held_up[1][case])
+        lost = np.append(0, np.cumsum(least_loss))
+        rated = np.minimum.accumulate(np.append(ceiling + lost[:-1], np.inf)) - lost
+        rated[1:] = np.where(table.may_choke[1:], rated[:-1] - least_loss, rated[1:])  # on arriving at the choke
+        return cls(low - _ROUNDING, np.minimum(high, rated) + _ROUNDING)
+
+    def within(self, other: "Window") -> "Window":
+        return Window(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
+
+
+class CostToGo:
+    """A label at a node has still to pay `floor` + `shrink` × a cell of `open` or `closed` + what its heads cost."""
+
+    def __init__(
+        self, table: Table, pricing: Pricing, case: int, charges: Array, grid: HeadGrid, kept: int, effort: Effort
+    ) -> None:
+        self.table, self.pricing, self.case, self.grid = table, pricing, case, grid
+        reaches = table.reaches
+        ceiling = np.minimum(reaches.ceiling[case], (grid.offset + grid.size)[:-1, None] * grid.width)
+        costs, negative = reach_costs(table, pricing, charges), np.flatnonzero(charges[case] < 0)
+        costs[negative] += charges[case, negative, None] * (ceiling[negative] - reaches.need[case, negative])
+        costs[~reaches.allowed] = np.inf
+        cheapest = costs.min(axis=1)
+        self.choke = np.where(table.may_choke, pricing.choke, np.inf)
+        course = course_of(
+            grid,
+            table.lost[case],
+            reaches.need[case],
+            ceiling,
+            costs - cheapest[:, None],
+            table.section_start,
+            pricing.change,
+            self.choke,
+            charges[case],
+        )
+        self.walk = CellWalk(course, kept, keep_closed=True).on_to(len(cheapest), effort)
+        self.floor = pricing.fixed + np.append(0, np.cumsum(cheapest))
+        # [case, node]: the price of head that is charged downstream of the node, and upstream of it.
+        self.ahead = np.pad(np.cumsum(charges[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
+        self.passed = self.ahead[:, :1] - self.ahead
+        self.passed[case] = 0  # the walk's tolls took it
+        self._charged_cases = np.flatnonzero(charges.any(axis=1)).tolist()
+
+    @property
+    def whole_line(self) -> float:
+        return float(self.walk.exits[-1] + self.floor[-1])
+
+    @cached_property
+    def closed_above(self) -> Floors:
+        """[node, cell]: the least of `closed` in that cell and all above it. With shut-in, nothing else is asked."""
+        closed = self.walk.closed
+        climb = self.ahead[self.case] * self.grid.width * self.walk.pool
+        least = closed if self.table.shut_in else np.empty_like(closed)
+        _least_above(closed, climb, least)
+        return least
+
+    def at(self, node: int, heads: Array, ceilings: Array, changing: bool) -> Array:
+        """What labels at a node have still to pay, at least: the line upstream, and all of the pump head.
+
+        With `changing`, their sections start at this node, and the change is included.
+        """
+        table, walk = self.table, self.walk
+        floors = np.append((walk.closed if changing else walk.open)[node].astype(float) * walk.shrink, np.inf)
+        low = self._kept_cell(node, heads[self.case], 0, len(floors) - 1)
+        upstream = any_higher = np.minimum.accumulate(floors[::-1])[::-1][low]
+        if not table.shut_in:
+            high = self._kept_cell(node, ceilings[self.case], 1, len(floors) - 1)
+            upstream = _range_min(floors, low, np.maximum(high, low))
+        if changing:
+            upstream = np.minimum(upstream + self.pricing.change[node], any_higher + self.choke[node])
+
+        for case in self._charged_cases:
+            upstream += self.ahead[case, node] * (heads[case] - table.inlet_level)
+            if case != self.case:
+                upstream += self.passed[case, node] * np.maximum(heads[case] - table.held_up[1][case, node], 0)
+        return np.asarray(upstream + self.floor[node])
+
+    def window(self, cutoff: float, effort: Effort) -> Window:
+        """The heads that a design costing less than `cutoff` can have."""
+        walk, grid, reaches = self.walk, self.grid, len(self.floor) - 1
+        back = CellWalk(reversed_course(walk.course), -(-int(grid.size.max()) // walk.pool)).on_to(reaches, effort)
+        assert back.pool == walk.pool
+        through: Floors = back.open[::-1]
+        through[1:-1] += walk.open[1:-1]
+        # Each walk stops a reach short of its far end, where the other starts at no cost.
+        alive = through < np.float32((cutoff - self.floor[-1]) / walk.shrink**2)
+        first = np.where(alive.any(axis=1), alive.argmax(axis=1), alive.shape[1]) * walk.pool
+        stop = (alive.shape[1] - alive[:, ::-1].argmax(axis=1)) * walk.pool
+        low, high = (grid.offset + first - 1) * grid.width, (grid.offset + stop) * grid.width
+        loss = self.table.reaches.extremes(self.table.reaches.loss[self.case])
+        low[0], high[0] = low[1] + loss[0][0], high[1] + loss[1][0]
+        low[-1], high[-1] = low[-2] - loss[1][-1], high[-2] - loss[0][-1]
+        return Window(low, high)
+
+    def _kept_cell(self, node: int, heads: Array, above: int, last: int) -> IntArray:
+        cell = np.floor(heads / self.grid.width) - self.grid.offset[node] + above
+        return np.asarray(np.clip(cell, 0, last * self.walk.pool) // self.walk.pool, dtype=np.intp)
+
+
+def first_width(table: Table, min_length: float, cost: float, worth_of_head: float) -> float:
+    """Of a cell: so fine that a change of pipe does not pay for itself by the head that it blurs."""
+    sections = min(len(table.nodes), float(np.ptp(table.nodes)) / max(min_length, 1e-9))
+    change = max(float(table.life_cycle.change.max()), _FIRST_BLUR * cost / sections, 1e-6)
+    return change / max(2 * worth_of_head, 1e-9)
+
+
+def asked_downstream(need: Array, loss: Array) -> Array:
+    """By node: the head that the needs downstream ask for."""
+    lost = np.cumsum(loss) - loss
+    return np.append(np.maximum.accumulate((need + lost)[::-1])[::-1] - lost, -np.inf)
+
+
+@compiled
+def _least_above(floors: Floors, climb: Array, least: Floors) -> None:
+    for node in range(len(floors)):
+        running, step = np.float32(np.inf), np.float32(climb[node])
+        for cell in range(floors.shape[1] - 1, -1, -1):
+            running = least[node, cell] = min(running + step, floors[node, cell])
+
+
+def _range_min(values: Array, low: IntArray, high: IntArray) -> Array:
+    """The least of values[low : high + 1] for each pair, from a table of doubling widths."""
+    levels = np.tile(values, (len(values).bit_length(), 1))
+    for level in range(1, len(levels)):
+        half = 1 << (level - 1)
+        np.minimum(levels[level - 1, :-half], levels[level - 1, half:], out=levels[level, :-half])
+    fit = np.frexp(high - low + 1)[1] - 1
+    return np.asarray(np.minimum(levels[fit, low], levels[fit, high + 1 - (1 << fit)]))

@@ -1,0 +1,103 @@
+"""A design straight from a cost-to-go: from the outlet up, lay the section with the best bound, and never look back."""
+
+import numpy as np
+
+from hydraulics.constants import Array, BoolArray, IntArray
+from hydraulics.pipe import Design
+from optim.jit import compiled
+from optim.search.cell_walk import Floors
+from optim.search.cost_to_go import CostToGo
+
+
+def dive(guide: CostToGo, margin: float) -> Design | None:
+    """The cost-to-go is hopeful about the head by some cells, so it is read as if `margin` more were needed."""
+    table, walk, grid = guide.table, guide.walk, guide.grid
+    reaches, pricing = table.reaches, guide.pricing
+    choice, choked = np.empty(len(reaches.start), np.intp), np.zeros(len(table.nodes), np.bool_)
+    found = _dive(
+        (reaches.loss, reaches.need, reaches.ceiling),
+        np.where(reaches.allowed, pricing.laying(reaches), np.inf),
+        table.section_start,
+        (pricing.change, guide.choke, guide.floor, grid.offset.astype(float) * grid.width),
+        table.must_choke,
+        (guide.ahead, guide.passed, table.held_up[1]),
+        (guide.closed_above, walk.closed),
+        grid.width * walk.pool,
+        (margin + walk.pool - 1) * grid.width,
+        guide.case,
+        table.shut_in,
+        (np.empty((3, len(reaches.need))), np.empty((3, len(reaches.need)))),
+        choice,
+        choked,
+    )
+    return table.design(choice, np.flatnonzero(choked)) if found else None
+
+
+@compiled
+def _dive(
+    spans: tuple[Array, Array, Array],
+    laying: Array,
+    section_start: IntArray,
+    by_node: tuple[Array, Array, Array, Array],
+    must_choke: BoolArray,
+    by_case: tuple[Array, Array, Array],
+    floors: tuple[Floors, Floors],
+    width: float,
+    margin: float,
+    followed: int,
+    shut_in: bool,
+    working: tuple[Array, Array],
+    choice: IntArray,
+    choked: BoolArray,
+) -> bool:
+    (loss, need, ceiling), (change, choke, floor, bottom), (ahead, passed, held_up) = spans, by_node, by_case
+    above, closed = floors
+    cases, checked, kept, end = len(need), len(ceiling), closed.shape[1], len(choice)
+    heads, tops = working  # rows: at the end of the section, in the one being tried, and in the best so far
+    for case in range(cases):
+        heads[0, case], tops[0, case] = -np.inf, np.inf
+    while end:
+        best, best_pipe, best_start, best_choked = np.inf, -1, -1, False
+        for pipe in range(laying.shape[1]):
+            cost = 0.0
+            for case in range(cases):
+                heads[1, case], tops[1, case] = heads[0, case], tops[0, case]
+            for node in range(end - 1, -1, -1):
+                cost += laying[node, pipe]
+                value = cost + floor[node]
+                for case in range(cases):
+                    head = heads[1, case] = max(heads[1, case] + loss[case, node, pipe], need[case, node, pipe])
+                    value += ahead[case, node] * head + passed[case, node] * max(head - held_up[case, node], 0.0)
+                    value += (ahead[case, 0] - ahead[case, node]) * held_up[case, 0]
+                    if case < checked:
+                        top = ceiling[case, node, pipe]
+                        tops[1, case] = top if shut_in else min(tops[1, case] + loss[case, node, pipe], top)
+                        if head > tops[1, case]:
+                            value = np.inf
+                if value >= best:
+                    break
+                low = int(min(max((heads[1, followed] + margin - bottom[node]) / width, 0.0), kept))
+                burnt = 0.0 if node == 0 else above[node, low] if low < kept else np.inf
+                if best <= value + burnt < np.inf and section_start[node - 1] == node - 1:
+                    break  # going on in this pipe can be no better than a free change
+                if node <= section_start[end - 1] and value + burnt < best:
+                    plain = np.inf if must_choke[node] else burnt
+                    if node and not shut_in and not must_choke[node]:
+                        plain = np.inf
+                        for cell in range(low, int(min((tops[1, followed] - bottom[node]) / width + 2, kept))):
+                            plain = min(plain, closed[node, cell])
+                    plain, burnt = value + plain + change[node], value + burnt + choke[node]
+                    if min(plain, burnt) < best:
+                        best, best_pipe, best_start, best_choked = min(plain, burnt), pipe, node, burnt < plain
+                        for case in range(cases):
+                            heads[2, case], tops[2, case] = heads[1, case], tops[1, case]
+                if must_choke[node]:
+                    break
+        if best_pipe < 0:
+            return False
+        for reach in range(best_start, end):
+            choice[reach] = best_pipe
+        end, choked[best_start] = best_start, best_choked
+        for case in range(cases):
+            heads[0, case], tops[0, case] = heads[2, case], np.inf if best_choked else tops[2, case]
+    return True

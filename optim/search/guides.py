@@ -1,0 +1,74 @@
+"""The cost-to-go tables that steer and bound one round of the search."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydraulics.constants import Array, IntArray
+from optim.candidate_table import Table
+from optim.effort import Effort
+from optim.line_problem import MONEY_TOLERANCE
+from optim.search.cell_walk import HeadGrid
+from optim.search.cost_to_go import CostToGo
+from optim.search.multipliers import for_gravity, with_shadow
+
+_MOST_KEPT = 12_000_000  # nodes x cells, over all the tables of a round: about 150 MB
+_KEPT_PER_NODE = 2048
+_PENALTIES = (1 / 16, 1 / 4, 1.0, 4.0, 16.0, 1024.0)
+_NEED_FACTORS = (1.0, 4.0)
+_MANY = 5  # a cap, or a second checked case, keeps about twice this many tables at once
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """A cost-to-go in which capital above the cap is charged `penalty` times over, and below it refunded."""
+
+    cost_to_go: CostToGo
+    penalty: float = 0.0
+
+    @property
+    def refund(self) -> float:
+        return self.penalty * self.cost_to_go.table.max_capital * (1 + MONEY_TOLERANCE) if self.penalty else 0.0
+
+    @property
+    def bound(self) -> float:
+        return self.cost_to_go.whole_line - self.refund
+
+
+def guides_for(
+    table: Table, charges: Sequence[Array], sizing: int, model: IntArray, grids: Sequence[HeadGrid], effort: Effort
+) -> Iterator[Guide]:
+    """One for each checked case and set of charges; then those that a cap, or two flows by gravity, call for."""
+    checked, capped = len(grids), table.max_capital < math.inf
+    kept = min(_MOST_KEPT // (_MANY if capped or checked > 1 else len(charges)) // len(table.nodes), _KEPT_PER_NODE)
+
+    def guide(case: int, charged: Array, penalty: float = 0.0) -> Guide:
+        pricing = table.life_cycle.plus(penalty, table.capital).sized_by(sizing)
+        if penalty:  # the same shares of a higher price
+            total = charged.sum(axis=1, keepdims=True)
+            charged = charged / np.where(total, total, 1) * pricing.head[:, None]
+        charged = with_shadow(table, pricing, charged, case, model)
+        return Guide(CostToGo(table, pricing, case, charged, grids[case], kept, effort), penalty)
+
+    bound = 1.0
+    for made in (guide(case, charged) for case in range(checked) for charged in charges):
+        bound = max(bound, made.bound)
+        yield made
+    if capped:
+        yield from _best_multiples(lambda penalty: guide(0, charges[-1], penalty), _PENALTIES)
+    if checked > 1 and not table.pumped:
+        # The lowest flow sets the ratings, and the highest flow's need of head is priced in beside it.
+        needs = for_gravity(table, table.life_cycle, 0, bound)
+        if needs.any():
+            yield from _best_multiples(lambda factor: guide(checked - 1, factor * needs), _NEED_FACTORS)
+
+
+def _best_multiples(guide: Callable[[float], Guide], first: tuple[float, ...]) -> list[Guide]:
+    """The bound is concave in a multiplier: try these, then both sides of the best, ever closer."""
+    tried = {multiplier: guide(multiplier) for multiplier in first}
+    for factor in (2, 2**0.5):
+        best = max(tried, key=lambda multiplier: tried[multiplier].bound)
+        tried |= {multiplier: guide(multiplier) for multiplier in (best / factor, best * factor)}
+    return list(tried.values())

@@ -1,0 +1,163 @@
+"""Labels: designs of the line from some node to the outlet, and when one makes another needless."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydraulics.constants import Array, BoolArray, IntArray
+from optim.candidate_table import Spans, Table
+
+_COST, _CAPITAL, _DEBT, _PIPE, _END, _PARENT, _CHOKED, _HEADS = range(8)
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """One column per label, in one matrix so that choosing among them is one operation.
+
+    Every label is a real design. It also stands for the designs that were dropped in its favour:
+    however the line goes on upstream, it works if they do, and costs at most `debt` more.
+    """
+
+    table: Table
+    matrix: Array
+
+    @classmethod
+    def at_outlet(cls, table: Table) -> "Labels":
+        cases, checked = len(table.reaches.need), 0 if table.shut_in else len(table.reaches.ceiling)
+        column = [0, 0, 0, -1, -1, -1, 0, *[-np.inf] * cases, *[np.inf] * checked]
+        return cls(table, np.array(column)[:, None])
+
+    def __len__(self) -> int:
+        return int(self.matrix.shape[1])
+
+    def __getitem__(self, which: IntArray) -> "Labels":
+        return Labels(self.table, self.matrix.take(which, axis=1))
+
+    def where(self, keep: BoolArray) -> "Labels":
+        return Labels(self.table, self.matrix.compress(keep, axis=1))
+
+    def joined(self, others: list["Labels"]) -> "Labels":
+        return Labels(self.table, np.concatenate([self.matrix, *(other.matrix for other in others)], axis=1))
+
+    @property
+    def cost(self) -> Array:
+        """Of pipe and changes. The pump head is priced at the inlet."""
+        return self.matrix[_COST]  # type: ignore[no-any-return]
+
+    @property
+    def capital(self) -> Array:
+        return self.matrix[_CAPITAL]  # type: ignore[no-any-return]
+
+    @property
+    def debt(self) -> Array:
+        return self.matrix[_DEBT]  # type: ignore[no-any-return]
+
+    @property
+    def trail(self) -> Array:
+        """The section in hand (its pipe and last node), the number of the next, and whether it starts at a choke."""
+        return self.matrix[_PIPE:_HEADS]
+
+    @property
+    def heads(self) -> Array:
+        """[case, label]: the least head that will do at this node."""
+        return self.matrix[_HEADS : _HEADS + len(self.table.reaches.need)]
+
+    @property
+    def ceilings(self) -> Array:
+        """[checked case, label]: the most head that the ratings downstream allow at this node.
+
+        There are none with shut-in: head left over from a crest upstream is below the shut-in level.
+        """
+        return self.matrix[_HEADS + len(self.table.reaches.need) :]
+
+    def choked(self, node: int) -> "Labels":
+        """With a choke where their sections start, so that any head will do from upstream. It pays for the change."""
+        table, choked = self.table, Labels(self.table, self.matrix.copy())
+        choked.matrix[_COST] += table.life_cycle.choke[node] - table.life_cycle.change[node]
+        choked.matrix[_CAPITAL] += table.capital.choke[node] - table.capital.change[node]
+        choked.matrix[_CHOKED] = 1
+        choked.ceilings[:] = np.inf
+        return choked
+
+    def changed(self, node: int, pipes: IntArray, first_number: int) -> "Labels":
+        """Each label with each of `pipes` newly in hand. The sections just ended are numbered in order."""
+        matrix = np.repeat(self.matrix, len(pipes), axis=1)
+        matrix[_COST] += self.table.life_cycle.change[node]
+        matrix[_CAPITAL] += self.table.capital.change[node]
+        matrix[_CHOKED] = 0
+        matrix[_PIPE] = np.tile(pipes, len(self))
+        matrix[_END] = node
+        matrix[_PARENT] = np.repeat(first_number + np.arange(len(self)), len(pipes))
+        return Labels(self.table, matrix)
+
+    def extended(self, spans: Spans, row: int) -> "Labels":
+        """The labels that can lay the pipe in hand over one span upstream, having done so."""
+        table, start = self.table, spans.start[row]
+        pipe = self.matrix[_PIPE].astype(np.intp)
+        laid = Labels(table, self.matrix.copy())
+        laid.matrix[_COST] += table.life_cycle.laying(spans, row).take(pipe)
+        laid.matrix[_CAPITAL] += table.capital.laying(spans, row).take(pipe)
+
+        least, most = (bound[:, start, None] for bound in table.held_up)
+        loss = spans.loss[:, row].take(pipe, axis=1)
+        ceiling = np.where(spans.allowed[row], spans.ceiling[:, row], -np.inf).take(pipe, axis=1)
+        checked = len(ceiling)
+        np.maximum(self.heads + loss, np.maximum(spans.need[:, row], least).take(pipe, axis=1), out=laid.heads)
+        if not table.shut_in:
+            ceiling = np.minimum(self.ceilings + loss[:checked], ceiling)
+            if table.coupling:
+                table.coupling.narrow(laid.heads[:, None], ceiling[:, None], slice(start, start + 1))
+            # A ceiling that nothing upstream can reach will never bind; forgetting it lets labels compare.
+            laid.ceilings[:] = np.where(ceiling >= most[:checked], np.inf, ceiling)
+        return laid.where((laid.heads[:checked] <= ceiling).all(axis=0))
+
+    def firsts(self, width: float) -> IntArray:
+        """The first label in each cell of the highest flow's need and the lowest flow's ceiling."""
+        need, ceiling = np.floor(np.stack([self.heads[0], np.minimum(self.ceilings[-1], 1e5)]) / width)
+        return np.sort(np.unique(need * 2.0**26 + ceiling, return_index=True)[1])
+
+    def thinned(self, node: int, allowance: float, by_pipe: bool) -> "Labels":
+        """Without the labels that another can stand for at a debt of at most `allowance`.
+
+        Any pairing is valid once it is checked, so the pairing only has to be quick and usually right:
+        in order of head, each label is offered to the cheapest one before it.
+        """
+        if len(self) < 2:
+            return self
+        table = self.table
+        group = self.matrix[_PIPE] if by_pipe else np.zeros(len(self))
+        if not table.shut_in:
+            group = 2 * group + np.isinf(self.ceilings[-1])
+        worth = self.cost + table.life_cycle.of_heads(
+            np.maximum(self.heads, table.held_up[1][:, node, None]) - table.inlet_level
+        )
+        order = np.lexsort((worth, self.heads[0], group))
+        labels, worth, group = self[order], worth[order], group[order]
+        for width in (0.0, allowance / 4) if allowance else (0.0,):
+            level = np.floor(worth / width) if width else worth
+            level = level - group * (np.ptp(level) + 1)
+            record = np.minimum.accumulate(level)
+            leads = np.concatenate([[True], record[1:] < record[:-1]])
+            leader = np.flatnonzero(leads)[np.cumsum(leads) - 1]
+            keep = ~labels._absorb(leader, ~leads, node, allowance if width else 0.0)
+            labels, worth, group = labels.where(keep), worth[keep], group[keep]
+        return labels
+
+    def _absorb(self, leader: IntArray, offered: BoolArray, node: int, allowance: float) -> BoolArray:
+        """Which offered labels their leaders can stand for. The leaders take on the debt."""
+        table, leaders = self.table, self[leader]
+        most = table.held_up[1][:, node, None]
+        # A crest upstream may take over, and then a lower head here saves less, or nothing.
+        dearer_head = np.maximum(
+            leaders.heads - self.heads, np.maximum(leaders.heads, most) - np.maximum(self.heads, most)
+        )
+        regret = leaders.cost - self.cost + table.life_cycle.of_heads(dearer_head)
+        absorbed = offered & ((regret <= 0) | (self.debt + regret <= allowance))
+        checked = len(table.reaches.ceiling)
+        absorbed &= (leaders.heads[:checked] <= self.heads[:checked]).all(axis=0)
+        if not table.shut_in:
+            absorbed &= (leaders.ceilings >= self.ceilings).all(axis=0)
+        if table.max_capital < np.inf:
+            absorbed &= leaders.capital <= self.capital
+        np.maximum.at(self.debt, leader[absorbed], (self.debt + regret)[absorbed])
+        return np.asarray(absorbed)

@@ -1,0 +1,64 @@
+"""Dropping the pipes that cannot be in a design cheaper than one in hand.
+
+A whole catalogue offers hundreds of pipes, and most are far too wide or too heavy for the line.
+"""
+
+import numpy as np
+
+from hydraulics.constants import Array, BoolArray, IntArray
+from optim.candidate_table import Table
+from optim.search.multipliers import reach_costs
+
+
+def pruned(table: Table, charges: Array, in_hand: IntArray, cost: float) -> Table:
+    """The table without needless pipes. Its optimum is still a lower bound, up to `cost`."""
+    costs = reach_costs(table, table.life_cycle, charges)
+    keep = _least_cost_with(table, costs) < cost
+    if table.shut_in:
+        keep &= ~_outdone(table, keep, cost)
+    keep[in_hand] = True
+    keep |= [pipe.existing for pipe in table.pipes]
+    return table if keep.all() else table.keeping(keep)
+
+
+def _least_cost_with(table: Table, costs: Array) -> Array:
+    """By pipe: one shortest section of it, and the cheapest pipe in every other reach."""
+    reaches, sections = table.reaches, table.sections
+    cheapest = np.where(reaches.allowed, costs, np.inf).min(axis=1)
+    extra = np.pad(np.cumsum(costs - cheapest[:, None], axis=0), ((1, 0), (0, 0)))
+    least = np.where(sections.allowed, extra[1:] - extra[sections.start], np.inf).min(axis=0)
+    return np.asarray(cheapest.sum() + least + table.life_cycle.fixed)
+
+
+def _outdone(table: Table, keep: BoolArray, cost: float) -> BoolArray:
+    """Pipes that cost more and lose more than another which holds any head that is worth paying for.
+
+    It needs shut-in: without that, losing less head can overload a pipe downstream.
+    """
+    reaches, pricing = table.reaches, table.life_cycle
+    new = np.array([not pipe.existing for pipe in table.pipes])
+    free = reaches.allowed[:, new].any(axis=1)
+    highest = np.array([_highest_head(table, cost, case) for case in range(len(reaches.ceiling))])
+    strong = np.asarray((reaches.allowed & (reaches.ceiling >= highest[:, None, None]))[:, free].all(axis=(0, 1)))
+    costs = np.stack([pricing.laying(reaches), table.capital.laying(reaches)])
+    outdone = np.zeros(len(keep), dtype=bool)
+    for pipe in np.argsort(pricing.pipe, kind="stable").tolist():
+        if strong[pipe] and keep[pipe] and new[pipe] and not outdone[pipe]:
+            rivals = keep & ~outdone & (pricing.pipe >= pricing.pipe[pipe])
+            rivals[pipe] = False
+            for values in reaches.loss, reaches.need, costs:
+                rivals[rivals] = (values[:, :, rivals] >= values[:, :, pipe, None]).all(axis=(0, 1))
+            outdone |= rivals
+    return outdone
+
+
+def _highest_head(table: Table, cost: float, case: int) -> float:
+    """No design that works, and costs less than `cost`, has more head than this in a checked case."""
+    reaches, pricing = table.reaches, table.life_cycle.sized_by(case)
+    highest = float(reaches.ceiling[case, 0, reaches.allowed[0]].max())
+    if not pricing.head[case]:
+        return highest
+    pipe = np.where(reaches.allowed, pricing.laying(reaches), np.inf).min(axis=1).sum()
+    lift = np.where(reaches.allowed, reaches.need, np.inf).min(axis=2).max(axis=1) - table.inlet_level
+    to_spend = cost - pricing.fixed - pipe - pricing.head @ lift
+    return min(highest, float(table.inlet_level + lift[case] + to_spend / pricing.head[case]))

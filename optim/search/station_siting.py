@@ -1,0 +1,268 @@
+"""Where the boosters and break-pressure tanks go: a shortest path from the inlet to the outlet, whose steps are legs.
+
+Every leg has a lower bound, so the shortest path is a bound on the line. Only the legs on that path are looked at
+more closely, by ever finer walks and at last by the search itself, until the path costs as much as a design in hand.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hydraulics.constants import Array, IntArray
+from hydraulics.pipe import Design, StationKind
+from optim.appraisal import appraise
+from optim.candidate_table import Table
+from optim.effort import Effort, Solution
+from optim.jit import compiled
+from optim.line_problem import Problem
+from optim.search.cost_to_go import first_width
+from optim.search.leg_bounds import LegBounds
+from optim.search.leg_search import search
+from optim.table_builder import open_table
+
+_PUMP, _TANK = 0, 1  # what a leg starts from. The inlet counts as the first, with a pump or without.
+_GROUPS = 16  # of starts, at most, in the first walks
+_FINER = 4  # each step of the ladder than the last
+_NEAR = 16  # a fine walk serves the ends within 1/this of the sites, either side of the one that asked for it
+
+
+class _Leg(NamedTuple):
+    kind: int
+    start: int  # stops, which are the inlet, the sites and the outlet
+    end: int
+
+    @property
+    def at(self) -> tuple[int, int, int]:
+        """Its place in the arrays of all legs."""
+        return self.kind, self.end, self.start
+
+    @property
+    def station(self) -> StationKind | None:
+        return "tank" if self.kind == _TANK else "booster" if self.start else None
+
+
+class _Paths(NamedTuple):
+    """By the legs' bounds."""
+
+    best: list[_Leg]
+    bound: float
+    seeds: list[Array]  # for each leg of the best: the least before each stop, with as many stations as it has
+    before: Array  # by stop, with any number
+    after: Array
+
+
+def search_line(problem: Problem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf) -> Solution:
+    """As `search`, for a line that may have stations. With them it does not honour a cap on capital."""
+    if not problem.sites or not problem.pipes:
+        return search(problem, effort, starts, cutoff)
+    solution = Solution()
+    for design in starts:
+        solution = solution.improved(appraise(problem, design))
+    table = open_table(problem, year_groups=1)
+    if table is None:
+        return solution.improved(bound=math.inf)
+    layouts = _Layouts(problem, table, effort, solution)
+    with contextlib.suppress(TimeoutError):
+        layouts.solve(cutoff)
+    if not layouts.solution.best and not layouts.solution.infeasible and effort.seconds_left <= 0:
+        layouts.hurry()
+    return layouts.solution
+
+
+class _Layouts:
+    def __init__(self, problem: Problem, table: Table, effort: Effort, solution: Solution) -> None:
+        self._problem, self._effort, self.solution = problem, effort, solution
+        self._walks = walks = LegBounds(problem.line, table)
+        line, sites, lines = problem.line, problem.sites, problem.rules.lines
+        self._places = np.unique([line.route.start, *sites.boosters, *sites.tanks, line.route.end])
+        self._nodes = np.searchsorted(table.nodes, self._places)
+        self._levels = np.stack([line.station_level(self._places, kind) for kind in ("booster", "tank")])
+        self._levels[_PUMP, 0] = line.route.inlet_level
+        self._fixed = table.life_cycle.station, table.life_cycle.tank
+        chokes = lines * problem.chokes.cost * np.searchsorted(problem.chokes.stations, self._places)
+        self._sunk = chokes + problem.water_cost * (self._nodes > 0)  # what every design has paid by each stop
+        count = len(self._places)
+        self._bounds = np.full((2, count, count), np.inf)  # [kind, end, start]
+        self._steps = np.zeros((2, count, count), np.int8)  # of the ladder, that each leg has taken
+        self._ladder = _ladder(
+            count, first_width(table, problem.rules.min_length, walks.cheapest, 1.5 * walks.worth_of_head)
+        )
+        self._next_design = 0
+        self._solved: dict[_Leg, Solution] = {}
+
+    def solve(self, cutoff: float) -> None:
+        self._first_bounds()
+        self._first_walks()
+        rounds = 0
+        while True:
+            self._effort.check_time()
+            paths = self._shortest()
+            self.solution = self.solution.improved(bound=paths.bound)
+            target = min(self._effort.target(self.solution.cost), cutoff)
+            if paths.bound >= target:
+                return
+            steps = {leg: int(self._steps[leg.at]) for leg in paths.best if leg not in self._solved}
+            if not steps:
+                self._design(paths.best, math.inf)
+                return
+            rounds, least = rounds + 1, min(steps.values())
+            # Now and then a path that looks good is designed outright, so that there is a design to beat.
+            if least > 1 and rounds >= self._next_design:
+                self._next_design = 2 * rounds
+                self._design(paths.best, self.solution.cost - paths.bound, labels=False)
+            elif least == len(self._ladder):
+                self._design(paths.best, target - paths.bound)
+            else:
+                for leg in (leg for leg, step in steps.items() if step == least):
+                    self._walk(leg, least, paths, target, paths.seeds[paths.best.index(leg)])
+
+    def _first_walks(self) -> None:
+        """From the inlet down, so that each group of starts is seeded with bounds that have had their own walk."""
+        group, last = self._ladder[0][0], len(self._places) - 1
+        for start in dict.fromkeys([0, 1, *range(group, last, group)] if last > 1 else [0]):
+            paths = self._shortest()
+            for kind in _PUMP, _TANK:
+                self._walk(_Leg(kind, start, last), 0, paths, math.inf, paths.before)
+
+    def hurry(self) -> None:
+        """With no time left and no design: from the inlet on, about the longest leg that works without a search."""
+        sites, places, path = self._problem.sites, self._places.tolist(), [_Leg(_PUMP, 0, 0)]
+        while (start := path[-1].end) < len(places) - 1:
+            kinds = [_TANK] * (places[start] in sites.tanks) + [_PUMP] * (not start or places[start] in sites.boosters)
+            legs = [self._longest(kind, start) for kind in kinds]
+            path.append(max(legs, key=lambda leg: leg.end))
+            if path[-1].end == start:
+                return
+        self._design(path[1:], math.inf)
+
+    def _longest(self, kind: int, start: int) -> _Leg:
+        """By halving. A leg that works seldom holds a shorter one that does not."""
+        works, fails = start, len(self._places)
+        while fails - works > 1:
+            end = (works + fails) // 2
+            works, fails = (end, fails) if self._searched(_Leg(kind, start, end), math.inf, True).best else (works, end)
+        return _Leg(kind, start, works)
+
+    def _pumped(self, kind: int) -> bool:
+        return kind == _PUMP and self._problem.line.pump is not None
+
+    def _first_bounds(self) -> None:
+        problem = self._problem
+        boosters = problem.sites.boosters * (problem.rules.max_stations > 1)
+        for kind, sites in (_PUMP, (self._places[0], *boosters)), (_TANK, problem.sites.tanks):
+            for start in np.searchsorted(self._places, sites).tolist():
+                self._effort.check_time()
+                bounds = self._walks.frictionless(self._nodes[start], self._levels[kind, start], self._pumped(kind))
+                self._bounds[kind, :, start] = bounds[self._nodes] + self._fixed[kind] + self._sunk - self._sunk[start]
+
+    def _shortest(self) -> _Paths:
+        """The stations are counted only if the shortest path of all has too many."""
+        most = self._problem.rules.max_stations
+        paths = _paths(self._bounds, None)
+        return _paths(self._bounds, most) if sum(leg.kind == _PUMP for leg in paths.best) > most else paths
+
+    def _walk(self, leg: _Leg, step: int, paths: _Paths, target: float, seeds: Array) -> None:
+        """Take one step of the ladder, for this leg and for those near it that may still be in a better design."""
+        group, width = self._ladder[step]
+        first = max(leg.start - leg.start % group, 1) if leg.start else 0
+        block = slice(first, (leg.start // group + 1) * group if leg.start else 1)
+        bounds, steps = self._bounds[leg.kind, :, block], self._steps[leg.kind, :, block]
+        alive = (seeds[block] + bounds + paths.after[:, None] < target) & (steps <= step)
+        near = len(alive) // _NEAR + 1
+        alive[leg.end + near :] = False
+        if step and self._problem.line.closure_time and self._problem.line.limits.surge:
+            alive[: max(leg.end - near, 0)] = False  # surge is bounded by that of the shortest leg
+        alive[leg.end, leg.start - first] |= leg in paths.best
+        if not alive.any():
+            return
+        ends, some = np.flatnonzero(alive.any(axis=1)), np.flatnonzero(alive.any(axis=0))
+        starts = first + some
+        walked = self._walks.walked(
+            self._nodes[starts],
+            self._levels[leg.kind, starts],
+            seeds[starts] - self._sunk[starts],
+            self._nodes[ends],
+            self._pumped(leg.kind),
+            width,
+            self._effort,
+        )
+        legs = np.ix_(ends, some)
+        walked = walked + self._sunk[ends] + self._fixed[leg.kind]
+        bounds[legs] = np.maximum(bounds[legs], walked[:, None] - seeds[starts])
+        steps[legs] = np.maximum(steps[legs], step + 1)
+
+    def _design(self, path: list[_Leg], room: float, labels: bool = True) -> None:
+        """Search each leg of a path, until their bounds have risen by more than `room`."""
+        sections: Design = ()
+        for leg in path:
+            known = float(self._bounds[leg.at])
+            solution = self._searched(leg, known + room, labels)
+            if not solution.best:
+                return
+            room -= max(self._bounds[leg.at] - known, 0) if known < math.inf else 0
+            if room <= 0:
+                return
+            first, *others = solution.best.design
+            sections += (replace(first, station=leg.station), *others)
+        self.solution = self.solution.improved(appraise(self._problem, sections))
+
+    def _searched(self, leg: _Leg, cutoff: float, labels: bool) -> Solution:
+        """To half the gap, so that few other paths need to be tried. Its costs leave out its tank."""
+        if leg in self._solved:
+            return self._solved[leg]
+        problem = self._problem.leg(float(self._places[leg.start]), float(self._places[leg.end]), leg.station)
+        tank, effort = self._fixed[_TANK] * (leg.kind == _TANK), self._effort
+        effort = replace(effort, gap=effort.gap / 2, labels=labels)
+        solution = search(problem, effort, cutoff=cutoff - tank)
+        self._bounds[leg.at] = max(self._bounds[leg.at], solution.bound + tank)
+        if labels or solution.settled(effort):
+            self._solved[leg] = solution
+        return solution
+
+
+def _ladder(stops: int, width: float) -> list[tuple[int, float]]:
+    """(starts in a group, width of a cell) of each finer walk."""
+    groups = [1]
+    while groups[0] * _GROUPS < stops:
+        groups.insert(0, _FINER * groups[0])
+    coarse, fine = groups[:3], groups[2:] or [1]
+    return [*((group, width) for group in coarse), *((group, width / _FINER) for group in fine), (1, width / _FINER**2)]
+
+
+def _paths(bounds: Array, most_stations: int | None) -> _Paths:
+    stops, counting = bounds.shape[1], most_stations is not None
+    costs, after = np.full(((most_stations or 0) + 1, stops), np.inf), np.empty(stops)
+    came = np.zeros(costs.shape, np.intp)
+    _shortest_paths(bounds, int(counting), costs, came, after)
+    best, seeds, layer, end = [], [], int(costs[:, -1].argmin()), stops - 1
+    while end and costs[:, -1].min() < np.inf:
+        start, kind = divmod(int(came[layer, end]), 2)
+        best.append(_Leg(kind, start, end))
+        layer, end = layer - (counting and kind == _PUMP), start
+        seeds.append(costs[: layer + 1].min(axis=0))
+    return _Paths(best[::-1], float(costs[:, -1].min()), seeds[::-1], costs.min(axis=0), after)
+
+
+@compiled
+def _shortest_paths(bounds: Array, counting: int, costs: Array, came: IntArray, after: Array) -> None:
+    """Fills `costs` and `came` [pump stations so far, stop], and `after` whatever the number of stations."""
+    stops = len(after)
+    costs[0, 0] = 0
+    for end in range(stops):
+        after[end] = np.inf if end < stops - 1 else 0
+        for kind in range(2):
+            used = counting if kind == 0 else 0
+            for start in range(end):
+                if bounds[kind, end, start] < np.inf:
+                    for layer in range(used, len(costs)):
+                        cost = costs[layer - used, start] + bounds[kind, end, start]
+                        if cost < costs[layer, end]:
+                            costs[layer, end], came[layer, end] = cost, 2 * start + kind
+    for end in range(stops - 1, 0, -1):
+        for kind in range(2):
+            for start in range(end):
+                after[start] = min(after[start], bounds[kind, end, start] + after[end])

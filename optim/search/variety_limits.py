@@ -1,0 +1,60 @@
+"""Limits on distinct sizes or pipes, by branch and bound around the label search.
+
+The search ignores them. When its design holds too many kinds, any design within the limit either
+lacks the first of those kinds, or has it and lacks the second, and so on until the limit is full.
+"""
+
+import heapq
+import itertools
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+
+from hydraulics.pipe import Design, Pipe
+from optim.appraisal import appraise
+from optim.effort import Effort, Solution
+from optim.line_problem import VARIETIES, Problem
+from optim.search.station_siting import search_line
+
+
+@dataclass(frozen=True)
+class _Branch:
+    pipes: tuple[Pipe, ...]
+    counted: frozenset[tuple[str, Hashable]] = frozenset()  # (limit, kind), whether used or not
+
+
+def search_within_variety(problem: Problem, effort: Effort, starts: Iterable[Design] = ()) -> Solution:
+    if not problem.rules.variety_limits:
+        return search_line(problem, effort, starts)
+    unlimited = problem.with_rules(max_sizes=None, max_pipes=None)
+    found = search_line(problem, Effort(deadline=-math.inf), starts)  # only the designs that take no search
+    closed, order = math.inf, itertools.count()
+    waiting = [(found.bound, next(order), _Branch(problem.pipes))]
+    while waiting and waiting[0][0] < effort.target(found.cost) and effort.seconds_left > 0:
+        bound, _, branch = heapq.heappop(waiting)
+        relaxed = search_line(unlimited.offering(branch.pipes), effort, cutoff=effort.target(found.cost))
+        bound = max(bound, relaxed.bound)
+        verdict = appraise(problem, relaxed.best.design) if relaxed.best else None
+        found = found.improved(verdict)
+        if verdict is None or verdict.feasible or bound >= effort.target(found.cost):
+            closed = min(closed, bound)
+            continue
+        limit = verdict.violations[0].limit
+        for child in _split(branch, limit, problem.rules.variety_limits[limit], verdict.design):
+            heapq.heappush(waiting, (bound, next(order), child))
+    return found.improved(bound=min(closed, waiting[0][0] if waiting else math.inf))
+
+
+def _split(branch: _Branch, limit: str, most: int, design: Design) -> Iterator[_Branch]:
+    kind_of = VARIETIES[limit]
+    laid: Counter[Hashable] = Counter()
+    for section in design:
+        if not section.pipe.existing:
+            laid[kind_of(section.pipe)] += round(section.length)
+    counted = branch.counted
+    for kind, _ in laid.most_common():
+        if (limit, kind) not in counted and sum(name == limit for name, _ in counted) < most:
+            yield _Branch(tuple(pipe for pipe in branch.pipes if kind_of(pipe) != kind), counted)
+            counted |= {(limit, kind)}
+    yield _Branch(tuple(pipe for pipe in branch.pipes if (limit, kind_of(pipe)) in counted), counted)

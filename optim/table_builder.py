@@ -1,0 +1,275 @@
+"""From a problem to its candidate table."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydraulics.constants import Array, BoolArray, IntArray
+from hydraulics.fittings import LENGTH, TILT
+from hydraulics.flow import ages, flow_in
+from hydraulics.line import Duty, Line
+from hydraulics.pipe import Pipe
+from hydraulics.route import Points
+from hydraulics.slurry_velocities import window_of
+from hydraulics.surge import holding
+from hydraulics.violations import HEAD_TOLERANCE
+from optim.candidate_table import Pricing, Spans, Table
+from optim.line_problem import LENGTH_TOLERANCE, Problem
+
+# Half the evaluator's, so that whatever the table allows the evaluator passes.
+SLACK = HEAD_TOLERANCE / 2
+_CELLS_AT_ONCE = 4_000_000
+
+
+@dataclass
+class Case:
+    duty: Duty
+    unit_loss: Array  # [pipe, term]
+    checked: bool = False
+    may_size_station: bool = False
+    energy: float = 0.0  # the present cost of a metre of its head
+    floor: float = 0.0  # the pump head from which that is paid
+
+
+def build_table(problem: Problem, year_groups: int | None = None) -> Table | None:
+    """Tabulate a line of one leg, with the years of an ageing line averaged in `year_groups` (default: none).
+
+    Pump head is the largest of several sums of losses, so the head for the mean of some years' losses
+    is at most the mean of their heads, and equal to it when one point controls in all of them.
+    None means that some reach has no pipe that can work.
+    """
+    line = problem.line
+    points = line.route.points(problem.nodes)
+
+    def fits_the_leg(pipes: Sequence[Pipe]) -> BoolArray:
+        standing = line.shut_in_pressure(np.minimum.reduceat(points.elevation, points.first))
+        return holds_standing(line, standing, holding(line, pipes, line.route.length))
+
+    table = _tabulated(problem, problem.nodes, points, year_groups, line.route.length, fits_the_leg)
+    if table is None:
+        return None
+    reaches, level = table.reaches, line.route.inlet_level
+    loss, need, ceiling, allowed = reaches.loss, reaches.need, reaches.ceiling, reaches.allowed
+    checked = len(ceiling)
+    need[:, 0] = np.maximum(need[:, 0], level + table.floors[:, None])
+    ceiling[:, 0] = np.minimum(ceiling[:, 0], level + table.most_lift[:, None] + SLACK)
+    allowed &= (need[:checked] <= ceiling).all(axis=0)
+    allowed &= _holds_least_head(loss[:checked], need[:checked], ceiling, allowed)
+    return table.keeping(np.asarray(allowed.any(axis=0))) if allowed.any(axis=1).all() else None
+
+
+def open_table(problem: Problem, year_groups: int | None = None) -> Table | None:
+    """A table of the whole route, with a node at every site, that leaves out all which depends on the leg.
+
+    That is the level at its start, the most head, shut-in, and what a slow closure adds to the surge in no length.
+    """
+    nodes = np.union1d(problem.nodes, (*problem.sites.boosters, *problem.sites.tanks))
+    points = problem.line.route.points(nodes)
+    return _tabulated(problem, nodes, points, year_groups, 0.0, lambda pipes: np.ones(len(pipes), dtype=bool))
+
+
+def holds_standing(line: Line, standing: Array, holds: Array) -> BoolArray:
+    """[reach, pipe]: whether a pipe that `holds` so much passes the shut-in check, if there is one."""
+    return np.asarray((standing[:, None] <= holds + SLACK * line.heaviest.weight) | (not line.limits.shut_in))
+
+
+def _tabulated(
+    problem: Problem,
+    nodes: Array,
+    points: Points,
+    year_groups: int | None,
+    surge_length: float,
+    fits: Callable[[Sequence[Pipe]], BoolArray],
+) -> Table | None:
+    line = problem.line
+    pipes, allowed = candidates(problem, nodes)
+    allowed &= fit_for(line, pipes, np.maximum.reduceat(points.rise, points.first)) & fits(pipes)
+    if not allowed.any(axis=1).all():
+        return None
+    used = np.asarray(allowed.any(axis=0))
+    pipes, allowed = tuple(itertools.compress(pipes, used.tolist())), np.compress(used, allowed, axis=1)
+
+    cases = _cases(problem, pipes, year_groups or line.life)
+    loss, need, ceiling = reach_heads(line, points, cases)
+    weights = np.array([case.duty.fluid.weight for case in cases])
+    ceiling += holding(line, pipes, surge_length) / weights[: len(ceiling), None, None] + SLACK
+    allowed &= (need[: len(ceiling)] <= ceiling).all(axis=0)
+    if not allowed.any(axis=1).all():
+        return None
+
+    zoned = problem.extra_laying(nodes[:-1], nodes[1:])
+    life_cycle, capital = _pricings(problem, nodes, pipes, cases)
+    return Table(
+        nodes=nodes,
+        pipes=pipes,
+        reaches=Spans(np.arange(len(nodes) - 1), np.diff(nodes), zoned, loss, need, ceiling, allowed),
+        section_start=_section_starts(problem, nodes),
+        may_choke=np.isin(nodes, (*problem.chokes.stations, *problem.chokes.sites)),
+        must_choke=np.isin(nodes, problem.chokes.stations),
+        weights=weights,
+        floors=np.array([case.floor for case in cases]),
+        most_lift=np.array([line.most_head(case.duty) for case in cases if case.checked]),
+        inlet_level=line.route.inlet_level,
+        shut_in=line.limits.shut_in,
+        pumped=line.pump is not None,
+        life_cycle=life_cycle,
+        capital=capital,
+        max_capital=problem.rules.max_capital,
+        exact=(year_groups or line.life) >= line.life or not ages(pipes) or not any(case.energy for case in cases),
+    )
+
+
+def fit_for(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolArray:
+    """[slope, pipe]: whether a pipe meets the limits that do not depend on the head."""
+    limits = line.limits
+    by_flow = sorted(line.duties, key=lambda duty: duty.flow)
+    sound = [
+        limits.wall_lasts(pipe)
+        and pipe.liner_lasts
+        and not limits.too_slow(by_flow[0].velocity(pipe.bore))
+        and not limits.too_fast(by_flow[-1].velocity(pipe.bore))
+        for pipe in pipes
+    ]
+    fit = np.tile(np.array(sound, dtype=bool), (len(rise), 1))
+    for duty in line.duties if pipes else ():
+        if window := window_of(limits, duty, pipes):
+            fit &= window.keeps_moving(rise)
+    return fit
+
+
+def serviceable(line: Line, pipes: Sequence[Pipe]) -> list[Pipe]:
+    """The pipes that meet the limits which depend on neither place nor head."""
+    return list(itertools.compress(pipes, fit_for(line, pipes, np.zeros(1))[0].tolist()))
+
+
+def candidates(problem: Problem, nodes: Array) -> tuple[tuple[Pipe, ...], BoolArray]:
+    """Every pipe that a design may hold, and [reach, pipe]: where it may lie."""
+    pipes = (*problem.pipes, *dict.fromkeys(section.pipe for section in problem.existing))
+    allowed = np.tile([not pipe.existing for pipe in pipes], (len(nodes) - 1, 1))
+    for zone in problem.zones:
+        allowed &= ~np.outer(zone.overlap(nodes[:-1], nodes[1:]) > LENGTH_TOLERANCE / 2, [zone.bars(p) for p in pipes])
+    for section in problem.existing:
+        allowed[(nodes[:-1] >= section.start) & (nodes[1:] <= section.end)] = [pipe == section.pipe for pipe in pipes]
+    return pipes, allowed
+
+
+def _cases(problem: Problem, pipes: tuple[Pipe, ...], year_groups: int) -> list[Case]:
+    line = problem.line
+
+    def kind(duty: Duty) -> object:
+        return duty.fluid, duty.flow, duty.low_friction, line.most_head(duty)
+
+    def covers(higher: Case, lower: Case) -> bool:
+        tighter = line.most_head(higher.duty) <= line.most_head(lower.duty)
+        return tighter and not higher.duty.low_friction and _loses_more(higher, lower)
+
+    alike: dict[object, Case] = {}
+    for duty in sorted((*line.duties, *line.low_friction_duties), key=lambda duty: -duty.flow):
+        alike.setdefault(kind(duty), Case(duty, flow_in(line, duty, pipes).unit_loss))
+    aged = list(alike.values())
+    for index, case in enumerate(aged):
+        # Shut-in covers the head that a low flow leaves below a crest. Without it, the lowest flow is checked.
+        highest = not any(covers(higher, case) for higher in aged[:index])
+        lowest = not line.limits.shut_in and not any(_loses_more(case, lower) for lower in aged[index + 1 :])
+        case.checked, case.may_size_station = highest or lowest, highest and not case.duty.low_friction
+
+    yearly = []
+    for duty in line.duties:
+        for floor, watts in duty.drive.hinges() if duty.drive else [(0.0, float(line.shaft_power(duty, 1.0)))]:
+            values = watts * line.joules_per_watt(duty) * problem.economics.energy_values
+            if values.any() and ages(pipes):
+                unit_loss = flow_in(line, duty, pipes, yearly=True).unit_loss
+                for years in np.array_split(np.arange(line.life), min(year_groups, line.life)):
+                    mean = np.average(unit_loss[years], axis=0, weights=values[years])
+                    yearly.append(Case(duty, mean, energy=float(values[years].sum()), floor=floor))
+            elif values.any() and floor:
+                yearly.append(Case(duty, alike[kind(duty)].unit_loss, energy=float(values.sum()), floor=floor))
+            else:
+                alike[kind(duty)].energy += float(values.sum())
+    return [case for case in aged if case.checked] + [c for c in aged if c.energy and not c.checked] + yearly
+
+
+def _loses_more(higher: Case, lower: Case) -> bool:
+    """Whether a higher flow of the same fluid loses at least as much everywhere. A settling slurry may not."""
+    more = higher.unit_loss - lower.unit_loss
+    more[:, TILT] += more[:, LENGTH]
+    return higher.duty.fluid == lower.duty.fluid and bool((more >= 0).all())
+
+
+def reach_heads(line: Line, points: Points, cases: Sequence[Case]) -> tuple[Array, Array, Array]:
+    """Loss, need, and for the checked cases the ceiling of a pipe that is rated at nothing."""
+    pipes = len(cases[0].unit_loss)
+    loss, need = np.empty((2, len(cases), len(points.first), pipes))
+    ceiling = np.empty((sum(case.checked for case in cases), len(points.first), pipes))
+    width = max(1, _CELLS_AT_ONCE // len(points.chainage))
+    for index, case in enumerate(cases):
+        least = line.least_head(points, case.duty.fluid)[:, None]
+        for some in (slice(first, first + width) for first in range(0, pipes, width)):
+            within = np.einsum("kt,pt->kp", points.drag, case.unit_loss[some])
+            loss[index, :, some] = within[points.last]
+            need[index, :, some] = np.maximum.reduceat(least + within, points.first)
+            if case.checked:
+                ceiling[index, :, some] = np.minimum.reduceat(points.elevation[:, None] + within, points.first)
+    return loss, need, ceiling
+
+
+def _holds_least_head(loss: Array, need: Array, ceiling: Array, allowed: BoolArray) -> BoolArray:
+    """Whether a pipe holds the head in its reach when all the line downstream loses the least it can."""
+    if not allowed.any(axis=1).all():
+        return allowed
+    least_loss = np.where(allowed, loss, np.inf).min(axis=2)
+    lost = np.cumsum(least_loss, axis=1) - least_loss
+    asked = np.where(allowed, need, np.inf).min(axis=2) + lost
+    head = np.maximum.accumulate(asked[:, ::-1], axis=1)[:, ::-1] - lost
+    downstream = np.pad(head[:, 1:], ((0, 0), (0, 1)), constant_values=-np.inf)
+    return np.asarray((downstream[:, :, None] + loss <= ceiling + SLACK / 2).all(axis=0))
+
+
+def _pricings(problem: Problem, nodes: Array, pipes: tuple[Pipe, ...], cases: list[Case]) -> tuple[Pricing, Pricing]:
+    line, station, economics, chokes = problem.line, problem.station, problem.economics, problem.chokes
+    lines, prices = problem.rules.lines, [problem.prices[pipe] for pipe in pipes]
+    first_cost = lines * np.array([price.capital for price in prices])
+    install = lines * np.array([price.install for price in prices])
+    change = lines * np.where(np.isin(nodes, problem.boundaries), 0.0, problem.rules.change_cost)
+    choke = np.where(np.isin(nodes, chokes.sites), lines * chokes.cost, 0.0)
+    power = np.array([line.shaft_power(case.duty, 1.0) * case.may_size_station for case in cases])
+    peak, nothing = lines * station.per_watt * power, np.zeros(len(cases))
+    head, peak = (peak, nothing) if np.count_nonzero(peak) <= 1 else (nothing, peak)
+    fixed = lines * station.fixed
+    every_design = fixed + lines * chokes.cost * len(chokes.stations)
+    capital = Pricing(
+        first_cost, install, change, choke, head, peak, every_design, fixed, lines * problem.sites.tank_cost
+    )
+
+    turns = np.array([economics.replacements(pipe.service_life) for pipe in pipes])
+    kept_up = lines * economics.annuity * np.array([price.upkeep for price in prices])
+    upkeep, energy = economics.annuity * station.upkeep_share, np.array([case.energy for case in cases])
+    each_station = upkeep * fixed + line.fixed_energy * bool(line.pump) * float(economics.energy_values.sum())
+    each_station -= sum(case.energy * case.floor for case in cases)
+    running = Pricing(
+        first_cost * turns + kept_up,
+        install * turns,
+        0 * change,
+        0 * choke,
+        energy + upkeep * head,
+        upkeep * peak,
+        each_station + problem.water_cost,
+        each_station,
+        0.0,
+    )
+    return capital.plus(1.0, running), capital
+
+
+def _section_starts(problem: Problem, nodes: Array) -> IntArray:
+    reach = np.arange(len(nodes) - 1)
+    latest = nodes[1:] - problem.rules.min_length + LENGTH_TOLERANCE
+    start = np.minimum(np.searchsorted(nodes, latest, side="right") - 1, reach)
+    fixed = np.searchsorted(nodes, problem.boundaries)
+    room = fixed[np.searchsorted(fixed, reach, side="right") - 1]
+    fills_room = np.isin(nodes[1:], problem.rooms) & np.isin(nodes[room], problem.rooms)
+    start = np.where(start >= room, start, np.where(fills_room, room, -1))
+    for old in problem.existing:
+        start = np.where((nodes[:-1] >= old.start) & (nodes[1:] <= old.end), reach, start)
+    return start

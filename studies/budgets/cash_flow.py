@@ -1,0 +1,112 @@
+"""The payments of a design year by year, and what one design's extra capital earns against another."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from costdata.returns import internal_rate, payback
+from optim.appraisal import Appraisal
+from optim.networks.problem import TreeAppraisal
+from studies.common.study import Study
+from studies.language.phrases import joined, say
+from studies.results.budget_result import CashFlow, Comparison, Payment
+
+_JOULES_IN_KWH = 3.6e6
+_KINDS = ("capital", "energy", "upkeep", "replacement", "water")
+
+
+@dataclass(frozen=True)
+class Option:
+    rank: int
+    name: str
+    cash_flow: CashFlow
+
+
+def cash_flow(parts: Sequence[tuple[Study, Appraisal | TreeAppraisal]]) -> CashFlow:
+    """Of one design for each study, added up."""
+    due: dict[tuple[float, float], Counter[str]] = defaultdict(Counter)
+    for study, appraisal in parts:
+        economics, costs = study.problem.economics, appraisal.costs
+        rate = economics.discount_rate
+        due[0.0, rate].update({"capital": costs.capital})
+        level = {"upkeep": costs.upkeep / economics.annuity, "water": costs.water / economics.annuity}
+        for year, joules in enumerate(appraisal.evaluation.yearly_energy.tolist(), 1):
+            energy = {"energy_kwh": joules / _JOULES_IN_KWH, "energy": joules * economics.energy_prices[year - 1]}
+            due[float(year), rate].update(level | energy)
+        for section in appraisal.design:
+            for years in economics.replacement_years(section.pipe.service_life):
+                due[round(years, 12), rate].update({"replacement": study.problem.laid_cost(section)})
+    payments = []
+    for (when, rate), amounts in sorted(due.items()):
+        paid = float(sum(amounts[kind] for kind in _KINDS))
+        figures = {name: float(amounts[name]) for name in (*_KINDS, "energy_kwh")}
+        payments.append(
+            Payment(when, total=paid, discount_rate=rate, present_value=paid / (1 + rate) ** when, **figures)
+        )
+    every = [study.problem.economics for study, _ in parts]
+    buying = [economics for economics in every if economics.energy_price] or every
+    return CashFlow(
+        discount_rate=_shared([one.discount_rate for one in every]),
+        energy_price_kwh=_shared([one.energy_price * _JOULES_IN_KWH for one in buying]),
+        energy_escalation=_shared([one.energy_escalation for one in buying]),
+        payments=tuple(payments),
+        present_value=sum(payment.present_value for payment in payments),
+    )
+
+
+def compared(first: Option, second: Option, currency: str) -> Comparison:
+    cheaper, dearer = sorted((first, second), key=lambda one: (round(_by_year(one.cash_flow)[0][0], 2), -one.rank))
+    (dear, dear_today), (cheap, cheap_today) = _by_year(dearer.cash_flow), _by_year(cheaper.cash_flow)
+    savings = [round(low - high, 6) for low, high in zip(cheap, dear, strict=True)]
+    today = [round(low - high, 6) for low, high in zip(cheap_today, dear_today, strict=True)]
+    yearly, years, rate = sum(savings[1:]) / len(savings[1:]), payback(savings), internal_rate(savings)
+    names = {"dearer": dearer.name, "high": dearer.rank, "cheaper": cheaper.name, "low": cheaper.rank}
+    costs = say(
+        '"{dearer}" (rank {high}) takes {extra:whole} {money} more capital than "{cheaper}" (rank {low}).',
+        extra=-savings[0],
+        money=currency,
+        **names,
+    )
+    return Comparison(
+        dearer_rank=dearer.rank,
+        dearer=dearer.name,
+        cheaper_rank=cheaper.rank,
+        cheaper=cheaper.name,
+        extra_capital=-savings[0],
+        yearly_saving=yearly,
+        net_present_value=sum(today),
+        payback_years=years,
+        discounted_payback_years=payback(today),
+        internal_rate_of_return=rate,
+        dearer_payments=tuple(dear),
+        cheaper_payments=tuple(cheap),
+        summary=joined((costs, _earns(yearly, years, rate, sum(today), currency))),
+    )
+
+
+def _shared(values: Sequence[float]) -> float | None:
+    return values[0] if len(set(values)) == 1 else None
+
+
+def _by_year(flow: CashFlow) -> tuple[list[float], list[float]]:
+    """Payments and present values. One between two years is carried to the later at its rate, so its value holds."""
+    paid = [0.0] * (1 + math.ceil(flow.payments[-1].year))
+    today = paid.copy()
+    for payment in flow.payments:
+        year = math.ceil(payment.year)
+        paid[year] += payment.total * (1 + payment.discount_rate) ** (year - payment.year)
+        today[year] += payment.present_value
+    return paid, today
+
+
+def _earns(yearly: float, years: float | None, rate: float | None, value: float, currency: str) -> str:
+    if yearly < 0.005:
+        return say("It saves nothing in running, so that is never paid back.")
+    saves = say("It saves {saving:whole} {money} a year on average", saving=yearly, money=currency)
+    repays = (
+        say("does not pay back within its life") if years is None else say("pays back in {years:1f} years", years=years)
+    )
+    returns = say(" Its internal rate of return is {rate:%}.", rate=rate) if rate is not None and years else ""
+    worth = say(" Its net present value is {value:whole} {money}.", value=value, money=currency)
+    return say("{others}, and ", others=saves) + repays + "." + returns + worth

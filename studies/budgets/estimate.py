@@ -1,0 +1,209 @@
+"""A budget: the bill of one design for each study, priced, added to and reconciled."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from costdata.estimate import CLASS_RANGES, PARTS, added_on, cents, total
+from optim.appraisal import Appraisal
+from optim.networks.problem import TreeAppraisal
+from studies.budgets.cash_flow import Option, cash_flow, compared
+from studies.common.inputs.budget_terms import Terms
+from studies.common.study import Study
+from studies.common.take_off.items import Priced, gathered, priced
+from studies.common.take_off.pipes import SHORT_STOCK_LENGTH, STOCK_LENGTH, pipe_items
+from studies.language.phrases import counted, joined, listed, say
+from studies.lines.study import LineStudy
+from studies.lines.take_off import line_items
+from studies.networks.study import TreeStudy
+from studies.networks.take_off import tree_items
+from studies.results import budget_result, result
+from studies.results.budget_result import Adjustment, Budget, Line, PipeQuantity
+from studies.stock.item_codes import kind_of
+
+ASSUMED_CLASS = 5
+_STEPS = {
+    "waste": say("Waste of pipe"),
+    "whole": say("Rounding up to whole stock lengths and whole flanges"),
+    "repriced": say("Quotes in place of the study's prices"),
+    "standby": say("Standby pumps and motors"),
+    "design": say("Joints, fittings, valves and other items that the optimiser does not count"),
+    "own": say("Your own items"),
+    "rounding": say("Rounding of quantities, unit prices and amounts"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    """One study's design."""
+
+    study: Study
+    appraisal: Appraisal | TreeAppraisal
+    described: result.Alternative
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """An alternative of a study, or of a project."""
+
+    rank: int
+    name: str
+    parts: tuple[Built, ...]
+
+    @property
+    def option(self) -> Option:
+        return Option(self.rank, self.name, cash_flow([(part.study, part.appraisal) for part in self.parts]))
+
+
+def estimate(name: str, choice: Choice, against: Choice | None, project: Terms | None = None) -> Budget:
+    """With `project`, its items come after the studies', and its add-ons and class take the place of theirs."""
+    first, terms = choice.parts[0].study, project or choice.parts[0].study.terms
+    bills = [_bill(part, part.study.name if project else None) for part in choice.parts]
+    sheets = [sheet for sheet, _ in bills] + [priced(terms.items, terms.books, terms.unit_prices, None)] * bool(project)
+    lines = tuple(line for sheet in sheets for part in PARTS for line in sheet.lines if line.part == part)
+    parts = {part: total(line.amount or 0 for line in lines if line.part == part) for part in PARTS}
+    direct, amounts = total(parts.values()), added_on(parts, terms.add_ons)
+    grand = total([direct, *(amount for _, amount in amounts)])
+    grade = terms.estimate_class or ASSUMED_CLASS
+    low, high = terms.accuracy or (CLASS_RANGES[grade][0][1], CLASS_RANGES[grade][1][1])
+    capital, option = sum(part.appraisal.costs.capital for part in choice.parts), choice.option
+    return Budget(
+        version=result.VERSION,
+        name=name,
+        currency=first.currency,
+        rank=choice.rank,
+        design=choice.name,
+        feasible=all(part.appraisal.feasible for part in choice.parts),
+        lines=lines,
+        pipes=tuple(pipe for _, pipes in bills for pipe in pipes),
+        unpriced=tuple(line.code for line in lines if line.status == "unpriced"),
+        supply=parts["supply"],
+        installation=parts["installation"],
+        turnkey=parts["turnkey"],
+        direct=direct,
+        add_ons=tuple(
+            budget_result.AddOn(one.name, one.rate, one.of, *pair)
+            for one, pair in zip(terms.add_ons, amounts, strict=True)
+        ),
+        total=grand,
+        estimate_class=grade,
+        low_share=low,
+        high_share=high,
+        low=cents(grand * (1 + low)),
+        high=cents(grand * (1 + high)),
+        accuracy=_accuracy(terms, grade),
+        capital=cents(capital),
+        reconciliation=_reconciliation(capital, sheets, direct),
+        cash_flow=option.cash_flow,
+        comparison=compared(option, against.option, first.currency) if against else None,
+        assumptions=tuple(dict.fromkeys(said for part in choice.parts for said in _assumptions(part))),
+        warnings=tuple(_warnings(choice, against, terms, lines, sheets)),
+    )
+
+
+def _bill(built: Built, owner: str | None) -> tuple[Priced, list[PipeQuantity]]:
+    study, evaluation = built.study, built.appraisal.evaluation
+    items, pipes = pipe_items(study, evaluation.design, owner)
+    if isinstance(study, TreeStudy) and isinstance(built.appraisal, TreeAppraisal):
+        along = tree_items(study, built.appraisal, built.described)
+    else:
+        assert isinstance(study, LineStudy) and isinstance(built.appraisal, Appraisal)
+        along = line_items(study, built.appraisal, built.described)
+    items += [replace(item, quantity=item.quantity * study.problem.rules.lines) for item in along]
+    return priced([*gathered(items), *study.terms.items], study.terms.books, study.terms.unit_prices, owner), pipes
+
+
+def _reconciliation(capital: float, sheets: Sequence[Priced], direct: float) -> tuple[Adjustment, ...]:
+    """Each step is worked out from the lines. The last also takes up the half cents of the others."""
+    steps: Counter[str] = Counter()
+    for sheet in sheets:
+        steps.update(sheet.steps)
+    if not math.isclose(steps["optimised"], capital, rel_tol=1e-10, abs_tol=1e-3):
+        raise ArithmeticError(f"the bill holds {steps['optimised']:.2f} of the optimiser's capital of {capital:.2f}")
+    amounts = {name: cents(steps[name]) for name in _STEPS}
+    amounts["rounding"] = total([direct, -cents(capital), *(-amounts[name] for name in _STEPS if name != "rounding")])
+    return tuple(Adjustment(name, words, amounts[name]) for name, words in _STEPS.items())
+
+
+def _accuracy(terms: Terms, grade: int) -> str:
+    (near_low, far_low), (near_high, far_high) = CLASS_RANGES[grade]
+    table = say(
+        "For class {grade}, AACE 18R-97 (second-hand) gives a low end of {a:g%} to {b:g%}, and a high end of +{c:g%} "
+        "to +{d:g%}.",
+        grade=grade,
+        a=near_low,
+        b=far_low,
+        c=near_high,
+        d=far_high,
+    )
+    return joined(
+        (
+            say("The class is assumed: set budget.class.") * (terms.estimate_class is None),
+            table,
+            say("The range shown is your own.") if terms.accuracy else say("The range shown is the widest of those."),
+        )
+    )
+
+
+def _assumptions(built: Built) -> Iterator[str]:
+    study, terms = built.study, built.study.terms
+    if terms.stock_length is None:
+        yield say(
+            "Pipe is bought in whole stock lengths, assumed to be {usual:g m}, or {short:g m} for PVC and ductile "
+            "iron. "
+            "Set budget.stock_length.",
+            usual=STOCK_LENGTH,
+            short=SHORT_STOCK_LENGTH,
+        )
+    if terms.waste is None:
+        yield say("No waste of pipe is allowed for. Set budget.waste.")
+    if study.problem.rules.lines > 1:
+        yield say("Quantities are for all the lines that are laid side by side, each with its own pumps and valves.")
+    if built.described.stations and study.document.data.get("pump") is not None:
+        yield (
+            say("There is no standby pump. Set pump.standby.")
+            if not study.pumping.standby
+            else say("Standby pumps are not in the ranking's costs.")
+        )
+    yield say(
+        "The bill holds what the study describes. Add earthworks, supports, power supply and the like to budget.items."
+    )
+
+
+def _warnings(
+    choice: Choice, against: Choice | None, terms: Terms, lines: Sequence[Line], sheets: Sequence[Priced]
+) -> Iterator[str]:
+    for one in filter(None, (choice, against)):
+        if reasons := [part.described.reason for part in one.parts if not part.appraisal.feasible]:
+            yield joined(
+                [
+                    say('"{name}" (rank {rank}) cannot work, and must not be built.', name=one.name, rank=one.rank),
+                    *reasons,
+                ]
+            )
+    if unpriced := [line.code for line in lines if line.status == "unpriced"]:
+        yield say(
+            "The totals leave out what has no price, {count} in all: {codes}. Give prices in budget.unit_prices, or "
+            "in a price book.",
+            count=counted(len(unpriced), "item"),
+            codes=listed(dict.fromkeys(unpriced), 5),
+        )
+    if not terms.add_ons:
+        yield say(
+            "The total is the direct cost alone. Give indirects, engineering, contingency and tax in budget.add_ons."
+        )
+    if any(part.study.terms.add_ons and part.study.terms is not terms for part in choice.parts):
+        yield say("A project takes its own budget.add_ons. Those of its studies are not applied.")
+    every = [terms, *(part.study.terms for part in choice.parts)]
+    offered = dict.fromkeys(
+        code for one in every for code in (one.unit_prices | one.books).by_code if kind_of(code) != "PIPE"
+    )
+    if unused := [code for code in offered if not any(code in sheet.used for sheet in sheets)]:
+        yield say(
+            "No item of this bill takes the price given for {codes}. A code that names a size serves only that size: "
+            "one such as PUMP, priced per kW, still serves when the design changes.",
+            codes=listed(unused, 5),
+        )
+    if any(sheet.motor_twice for sheet in sheets):
+        yield say("The motors are paid for twice, as pump.price covers them too. Give a price for PUMP alone.")

@@ -1,0 +1,1 @@
+"""Checks and calculation-note entries that every kind of system has."""

@@ -1,0 +1,76 @@
+"""One step of a calculation. Its formula and its numbers come from one expression, so they cannot differ."""
+
+import re
+from collections.abc import Mapping
+
+from hydraulics.pipe import Section
+from studies.common.findings.naming import pipe_name
+from studies.language.locale import parts_of
+from studies.language.phrases import joined, measured, say, stretch, symbols
+from studies.results.line_result import Step
+
+Value = tuple[float, str]  # with its style
+_SYMBOL = re.compile(r"\{([^}]+)\}")
+
+
+def step(what: str, symbol: str, expression: str, result: Value, values: Mapping[str, Value] | None = None) -> Step:
+    """Each {symbol} of the expression takes its value. With no values, the formula stands alone.
+
+    >>> one = step("Head", "h", "{V}² / (2 × {g})", (0.204, "m"), {"V": (2, "m/s"), "g": (9.81, "m/s²")})
+    >>> one.formula, one.numbers, one.result
+    ('h = V² / (2 g)', '(2.00 m/s)² / (2 × (9.81 m/s²))', '0.204 m')
+    """
+    formula = re.sub(r" × (?!\d)", " ", _SYMBOL.sub(r"\1", expression))
+    return Step(
+        what, joined((symbol, formula), " = "), _filled(expression, values) if values else None, measured(*result)
+    )
+
+
+def _filled(expression: str, values: Mapping[str, Value]) -> str:
+    def field(match: re.Match[str]) -> str:
+        value, style = values[match[1]]
+        unit, before, after = parts_of(style)[1], expression[: match.start()], expression[match.end() :]
+        bound = "/" in unit or "·" in unit or before.endswith("/ ") or after.startswith(("²", "^"))
+        text = f"{{{match[1]}:{style}}}"
+        return f"({text})" if value < 0 or (unit and bound) else text
+
+    return symbols(_SYMBOL.sub(field, expression), **{name: float(value) for name, (value, _) in values.items()})
+
+
+def length(metres: float) -> Value:
+    return round(metres, 6), "2f m"
+
+
+def small(metres: float) -> Value:
+    return metres * 1000, "5g mm"
+
+
+def speed(metres_a_second: float) -> Value:
+    return metres_a_second, "4 m/s"
+
+
+def pressure(pascals: float) -> Value:
+    return round(pascals, 3) / 1000, "4 kPa"
+
+
+def density(kilograms: float) -> Value:
+    return kilograms, "5g kg/m³"
+
+
+def ratio(value: float) -> Value:
+    return value, "5g"
+
+
+def place(section: Section, duty: str | None = None) -> str:
+    where = joined((pipe_name(section.pipe), stretch(section.start, section.end)), ", ")
+    return joined((where, in_duty(duty)), ", ") if duty else where
+
+
+def in_duty(name: str) -> str:
+    return say('in duty "{duty}"', duty=name)
+
+
+def against(value: Value, limit: Value, holds: bool, most: bool = True) -> str:
+    """The verdict on a value, against the most or the least that it may be."""
+    signs = ("≤", ">") if most else ("≥", "<")
+    return joined((measured(*value), signs[not holds], measured(*limit)))

@@ -1,0 +1,1 @@
+"""Figures, names and warnings that every kind of result has."""

@@ -1,0 +1,90 @@
+"""What pipes, designs and duties are called in a result."""
+
+import math
+from collections import Counter
+
+from hydraulics.pipe import Design, Pipe
+from optim.lines.families import Family
+from studies.common.study import Study
+from studies.language.phrases import counted, joined, listed, say, symbols
+from studies.lines.study import LineStudy
+
+FITTING_NAMES = {
+    "elbow-90": say("90° elbow"),
+    "elbow-90-long": say("90° long-radius elbow"),
+    "elbow-90-mitred": say("90° mitred elbow"),
+    "elbow-45": say("45° elbow"),
+    "elbow-45-mitred": say("45° mitred elbow"),
+    "elbow-30": say("30° elbow"),
+    "entry": say("Branch entry"),
+    "expansion": say("Expansion"),
+    "reduction": say("Reduction"),
+    "return-bend": say("Return bend"),
+    "tee-run": say("Tee, through the run"),
+    "tee-branch": say("Tee, through the branch"),
+    "gate-valve": say("Gate valve"),
+    "ball-valve": say("Ball valve"),
+    "plug-valve": say("Plug valve"),
+    "globe-valve": say("Globe valve"),
+    "diaphragm-valve": say("Diaphragm valve"),
+    "check-valve": say("Check valve"),
+    "lift-check-valve": say("Lift check valve"),
+}
+
+
+def material_name(pipe: Pipe) -> str:
+    return say("existing pipe") if pipe.existing and pipe.material == "existing" else pipe.material
+
+
+def pipe_name(pipe: Pipe) -> str:
+    name = joined(("" if pipe.existing and pipe.material == "existing" else pipe.material, pipe.size, wall_name(pipe)))
+    return joined(
+        (
+            say("existing {pipe}", pipe=name) if pipe.existing else name,
+            say("(replaced every {years:2} years)", years=pipe.service_life)
+            if math.isfinite(pipe.service_life)
+            else "",
+            say("with class {number} flanges", number=pipe.flange_class) if pipe.flange_class else "",
+        )
+    )
+
+
+def wall_name(pipe: Pipe) -> str:
+    if pipe.designation:
+        return "× " * pipe.designation[0].isdigit() + pipe.designation
+    return symbols("× {wall:3g mm}", wall=pipe.wall * 1000) if pipe.wall else ""
+
+
+def sizes_of(design: Design) -> dict[str, str]:
+    """Each material that is bought, from the inlet down, with its sizes: a few, or many as a range."""
+    sizes: dict[str, dict[str, float]] = {}
+    for pipe in (section.pipe for section in design if not section.pipe.existing):
+        sizes.setdefault(pipe.material, {})[pipe.size] = pipe.od or pipe.bore
+    rising = {material: sorted(sorted(own), key=own.__getitem__) for material, own in sizes.items()}
+    return {
+        material: say("{low} to {high}", low=own[0], high=own[-1]) if own[3:] else " / ".join(own)
+        for material, own in rising.items()
+    }
+
+
+def design_name(study: LineStudy, design: Design) -> str:
+    """Such as "hdpe 4 in / 6 in + pex 160 mm, 1 booster", in whatever order they lie: a sweep compares by name."""
+    sizes, stations = sizes_of(design), Counter(section.station for section in design)
+    pipes = joined((joined((name, sizes[name])) for name in study.document.data["materials"] if name in sizes), " + ")
+    boosters, tanks = counted(stations["booster"], "booster"), counted(stations["tank"], "tank")
+    pump = say("pump {name}", name=design[0].pump) * bool(design[0].pump)
+    extras = pump, boosters * bool(stations["booster"]), tanks * bool(stations["tank"])
+    return joined([pipes or say("existing pipe"), *extras], ", ")
+
+
+def pipes_of_family(study: Study, family: Family) -> str:
+    if family.size or len(family.materials) == 1:
+        return say("{pipes} only", pipes=joined((family.materials[0], family.size)))
+    return say("all materials") if len(family.pipes) == len(study.problem.pipes) else listed(family.materials)
+
+
+def duty_name(study: LineStudy, name: str) -> str:
+    """A duty by its name, which may be that of its twin with the least friction."""
+    line = study.problem.line
+    twins = {twin.name: duty.name for twin, duty in zip(line.low_friction_duties, line.duties, strict=False)}
+    return say("{duty}, low friction", duty=twins[name]) if name in twins else name

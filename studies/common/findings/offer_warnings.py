@@ -1,0 +1,93 @@
+"""Warnings on the recommended design that come from what the study offers: its prices, sizes and rules."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby, islice
+
+import numpy as np
+
+from costdata.catalogue import find_grade
+from costdata.price_book import price_book
+from hydraulics.evaluator import Evaluation
+from hydraulics.pipe import Design
+from optim.line_problem import size_of
+from studies.common.study import Study
+from studies.language.phrases import joined, say, term
+from studies.lines.study import LineStudy
+
+_MAIN_SHARE = 1 / 3  # of the length
+_NECK = 0.9  # of the bore on each side
+
+
+def price_book_warning(study: Study, recommended: Design) -> list[str]:
+    """Said whenever the book priced any pipe, as its prices also decide which designs lose."""
+    prices, book = study.problem.prices, price_book()
+    materials = dict.fromkeys(pipe.material for pipe, price in prices.items() if price.basis.startswith("price book"))
+    if not materials:
+        return []
+    pipes = (section.pipe for section in recommended)
+    guessed = dict.fromkeys(f"{p.material} {p.size}" for p in pipes if "extrapolated" in prices[p].basis)
+    origin = say(
+        "Prices for {materials:list} come from the built-in price book: {money} of {year}, from {basis}.",
+        materials=list(materials),
+        money=book.currency,
+        year=book.year,
+        basis=term(book.basis),
+    )
+    extrapolated = say("The prices of {pipes:list} are extrapolated from other sizes.", pipes=list(guessed))
+    return [joined((origin, extrapolated * bool(guessed), say("Set price and install from quotes before you buy.")))]
+
+
+def edge_of_offer(study: LineStudy, recommended: Design) -> Iterator[str]:
+    """A main size that is the last of several on offer, where its grade goes on."""
+    lengths, grades = Counter[tuple[str, str]](), {}
+    for section in (section for section in recommended if not section.pipe.existing):
+        lengths[section.pipe.material, section.pipe.size] += round(section.length)
+        grades[section.pipe.material] = find_grade(study.provenance[section.pipe].grade or "")
+    for (material, size), length in lengths.items():
+        made = grade.sizes if (grade := grades[material]) else ()
+        sizes = {pipe.size for pipe in study.problem.pipes if pipe.material == material}
+        offered = [one for one in made if one in sizes]
+        if length < _MAIN_SHARE * lengths.total() or not offered[1:]:
+            continue
+        for end, which in (0, say("smallest")), (-1, say("largest")):
+            if size == offered[end] != made[end]:
+                yield say(
+                    "{pipe} is the {which} size on offer, so the next one may be cheaper. Widen {key} to see.",
+                    pipe=f"{material} {size}",
+                    which=which,
+                    key=f"materials.{material}.sizes",
+                )
+
+
+def patchwork(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+    """A line with a neck, one that keeps coming back to a size because that is free, or one replaced here and there."""
+    yield from islice((said for leg in evaluation.legs for said in _necks(leg.design)), 1)
+    new = [section.pipe for section in evaluation.design if not section.pipe.existing]
+    runs = [size for size, _ in groupby(new, size_of)]
+    if not study.problem.rules.change_cost and len(runs) - len(set(runs)) > 1:
+        yield say(
+            "The line changes size {count} times, as a change costs nothing. For one that is simpler to build, set "
+            "design.change_cost or design.max_sizes.",
+            count=len(runs) - 1,
+        )
+    lives = [life for life, _ in groupby(pipe.service_life for pipe in new)]
+    if len(lives) - len(set(lives)) > 1:
+        yield say(
+            "The line is replaced in patches: its service life changes {count} times along it. The stops that this "
+            "takes are not priced. For one life throughout, give each material a service_life.",
+            count=len(lives) - 1,
+        )
+
+
+def _necks(leg: Design) -> Iterator[str]:
+    bores = np.array([section.pipe.bore for section in leg])
+    around = np.minimum(np.maximum.accumulate(bores), np.maximum.accumulate(bores[::-1])[::-1])
+    for section, narrow in zip(leg, bores < _NECK * around, strict=True):
+        if narrow and not section.pipe.existing:
+            yield say(
+                "The line narrows to {pipe} at {at:at}, and widens again. A pig cannot clean past such a neck. If "
+                "that matters, set design.max_sizes to 1, or raise design.change_cost.",
+                pipe=f"{section.pipe.material} {section.pipe.size}",
+                at=section.start,
+            )

@@ -1,0 +1,1 @@
+"""Readers of the blocks that every kind of study has."""

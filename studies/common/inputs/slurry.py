@@ -1,0 +1,275 @@
+"""A study's slurry: its solids and carrier, the mixture in each duty, and which models to use."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hydraulics.liquids import Liquid
+from hydraulics.slurry import (
+    SAND,
+    Models,
+    Slurry,
+    Solids,
+    thomas_viscosity_ratio,
+    volume_fraction_of,
+    wellman_viscosity_ratio,
+)
+from hydraulics.slurry_friction import FRICTION_MODELS
+from studies.common.inputs.rheology import Rheometer
+from studies.errors import StudyError, quoted
+from studies.language.numerals import figure
+from studies.language.phrases import listed, say
+from studies.readers import units
+from studies.readers.document import Key, dotted
+from studies.readers.sieve import Sieve, checked_sieve, sieve_of, size_passing
+from studies.results import slurry_result
+from studies.schema import slurry_schema, study_schema
+from studies.schema.fields import as_file, dynamic
+from studies.schema.reading import Reading
+
+PACKING = 0.64  # equal spheres, poured and shaken
+D85_OVER_D50 = 1.5
+_AGREEMENT = 0.01  # of the mixture's density
+_WELLMAN_LIMIT = 0.62
+
+
+@dataclass(frozen=True)
+class SlurryBasis:
+    """Why the models were chosen, and the fits behind the rheology."""
+
+    friction_reason: str
+    deposition_reason: str
+    viscosity_basis: str
+    has_rheology: bool
+    fits: tuple[slurry_result.RheologyFit, ...]
+
+
+class Mixer:
+    """Makes each duty's slurry. After a fault it gives the carrier, so that checking can go on."""
+
+    def __init__(self, reading: Reading, fluid: study_schema.Fluid, carrier: Liquid, any_rheology: bool) -> None:
+        self._reading, self._fluid, self._carrier = reading, fluid, carrier
+        self._solids = _solids(reading, fluid.solids, carrier)
+        self._rheometer, self._has_rheology = Rheometer(reading), any_rheology
+        self._typed_rheology_at: set[float] = set()
+        if fluid.viscosity and (any_rheology or fluid.viscosity_model):
+            reading.fault(("fluid", "viscosity"), "contradicts rheology or viscosity_model. Keep one of them.")
+        sandy = self._solids is not None and self._solids.d50 >= SAND * (1 - 1e-9)
+        friction, self._friction_reason = _friction_models(reading, fluid, sandy, any_rheology)
+        deposition, self._deposition_reason = _deposition_models(reading, fluid, sandy)
+        if fluid.slope_effect is None:
+            reading.assume(("fluid", "slope_effect"), "true")
+        self.models = Models(friction, deposition, fluid.durand_factor, fluid.slope_effect is not False)
+
+    @property
+    def basis(self) -> SlurryBasis:
+        fluid = self._fluid
+        by_model = say("{name}'s ratio times the carrier's", name=(fluid.viscosity_model or "thomas").capitalize())
+        viscosity = (
+            say("the plastic viscosity") if self._has_rheology else say("as given") if fluid.viscosity else by_model
+        )
+        fits = self._rheometer.fits
+        return SlurryBasis(self._friction_reason, self._deposition_reason, viscosity, self._has_rheology, fits)
+
+    def mix(self, duty: slurry_schema.Mixture, key: Key) -> Liquid:
+        reading, solids, carrier = self._reading, self._solids, self._carrier
+        own = duty.concentration or duty.density
+        share = self._volume_fraction(*((duty, key) if own else (self._fluid, ("fluid",)))) if solids else None
+        if solids is None or share is None:
+            return carrier
+        density = carrier.density + share * (solids.density - carrier.density)
+        slurry = Slurry(
+            density,
+            carrier.viscosity,
+            carrier.vapour_pressure,
+            carrier.bulk_modulus / (1 - share),  # with solids that do not compress, which gives the most surge
+            carrier=carrier,
+            solids=solids,
+            volume_fraction=share,
+            models=self.models,
+        )
+        rheology, rheology_key = (duty.rheology, key) if duty.rheology else (self._fluid.rheology, ("fluid",))
+        if not share:
+            return slurry  # flushing
+        if not rheology:
+            if self._has_rheology:
+                reading.fault((*key, "rheology"), "is missing, and other duties have one. Give it here or under fluid.")
+            return replace(slurry, viscosity=self._viscosity(slurry))
+        if not duty.rheology and not rheology.file:
+            self._typed_rheology_at.add(round(share, 3))
+            if len(self._typed_rheology_at) > 1:
+                reading.warn(
+                    say(
+                        "One fluid.rheology serves duties of different concentrations, though it changes steeply with "
+                        "them. Give each duty its own rheology, or a rheometer's file."
+                    )
+                )
+        bingham = self._rheometer.bingham(rheology, (*rheology_key, "rheology"), slurry.weight_fraction, share)
+        return replace(slurry, yield_stress=bingham[0], viscosity=bingham[1]) if bingham else slurry
+
+    def _viscosity(self, slurry: Slurry) -> float:
+        reading, fluid, share = self._reading, self._fluid, slurry.volume_fraction
+        if fluid.viscosity:
+            viscosity = dynamic(fluid.viscosity, slurry.density)
+            if viscosity < slurry.carrier.viscosity:
+                reading.warn(
+                    say("fluid.viscosity is below the carrier's, which no slurry is. Friction will be too low.")
+                )
+            return viscosity
+        if share > 0.4 or (share > 0.25 and slurry.solids.d50 < 75e-6):
+            reading.warn(
+                say(
+                    "The concentration by volume is {share:whole} %, and viscosity is estimated only up to 40 %, or "
+                    "25 % for fines. Such a slurry usually has a yield stress: measure it, and give fluid.rheology.",
+                    share=100 * share,
+                )
+            )
+        if fluid.viscosity_model != "wellman":
+            if fluid.viscosity_model is None:
+                reading.assume(("fluid", "viscosity_model"), "thomas")
+            return slurry.carrier.viscosity * float(thomas_viscosity_ratio(share))
+        if share >= _WELLMAN_LIMIT:
+            reading.fault(("fluid", "viscosity_model"), "wellman has no value from 62 % by volume. Give a rheology.")
+        return slurry.carrier.viscosity * float(wellman_viscosity_ratio(min(share, 0.6199)))
+
+    def _volume_fraction(self, block: slurry_schema.Mixture, key: Key) -> float | None:
+        reading, carrier = self._reading, self._carrier.density
+        assert self._solids and self._fluid.solids
+        solids, typed = self._solids.density, block.concentration or slurry_schema.Concentration()
+        shares = {}  # in order of precedence
+        if block.density:
+            shares[*key, "density"] = (block.density - carrier) / (solids - carrier)
+        if typed.by_weight is not None:
+            shares[*key, "concentration", "by_weight"] = volume_fraction_of(typed.by_weight, solids, carrier)
+        if typed.by_volume is not None:
+            shares[*key, "concentration", "by_volume"] = typed.by_volume
+        if not shares:
+            message = "is missing. Give {by_weight: 40 %} or {by_volume: 20 %}, or the mixture's density."
+            reading.lacks((*key, "concentration"), message)
+            return None
+        (first, share), *others = shares.items()
+        density = carrier + share * (solids - carrier)
+        for other, its_share in others:
+            its_density = carrier + its_share * (solids - carrier)
+            if abs(its_density / density - 1) > _AGREEMENT:
+                message = f"makes a mixture of {its_density:.0f} kg/m3, and {dotted(first)} one of {density:.0f} kg/m3."
+                reading.fault(other, f"{message} They must agree within 1 %: correct one, or delete it.")
+        packing = self._fluid.solids.packing or PACKING
+        if share < -1e-3:
+            reading.fault(first, f"is below the carrier's, {carrier:.0f} kg/m3. It is the mixture's density.")
+        elif share >= packing:
+            message = f"is {share * 100:.0f} % by volume, and the grains pack solid at {packing * 100:.0f} %."
+            reading.fault(first, f"{message} Check whether it is by weight, or set fluid.solids.packing.")
+        else:
+            return max(share, 0.0)
+        return None
+
+
+def _solids(reading: Reading, block: slurry_schema.Solids | None, carrier: Liquid) -> Solids | None:
+    key = ("fluid", "solids")
+    if block is None:
+        reading.lacks(key, "is missing. It looks like {specific_gravity: 2.7, d50: 0.2 mm}.")
+        return None
+    density = block.density or 1000 * (block.specific_gravity or 0)
+    if not density:
+        reading.lacks((*key, "specific_gravity"), "is missing. It looks like 2.7.")
+    elif block.specific_gravity and abs(1000 * block.specific_gravity / density - 1) > _AGREEMENT:
+        reading.fault((*key, "density"), "contradicts specific_gravity. Keep one.")
+    elif density <= carrier.density * 1.001:
+        message = f"solids of {density:.0f} kg/m3 are no heavier than the carrier, {carrier.density:.0f} kg/m3."
+        place = (*key, "density" if block.density else "specific_gravity")
+        reading.fault(place, f"{message} The models are for solids that sink: check both figures.")
+
+    sieve = _sieve(reading, block.sieve) if block.sieve is not None else ()
+    if sieve is None:
+        return None
+    sizes = {}
+    for name, typed, share in ("d50", block.d50, 0.5), ("d85", block.d85, 0.85):
+        sieved = size_passing(sieve, share)
+        if typed and sieved and abs(typed / sieved - 1) > 0.1:
+            reading.fault((*key, name), f"contradicts the sieve, which gives {figure(sieved * 1e6)} µm. Keep one.")
+            typed = None
+        if sieved and not typed:
+            reading.assume((*key, name), f"{figure(sieved * 1e6)} µm", say("from the sieve"))
+        sizes[name] = typed or sieved
+    d50, d85 = sizes["d50"], sizes["d85"]
+    if not d50:
+        why = "the sieve does not reach 50 % passing" if sieve else "there is no sieve"
+        reading.lacks((*key, "d50"), f"is missing, and {why}. {units.GRAIN_SIZE.hint()}")
+        return None
+    if d85 is None:
+        d85 = D85_OVER_D50 * d50
+        reading.assume((*key, "d85"), f"{figure(d85 * 1e6)} µm", say("assumed {ratio} × d50", ratio=D85_OVER_D50))
+    elif d85 < d50:
+        reading.fault((*key, "d85"), "is below d50. It is the size that 85 % of the solids pass.")
+    return Solids(density, d50, max(d85, d50), sieve) if density > carrier.density * 1.001 else None
+
+
+def _sieve(reading: Reading, typed: Any) -> Sieve | None:
+    key = ("fluid", "solids", "sieve")
+
+    def fault(index: int | None, message: str) -> Any:
+        return reading.document.fault(key if index is None else (*key, index), message)
+
+    def point(index: int, pair: Any) -> tuple[float, float]:
+        try:
+            if not isinstance(pair, list) or len(pair) != 2:
+                raise ValueError(f"{quoted(pair)} should be [size, share passing], such as [75 um, 40 %].")
+            return units.measure(pair[0], units.GRAIN_SIZE)[0], units.measure(pair[1], units.SHARE)[0]
+        except ValueError as error:
+            raise StudyError(fault(index, str(error))) from None
+
+    try:
+        if isinstance(typed, list):
+            return checked_sieve([point(index, pair) for index, pair in enumerate(typed)], fault)
+        spec = reading.block(slurry_schema.SieveFile, as_file(typed), key)
+        return sieve_of(reading.table(spec, key), spec.mark, spec.column) if spec else None
+    except StudyError as error:
+        reading.add(error.faults)
+        return None
+
+
+def _grains(sandy: bool) -> str:
+    return say("the solids are sand or coarser") if sandy else say("d50 is under {size:whole µm}", size=SAND * 1e6)
+
+
+def _friction_models(
+    reading: Reading, fluid: study_schema.Fluid, sandy: bool, rheology: bool
+) -> tuple[tuple[str, ...], str]:
+    key = ("fluid", "friction_model")
+    for name in fluid.friction_model:
+        if name not in FRICTION_MODELS:
+            reading.fault(key, f"{name} is for liquids. For a slurry, choose from: {', '.join(FRICTION_MODELS)}.")
+        elif FRICTION_MODELS[name].needs_rheology and not rheology:
+            reading.lacks(key, f"{name} is for a Bingham slurry, and needs fluid.rheology.")
+    if fluid.friction_model:
+        return tuple(name for name in fluid.friction_model if name in FRICTION_MODELS), say("the study names it")
+    names = ["wasp", *["wilson"] * sandy, *["wilson-thomas"] * rheology]
+    reading.assume(key, ", ".join([*names, "equivalent-fluid"]), say("default rule: the highest counts"))
+    causes = listed([_grains(sandy), *[say("the slurry has a measured rheology")] * rheology])
+    return (
+        *names,
+        "equivalent-fluid",
+    ), say(
+        "{causes}; equivalent-fluid is a floor, as it alone counts both roughness and the mixture's weight",
+        causes=causes,
+    )
+
+
+def _deposition_models(reading: Reading, fluid: study_schema.Fluid, sandy: bool) -> tuple[tuple[str, ...], str]:
+    if fluid.durand_factor and not 0.5 <= fluid.durand_factor <= 1.6:
+        reading.warn(
+            say(
+                "fluid.durand_factor is {factor:g}, and the usual ones are 0.5 to 1.6. Check it.",
+                factor=fluid.durand_factor,
+            )
+        )
+    if fluid.deposition_model:
+        if fluid.durand_factor and "durand" not in fluid.deposition_model:
+            reading.warn(say("fluid.durand_factor sets no limit, because fluid.deposition_model is not durand."))
+        return fluid.deposition_model, say("the study names it")
+    if fluid.durand_factor:
+        reading.assume(("fluid", "deposition_model"), "durand", say("as durand_factor is given"))
+        return ("durand",), say("the study gives its factor")
+    names = ("oroskar-turian", *["wilson", "durand"] * sandy, "thomas")
+    reading.assume(("fluid", "deposition_model"), ", ".join(names), say("default rule: the highest counts"))
+    return names, say("{grains}; thomas is a floor for the finest grains", grains=_grains(sandy))

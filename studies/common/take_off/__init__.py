@@ -1,0 +1,1 @@
+"""The quantity take-off that every kind of system shares."""

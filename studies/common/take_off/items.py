@@ -1,0 +1,147 @@
+"""An item that has been counted, and how it becomes a priced line of the bill."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from costdata.estimate import cents, quantity, unit_price
+from costdata.quotes import EACH, Quote, Quotes
+from studies.language.phrases import say
+from studies.results.budget_result import Line, Part
+from studies.stock.item_codes import INSTALL, installing
+
+STUDY = say("study")
+# "optimised" items make up the optimiser's capital. The others come on top of it.
+Origin = Literal["optimised", "standby", "design", "own"]
+
+
+@dataclass(frozen=True)
+class Item:
+    code: str
+    description: str
+    part: Part
+    quantity: float  # that is bought
+    unit: str = EACH
+    measures: Mapping[str, float] = field(default_factory=lambda: {EACH: 1.0})  # how much of each is in one unit
+    price: float | None = None  # before any quote
+    source: str | None = None
+    date: str | None = None
+    origin: Origin = "design"
+    net: float | None = None  # what the optimiser counted, if that is less than `quantity`
+    waste: float = 0.0  # a share of `net`
+    included_in: str | None = None  # the code whose own price covers it, unless either is quoted
+    zone: tuple[str, float] | None = None  # a suffix for its code, and a factor on its price
+    quoted_already: bool = False  # the optimiser took it from the price books
+
+
+@dataclass(frozen=True)
+class Priced:
+    lines: tuple[Line, ...]
+    steps: Counter[str]  # from nothing to the direct cost, unrounded: "optimised" first, then what is added
+    used: set[str]  # the codes of the quotes that priced something
+    motor_twice: bool = False  # quoted, beside a price that covers it
+
+
+def priced(items: Sequence[Item], books: Quotes, unit_prices: Quotes, study: str | None) -> Priced:
+    found, quotes = Priced((), Counter(), set()), unit_prices | books
+    items = list(_with_installation(items, quotes))
+    offers = [(unit_prices if item.quoted_already else quotes).find(item.code) for item in items]
+    covering = {item.code for item, offer in zip(items, offers, strict=True) if _covers(item, offer)}
+    lines = []
+    for item, quote in zip(items, offers, strict=True):
+        price = _price(item, quote)
+        line = _line(item, price, quote, item.included_in in covering, study)
+        found.used.update([quote.code] if quote else [])
+        found.steps.update(_steps(item, price or 0.0, line))
+        lines.append(line)
+    quoted_motors = (
+        i for i, quote in zip(items, offers, strict=True) if i.code.startswith("MOTOR") and quote and quote.price
+    )
+    twice = any(motor.included_in in covering - {"STATION"} for motor in quoted_motors)
+    return replace(found, lines=tuple(lines), motor_twice=twice)
+
+
+def gathered(items: Iterable[Item]) -> list[Item]:
+    """Those that differ only in their quantities, as one."""
+    alike: dict[object, Item] = {}
+    for item in items:
+        key = item.code, item.description, item.price, item.origin, item.included_in, item.zone
+        if old := alike.get(key):
+            net = None if old.net is None or item.net is None else old.net + item.net
+            item = replace(old, quantity=old.quantity + item.quantity, net=net)
+        alike[key] = item
+    return list(alike.values())
+
+
+def _covers(item: Item, quote: Quote | None) -> bool:
+    """A quote for a pump is not taken to cover its motor. Any price for laying pipe covers its joints."""
+    return (_price(item, quote) is not None) if item.part == "installation" else bool(item.price) and not quote
+
+
+def _with_installation(items: Sequence[Item], quotes: Quotes) -> Iterator[Item]:
+    """Anything that is supplied gains a line for its installation, once that has a price."""
+    codes = {item.code for item in items}
+    for item in items:
+        yield item
+        code = installing(item.code)
+        if item.part == "supply" and not item.code.startswith("PIPE") and code not in codes and quotes.find(code):
+            origin: Origin = "design" if item.origin == "optimised" else item.origin
+            words = say("Install: {item}", item=item.description)
+            yield Item(code, words, "installation", item.quantity, item.unit, item.measures, origin=origin)
+
+
+def _price(item: Item, quote: Quote | None) -> float | None:
+    """A zero is a price only where the user gave it as one."""
+    factor = item.zone[1] if item.zone else 1.0
+    if quote and (not quote.price or quote.per in item.measures):
+        return quote.price * item.measures.get(quote.per, 0) * factor
+    stated = item.price or item.origin == "own" or item.quoted_already
+    return item.price * factor if stated and item.price is not None else None
+
+
+def _line(item: Item, price: float | None, quote: Quote | None, covered: bool, study: str | None) -> Line:
+    source, date = (quote.source, quote.date) if quote else (item.source, item.date)
+    line = Line(
+        code=item.code + (item.zone[0] if item.zone else ""),
+        description=item.description,
+        unit=item.unit,
+        quantity=item.quantity if item.origin == "own" else quantity(item.quantity),
+        unit_price=None,
+        amount=None,
+        part=item.part,
+        status="unpriced",
+        source=None,
+        date=None,
+        study=study,
+        own_unit=item.origin == "own" and item.unit != EACH,
+        derived=bool(item.zone),
+    )
+    if price is not None:
+        shown = unit_price(price)
+        return replace(
+            line, unit_price=shown, amount=cents(line.quantity * shown), status="priced", source=source, date=date
+        )
+    if covered:
+        code = item.included_in or ""
+        within = (
+            say("assumed to be in the price of laying")
+            if code.startswith(INSTALL)
+            else say("assumed to be in the price of {code}", code=code)
+        )
+        return replace(line, unit_price=0.0, amount=0.0, status="included", source=within)
+    return line
+
+
+def _steps(item: Item, price: float, line: Line) -> dict[str, float]:
+    """The line's amount, split by what brought it about."""
+    rounding = {"rounding": (line.amount or 0) - item.quantity * price}
+    if item.origin != "optimised":
+        return {item.origin: item.quantity * price} | rounding
+    net, before = item.quantity if item.net is None else item.net, _price(item, None) or 0.0
+    return {
+        "optimised": net * before,
+        "waste": net * item.waste * before,
+        "whole": (item.quantity - net * (1 + item.waste)) * before,
+        "repriced": item.quantity * (price - before),
+    } | rounding

@@ -1,0 +1,151 @@
+"""The pipe of a design: what is bought, laid and jointed."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from hydraulics.pipe import Design, Pipe, Section
+from studies.common.findings.naming import pipe_name, wall_name
+from studies.common.study import Study
+from studies.common.take_off.items import STUDY, Item
+from studies.language.phrases import joined, say
+from studies.results.budget_result import PipeQuantity
+from studies.stock.item_codes import code_of, installing, pipe_code
+
+STOCK_LENGTH, SHORT_STOCK_LENGTH = 12.0, 6.0  # metres; assumed
+_SOLD_SHORT = ("PVC", "ductile iron")
+
+
+def whole_number(count: float) -> int:
+    """Rounded up, but not by the noise of arithmetic."""
+    return math.ceil(round(count, 6))
+
+
+def specification(study: Study, pipe: Pipe) -> str:
+    """All that a supplier needs to know of a pipe."""
+    grade = study.provenance[pipe].grade
+    designation = pipe.designation and wall_name(pipe)
+    return joined(
+        (
+            joined((pipe.material, f"({grade})" * bool(grade and grade != pipe.material), pipe.size, designation)),
+            say("OD {od:4 mm}", od=pipe.od * 1000) if pipe.od else say("bore {bore:4 mm}", bore=pipe.bore * 1000),
+            say("wall {wall:mm}", wall=pipe.wall * 1000) if pipe.wall else "",
+            say("liner {liner:2 mm}", liner=pipe.liner * 1000) if pipe.liner else "",
+        ),
+        ", ",
+    )
+
+
+def pipe_items(study: Study, design: Design, owner: str | None) -> tuple[list[Item], list[PipeQuantity]]:
+    """By material, then size and wall."""
+    order = list(study.document.data["materials"])
+    runs: dict[object, list[Section]] = {}
+    new = (section for section in design if not section.pipe.existing)
+    for section in sorted(
+        new, key=lambda s: (order.index(s.pipe.material), s.pipe.od or s.pipe.bore, s.pipe.wall or 0)
+    ):
+        price = study.problem.prices[section.pipe]
+        runs.setdefault((pipe_code(section.pipe), price.supply, price.install), []).append(section)
+    quantities = [_quantity(study, sections, owner) for sections in runs.values()]
+    pairs = list(zip(runs.values(), quantities, strict=True))
+    items = [item for sections, quantity in pairs for item in _bought_and_laid(study, sections, quantity)]
+    items += [item for sections, quantity in pairs for item in _joints(study, sections, quantity)]
+    return items, quantities
+
+
+def flange_item(pipe: Pipe, flange_class: int | None, count: float) -> Item:
+    facts = {"size": f"{pipe.material} {pipe.size}", "number": flange_class}
+    words = (
+        say("Flanged joint, class {number}, for {size}", **facts)
+        if flange_class
+        else say("Flanged joint, outside ASME B16.5, for {size}", **facts)
+    )
+    return Item(code_of("FLANGE", str(flange_class or "special"), pipe.material, pipe.size), words, "supply", count)
+
+
+def _quantity(study: Study, sections: Sequence[Section], owner: str | None) -> PipeQuantity:
+    pipe, terms = sections[0].pipe, study.terms
+    source, waste = study.provenance[pipe], terms.waste or 0.0
+    usual = SHORT_STOCK_LENGTH if (source.grade or "").startswith(_SOLD_SHORT) else STOCK_LENGTH
+    stock = usual if terms.stock_length is None else terms.stock_length
+    laid = study.problem.rules.lines * sum(section.length for section in sections)
+    count = whole_number(laid * (1 + waste) / stock) if stock else None
+    bought = laid * (1 + waste) if count is None else count * stock
+    return PipeQuantity(
+        code=pipe_code(pipe),
+        description=specification(study, pipe),
+        material=pipe.material,
+        size=pipe.size,
+        od_mm=pipe.od and pipe.od * 1000,
+        wall_mm=pipe.wall and pipe.wall * 1000,
+        laid_m=laid,
+        waste=waste,
+        stock_length_m=stock or None,
+        stock_lengths=count,
+        bought_m=bought,
+        kg_per_m=source.mass_per_metre,
+        tonnes=source.mass_per_metre and source.mass_per_metre * bought / 1000,
+        study=owner,
+    )
+
+
+def _bought_and_laid(study: Study, sections: Sequence[Section], quantity: PipeQuantity) -> Iterator[Item]:
+    problem, price = study.problem, study.problem.prices[sections[0].pipe]
+    supply = Item(
+        code=quantity.code,
+        description=say("Pipe: {pipe}", pipe=quantity.description),
+        part="supply",
+        quantity=quantity.bought_m,
+        unit="m",
+        measures={"m": 1.0} | ({"kg": quantity.kg_per_m} if quantity.kg_per_m else {}),
+        price=price.supply,
+        source=price.supply_source.words or STUDY,
+        date=price.supply_source.date,
+        origin="optimised",
+        net=quantity.laid_m,
+        waste=quantity.waste,
+        quoted_already=price.supply_source.quoted,
+    )
+    laying = replace(
+        supply,
+        code=installing(quantity.code),
+        description=say("Lay pipe: {pipe}", pipe=quantity.description),
+        part="installation",
+        price=price.install,
+        source=price.install_source.words or STUDY,
+        date=price.install_source.date,
+        net=None,
+        waste=0.0,
+        quoted_already=price.install_source.quoted,
+    )
+    zoned = []
+    for number, zone in enumerate((zone for zone in problem.zones if zone.install_factor != 1), 1):
+        if length := problem.rules.lines * sum(float(zone.overlap(s.start, s.end)) for s in sections):
+            words = laying.description + say(
+                ', in zone "{zone}" (× {factor:g})', zone=zone.name, factor=zone.install_factor
+            )
+            zoned.append(
+                replace(laying, description=words, quantity=length, zone=(f"-ZONE{number}", zone.install_factor))
+            )
+    ordinary = quantity.laid_m - sum(item.quantity for item in zoned)
+    yield from (supply, *[replace(laying, quantity=ordinary)] * (ordinary > 1e-9), *zoned)
+
+
+def _joints(study: Study, sections: Sequence[Section], quantity: PipeQuantity) -> Iterator[Item]:
+    """Between the stock lengths of each section. Flanges that the study prices take the place of some."""
+    lines, pipe, stock = study.problem.rules.lines, sections[0].pipe, quantity.stock_length_m
+    joints = sum(lines * (whole_number(section.length / stock) - 1) for section in sections) if stock else 0
+    for section in sections:
+        price = study.problem.prices[section.pipe]
+        if price.flange_spacing:
+            net = lines * section.length / price.flange_spacing
+            count = lines * whole_number(net / lines)
+            joints -= count
+            flanges = flange_item(pipe, section.pipe.flange_class, count)
+            yield replace(
+                flanges, price=price.flanges * price.flange_spacing, source=STUDY, origin="optimised", net=net
+            )
+    if joints > 0:
+        words = say("Joint or coupling, for {size}", size=pipe_name(pipe))
+        code = "JOINT" + quantity.code.removeprefix("PIPE")
+        yield Item(code, words, "supply", joints, included_in=installing(quantity.code))

@@ -1,1 +1,0 @@
-"""From a study's keys to a problem in SI, with every fault, warning and default."""

@@ -1,0 +1,207 @@
+"""What was read from a file, before any solving."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from hydraulics.constants import Array
+from hydraulics.line import Duty
+from hydraulics.liquids import Liquid
+from hydraulics.networks.network import Network, TreeDuty
+from hydraulics.pump_curve import Curve
+from optim.line_problem import Problem
+from optim.networks.problem import TreeProblem
+from studies.common.inputs.rheology import Rheometer
+from studies.common.study import Study
+from studies.errors import Fault, StudyError
+from studies.language.phrases import counted
+from studies.networks.inputs.epanet_file import unmodelled
+from studies.projects.project import read_study_or_project
+from studies.readers.curve_table import curve_header, curve_of, unread_columns
+from studies.readers.document import document_of
+from studies.readers.epanet import EpanetFile, is_epanet, read_epanet
+from studies.readers.price_table import price_header, price_rows
+from studies.readers.profile import Layout, Profile
+from studies.readers.profile_file import read_tracks
+from studies.readers.profile_table import NotAProfileError, profile_of_table
+from studies.readers.profile_track import profile_of_tracks
+from studies.readers.rheometer import rheometer_header
+from studies.readers.sieve import sieve_header, sieve_of, size_passing
+from studies.readers.tables import Table, read_table
+from studies.readers.text import read_bytes
+from studies.results.plain import plain
+from studies.schema import slurry_schema
+from studies.schema.reading import Reading
+from studies.stock.item_codes import as_typed
+
+_STUDY_SUFFIXES = (".yaml", ".yml", ".json")
+
+
+def inspect_file(path: Path, sheet: str | None = None, track: Sequence[str] = ()) -> dict[str, Any]:
+    """A study or a project is known by its suffix, and any other file by its content."""
+    if path.suffix.lower() not in _STUDY_SUFFIXES or _is_geojson(path):
+        if is_epanet(path):
+            return dict(plain(_network(read_epanet(path))))
+        tracks = read_tracks(path)
+        if tracks is None:
+            return dict(plain(_table(read_table(path, sheet))))
+        return dict(plain(_profile(profile_of_tracks(tracks, str(path), Layout(tracks=tuple(track))))))
+    project = read_study_or_project(path, {})
+    if isinstance(project, Study):
+        return dict(plain(_study(project)))
+    warnings = [f"{study.name}: {warning}" for study in project.studies for warning in study.warnings]
+    studies = [_study(study) for study in project.studies]
+    return dict(plain({"kind": "project", "name": project.name, "studies": studies, "warnings": warnings}))
+
+
+def _table(table: Table) -> dict[str, Any]:
+    if price_header(table):
+        return _price_book(table)
+    if curve_header(table):
+        curve = curve_of(table, None)
+        read = [
+            {"flow_m3_h": 3600 * p.flow, "head_m": p.head, "efficiency": p.efficiency, "npsh_m": p.npsh} for p in curve
+        ]
+        fit = Curve(tuple((point.flow, point.head) for point in curve)).fit
+        return {"kind": "pump curve", "points": read, "fit": fit, "warnings": (*table.warnings, *unread_columns(table))}
+    if rheometer_header(table):
+        reading = Reading(document_of({}))
+        fits = Rheometer(reading).fit_table(table, slurry_schema.RheologyBlock(), ())
+        reading.finish()
+        return {"kind": "rheometer", "fits": fits, "warnings": (*table.warnings, *reading.warnings)}
+    if sieve_header(table):
+        sieve = sieve_of(table, None)
+        sizes = {f"d{share}_um": (size_passing(sieve, share / 100) or math.nan) * 1e6 for share in (50, 85)}
+        points = [{"size_um": size * 1e6, "passing": passing} for size, passing in sieve]
+        return {"kind": "sieve", "points": points, **sizes, "warnings": table.warnings}
+    try:
+        profile = profile_of_table(table, Layout())
+    except NotAProfileError as error:
+        others = (
+            'Nor is it a sieve analysis, headed like "size (µm), passing (%)", '
+            'a table from a rheometer, headed like "shear rate (1/s), 50 % (Pa)", '
+            'a pump curve, headed like "flow (m3/h), head (m)", '
+            'or a price book, headed like "code, unit, price, currency, date, source".'
+        )
+        raise StudyError(*error.faults, Fault(others, table.file)) from None
+    return _profile(profile)
+
+
+def _price_book(table: Table) -> dict[str, Any]:
+    rows, blank = price_rows(table, None)
+    prices = [
+        {"code": as_typed(row.code), "price": row.price, "currency": row.currency, "unit": row.unit}
+        | {"date": row.date.removesuffix(" 00:00:00") or None, "source": row.source or None}
+        for row in rows
+    ]
+    return {"kind": "prices", "prices": prices, "unpriced": blank, "warnings": table.warnings}
+
+
+def _is_geojson(path: Path) -> bool:
+    return path.suffix.lower() == ".json" and re.search(rb'"(Multi)?LineString"', read_bytes(path)) is not None
+
+
+def _profile(profile: Profile) -> dict[str, Any]:
+    ground = _ground(profile.chainage, profile.elevation)
+    return {"kind": "profile", **ground, "plan_length_m": profile.plan_length, "warnings": profile.warnings}
+
+
+def _ground(chainage: Array, elevation: Array) -> dict[str, Any]:
+    return {
+        "points": len(chainage),
+        "length_m": float(chainage[-1] - chainage[0]),
+        "start_m": float(chainage[0]),
+        "min_elevation_m": float(elevation.min()),
+        "max_elevation_m": float(elevation.max()),
+        "inlet_elevation_m": float(elevation[0]),
+        "outlet_elevation_m": float(elevation[-1]),
+    }
+
+
+def _line(problem: Problem) -> dict[str, Any]:
+    line = problem.line
+    return {
+        **_ground(line.route.chainage, line.route.elevation),
+        "pumped": line.pump is not None,
+        "reaches": len(problem.nodes) - 1,
+        "booster_sites": len(problem.sites.boosters),
+        "tank_sites": len(problem.sites.tanks),
+        "duties": [_duty(duty, duty.fluid) for duty in line.duties],
+    }
+
+
+def _tree(network: Network) -> dict[str, Any]:
+    tree = network.tree
+    return {
+        "medium": network.medium,
+        "nodes": len(tree.nodes),
+        "links": len(tree.links),
+        "loops": 0,
+        "length_m": float(tree.length.sum()),
+        "root": tree.nodes[tree.root],
+        "pumped": network.mover is not None,
+        "duties": [_duty(duty, network.fluid) for duty in network.duties],
+    }
+
+
+def _duty(duty: Duty | TreeDuty, fluid: Liquid) -> dict[str, Any]:
+    return {
+        "name": duty.name,
+        "flow_m3_h": duty.flow * 3600,
+        "hours_per_year": duty.seconds_per_year / 3600,
+        "density_kg_m3": fluid.density,
+        "viscosity_cp": fluid.viscosity * 1000,
+    }
+
+
+def _network(file: EpanetFile) -> dict[str, Any]:
+    kinds, loops = (
+        Counter([*(node.kind for node in file.nodes), *(link.kind for link in file.links)]),
+        file.loops(False),
+    )
+    obstacles = [*[counted(loops, "loop")] * bool(loops), *unmodelled(file)]
+    refusal = f"It cannot be sized as it is, because it has {'; '.join(obstacles)}."
+    return {
+        "kind": "network",
+        "nodes": len(file.nodes),
+        "links": len(file.links),
+        "loops": file.loops(),
+        "length_m": sum(link.length for link in file.links),
+        **{f"{kind}s": kinds[kind] for kind in ("junction", "reservoir", "tank", "pipe", "pump", "valve")},
+        "peak_demand_m3_h": 3600 * sum(max(node.demand, 0) for node in file.nodes),
+        "flow_units": file.flow_units,
+        "headloss": file.headloss,
+        "warnings": (*file.warnings, *[refusal] * bool(obstacles)),
+    }
+
+
+def _study(study: Study) -> dict[str, Any]:
+    problem = study.problem
+    return {
+        "kind": "study",
+        "name": study.name,
+        "currency": study.currency,
+        **(_tree(problem.network) if isinstance(problem, TreeProblem) else _line(problem)),
+        "pipes": [
+            {
+                "material": pipe.material,
+                "size": pipe.size,
+                "designation": pipe.designation,
+                "od_mm": pipe.od and pipe.od * 1000,
+                "wall_mm": pipe.wall and pipe.wall * 1000,
+                "bore_mm": pipe.bore * 1000,
+                "rating_kpa": pipe.rating / 1000,
+                "priced_flange_class": pipe.flange_class,
+                "service_life_years": pipe.service_life,
+                "cost_per_m": problem.prices[pipe].capital,
+                "price_basis": problem.prices[pipe].basis,
+            }
+            for pipe in problem.pipes
+        ],
+        "alternatives": [given.name for given in study.given],
+        "inputs": study.inputs,
+        "warnings": study.warnings,
+    }

@@ -1,0 +1,1 @@
+"""Engineering checks of a finished line design, and its calculation note."""

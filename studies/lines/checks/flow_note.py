@@ -1,0 +1,225 @@
+"""Velocity, friction, head and power."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hydraulics.constants import GRAVITY
+from hydraulics.evaluator import DutyState, Evaluation
+from hydraulics.friction import LAMINAR_BELOW, TURBULENT_ABOVE
+from hydraulics.line import Line
+from hydraulics.pipe import Pipe
+from hydraulics.slurry import Slurry
+from hydraulics.violations import HEAD_TOLERANCE
+from studies.common.checks.steps import (
+    Value,
+    against,
+    density,
+    in_duty,
+    length,
+    place,
+    pressure,
+    ratio,
+    small,
+    speed,
+    step,
+)
+from studies.language.phrases import joined, say
+from studies.results.line_result import Check, Station, Step
+
+G: Value = GRAVITY, "5g m/s²"
+
+
+def velocity_step(state: DutyState, bore: float) -> Step:
+    values = {"Q": (state.duty.flow * 3600, "5g m³/h"), "D": small(bore)}
+    return step(say("Velocity"), "V", "4 × {Q} / (π × {D}²)", speed(state.duty.velocity(bore)), values)
+
+
+def velocities(evaluation: Evaluation) -> Iterator[Check]:
+    limits = evaluation.line.limits
+    cases = [
+        (float(v), section, state)
+        for state in evaluation.duties
+        for v, section in zip(state.flow.velocity, evaluation.design, strict=True)
+    ]
+    for name, key, limit, pick, breaks in (
+        (say("Highest velocity"), "limits.max_velocity", limits.max_velocity, max, limits.too_fast),
+        (say("Lowest velocity"), "limits.min_velocity", limits.min_velocity, min, limits.too_slow),
+    ):
+        if 0 < limit < math.inf:
+            velocity, section, state = pick(cases, key=lambda case: case[0])
+            holds = not breaks(velocity)
+            verdict = against(speed(velocity), speed(limit), holds, most=pick is max)
+            steps = (velocity_step(state, section.pipe.bore),)
+            yield Check(
+                name,
+                place(section, state.duty.name),
+                steps,
+                verdict,
+                holds,
+                say("Continuity. The limit is {key}.", key=key),
+            )
+
+
+def friction(evaluation: Evaluation) -> Check:
+    """In the section and duty that lose most."""
+    line, state = evaluation.line, max(evaluation.duties, key=lambda state: state.loss.sum())
+    index, fluid = int(state.loss.argmax()), state.duty.fluid
+    section, margin = evaluation.design[index], line.friction_margin
+    values = {
+        "ρ": density(fluid.density),
+        "μ": (fluid.viscosity * 1000, "5g mPa·s"),
+        "V": speed(state.flow.velocity[index]),
+        "D": small(section.pipe.bore),
+        "ε": small(section.pipe.roughness_aged),
+        "L": length(section.length),
+        "Re": (float(state.flow.reynolds[index]), "whole"),
+        "f": (float(state.flow.friction_factor[index]), "4"),
+        "m": ratio(margin),
+        "g": G,
+    }
+    factor, source = _friction_factor(line, state, section.pipe, values)
+    straight = float(state.flow.gradient[index]) * section.length
+    darcy = "(1 + {m}) × " * bool(margin) + "{f} × {L} × {V}² / (2 × {g} × {D})"
+    steps = [
+        velocity_step(state, section.pipe.bore),
+        step(say("Reynolds number"), "Re", "{ρ} × {V} × {D} / {μ}", values["Re"], values),
+        factor,
+        step(say("Loss in straight pipe"), "h", darcy, (straight, "4 m"), values),
+    ]
+    if abs(state.loss[index] - straight) > 1e-6:
+        steps.append(step(say("With its fittings and slope"), "h′", "", (float(state.loss[index]), "4 m")))
+    steps.append(step(say("Loss in the whole line"), "Σh", "", (float(state.loss.sum()), "4 m")))
+    return Check(
+        say("Friction, aged"),
+        place(section, state.duty.name),
+        tuple(steps),
+        None,
+        None,
+        joined(("Darcy–Weisbach.", source)),
+    )
+
+
+def _friction_factor(line: Line, state: DutyState, pipe: Pipe, values: dict[str, Value]) -> tuple[Step, str]:
+    fluid, what = state.duty.fluid, say("Friction factor")
+    models = fluid.models.friction if isinstance(fluid, Slurry) else (line.friction_model,)
+    if isinstance(fluid, Slurry) and (fluid.volume_fraction or models == ("hazen-williams",)):
+        source = say("f is the highest of laminar flow and these slurry models: {models:list}.", models=models)
+        return step(what, "f", "", values["f"]), source
+    return newtonian_factor(models == ("hazen-williams",), state.duty.flow, pipe, values)
+
+
+def newtonian_factor(by_coefficient: bool, flow: float, pipe: Pipe, values: dict[str, Value]) -> tuple[Step, str]:
+    """The step, and its source."""
+    what, reynolds = say("Friction factor"), values["Re"][0]
+    if by_coefficient:
+        bare = {
+            "Q": flow,
+            "C": pipe.hazen_williams_aged or 0,
+            "D": pipe.bore,
+            "V": values["V"][0],
+            "g": GRAVITY,
+        }
+        expression = "10.667 × ({Q} / {C})^1.852 / {D}^4.871 × 2 × {g} × {D} / {V}²"
+        source = say("f is from Hazen and Williams, with EPANET's constants, in metres and seconds.")
+        return step(what, "f", expression, values["f"], {name: ratio(value) for name, value in bare.items()}), source
+    if reynolds <= LAMINAR_BELOW:
+        return step(what, "f", "64 / {Re}", values["f"], values | {"Re": ratio(reynolds)}), say("The flow is laminar.")
+    if reynolds < TURBULENT_ABOVE:
+        return step(what, "f", "", values["f"]), say(
+            "f is on a straight line from 64/Re at Re 2,000 to Colebrook's at Re 4,000."
+        )
+    colebrook = "1 / (2 × log₁₀({ε} / (3.7 × {D}) + 2.51 / ({Re} × √({f}))))²"
+    return step(what, "f", colebrook, values["f"], values), say("f is from Colebrook (1939), by iteration.")
+
+
+def heads(evaluation: Evaluation, stations: Sequence[Station]) -> Iterator[Check]:
+    """The station with most head, the one with most power, and the gravity leg with least head in hand."""
+    cases = [(leg, state) for leg in evaluation.legs for state in leg.duties]
+    if pumped := [(leg, state) for leg, state in cases if leg.line.pump]:
+        yield _pump_head(*max(pumped, key=lambda case: case[1].lift.max()))
+        yield _power(*max(pumped, key=lambda case: case[1].shaft_power), stations)
+    if falling := [(leg, state) for leg, state in cases if not leg.line.pump]:
+        yield _head_in_hand(*max(falling, key=lambda case: case[1].lift[_tightest(case[1])]))
+
+
+def _tightest(state: DutyState) -> int:
+    """Of the crests and the end. Just below its source a gravity line has no head in hand, and needs none."""
+    if state.lift.max() > HEAD_TOLERANCE:
+        return int(state.lift.argmax())
+    rising = np.diff(state.lift, prepend=np.inf) > 0
+    rising[-1] = True
+    return int(np.where(rising, state.lift, -np.inf).argmax())
+
+
+def _balance(leg: Evaluation, state: DutyState, point: int) -> tuple[dict[str, Value], str]:
+    """The terms of the energy equation from the source to a point, and where that is."""
+    fluid, level, height = state.duty.fluid, leg.line.route.inlet_level, float(leg.points.elevation[point])
+    least = float(leg.line.least_head(leg.points, fluid)[point])
+    values = {
+        "z": length(height),
+        "z₀": length(level),
+        "p": pressure((least - height) * fluid.weight),
+        "Σh": length(float(state.lift[point]) - least + level),
+        "ρ": density(fluid.density),
+        "g": G,
+    }
+    ends = {"start": leg.line.route.start, "end": leg.points.chainage[point]}
+    return values, joined(
+        (say("From the source at {start:at} to the governing point at {end:at}", **ends), in_duty(state.duty.name)),
+        ", ",
+    )
+
+
+def _energy_equation() -> str:
+    return say(
+        "The energy equation, in a full pipe. p is the least pressure allowed there, and Σh all that is lost on the "
+        "way."
+    )
+
+
+def _pump_head(leg: Evaluation, state: DutyState) -> Check:
+    values, where = _balance(leg, state, int(state.lift.argmax()))
+    head, most = length(float(state.lift.max())), leg.line.most_head(state.duty)
+    steps = (step(say("Pump head"), "H", "{z} + {p} / ({ρ} × {g}) + {Σh} − {z₀}", head, values),)
+    holds = state.pump_head <= most + HEAD_TOLERANCE if math.isfinite(most) else None
+    return Check(
+        say("Pump head"),
+        where,
+        steps,
+        None if holds is None else against(head, length(most), holds),
+        holds,
+        _energy_equation(),
+    )
+
+
+def _head_in_hand(leg: Evaluation, state: DutyState) -> Check:
+    point = _tightest(state)
+    (values, where), spare, holds = _balance(leg, state, point), length(-float(state.lift[point])), not state.pump_head
+    steps = (step(say("Head in hand"), "ΔH", "{z₀} − {z} − {p} / ({ρ} × {g}) − {Σh}", spare, values),)
+    return Check(
+        say("Flow by gravity"), where, steps, against(spare, length(0), holds, most=False), holds, _energy_equation()
+    )
+
+
+def _power(leg: Evaluation, state: DutyState, stations: Sequence[Station]) -> Check:
+    assert leg.line.pump
+    duty, derated = state.duty, state.duty.efficiency_ratio != 1
+    values = {
+        "ρ": density(duty.fluid.density),
+        "g": G,
+        "Q": (duty.flow * 3600, "5g m³/h"),
+        "H": (state.pump_head, "5g m"),
+        "η": ratio(leg.line.pump.efficiency),
+        "ER": ratio(duty.efficiency_ratio),
+    }
+    source = say("η is pump.efficiency.") + say(" ER is the efficiency ratio on this fluid.") * derated
+    own = next(station.pumps or () for station in stations if station.at_m == leg.line.route.start)
+    if held := next((one.held for one in own if one.name == duty.name), None):
+        values |= {"H": (held.head_m, "5g m"), "η": ratio(held.efficiency)}
+        source, derated = say("H and η are on the pumps' curve, where pump.control holds them."), False
+    expression = "{ρ} × {g} × {Q} × {H} / " + ("({η} × {ER})" if derated else "{η}")
+    steps = (step(say("Shaft power"), "P", expression, (state.shaft_power / 1000, "4 kW"), values),)
+    where = joined((say("The station at {place:at}", place=leg.line.route.start), in_duty(duty.name)), ", ")
+    return Check(say("Shaft power"), where, steps, None, None, source)

@@ -1,0 +1,191 @@
+"""Rating, surge and the wall that is left."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydraulics.evaluator import Evaluation
+from hydraulics.line import Limits
+from hydraulics.pipe import Pipe
+from hydraulics.violations import HEAD_TOLERANCE
+from studies.common.checks.steps import (
+    Value,
+    against,
+    density,
+    in_duty,
+    length,
+    place,
+    pressure,
+    ratio,
+    small,
+    speed,
+    step,
+)
+from studies.common.findings.naming import duty_name, material_name, pipe_name
+from studies.language.phrases import joined, say
+from studies.lines.checks.flow_note import G
+from studies.lines.study import LineStudy
+from studies.results.line_result import Check, Step, Surge
+
+
+def ratings(study: LineStudy, evaluation: Evaluation) -> Iterator[Check]:
+    """For each material, where it has least in hand."""
+    design, points, limits = evaluation.design, evaluation.points, evaluation.line.limits
+    allowed = np.array([limits.allowed_pressure(section.pipe) for section in design])
+    used = evaluation.highest_pressure / np.maximum(allowed, 1e-9)[points.span]
+    rated = np.isfinite(allowed)
+    for material in dict.fromkeys(s.pipe.material for s, known in zip(design, rated, strict=True) if known):
+        own = (np.array([section.pipe.material == material for section in design]) & rated)[points.span]
+        point = int(np.where(own, used, -np.inf).argmax())
+        pipe, highest = design[points.span[point]].pipe, float(evaluation.highest_pressure[point])
+        (rating, source), (acting, case) = rating_steps(pipe), _pressure(study, evaluation, point)
+        most = limits.allowed_pressure(pipe)
+        holds = highest <= most + HEAD_TOLERANCE * evaluation.line.heaviest.weight
+        yield Check(
+            name=say("Pressure rating of {material}", material=material_name(pipe)),
+            where=joined((pipe_name(pipe), say("at {place:at}", place=points.chainage[point]), case), ", "),
+            steps=(*rating, *less_margin(limits, "PR", pipe.rating), acting),
+            verdict=against(pressure(highest), pressure(most), holds),
+            holds=holds,
+            source=source,
+        )
+
+
+def rating_steps(pipe: Pipe) -> tuple[list[Step], str]:
+    what, strength = say("Rating at end of life"), pipe.strength
+    if strength is None:
+        return [step(what, "PR", "", pressure(pipe.rating))], say("The rating is the study's.")
+    worn = 0.0 if pipe.liner else pipe.wear
+    own = strength.rating(pipe.od, pipe.wall, pipe.wall_loss - worn, worn)
+    values = {"S": (strength.value / 1e6, "5g MPa"), "PN": pressure(strength.value), "kT": ratio(strength.derating)}
+    values |= {"Do": small(pipe.od or 0), "t": small(pipe.wall or 0), "c": small(min(pipe.wall_loss, pipe.wall or 0))}
+    steps, basis = [], {"basis": strength.source}
+    if strength.rule == "fixed":
+        values["c"] = small(min(worn, pipe.wall or 0))
+        expression, source = (
+            "{PN}" + " × (1 − {c} / {t})" * bool(worn and pipe.wall),
+            say("A fixed rating ({basis}).", **basis),
+        )
+    elif strength.rule == "barlow":
+        expression, source = (
+            "2 × {S} × ({t} − {c}) / {Do}",
+            say("Barlow's formula, as in ASME B31.4. S: {basis}.", **basis),
+        )
+    else:
+        sound = small(max(0.875 * (pipe.wall or 0) - pipe.wall_loss, 0))
+        steps.append(
+            step(
+                say("Wall less mill tolerance and loss"), "t′", "0.875 × {t} − {c}", sound, values if sound[0] else None
+            )
+        )
+        values["t′"] = sound
+        expression, source = (
+            "2 × {S} × {t′} / ({Do} − 0.8 × {t′})",
+            say("ASME B31.3, straight pipe. S: {basis}.", **basis),
+        )
+    expression = "{kT} × " * (strength.derating != 1) + expression
+    steps.append(step(what, "PR", expression, pressure(own), None if expression == "{PN}" else values))
+    if pipe.rating < own * (1 - 1e-9):
+        steps.append(
+            step(say("Limited by class {number} flanges", number=pipe.flange_class), "PR", "", pressure(pipe.rating))
+        )
+    return steps, source
+
+
+def less_margin(limits: Limits, symbol: str, rating: float) -> Iterator[Step]:
+    share, fixed = limits.rating_margin_share, limits.rating_margin_pressure
+    if share or fixed:
+        expression = f"{{{symbol}}}" + " × (1 − {m})" * bool(share) + " − {pm}" * bool(fixed)
+        values = {symbol: pressure(rating), "m": ratio(share), "pm": pressure(fixed)}
+        yield step(say("Less the margin"), "pa", expression, pressure(limits.less_margin(rating)), values)
+
+
+def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Step, str]:
+    """The highest pressure at a point, and the case that gives it."""
+    section = evaluation.design[evaluation.points.span[point]]
+    line = next(leg.line for leg in evaluation.legs if section in leg.design)
+    height = float(evaluation.points.elevation[point])
+    cases = [(float(s.head[point]), s.duty.fluid, in_duty(duty_name(study, s.duty.name))) for s in evaluation.checked]
+    cases += [(line.shut_in_level(d.fluid), d.fluid, say("standing full")) for d in line.duties if line.limits.shut_in]
+    head, fluid, case = max(cases, key=lambda case: (case[0] - height) * case[1].weight)
+    values = {"ρ": density(fluid.density), "g": G, "H": length(head), "z": length(height)}
+    found = pressure(float(evaluation.highest_pressure[point]))
+    return step(say("Highest pressure"), "p", "{ρ} × {g} × ({H} − {z})", found, values), case
+
+
+def surge(evaluation: Evaluation, screen: Surge) -> Check:
+    """In the section with least in hand."""
+    index, own = max(
+        enumerate(screen.sections),
+        key=lambda pair: (pair[1].highest_kpa / max(pair[1].allowed_kpa or math.inf, 1e-9), pair[1].highest_kpa),
+    )
+    line, section = evaluation.line, evaluation.design[index]
+    pipe, duty = section.pipe, next(duty for duty in line.duties if duty.name == own.duty)
+    values: dict[str, Value] = {
+        "ρ": density(duty.fluid.density),
+        "K": (duty.fluid.bulk_modulus / 1e6, "5g MPa"),
+        "E": ((pipe.elastic_modulus or 0) / 1e6, "5g MPa"),
+        "Do": small(pipe.od or 0),
+        "t": small(pipe.wall or 0),
+        "a": speed(own.wave_speed_m_s),
+        "V": speed(duty.velocity(pipe.bore)),
+        "L": length(own.return_time_s * own.wave_speed_m_s / 2),
+        "tc": (line.closure_time, "5g s"),
+        "p": pressure(1000 * (own.highest_kpa - own.surge_kpa)),
+        "Δp": pressure(1000 * own.surge_kpa),
+        "PR": pressure(pipe.rating),
+        "ks": ratio(pipe.surge_allowance),
+    }
+    wave = "√({K} / {ρ})" if pipe.rigid else "1 / √({ρ} × (1 / {K} + ({Do} − 2 × {t}) / ({E} × {t})))"
+    rise = "{ρ} × {a} × {V}" if own.formula == "joukowsky" else "2 × {ρ} × {L} × {V} / {tc}"
+    peak, verdict, holds = pressure(1000 * own.highest_kpa), None, None
+    steps = [
+        step(say("Wave speed"), "a", *(("", values["a"], None) if pipe.wave_speed else (wave, values["a"], values))),
+        step(say("Time for the wave to return"), "tr", "2 × {L} / {a}", (own.return_time_s, "4 s"), values),
+        step(say("Surge"), "Δp", rise, values["Δp"], values),
+        step(say("Peak pressure"), "p′", "{p} + {Δp}", peak, values),
+    ]
+    if own.allowed_kpa is not None:
+        most = 1000 * own.allowed_kpa
+        steps.append(step(say("Rating with its allowance for surge"), "PS", "{ks} × {PR}", pressure(most), values))
+        if screen.is_limit:
+            steps += less_margin(line.limits, "PS", most)
+            most = line.limits.less_margin(most)
+        holds = 1000 * own.highest_kpa <= most + 1
+        verdict = against(peak, pressure(most), holds)
+    source = joined(
+        (
+            say("Korteweg's wave speed.") * (not pipe.wave_speed),
+            say("The surge is {name}'s. This is a screen, not a transient analysis.", name=own.formula.capitalize()),
+            say("It was not a limit on the design: set limits.surge.") * (not screen.is_limit),
+        )
+    )
+    return Check(say("Surge"), place(section, own.duty), tuple(steps), verdict, holds, source)
+
+
+def walls(evaluation: Evaluation) -> Iterator[Check]:
+    """The wall and the liner with least left."""
+    limits = evaluation.line.limits
+    if losing := [section for section in evaluation.design if section.pipe.wall and section.pipe.wall_loss]:
+        section = min(losing, key=lambda section: section.pipe.wall_left)
+        pipe, holds = section.pipe, limits.wall_lasts(section.pipe)
+        values, left = {"t": small(pipe.wall or 0), "c": small(pipe.wall_loss)}, small(pipe.wall_left)
+        steps = (step(say("Wall that is left"), "t′", "{t} − {c}", left, values),)
+        verdict = against(left, small(limits.min_remaining_wall), holds, most=False)
+        source = say("c is what corrosion and wear take in service. The limit is limits.min_remaining_wall.")
+        yield Check(say("Wall at end of life"), place(section), steps, verdict, holds, source)
+    if lined := [section for section in evaluation.design if section.pipe.liner and section.pipe.wear]:
+        section = min(lined, key=lambda section: section.pipe.liner - section.pipe.wear)
+        pipe = section.pipe
+        values, left = {"tl": small(pipe.liner), "c": small(pipe.wear)}, small(round(pipe.liner - pipe.wear, 12))
+        steps = (step(say("Liner that is left"), "t′", "{tl} − {c}", left, values),)
+        verdict = against(left, small(0), pipe.liner_lasts, most=False)
+        yield Check(
+            say("Liner at end of life"),
+            place(section),
+            steps,
+            verdict,
+            pipe.liner_lasts,
+            say("c is what wear takes in service."),
+        )

@@ -1,0 +1,203 @@
+"""The pumps of a station, in the units and fields of a result: where they run, their suction and their motors."""
+
+import math
+from dataclasses import asdict
+
+import numpy as np
+
+from hydraulics import motors
+from hydraulics.constants import GRAVITY, Array
+from hydraulics.evaluator import DutyState, Evaluation
+from hydraulics.flow import ages
+from hydraulics.friction import darcy_factor
+from hydraulics.line import Duty
+from hydraulics.orifices import CV_PER_KV
+from hydraulics.pump_set import PumpSet
+from hydraulics.system_curve import SystemCurve
+from optim.line_problem import PumpOffer
+from studies.lines.inputs.pumps import Pumping
+from studies.lines.study import LineStudy
+from studies.results import pump_result
+
+SHUT_OFF_RATIO = 1.25  # of the duty head, with no curve; assumed
+_DRAWN = 81
+_OPEN_VALVE = 0.01  # metres
+
+
+def pump_duties(study: LineStudy, leg: Evaluation, offer: PumpOffer) -> tuple[pump_result.PumpDuty, ...]:
+    described = []
+    for duty, state, pumps in zip(study.problem.line.duties, leg.duties, offer.sets, strict=True):
+        system = SystemCurve(leg, duty)
+        needed = state.pump_head if state.duty.flow == duty.flow else float(system.head(np.array([duty.flow]))[0])
+        aged = system.meeting(pumps)
+        new = system.meeting(pumps, new=True) if ages([section.pipe for section in leg.design]) else aged
+        described.append(
+            pump_result.PumpDuty(
+                name=duty.name,
+                parallel=pumps.parallel,
+                series=pumps.series,
+                duty_flow_m3_h=duty.flow * 3600,
+                needed_head_m=max(needed, 0.0),
+                curve_head_m=pumps.most_head(duty.flow),
+                met=pumps.most_head(duty.flow) >= needed - 1e-6,
+                aged=_point(pumps, aged) if aged else None,
+                new=_point(pumps, new) if new else None,
+                held=_held(pumps, state) if pumps.control else None,
+            )
+        )
+    return tuple(described)
+
+
+def _point(pumps: PumpSet, flow: float, speed: float = 1.0) -> pump_result.OperatingPoint:
+    best = pumps.curve.best_flow
+    return pump_result.OperatingPoint(
+        flow_m3_h=flow * 3600,
+        head_m=float(pumps.head(flow, speed)),
+        efficiency=float(pumps.efficiency(flow, speed)),
+        shaft_power_kw=float(pumps.shaft_power(flow, speed)) / 1000,
+        share_of_best_flow=flow / (pumps.parallel * speed * best) if best else None,
+        beyond_curve=flow > speed * pumps.end * (1 + 1e-9),
+    )
+
+
+def _held(pumps: PumpSet, state: DutyState) -> pump_result.Held:
+    duty, speed = state.duty, pumps.speed_for(state.duty.flow, state.pump_head)
+    point = _point(pumps, duty.flow, speed)
+    burnt = point.head_m - state.pump_head if point.head_m - state.pump_head > _OPEN_VALVE else 0.0
+    kv = 3600 * duty.flow / math.sqrt(burnt * GRAVITY * 999.1 / 1e5) if burnt else None
+    return pump_result.Held(
+        **asdict(point),
+        speed=speed,
+        hours_per_year=duty.seconds_per_year / 3600,
+        valve_head_m=burnt,
+        kv_m3_h=kv,
+        cv=kv and CV_PER_KV * kv,
+    )
+
+
+def suction(
+    study: LineStudy, leg: Evaluation, offer: PumpOffer | None, running: tuple[pump_result.PumpDuty, ...] | None
+) -> tuple[pump_result.Suction, ...] | None:
+    """Where each duty is held, or else where it runs in the new line."""
+    asked, duties = study.pumping.suction, study.problem.line.duties
+    if not asked:
+        return None
+    air, highest = float(leg.line.air_pressure(leg.line.route.inlet_level)), max(d.flow / d.pumps for d in duties)
+    route, checks = leg.line.route, []
+    level = route.inlet_level - float(route.elevation[0]) if asked.level is None else asked.level
+    for index, duty in enumerate(duties):
+        own = running[index] if running else None
+        point, speed = own and (own.held or own.new), own.held.speed if own and own.held else 1.0
+        flow = (point.flow_m3_h / 3600 if point else duty.flow) / duty.pumps
+        on_curve = offer.sets[index].curve.npsh_required(flow / speed) if offer else None
+        required = max((on_curve or 0) * speed**2, asked.npsh_required or 0) or None
+        heads = air / duty.fluid.weight, (duty.fluid.vapour_pressure or 0) / duty.fluid.weight, level
+        loss = asked.loss * (flow / highest) ** 2 + _pipe_loss(study, duty, flow)
+        available = heads[0] - heads[1] + heads[2] - loss
+        ratio = available / required if required else None
+        holds = False if available <= 0 else None if ratio is None else ratio >= asked.ratio
+        checks.append(
+            pump_result.Suction(
+                duty.name, flow * 3600, air / 1000, *heads, loss, available, required, ratio, asked.ratio, holds
+            )
+        )
+    return tuple(checks)
+
+
+def _pipe_loss(study: LineStudy, duty: Duty, flow: float) -> float:
+    pipe = study.pumping.suction
+    if not (pipe and pipe.bore):
+        return 0.0
+    velocity = flow / (math.pi / 4 * pipe.bore**2)
+    reynolds = np.array(velocity * pipe.bore / duty.fluid.kinematic_viscosity)
+    friction = float(darcy_factor(reynolds, np.array(pipe.roughness / pipe.bore)))
+    return (friction * pipe.length / pipe.bore + pipe.k) * velocity**2 / (2 * GRAVITY)
+
+
+def pump_count(study: LineStudy, offer: PumpOffer | None) -> int:
+    """That run in a station, at most."""
+    series = offer.sets[0].series if offer else study.pumping.series
+    return series * max(duty.pumps for duty in study.problem.line.duties)
+
+
+def motor(
+    study: LineStudy, leg: Evaluation, offer: PumpOffer | None, running: tuple[pump_result.PumpDuty, ...] | None
+) -> pump_result.Motor | None:
+    power = max(state.shaft_power / (state.duty.pumps * study.pumping.series) for state in leg.duties)
+    if offer and running:
+        power = max(map(_most_power, offer.sets, running))
+    return motor_for(study.pumping, power, leg.line.route.inlet_level + leg.line.datum, pump_count(study, offer))
+
+
+def motor_for(pumping: Pumping, power: float, altitude: float, count: int) -> pump_result.Motor | None:
+    """For each of `count` machines that take this power."""
+    asked = pumping.motor
+    if not asked:
+        return None
+    derating = asked.derating or motors.derating(altitude, asked.temperature)
+    needed, (unit, watts) = power * asked.margin / derating, motors.UNITS[asked.standard]
+    size = motors.next_size(needed, asked.standard)
+    return pump_result.Motor(
+        shaft_power_kw=power / 1000,
+        margin=asked.margin,
+        altitude_m=altitude,
+        derating=derating,
+        needed_kw=needed / 1000,
+        standard=asked.standard,
+        rated_kw=size and size * watts / 1000,
+        size=f"{size:g} {unit}" if size else None,
+        duty_count=count,
+        standby_count=pumping.standby,
+    )
+
+
+def _most_power(pumps: PumpSet, duty: pump_result.PumpDuty) -> float:
+    """Of one pump. A valve may be left open, so without a drive that is as far as it can run in the new line."""
+    if duty.held and pumps.control == "speed":  # a slowed motor gives no more torque
+        return 1000 * duty.held.shaft_power_kw / duty.held.speed / (pumps.parallel * pumps.series)
+    low = min(duty.duty_flow_m3_h / 3600, pumps.end)
+    high = max(duty.new.flow_m3_h / 3600 if duty.new else pumps.end if duty.met else low, low)
+    return float(pumps.shaft_power(pumps.between(low, high)).max()) / (pumps.parallel * pumps.series)
+
+
+def shut_off_head(study: LineStudy, evaluation: Evaluation) -> float | None:
+    """The top of the curve, if there is one."""
+    offer = study.pumping.offer(evaluation.design[0].pump)
+    return max(float(pumps.head(pumps.flows).max()) for pumps in offer.sets) if offer else None
+
+
+def shut_off_pressure(study: LineStudy, evaluation: Evaluation) -> Array:
+    """By point, against a closed valve at the end of each leg."""
+    by_leg, on_curve = [], shut_off_head(study, evaluation)
+    for leg in evaluation.legs:
+        head = max(state.pump_head for state in leg.duties) if leg.line.pump else 0.0
+        level = leg.line.route.inlet_level + (on_curve or SHUT_OFF_RATIO * head) if head else -np.inf
+        by_leg.append((level - leg.points.elevation) * leg.line.heaviest.weight)
+    return np.concatenate(by_leg)
+
+
+def pump_curves(study: LineStudy, evaluation: Evaluation) -> pump_result.PumpCurves | None:
+    offer = study.pumping.offer(evaluation.design[0].pump)
+    if not offer:
+        return None
+    leg = max((leg for leg in evaluation.legs if leg.line.pump), key=lambda leg: max(s.pump_head for s in leg.duties))
+    curves = []
+    for duty, state, pumps in zip(study.problem.line.duties, leg.duties, offer.sets, strict=True):
+        flows = np.union1d(np.linspace(0, 1.1 * max(pumps.end, duty.flow), _DRAWN)[1:], [pumps.end / 500, pumps.end])
+        system, speed = SystemCurve(leg, duty), pumps.speed_for(duty.flow, state.pump_head)
+
+        def until(end: float, values: Array, flows: Array = flows) -> tuple[float | None, ...]:
+            return tuple(float(value) if flow <= end else None for flow, value in zip(flows, values, strict=True))
+
+        curves.append(
+            pump_result.DutyCurves(
+                name=duty.name,
+                flow_m3_h=tuple((3600 * flows).tolist()),
+                pump_head_m=until(pumps.end, pumps.head(flows)),
+                efficiency=until(pumps.end, pumps.efficiency(flows)),
+                slowed_head_m=until(speed * pumps.end, pumps.head(flows, speed)) if speed < 1 else None,
+                aged_head_m=tuple(system.head(flows).tolist()),
+                new_head_m=tuple(system.head(flows, new=True).tolist()),
+            )
+        )
+    return pump_result.PumpCurves(leg.line.route.start, offer.sets[0].curve.fit, study.pumping.control, tuple(curves))

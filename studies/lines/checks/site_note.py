@@ -1,0 +1,84 @@
+"""Suction, motors and the fire reserve."""
+
+from collections.abc import Iterator, Sequence
+
+from studies.common.checks.steps import Value, against, density, in_duty, length, pressure, ratio, step
+from studies.language.phrases import joined, say
+from studies.lines.checks.flow_note import G
+from studies.lines.study import LineStudy
+from studies.results.line_result import Check, Station
+from studies.results.site_result import Tank
+
+
+def _station(station: Station) -> str:
+    return say("The station at {place:at}", place=station.at_m)
+
+
+def suction(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
+    cases = [(station, one) for station in stations for one in station.suction or ()]
+    if not cases:
+        return
+    station, one = min(cases, key=lambda case: case[1].available_m / (case[1].required_m or 1))
+    fluid = next(duty.fluid for duty in study.problem.line.duties if duty.name == one.duty)
+    values = {
+        "pa": pressure(1000 * one.air_kpa),
+        "pv": pressure(fluid.vapour_pressure or 0),
+        "ρ": density(fluid.density),
+        "g": G,
+        "zs": length(one.level_m),
+        "hs": length(one.loss_m),
+        "r": ratio(one.least_ratio),
+        "NPSHr": length(one.required_m or 0),
+    }
+    available, needed = length(one.available_m), length(one.least_ratio * (one.required_m or 0))
+    steps = [step(say("NPSH available"), "NPSHa", "({pa} − {pv}) / ({ρ} × {g}) + {zs} − {hs}", available, values)]
+    steps += [step(say("NPSH required, with its ratio"), "", "{r} × {NPSHr}", needed, values)] * bool(one.required_m)
+    yield Check(
+        say("Suction"),
+        joined((_station(station), in_duty(one.duty)), ", "),
+        tuple(steps),
+        None if one.holds is None else against(available, needed, one.holds, most=False),
+        one.holds,
+        say(
+            "pa is the standard atmosphere's, pv the vapour pressure, zs the level above the pump, and hs the "
+            "loss to it."
+        ),
+    )
+
+
+def motor(stations: Sequence[Station], where: str = "") -> Iterator[Check]:
+    cases = [(station, station.motor) for station in stations if station.motor]
+    for station, one in sorted(cases, key=lambda case: case[1].needed_kw)[-1:]:
+        values = {"P": (one.shaft_power_kw, "4 kW"), "km": ratio(one.margin), "kd": ratio(one.derating)}
+        needed: Value = one.needed_kw, "4 kW"
+        yield Check(
+            say("Motor"),
+            where or _station(station),
+            (step(say("Least rating"), "PM", "{P} × {km} / {kd}", needed, values),),
+            against(needed, (one.rated_kw, "4 kW"), True) if one.rated_kw else None,
+            True if one.rated_kw else None,
+            say("P is the most that one pump takes, km the margins, and kd the derating for altitude and temperature."),
+        )
+
+
+def fire_reserves(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Check]:
+    for case, tank in zip(study.around.tanks, tanks, strict=True):
+        if not (case.fire and tank.fire):
+            continue
+        volume: Value = tank.fire.volume_m3, "4 m³"
+        values = {"V": volume, "tr": (tank.fire.refill_hours, "g h")}
+        for number, demand in enumerate(case.fire.demands, 1):
+            values |= {f"Q{number}": (3600 * demand.flow, "5g m³/h"), f"t{number}": (demand.time / 60, "g min")}
+        total = " + ".join(f"{{Q{n}}} × {{t{n}}}" for n in range(1, len(case.fire.demands) + 1))
+        flow: Value = tank.fire.refill_flow_m3_h, "4 m³/h"
+        yield Check(
+            say("Fire reserve"),
+            tank.name,
+            (
+                step(say("Volume"), "V", total, volume, values),
+                step(say("Flow to refill it"), "Q", "{V} / {tr}", flow, values),
+            ),
+            against((tank.net_feed_m3_h, "4 m³/h"), flow, tank.fire.meets, most=False),
+            tank.fire.meets,
+            say("The demands and the time to refill are the study's."),
+        )

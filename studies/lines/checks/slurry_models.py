@@ -1,0 +1,251 @@
+"""A slurry design under every model: which were used, where each is out of range, and whether it survives."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from hydraulics.deposition import DEPOSITION_MODELS
+from hydraulics.evaluator import Evaluation, evaluate
+from hydraulics.flow import passage_of
+from hydraulics.line import Duty, Line
+from hydraulics.pipe import Design, Pipe
+from hydraulics.slurry import Slurry, quantities
+from hydraulics.slurry_friction import FRICTION_MODELS, slurry_factors
+from studies.common.findings.naming import pipe_name
+from studies.language.phrases import joined, listed, measured, say, term
+from studies.lines.findings.explanation import described, worst_of_each_limit
+from studies.lines.study import LineStudy
+from studies.results import slurry_result
+from studies.results.slurry_result import ModelCheck, Verdict
+
+Kind = Literal["friction", "deposition"]
+
+SPEED_IN_HAND = 0.05  # over the deposition velocity; an assumed threshold
+HEAD_SHORT = 0.1  # of the pump head, before another model's is warned of; assumed
+_CURVES, _CURVE_POINTS = 3, 48
+
+
+def slurry_result_of(study: LineStudy, designs: dict[int, Design]) -> slurry_result.SlurryResult | None:
+    """`designs` are those to judge, by rank; the first is the first alternative."""
+    line, basis, first = study.problem.line, study.slurry, designs[1]
+    if basis is None:
+        return None
+    main = _slurries(line)[0][1]
+    checks = tuple(_check(study, kind, name, designs) for kind, name in _available(study, designs))
+    friction, deposition = main.models.friction, main.models.deposition
+    by_hand = main.models.durand_factor if "durand" in deposition else None
+    return slurry_result.SlurryResult(
+        friction_models=friction,
+        deposition_models=deposition,
+        model_choice=(
+            say(
+                "Friction is by {models}, because {reason}. The mixture's viscosity is {viscosity}.",
+                models=_choice(friction, checks, "friction"),
+                reason=basis.friction_reason,
+                viscosity=basis.viscosity_basis,
+            ),
+            say(
+                "Deposition is by {models}{factor}, because {reason}.",
+                models=_choice(deposition, checks, "deposition"),
+                factor=say(", with F_L {factor:g}", factor=by_hand) if by_hand else "",
+                reason=basis.deposition_reason,
+            ),
+        ),
+        specific_gravity=main.solids.density / 1000,
+        d50_um=main.solids.d50 * 1e6,
+        d85_um=main.solids.d85 * 1e6,
+        mass_balance=tuple(_balance(duty, duty.fluid) for duty in line.duties if isinstance(duty.fluid, Slurry)),
+        models=checks,
+        gradients=tuple(_curves(line, first, [check.name for check in checks if check.kind == "friction"])),
+        rheology=basis.fits,
+    )
+
+
+def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterator[str]:
+    for kind, word in ("friction", say("friction")), ("deposition", say("deposition")):
+        used = [check for check in slurry.models if check.kind == kind and check.used]
+        if (governing := _governing(used)).outside_range:
+            facts = {"kind": word, "name": governing.name, "how": joined(governing.outside_range, "; ")}
+            yield say("The {kind} model {name} is outside its range: {how}.", **facts)
+        others = [check for check in slurry.models if check.kind == kind and not check.outside_range]
+        if feasible and (failed := [check for check in others if not check.verdicts[0].survives]):
+            facts = {"kind": word, "names": listed(check.name for check in failed)}
+            slick = kind == "friction" and (failed[0].verdicts[0].friction_m or 0) < _demand(governing)
+            yield say(
+                "The recommended design fails under {models}, which would also apply. Under {name}: {reason} "
+                "To design for more than one model, list them in {key}{slick}.",
+                models=say("the {kind} models {names}", **facts)
+                if failed[1:]
+                else say("the {kind} model {names}", **facts),
+                name=failed[0].name,
+                reason=failed[0].verdicts[0].reason,
+                key=f"fluid.{kind}_model",
+                slick=say(", and set limits.low_friction to true") * slick,
+            )
+        hardest = max(others, key=lambda check: check.verdicts[0].pump_head_m or 0, default=governing)
+        head, bought = (check.verdicts[0].pump_head_m or 0 for check in (hardest, governing))
+        if feasible and bought and head > (1 + HEAD_SHORT) * bought:
+            yield say(
+                "By {name}, which would also apply, the pump must give {head:m}, not {bought:m}.",
+                name=hardest.name,
+                head=head,
+                bought=bought,
+            )
+
+
+def slurry_cautions(evaluation: Evaluation) -> Iterator[str]:
+    """Where a feasible slurry design has nothing in hand."""
+    pipes = [section.pipe for section in evaluation.design]
+    windows = [(state.duty.name, state.window) for state in evaluation.duties if state.window]
+    if not windows:
+        return
+    for name, window in windows:
+        if window.laminar.any():
+            yield say(
+                'The flow in {pipe} is laminar in duty "{duty}". The deposition models assume turbulence, and coarse '
+                "solids can silt a laminar line at any velocity. Set limits.turbulent to true to rule that out.",
+                pipe=pipe_name(pipes[int(window.laminar.any(axis=0).argmax())]),
+                duty=name,
+            )
+            break
+    spare, name, index = min(
+        (float(ratio.min()) - 1, name, int(ratio.argmin()))
+        for name, window in windows
+        for ratio in [(window.velocity / window.deposition).min(axis=0)]
+    )
+    if spare < SPEED_IN_HAND:
+        yield say(
+            'In duty "{duty}", {pipe} runs only {spare:%} above its deposition velocity, and the models differ by '
+            "tens of per cent. Raise limits.deposition_margin.",
+            duty=name,
+            pipe=pipe_name(pipes[index]),
+            spare=spare,
+        )
+    if unworn := dict.fromkeys(pipe.material for pipe in pipes if not pipe.wear and not pipe.wall_loss):
+        yield say(
+            "No wear is allowed for in {materials:list}, and no rate is built in. Give its wear, from a test.",
+            materials=list(unworn),
+        )
+
+
+def _slurries(line: Line) -> list[tuple[Duty, Slurry]]:
+    """The duties, those that move most solids in a year first."""
+    pairs = [(duty, duty.fluid) for duty in line.duties if isinstance(duty.fluid, Slurry)]
+    return sorted(
+        pairs, key=lambda pair: (-pair[0].flow * pair[0].seconds_per_year * pair[1].payload, -pair[1].payload)
+    )
+
+
+def _available(study: LineStudy, designs: dict[int, Design]) -> list[tuple[Kind, str]]:
+    assert study.slurry
+    has_coefficient = all(section.pipe.hazen_williams for design in designs.values() for section in design)
+    friction: list[tuple[Kind, str]] = [
+        ("friction", name)
+        for name, model in FRICTION_MODELS.items()
+        if (study.slurry.has_rheology or not model.needs_rheology) and (has_coefficient or name != "hazen-williams")
+    ]
+    return friction + [("deposition", name) for name in DEPOSITION_MODELS]
+
+
+def _check(study: LineStudy, kind: Kind, name: str, designs: dict[int, Design]) -> ModelCheck:
+    line = study.problem.line
+    models = _slurries(line)[0][1].models
+    alone = replace(models, friction=(name,)) if kind == "friction" else replace(models, deposition=(name,))
+    duties = tuple(
+        replace(duty, fluid=replace(duty.fluid, models=alone)) if isinstance(duty.fluid, Slurry) else duty
+        for duty in line.duties
+    )
+    under = replace(line, duties=duties)
+    if kind == "deposition":  # friction is the same, and is the costly part
+        for old, new in zip(line.duties, duties, strict=True):
+            under.friction_memo.update({(new, y): known for (d, y), known in line.friction_memo.items() if d == old})
+    by_hand = kind == "deposition" and name == "durand" and bool(models.durand_factor)
+    return ModelCheck(
+        kind=kind,
+        name=name,
+        used=name in getattr(models, kind),
+        outside_range=() if by_hand else tuple(_outside_range(line, kind, name, designs[1])),
+        verdicts=tuple(_verdict(study, kind, rank, evaluate(under, design)) for rank, design in designs.items()),
+    )
+
+
+def _outside_range(line: Line, kind: Kind, name: str, design: Design) -> Iterator[str]:
+    bores = {section.pipe.bore for section in design}
+    values = [quantities(slurry, bore) for _, slurry in _slurries(line) if slurry.volume_fraction for bore in bores]
+    for valid in (FRICTION_MODELS[name] if kind == "friction" else DEPOSITION_MODELS[name]).ranges if values else ():
+        low, high = min(v[valid.quantity] for v in values), max(v[valid.quantity] for v in values)
+        if low < valid.low * (1 - 1e-9) or high > valid.high * (1 + 1e-9):
+            bounded = valid.high < np.inf
+            start = say("from {low}", low=measured(valid.low, f"g {valid.unit}")) if valid.low else ""
+            end = say("up to {high}", high=measured(valid.high, f"g {valid.unit}")) if bounded else ""
+            yield say(
+                "{quantity} is {actual}, and it holds {limits}",
+                quantity=term(valid.quantity),
+                actual=measured(low if low < valid.low else high, f"3 {valid.unit}"),
+                limits=joined((start, end)),
+            )
+
+
+def _verdict(study: LineStudy, kind: Kind, rank: int, evaluation: Evaluation) -> Verdict:
+    decides = ("deposition",) if kind == "deposition" else ("rating", "surge", "min_pressure", "max_head")
+    broken = worst_of_each_limit([violation for violation in evaluation.violations if violation.limit in decides])
+    verdict = Verdict(rank, not broken, described(study, broken[0]).message if broken else None)
+    states = [state for state in evaluation.duties if state.window] or evaluation.duties
+    if kind == "friction":
+        friction = max(float(state.loss.sum()) for state in states)
+        return replace(verdict, friction_m=friction, pump_head_m=max(state.pump_head for state in states))
+    pairs = [
+        pair for s in states if s.window for pair in zip(s.window.deposition[0], s.window.velocity[0], strict=True)
+    ]
+    deposition, velocity = max(pairs, key=lambda pair: pair[0] / pair[1], default=(0.0, 0.0))
+    return replace(verdict, deposition_velocity_m_s=float(deposition), velocity_m_s=float(velocity))
+
+
+def _demand(check: ModelCheck) -> float:
+    verdict = check.verdicts[0]
+    return verdict.friction_m or (verdict.deposition_velocity_m_s or 0) / (verdict.velocity_m_s or 1)
+
+
+def _governing(used: Sequence[ModelCheck]) -> ModelCheck:
+    return max(used, key=_demand)
+
+
+def _choice(names: tuple[str, ...], checks: Sequence[ModelCheck], kind: Kind) -> str:
+    governing = _governing([check for check in checks if check.kind == kind and check.used]).name
+    return say("the highest of {names:list} (here {name})", names=names, name=governing) if names[1:] else governing
+
+
+def _balance(duty: Duty, slurry: Slurry) -> slurry_result.MassBalance:
+    solids, water = duty.flow * slurry.payload / 1000, duty.flow * (1 - slurry.volume_fraction)
+    return slurry_result.MassBalance(
+        duty=duty.name,
+        flow_m3_h=duty.flow * 3600,
+        density_kg_m3=slurry.density,
+        by_weight=slurry.weight_fraction,
+        by_volume=slurry.volume_fraction,
+        solids_t_h=solids * 3600,
+        water_m3_h=water * 3600,
+        slurry_t_h=duty.flow * slurry.density * 3.6,
+        solids_t_year=solids * duty.seconds_per_year,
+        water_m3_year=water * duty.seconds_per_year,
+        yield_stress_pa=slurry.yield_stress,
+        viscosity_pa_s=slurry.viscosity,
+    )
+
+
+def _curves(line: Line, design: Design, names: list[str]) -> Iterator[slurry_result.GradientCurves]:
+    """For the longest section of each of the longest-laid sizes."""
+    duty, slurry = _slurries(line)[0]
+    longest: dict[tuple[str, str], tuple[int, Pipe]] = {}
+    for index, section in sorted(enumerate(design), key=lambda item: -item[1].length):
+        longest.setdefault((section.pipe.material, section.pipe.size), (index, section.pipe))
+    for index, pipe in sorted(list(longest.values())[:_CURVES], key=lambda item: item[0]):
+        running = passage_of(duty, [pipe])
+        velocity = float(running.velocity[0]) * np.linspace(0.25, 1.6, _CURVE_POINTS)
+        passage, pascals = replace(running, velocity=velocity), velocity**2 / (2 * pipe.bore)
+        curves = {name: slurry_factors(slurry, passage, (name,))[0] * slurry.density * pascals for name in names}
+        curves["carrier"] = passage.newtonian(slurry.carrier) * slurry.carrier.density * pascals
+        by_model = {name: tuple(curve.tolist()) for name, curve in curves.items()}
+        yield slurry_result.GradientCurves(index, duty.name, tuple(velocity.tolist()), by_model)

@@ -1,0 +1,117 @@
+"""Deposition and the laminar transition."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydraulics.deposition import DEPOSITION_MODELS, slope_factor
+from hydraulics.evaluator import DutyState, Evaluation
+from hydraulics.pipe import Pipe
+from hydraulics.slurry import Slurry
+from studies.common.checks.steps import against, density, place, ratio, small, speed, step
+from studies.language.phrases import joined, say
+from studies.lines.checks.flow_note import G, velocity_step
+from studies.results.line_result import Check, Step
+
+_GRAIN, _PIPE = "√({g} × {d} × {R})", "√(2 × {g} × {D} × {R})"
+# The others iterate, and have no closed form.
+_FORMULAS = {
+    "oroskar-turian": f"1.85 × {_GRAIN} × {{Cv}}^0.1536 × (1 − {{Cv}})^0.3564 × ({{D}} / {{d}})^0.378 × "
+    f"({{D}} × {_GRAIN} × {{ρw}} / {{μw}})^0.09 × 0.96^0.3",
+    "durand": f"{{FL}} × {_PIPE}",
+    "turian-hsu": f"1.7951 × {_PIPE} × {{Cv}}^0.1087 × (1 − {{Cv}})^0.2501 × "
+    "({D} × √({g} × {D} × {R}) × {ρw} / {μw})^0.00179 × ({d} / {D})^0.06623",
+    "thomas": "9.0 × ({g} × {νw} × {R})^0.37 × ({D} / {νw})^0.11",
+}
+_AUTHORS = {
+    "oroskar-turian": "Oroskar–Turian (1980)",
+    "oroskar-turian-theory": "Oroskar–Turian (1980)",
+    "wilson": "Wilson",
+    "durand": "Durand",
+    "turian-hsu": "Turian–Hsu–Ma (1987)",
+    "thomas": "Thomas (1979)",
+}
+
+
+def solids(evaluation: Evaluation) -> Iterator[Check]:
+    """Each in the duty, the section and the bore, new or worn, with least in hand."""
+    steepest = np.maximum.reduceat(evaluation.points.rise, evaluation.points.first)
+    windows = [(state, state.window) for state in evaluation.duties if state.window]
+    for check, needs in (
+        (_deposition, [window.needed(steepest) for _, window in windows]),
+        (_transition, [window.transition for _, window in windows if window.limits.turbulent]),
+    ):
+        if needs:
+            shares = np.array([need / window.velocity for need, (_, window) in zip(needs, windows, strict=True)])
+            duty, worn, index = map(int, np.unravel_index(shares.argmax(), shares.shape))
+            state, section, needed = windows[duty][0], evaluation.design[index], float(needs[duty][worn, index])
+            bore = section.pipe.worn_bore if worn else section.pipe.bore
+            name, steps, source = check(state, section.pipe, bore, float(steepest[index]), needed)
+            holds = bool(shares.max() <= 1 + 1e-9)
+            where = joined((place(section, state.duty.name), say("in the worn bore") * worn), ", ")
+            verdict = against(speed(state.duty.velocity(bore)), speed(needed), holds, most=False)
+            yield Check(name, where, (*steps, velocity_step(state, bore)), verdict, holds, source)
+
+
+def _deposition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: float) -> tuple[str, list[Step], str]:
+    assert state.window
+    slurry, limits = state.window.slurry, state.window.limits
+    smoothest = np.array(min(pipe.roughness, pipe.roughness_aged))
+    each = {
+        name: float(DEPOSITION_MODELS[name].velocity(slurry, np.array(bore), smoothest))
+        for name in slurry.models.deposition
+    }
+    model, slope = max(each, key=each.__getitem__), float(slope_factor(slurry, np.array(rise)))
+    values = {
+        "g": G,
+        "d": small(slurry.solids.d50),
+        "D": small(bore),
+        "R": ratio(slurry.relative_density),
+        "Cv": ratio(slurry.volume_fraction),
+        "ρw": density(slurry.carrier.density),
+        "μw": (slurry.carrier.viscosity * 1000, "5g mPa·s"),
+        "FL": ratio(each[model] / (2 * G[0] * bore * slurry.relative_density) ** 0.5),
+        "VD": speed(each[model]),
+        "kθ": ratio(slope),
+        "m": ratio(limits.deposition_margin_share),
+        "Vm": speed(limits.deposition_margin_speed),
+    }
+    if model == "thomas":  # its powers do not balance, so it holds in metres and seconds alone
+        values |= {"g": ratio(G[0]), "D": ratio(bore), "νw": ratio(slurry.carrier.kinematic_viscosity)}
+    formula = _FORMULAS.get(model, "")
+    limit = (
+        "{kθ} × {VD}"
+        + " × (1 + {m})" * bool(limits.deposition_margin_share)
+        + " + {Vm}" * bool(limits.deposition_margin_speed)
+    )
+    steps = [
+        step(say("Deposition velocity"), "VD", formula, values["VD"], values if formula else None),
+        step(say("With the steepest climb and the margin"), "VL", limit, speed(needed), values),
+    ]
+    source = joined(
+        (
+            f"{_AUTHORS[model]}.",
+            say("In metres and seconds.") * (model == "thomas"),
+            say("It gives the highest of {models:list}.", models=list(each)) * (len(each) > 1),
+            say("kθ, for the slope, is our own curve through Wilson and Tse's (1984) figure.") * (slope != 1),
+        )
+    )
+    return say("Deposition"), steps, source
+
+
+def _transition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: float) -> tuple[str, list[Step], str]:
+    slurry = state.duty.fluid
+    assert isinstance(slurry, Slurry)
+    values = {
+        "ρ": density(slurry.density),
+        "μ": (slurry.viscosity * 1000, "5g mPa·s"),
+        "τy": (slurry.yield_stress, "5g Pa"),
+        "D": small(bore),
+        "He": ratio(slurry.hedstrom(bore)),
+    }
+    critical = "max(2100, 80 × {He}^0.4, 25 × √({He}))" if slurry.yield_stress else "2100"
+    steps = [step(say("Hedström number"), "He", "{ρ} × {D}² × {τy} / {μ}²", values["He"], values)] * bool(
+        slurry.yield_stress
+    )
+    steps.append(step(say("Transition velocity"), "VT", critical + " × {μ} / ({ρ} × {D})", speed(needed), values))
+    return say("Turbulent flow"), steps, say("Wilson and Thomas, second-hand.")

@@ -1,0 +1,113 @@
+"""What the designer of the supports needs, in the units and fields of a result: thrust, weight and movement."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydraulics.constants import Array
+from hydraulics.evaluator import Evaluation
+from hydraulics.pipe import Section
+from hydraulics.thrust import reaction
+from studies.common.findings.naming import FITTING_NAMES
+from studies.language.phrases import say
+from studies.lines.checks.pump_checks import shut_off_pressure
+from studies.lines.inputs.site_checks import Bend
+from studies.lines.study import LineStudy
+from studies.results import site_result
+
+MOST_BENDS = 200
+LINER_DENSITY, INSULATION_DENSITY = (
+    2400.0,
+    150.0,
+)  # assumed: cement mortar, the heaviest; mineral wool with its cladding
+_TURNS = {"elbow-90": 90, "elbow-45": 45, "return-bend": 180}  # degrees, by the start of a fitting's type
+
+
+def supports(study: LineStudy, evaluation: Evaluation) -> site_result.Supports | None:
+    asked = study.around.supports
+    if not asked:
+        return None
+    listed = {bend.at for bend in asked.bends}
+    found = [bend for bend in (*_of_fittings(study), *_of_profile(study, asked.min_angle)) if bend.at not in listed]
+    points = evaluation.points
+    surging = evaluation.highest_pressure + evaluation.surge[points.span]
+    peak = np.maximum(surging, shut_off_pressure(study, evaluation))
+    roughly = np.interp([b.at for b in found], points.chainage, peak) * [abs(b.leaving - b.entering) for b in found]
+    bends = [*asked.bends, *(found[index] for index in np.argsort(-roughly, kind="stable")[:MOST_BENDS])]
+    return site_result.Supports(
+        temperature_swing_k=asked.swing,
+        bend_count=len(asked.bends) + len(found),
+        bends=tuple(_thrust(evaluation, bend, peak) for bend in sorted(bends, key=lambda bend: bend.at)),
+        sections=tuple(_section(study, section, asked.swing) for section in evaluation.design),
+    )
+
+
+def _of_fittings(study: LineStudy) -> Iterator[Bend]:
+    for fitting in study.fittings:
+        if turn := next((angle for kind, angle in _TURNS.items() if (fitting.type or "").startswith(kind)), None):
+            yield Bend(fitting.at, 0.0, math.radians(turn), fitting.name or FITTING_NAMES[fitting.type or ""])
+
+
+def _of_profile(study: LineStudy, least: float) -> Iterator[Bend]:
+    route = study.problem.line.route
+    slopes = np.arcsin(np.clip(np.diff(route.elevation) / np.diff(route.chainage), -1, 1)).tolist()
+    for index in np.flatnonzero(np.abs(np.diff(slopes)) >= least).tolist():
+        entering, leaving = slopes[index : index + 2]
+        yield Bend(
+            float(route.chainage[index + 1]), entering, leaving, say("sag") if leaving > entering else say("overbend")
+        )
+
+
+def _thrust(evaluation: Evaluation, bend: Bend, peak: Array) -> site_result.Thrust:
+    """In the wider bore, if the pipe changes there. A fitting at the bend sets the pressures on its two sides."""
+    points, directions = evaluation.points, (bend.entering, bend.leaving)
+    here = np.flatnonzero(np.abs(points.chainage - bend.at) < 1e-6)
+    near = here if here.size else np.searchsorted(points.chainage, [bend.at]).clip(max=len(points.span) - 1)
+    bore = max(evaluation.design[index].pipe.bore for index in points.span[near])
+    area = math.pi / 4 * bore**2
+
+    def sides(pressure: Array) -> tuple[float, float]:
+        between = float(np.interp(bend.at, points.chainage, pressure))
+        return (float(pressure[here[0]]), float(pressure[here[-1]])) if here.size else (between, between)
+
+    momenta = [state.duty.fluid.density * state.duty.flow**2 / area for state in evaluation.duties]
+    forces = {
+        state.duty.name: reaction(area, momentum, sides(state.pressure), directions)
+        for state, momentum in zip(evaluation.duties, momenta, strict=True)
+    }
+    duty, highest = max(forces, key=lambda name: math.hypot(*forces[name])), max(sides(peak))
+    return site_result.Thrust(
+        at_m=bend.at,
+        name=bend.name,
+        angle_deg=math.degrees(abs(math.remainder(bend.leaving - bend.entering, math.tau))),
+        bore_mm=1000 * bore,
+        duty=duty,
+        along_n=round(forces[duty][0], 6),
+        across_n=round(forces[duty][1], 6),
+        running_n=math.hypot(*forces[duty]),
+        highest_kpa=highest / 1000,
+        highest_n=math.hypot(*reaction(area, max(momenta), (highest, highest), directions)),
+    )
+
+
+def _section(study: LineStudy, section: Section, swing: float) -> site_result.SupportedSection:
+    pipe, known = section.pipe, study.provenance[section.pipe]
+    lagging, outside = study.around.cold.insulation if study.around.cold else 0.0, pipe.od or pipe.bore
+    coats = math.pi * (
+        LINER_DENSITY * (pipe.bore + pipe.liner) * pipe.liner + INSULATION_DENSITY * (outside + lagging) * lagging
+    )
+    empty = known.mass_per_metre + coats if known.mass_per_metre else None
+    contents, strain = math.pi / 4 * pipe.bore**2 * study.problem.line.heaviest.density, (known.expansion or 0) * swing
+    stiffness = (
+        math.pi * (outside - pipe.wall) * pipe.wall * pipe.elastic_modulus
+        if pipe.wall and pipe.elastic_modulus
+        else None
+    )
+    return site_result.SupportedSection(
+        empty_kg_m=empty,
+        contents_kg_m=contents,
+        full_kg_m=empty and empty + contents,
+        movement_mm=None if known.expansion is None else 1000 * strain * section.length,
+        anchored_kn=stiffness * strain / 1000 if stiffness and known.expansion is not None else None,
+    )

@@ -1,0 +1,131 @@
+"""The limits that bind: found by trying the nearest cheaper designs, and seeing what each one breaks."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hydraulics.pipe import Design, Pipe, merged
+from optim.appraisal import Appraisal, appraise
+from optim.effort import Effort
+from optim.line_problem import Problem, stock_of
+from optim.lines.solve import solve_by_search
+from studies.common.findings.naming import pipe_name
+from studies.language.phrases import say, stretch
+from studies.lines.findings.explanation import clause, kpa, worst_of_each_limit
+from studies.lines.study import LineStudy
+from studies.results.result import Binding
+
+_MOST_SECTIONS = 12  # the longest ones
+
+
+def binding_limits(study: LineStudy, best: Appraisal, effort: Effort) -> tuple[Binding, ...]:
+    return (*_heads(study, best), *_rules(study, best, effort), *_neighbours(study, best))
+
+
+def _heads(study: LineStudy, best: Appraisal) -> Iterator[Binding]:
+    for leg in best.evaluation.legs:
+        line, route = leg.line, leg.line.route
+        pump = (
+            say("the head of the station at {at:at}", at=route.start) if best.evaluation.parts else say("the pump head")
+        )
+        for state in leg.duties:
+            if state.controlling_point is None:
+                continue
+            at = float(leg.points.chainage[state.controlling_point])
+            is_outlet = at == study.problem.line.route.end
+            limit, pressure = "min_pressure", line.limits.min_pressure
+            if at == route.end and route.outlet_pressure >= pressure:
+                limit, pressure = "outlet_pressure", route.outlet_pressure
+            message = say(
+                'In duty "{duty}" {pump}, {head:4 m}, is set by keeping {pressure} {place}.',
+                duty=state.duty.name,
+                pump=pump,
+                head=state.pump_head,
+                pressure=kpa(pressure),
+                place=say("at the outlet") if is_outlet else stretch(at, at),
+            )
+            yield Binding(limit, at, message)
+
+
+def _rules(study: LineStudy, best: Appraisal, effort: Effort) -> Iterator[Binding]:
+    problem = study.problem
+    lifted: dict[str, float | None] = dict.fromkeys(problem.rules.variety_limits)
+    if problem.rules.max_capital < math.inf:
+        lifted["max_capital"] = math.inf
+    for name, value in lifted.items():
+        saving = best.costs.life_cycle - solve_by_search(problem.with_rules(**{name: value}), effort).cost
+        if saving > max(effort.gap * best.costs.life_cycle, 0.5):
+            facts = {"key": f"design.{name}", "saving": saving, "money": study.currency}
+            yield Binding(name, None, say("Without {key}, the line would cost {saving:whole} {money} less.", **facts))
+
+
+def _neighbours(study: LineStudy, best: Appraisal) -> Iterator[Binding]:
+    problem, design = study.problem, best.design
+    new = [index for index, section in enumerate(design) if not section.pipe.existing]
+    for index in sorted(sorted(new, key=lambda index: -design[index].length)[:_MOST_SECTIONS]):
+        for at, change, tried in (
+            *_omissions(problem, design, index),
+            *_swaps(problem, design, index),
+            *_shifts(problem, design, index),
+        ):
+            rival = appraise(problem, merged(tried))
+            saving = best.costs.life_cycle - rival.costs.life_cycle
+            if saving >= 0.5 and rival.violations:
+                broken = worst_of_each_limit(rival.violations)[0]
+                facts = {"change": change, "saving": saving, "money": study.currency, "why": clause(study, broken)}
+                message = say("{change} would save {saving:whole} {money}, but {why}.", **facts)
+                yield Binding(broken.limit, at, message)
+
+
+def _swaps(problem: Problem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
+    """The section in the next cheaper wall of its size, replaced less often, and in the sizes on either side."""
+    section = design[index]
+    pipe = section.pipe
+
+    def price(other: Pipe) -> float:
+        return problem.prices[other].capital
+
+    def across(other: Pipe) -> float:
+        return other.od or other.bore
+
+    kin = [other for other in problem.pipes if other.material == pipe.material]
+    longer = [other for other in kin if stock_of(other) == stock_of(pipe) and other.service_life > pipe.service_life]
+    kin = [other for other in kin if other.service_life == pipe.service_life]
+    thinner = [other for other in kin if other.size == pipe.size and price(other) < price(pipe)]
+    swaps = [max(thinner, key=price)] if thinner else []
+    swaps += [min(longer, key=lambda other: (other.service_life, -other.rating))] if longer else []
+    for side in (-1, 1):
+        beyond = [other for other in kin if other.size != pipe.size and side * (across(other) - across(pipe)) > 0]
+        nearest = min(beyond, key=lambda other: side * across(other), default=None)
+        if size := [other for other in beyond if nearest and other.size == nearest.size]:
+            as_strong = [other for other in size if other.rating >= pipe.rating]
+            swaps.append(min(as_strong, key=price) if as_strong else max(size, key=lambda other: other.rating))
+    for other in swaps:
+        change = say("Laying {pipe} {place}", pipe=pipe_name(other), place=stretch(section.start, section.end))
+        yield section.start, change, (*design[:index], replace(section, pipe=other), *design[index + 1 :])
+
+
+def _omissions(problem: Problem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
+    section = design[index]
+    if section.choke is not None and section.start not in problem.chokes.stations:
+        change = say("Leaving out the choke at {at:at}", at=section.start)
+        yield section.start, change, (*design[:index], replace(section, choke=None), *design[index + 1 :])
+    if section.station:
+        station = say("the booster") if section.station == "booster" else say("the tank")
+        change = say("Leaving out {station} at {at:at}", station=station, at=section.start)
+        yield section.start, change, (*design[:index], replace(section, station=None), *design[index + 1 :])
+
+
+def _shifts(problem: Problem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
+    """The change of pipe at the end of the section, one step each way."""
+    if index + 1 == len(design) or design[index + 1].pipe.existing or not design[index + 1].follows_on:
+        return
+    before, after = design[index : index + 2]
+    nodes = problem.nodes
+    for at in nodes[np.searchsorted(nodes, before.end, "left") - 1], nodes[np.searchsorted(nodes, before.end, "right")]:
+        if before.start < at < after.end:
+            moved = replace(before, end=float(at)), replace(after, start=float(at))
+            change = say("Moving the change of pipe from {old:at} to {new:at}", old=before.end, new=at)
+            yield before.end, change, (*design[:index], *moved, *design[index + 2 :])

@@ -1,0 +1,263 @@
+"""Warnings on a design: where it has nothing in hand, and where a method is outside its range."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from hydraulics import friction
+from hydraulics.constants import ZERO_CELSIUS, Array
+from hydraulics.evaluator import Evaluation, evaluate
+from hydraulics.line import Limits, Line
+from hydraulics.liquids import Liquid
+from hydraulics.pipe import Pipe
+from hydraulics.surge import collapse_pressure
+from hydraulics.violations import stretches_above_zero
+from studies.common.findings.naming import pipe_name
+from studies.common.study import Study
+from studies.language.phrases import joined, measured, say, stretch
+from studies.lines.checks.pump_checks import SHUT_OFF_RATIO, shut_off_head, shut_off_pressure
+from studies.lines.checks.surge_screen import envelopes, parting_pressure
+from studies.lines.findings.explanation import kpa
+from studies.lines.study import LineStudy
+
+# Screening thresholds. They are assumptions, not code rules: see docs/methods.md.
+THIN_WALL = 0.002
+THIN_WALL_SHARE = 0.25
+HEAD_IN_HAND = 2.0
+COLLAPSE_SAFETY = 2.0
+SLUGGISH = 0.3  # m/s
+
+
+def cautions(study: LineStudy, evaluation: Evaluation) -> tuple[str, ...]:
+    line, pipes = study.problem.line, [section.pipe for section in evaluation.design]
+    by_coefficient, fluid = line.friction_model == "hazen-williams", (line.heaviest, study.temperature)
+    reynolds = np.array([state.flow.reynolds for state in evaluation.duties])
+    (upper, lower), parting = envelopes(evaluation), parting_pressure(evaluation)
+    return (
+        *_surge(evaluation, upper, parting - lower),
+        *_collapse(evaluation, -np.maximum(lower, parting)),
+        *_idle_boosters(evaluation),
+        *_sluggish(study, evaluation),
+        *_shut_off(study, evaluation),
+        *_standing_still(line, evaluation),
+        *_low_friction(line, evaluation),
+        *thin_walls(line.limits, pipes),
+        *islice((said for leg in evaluation.legs for said in _crests(leg.line, leg)), 1),
+        *boiling(line, evaluation),
+        *(() if study.slurry else friction_ranges(by_coefficient, *fluid, reynolds, pipes, "fluid.friction_model")),
+        *unconfirmed_pipes(study, pipes),
+    )
+
+
+def _worst_over_rating(evaluation: Evaluation, pressure: Array) -> str | None:
+    """Where a pressure passes the rating by most, in words."""
+    ratings = np.array([section.pipe.rating for section in evaluation.design])[evaluation.points.span]
+    worst = int((pressure - ratings).argmax())
+    if pressure[worst] <= ratings[worst] + 1:
+        return None
+    pipe = evaluation.design[evaluation.points.span[worst]].pipe
+    facts = {"pressure": kpa(pressure[worst]), "at": evaluation.points.chainage[worst], "rating": kpa(pipe.rating)}
+    return say("{pressure} at {at:at}, where {pipe} is rated {rating}", pipe=pipe_name(pipe), **facts)
+
+
+def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterator[str]:
+    line, points, pipes = evaluation.line, evaluation.points, [section.pipe for section in evaluation.design]
+    stop = (
+        say("If the flow stops in {time:g s}", time=line.closure_time)
+        if line.closure_time
+        else say("If the flow stops at once")
+    )
+    over = upper - np.array([pipe.rating * pipe.surge_allowance for pipe in pipes])[points.span]
+    if over.max() > 1:
+        worst = int(over.argmax())
+        pipe = pipes[points.span[worst]]
+        yield say(
+            "{stop}, surge may bring {peak} at {at:at}, where {pipe} may take {allowed}.{rigid} Set limits.surge to "
+            "true to design for that, with surge.closure_time if the flow cannot stop faster. This is a screen, not a "
+            "transient analysis.",
+            stop=stop,
+            peak=kpa(upper[worst]),
+            at=points.chainage[worst],
+            pipe=pipe_name(pipe),
+            allowed=kpa(upper[worst] - over[worst]),
+            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") * pipe.rigid,
+        )
+    if parts := stretches_above_zero(points.chainage, below_vapour, 0.0):
+        yield say(
+            "{stop}, surge may pull the pressure down to the vapour pressure {places}. Column separation can follow, "
+            "with a harder blow than the screen shows. Have a transient analysis made, and plan for air valves, a "
+            "vessel or a slower stop.",
+            stop=stop,
+            places=joined((say("in places") * (len(parts) > 1), stretch(parts[0][0], parts[-1][1]))),
+        )
+
+
+def _collapse(evaluation: Evaluation, suction: Array) -> Iterator[str]:
+    points, pipes = evaluation.points, [section.pipe for section in evaluation.design]
+    buckles = np.array([collapse_pressure(pipe) for pipe in pipes])[points.span]
+    worst = int((COLLAPSE_SAFETY * suction - buckles).argmax())
+    if COLLAPSE_SAFETY * suction[worst] > buckles[worst]:
+        yield say(
+            "{pipe} may collapse: surge may bring a suction of {suction} at {at:at}, and with no soil round it the "
+            "pipe buckles at about {buckles}. Offer only thicker walls, with designations, or plan for vacuum valves.",
+            pipe=pipe_name(pipes[points.span[worst]]),
+            suction=kpa(suction[worst]),
+            at=points.chainage[worst],
+            buckles=kpa(buckles[worst]),
+        )
+
+
+def _sluggish(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+    line, widest = evaluation.line, max((section.pipe for section in evaluation.design), key=lambda pipe: pipe.bore)
+    fastest = max(float(duty.velocity(widest.bore)) for duty in line.duties)
+    if study.is_water and not line.limits.min_velocity and fastest < SLUGGISH:
+        yield say(
+            "In {pipe} the water never passes {velocity:m/s}, so silt and air will stay in it. Check the flow's unit "
+            "and the prices, or set limits.min_velocity.",
+            pipe=pipe_name(widest),
+            velocity=fastest,
+        )
+
+
+def _idle_boosters(evaluation: Evaluation) -> Iterator[str]:
+    if idle := [leg.line.route.start for leg in evaluation.legs[1:] if leg.line.pump and not leg.shaft_power]:
+        yield say(
+            "No pump is needed at {places:list}, where a booster's tank only breaks the pressure. Allow break_tanks "
+            "there, and check that pump.station_cost is above their cost.",
+            places=[measured(at, "at") for at in idle],
+        )
+
+
+def _shut_off(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+    on_curve, pressure = shut_off_head(study, evaluation), shut_off_pressure(study, evaluation)
+    if over := _worst_over_rating(evaluation, pressure):
+        margin = 50_000 * np.ceil((pressure - evaluation.highest_pressure).max() / 50_000)
+        remedy = say(
+            "Set limits.rating_margin to about {margin:whole kPa}, or protect the line with a relief valve.",
+            margin=margin / 1000,
+        )
+        narrowest = 0.8 * min(section.pipe.bore for section in evaluation.design)
+        strongest = max((pipe.rating for pipe in study.problem.pipes if pipe.bore >= narrowest), default=0.0)
+        if evaluation.highest_pressure.max() + margin > strongest:
+            remedy = say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin.")
+        yield say(
+            "Against a closed valve, the pump's shut-off head ({head}) would put {over}. {remedy}",
+            head=measured(on_curve, "m")
+            if on_curve
+            else say("assumed {ratio:%} of its duty head", ratio=SHUT_OFF_RATIO),
+            over=over,
+            remedy=remedy,
+        )
+
+
+def _standing_still(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    if not line.limits.shut_in and (over := _worst_over_rating(evaluation, evaluation.shut_in_pressure)):
+        yield say(
+            "Left full and standing, the line would hold {over}. Set limits.shut_in to true to design for that.",
+            over=over,
+        )
+
+
+def _low_friction(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    if line.limits.shut_in or line.limits.low_friction:
+        return
+    checked = replace(line, limits=replace(line.limits, low_friction=True))
+    if over := _worst_over_rating(evaluation, evaluate(checked, evaluation.design).highest_pressure):
+        yield say(
+            "With the least friction that it may have (worn bore, new roughness, lowest model), the line would hold "
+            "{over}. Set limits.low_friction to true to design for that.",
+            over=over,
+        )
+
+
+def thin_walls(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
+    corroding = {pipe for pipe in pipes if pipe.wall_loss and pipe.wall}
+    thin = [pipe for pipe in corroding if pipe.wall_left < max(THIN_WALL, THIN_WALL_SHARE * (pipe.wall or 0))]
+    if thin and (not limits.min_remaining_wall or min(pipe.wall_left for pipe in thin) < THIN_WALL):
+        pipe = min(thin, key=lambda pipe: (pipe.wall_left, pipe_name(pipe)))
+        yield say(
+            "The wall of {pipe} ends its life very thin: {left:mm} is left, and pitting goes deeper than the mean. "
+            "Set limits.min_remaining_wall to keep more.",
+            pipe=pipe_name(pipe),
+            left=pipe.wall_left * 1000,
+        )
+
+
+def _crests(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    route, points = line.route, evaluation.points
+    lowest = np.min([state.pressure for state in evaluation.duties], axis=0)
+    # The ends are open to a tank or to the air, so no pressure is wanted there.
+    bare = (points.chainage > route.start) & (points.chainage < route.end)
+    slope = np.diff(route.elevation) / np.diff(route.chainage)
+    chokes = [section.start for section in evaluation.design if section.choke is not None]
+    bare &= np.isin(points.chainage, [*route.chainage[1:-1][slope[1:] < slope[:-1] - 1e-9], *chokes])
+    bare &= lowest < HEAD_IN_HAND * min(duty.fluid.weight for duty in line.duties) * (1 - 1e-6)
+    if not bare.any():
+        return
+    worst = int(np.where(bare, lowest, np.inf).argmin())
+    # A line that simply climbs to an open outlet loses its pressure on the way, and has no crest there.
+    onward = route.elevation[route.chainage >= points.chainage[worst]]
+    if (np.diff(onward) > 0).all() and lowest[worst] > lowest[-1] + 1:
+        return
+    inlet = say(" It holds at the inlet too, so route.inlet_level must be that far above the pipe.")
+    yield say(
+        "{place} at {at:at} has no pressure in hand: {lowest} at its lowest, so air can gather there and the flow can "
+        'go slack. Set limits.min_pressure, for example to "2 m".',
+        place=say("The line below the choke") if points.chainage[worst] in chokes else say("The crest"),
+        at=points.chainage[worst],
+        lowest=kpa(lowest[worst]),
+    ) + inlet * (not line.pump and not evaluation.design[0].station)
+
+
+def boiling(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    points, vapour = evaluation.points, line.heaviest.vapour_pressure
+    lowest = np.min([state.pressure for state in evaluation.duties], axis=0)
+    air = line.air_pressure(points.elevation)
+    worst = int((lowest + air).argmin())
+    if lowest[worst] + air[worst] < (vapour or 0):
+        yield say(
+            "At {at:at} the absolute pressure falls to {pressure}, below the liquid's vapour pressure, so the line "
+            "cannot run full. Raise limits.min_pressure.",
+            at=points.chainage[worst],
+            pressure=kpa(lowest[worst] + air[worst]),
+        )
+
+
+def friction_ranges(
+    by_coefficient: bool, fluid: Liquid, temperature: float, reynolds: Array, pipes: Sequence[Pipe], key: str
+) -> Iterator[str]:
+    """`key` chooses the formula."""
+    if by_coefficient:
+        cold, warm = friction.HAZEN_WILLIAMS_TEMPERATURES
+        watery = 0.7e-6 < fluid.kinematic_viscosity < 1.7e-6 and cold <= temperature <= warm
+        if not watery or reynolds.min() < friction.TURBULENT_ABOVE:
+            yield say(
+                "Hazen-Williams holds for turbulent water from {cold:whole} to {warm:whole} °C, and this flow is not "
+                "that. Set {key} to darcy-weisbach.",
+                key=key,
+                cold=cold - ZERO_CELSIUS,
+                warm=warm - ZERO_CELSIUS,
+            )
+        return
+    between = reynolds[(reynolds > friction.LAMINAR_BELOW) & (reynolds < friction.TURBULENT_ABOVE)]
+    if between.size:
+        yield say(
+            "The flow is between laminar and turbulent (Reynolds number {reynolds:whole}), where friction is "
+            "uncertain. Set fluid.friction_margin to allow for it.",
+            reynolds=between.min(),
+        )
+    roughest = max(pipe.roughness_aged / pipe.bore for pipe in pipes)
+    if roughest > friction.COLEBROOK_MAX_RELATIVE_ROUGHNESS:
+        yield say(
+            "Roughness is {share:%} of the bore, and Colebrook's equation holds to {most:%}. Check its unit.",
+            share=roughest,
+            most=friction.COLEBROOK_MAX_RELATIVE_ROUGHNESS,
+        )
+
+
+def unconfirmed_pipes(study: Study, pipes: Sequence[Pipe]) -> Iterator[str]:
+    new = dict.fromkeys(pipe for pipe in pipes if not pipe.existing)
+    if names := [pipe_name(pipe) for pipe in new if study.provenance[pipe].catalogue_mark == "unconfirmed"]:
+        yield say("The catalogue's entry for {pipes:list} is unconfirmed. Ask a maker whether it is made.", pipes=names)

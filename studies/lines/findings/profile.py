@@ -1,0 +1,58 @@
+"""An evaluated design along its route, in the units and fields of a result."""
+
+import numpy as np
+
+from hydraulics.constants import Array
+from hydraulics.evaluator import Evaluation
+from studies.common.findings.naming import duty_name
+from studies.common.findings.thinning import thinned
+from studies.lines.checks.surge_screen import envelopes, parting_pressure
+from studies.lines.findings.duties import kilopascals
+from studies.lines.study import LineStudy
+from studies.results import result
+
+
+def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.HydraulicProfile:
+    line, points, pipes = evaluation.line, evaluation.points, [section.pipe for section in evaluation.design]
+    twin = np.diff(points.chainage) == 0
+    needed = np.append(twin, True) | np.append(True, twin)
+    for values in points.elevation, *(state.pressure for state in evaluation.checked):
+        needed[[values.argmin(), values.argmax()]] = True
+    keep, tolerance = thinned(points.chainage, points.elevation, needed)
+
+    def shown(values: Array) -> tuple[float, ...]:
+        return tuple(values[keep].tolist())
+
+    def if_rated(values: Array) -> tuple[float | None, ...]:
+        return tuple(value if value < np.inf else None for value in shown(values))
+
+    def as_head(pressure: Array) -> Array:
+        return points.elevation + pressure / line.heaviest.weight
+
+    rating, allowed, peak = np.array(
+        [(p.rating, line.limits.allowed_pressure(p), p.rating * p.surge_allowance) for p in pipes]
+    )[points.span].T
+    levels = np.concatenate(
+        [np.full(len(leg.points.span), leg.line.shut_in_level(line.heaviest)) for leg in evaluation.legs]
+    )
+    upper, lower = envelopes(evaluation)
+    lower = np.maximum(lower, parting_pressure(evaluation))
+    return result.HydraulicProfile(
+        checked_points=len(keep),
+        tolerance_m=tolerance,
+        chainage_m=shown(points.chainage),
+        elevation_m=shown(points.elevation),
+        section=tuple(points.span[keep].tolist()),
+        rating_kpa=if_rated(rating / 1000),
+        rating_head_m=if_rated(as_head(rating)),
+        allowed_kpa=if_rated(allowed / 1000),
+        shut_in_level_m=shown(levels) if line.limits.shut_in else None,
+        shut_in_kpa=shown(evaluation.shut_in_pressure / 1000) if line.limits.shut_in else None,
+        duties=tuple(
+            result.GradeLine(duty_name(study, s.duty.name), shown(s.head), shown(kilopascals(s.pressure)))
+            for s in evaluation.checked
+        ),
+        surge_upper=result.GradeLine("surge, upper", shown(as_head(upper)), shown(upper / 1000)),
+        surge_lower=result.GradeLine("surge, lower", shown(as_head(lower)), shown(lower / 1000)),
+        surge_allowed_kpa=if_rated(peak / 1000),
+    )

@@ -1,0 +1,167 @@
+"""Warnings on a design's pumps, suction, motors and orifice plates. Each kind is said once, where it first arises."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from hydraulics.pump_set import PumpSet
+from optim.line_problem import PumpOffer
+from studies.language.phrases import joined, say, sentence
+from studies.results.line_result import Choke, Station
+from studies.results.pump_result import PumpDuty
+
+NEAR_BEST = (0.7, 1.2)  # of the flow of best efficiency: the Hydraulic Institute's preferred region, second-hand
+LEAST_RISE = 0.1  # of the head, from the duty to shut-off; API 610's for pumps in parallel, second-hand
+_IN_HAND = 0.02  # of the curve's head; assumed
+_SLIGHT = 2.0  # metres; assumed
+
+
+def pump_cautions(offer: PumpOffer | None, stations: Sequence[Station], chokes: Sequence[Choke]) -> Iterator[str]:
+    def where(station: Station, duty: str) -> str:
+        place = say("at {place:at}", place=station.at_m) * bool(stations[1:])
+        return sentence(joined((say('in duty "{duty}"', duty=duty), place)))
+
+    sets = offer.sets if offer else ()
+    cases = [(where(s, d.name), d, pumps) for s in stations for d, pumps in zip(s.pumps or (), sets, strict=True)]
+    for check in _unmet, _barely_met, _run_out, _off_best, _shape, _throttled_solids:
+        yield from _first(check(*case) for case in cases)
+    yield from _first(map(_outruns_its_motor, stations))
+    yield from motor_too_large(stations)
+    yield from _first(
+        say(
+            "{where} the pump may cavitate: the NPSH available is {available:m}, and it needs {needed:m}. Raise the "
+            "tank, lower the pump, or widen its suction pipe.",
+            where=where(station, check.duty),
+            available=check.available_m,
+            needed=(check.required_m or 0) * check.least_ratio,
+        )
+        for station in stations
+        for check in station.suction or ()
+        if check.holds is False
+    )
+    yield from _first(
+        say(
+            'The orifice plates at {place:at} would cavitate in duty "{duty}", however many there are: the pressure '
+            "below them is too low. Move them lower, or use a valve that is made for it.",
+            place=choke.at_m,
+            duty=duty.name,
+        )
+        for choke in chokes
+        for duty in choke.duties
+        if any(plate.cavitates for plate in duty.plates or ())
+    )
+
+
+def _first(warnings: Iterable[str]) -> Iterator[str]:
+    return islice(filter(None, warnings), 1)
+
+
+def _unmet(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    if duty.met:
+        return ""
+    gives = say("They would give {flow:m³/h}.", flow=duty.aged.flow_m3_h) if duty.aged else ""
+    return say(
+        "{where} the pumps do not meet the duty: at {flow:m³/h} the line needs {needed:m}, and their curve gives "
+        "{given:m}. {gives} Set pump.control to design the line for them.",
+        where=where,
+        flow=duty.duty_flow_m3_h,
+        needed=duty.needed_head_m,
+        given=duty.curve_head_m,
+        gives=gives or say("The two curves do not meet."),
+    )
+
+
+def _barely_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    by_hours = duty.held and duty.held.flow_m3_h > (1 + _IN_HAND) * duty.duty_flow_m3_h
+    if not duty.met or by_hours or duty.needed_head_m <= (1 - _IN_HAND) * duty.curve_head_m or not duty.curve_head_m:
+        return ""
+    return say(
+        "{where} the pumps have only {spare:%} of head in hand, once the line has aged. A worn pump would miss the "
+        "duty. Set fluid.friction_margin to keep some.",
+        where=where,
+        spare=round(max(1 - duty.needed_head_m / duty.curve_head_m, 0.0), 3),
+    )
+
+
+def _run_out(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    runs_out = duty.new.beyond_curve if duty.new else duty.met
+    if not runs_out:
+        return ""
+    return say(
+        "{where}, with no valve closed and at full speed, the pumps would run out beyond the end of their curve, at "
+        "{end:m³/h}. That overloads the motor and cavitates. Guard against it, or choose another pump.",
+        where=where,
+        end=pumps.end * 3600,
+    )
+
+
+def _off_best(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    point = duty.held or duty.aged
+    if not point or not point.share_of_best_flow or NEAR_BEST[0] <= point.share_of_best_flow <= NEAR_BEST[1]:
+        return ""
+    return say(
+        "{where} the pumps run at {share:%} of their flow of best efficiency. Outside {low:g%} to {high:g%} they "
+        "vibrate and wear faster. Choose another pump, speed or trim.",
+        where=where,
+        share=point.share_of_best_flow,
+        low=NEAR_BEST[0],
+        high=NEAR_BEST[1],
+    )
+
+
+def _shape(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    heads, point = pumps.head(pumps.flows), duty.held or duty.aged
+    if (np.diff(heads) > 1e-9).any():
+        return say(
+            "The pump's curve rises with the flow in places, so the pump may hunt between two flows, and pumps in "
+            "parallel may not share. The highest meeting is the one that is shown."
+        )
+    speed = duty.held.speed if duty.held else 1.0
+    if not point or point.head_m <= 0 or (rise := float(heads[0]) * speed**2 / point.head_m - 1) >= LEAST_RISE:
+        return ""
+    return say(
+        "{where} the pump's curve is flat: its head rises only {rise:%} to shut-off. A small change of head then moves "
+        "the flow far, and pumps in parallel may not share.",
+        where=where,
+        rise=rise,
+    )
+
+
+def _throttled_solids(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    if not (pumps.solids and duty.held and duty.held.valve_head_m > _SLIGHT):
+        return ""
+    return say(
+        "{where} a valve burns {head:m} of slurry, and will wear out quickly. Change the pump's speed or trim, or set "
+        "pump.control to speed.",
+        where=where,
+        head=duty.held.valve_head_m,
+    )
+
+
+def motor_too_large(stations: Sequence[Station]) -> Iterator[str]:
+    yield from _first(
+        say(
+            "A motor of {power:kW} is above the largest {standard} size that is built in. Run more pumps, or ask a "
+            "maker.",
+            power=station.motor.needed_kw,
+            standard=station.motor.standard,
+        )
+        for station in stations
+        if station.motor and not station.motor.size
+    )
+
+
+def _outruns_its_motor(station: Station) -> str:
+    motor, duties = (
+        station.motor,
+        [duty for duty in station.pumps or () if duty.new and duty.held and duty.held.speed < 1],
+    )
+    most = max((duty.new.shaft_power_kw / (duty.parallel * duty.series) for duty in duties if duty.new), default=0.0)
+    if not (motor and motor.rated_kw and most > motor.rated_kw * motor.derating):
+        return ""
+    return say(
+        "At full speed a pump would take {power:kW}, which its {size} motor cannot give here. Limit the drive's speed.",
+        power=most,
+        size=motor.size,
+    )

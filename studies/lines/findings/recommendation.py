@@ -1,0 +1,230 @@
+"""The answer in plain words."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hydraulics.pipe import merged
+from optim.appraisal import Appraisal
+from studies.common.findings.naming import pipe_name, sizes_of
+from studies.common.study import Study
+from studies.language.phrases import counted, in_quotes, joined, listed, measured, price_of, say
+from studies.lines.study import LineStudy
+from studies.results.result import Alternative
+
+CLOSE_CALL = 0.02
+_SECTIONS_IN_WORDS = 4
+_LEAST_SAID = 1e-5  # of a gap
+
+
+def recommendation(
+    study: LineStudy, best: Appraisal, ranking: Sequence[Alternative], gap: float, proven: bool
+) -> list[str]:
+    first, rules = ranking[0], study.problem.rules
+    terms = [say("changing on a {step:g m} step", step=rules.step)]
+    terms += [say("in sections of {length:g m} or more", length=rules.min_length)] * (rules.min_length > rules.step)
+    terms += [say("with stations at these sites")] * bool(study.problem.sites)
+    control = _control(study)
+    terms += [control] * bool(control)
+    own = say('Your own design "{name}" is the cheapest.', name=first.name) * (first.origin == "given")
+    twins = say("Build {lines} such lines, of which one runs at a time.", lines=rules.lines) * (rules.lines > 1)
+    return [
+        joined(
+            (
+                own,
+                _layout(best, first),
+                twins,
+                _drive(study, first),
+                _pumps(first),
+                _tanks(first),
+                _chokes(first),
+            )
+        ),
+        cost_in_words(study, first, terms, gap, proven),
+        *_per_tonne(study, first),
+        *against_given(study, ranking),
+    ]
+
+
+def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float, proven: bool) -> str:
+    """`terms` are what the proof covers."""
+    others = {"replacement": say("replacement"), "upkeep": say("upkeep"), "water": say("water")}
+    running = [
+        (first.capital, say("capital")),
+        (first.energy_npv, say("energy")),
+        (first.other_npv, listed(name for part, name in others.items() if getattr(first.costs, part))),
+    ]
+    parts = [say("{amount:whole} of {what}", amount=amount, what=what) for amount, what in running if amount]
+    return say(
+        "It costs {cost:whole} {money} over {life} years{split}. {proof} no design from these pipes, {terms:list}, "
+        "{within}.",
+        cost=first.life_cycle_cost,
+        money=study.currency,
+        life=study.problem.economics.life,
+        split=say(": {parts:list}, at present value", parts=parts) if parts[1:] else say(", all of it capital"),
+        proof=say("It is proven that")
+        if proven
+        else say("The proof stopped short of the gap that was asked for. So far,"),
+        terms=terms,
+        within=say("is more than {gap:%} cheaper", gap=max(gap, _LEAST_SAID)) if gap > 1e-7 else say("is cheaper"),
+    )
+
+
+def close_call(study: Study, ranking: Sequence[Alternative]) -> list[str]:
+    """Said when other designs are within CLOSE_CALL of the best."""
+    leaders: dict[object, Alternative] = {}
+    for one in ranking:
+        if one.above_best is not None and one.above_best <= CLOSE_CALL:
+            leaders.setdefault(one.sections, one)  # a given design may be an optimised one again
+    if len(leaders) < 2:
+        return []
+    leanest = min(leaders.values(), key=lambda one: one.capital)
+    spread = max(one.above_best or 0 for one in leaders.values())
+    said = say(
+        "Cost does not settle the choice: the {count} leading designs are within {spread:%} of each other. Of these, "
+        '"{name}" (rank {rank}) needs the least capital, {capital:whole} {money}.',
+        count=len(leaders),
+        spread=spread,
+        name=leanest.name,
+        rank=leanest.rank,
+        capital=leanest.capital,
+        money=study.currency,
+    )
+    return [said]
+
+
+def _layout(best: Appraisal, first: Alternative) -> str:
+    design = merged(tuple(replace(section, choke=None, station=None) for section in best.design))
+    verb = say("Use") if any(section.pipe.existing for section in design) else say("Lay")
+    if len(design) == 1:
+        verb = say("Keep the") if design[0].pipe.existing else verb
+        return say("{verb} {pipe} throughout.", verb=verb, pipe=pipe_name(design[0].pipe))
+    if len(design) <= _SECTIONS_IN_WORDS:
+        runs = [say("{pipe} to {end:at}", pipe=pipe_name(section.pipe), end=section.end) for section in design]
+        return joined((verb, joined([runs[0], *(say("then {run}", run=run) for run in runs[1:])], ", "))) + "."
+    lengths: dict[str, float] = {}
+    for section in first.sections:
+        lengths[section.label] = lengths.get(section.label, 0) + section.length_m
+    if len(lengths) > _SECTIONS_IN_WORDS:
+        lengths, sizes = {}, sizes_of(design)
+        for laid in design:
+            material = laid.pipe.material
+            name = say("existing pipe") if laid.pipe.existing else material + " (" + sizes[material] + ")"
+            lengths[name] = lengths.get(name, 0) + laid.length
+    return say(
+        "{verb} {totals:list}, in the {count} sections of the schedule.",
+        verb=verb,
+        totals=[say("{length:whole m} of {pipe}", length=length, pipe=name) for name, length in lengths.items()],
+        count=len(first.sections),
+    )
+
+
+def _control(study: LineStudy) -> str:
+    """What the proof covers of the pumps."""
+    if not study.pumping.control:
+        return ""
+    how = {"throttle": say("throttled"), "speed": say("at variable speed"), "hours": say("run for fewer hours")}
+    which = say("any one of these pumps") if study.pumping.offers[1:] else say("this pump")
+    return say("with {which} {how}", which=which, how=how[study.pumping.control])
+
+
+def _pumps(first: Alternative) -> str:
+    """In the duty with most hours."""
+    chosen = say("Use pump {name}.", name=first.pump) * bool(first.pump)
+    held = (
+        [(one.name, one.held) for one in first.stations[0].pumps or () if one.held] if len(first.stations) == 1 else []
+    )
+    if not held:
+        return chosen
+    name, point = max(held, key=lambda pair: pair[1].hours_per_year)
+    runs = say(
+        'In duty "{duty}" it gives {flow:m³/h} for {hours:whole} hours a year{slowed}, at {efficiency:%} '
+        "efficiency{burnt}.",
+        duty=name,
+        flow=point.flow_m3_h,
+        hours=point.hours_per_year,
+        slowed=say(", at {speed:%} of full speed", speed=point.speed) * (point.speed < 1),
+        efficiency=point.efficiency,
+        burnt=say(", and a valve burns {head:m}", head=point.valve_head_m) * bool(point.valve_head_m),
+    )
+    return joined((chosen, runs))
+
+
+def _tanks(first: Alternative) -> str:
+    places = [measured(tank.at_m, "at") for tank in first.break_tanks]
+    where = say(", at {places:list}", places=places) * (len(places) <= _SECTIONS_IN_WORDS)
+    burnt = [duty.head_m for choke in first.chokes if choke.kind == "tank inlet" for duty in choke.duties]
+    valves = say("Valves at the tanks' inlets burn up to {head:m}.", head=max(burnt)) if burnt else ""
+    build = say("Build {tanks}{where}.", tanks=counted(len(places), "break-pressure tank"), where=where)
+    return joined((build, valves)) * bool(places)
+
+
+def _chokes(first: Alternative) -> str:
+    stations = [
+        say("{head:m} at {place:at}", head=max(duty.head_m for duty in choke.duties), place=choke.at_m)
+        for choke in first.chokes
+        if choke.is_station
+    ]
+    if stations[2:]:
+        return say("It needs {count} choke stations.", count=len(stations))
+    if stations[1:]:
+        return say("Choke stations burn up to {heads:list}.", heads=stations)
+    return say("A choke station burns up to {head}.", head=stations[0]) if stations else ""
+
+
+def _per_tonne(study: LineStudy, first: Alternative) -> list[str]:
+    if not study.slurry or first.cost_per_tonne_km is None:
+        return []
+    cost, energy = first.cost_per_tonne_km, first.kwh_per_tonne_km
+    takes = say(", and takes {energy:kWh/t·km}", energy=energy) if energy else ""
+    return [say("Moving the dry solids costs {cost}{takes}.", cost=price_of(cost, study.currency, "t·km"), takes=takes)]
+
+
+def _drive(study: LineStudy, first: Alternative) -> str:
+    highest = max(first.duties, key=lambda duty: (duty.shaft_power_kw, duty.flow_m3_h))
+    if first.stations[1:]:
+        return say(
+            "Its {count} pump stations must give {lifts:list}, which takes {power:kW} at their shafts.",
+            count=len(first.stations),
+            lifts=[say("{head:m} at {place:at}", head=one.pump_head_m, place=one.at_m) for one in first.stations],
+            power=sum(station.shaft_power_kw for station in first.stations),
+        )
+    if highest.pump_head_m:
+        facts = {"head": highest.pump_head_m, "pressure": highest.pump_pressure_kpa}
+        several = study.problem.line.duties[first.duties.index(highest)].pumps > 1
+        return say(
+            "Together, the pumps must give {head} at {flow:m³/h}, which takes {power:kW} at their shafts."
+            if several
+            else "The pump must give {head} at {flow:m³/h}, which takes {power:kW} at the shaft.",
+            head=say("{head:m} of slurry head ({pressure:whole kPa})", **facts)
+            if study.slurry
+            else say("{head:m} of head", **facts),
+            flow=highest.flow_m3_h,
+            power=highest.shaft_power_kw,
+        )
+    most = max((duty.head_m for choke in first.chokes if choke.kind == "outlet" for duty in choke.duties), default=0)
+    return say(
+        "At {flow:m³/h} it runs by gravity{left}{unneeded}.",
+        flow=highest.flow_m3_h,
+        left=say(", with up to {head:m} of head to burn in a choke at the outlet", head=most) * bool(most),
+        unneeded=say(", so the pump is not needed") * bool(first.stations),
+    )
+
+
+def against_given(study: Study, ranking: Sequence[Alternative]) -> list[str]:
+    given = [one for one in ranking if one.origin == "given"]
+    working, failing = (
+        [one for one in given if one.feasible],
+        [in_quotes(one.name) for one in given if not one.feasible],
+    )
+    said = []
+    if working and ranking[0].origin != "given":
+        extra, share = working[0].life_cycle_cost - ranking[0].life_cycle_cost, working[0].above_best or 0
+        more = say("{extra:whole} {money} ({share:%}) more", extra=extra, money=study.currency, share=share)
+        which = say("Your own design") if len(given) == 1 else say("The best of your own designs")
+        costs = more if extra >= 0.5 else say("the same")
+        said.append(say('{which}, "{name}", costs {costs}.', which=which, name=working[0].name, costs=costs))
+    if failing[1:]:
+        said.append(say("Your own {names:list} break a limit.", names=failing))
+    elif failing:
+        said.append(say("Your own {name} breaks a limit.", name=failing[0]))
+    return [joined(said)] if said else []

@@ -1,0 +1,232 @@
+"""The physical side of a study: its route, pump and limits."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from hydraulics.constants import SEA_LEVEL_PRESSURE
+from hydraulics.fittings import Fitting
+from hydraulics.line import Limits, Pump
+from hydraulics.liquids import Liquid
+from hydraulics.pipe import Pipe
+from hydraulics.route import Route, snap
+from studies.errors import StudyError, quoted
+from studies.language.numerals import percent
+from studies.language.phrases import say
+from studies.readers import units
+from studies.readers.document import Key
+from studies.readers.profile import Layout, Profile, checked_profile
+from studies.readers.profile_file import read_profile
+from studies.schema import study_schema
+from studies.schema.fields import Measured, as_file
+from studies.schema.reading import Reading
+
+MAX_SITES = 2500
+DEFAULT_MAX_VELOCITY = 5.0
+_DEEPEST_SOURCE = 50.0  # metres above the pipe, past which a wrong unit is likely
+DEFAULT_DEPOSITION_MARGIN = Measured(0.1, units.SHARE)
+
+
+def pascals(pressure: Measured | None, fluid: Liquid) -> float:
+    """A pressure that may have been given as a head of the fluid; zero if it was left out."""
+    return pressure.value * (fluid.weight if pressure.kind is units.HEAD else 1) if pressure else 0.0
+
+
+def read_ground(reading: Reading, typed: Any, distance: str | None) -> Profile | None:
+    key, plan = ("route", "profile"), None if distance is None else distance == "plan"
+    try:
+        if isinstance(typed, list):
+            profile = _listed_profile(reading, typed, key, bool(plan))
+        elif isinstance(typed, str | dict):
+            spec = reading.block(study_schema.ProfileFile, as_file(typed), key)
+            if spec is None:
+                return None
+            columns = spec.chainage, spec.elevation, spec.chainage_unit, spec.elevation_unit
+            layout = Layout(*columns, spec.mark, spec.sheet, spec.track, spec.max_gap, plan)
+            profile = read_profile(reading.file(spec.file, key), layout)
+            profile = profile.reversed() if spec.reverse else profile
+        else:
+            reading.lacks(key, "is missing. Name a CSV file, or list [[chainage, elevation], ...] in metres.")
+            return None
+    except StudyError as error:
+        reading.add(error.faults)
+        return None
+    reading.warn(*profile.warnings)
+    if profile.plan_length is not None:
+        along = float(np.ptp(profile.chainage))
+        lengths = say("{along:5 m} along the pipe, from {plan:5 m} on the map", along=along, plan=profile.plan_length)
+        reading.assume(("route", "length"), lengths, say("derived; every chainage is along the pipe"))
+    return profile
+
+
+def place_on(reading: Reading, profile: Profile, at: float, key: Key) -> float:
+    """A chainage on the route. One within rounding of the outlet is the outlet."""
+    start, end = float(profile.chainage[0]), float(profile.chainage[-1])
+    if end - min(0.5, 1e-4 * (end - start)) <= at <= end + 0.5:
+        return end
+    if not start - 1e-6 <= at <= end:
+        reading.fault(key, f"{at:g} m is off the route, which runs from {start:g} m to {end:g} m.")
+    return min(max(float(snap(at)), start), end)
+
+
+def inner_place(reading: Reading, profile: Profile, at: float, key: Key) -> float:
+    place = place_on(reading, profile, at, key)
+    if abs(place - at) <= 0.5 and not profile.chainage[0] + 0.01 < place < profile.chainage[-1]:
+        reading.fault(key, "must lie between the inlet and the outlet.")
+    return place
+
+
+def read_places(
+    reading: Reading, profile: Profile, sites: Sequence[float], spacing: float | None, key: Key
+) -> set[float]:
+    """A block's `sites` and `site_spacing`. A site at the inlet or the outlet is of no use, and is passed over."""
+    start, end = profile.chainage[[0, -1]].tolist()
+    places = {place_on(reading, profile, at, (*key, "sites", number)) for number, at in enumerate(sites)}
+    if len(places) + (end - start) / (spacing or math.inf) > MAX_SITES + 1:
+        name = "site_spacing" if spacing else "sites"
+        reading.fault((*key, name), f"gives more than {MAX_SITES:,} sites. Space them further apart.")
+    elif spacing:
+        places |= set(snap(np.arange(start, end - 0.5, spacing)).tolist())
+    return {at for at in places if start + 0.01 < at < end}
+
+
+def read_route(reading: Reading, block: study_schema.Route, profile: Profile, fluid: Liquid) -> Route:
+    fittings = []
+    for index, fitting in enumerate(block.fittings):
+        key = ("route", "fittings", index)
+        ways = sum(way is not None for way in (fitting.k, fitting.equivalent_length, fitting.type))
+        if ways != 1:
+            report = reading.fault if ways else lambda key, message: reading.lacks(key, message, within=key)
+            report(key, "needs exactly one of k, equivalent_length and type.")
+        at = place_on(reading, profile, fitting.at, (*key, "at"))
+        fittings.append(Fitting.of(at, fitting.count, fitting.k or 0, fitting.equivalent_length or 0, fitting.type))
+    ground = float(profile.elevation[0])
+    level = ground if block.inlet_level is None else block.inlet_level
+    if block.inlet_level is None:
+        reading.assume(("route", "inlet_level"), f"{level:.10g} m", say("the first elevation"))
+    elif level < ground - SEA_LEVEL_PRESSURE / fluid.weight:
+        reading.warn(
+            say(
+                "route.inlet_level is {depth:m} below the start of the line, at {ground:g m}. It is an elevation, "
+                "not a depth of liquid: check it, unless the pump lifts from a well or a pit.",
+                depth=ground - level,
+                ground=ground,
+            )
+        )
+    elif level > ground + _DEEPEST_SOURCE:
+        reading.warn(
+            say(
+                "route.inlet_level is {depth:m} above the start of the line, at {ground:g m}. Check its unit and the "
+                "profile's, unless the source is under pressure.",
+                depth=level - ground,
+                ground=ground,
+            )
+        )
+    if block.outlet_pressure is None:
+        reading.assume(("route", "outlet_pressure"), "0 kPa")
+    return Route(profile.chainage, profile.elevation, level, pascals(block.outlet_pressure, fluid), tuple(fittings))
+
+
+def refuse_repeated_names(reading: Reading, block: str, names: dict[int, str]) -> None:
+    seen: Counter[str] = Counter()
+    for index, name in names.items():
+        seen[name] += 1
+        if seen[name] > 1:
+            reading.fault((block, index, "name"), f"{quoted(name)} is used twice. Give each its own name.")
+
+
+def read_pump(reading: Reading, block: study_schema.Pump, fluid: Liquid) -> Pump:
+    """Under pump.control the curves give the efficiency."""
+    return Pump(
+        efficiency=(block.efficiency or 1.0) if block.control else reading.stand_in(block, ("pump", "efficiency")),
+        motor_efficiency=reading.stand_in(block, ("pump", "motor_efficiency")),
+        max_head=pascals(block.max_head, fluid) / fluid.weight if block.max_head else math.inf,
+    )
+
+
+def read_limits(reading: Reading, block: study_schema.Limits, fluid: Liquid, slurry: bool, wears: bool) -> Limits:
+    defaults = {
+        "min_velocity": "0 m/s",
+        "max_velocity": f"{DEFAULT_MAX_VELOCITY:g} m/s",
+        "min_pressure": "0 kPa",
+        "shut_in": "true",
+        "rating_margin": "0 %",
+        "surge": "false",
+        "min_remaining_wall": "0 mm",
+    }
+    for name, default in ("deposition_margin", percent(DEFAULT_DEPOSITION_MARGIN.value)), ("turbulent", "true"):
+        if slurry:
+            defaults[name] = default
+        elif getattr(block, name) is not None:
+            reading.lacks(("limits", name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))
+    for name, default in defaults.items():
+        if getattr(block, name) is None:
+            reading.assume(("limits", name), default)
+    margin, clearance = block.rating_margin, block.deposition_margin or DEFAULT_DEPOSITION_MARGIN
+    by_share = margin is not None and margin.kind is units.SHARE
+    limits = Limits(
+        min_velocity=block.min_velocity or 0.0,
+        max_velocity=block.max_velocity or DEFAULT_MAX_VELOCITY,
+        min_pressure=pascals(block.min_pressure, fluid),
+        shut_in=block.shut_in is not False,
+        rating_margin_share=margin.value if margin and by_share else 0.0,
+        rating_margin_pressure=0.0 if by_share else pascals(margin, fluid),
+        min_remaining_wall=block.min_remaining_wall or 0.0,
+        deposition_margin_share=clearance.value * (clearance.kind is units.SHARE),
+        deposition_margin_speed=clearance.value * (clearance.kind is units.VELOCITY),
+        low_friction=wears if block.low_friction is None else block.low_friction,
+        turbulent=block.turbulent is not False,
+        surge=bool(block.surge),
+    )
+    if block.low_friction is None and not limits.shut_in:
+        reading.assume(("limits", "low_friction"), str(wears).lower(), say("true when a material has wear"))
+    if limits.rating_margin_share >= 1:
+        message = 'is a share of the rating, under 100 %, or a pressure: "10 %" or "300 kPa".'
+        reading.fault(("limits", "rating_margin"), message)
+    if limits.min_velocity > limits.max_velocity:
+        message = f"is above limits.max_velocity, {limits.max_velocity:g} m/s. Lower it, or raise that."
+        reading.fault(("limits", "min_velocity"), message)
+    if limits.min_pressure < -SEA_LEVEL_PRESSURE:
+        reading.fault(("limits", "min_pressure"), "is below a full vacuum, -101 kPa. Pressures are gauge.")
+    return limits
+
+
+def read_closure(reading: Reading, limits: Limits, pipes: Iterable[Pipe]) -> float:
+    block = reading.top(study_schema.Surge, "surge")
+    if block.closure_time is None:
+        reading.assume(("surge", "closure_time"), "0 s", say("the flow stops at once"))
+    if limits.surge and (rigid := dict.fromkeys(pipe.material for pipe in pipes if pipe.rigid)):
+        reading.warn(
+            say(
+                "For surge, {materials:list} is taken as rigid, which overstates it: a little for steel, and several "
+                "times for a plastic. Give its wave_speed, or its elastic_modulus with od and wall.",
+                materials=list(rigid),
+            )
+        )
+    return block.closure_time or 0.0
+
+
+def _listed_profile(reading: Reading, typed: list[Any], key: Key, plan: bool) -> Profile:
+    def metres(value: object) -> float:
+        try:
+            amount, unit = units.split(value)
+        except TypeError:
+            raise ValueError(f"{quoted(value)} is not a number of metres.") from None
+        return units.measure(value, units.LENGTH)[0] if unit else amount
+
+    points, faults = [], []
+    for index, point in enumerate(typed):
+        try:
+            if not isinstance(point, list) or len(point) != 2:
+                raise ValueError("should be [chainage, elevation], each with a decimal point and no comma.")
+            points.append([metres(value) for value in point])
+        except ValueError as error:
+            faults.append(reading.document.fault((*key, index), str(error)))
+    if faults:
+        raise StudyError(*faults[:10])
+    return checked_profile(
+        points, lambda n, message: reading.document.fault(key if n is None else (*key, n), message), plan
+    )

@@ -1,0 +1,199 @@
+"""What stands along a design: changes of pipe, fittings, valves, their flanges, chokes, stations and tanks."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from costdata.prices import StationPrice
+from costdata.quotes import EACH
+from hydraulics.evaluator import Evaluation
+from hydraulics.pipe import Design, Pipe
+from optim.appraisal import Appraisal, is_change
+from studies.common.findings.naming import FITTING_NAMES
+from studies.common.take_off.items import STUDY, Item
+from studies.common.take_off.pipes import flange_item
+from studies.language.phrases import counted, joined, say, term
+from studies.lines.checks.pump_checks import pump_count
+from studies.lines.checks.surge_screen import valves
+from studies.lines.study import LineStudy
+from studies.results.line_result import Station
+from studies.results.result import Alternative
+from studies.schema.fields import folded
+from studies.schema.study_schema import Fitting
+from studies.stock.item_codes import code_of
+
+NOT_THINGS = ("entrance", "exit", "entrada", "salida")
+
+
+def line_items(study: LineStudy, appraisal: Appraisal, described: Alternative) -> list[Item]:
+    """For one line. The caller multiplies them by the lines that are laid side by side."""
+    evaluation, design = appraisal.evaluation, appraisal.design
+    return [
+        *_flanges(study, design, described),
+        *(fitting_item(fitting.type, fitting.name, fitting.count, pipe) for fitting, pipe in _fittings(study, design)),
+        *sorted(_vents(study, evaluation), key=lambda item: item.code.partition("-")[0]),
+        *_stations(study, appraisal.station, described),
+        *_throttles(design, described),
+        *_changes(study, design),
+        *_chokes(study, design, described),
+    ]
+
+
+def _pipe_at(design: Design, at: float) -> Pipe:
+    """Upstream, at a change."""
+    return design[min(bisect_left(design, at, key=lambda section: section.end), len(design) - 1)].pipe
+
+
+def _size(pipe: Pipe) -> str:
+    return f"{pipe.material} {pipe.size}"
+
+
+def _fittings(study: LineStudy, design: Design) -> Iterator[tuple[Fitting, Pipe]]:
+    """Those on existing pipe are taken to be there already."""
+    for fitting in study.fittings:
+        pipe = _pipe_at(design, fitting.at)
+        if not pipe.existing and folded(fitting.type or fitting.name or "") not in NOT_THINGS:
+            yield fitting, pipe
+
+
+def _is_valve(fitting: Fitting) -> bool:
+    return (fitting.type or "").endswith("valve")
+
+
+def fitting_item(kind: str | None, name: str | None, count: int, pipe: Pipe) -> Item:
+    what = joined(((kind or "").removesuffix("-valve"), name)) or "other"
+    code = code_of("VALVE" if (kind or "").endswith("valve") else "FITTING", what, pipe.size, pipe.material)
+    name = name or (FITTING_NAMES[kind] if kind else say("Fitting with no name"))
+    return Item(code, say("{name:capital}, for {size}", name=name, size=_size(pipe)), "supply", count)
+
+
+def _flanges(study: LineStudy, design: Design, described: Alternative) -> Iterator[Item]:
+    """Each side of a valve, a choke, a booster and a tank, and one at each end. Not where the study prices flanges."""
+    pairs = [(fitting.at, 2 * fitting.count) for fitting, _ in _fittings(study, design) if _is_valve(fitting)]
+    places = [(design[0].start, 1), *pairs, (design[-1].end, 1)]
+    places += [(s.start + side, 1) for s in design if not s.follows_on for side in (-1e-6, 1e-6)]
+    for at, count in places:
+        pipe, runs = _pipe_at(design, at), described.flanges
+        if not pipe.existing and not pipe.flange_class:
+            run = runs[min(bisect_left(runs, at, key=lambda run: run.to_m), len(runs) - 1)]
+            yield flange_item(pipe, run.flange_class, count)
+
+
+def _vents(study: LineStudy, evaluation: Evaluation) -> Iterator[Item]:
+    for valve in valves(study, evaluation):
+        if not (pipe := _pipe_at(evaluation.design, valve.at_m)).existing:
+            words = (
+                say("Air valve, on {size}", size=_size(pipe))
+                if valve.kind == "air"
+                else say("Drain valve, on {size}", size=_size(pipe))
+            )
+            yield Item(
+                code_of("AIR_VALVE" if valve.kind == "air" else "DRAIN", pipe.size, pipe.material), words, "supply", 1
+            )
+
+
+def lump(code: str, words: str, price: float) -> Item:
+    return Item(code, words, "turnkey", 1, price=price, source=STUDY, origin="optimised")
+
+
+def _changes(study: LineStudy, design: Design) -> Iterator[Item]:
+    for before, after in pairwise(design):
+        first, second = before.pipe, after.pipe
+        if is_change(before, after):
+            kind = "material" if first.material != second.material else "size" if first.size != second.size else "wall"
+            words = say("Change of pipe {what}", what=term(kind))
+            yield lump(code_of("CHANGE", kind), words, study.problem.rules.change_cost)
+        elif first.existing != second.existing and after.follows_on:
+            yield Item("CHANGE-TIE_IN", say("Tie-in to existing pipe"), "turnkey", 1)
+
+
+def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterator[Item]:
+    for choke in described.chokes:
+        pipe, drop = _pipe_at(design, choke.at_m), max(duty.pressure_drop_kpa for duty in choke.duties)
+        facts = {"kind": term(choke.kind), "stages": counted(choke.stages, "stage"), "size": _size(pipe), "drop": drop}
+        words = say("Choke ({kind}) of {stages}, to burn {drop:kPa}, on {size}", **facts)
+        code = code_of("CHOKE", choke.kind.replace(" ", "_"), pipe.size, pipe.material, f"X{choke.stages}")
+        if choke.is_station:
+            yield lump(code, words, study.problem.chokes.cost)
+        else:
+            yield Item(
+                code,
+                words,
+                "turnkey",
+                1,
+                included_in="TANK" if choke.kind == "tank inlet" and study.problem.sites.tank_cost else None,
+            )
+
+
+def _throttles(design: Design, described: Alternative) -> Iterator[Item]:
+    for station in described.stations:
+        if needs := [duty.held.kv_m3_h for duty in station.pumps or () if duty.held and duty.held.kv_m3_h]:
+            pipe = _pipe_at(design, station.at_m + 1e-6)
+            words = say("Control valve of Kv {kv:3}, on {size}", kv=max(needs), size=_size(pipe))
+            yield Item(code_of("VALVE", "CONTROL", pipe.size, pipe.material), words, "supply", 1)
+
+
+def _stations(study: LineStudy, price: StationPrice, described: Alternative) -> Iterator[Item]:
+    for station in described.stations:
+        yield lump("STATION", say("Pump station: fixed cost"), price.fixed)
+        machines = (
+            list(_machines(study, price, described, station)) if price.priced_power(station.shaft_power_kw) else []
+        )
+        yield from with_standby(machines, study.pumping.standby, price)
+    for _ in described.break_tanks:
+        yield lump("TANK", say("Break-pressure tank"), study.problem.sites.tank_cost)
+
+
+def _machines(study: LineStudy, price: StationPrice, described: Alternative, station: Station) -> Iterator[Item]:
+    """The price per kW covers a pump with its motor. With none, the station's cost is taken to cover those that run."""
+    offer = study.pumping.offer(described.pump)
+    count, duties = pump_count(study, offer), study.problem.line.duties
+    power = price.priced_power(1000 * station.shaft_power_kw) / 1000 / count
+    size = f"{float(f'{power:.3g}'):g}KW"
+    most = max(range(len(duties)), key=lambda n: station.duties[n].shaft_power_kw / duties[n].pumps)
+    held = station.pumps[most].held if station.pumps else None
+    head, series = held.head_m if held else station.duties[most].pump_head_m, count / max(d.pumps for d in duties)
+    facts = {"flow": described.duties[most].flow_m3_h / duties[most].pumps, "head": head / series}
+    facts["power"] = station.duties[most].shaft_power_kw / (duties[most].pumps * series)
+    words = say("Pump: {flow:m³/h}, {head:m} of head, {power:kW} at the shaft", **facts)
+    if abs(power - facts["power"]) > 0.01 * power:
+        words = joined((words, say("priced on {power:kW}", power=power)), "; ")
+    pump = Item(
+        code=code_of("PUMP", described.pump or size),
+        description=joined((words, described.pump), "; "),
+        part="supply",
+        quantity=count,
+        measures={EACH: 1.0, "kW": power},
+        price=price.per_watt * 1000 * power,
+        source=next((one.source for one in study.inputs if one.key == "pump.price"), STUDY),
+        origin="optimised",
+        included_in=None if price.per_watt else "STATION",
+    )
+    motor = motor_item(station, pump, size, power)
+    yield from (pump, motor)
+    if study.pumping.control == "speed":
+        words = say("Variable-speed drive, for {power:kW}", power=motor.measures["kW"])
+        yield Item("DRIVE" + motor.code.removeprefix("MOTOR"), words, "supply", count, measures=motor.measures)
+
+
+def motor_item(station: Station, machine: Item, size: str, power: float) -> Item:
+    """Of the machine's size and power, unless the study chooses its motors."""
+    words = say("Motor, for {power:kW} at the shaft", power=power)
+    if (chosen := station.motor) and chosen.size and chosen.rated_kw:
+        size, power = chosen.size, chosen.rated_kw
+        words = say(
+            "Motor: {standard} {size}, for {altitude:whole m} above sea level",
+            standard=chosen.standard,
+            size=size,
+            altitude=chosen.altitude_m,
+        )
+    measures, within = {EACH: 1.0, "kW": power}, machine.included_in or machine.code
+    return Item(code_of("MOTOR", size), words, "supply", machine.quantity, measures=measures, included_in=within)
+
+
+def with_standby(machines: list[Item], standby: int, price: StationPrice) -> Iterator[Item]:
+    yield from machines
+    for item in machines if standby else ():
+        words, within = say("Standby: {item}", item=item.description), item.included_in if price.per_watt else None
+        yield replace(item, description=words, quantity=standby, origin="standby", included_in=within)

@@ -1,0 +1,1 @@
+"""Engineering checks of a finished tree design, and its calculation note."""

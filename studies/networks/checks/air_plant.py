@@ -1,0 +1,112 @@
+"""The plant of dust ducts and of compressed air, in the units and fields of a result."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydraulics import air, dust
+from hydraulics.constants import GRAVITY
+from hydraulics.networks.duct_flow_split import ungated_flows
+from hydraulics.networks.evaluator import TreeEvaluation
+from optim.networks.problem import TreeAppraisal
+from studies.networks.inputs.duties import hood_rule
+from studies.networks.inputs.plant_input import Vessel
+from studies.networks.study import TreeStudy
+from studies.results import air_result
+from studies.results.result import Alternative
+
+
+def gates(done: TreeEvaluation) -> tuple[air_result.Gate, ...]:
+    tree, dynamic = done.network.tree, done.duties[0].passing.dynamic
+    return tuple(
+        air_result.Gate(
+            *(tree.nodes[gate.node], tree.links[gate.link].name, gate.draws, gate.suction, gate.suction - gate.draws),
+            k=(gate.suction - gate.draws) / float(dynamic[np.searchsorted(done.layout.link, gate.link)]),
+        )
+        for gate in done.gates
+    )
+
+
+def pressure_to_buy(study: TreeStudy, design: Alternative) -> float:
+    """In kPa: a fan's with its reserve, or a compressor's cut-out."""
+    network = study.problem.network
+    above = network.swing or (network.mover.reserve if network.mover else 0.0)
+    return max(duty.pump_pressure_kpa or 0.0 for duty in design.duties) + above / 1000
+
+
+def hoods_and_ducts(study: TreeStudy, done: TreeEvaluation) -> tuple[list[air_result.Hood], list[air_result.Duct]]:
+    network, (by_node, by_link) = done.network, ungated_flows(done)
+    standard, own = network.fluid.density / air.STANDARD_DENSITY, study.plant.dust
+    hoods = [
+        air_result.Hood(node.name, hood_rule(node.hood), 3600 * flow, 3600 * flow * standard, 3600 * real, real / flow)
+        for node, flow, real in zip(study.nodes, network.duties[0].demand.tolist(), by_node.tolist(), strict=True)
+        if node.hood
+    ]
+    ducts = []
+    for section in done.design:
+        area, mass = math.pi / 4 * section.pipe.bore**2, study.provenance[section.pipe].mass_per_metre
+        settled = area * (own.settled or 0) * own.bulk_density if own and own.bulk_density else None
+        load = None if mass is None or settled is None else GRAVITY * (mass + settled)
+        name, velocity = network.tree.links[section.link].name, float(by_link[section.link]) / area
+        ducts.append(air_result.Duct(name, velocity, mass, settled, load))
+    return hoods, ducts
+
+
+def dust_system(study: TreeStudy, done: TreeEvaluation) -> air_result.DustSystem:
+    network, plant, state = done.network, study.plant, done.duties[0]
+    assert network.mover
+    flow, standard, own = state.duty.flow, network.fluid.density / air.STANDARD_DENSITY, plant.dust
+    parts = state.lift, plant.added, network.mover.reserve
+    collector, (hoods, ducts) = None, hoods_and_ducts(study, done)
+    if plant.cloth and plant.cloth.air_to_cloth:
+        area, each = flow / plant.cloth.air_to_cloth, plant.cloth.cartridge_area
+        collector = air_result.Collector(
+            60 * plant.cloth.air_to_cloth, area, math.ceil(round(area / each, 6)) if each else None
+        )
+    return air_result.DustSystem(
+        air_pressure_kpa=network.atmosphere / 1000,
+        air_density_kg_m3=network.fluid.density,
+        standard_density_kg_m3=air.STANDARD_DENSITY,
+        hoods=tuple(hoods),
+        ducts=tuple(ducts),
+        fan=air_result.Fan(
+            3600 * flow, 3600 * flow * standard, *parts, sum(parts), sum(parts) / standard, done.shaft_power / 1000
+        ),
+        collector=collector,
+        settling_velocity_m_s=dust.settling_velocity(own.size, own.density, network.fluid)
+        if own and own.size and own.density
+        else None,
+    )
+
+
+def air_plant(study: TreeStudy, appraisal: TreeAppraisal) -> air_result.AirPlant:
+    done, network, plant = appraisal.evaluation, appraisal.evaluation.network, study.plant
+    root, mover = network.tree.root, network.mover
+    state, flow = max(done.duties, key=lambda state: state.need[root]), max(duty.flow for duty in network.duties)
+    supply = float(state.pressure[root])
+    discharge = plant.added + state.lift + network.swing if mover else None
+    idle = sum(mover.power(duty.flow, 0.0) * network.joules_per_watt(duty) for duty in network.duties) if mover else 0.0
+    return air_result.AirPlant(
+        air_pressure_kpa=network.atmosphere / 1000,
+        supply_kpa=supply / 1000,
+        drop_kpa=(supply - float(state.pressure[state.critical])) / 1000,
+        discharge_kpa=discharge and discharge / 1000,
+        drop_energy_npv=float((done.yearly_energy - idle) @ study.problem.economics.energy_values) if mover else None,
+        dryer_m3_h=3600 * (plant.dryer.flow or flow) * math.prod(plant.dryer.factors) if plant.dryer else None,
+        receiver=next(_receiver(plant.receiver, flow, discharge or supply), None),
+    )
+
+
+def _receiver(vessel: Vessel | None, flow: float, highest: float) -> Iterator[air_result.Receiver]:
+    if vessel:
+        flow, gauge = vessel.flow or flow, vessel.design_pressure or highest
+        volume = air.receiver_volume(flow, vessel.flow_pressure, vessel.warming, vessel.cycle, vessel.swing)
+        built = volume * (1 + vessel.spare)
+        diameter, stress = vessel.diameter or air.receiver_diameter(built, vessel.slenderness), vessel.allowable_stress
+        thin = stress is not None and gauge <= 0.385 * stress  # beyond which the rule does not hold
+        shell = (
+            1000 * (air.shell_thickness(gauge, diameter / 2, stress) + vessel.corrosion) if stress and thin else None
+        )
+        height = built / (math.pi / 4 * diameter**2)
+        yield air_result.Receiver(3600 * flow, volume, built, 1000 * diameter, 1000 * height, gauge / 1000, shell)

@@ -1,0 +1,236 @@
+"""The calculation note of a tree. Each check is shown where it governs, and its result is the evaluator's own."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydraulics.air import FREE_AIR_PRESSURE, HEAT_RATIO, REFERENCE_TEMPERATURE
+from hydraulics.constants import ZERO_CELSIUS
+from hydraulics.networks.evaluator import TreeEvaluation, TreeState, too_fast, too_slow
+from hydraulics.networks.network import TOLERANCE
+from optim.networks.problem import TreeAppraisal
+from studies.common.checks import cost_note
+from studies.common.checks.steps import Value, against, density, in_duty, length, pressure, ratio, small, speed, step
+from studies.common.findings.naming import material_name, pipe_name
+from studies.language.phrases import joined, say
+from studies.lines.checks import site_note
+from studies.lines.checks.flow_note import G, newtonian_factor
+from studies.lines.checks.pipe_note import less_margin, rating_steps
+from studies.networks.findings.alternatives import critical_links, governing, moved_by
+from studies.networks.study import TreeStudy
+from studies.results.air_result import AirPlant, DustSystem
+from studies.results.line_result import Check, Step
+from studies.results.result import Alternative
+
+_EMPIRICAL = "450 × {q}^1.85 × {l} / ({d}^5 × {p})"
+
+
+def calculation_note(
+    study: TreeStudy, appraisal: TreeAppraisal, described: Alternative, dust: DustSystem | None, plant: AirPlant | None
+) -> tuple[Check, ...]:
+    done, moved = appraisal.evaluation, moved_by(study.problem.network)
+    return (
+        *_velocities(done),
+        _friction(done),
+        _path(study, done),
+        *site_note.motor(described.stations, say("At the machine")),
+        *_ratings(done),
+        *_collector(study, dust),
+        *_vessels(study, plant),
+        cost_note.life_cycle_cost(study, appraisal.costs, done.yearly_energy, moved, described),
+    )
+
+
+def _where(done: TreeEvaluation, index: int, state: TreeState | None) -> str:
+    section = done.design[index]
+    link = say('in link "{link}"', link=done.network.tree.links[section.link].name)
+    return joined((pipe_name(section.pipe), link, in_duty(state.duty.name) if state else ""), ", ")
+
+
+def _velocity(done: TreeEvaluation, state: TreeState, index: int) -> Step:
+    """From the flow as it is in the pipe."""
+    bore, velocity = done.design[index].pipe.bore, float(state.passing.velocity[index])
+    values = {"Q": (3600 * velocity * math.pi / 4 * bore**2, "5g m³/h"), "D": small(bore)}
+    return step(say("Velocity"), "V", "4 × {Q} / (π × {D}²)", speed(velocity), values)
+
+
+def _velocities(done: TreeEvaluation) -> Iterator[Check]:
+    speeds, limits = np.array([state.passing.velocity for state in done.duties]), done.network.limits
+    for name, key, limit, worst, breaks in (
+        (say("Highest velocity"), "limits.max_velocity", limits.max_velocity, speeds.argmax(), too_fast),
+        (
+            say("Lowest velocity"),
+            "limits.min_velocity",
+            limits.min_velocity,
+            np.where(speeds, speeds, np.inf).argmin(),
+            too_slow,
+        ),
+    ):
+        if 0 < limit < math.inf:
+            duty, index = divmod(int(worst), speeds.shape[1])
+            state, holds = done.duties[duty], not breaks(done.network, speeds).any()
+            verdict = against(speed(float(speeds[duty, index])), speed(limit), holds, most=breaks is too_fast)
+            source = say("Continuity. The limit is {key}.", key=key)
+            yield Check(name, _where(done, index, state), (_velocity(done, state, index),), verdict, holds, source)
+
+
+def _friction(done: TreeEvaluation) -> Check:
+    """In the section of the critical path that loses most."""
+    network, state = done.network, governing(done)
+    index = int(
+        np.where(
+            np.isin(done.layout.link, critical_links(done, state)) & (state.flow > 0), state.loss, -np.inf
+        ).argmax()
+    )
+    index = index if state.flow[index] else int(state.loss.argmax())
+    section, passed, margin = done.design[index], state.passing, network.friction_margin
+    velocity, straight = float(passed.velocity[index]), float(passed.gradient[index]) * section.length
+    values: dict[str, Value] = {
+        "ρ": density(2 * float(passed.dynamic[index]) / velocity**2),
+        "μ": (network.fluid.viscosity * 1000, "5g mPa·s"),
+        "V": speed(velocity),
+        "D": small(section.pipe.bore),
+        "ε": small(section.pipe.roughness_aged),
+        "L": length(section.length),
+        "Re": (float(passed.reynolds[index]), "whole"),
+        "f": (float(passed.friction_factor[index]), "4"),
+        "m": ratio(margin),
+    }
+    steps, what = [_velocity(done, state, index)], say("Loss in straight pipe")
+    if network.headloss == "empirical":
+        bare = {"q": 1000 * state.flow[index], "l": section.length, "d": 1000 * section.pipe.bore, "m": margin}
+        bare["p"] = network.line_pressure[section.link] / 1e5
+        expression = "100000 × " + "(1 + {m}) × " * bool(margin) + _EMPIRICAL
+        steps.append(step(what, "Δp", expression, pressure(straight), {name: ratio(v) for name, v in bare.items()}))
+        source = say(
+            "An empirical rule, second-hand: Pa, from q in L/s of free air, l in m, d in mm and p in bar absolute."
+        )
+    else:
+        factor, source = step(say("Friction factor"), "f", "", values["f"]), say("f is from Churchill (1977).")
+        if network.headloss != "churchill":
+            by_coefficient = network.headloss == "hazen-williams"
+            factor, source = newtonian_factor(by_coefficient, float(state.flow[index]), section.pipe, values)
+        darcy = "(1 + {m}) × " * bool(margin) + "{f} × {L} × {ρ} × {V}² / (2 × {D})"
+        steps += [step(say("Reynolds number"), "Re", "{ρ} × {V} × {D} / {μ}", values["Re"], values), factor]
+        steps.append(step(what, "Δp", darcy, pressure(straight), values))
+        source = joined(("Darcy–Weisbach.", source))
+    if abs(state.loss[index] - straight) > 1e-3:
+        steps.append(step(say("With its fittings"), "Δp′", "", pressure(float(state.loss[index]))))
+    return Check(say("Friction, aged"), _where(done, index, state), tuple(steps), None, None, source)
+
+
+def _path(study: TreeStudy, done: TreeEvaluation) -> Check:
+    network, tree, state, mover = done.network, done.network.tree, governing(done), done.network.mover
+    node, lost = state.critical, float(state.link_loss[critical_links(done, state)].sum())
+    has, needs = float(state.pressure[node]), float(state.duty.least[node])
+    values: dict[str, Value] = {
+        "ΣΔp": pressure(lost),
+        "ρ": density(network.fluid.density),
+        "g": G,
+        "z": length(float(tree.elevation[node])),
+        "z₀": length(network.level / (network.weight or 1)),
+        "pn": pressure(needs),
+        "p₀": pressure(float(state.pressure[tree.root])),
+        "pc": pressure(study.plant.added),
+        "P": (state.shaft_power / 1000, "4 kW"),
+        "Q": (3600 * state.duty.flow, "5g m³/h"),
+        "η": ratio(mover.efficiency if mover else 1),
+        "Δp": pressure(state.lift + study.plant.added * (network.medium == "ducts")),
+    }
+    steps, verdict, holds = [step(say("Loss on the critical path"), "ΣΔp", "", values["ΣΔp"])], None, None
+    source = say("The critical path leads to the node with least in hand.")
+    if not mover:
+        start = "{ρ} × {g} × ({z₀} − {z})" if network.weight else "{p₀}"
+        steps.append(
+            step(
+                say("Pressure at the node"),
+                "p",
+                f"{start} − {{ΣΔp}}",
+                pressure(has),
+                values if abs(has) > 1e-2 * lost else None,
+            )
+        )
+        holds = has >= needs - TOLERANCE
+        verdict = against(pressure(has), pressure(needs), holds, most=False)
+    elif network.medium == "compressed air":
+        values["w"] = pressure(mover.base + mover.slope * state.lift)
+        steps.append(step(say("Work for each volume of free air"), "w", "", values["w"]))
+        steps.append(step(say("Shaft power"), "P", "{Q} × {w} / {η}", values["P"], values))
+        facts = {"k": HEAT_RATIO, "free": FREE_AIR_PRESSURE / 1000, "warm": REFERENCE_TEMPERATURE - ZERO_CELSIUS}
+        source += say(
+            " w is isentropic, in one stage, with k = {k:g}. Free air is at {free:g kPa} and {warm:g °C}.", **facts
+        )
+    elif state.shaft_power:
+        lift = "{ΣΔp} + {pn} + {ρ} × {g} × ({z} − {z₀})" if network.weight else "{ΣΔp} + {pc}"
+        steps.append(step(say("Pressure to be given"), "Δp", lift, values["Δp"], values))
+        steps.append(step(say("Shaft power"), "P", "{Q} × {Δp} / {η}", values["P"], values))
+    where = joined((say('node "{node}"', node=tree.nodes[node]), in_duty(state.duty.name)), ", ")
+    return Check(say("Critical path"), where, tuple(steps), verdict, holds, source)
+
+
+def _ratings(done: TreeEvaluation) -> Iterator[Check]:
+    """For each material, where it has least in hand."""
+    limits, pipes = done.network.limits, done.layout.pipes
+    allowed = done.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
+    used = done.highest / np.maximum(allowed, 1e-9)
+    for material in dict.fromkeys(pipe.material for pipe in pipes if math.isfinite(pipe.rating)):
+        own = done.by_pipe([pipe.material == material and math.isfinite(pipe.rating) for pipe in pipes])
+        index = int(np.where(own, used, -np.inf).argmax())
+        pipe, highest, most = done.design[index].pipe, float(done.highest[index]), float(allowed[index])
+        (rating, source), holds = rating_steps(pipe), highest <= most + TOLERANCE
+        steps = (
+            *rating,
+            *less_margin(limits, "PR", pipe.rating),
+            step(say("Highest pressure"), "p", "", pressure(highest)),
+        )
+        name, verdict = (
+            say("Pressure rating of {material}", material=material_name(pipe)),
+            against(pressure(highest), pressure(most), holds),
+        )
+        yield Check(name, _where(done, index, None), steps, verdict, holds, source)
+
+
+def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:
+    cloth = study.plant.cloth
+    if dust and dust.collector and cloth:
+        values: dict[str, Value] = {
+            "Q": (dust.fan.flow_m3_h, "5g m³/h of air"),
+            "vf": (dust.collector.air_to_cloth_m_min, "4 m/min"),
+        }
+        rule = "2.878 A B T^−0.2335 L^−0.06021 (0.7471 + 0.0853 ln D)" * bool(cloth.factors)
+        steps = (
+            step(say("Air-to-cloth ratio"), "vf", rule, values["vf"]),
+            step(say("Area of cloth"), "AF", "{Q} / {vf}", (dust.collector.cloth_m2, "4 m²"), values),
+        )
+        source = say(
+            "A rule for pulse-jet filters, second-hand: feet a minute, from T in °F, L in grains a cubic foot "
+            "and D in µm."
+        )
+        yield Check(
+            say("Collector"), "", steps, None, None, source if cloth.factors else say("The ratio is the study's.")
+        )
+
+
+def _vessels(study: TreeStudy, plant: AirPlant | None) -> Iterator[Check]:
+    vessel, built = study.plant.receiver, plant.receiver if plant else None
+    if not (vessel and built):
+        return
+    values: dict[str, Value] = {
+        "q": (built.flow_m3_h, "5g m³/h of air"),
+        "p": pressure(vessel.flow_pressure),
+        "kT": ratio(vessel.warming),
+        "tc": (vessel.cycle, "5g s"),
+        "Δp": pressure(vessel.swing),
+        "P": pressure(1000 * built.design_pressure_kpa),
+        "R": small(built.diameter_mm / 2000),
+        "S": ((vessel.allowable_stress or 0) / 1e6, "5g MPa"),
+        "c": small(vessel.corrosion),
+    }
+    steps = [
+        step(say("Volume"), "V", "0.25 × {q} × {p} × {kT} × {tc} / {Δp}", (built.volume_m3, "4 m³ of air"), values)
+    ]
+    if built.shell_mm:
+        steps.append(step(say("Shell"), "t", "{P} × {R} / ({S} − 0.6 × {P}) + {c}", (built.shell_mm, "4 mm"), values))
+    source = say("The compressor loads at most once in tc, over the swing Δp. The shell is by the rule of ASME VIII-1.")
+    yield Check(say("Receiver"), "", tuple(steps), None, None, source)

@@ -1,0 +1,1 @@
+"""Descriptions of a solved tree. They neither run the optimiser nor calculate hydraulics."""

@@ -1,0 +1,169 @@
+"""Warnings on a design of a tree: where it has nothing in hand, and where a method is outside its range."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hydraulics.constants import Array
+from hydraulics.networks.evaluator import TreeEvaluation
+from studies.common.findings.naming import pipe_name
+from studies.language.phrases import counted, in_quotes, say
+from studies.lines.checks.pump_checks import SHUT_OFF_RATIO
+from studies.lines.findings.design_warnings import HEAD_IN_HAND, friction_ranges, thin_walls, unconfirmed_pipes
+from studies.lines.findings.explanation import kpa
+from studies.lines.findings.pump_warnings import motor_too_large
+from studies.networks.checks.air_plant import hoods_and_ducts
+from studies.networks.study import TreeStudy
+from studies.results.air_result import AirPlant, Gate
+from studies.results.line_result import Station, Surge
+
+_SQUEEZED = 0.1  # of the absolute pressure, up to which air is taken as if it kept its density; assumed
+
+
+def cautions(
+    study: TreeStudy, done: TreeEvaluation, surge: Surge | None, stations: Sequence[Station], gates: Sequence[Gate]
+) -> Iterator[str]:
+    network, pipes = done.network, done.layout.pipes
+    yield from _imbalance(study, done, gates)
+    if surge:
+        yield from _surge(done, surge)
+        yield from _standing(done)
+        yield from _low_nodes(done)
+    else:
+        yield from _of_air(study, done)
+    yield from motor_too_large(stations)
+    yield from thin_walls(network.limits, pipes)
+    if network.headloss != "empirical":
+        reynolds = np.concatenate([state.passing.reynolds for state in done.duties])
+        by_coefficient = network.headloss == "hazen-williams"
+        fluid = network.fluid, study.temperature
+        yield from friction_ranges(by_coefficient, *fluid, reynolds[reynolds > 0], pipes, "network.headloss")
+    yield from unconfirmed_pipes(study, pipes)
+
+
+def air_plant_cautions(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
+    vessel, highest = plant.receiver, plant.discharge_kpa or plant.supply_kpa
+    if plant.dryer_m3_h and plant.dryer_m3_h < 3600 * max(duty.flow for duty in study.problem.network.duties) * 0.999:
+        yield say(
+            "The dryer is smaller than the flow. dryer.factors multiply the flow: if the maker's factors derate the "
+            "dryer's capacity, give their reciprocals."
+        )
+    if vessel and vessel.design_pressure_kpa < highest:
+        yield say(
+            "The receiver is designed for {design:whole kPa}, and will hold {highest:whole kPa}. Raise "
+            "receiver.design_pressure.",
+            design=vessel.design_pressure_kpa,
+            highest=highest,
+        )
+    if vessel and vessel.shell_mm:
+        yield say("The receiver's shell is a first figure. A pressure vessel must be designed and certified to a code.")
+
+
+def _imbalance(study: TreeStudy, done: TreeEvaluation, gates: Sequence[Gate]) -> Iterator[str]:
+    if not gates:
+        return
+    worst, (hoods, ducts) = max(gates, key=lambda gate: gate.loss_pa), hoods_and_ducts(study, done)
+    starved, slowest = min(hoods, key=lambda hood: hood.ungated_share), min(ducts, key=lambda d: d.ungated_velocity_m_s)
+    silts = say(
+        ' Duct "{link}" would run at {velocity:m/s}, below limits.min_velocity.',
+        link=slowest.link,
+        velocity=slowest.ungated_velocity_m_s,
+    )
+    yield say(
+        'The ducts are out of balance, and need {gates}. At node "{node}", "{link}" needs {branch:whole Pa of air} '
+        'and the worst branch {junction:whole Pa of air}. With no gates, hood "{hood}" would draw only {share:%} of '
+        "its flow.",
+        gates=counted(len(gates), "gate"),
+        node=worst.node,
+        link=worst.link,
+        branch=worst.branch_pa,
+        junction=worst.junction_pa,
+        hood=starved.name,
+        share=starved.ungated_share,
+    ) + silts * (slowest.ungated_velocity_m_s < done.network.limits.min_velocity)
+
+
+def _link(done: TreeEvaluation, index: int) -> str:
+    return done.network.tree.links[done.design[index].link].name
+
+
+def _surge(done: TreeEvaluation, surge: Surge) -> Iterator[str]:
+    closure = surge.closure_time_s
+    stop = say("If the flow stops in {time:g s}", time=closure) if closure else say("If the flow stops at once")
+    index, own = max(enumerate(surge.sections), key=lambda pair: pair[1].highest_kpa - (pair[1].allowed_kpa or np.inf))
+    if not own.holds:
+        pipe = done.design[index].pipe
+        yield say(
+            '{stop}, surge may bring {peak} in link "{link}", where {pipe} may take {allowed}.{rigid} Set limits.surge '
+            "to true to design for that. This is a screen, not a transient analysis.",
+            stop=stop,
+            peak=kpa(1000 * own.highest_kpa),
+            link=_link(done, index),
+            pipe=pipe_name(pipe),
+            allowed=kpa(1000 * (own.allowed_kpa or 0)),
+            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") * pipe.rigid,
+        )
+    if surge.column_separation_m:
+        yield say(
+            "{stop}, surge may pull the pressure down to the vapour pressure {places}. Column separation can follow, "
+            "with a harder blow than the screen shows. Have a transient analysis made, and plan for air valves, a "
+            "vessel or a slower stop.",
+            stop=stop,
+            places=say("in links of {length:whole m} in all", length=surge.column_separation_m),
+        )
+
+
+def _over_rating(done: TreeEvaluation, by_link: Array) -> str | None:
+    over = by_link[done.layout.link] - done.by_pipe([pipe.rating for pipe in done.layout.pipes])
+    index = int(over.argmax())
+    if over[index] <= 1:
+        return None
+    pipe = done.design[index].pipe
+    facts = {"pressure": kpa(over[index] + pipe.rating), "link": _link(done, index), "rating": kpa(pipe.rating)}
+    return say('{pressure} in link "{link}", where {pipe} is rated {rating}', pipe=pipe_name(pipe), **facts)
+
+
+def _standing(done: TreeEvaluation) -> Iterator[str]:
+    network = done.network
+    closed = network.level + SHUT_OFF_RATIO * max(state.lift for state in done.duties)
+    if network.mover and (over := _over_rating(done, network.shut_in_pressure + closed - network.shut_in_level)):
+        yield say(
+            "Against a closed valve, the pump's shut-off head ({head}) would put {over}. {remedy}",
+            head=say("assumed {ratio:%} of its duty head", ratio=SHUT_OFF_RATIO),
+            over=over,
+            remedy=say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin."),
+        )
+    if not network.limits.shut_in and (over := _over_rating(done, network.shut_in_pressure)):
+        yield say(
+            "Left full and standing, the line would hold {over}. Set limits.shut_in to true to design for that.",
+            over=over,
+        )
+
+
+def _low_nodes(done: TreeEvaluation) -> Iterator[str]:
+    network, tree = done.network, done.network.tree
+    lowest = np.min([state.pressure for state in done.duties], axis=0)
+    lowest[tree.root] = np.inf
+    passed = np.array([bool(children) for children in tree.children])
+    if len(bare := np.flatnonzero(passed & (lowest < HEAD_IN_HAND * network.weight * (1 - 1e-6)))):
+        yield say(
+            "There is no pressure in hand at {nodes:list}: {lowest} at its lowest, so air can gather and the flow can "
+            'go slack. Set limits.min_pressure, for example to "2 m".',
+            nodes=[in_quotes(tree.nodes[node]) for node in bare[np.argsort(lowest[bare])]],
+            lowest=kpa(lowest[bare].min()),
+        )
+    if lowest.min() + network.atmosphere < (network.fluid.vapour_pressure or 0):
+        yield say(
+            'At node "{node}" the liquid would boil. Raise its min_pressure.', node=tree.nodes[int(lowest.argmin())]
+        )
+
+
+def _of_air(study: TreeStudy, done: TreeEvaluation) -> Iterator[str]:
+    network = done.network
+    if network.medium == "ducts" and done.duties[0].lift + study.plant.added > _SQUEEZED * network.atmosphere:
+        yield say(
+            "The fan's suction is over a tenth of the air's pressure. The air then expands, which is not modelled."
+        )
+    grades = {study.provenance[pipe].grade or pipe.material for pipe in done.layout.pipes}
+    if network.medium == "compressed air" and any("PVC" in grade.upper() for grade in grades):
+        yield say("PVC shatters under compressed air, and must not be used for it. Take it out of materials.")

@@ -1,0 +1,126 @@
+"""The answer for a tree in plain words."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from optim.networks.families import Findings
+from studies.language.phrases import counted, in_quotes, joined, say
+from studies.lines.findings.recommendation import against_given, cost_in_words
+from studies.networks.checks.air_plant import pressure_to_buy
+from studies.networks.study import TreeStudy
+from studies.results.result import Alternative
+
+_SIZES_IN_WORDS = 4
+
+
+def recommendation(
+    study: TreeStudy, found: Findings, ranking: Sequence[Alternative], gap: float, proven: bool
+) -> list[str]:
+    first, problem = ranking[0], found.problem
+    terms = [say("with links split or whole") if problem.split else say("with one pipe in each link")]
+    terms += [say("with each group in one size")] * bool(problem.groups)
+    if problem.max_gates is not None:
+        few = say("with at most {gates}", gates=counted(problem.max_gates, "gate"))
+        terms.append(few if problem.max_gates else say("with no gate"))
+    own = say('Your own design "{name}" is the cheapest.', name=first.name) * (first.origin == "given")
+    said = [
+        joined((own, _layout(first), _drive(study, first), _to_buy(study, first))),
+        cost_in_words(study, first, terms, gap, proven),
+    ]
+    return [*said, *filter(None, [_balance(study, found, ranking)]), *against_given(study, ranking)]
+
+
+def _layout(first: Alternative) -> str:
+    new = [section for section in first.sections if not section.existing]
+    if not new:
+        return say("The existing pipe is enough.")
+    lengths: Counter[str] = Counter()
+    for section in sorted(new, key=lambda section: -section.bore_mm):
+        lengths[section.label] += section.length_m  # type: ignore[assignment]
+    totals = [say("{length:whole m} of {pipe}", length=length, pipe=name) for name, length in lengths.items()]
+    if len(totals) > _SIZES_IN_WORDS:
+        facts = {"length": lengths.total(), "count": len(totals), "widest": next(iter(lengths)), "last": [*lengths][-1]}
+        totals = [say("{length:whole m} of pipe in {count} sizes, from {widest} down to {last}", **facts)]
+    beside = [in_quotes(section.link or "") for section in new if section.parallel]
+    twins = say("A new pipe goes beside the existing one in {links:list}.", links=beside) * bool(beside)
+    return joined((say("Lay {totals:list}, as the schedule gives link by link.", totals=totals), twins))
+
+
+def _drive(study: TreeStudy, first: Alternative) -> str:
+    medium, duty = (
+        study.problem.network.medium,
+        max(first.duties, key=lambda one: (one.shaft_power_kw, -one.choke_head_m)),
+    )
+    facts = {"flow": duty.flow_m3_h, "power": duty.shaft_power_kw, "node": duty.critical_node}
+    if medium == "ducts":
+        return say(
+            "The fan must give {pressure:whole Pa of air} at {flow:m³/h of air}, which takes {power:kW} at the "
+            'shaft. Hood "{node}" sets that.',
+            pressure=1000 * (duty.pump_pressure_kpa or 0),
+            **facts,
+        )
+    if duty.pump_pressure_kpa:
+        return say(
+            "The compressor must give {pressure:whole kPa} at {flow:m³/h of air} of free air, which takes {power:kW} "
+            'at the shaft. Node "{node}" sets that.',
+            pressure=duty.pump_pressure_kpa,
+            **facts,
+        )
+    if duty.pump_head_m:
+        return say(
+            'The pump must give {head:m} of head at {flow:m³/h}, which takes {power:kW} at the shaft. Node "{node}" '
+            "sets that.",
+            head=duty.pump_head_m,
+            **facts,
+        )
+    return say('It needs nothing but the pressure of its source. Node "{node}" has least in hand.', **facts)
+
+
+def _to_buy(study: TreeStudy, first: Alternative) -> str:
+    """A fan is bought with its reserve, and a compressor for its cut-out."""
+    pressure, power = pressure_to_buy(study, first), sum(station.shaft_power_kw for station in first.stations)
+    if not (study.plant.mover and study.plant.mover.reserve):
+        return ""
+    if study.problem.network.medium == "ducts":
+        return say(
+            "With its reserve, buy it for {pressure:whole Pa of air} and {power:kW}.",
+            pressure=1000 * pressure,
+            power=power,
+        )
+    return say(
+        "It runs from there up to its cut-out, so buy it for {pressure:whole kPa} and {power:kW}.",
+        pressure=pressure,
+        power=power,
+    )
+
+
+def _balance(study: TreeStudy, found: Findings, ranking: Sequence[Alternative]) -> str:
+    first, free = ranking[0], found.any_gates
+    if first.gates is None:
+        return ""
+    share, said = study.problem.network.balance, []
+    if first.gates:
+        fewest = say(" No choice of these sizes needs fewer.") * (
+            bool(free) and found.fewest_proven and len(first.gates) == found.problem.max_gates
+        )
+        said.append(
+            say(
+                "It needs {gates} to be balanced within {share:g%}.",
+                gates=counted(len(first.gates), "gate"),
+                share=share,
+            )
+            + fewest
+        )
+    else:
+        said.append(say("Its sizes balance every junction within {share:g%}, with no gate.", share=share))
+    if free and first.life_cycle_cost - free.costs.life_cycle >= 0.5:
+        said.append(
+            say(
+                "With {gates} it would cost {saving:whole} {money} less, before their own price: set design.balance to "
+                "false for that.",
+                gates=counted(len(free.evaluation.gates), "gate"),
+                saving=first.life_cycle_cost - free.costs.life_cycle,
+                money=study.currency,
+            )
+        )
+    return joined(said)

@@ -1,0 +1,198 @@
+"""An EPANET file as the parts of a tree. What is not modelled is refused by name."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hydraulics.constants import GRAVITY
+from hydraulics.liquids import Liquid
+from studies.errors import quoted
+from studies.language.phrases import in_quotes, say
+from studies.networks.inputs.topology import Drawn, Parts, names
+from studies.readers import epanet, units
+from studies.readers.epanet import EpanetFile
+from studies.schema import material_schema, tree_schema
+from studies.schema.fields import Measured, text
+from studies.schema.reading import Reading
+
+_HEADLOSS = {"H-W": "hazen-williams", "D-W": "darcy-weisbach", "C-M": "darcy-weisbach"}
+_NARROWEST = 0.001  # metres; less is a placeholder
+
+
+def unmodelled(file: EpanetFile) -> list[str]:
+    """Each kind of part that stops it being sized, with their names."""
+    sources, feeding = [node.name for node in file.nodes if node.head is not None], _source_pumps(file)
+    parts = {
+        "more than one reservoir or tank": sources * bool(sources[1:]),
+        "pumps away from the source": [one.name for one in file.links if one.kind == "pump" and one not in feeding],
+        "valves": [link.name for link in file.links if link.kind == "valve"],
+        "inflows at junctions": [node.name for node in file.nodes if node.demand < 0],
+        **file.others,
+    }
+    return [f"{kind} ({names(own)})" for kind, own in parts.items() if own]
+
+
+def epanet_parts(reading: Reading, file: EpanetFile, all_existing: bool, fluid: Liquid) -> Parts:
+    parts = Parts(reading, file=file.file, headloss=_HEADLOSS[file.headloss])
+    reading.warn(*file.warnings, *_cautions(file, fluid))
+    if others := unmodelled(file):
+        parts.of_whole(f"has parts that are not modelled: {'; '.join(others)}. Take them out, or size each zone alone.")
+    nodes, pumps = {node.name: node for node in file.nodes}, _source_pumps(file)
+    if pumps:
+        well = nodes.pop(pumps[0].start)
+        nodes[pumps[0].end] = replace(nodes[pumps[0].end], head=well.head)
+        if reading.document.data.get("pump") is None:
+            reading.lacks(("pump",), f"is missing, and the file has pump {quoted(pumps[0].name)}. Add `pump: {{}}`.")
+        reading.warn(say("The file's pump is sized anew by the pump block, and its curve is not used."))
+    kept = [link for link in file.links if link not in pumps and link.status != "CLOSED"]
+    runs, joints = _runs(kept, nodes)
+    called = _called([(node.name, node.note.get("name")) for node in nodes.values() if node.name not in joints])
+    for node in (node for node in nodes.values() if node.name not in joints):
+        least, elevation = _figure(node.note, "min_pressure"), _figure(node.note, "elevation")
+        parts.lines["nodes", len(parts.nodes)] = node.line
+        parts.nodes.append(
+            tree_schema.Node.model_construct(
+                name=called[node.name],
+                elevation=node.elevation if elevation is None else elevation,
+                demand=max(node.demand, 0.0),
+                head=node.head,
+                min_pressure=None if least is None else Measured(least, units.PRESSURE),
+            )
+        )
+    links = _called([(run[0].name, run[0].note.get("link")) for run in runs])
+    for index, run in enumerate(runs):
+        first, along = run[0], [pipe for pipe in run if pipe is run[0] or not pipe.note.get("beside")]
+        is_old = all_existing or first.note.get("existing") is True
+        parts.lines["links", index] = first.line
+        parts.one_way |= {index} if first.status == "CV" else set()
+        parts.drawn[index] = [Drawn(pipe.length, pipe.diameter, pipe.note) for pipe in run]
+        parts.links.append(
+            tree_schema.Link.model_construct(
+                name=links[first.name],
+                start=called[first.start],
+                to=called[along[-1].end],
+                length=sum(pipe.length for pipe in along) or 1.0,
+                k=sum(pipe.k for pipe in along),
+                existing=material_schema.InGround() if is_old else None,
+                parallel=first.note.get("parallel") is True,
+                group=_text(first.note.get("group")),
+            )
+        )
+        parts.drawn[index][0] = replace(parts.drawn[index][0], note=first.note | _surface(file, first))
+    return parts
+
+
+def as_in_the_file(parts: Parts, index: int, block: material_schema.InGround) -> material_schema.InGround:
+    """An existing pipe, with the file's bore and surface wherever the study does not give its own."""
+    first, *others = parts.drawn[index]
+    if block.bore or block.od or block.size:
+        found: dict[str, Any] = {}
+    elif (first.bore or 0) < _NARROWEST or any(not one.note.get("beside") for one in others):
+        parts.fault("links", index, f"{quoted(parts.links[index].name)} is existing, and has no one diameter. Give it.")
+        found = {"bore": 1.0}
+    else:
+        found = {"bore": first.bore}
+    found |= {name: first.note["surface"] for name in ("roughness", "hazen_williams") if first.note.get("of") == name}
+    if rating := _figure(first.note, "rating"):
+        found["rating"] = Measured(rating, units.PRESSURE)
+    return block.model_copy(update={name: value for name, value in found.items() if getattr(block, name) is None})
+
+
+def _surface(file: EpanetFile, pipe: epanet.Link) -> dict[str, Any]:
+    """Manning's n becomes the roughness that loses as much in fully rough flow."""
+    if not (pipe.roughness and pipe.diameter):
+        return {"of": None}
+    if file.headloss != "C-M":
+        return {"of": "hazen_williams" if file.headloss == "H-W" else "roughness", "surface": pipe.roughness}
+    factor = 8 * GRAVITY * max(pipe.roughness, 1e-3) ** 2 / math.cbrt(pipe.diameter / 4)
+    return {"of": "roughness", "surface": 3.7 * pipe.diameter * 10 ** (-0.5 / math.sqrt(factor))}
+
+
+def _source_pumps(file: EpanetFile) -> list[epanet.Link]:
+    """Those that alone lead from a reservoir or a tank, all to one junction."""
+    sources = [node.name for node in file.nodes if node.head is not None]
+    leaving = [link for link in file.links if {link.start, link.end} & set(sources[:1])]
+    alike = {(link.kind, link.start, link.end) for link in leaving}
+    fits = len(alike) == 1 and leaving[0].kind == "pump" and leaving[0].end not in sources
+    return leaving if fits else []
+
+
+def _runs(links: list[epanet.Link], nodes: dict[str, epanet.Node]) -> tuple[list[list[epanet.Link]], set[str]]:
+    """The pipes of each link, and the joints inside them. Only our own export has more than one pipe in a link."""
+    touching: dict[str, int] = defaultdict(int)
+    for link in links:
+        touching[link.start] += 1
+        touching[link.end] += 1
+    runs: list[list[epanet.Link]] = []
+    joints = set()
+    for link in links:
+        last = runs[-1][-1] if runs and link.note.get("link") == runs[-1][-1].note.get("link", ()) else None
+        joint = nodes[link.start]
+        if (
+            last
+            and link.note.get("beside")
+            and last.note.get("existing")
+            and (last.start, last.end) == (link.start, link.end)
+        ):
+            runs[-1].append(link)
+        elif (
+            last
+            and last.end == link.start
+            and joint.note.get("joint")
+            and not joint.demand
+            and touching[joint.name] == 2
+        ):
+            runs[-1].append(replace(link, note=link.note | {"beside": False}))
+            joints.add(joint.name)
+        else:
+            runs.append([link])
+    return runs, joints
+
+
+def _called(pairs: list[tuple[str, object]]) -> dict[str, str]:
+    """By ID: the name that our export noted, unless an edit has made two alike."""
+    noted = {identifier: _text(name) or identifier for identifier, name in pairs}
+    return noted if len(set(noted.values())) == len(noted) else {identifier: identifier for identifier in noted}
+
+
+def _text(value: object) -> str | None:
+    try:
+        return text(value)
+    except ValueError:
+        return None
+
+
+def _figure(note: dict[str, Any], name: str) -> float | None:
+    value = note.get(name)
+    return float(value) if isinstance(value, int | float) and abs(value) < 1e12 else None
+
+
+def _cautions(file: EpanetFile, fluid: Liquid) -> Iterator[str]:
+    peak, mean = (sum(max(getattr(node, name), 0) for node in file.nodes) for name in ("demand", "mean_demand"))
+    if mean < peak * (1 - 1e-6):
+        yield say(
+            "Each demand of the file is taken at the peak of its pattern, {peak:m³/h} in all. The mean is "
+            "{share:%} of that: to buy energy for the mean, give a duty with that factor, and give the peak 0 hours.",
+            peak=3600 * peak,
+            share=mean / peak,
+        )
+    for node in (node for node in file.nodes if node.levels and node.levels[0] < node.levels[1]):
+        assert node.levels
+        yield say(
+            "The head at {name} is taken as {head:5g m}, and the file lets it go from {low:5g m} to {high:5g m}. "
+            "Pressures move with it: set its head in network.nodes, and keep limits.rating_margin.",
+            name=in_quotes(node.name),
+            head=node.head,
+            low=node.levels[0],
+            high=node.levels[1],
+        )
+    if closed := [link.name for link in file.links if link.status == "CLOSED"]:
+        yield say("Closed links are left out: {links:list}.", links=closed)
+    if not (
+        0.97 < 1000 * file.specific_gravity / fluid.density < 1.03
+        and 0.6 < file.viscosity / fluid.kinematic_viscosity < 1.6
+    ):
+        yield say("The fluid of {file} is not the study's, which is the one that is used.", file=Path(file.file).name)

@@ -1,0 +1,116 @@
+"""What stands in a tree: its fittings, junctions and changes, its machine, and the plant of ducts or compressed air."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from costdata.quotes import EACH
+from hydraulics.pipe import Pipe
+from optim.networks.problem import TreeAppraisal, changes_in
+from studies.common.take_off.items import STUDY, Item
+from studies.language.phrases import say
+from studies.lines.take_off import NOT_THINGS, fitting_item, lump, motor_item, with_standby
+from studies.networks.checks.air_plant import air_plant, dust_system, pressure_to_buy
+from studies.networks.inputs.plant_input import MOVERS
+from studies.networks.study import TreeStudy
+from studies.results.result import Alternative
+from studies.schema.fields import folded
+from studies.stock.item_codes import code_of
+
+
+def tree_items(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative) -> list[Item]:
+    done, tree, items = appraisal.evaluation, study.problem.network.tree, []
+    new = {section.link: section.pipe for section in done.design[::-1] if not section.pipe.existing}
+    for index, pipe in sorted(new.items()):
+        things = (one for one in study.links[index].fittings if folded(one.type or one.name or "") not in NOT_THINGS)
+        items += [fitting_item(one.type, one.name, one.count, pipe) for one in things]
+    if changes := changes_in(done.design):
+        items.append(
+            replace(
+                lump("CHANGE-SIZE", say("Change of pipe in a link"), study.problem.rules.change_cost), quantity=changes
+            )
+        )
+    if study.problem.network.medium == "ducts":
+        items += _of_ducts(study, appraisal, described)
+    else:
+        for node, children in enumerate(tree.children):
+            laid = [new[link] for own in (node, *children) for link in tree.feeds[own] if link in new]
+            if laid and (count := len(children) - 1 + bool(study.nodes[node].demand and children)) > 0:
+                items.append(_sized("FITTING-TEE", say("Tee"), max(laid, key=lambda pipe: pipe.bore), count))
+    return [*items, *_station(study, appraisal, described), *_of_compressed_air(study, appraisal)]
+
+
+def _sized(code: str, name: str, pipe: Pipe, count: int = 1) -> Item:
+    words = say("{name:capital}, for {size}", name=name, size=f"{pipe.material} {pipe.size}")
+    return Item(code_of(code, pipe.size, pipe.material), words, "supply", count)
+
+
+def _station(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative) -> Iterator[Item]:
+    """The price per kW covers the machine with its motor. With none, the station's cost is taken to cover them."""
+    price, name = appraisal.station, MOVERS[study.problem.network.medium]
+    for station in described.stations:
+        duty, power = max(described.duties, key=lambda duty: duty.shaft_power_kw), station.shaft_power_kw
+        pressure = pressure_to_buy(study, described) * (1000 if name == "fan" else 1)
+        facts = {"flow": duty.flow_m3_h, "head": duty.pump_head_m, "pressure": pressure, "power": power}
+        fixed, words = {
+            "pump": (
+                say("Pump station: fixed cost"),
+                say("Pump: {flow:m³/h}, {head:m} of head, {power:kW} at the shaft", **facts),
+            ),
+            "fan": (
+                say("Fan: fixed cost"),
+                say("Fan: {flow:m³/h of air} at {pressure:whole Pa of air}, {power:kW} at the shaft", **facts),
+            ),
+            "compressor": (
+                say("Compressor: fixed cost"),
+                say(
+                    "Compressor: {flow:m³/h of air} of free air at {pressure:whole kPa}, {power:kW} at the shaft",
+                    **facts,
+                ),
+            ),
+        }[name]
+        yield lump("STATION", fixed, price.fixed)
+        if not power:
+            continue
+        size = f"{float(f'{power:.3g}'):g}KW"
+        machine = Item(
+            *(code_of(name.upper(), size), words, "supply", 1),
+            measures={EACH: 1.0, "kW": power},
+            price=price.per_watt * 1000 * power,
+            source=next((one.source for one in study.inputs if one.key == f"{name}.price"), STUDY),
+            origin="optimised",
+            included_in=None if price.per_watt else "STATION",
+        )
+        yield from with_standby([machine, motor_item(station, machine, size, power)], study.pumping.standby, price)
+
+
+def _of_ducts(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative) -> Iterator[Item]:
+    done, tree = appraisal.evaluation, study.problem.network.tree
+    pipes = [done.design[first].pipe for first in np.searchsorted(done.layout.link, range(len(tree.links)))]
+    for link, pipe in zip(tree.links, pipes, strict=True):
+        if study.nodes[link.far].hood and not pipe.existing:
+            yield _sized("HOOD", say("Hood"), pipe)
+    yield from (_sized("GATE", say("Blast gate"), pipes[gate.link]) for gate in done.gates)
+    if study.document.data.get("collector") is not None:
+        collector = dust_system(study, done).collector
+        cloth = say(", with {area:m²} of cloth", area=collector.cloth_m2) if collector else ""
+        yield Item(
+            "COLLECTOR",
+            say("Dust collector for {flow:m³/h of air}", flow=described.duties[0].flow_m3_h) + cloth,
+            "supply",
+            1,
+        )
+        if collector and collector.cartridges:
+            yield Item("CARTRIDGE", say("Filter cartridge"), "supply", collector.cartridges)
+
+
+def _of_compressed_air(study: TreeStudy, appraisal: TreeAppraisal) -> Iterator[Item]:
+    plant = air_plant(study, appraisal) if study.plant.dryer or study.plant.receiver else None
+    if plant and plant.dryer_m3_h:
+        yield Item("DRYER", say("Air dryer for {flow:m³/h of air}", flow=plant.dryer_m3_h), "supply", 1)
+    if plant and (vessel := plant.receiver):
+        facts = {"volume": vessel.with_spare_m3, "pressure": vessel.design_pressure_kpa}
+        yield Item(
+            "RECEIVER", say("Air receiver of {volume:m³ of air}, for {pressure:whole kPa}", **facts), "supply", 1
+        )

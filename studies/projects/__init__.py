@@ -1,0 +1,1 @@
+"""Projects, which list several studies and add them up."""

@@ -1,0 +1,149 @@
+"""A run of a project: its studies one by one, set in one table."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+from optim.lines.families import Progress
+from studies.budgets.solved import budget_of
+from studies.language.phrases import in_quotes, joined, say
+from studies.projects.project import Project
+from studies.results import result
+from studies.results.plain import plain
+from studies.results.project_result import LineSummary, ProjectResult, Total
+from studies.results.result import Alternative, Result
+from studies.running import run_study
+
+
+def run_project(
+    project: Project,
+    gap: float,
+    time_limit: float | None,
+    method: str,
+    progress: Progress | None,
+    stop: threading.Event | None,
+) -> ProjectResult:
+    results = []
+    for number, study in enumerate(project.studies):
+        if progress:
+            progress("Solving the studies", number, len(project.studies))
+        results.append(run_study(study, gap, time_limit, method, None, stop))
+
+    totals = [_total(say("The best design of each study"), "optimised", [(r, r.alternatives[0]) for r in results])]
+    given = [{one.name: one for one in r.alternatives if one.origin == "given"} for r in results]
+    totals += [
+        _total(name, "given", [(r, own[name]) for r, own in zip(results, given, strict=True)])
+        for name in given[0]
+        if all(name in own for own in given)
+    ]
+    totals.sort(key=lambda total: (not total.feasible, total.life_cycle_cost * total.feasible))
+    failed = [f'"{r.name}"' for r in results if not r.best]
+    bound, cost = None if failed else sum(r.lower_bound or 0 for r in results), totals[0].life_cycle_cost
+    solved = ProjectResult(
+        version=result.VERSION,
+        name=project.name,
+        currency=project.currency,
+        status="infeasible" if failed else "optimal" if all(r.status == "optimal" for r in results) else "feasible",
+        lower_bound=bound,
+        gap=None if bound is None else max(1 - bound / cost, 0.0) if cost else 0.0,
+        recommendation=_in_words(project, results, totals),
+        warnings=_warnings(project, results),
+        summary=tuple(map(_summary, project.folders, results)),
+        alternatives=tuple(replace(total, rank=rank) for rank, total in enumerate(totals, 1)),
+        studies=tuple(results),
+        files=project.files,
+        presentation=project.presentation,
+        source=project.terms,
+    )
+    return solved if failed else replace(solved, budget=budget_of(solved))
+
+
+def _summary(folder: str, solved: Result) -> LineSummary:
+    best = solved.best
+    costs = ("capital", "energy_npv", "other_npv", "life_cycle_cost")
+    unit_costs = ("cost_per_tonne_km", "capital_per_annual_tonne_km", "kwh_per_tonne_km")
+    return LineSummary(
+        name=solved.name,
+        folder=folder,
+        status=solved.status,
+        design=best.name if best else None,
+        length_m=solved.length_m,
+        lines=solved.lines,
+        tonnes_per_year=solved.tonnes_per_year,
+        shaft_power_kw=sum(station.shaft_power_kw for station in best.stations) if best else None,
+        price_basis=solved.alternatives[0].price_basis,
+        **{name: getattr(best, name, None) for name in (*costs, *unit_costs)},
+    )
+
+
+def _total(name: str, origin: Literal["optimised", "given"], parts: Sequence[tuple[Result, Alternative]]) -> Total:
+    def added(what: str) -> float:
+        return float(sum(getattr(one, what) for _, one in parts))
+
+    def per_unit(cost: str, unit_cost: str) -> float | None:
+        """All the cost over all the units, each study's units being its cost over its unit cost."""
+        units = sum(getattr(one, cost) / getattr(one, unit_cost) for _, one in parts if getattr(one, unit_cost))
+        alike = len({getattr(solved, "medium", "liquid") for solved, _ in parts}) == 1  # air does not add to water
+        return added(cost) / units if units and alike else None
+
+    def gathered(what: str) -> tuple[dict[str, Any], ...]:
+        return tuple({"study": solved.name} | plain(item) for solved, one in parts for item in getattr(one, what))
+
+    return Total(
+        rank=0,
+        name=name,
+        origin=origin,
+        feasible=all(one.feasible for _, one in parts),
+        capital=added("capital"),
+        energy_npv=added("energy_npv"),
+        other_npv=added("other_npv"),
+        life_cycle_cost=added("life_cycle_cost"),
+        cost_per_m3=per_unit("life_cycle_cost", "cost_per_m3"),
+        cost_per_tonne_km=per_unit("life_cycle_cost", "cost_per_tonne_km"),
+        capital_per_annual_tonne_km=per_unit("capital", "capital_per_annual_tonne_km"),
+        violations=gathered("violations"),
+        sections=gathered("sections"),
+        stations=gathered("stations"),
+        duties=gathered("duties"),
+    )
+
+
+def _in_words(project: Project, results: Sequence[Result], totals: Sequence[Total]) -> tuple[str, ...]:
+    best, money = totals[0], project.currency
+    said = [joined((solved.name, joined(solved.recommendation)), ": ") for solved in results if not solved.best]
+    if best.feasible:
+        said.append(
+            say(
+                "Together, the best designs cost {cost:whole} {money} over their life, of which {capital:whole} is "
+                "capital.",
+                cost=best.life_cycle_cost,
+                money=money,
+                capital=best.capital,
+            )
+        )
+    for total in (total for total in totals if total.origin == "given"):
+        broken = [in_quotes(name) for name in dict.fromkeys(violation["study"] for violation in total.violations)]
+        facts = {"name": total.name, "studies": broken, "cost": total.life_cycle_cost, "money": money}
+        if broken:
+            said.append(say('Your own "{name}" breaks a limit in {studies:list}.', **facts))
+        else:
+            said.append(say('Your own "{name}" costs {cost:whole} {money}.', **facts))
+    return tuple(said)
+
+
+def _warnings(project: Project, results: Sequence[Result]) -> tuple[str, ...]:
+    """Each once, with the studies that it is about."""
+    about: dict[str, list[str]] = {}
+    for solved in results:
+        for warning in solved.warnings:
+            about.setdefault(warning, []).append(solved.name)
+    said = [
+        joined((say("Every study") if len(names) == len(results) else "; ".join(names), text), ": ")
+        for text, names in about.items()
+    ]
+    if len({(study.problem.economics.life, study.problem.economics.discount_rate) for study in project.studies}) > 1:
+        said.insert(
+            0, say("The studies differ in life or discount rate, so their present values are not on one footing.")
+        )
+    return tuple(said)

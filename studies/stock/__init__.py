@@ -1,0 +1,1 @@
+"""The pipes on offer: their specification, pressure rating and price, and the price books."""

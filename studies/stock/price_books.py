@@ -1,0 +1,148 @@
+"""A study's price books, as quotes in its currency and at its date. Only the user's own rates are applied."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from costdata.quotes import Quote, Quotes, escalated
+from studies.errors import StudyError, quoted
+from studies.language.phrases import joined, listed, say, symbols
+from studies.readers import units
+from studies.readers.dates import AmbiguousDateError, Date, date_of, day_comes_first
+from studies.readers.price_table import PriceRow, price_rows
+from studies.readers.tables import Table
+from studies.schema import budget_schema
+from studies.schema.reading import Reading
+from studies.stock.item_codes import INSTALL, KINDS, as_typed, kind_of
+from studies.stock.units_of_sale import unit_of_sale
+
+_OLD = 10  # years
+OwnUnits = Mapping[str, str]  # what each of the user's items is measured in, by its code
+
+
+def read_books(reading: Reading, block: budget_schema.Prices, own: OwnUnits) -> Quotes:
+    books = _Books(reading, block, own)
+    for index, spec in enumerate(block.books):
+        try:
+            table = reading.table(spec, ("prices", "books", index))
+            books.add(table, price_rows(table, spec.mark)[0])
+        except StudyError as error:
+            reading.add(error.faults)
+    return Quotes(books.quotes)
+
+
+def check_quote(code: str, price: float, per: str, own: OwnUnits) -> None:
+    """ValueError if this price could not be applied to what its code names."""
+    if code == INSTALL:
+        raise ValueError(f"{INSTALL} needs the code of what is installed, as in {INSTALL}-PIPE.")
+    item = code.removeprefix(f"{INSTALL}-")
+    fits = KINDS.get(kind_of(code)) or tuple({unit for name, unit in own.items() if f"{name}-".startswith(f"{item}-")})
+    if fits and price and per in ("ton", "tons") and per not in fits:
+        raise ValueError('"ton" could be a tonne or a short ton. Write "t" or "2000 lb".')
+    if fits and price and (per not in fits or (kind_of(code) not in KINDS and fits[1:])):
+        raise ValueError(
+            f"{code} cannot be priced per {quoted(per)}. Its unit should measure: {' or '.join(sorted(fits))}."
+        )
+    if code.partition("-")[0] == "PIPE" and not price:
+        raise ValueError(f"{code} has a price of zero, which would win every comparison. Leave it empty.")
+
+
+class _Books:
+    def __init__(self, reading: Reading, block: budget_schema.Prices, own: OwnUnits) -> None:
+        self._reading, self._block, self._own = reading, block, own
+        self._rates = {name.upper(): self._rate(name, typed) for name, typed in block.exchange.items()}
+        self._date = self._date_wanted()
+        self._places: dict[str, str] = {}
+        self._far: list[str] = []
+        self.quotes: dict[str, Quote] = {}
+
+    def add(self, table: Table, rows: list[PriceRow]) -> None:
+        file, day_first, faults = Path(table.file).name, day_comes_first(row.date for row in rows), []
+        for row in rows:
+            try:
+                quote = self._quote(row, file, day_first)
+                earlier = self.quotes.setdefault(quote.code, quote)
+                if (earlier.price, earlier.per) != (quote.price, quote.per):
+                    raise ValueError(f"{quote.code} has another price at {self._places[quote.code]}. Keep one.")
+                self._places.setdefault(quote.code, f"{file}:{row.row.line}")
+            except ValueError as error:
+                faults.append(table.fault(row.row, str(error)))
+        table.refuse(faults)
+        if self._far:
+            far = say(
+                "In {file}, check the date of {codes}: it is over a year after prices.date, or over {years} years "
+                "before it, so escalation moves the price far.",
+                file=file,
+                codes=listed(self._far, 4),
+                years=_OLD,
+            )
+            self._reading.warn(far)
+            self._far.clear()
+        if not rows:
+            self._reading.warn(say("{file} has no price filled in.", file=file))
+        if bare := [row.code for row in rows if not (row.date and row.source)]:
+            self._reading.warn(
+                say("In {file}, a date or a source is missing for {codes}.", file=file, codes=listed(bare, 4))
+            )
+
+    def _quote(self, row: PriceRow, file: str, day_first: bool | None) -> Quote:
+        code, (per, size), money = as_typed(row.code), unit_of_sale(row.unit), self._reading.currency
+        check_quote(code, row.price, per, self._own)
+        price, date, notes = row.price / size, self._date_of(row, day_first), []
+        if row.currency.upper() != money.upper():
+            if row.currency.upper() not in self._rates:
+                example = f"{{{row.currency}: 0.5 {money}}}"
+                raise ValueError(
+                    f"is in {quoted(row.currency)}, not {money}. Give your rate in prices.exchange, as in {example}."
+                )
+            rate = self._rates[row.currency.upper()]
+            price *= rate
+            notes.append(say("at {rate:g} {money} per {other}", rate=rate, money=money, other=row.currency))
+        if self._date and isinstance(date, Date) and self._block.escalation:
+            years = self._date.middle - date.middle
+            if not -1 <= years <= _OLD:
+                self._far.append(f"{code} ({date})")
+            factor = escalated(1, self._block.escalation, years)
+            price *= factor
+            notes.append(say("escalated × {factor:4f} to {date}", factor=factor, date=str(self._date)))
+        original = symbols("{price:10g} {money}/{unit}", price=row.price, money=row.currency, unit=row.unit)
+        source = joined((row.source or file, joined([original, *notes], ", ") if notes or size != 1 else ""), ": ")
+        return Quote(code, price, per, source, str(date) or None)
+
+    def _date_of(self, row: PriceRow, day_first: bool | None) -> Date | str:
+        """As it was typed, if it is in doubt and nothing hangs on it."""
+        if not row.date and self._block.escalation:
+            raise ValueError("has no date, so it cannot be escalated. Give the date of the price.")
+        try:
+            return date_of(row.date, day_first) if row.date else ""
+        except AmbiguousDateError:
+            if self._block.escalation:
+                raise
+            return row.date
+
+    def _rate(self, name: str, typed: str) -> float:
+        """What one of this currency is in the study's. The unit says which way round the rate was typed."""
+        money = self._reading.currency
+        try:
+            amount, unit = units.split(typed)
+        except (TypeError, ValueError):
+            amount, unit = 0.0, ""
+        way = re.sub(r" ?(/| per ) ?", "/", unit).upper()
+        if amount > 0 and way in (money.upper(), f"{money}/{name}".upper()):
+            return amount
+        if amount > 0 and way == f"{name}/{money}".upper():
+            return 1 / amount
+        message = f'should say what one {name} is worth, as "0.27 {money}", or the other way as "3.7 {name}/{money}".'
+        self._reading.fault(("prices", "exchange", name), message)
+        return 1.0
+
+    def _date_wanted(self) -> Date | None:
+        block = self._block
+        if (block.escalation is None) != (block.date is None):
+            message = "escalation and date go together: each price is brought from its own date to that one."
+            self._reading.lacks(("prices",), message, within=("prices",))
+        try:
+            return date_of(block.date) if block.date else None
+        except ValueError as error:
+            self._reading.fault(("prices", "date"), str(error))
+            return None

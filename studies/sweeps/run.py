@@ -1,0 +1,138 @@
+"""A sweep from its plan to its result."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from optim.lines.families import Progress
+from studies.common.ranking import effort_of
+from studies.common.study import Study
+from studies.errors import Fault, StudyError, quoted
+from studies.language.phrases import counted, joined, key_at, listed, say
+from studies.projects.project import Project
+from studies.projects.run import run_project
+from studies.results import result
+from studies.results.project_result import ProjectResult
+from studies.results.result import Result
+from studies.results.sweep_result import SweepResult
+from studies.running import run_study
+from studies.sweeps.choices import cautions, run_choices
+from studies.sweeps.grids import run_grid
+from studies.sweeps.plan import read_plan
+from studies.sweeps.store import opened, quiet_optuna
+from studies.sweeps.subject import Subject
+from studies.sweeps.tornado import run_tornado
+from studies.sweeps.trial import Job
+from studies.sweeps.trials import Trials
+from studies.sweeps.uncertainty import run_uncertainty
+from studies.sweeps.workers import started
+
+MAX_JOBS = 256
+_FAILURES = {
+    "crashed": (say("crashed"), say("Run the sweep again to retry.")),
+    "invalid": (say("had values that the study cannot take"), ""),
+    "unsolved": (say("ran out of time with no design"), ""),
+}
+
+
+@dataclass(frozen=True)
+class Where:
+    """Where trials are kept and run. No figure of a result depends on it."""
+
+    storage: str | os.PathLike[str] | None = None
+    fresh: bool = False
+    jobs: int = 1
+    scheduler: str | None = None
+
+
+def run_sweep(
+    source: Study | Project,
+    asked: Mapping[str, Any] | None,
+    gap: float,
+    time_limit: float | None,
+    method: str,
+    where: Where,
+    progress: Progress | None,
+) -> SweepResult:
+    effort_of(gap, time_limit, method)
+    if not isinstance(where.jobs, int) or not 1 <= where.jobs <= (1 if where.scheduler else MAX_JOBS):
+        message = f"{quoted(where.jobs)} should be from 1 to {MAX_JOBS}, or left out with a scheduler."
+        raise StudyError(Fault(message, key="jobs"))
+    subject, tell, money = Subject.of(source), progress or (lambda *_: None), source.currency
+    plan = read_plan(source, subject, asked)
+    with (
+        quiet_optuna(),
+        opened(where.storage, subject, source.name, where.fresh) as store,
+        started(Job(subject, gap, time_limit, method), where.jobs, where.scheduler) as workers,
+    ):
+        tell("Solving the base", 0, 1)
+        solve: Callable[..., Result | ProjectResult] = run_project if isinstance(source, Project) else run_study
+        base = solve(source, gap, time_limit, method, None, None)
+        trials, warnings, uncertainty = Trials(store, workers, tell), [*plan.warnings], None
+        swept = [run_grid(grid, trials, money) for grid in plan.grids]
+        tornado = run_tornado(plan.ranges, trials, money) if plan.ranges else None
+        try:
+            uncertainty = run_uncertainty(plan.doubts, trials, money) if plan.doubts else None
+        except ValueError as error:
+            warnings.append(
+                say("The uncertainty is left out, because a sample could not be evaluated: {why}", why=str(error))
+            )
+        choices = run_choices(plan.search, trials) if plan.search else None
+        if plan.search and choices:
+            warnings += cautions(plan.search, choices.best, workers.job, base.warnings)
+
+    points = [point for one in swept for point in one.points]
+    works = base.status != "infeasible" or any(point.best for point in points) or bool(choices and choices.best)
+    if base.status == "infeasible" and (plan.ranges or plan.doubts):
+        warnings.append(say("No design works at the study's own values, so there is no tornado and no uncertainty."))
+    failures = list(_failures(trials))
+    lacking = failures or (plan.doubts and not uncertainty and base.status != "infeasible")
+    parts = [*(one.sweep for one in swept), tornado, uncertainty, choices]
+    return SweepResult(
+        version=result.VERSION,
+        name=source.name,
+        currency=money,
+        status="incomplete" if lacking else "complete" if works else "infeasible",
+        summary=tuple(sentence for part in parts if part for sentence in part.summary),
+        warnings=(
+            *failures,
+            *warnings,
+            *(w for one in swept for w in one.warnings),
+            *_unproven(trials),
+            *base.warnings,
+        ),
+        sweeps=tuple(one.sweep for one in swept),
+        points=tuple(points),
+        break_evens=tuple(found for one in swept for found in one.break_evens),
+        tornado=tornado,
+        uncertainty=uncertainty,
+        choices=choices,
+        base=base,
+        trials_run=trials.ran,
+        trials_reused=len(trials.asked) - trials.ran,
+    )
+
+
+def _failures(trials: Trials) -> Iterator[str]:
+    for status, (what, remedy) in _FAILURES.items():
+        if failed := [pair for pair in trials.asked.values() if pair and pair[1]["status"] == status]:
+            request, outcome = failed[0]
+            where = listed(key_at(key, value) for key, value in request["values"].items()) or say(
+                "the study's own values"
+            )
+            why = outcome.get("message", "")
+            facts = {"trials": counted(len(failed), "trial"), "what": what, "where": where}
+            yield joined(
+                (say("{trials} {what}, the first with {where}:", **facts), why + "." * (why[-1:] != "."), remedy)
+            )
+
+
+def _unproven(trials: Trials) -> Iterator[str]:
+    gaps = [pair[1].get("gap", 0) for pair in trials.asked.values() if pair and pair[1]["status"] == "feasible"]
+    if gaps:
+        yield say(
+            "{trials} ended with a gap of up to {gap:%}. Raise --time-limit.",
+            trials=counted(len(gaps), "trial"),
+            gap=max(gaps),
+        )
