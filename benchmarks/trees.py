@@ -18,7 +18,7 @@ from typing import Any
 
 import pipeworth
 from optim.effort import Effort
-from optim.networks.problem import TreeProblem, TreeSolution
+from optim.networks.problem import TreeProblem, TreeProof
 from optim.networks.solve import solve_tree
 from optim.networks.table import tree_table
 
@@ -67,7 +67,7 @@ def searched(name: str, count: int, span: int, seed: int) -> tuple[TreeProblem, 
     return problem, statistics.median(seconds), solved.best is not None and solved.settled(GAP)
 
 
-def report(name: str, seconds: float, solved: TreeSolution) -> None:
+def report(name: str, seconds: float, solved: TreeProof) -> None:
     state = f"cost {solved.cost:13,.0f}  gap {1 - solved.bound / solved.cost:.3%}" if solved.best else "no design"
     print(f"{name:38}{seconds:7.2f} s  {state}", flush=True)
 

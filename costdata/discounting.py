@@ -32,10 +32,9 @@ class Economics:
         """Of one joule, in each of the years 1 to life."""
         return np.asarray(self.energy_price * (1 + self.energy_escalation) ** np.arange(float(self.life)))
 
-    @cached_property
-    def energy_values(self) -> NDArray[np.float64]:
-        """The present value of one joule bought in each of those years."""
-        return np.asarray(self.weight * self.energy_prices / (1 + self.discount_rate) ** np.arange(1.0, self.life + 1))
+    def discounted(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return the present value of each of these payments, which fall at the end of the years 1 to life."""
+        return np.asarray(self.weight * amounts / (1 + self.discount_rate) ** np.arange(1.0, self.life + 1))
 
     def replacement_years(self, service_life: float) -> list[float]:
         """Each time that a service life runs out before the study's does."""

@@ -12,8 +12,6 @@ from hydraulics.pipe import Design
 from hydraulics.route import Points
 from hydraulics.slurry_velocities import window_of
 
-__all__ = ["DutyState", "Evaluation", "evaluate"]
-
 
 def evaluate(line: Line, design: Design) -> Evaluation:
     """Apply the line model to sections that cover the route from end to end. Each leg is a line of its own."""

@@ -1,5 +1,6 @@
 """The line model on one leg: from a source or a station's tank to the next, or to the outlet."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +9,14 @@ import numpy as np
 from hydraulics import violations
 from hydraulics.constants import GRAVITY, Array
 from hydraulics.flow import Flow, ages, flow_in
+from hydraulics.limits import PIPE_LIMITS, Violation
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import ADJUSTABLE, Design
 from hydraulics.route import Points
+from hydraulics.slurry import Slurry
 from hydraulics.slurry_velocities import Window, window_of
-from hydraulics.surge import worst_surge
-from hydraulics.violations import HEAD_TOLERANCE, Violation
+from hydraulics.surge import surge_in, worst_surge
+from hydraulics.violations import HEAD_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,21 @@ class Evaluation:
         """By section: the rise in pressure, in the worst duty."""
         return np.concatenate([_surge(leg.line, leg.design) for leg in self.legs])
 
+    @cached_property
+    def surge_envelopes(self) -> tuple[Array, Array]:
+        """The highest and the lowest pressure at each point with surge, in pascals. The lowest ignores boiling."""
+        lower = []
+        for leg in self.legs:
+            pipes, length = [section.pipe for section in leg.design], leg.line.route.length
+            falls = [s.pressure - surge_in(leg.line, s.duty, pipes, length)[leg.points.span] for s in leg.duties]
+            lower.append(np.min(falls, axis=0))
+        return self.highest_pressure + self.surge[self.points.span], np.concatenate(lower)
+
+    @property
+    def boiling_pressure(self) -> Array:
+        """By point, the gauge pressure at which the liquid boils under the standard atmosphere, in pascals."""
+        return (self.line.heaviest.vapour_pressure or 0) - self.line.air_pressure(self.points.elevation)
+
     @property
     def checked(self) -> tuple[DutyState, ...]:
         return (*self.duties, *self.low_friction)
@@ -70,6 +88,18 @@ class Evaluation:
         """The highest checked pressure in each section."""
         return np.maximum.reduceat(self.highest_pressure, self.points.first)
 
+    def restart_pressures(self, fluid: Slurry) -> tuple[float, float]:
+        """The pressure that shears the plug along its wall, 4 τy L / D; and what the pump must give, with the lift."""
+        line, points = self.line, self.points
+        per_metre = 4 * fluid.yield_stress / np.array([section.pipe.bore for section in self.design])
+        sheared = np.cumsum(np.diff(points.chainage, prepend=line.route.start) * per_metre[points.span])
+        lift = (line.least_head(points, fluid) - line.route.inlet_level) * fluid.weight
+        return float(sheared[-1]), max(float((lift + sheared).max()), 0.0)
+
+    def margins(self) -> Iterator[Array]:
+        """Yield the margins on every limit, in SI units. Each is negative where its limit is broken."""
+        return (margin for leg in self.legs for margin in _margins(leg))
+
 
 def evaluate_leg(line: Line, design: Design) -> Evaluation:
     points = line.route.points(np.array([design[0].start, *(section.end for section in design)]))
@@ -78,7 +108,7 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
     shut_in = line.shut_in_pressure(points.elevation)
     highest = np.max([state.pressure for state in (*states, *slick)] + [shut_in] * line.limits.shut_in, axis=0)
 
-    broken = violations.worn_out(line, design)
+    broken = violations.unsuitable_pipes(line.limits, design)
     if line.limits.shut_in:
         broken += violations.overpressure(line, design, points, shut_in, "shut_in", None)
     for state in states:
@@ -154,3 +184,22 @@ def _yearly_energy(line: Line, state: DutyState, design: Design, points: Points)
         needed = (line.least_head(points, state.duty.fluid) + lost).max(axis=1)
         pump_head = np.maximum(needed - line.route.inlet_level, 0)
     return line.yearly_energy(state.duty, pump_head)
+
+
+def _margins(leg: Evaluation) -> Iterator[Array]:
+    line, limits, points, pipes = leg.line, leg.line.limits, leg.points, [section.pipe for section in leg.design]
+    pressures = [state.pressure for state in leg.checked] + [leg.shut_in_pressure] * limits.shut_in
+    highest = np.maximum.reduceat(np.array(pressures), points.first, axis=1) - HEAD_TOLERANCE * line.heaviest.weight
+    yield np.array([limits.allowed_pressure(pipe) for pipe in pipes]) - highest
+    if limits.surge:
+        yield np.array([limits.allowed_peak(pipe) for pipe in pipes]) - leg.surge - highest
+    yield np.array([[limits.margin(name, pipe) for pipe in pipes] for name in PIPE_LIMITS])
+    for state in leg.checked:
+        # The inlet often needs exactly what it has, which would hide how much the rest of its section has in hand.
+        needed = np.maximum.reduceat(state.lift, np.append(0, points.first + 1))
+        yield line.most_head(state.duty) + HEAD_TOLERANCE - needed
+    for state in leg.duties:
+        yield np.array([limits.max_velocity - state.flow.velocity, state.flow.velocity - limits.min_velocity])
+        if window := state.window:
+            yield window.velocity - window.needed(np.maximum.reduceat(points.rise, points.first))
+            yield window.velocity - window.transition * limits.turbulent

@@ -3,19 +3,19 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hydraulics.constants import Array, Bore, standard_atmosphere
+from hydraulics.limits import Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe, StationKind
 from hydraulics.pump_set import Drive
 from hydraulics.route import Points, Route
 
 FrictionModel = Literal["darcy-weisbach", "hazen-williams"]
-Rating = TypeVar("Rating", float, Array)
 
 
 @dataclass(frozen=True)
@@ -39,42 +39,6 @@ class Pump:
     efficiency: float
     motor_efficiency: float = 1.0
     max_head: float = math.inf
-
-
-@dataclass(frozen=True)
-class Limits:
-    min_velocity: float = 0.0
-    max_velocity: float = math.inf
-    min_pressure: float = 0.0
-    shut_in: bool = True
-    rating_margin_share: float = 0.0
-    rating_margin_pressure: float = 0.0
-    min_remaining_wall: float = 0.0
-    deposition_margin_share: float = 0.0
-    deposition_margin_speed: float = 0.0
-    low_friction: bool = False  # whether the ratings must also hold with the least friction
-    turbulent: bool = True  # whether a slurry must be
-    surge: bool = False
-
-    def less_margin(self, rating: Rating) -> Rating:
-        """A rating, less what the study keeps in hand."""
-        return rating * (1 - self.rating_margin_share) - self.rating_margin_pressure
-
-    def allowed_pressure(self, pipe: Pipe) -> float:
-        return self.less_margin(pipe.rating)
-
-    def allowed_peak(self, pipe: Pipe) -> float:
-        """With surge."""
-        return self.less_margin(pipe.rating * pipe.surge_allowance)
-
-    def wall_lasts(self, pipe: Pipe) -> bool:
-        return pipe.wall_left > 1e-9 and pipe.wall_left >= self.min_remaining_wall - 1e-9
-
-    def too_slow(self, velocity: float) -> bool:
-        return velocity < self.min_velocity * (1 - 1e-9)
-
-    def too_fast(self, velocity: float) -> bool:
-        return velocity > self.max_velocity * (1 + 1e-9)
 
 
 @dataclass(frozen=True)

@@ -71,10 +71,6 @@ class Pipe:
         """Whether too little is known of its wall to tell how it slows a pressure wave."""
         return not (self.wave_speed or (self.od and self.wall and self.elastic_modulus))
 
-    @property
-    def liner_lasts(self) -> bool:
-        return not self.liner or self.wear <= self.liner * (1 + 1e-9)
-
 
 @dataclass(frozen=True)
 class Section:

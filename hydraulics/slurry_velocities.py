@@ -8,7 +8,8 @@ import numpy as np
 from hydraulics.bingham import transition_reynolds
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.deposition import deposition_velocity, slope_factor
-from hydraulics.line import Duty, Limits
+from hydraulics.limits import Limits
+from hydraulics.line import Duty
 from hydraulics.pipe import Pipe
 from hydraulics.slurry import Slurry
 

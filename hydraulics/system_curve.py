@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from hydraulics.constants import Array
-from hydraulics.evaluator import Evaluation, evaluate
+from hydraulics.evaluator import evaluate
 from hydraulics.fittings import PLAIN_K
 from hydraulics.flow import unit_losses_at
+from hydraulics.leg import Evaluation
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import ADJUSTABLE, Design
 from hydraulics.pump_set import PumpSet

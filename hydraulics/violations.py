@@ -1,53 +1,32 @@
 """Each limit, checked along a design: where it is broken, and by how much."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray
+from hydraulics.limits import PIPE_LIMITS, LimitName, Limits, Violation
 from hydraulics.line import Duty, Line
-from hydraulics.pipe import Design, Pipe
+from hydraulics.pipe import Design
 from hydraulics.route import Points
 from hydraulics.slurry_velocities import Window
 
 HEAD_TOLERANCE = 1e-6  # metres: a pressure exactly on its limit passes, whatever the rounding
 
 
-@dataclass(frozen=True)
-class Violation:
-    """A limit broken over a stretch, with the worst value there and what was allowed, in SI."""
-
-    limit: str
-    start: float
-    end: float
-    actual: float
-    allowed: float
-    duty: str | None = None
-    pipe: Pipe | None = None
-    worn: bool = False  # whether a velocity is the one in the worn bore
-    basis: float | None = None  # the deposition velocity, before slope and margin
-    # In a tree, where `start` and `end` are along the link.
-    link: str | None = None
-    node: str | None = None
-    group: str | None = None
-
-
-def worn_out(line: Line, design: Design) -> list[Violation]:
-    least = line.limits.min_remaining_wall
+def unsuitable_pipes(limits: Limits, design: Design) -> list[Violation]:
+    """Return a violation for each section and each of `PIPE_LIMITS` that its pipe breaks."""
     return [
-        Violation("min_remaining_wall", s.start, s.end, s.pipe.wall_left, least, pipe=s.pipe)
-        for s in design
-        if not line.limits.wall_lasts(s.pipe)
-    ] + [
-        Violation("liner", s.start, s.end, s.pipe.wear, s.pipe.liner, pipe=s.pipe)
-        for s in design
-        if not s.pipe.liner_lasts
+        Violation(name, section.start, section.end, found.actual, found.allowed, pipe=section.pipe)
+        for name, check in PIPE_LIMITS.items()
+        for section in design
+        if (found := check(limits, section.pipe)).margin < 0
     ]
 
 
 def out_of_speed(line: Line, design: Design, duty: Duty, velocities: Array) -> list[Violation]:
     limits = line.limits
-    checks = (
+    checks: tuple[tuple[LimitName, Callable[[float], bool], float], ...] = (
         ("min_velocity", limits.too_slow, limits.min_velocity),
         ("max_velocity", limits.too_fast, limits.max_velocity),
     )
@@ -86,7 +65,7 @@ def short_of_head(line: Line, points: Points, duty: Duty, pump_head: float, pres
         return []
     if line.pump:
         inlet = line.route.start
-        limit = "max_head" if line.most_head(duty) == line.pump.max_head else "pump_curve"
+        limit: LimitName = "max_head" if line.most_head(duty) == line.pump.max_head else "pump_curve"
         return [Violation(limit, inlet, inlet, pump_head, line.most_head(duty), duty.name)]
 
     # The outlet's own need is a step at the last point, not a slope leading to it.
@@ -101,7 +80,7 @@ def short_of_head(line: Line, points: Points, duty: Duty, pump_head: float, pres
 
 
 def overpressure(
-    line: Line, design: Design, points: Points, pressure: Array, limit: str, duty: str | None
+    line: Line, design: Design, points: Points, pressure: Array, limit: LimitName, duty: str | None
 ) -> list[Violation]:
     violations = []
     tolerance = HEAD_TOLERANCE * line.heaviest.weight

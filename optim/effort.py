@@ -4,13 +4,11 @@ import math
 import threading
 import time
 from dataclasses import dataclass, replace
-from typing import Generic, Literal, TypeVar
+from typing import Literal
 
-from optim.appraisal import Appraisal, Verdict
-from optim.line_problem import MONEY_TOLERANCE
+from optim.problem import MONEY_TOLERANCE
 
 Method = Literal["auto", "search", "milp"]
-V = TypeVar("V", bound=Verdict)
 
 
 @dataclass(frozen=True)
@@ -40,31 +38,3 @@ class Effort:
     def target(self, cost: float) -> float:
         """The lower bound that proves `cost` to within the gap."""
         return cost * (1 - max(self.gap, MONEY_TOLERANCE))
-
-
-@dataclass(frozen=True, eq=False)
-class Proof(Generic[V]):
-    """The best feasible design found, and a cost that no design is below (infinite if there is none)."""
-
-    best: V | None = None
-    bound: float = 0.0
-
-    @property
-    def cost(self) -> float:
-        return self.best.costs.life_cycle if self.best else math.inf
-
-    @property
-    def infeasible(self) -> bool:
-        return self.bound == math.inf
-
-    def settled(self, effort: Effort) -> bool:
-        """Whether the design is proven to the gap, or it is proven that there is none."""
-        return self.bound >= effort.target(self.cost)
-
-    def improved(self, found: V | None = None, bound: float = 0.0) -> "Proof[V]":
-        better = found is not None and found.feasible and found.costs.life_cycle < self.cost
-        result = Proof(found if better else self.best)
-        return Proof(result.best, min(max(self.bound, bound), result.cost))
-
-
-Solution = Proof[Appraisal]

@@ -1,58 +1,28 @@
 """What the engines are asked: a line, the pipes on offer, their prices, and the rules of the design."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise, product
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from costdata.discounting import Economics
-from costdata.prices import PipePrice, StationPrice
+from costdata.cost_terms import PriceList, Purchase
+from costdata.prices import StationPrice
 from hydraulics.constants import Array
+from hydraulics.evaluator import evaluate
+from hydraulics.leg import Evaluation
+from hydraulics.limits import Violation
 from hydraulics.line import Line
-from hydraulics.pipe import ADJUSTABLE, Design, Pipe, Section, StationKind, with_chokes
+from hydraulics.pipe import ADJUSTABLE, Design, Section, StationKind, merged, with_chokes
 from hydraulics.pump_set import PumpSet
 from hydraulics.route import snap
-
-LENGTH_TOLERANCE = 1e-5  # metres
-MONEY_TOLERANCE = 1e-9  # relative
-
-
-def size_of(pipe: Pipe) -> Hashable:
-    """What `max_sizes` counts: 6 in steel and 6 in polyethylene are two sizes."""
-    return pipe.material, pipe.size
-
-
-def stock_of(pipe: Pipe) -> Hashable:
-    """What `max_pipes` counts: a material, size and wall, whatever its flanges and service life."""
-    return pipe.listing
-
-
-VARIETIES = {"max_sizes": size_of, "max_pipes": stock_of}
-
-
-@dataclass(frozen=True)
-class Rules:
-    step: float
-    change_cost: float = 0.0
-    min_length: float = 0.0
-    max_capital: float = math.inf
-    max_sizes: int | None = None
-    max_pipes: int | None = None
-    max_stations: int = 1  # pump stations, the inlet's included
-    lines: int = 1  # alike, side by side; all but one stand by
-
-    @property
-    def couples_sections(self) -> bool:
-        return self.max_capital < math.inf or bool(self.variety_limits)
-
-    @property
-    def variety_limits(self) -> dict[str, int]:
-        """The limits in force, by their name in `VARIETIES`."""
-        limits = {"max_sizes": self.max_sizes, "max_pipes": self.max_pipes}
-        return {name: most for name, most in limits.items() if most is not None}
+from hydraulics.system_curve import evaluate_on
+from optim.appraisal import Appraisal
+from optim.problem import LENGTH_TOLERANCE, Problem
+from optim.proof import Proof
 
 
 @dataclass(frozen=True)
@@ -77,23 +47,6 @@ class Sites:
 
 
 @dataclass(frozen=True)
-class Zone:
-    """A stretch where pipe costs more to lay, or where some materials may not go. Existing pipe is exempt."""
-
-    name: str
-    start: float
-    end: float
-    install_factor: float = 1.0
-    barred: frozenset[str] = frozenset()  # materials
-
-    def overlap(self, start: ArrayLike, end: ArrayLike) -> Array:
-        return np.asarray(np.maximum(np.minimum(end, self.end) - np.maximum(start, self.start), 0.0))
-
-    def bars(self, pipe: Pipe) -> bool:
-        return pipe.material in self.barred and not pipe.existing
-
-
-@dataclass(frozen=True)
 class PumpOffer:
     """A pump with a curve. Every station of a design has the same one."""
 
@@ -103,21 +56,15 @@ class PumpOffer:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class LineProblem(Problem[Design, Evaluation]):
     line: Line
-    pipes: tuple[Pipe, ...]  # on offer
-    prices: Mapping[Pipe, PipePrice]  # of every pipe that a design may hold
-    station: StationPrice
-    economics: Economics
-    rules: Rules
     existing: tuple[Section, ...] = ()
     chokes: Chokes = Chokes()
-    zones: tuple[Zone, ...] = ()
     sites: Sites = Sites()
     pumps: tuple[
         PumpOffer, ...
     ] = ()  # if their curves limit the head and set the energy; see `optim.lines.pump_control`
-    whole: "Problem | None" = None  # of which this is a leg
+    whole: "LineProblem | None" = None  # of which this is a leg
 
     @property
     def boundaries(self) -> Array:
@@ -145,30 +92,69 @@ class Problem:
         return np.union1d(steps[free], boundaries)
 
     @property
-    def water_cost(self) -> float:
-        """At present value. It is the same in every design, and the first leg bears it."""
-        volume = sum(duty.flow * duty.seconds_per_year * duty.fluid.water_share for duty in self.line.duties)
-        first = not self.whole or self.line.route.start == self.whole.line.route.start
-        return first * volume * self.economics.water_price * self.economics.annuity
+    def water(self) -> float:
+        """The cubic metres a year of a slurry's carrier. It is the same in every design, and the first leg bears it."""
+        if self.whole and self.line.route.start != self.whole.line.route.start:
+            return 0.0
+        return sum(duty.flow * duty.seconds_per_year * duty.fluid.water_share for duty in self.line.duties)
 
-    def extra_laying(self, start: ArrayLike, end: ArrayLike) -> Array:
-        """The metres of ordinary installation that the zones add to these stretches."""
-        extra = np.zeros(np.shape(start))
-        for zone in self.zones:
-            extra += (zone.install_factor - 1) * zone.overlap(start, end)
-        return extra
+    @property
+    def new_length(self) -> float:
+        return self.line.route.length - sum(section.length for section in self.existing)
 
-    def laid_cost(self, section: Section) -> float:
-        """Of pipe, installation and flanges, in every line."""
-        price = self.prices[section.pipe]
-        zoned = price.install * float(self.extra_laying(section.start, section.end))
-        return self.rules.lines * (section.length * price.capital + zoned)
+    @property
+    def extent(self) -> tuple[float, float]:
+        return self.line.route.start, self.line.route.end
+
+    @cached_property
+    def price_list(self) -> PriceList:
+        return PriceList(self.economics, self.station, self.rules.change_cost, self.chokes.cost, self.sites.tank_cost)
+
+    def evaluations(self, design: Design) -> Iterator[tuple[Self, Evaluation]]:
+        if not self.pumps:
+            yield self, evaluate(self.line, design)
+        for offer in [offer for offer in self.pumps if offer.name == design[0].pump] or self.pumps:
+            named = (replace(design[0], pump=offer.name), *design[1:])
+            yield replace(self, station=offer.price), evaluate_on(self.line, offer.sets, named)
+
+    def purchases(self, evaluation: Evaluation) -> Iterator[Purchase]:
+        """Yield the sections, the stations and the rest. A standby line costs all that the duty line does."""
+        design, lines = evaluation.design, self.rules.lines
+        zoned = self.extra_laying([s.start for s in design], [s.end for s in design]).tolist()
+        yield from (self.pipe_purchase(s.pipe, s.length, extra) for s, extra in zip(design, zoned, strict=True))
+        yield from (self.station_purchase(leg.shaft_power) for leg in evaluation.legs if leg.line.pump)
+        yield Purchase(self.price_list, {"changes": lines * sum(is_change(*pair) for pair in pairwise(design))})
+        yield Purchase(self.price_list, {"chokes": lines * sum(section.choke is not None for section in design)})
+        yield Purchase(self.price_list, {"tanks": lines * sum(section.station == "tank" for section in design)})
+        yield Purchase(self.price_list, {"water": self.water})
+
+    def broken_rules(self, evaluation: Evaluation) -> Iterator[Violation]:
+        rules, rooms = self.rules, set(pairwise(self.rooms.tolist()))
+        new = [section for section in merged(evaluation.design) if not section.pipe.existing]
+        for s in new:
+            if s.length < rules.min_length - LENGTH_TOLERANCE and (s.start, s.end) not in rooms:
+                yield Violation("min_length", s.start, s.end, s.length, rules.min_length, pipe=s.pipe)
+        for zone, s in product(self.zones, new):
+            if zone.bars(s.pipe) and (inside := float(zone.overlap(s.start, s.end))) > LENGTH_TOLERANCE:
+                yield Violation("zone", max(s.start, zone.start), min(s.end, zone.end), inside, 0.0, pipe=s.pipe)
+        if (stations := 1 + sum(section.station == "booster" for section in evaluation.design)) > rules.max_stations:
+            yield Violation("max_stations", *self.extent, stations, rules.max_stations)
+
+    def can_choose(self, design: Design) -> bool:
+        starts = {None: self.nodes.tolist(), "booster": self.sites.boosters, "tank": self.sites.tanks}
+        return all(
+            (section.pipe.existing or section.pipe in self.pipes)
+            and section.start in starts[section.station]
+            and section.choke
+            in (None, ADJUSTABLE if section.start in self.chokes.stations + self.chokes.sites else None)
+            for section in merged(design)
+        )
 
     def with_choke_stations(self, design: Design, sites: Iterable[float] = ()) -> Design:
         """The design with the choke stations that every design has, and one at each of `sites`."""
         return with_chokes(design, dict.fromkeys((*self.chokes.stations, *sites), ADJUSTABLE))
 
-    def leg(self, start: float, end: float, station: StationKind | None) -> "Problem":
+    def leg(self, start: float, end: float, station: StationKind | None) -> "LineProblem":
         """The part of the line from the inlet or a station to the next. A tank's cost is not in it."""
         stations, sites = (
             [at for at in places if start < at < end] for places in (self.chokes.stations, self.chokes.sites)
@@ -184,12 +170,11 @@ class Problem:
             whole=self,
         )
 
-    def offering(self, pipes: Iterable[Pipe]) -> "Problem":
-        return replace(self, pipes=tuple(pipes))
 
-    def with_rules(self, **changes: float | None) -> "Problem":
-        return replace(self, rules=replace(self.rules, **changes))  # type: ignore[arg-type]
+def is_change(before: Section, after: Section) -> bool:
+    """Whether there is a change of pipe to pay for between two sections."""
+    return before.pipe != after.pipe and not (before.pipe.existing or after.pipe.existing) and after.follows_on
 
-    def weighing(self, running: float) -> "Problem":
-        """With no cap, and running costs counted by this share. At 0 its optimum is the cheapest to build."""
-        return replace(self.with_rules(max_capital=math.inf), economics=replace(self.economics, weight=running))
+
+LineAppraisal = Appraisal[Design, Evaluation]
+LineProof = Proof[LineAppraisal]

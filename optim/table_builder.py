@@ -3,20 +3,23 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
+from costdata.cost_terms import Costs, Driver
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.fittings import LENGTH, TILT
 from hydraulics.flow import ages, flow_in
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Pipe
 from hydraulics.route import Points
-from hydraulics.slurry_velocities import window_of
+from hydraulics.suitability import fit_for
 from hydraulics.surge import holding
 from hydraulics.violations import HEAD_TOLERANCE
 from optim.candidate_table import Pricing, Spans, Table
-from optim.line_problem import LENGTH_TOLERANCE, Problem
+from optim.line_problem import LineProblem
+from optim.problem import LENGTH_TOLERANCE
 
 # Half the evaluator's, so that whatever the table allows the evaluator passes.
 SLACK = HEAD_TOLERANCE / 2
@@ -33,7 +36,7 @@ class Case:
     floor: float = 0.0  # the pump head from which that is paid
 
 
-def build_table(problem: Problem, year_groups: int | None = None) -> Table | None:
+def build_table(problem: LineProblem, year_groups: int | None = None) -> Table | None:
     """Tabulate a line of one leg, with the years of an ageing line averaged in `year_groups` (default: none).
 
     Pump head is the largest of several sums of losses, so the head for the mean of some years' losses
@@ -60,7 +63,7 @@ def build_table(problem: Problem, year_groups: int | None = None) -> Table | Non
     return table.keeping(np.asarray(allowed.any(axis=0))) if allowed.any(axis=1).all() else None
 
 
-def open_table(problem: Problem, year_groups: int | None = None) -> Table | None:
+def open_table(problem: LineProblem, year_groups: int | None = None) -> Table | None:
     """A table of the whole route, with a node at every site, that leaves out all which depends on the leg.
 
     That is the level at its start, the most head, shut-in, and what a slow closure adds to the surge in no length.
@@ -76,7 +79,7 @@ def holds_standing(line: Line, standing: Array, holds: Array) -> BoolArray:
 
 
 def _tabulated(
-    problem: Problem,
+    problem: LineProblem,
     nodes: Array,
     points: Points,
     year_groups: int | None,
@@ -121,30 +124,7 @@ def _tabulated(
     )
 
 
-def fit_for(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolArray:
-    """[slope, pipe]: whether a pipe meets the limits that do not depend on the head."""
-    limits = line.limits
-    by_flow = sorted(line.duties, key=lambda duty: duty.flow)
-    sound = [
-        limits.wall_lasts(pipe)
-        and pipe.liner_lasts
-        and not limits.too_slow(by_flow[0].velocity(pipe.bore))
-        and not limits.too_fast(by_flow[-1].velocity(pipe.bore))
-        for pipe in pipes
-    ]
-    fit = np.tile(np.array(sound, dtype=bool), (len(rise), 1))
-    for duty in line.duties if pipes else ():
-        if window := window_of(limits, duty, pipes):
-            fit &= window.keeps_moving(rise)
-    return fit
-
-
-def serviceable(line: Line, pipes: Sequence[Pipe]) -> list[Pipe]:
-    """The pipes that meet the limits which depend on neither place nor head."""
-    return list(itertools.compress(pipes, fit_for(line, pipes, np.zeros(1))[0].tolist()))
-
-
-def candidates(problem: Problem, nodes: Array) -> tuple[tuple[Pipe, ...], BoolArray]:
+def candidates(problem: LineProblem, nodes: Array) -> tuple[tuple[Pipe, ...], BoolArray]:
     """Every pipe that a design may hold, and [reach, pipe]: where it may lie."""
     pipes = (*problem.pipes, *dict.fromkeys(section.pipe for section in problem.existing))
     allowed = np.tile([not pipe.existing for pipe in pipes], (len(nodes) - 1, 1))
@@ -155,7 +135,7 @@ def candidates(problem: Problem, nodes: Array) -> tuple[tuple[Pipe, ...], BoolAr
     return pipes, allowed
 
 
-def _cases(problem: Problem, pipes: tuple[Pipe, ...], year_groups: int) -> list[Case]:
+def _cases(problem: LineProblem, pipes: tuple[Pipe, ...], year_groups: int) -> list[Case]:
     line = problem.line
 
     def kind(duty: Duty) -> object:
@@ -178,7 +158,7 @@ def _cases(problem: Problem, pipes: tuple[Pipe, ...], year_groups: int) -> list[
     yearly = []
     for duty in line.duties:
         for floor, watts in duty.drive.hinges() if duty.drive else [(0.0, float(line.shaft_power(duty, 1.0)))]:
-            values = watts * line.joules_per_watt(duty) * problem.economics.energy_values
+            values = watts * line.joules_per_watt(duty) * problem.energy_values
             if values.any() and ages(pipes):
                 unit_loss = flow_in(line, duty, pipes, yearly=True).unit_loss
                 for years in np.array_split(np.arange(line.life), min(year_groups, line.life)):
@@ -227,42 +207,41 @@ def _holds_least_head(loss: Array, need: Array, ceiling: Array, allowed: BoolArr
     return np.asarray((downstream[:, :, None] + loss <= ceiling + SLACK / 2).all(axis=0))
 
 
-def _pricings(problem: Problem, nodes: Array, pipes: tuple[Pipe, ...], cases: list[Case]) -> tuple[Pricing, Pricing]:
-    line, station, economics, chokes = problem.line, problem.station, problem.economics, problem.chokes
-    lines, prices = problem.rules.lines, [problem.prices[pipe] for pipe in pipes]
-    first_cost = lines * np.array([price.capital for price in prices])
-    install = lines * np.array([price.install for price in prices])
-    change = lines * np.where(np.isin(nodes, problem.boundaries), 0.0, problem.rules.change_cost)
-    choke = np.where(np.isin(nodes, chokes.sites), lines * chokes.cost, 0.0)
+def _pricings(
+    problem: LineProblem, nodes: Array, pipes: tuple[Pipe, ...], cases: list[Case]
+) -> tuple[Pricing, Pricing]:
+    """Return the life-cycle and the capital cost coefficients, from the table of cost terms."""
+    line, chokes, lines = problem.line, problem.chokes, problem.rules.lines
+    by_pipe = [problem.pipe_costs(pipe) for pipe in pipes]
+    by_zone = [problem.pipe_costs(pipe, 0.0, 1.0) for pipe in pipes] if problem.zones else None
+    stations = lines if line.pump else 0
+    units: dict[Driver, int] = {"changes": lines, "chokes": lines, "tanks": lines, "stations": stations, "power": lines}
+    unit_costs = [problem.costs_of(*unit) for unit in units.items()]
     power = np.array([line.shaft_power(case.duty, 1.0) * case.may_size_station for case in cases])
-    peak, nothing = lines * station.per_watt * power, np.zeros(len(cases))
-    head, peak = (peak, nothing) if np.count_nonzero(peak) <= 1 else (nothing, peak)
-    fixed = lines * station.fixed
-    every_design = fixed + lines * chokes.cost * len(chokes.stations)
-    capital = Pricing(
-        first_cost, install, change, choke, head, peak, every_design, fixed, lines * problem.sites.tank_cost
-    )
+    one_case_sizes, nothing = np.count_nonzero(power) <= 1, np.zeros(len(cases))
 
-    turns = np.array([economics.replacements(pipe.service_life) for pipe in pipes])
-    kept_up = lines * economics.annuity * np.array([price.upkeep for price in prices])
-    upkeep, energy = economics.annuity * station.upkeep_share, np.array([case.energy for case in cases])
-    each_station = upkeep * fixed + line.fixed_energy * bool(line.pump) * float(economics.energy_values.sum())
-    each_station -= sum(case.energy * case.floor for case in cases)
-    running = Pricing(
-        first_cost * turns + kept_up,
-        install * turns,
-        0 * change,
-        0 * choke,
-        energy + upkeep * head,
-        upkeep * peak,
-        each_station + problem.water_cost,
-        each_station,
-        0.0,
-    )
+    def pricing(part: Callable[[Costs], float], per_head: Array, per_station: float) -> Pricing:
+        change, choke, tank, station, per_watt = map(part, unit_costs)
+        return Pricing(
+            pipe=np.array([*map(part, by_pipe)]),
+            install=np.array([*map(part, by_zone)]) if by_zone else np.zeros(len(pipes)),
+            change=np.where(np.isin(nodes, problem.boundaries), 0.0, change),
+            choke=np.where(np.isin(nodes, chokes.sites), choke, 0.0),
+            head=per_head + (per_watt * power if one_case_sizes else nothing),
+            peak=nothing if one_case_sizes else per_watt * power,
+            fixed=station + per_station + choke * len(chokes.stations) + part(problem.costs_of("water", problem.water)),
+            station=station + per_station,
+            tank=tank,
+        )
+
+    fixed_energy = line.fixed_energy * float(problem.energy_values.sum()) if line.pump else 0.0
+    refund = sum(case.energy * case.floor for case in cases)
+    capital = pricing(attrgetter("capital"), nothing, 0.0)
+    running = pricing(attrgetter("running"), np.array([case.energy for case in cases]), fixed_energy - refund)
     return capital.plus(1.0, running), capital
 
 
-def _section_starts(problem: Problem, nodes: Array) -> IntArray:
+def _section_starts(problem: LineProblem, nodes: Array) -> IntArray:
     reach = np.arange(len(nodes) - 1)
     latest = nodes[1:] - problem.rules.min_length + LENGTH_TOLERANCE
     start = np.minimum(np.searchsorted(nodes, latest, side="right") - 1, reach)

@@ -7,25 +7,20 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from optim.milp.solve import write_model
-from optim.networks.problem import TreeProblem
-from optim.networks.table import tree_table
 from pipeworth import defaults
 from studies.budgets.blank_price_book import enquiry
-from studies.budgets.solved import budget_of, standing_alone
-from studies.common.ranking import require_programme
 from studies.common.study import Study
 from studies.errors import Fault, StudyError
 from studies.examples import example_path
 from studies.inspection import inspect_file
-from studies.lines.study import LineStudy
 from studies.loading import Source, read_study
 from studies.projects import project as projects
 from studies.projects import run as project_running
 from studies.projects.project import Project
-from studies.results.budget_result import Budget
+from studies.results.budget_result import Budget, Enquiry
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
+from studies.results.source import ResultSource
 from studies.results.sweep_result import SweepResult
 from studies.running import run_study
 from studies.stored_results import Stored, is_from_file, read_result
@@ -131,8 +126,7 @@ def budget(result: Result | ProjectResult, alternative: int = 1, *, against: int
     """
     if not isinstance(result, Result | ProjectResult):
         raise StudyError(Fault(f"A budget is made from a result, not a {type(result).__name__}. Run the study first."))
-    _refuse_stored(result)
-    return standing_alone(result, budget_of(result, alternative, against))
+    return _source_of(result).budget(alternative, against)
 
 
 def blank_price_book(
@@ -144,8 +138,11 @@ def blank_price_book(
     For a study, it is every pipe on offer and the user's own items.
     """
     if isinstance(source, Result | ProjectResult):
-        _refuse_stored(source)
-    blank = enquiry(source, every_pipe)
+        blank = _source_of(source).blank_price_book(every_pipe)
+    else:
+        studies, terms = (source.studies, source.terms) if isinstance(source, Project) else ((source,), None)
+        rows = enquiry([(study, study.problem.pipes) for study in studies], terms, None)
+        blank = Enquiry(source.name, source.currency, rows, source.presentation)
     write_enquiry(blank, Path(path))
     return len(blank.rows)
 
@@ -175,11 +172,9 @@ def export_model(study: Study | Source, path: str | os.PathLike[str]) -> None:
     study, target = study if isinstance(study, Study) else load(study), Path(path)
     if target.suffix.lower() not in (".lp", ".mps"):
         raise StudyError(Fault("must end in .lp or .mps.", str(target)))
-    if isinstance(study, LineStudy):
-        require_programme(study, single=True)
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch) / f"model{target.suffix.lower()}"
-        if not _write_model(study, draft):
+        if not study.system.write_model(draft):
             message = (
                 "was not written: some reach or link has no pipe that can work. Run the study to see where and why."
             )
@@ -192,9 +187,8 @@ def _refuse_stored(result: Stored) -> None:
         raise StudyError(Fault("This result was read from a file, which does not hold the study. Run the study again."))
 
 
-def _write_model(study: Study, path: Path) -> bool:
-    if not isinstance(study.problem, TreeProblem):
-        return write_model(study.problem, path)
-    from optim.networks.milp import write_tree_model  # Pyomo is slow to import
-
-    return write_tree_model(tree_table(study.problem, by_year=True), path)
+def _source_of(result: Result | ProjectResult) -> ResultSource:
+    """Return what the result keeps of its study. Raise StudyError if it was read from a file."""
+    _refuse_stored(result)
+    assert result.source
+    return result.source

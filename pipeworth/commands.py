@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from optim.lines.families import Progress
+from optim.families import Progress
 from pipeworth import api, console
 from pipeworth.arguments import Solving
 from studies.common.study import Study

@@ -1,5 +1,6 @@
 """What was read from a file, before any solving."""
 
+import contextlib
 import math
 import re
 from collections import Counter
@@ -7,21 +8,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hydraulics.constants import Array
-from hydraulics.line import Duty
-from hydraulics.liquids import Liquid
-from hydraulics.networks.network import Network, TreeDuty
+import numpy as np
+
 from hydraulics.pump_curve import Curve
-from optim.line_problem import Problem
-from optim.networks.problem import TreeProblem
+from studies.common.findings.summaries import ground_summary
+from studies.common.findings.thinning import thinned
 from studies.common.inputs.rheology import Rheometer
 from studies.common.study import Study
 from studies.errors import Fault, StudyError
 from studies.language.phrases import counted
+from studies.lines.inputs.route_input import read_ground
 from studies.networks.inputs.epanet_file import unmodelled
 from studies.projects.project import read_study_or_project
 from studies.readers.curve_table import curve_header, curve_of, unread_columns
-from studies.readers.document import document_of
+from studies.readers.document import Document, document_of
 from studies.readers.epanet import EpanetFile, is_epanet, read_epanet
 from studies.readers.price_table import price_header, price_rows
 from studies.readers.profile import Layout, Profile
@@ -105,56 +105,8 @@ def _is_geojson(path: Path) -> bool:
 
 
 def _profile(profile: Profile) -> dict[str, Any]:
-    ground = _ground(profile.chainage, profile.elevation)
+    ground = ground_summary(profile.chainage, profile.elevation)
     return {"kind": "profile", **ground, "plan_length_m": profile.plan_length, "warnings": profile.warnings}
-
-
-def _ground(chainage: Array, elevation: Array) -> dict[str, Any]:
-    return {
-        "points": len(chainage),
-        "length_m": float(chainage[-1] - chainage[0]),
-        "start_m": float(chainage[0]),
-        "min_elevation_m": float(elevation.min()),
-        "max_elevation_m": float(elevation.max()),
-        "inlet_elevation_m": float(elevation[0]),
-        "outlet_elevation_m": float(elevation[-1]),
-    }
-
-
-def _line(problem: Problem) -> dict[str, Any]:
-    line = problem.line
-    return {
-        **_ground(line.route.chainage, line.route.elevation),
-        "pumped": line.pump is not None,
-        "reaches": len(problem.nodes) - 1,
-        "booster_sites": len(problem.sites.boosters),
-        "tank_sites": len(problem.sites.tanks),
-        "duties": [_duty(duty, duty.fluid) for duty in line.duties],
-    }
-
-
-def _tree(network: Network) -> dict[str, Any]:
-    tree = network.tree
-    return {
-        "medium": network.medium,
-        "nodes": len(tree.nodes),
-        "links": len(tree.links),
-        "loops": 0,
-        "length_m": float(tree.length.sum()),
-        "root": tree.nodes[tree.root],
-        "pumped": network.mover is not None,
-        "duties": [_duty(duty, network.fluid) for duty in network.duties],
-    }
-
-
-def _duty(duty: Duty | TreeDuty, fluid: Liquid) -> dict[str, Any]:
-    return {
-        "name": duty.name,
-        "flow_m3_h": duty.flow * 3600,
-        "hours_per_year": duty.seconds_per_year / 3600,
-        "density_kg_m3": fluid.density,
-        "viscosity_cp": fluid.viscosity * 1000,
-    }
 
 
 def _network(file: EpanetFile) -> dict[str, Any]:
@@ -184,7 +136,7 @@ def _study(study: Study) -> dict[str, Any]:
         "kind": "study",
         "name": study.name,
         "currency": study.currency,
-        **(_tree(problem.network) if isinstance(problem, TreeProblem) else _line(problem)),
+        **study.system.summary(),
         "pipes": [
             {
                 "material": pipe.material,
@@ -205,3 +157,16 @@ def _study(study: Study) -> dict[str, Any]:
         "inputs": study.inputs,
         "warnings": study.warnings,
     }
+
+
+def ground_preview(document: Document) -> tuple[list[float], list[float], int, Sequence[str]] | None:
+    """Return a draft study's profile, if it can be read: thinned chainages and elevations, its points and warnings."""
+    route = document.data.get("route")
+    with contextlib.suppress(StudyError):
+        if isinstance(route, dict) and (
+            profile := read_ground(Reading(document), route.get("profile"), route.get("distance"))
+        ):
+            count = len(profile.chainage)
+            keep, _ = thinned(profile.chainage, profile.elevation, np.isin(np.arange(count), (0, count - 1)))
+            return profile.chainage[keep].tolist(), profile.elevation[keep].tolist(), count, profile.warnings
+    return None

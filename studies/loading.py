@@ -1,20 +1,41 @@
 """From a file or a dict to a study of the right shape."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from studies.common.inputs.general import read_front
 from studies.common.study import Study
+from studies.common.study_input import Front, read_front
+from studies.common.system import System
 from studies.errors import Fault, StudyError
 from studies.lines.study import read_line_study
+from studies.lines.system import LineSystem
 from studies.networks.study import read_tree_study
+from studies.networks.system import TreeSystem
 from studies.readers.document import Document, document_of, read_document
 from studies.schema import file_schema
 from studies.schema.reading import Reading
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
+
+
+class SystemKind(NamedTuple):
+    """One kind of system: the reader of its study, its `System` class, and the blocks that only it has."""
+
+    read: Callable[[Reading, Front], Study]
+    system: Callable[[Any], System]
+    blocks: Collection[str]
+    owner: str  # completes the message that one of its blocks "belongs to" it
+
+
+# A study is of the first kind whose key it has. Nothing else chooses between the kinds.
+SYSTEMS = {
+    "network": SystemKind(
+        read_tree_study, TreeSystem, file_schema.TREE_BLOCKS, "a tree, which has network in place of route"
+    ),
+    "route": SystemKind(read_line_study, LineSystem, file_schema.LINE_BLOCKS, "a line, and this study has a network"),
+}
 
 
 def read_study(source: Source, values: Mapping[str, object]) -> Study:
@@ -34,10 +55,9 @@ def study_of(document: Document, values: Mapping[str, object], needs_prices: boo
         raise StudyError(document.fault(("status",), message))
     if "studies" in data:
         raise StudyError(document.fault(("studies",), "makes this a project. In Python, use pipeworth.load_project."))
-    reading.needs_prices, front = needs_prices, read_front(reading)
-    is_tree = data.get("network") is not None
-    for name in file_schema.LINE_BLOCKS if is_tree else file_schema.TREE_BLOCKS:
-        if data.get(name) is not None:
-            other = "a line, and this study has a network" if is_tree else "a tree, which has network in place of route"
-            reading.fault((name,), f"belongs to {other}. Delete it.")
-    return read_tree_study(reading, front) if is_tree else read_line_study(reading, front)
+    kind = next((kind for key, kind in SYSTEMS.items() if data.get(key) is not None), SYSTEMS["route"])
+    reading.needs_prices, front = needs_prices, read_front(reading, kind.system, study_of)
+    for other in SYSTEMS.values():
+        for name in (name for name in other.blocks if name not in kind.blocks and data.get(name) is not None):
+            reading.fault((name,), f"belongs to {other.owner}. Delete it.")
+    return kind.read(reading, front)

@@ -1,16 +1,22 @@
-"""A run of a study, whatever its shape."""
+"""Run a study of any kind of system: rank its designs, check them, and attach the budget."""
 
 import threading
 from dataclasses import replace
 
-from optim.lines.families import Progress
+from optim.effort import Effort
+from optim.families import Progress, no_progress
 from studies.common.ranking import effort_of
 from studies.common.study import Study
-from studies.lines.run import run_line
-from studies.lines.study import LineStudy
-from studies.networks.run import run_tree
-from studies.networks.study import TreeStudy
 from studies.results.result import Result
+from studies.solved import Solved, SolvedStudy
+
+
+def solve_study(study: Study, effort: Effort, progress: Progress | None = None) -> SolvedStudy:
+    """Rank and check the designs of a study."""
+    ranking = study.system.rank(effort, progress or no_progress)
+    designs = tuple(entry.appraisal.design for entry in ranking.entries)
+    solved = SolvedStudy(study, study.system.check(ranking, effort), designs)
+    return solved._replace(result=Solved(solved.result, (solved,)).with_budget())
 
 
 def run_study(
@@ -21,8 +27,5 @@ def run_study(
     progress: Progress | None,
     stop: threading.Event | None,
 ) -> Result:
-    effort = replace(effort_of(gap, time_limit, method), stop=stop)
-    if isinstance(study, TreeStudy):
-        return run_tree(study, effort, progress)
-    assert isinstance(study, LineStudy)
-    return run_line(study, effort, progress)
+    """Check the options of a run, and return the study's result with its budget."""
+    return solve_study(study, replace(effort_of(gap, time_limit, method), stop=stop), progress).result

@@ -6,6 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, nodes
 
 import studies
+from costdata.cost_terms import COST_TERMS
 
 ROOT = Path(studies.__file__).parent.parent
 
@@ -19,7 +20,7 @@ def _texts(node):
 
 def templates():
     """Each template, with the first file that uses it."""
-    found = {}
+    found = {term.label: ROOT / "costdata/cost_terms.py" for term in COST_TERMS}
     for path in sorted([*(ROOT / "studies").rglob("*.py"), *(ROOT / "pipeworth").rglob("*.py")]):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "say":

@@ -8,10 +8,10 @@ import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.flow import ages, yearly_ageing
+from hydraulics.limits import PIPE_LIMITS, LimitName, Violation
 from hydraulics.networks.link_flow import Bores, Passing, passing, share_beside, surge, wave_speeds
 from hydraulics.networks.network import TOLERANCE, Network, TreeDesign, TreeDuty
 from hydraulics.pipe import Pipe
-from hydraulics.violations import Violation
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,16 +107,39 @@ class TreeEvaluation:
         """By section, from a value for each of the layout's pipes."""
         return np.array(values)[self.layout.pipe]
 
+    @property
+    def governing(self) -> TreeState:
+        """The duty that needs the highest potential at the root."""
+        return max(self.duties, key=lambda state: state.need[self.network.tree.root])
+
+    def critical_links(self, state: TreeState) -> list[int]:
+        """Return the links of a duty's critical path, starting from the root."""
+        tree = self.network.tree
+        return [max(tree.feeds[node], key=lambda link: state.link_loss[link]) for node in tree.path(state.critical)[1:]]
+
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
         return (*_of_pipes(self), *(found for state in self.duties for found in _of_duty(self, state)))
 
-    def violation(self, limit: str, index: int, actual: float, allowed: float, duty: str | None = None) -> Violation:
+    def margins(self) -> Iterator[Array]:
+        """Yield the margins on every limit, in SI units. Each is negative where its limit is broken."""
+        network, limits, pipes = self.network, self.network.limits, self.layout.pipes
+        yield self.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes]) + TOLERANCE - self.highest
+        if limits.surge:
+            yield self.by_pipe([limits.allowed_peak(pipe) for pipe in pipes]) + TOLERANCE - self.peaks
+        yield from (self.by_pipe([limits.margin(name, pipe) for pipe in pipes]) for name in PIPE_LIMITS)
+        for state in self.duties:
+            velocity, spare = state.passing.velocity, network.mover.max_lift - state.lift if network.mover else 0.0
+            yield state.pressure - state.duty.least + spare + TOLERANCE
+            yield np.array([limits.max_velocity - velocity, np.where(velocity, velocity - limits.min_velocity, 1.0)])
+            yield network.max_gradient - state.passing.gradient
+
+    def violation(self, limit: LimitName, index: int, actual: float, allowed: float, duty: str = "") -> Violation:
         """In the section of this index."""
         section = self.design[index]
         link = self.network.tree.links[section.link].name
         return Violation(
-            limit, section.start, section.end, float(actual), float(allowed), duty, section.pipe, link=link
+            limit, section.start, section.end, float(actual), float(allowed), duty or None, section.pipe, link=link
         )
 
 
@@ -180,26 +203,32 @@ def _state(network: Network, layout: Layout, duty: TreeDuty, pipes: Bores, waves
 
 def _of_pipes(done: TreeEvaluation) -> Iterator[Violation]:
     network, limits, pipes = done.network, done.network.limits, done.layout.pipes
-    for index in np.flatnonzero(done.by_pipe([not limits.wall_lasts(pipe) for pipe in pipes])).tolist():
-        yield done.violation("min_remaining_wall", index, done.design[index].pipe.wall_left, limits.min_remaining_wall)
+    for name, check in PIPE_LIMITS.items():
+        for index in np.flatnonzero(done.by_pipe([limits.margin(name, pipe) for pipe in pipes]) < 0).tolist():
+            yield done.violation(name, index, *check(limits, done.design[index].pipe)[:2])
     allowed = done.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
-    checks = [("rating", state.highest[done.layout.link], allowed, state.duty.name) for state in done.duties]
-    checks += [("shut_in", network.shut_in_pressure[done.layout.link], allowed, "")] * limits.shut_in
-    if limits.surge:
-        checks.append(("surge", done.peaks.max(axis=0), done.by_pipe([limits.allowed_peak(p) for p in pipes]), ""))
-    for limit, pressure, most, duty in checks:
+
+    def overpressure(limit: LimitName, pressure: Array, most: Array, duty: str = "") -> Iterator[Violation]:
         for index in np.flatnonzero(pressure > most + TOLERANCE).tolist():
-            yield done.violation(limit, index, pressure[index], most[index], duty or None)
+            yield done.violation(limit, index, pressure[index], most[index], duty)
+
+    for state in done.duties:
+        yield from overpressure("rating", state.highest[done.layout.link], allowed, state.duty.name)
+    if limits.shut_in:
+        yield from overpressure("shut_in", network.shut_in_pressure[done.layout.link], allowed)
+    if limits.surge:
+        yield from overpressure("surge", done.peaks.max(axis=0), done.by_pipe([limits.allowed_peak(p) for p in pipes]))
 
 
 def _of_duty(done: TreeEvaluation, state: TreeState) -> Iterator[Violation]:
     network, tree, limits, name = done.network, done.network.tree, done.network.limits, state.duty.name
     velocity, gradient, link = state.passing.velocity, state.passing.gradient, done.layout.link
-    for limit, values, allowed, broken in (
+    checks: tuple[tuple[LimitName, Array, float, BoolArray], ...] = (
         ("min_velocity", velocity, limits.min_velocity, too_slow(network, velocity)),
         ("max_velocity", velocity, limits.max_velocity, too_fast(network, velocity)),
         ("max_gradient", gradient, network.max_gradient, too_steep(network, gradient)),
-    ):
+    )
+    for limit, values, allowed, broken in checks:
         for index in np.flatnonzero(broken).tolist():
             yield done.violation(limit, index, values[index], allowed, name)
     if network.mover and state.lift > network.mover.max_lift + TOLERANCE:

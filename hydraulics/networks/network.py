@@ -13,7 +13,7 @@ import numpy as np
 
 from hydraulics.constants import SEA_LEVEL_PRESSURE, Array, IntArray
 from hydraulics.fittings import Drag
-from hydraulics.line import Limits
+from hydraulics.limits import Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe, Section
 

@@ -4,23 +4,18 @@ import contextlib
 import itertools
 import os
 import threading
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
-from typing import Generic
+from dataclasses import replace
 
 from hydraulics.flow import remember_friction
-from hydraulics.pipe import Pipe
-from optim.appraisal import Appraisal
-from optim.effort import Effort, Proof, Solution, V
-from optim.line_problem import Problem
+from optim.effort import Effort
+from optim.families import Family, Finding, Progress, families_of
+from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.lines.fewer_changes import tidied
 from optim.lines.nearest_miss import nearest_miss
 from optim.lines.solve import finish, solve_by_search
 
-Progress = Callable[[str, int, int], None]  # what is being done, steps finished, steps in all
-
-EVERY_MIX_UP_TO = 5  # materials; with more, each alone and each pair
 _OPTIMUM_SHARE = 0.7  # of the time allowed
 _SMALL_MILP = 400  # reaches x pipes that HiGHS settles in moments
 _FAIR_SHARES = 4  # the most that one hard family may take of the time left, so that the others get theirs
@@ -31,57 +26,18 @@ _MOST_THREADS = 3  # each may hold a third of a gigabyte
 _POLL = 0.05  # seconds
 
 
-@dataclass(frozen=True, eq=False)
-class Family:
-    materials: tuple[str, ...]
-    size: str | None
-    pipes: tuple[Pipe, ...]
-    everything: bool = False  # that is on offer
-    most_stations: int | None = None  # if it is fewer than the study allows
-    tanks: bool = True  # whether it may have those that the study allows
-    pump: str | None = None  # if it is held to one of those on offer
-    leanest: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
-
-    def of(self, problem: Problem) -> Problem:
-        sites = problem.sites if self.tanks else replace(problem.sites, tanks=())
-        narrowed = problem.with_rules(max_stations=self.most_stations or problem.rules.max_stations)
-        pumps = tuple(offer for offer in problem.pumps if self.pump in (None, offer.name))
-        return replace(narrowed, pipes=self.pipes, sites=sites, pumps=pumps)
+Outcome = Finding[LineAppraisal]
 
 
-@dataclass(frozen=True, eq=False)
-class Finding(Generic[V]):
-    family: Family
-    solution: Proof[V]
-    miss: V | None = None  # if the family is proven not to work
-
-
-Outcome = Finding[Appraisal]
-
-
-def families_of(pipes: tuple[Pipe, ...]) -> Iterator[Family]:
-    """Everything on offer first, and each family after those that hold it."""
-    materials = tuple(dict.fromkeys(pipe.material for pipe in pipes))
-    for count in range(len(materials), 0, -1):
-        if count == len(materials) or count <= 2 or len(materials) <= EVERY_MIX_UP_TO:
-            for mix in itertools.combinations(materials, count):
-                yield Family(mix, None, tuple(pipe for pipe in pipes if pipe.material in mix), count == len(materials))
-    by_size: dict[tuple[str, str], list[Pipe]] = {}
-    for pipe in sorted(pipes, key=lambda pipe: (materials.index(pipe.material), pipe.od or pipe.bore)):
-        by_size.setdefault((pipe.material, pipe.size), []).append(pipe)
-    for (material, size), walls in by_size.items():
-        yield Family((material,), size, tuple(walls))
-
-
-def solve_families(problem: Problem, effort: Effort, progress: Progress, rivals: bool = True) -> list[Outcome]:
+def solve_families(problem: LineProblem, effort: Effort, progress: Progress, rivals: bool = True) -> list[Outcome]:
     """An outcome for each family, the whole offer first; without `rivals`, for that alone."""
     families = list(itertools.islice(families_of(problem.pipes), None if rivals else 1))
     offers = {family: frozenset(family.pipes) for family in families}
     solved: dict[Family, Outcome] = {}
 
-    def known(family: Family) -> Solution:
+    def known(family: Family) -> LineProof:
         """What the families prove of this one: a wider offer bounds it, and a design may be its own."""
-        solution = Solution()
+        solution = LineProof()
         for other, outcome in solved.items():
             found = outcome.solution
             own = found.best and all(s.pipe in offers[family] or s.pipe.existing for s in found.best.design)
@@ -113,12 +69,12 @@ def solve_families(problem: Problem, effort: Effort, progress: Progress, rivals:
     return [_tidy(problem, outcome) if effort.seconds_left > 0 else outcome for outcome in ranked]
 
 
-def _tidy(problem: Problem, outcome: Outcome) -> Outcome:
-    best = outcome.solution.best and tidied(outcome.family.of(problem), outcome.solution.best)
-    return replace(outcome, solution=Solution().improved(best, outcome.solution.bound))
+def _tidy(problem: LineProblem, outcome: Outcome) -> Outcome:
+    best = outcome.solution.best and tidied(_restricted(problem, outcome.family), outcome.solution.best)
+    return replace(outcome, solution=LineProof().improved(best, outcome.solution.bound))
 
 
-def _with_fewer_stations(whole: Family, optimum: Solution) -> list[Family]:
+def _with_fewer_stations(whole: Family, optimum: LineProof) -> list[Family]:
     """Stations cost more to run than any price shows, so the engineer will ask what doing without would cost."""
     built = [section.station for section in optimum.best.design] if optimum.best else []
     narrower, boosters = replace(whole, everything=False), built.count("booster")
@@ -126,7 +82,7 @@ def _with_fewer_stations(whole: Family, optimum: Solution) -> list[Family]:
     return fewer + [replace(narrower, tanks=False)] * ("tank" in built)
 
 
-def _side_by_side(problem: Problem, families: list[Family], effort: Effort) -> Generator[Outcome, None, None]:
+def _side_by_side(problem: LineProblem, families: list[Family], effort: Effort) -> Generator[Outcome, None, None]:
     """Long searches spend their time in compiled loops, so threads share the cores.
 
     No family learns from another until all are done, so that the result does not depend on which ends first.
@@ -137,7 +93,7 @@ def _side_by_side(problem: Problem, families: list[Family], effort: Effort) -> G
     shares = [first if family.everything else share for family, share in zip(families, shares, strict=True)]
     with ThreadPoolExecutor(workers) as pool:
         tasks = zip(families, shares, strict=True)
-        futures = [pool.submit(_solved, problem, f, Solution(), replace(effort, stop=stop), s) for f, s in tasks]
+        futures = [pool.submit(_solved, problem, f, LineProof(), replace(effort, stop=stop), s) for f, s in tasks]
         try:
             for future in futures:
                 while wait([future], _POLL).not_done:
@@ -148,9 +104,9 @@ def _side_by_side(problem: Problem, families: list[Family], effort: Effort) -> G
             stop.set()
 
 
-def _solved(problem: Problem, family: Family, known: Solution, effort: Effort, share: float) -> Outcome:
+def _solved(problem: LineProblem, family: Family, known: LineProof, effort: Effort, share: float) -> Outcome:
     """Narrower families go to HiGHS only if they are small."""
-    offer, allowed, whole = family.of(problem), effort.share(share), family.everything
+    offer, allowed, whole = _restricted(problem, family), effort.share(share), family.everything
     solution = known
     if whole and len(problem.nodes) <= _LONG and not (problem.sites or problem.pumps or problem.rules.couples_sections):
         # On a short line, a design far closer than the gap costs only moments more.
@@ -162,3 +118,11 @@ def _solved(problem: Problem, family: Family, known: Solution, effort: Effort, s
             solution = finish(offer, replace(allowed, method="auto"), solution)
     explain = solution.infeasible and (whole or effort.seconds_left > 0)
     return Outcome(family, solution, nearest_miss(offer, effort) if explain else None)
+
+
+def _restricted(problem: LineProblem, family: Family) -> LineProblem:
+    """Return the problem with only the pipes, stations and pump that the family allows."""
+    sites = problem.sites if family.tanks else replace(problem.sites, tanks=())
+    narrowed = problem.with_rules(max_stations=family.most_stations or problem.rules.max_stations)
+    pumps = tuple(offer for offer in problem.pumps if family.pump in (None, offer.name))
+    return replace(narrowed, pipes=family.pipes, sites=sites, pumps=pumps)

@@ -9,14 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from hydraulics.pipe import Design, merged
-from optim.appraisal import Appraisal, appraise
-from optim.line_problem import LENGTH_TOLERANCE, Problem, size_of
+from optim.appraisal import appraise
+from optim.line_problem import LineAppraisal, LineProblem
+from optim.problem import LENGTH_TOLERANCE, size_of
 
 _MOST_SECTIONS = 40
 _SAME_COST = 1e-12  # relative
 
 
-def tidied(problem: Problem, found: Appraisal) -> Appraisal:
+def tidied(problem: LineProblem, found: LineAppraisal) -> LineAppraisal:
     if problem.rules.change_cost or len(found.design) > _MOST_SECTIONS:
         return found
     most = found.costs.life_cycle * (1 + _SAME_COST)
@@ -28,7 +29,7 @@ def tidied(problem: Problem, found: Appraisal) -> Appraisal:
         found = simpler
 
 
-def _gathered(problem: Problem, design: Design) -> Iterator[Design]:
+def _gathered(problem: LineProblem, design: Design) -> Iterator[Design]:
     """Each design in which an A, B, A has become A, B or B, A, with the same lengths of each.
 
     Where only the wall differs, the pressure is what placed it.

@@ -12,19 +12,20 @@ from costdata.prices import StationPrice
 from hydraulics.constants import IntArray
 from hydraulics.flow import flow_in
 from hydraulics.pipe import Design, Pipe, Section, StationKind, merged
+from hydraulics.suitability import fit_for, serviceable
 from hydraulics.surge import holding
-from optim.appraisal import Appraisal, appraise
+from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.line_problem import Problem
+from optim.line_problem import LineAppraisal, LineProblem
 from optim.lines.solve import solve_by_search
-from optim.table_builder import Case, candidates, fit_for, reach_heads, serviceable
+from optim.table_builder import Case, candidates, reach_heads
 
 _NO_RULES = {"max_capital": math.inf, "max_sizes": None, "max_pipes": None, "min_length": 0.0}
 _MOST_LEGS = 150
 _PRESSURE_LIMITS = ("rating", "shut_in", "surge", "min_pressure")
 
 
-def nearest_miss(problem: Problem, effort: Effort) -> Appraisal:
+def nearest_miss(problem: LineProblem, effort: Effort) -> LineAppraisal:
     """A design that breaks only design rules if there is one; otherwise the least broken line."""
     unruled = problem.with_rules(**_NO_RULES)
     sound = tuple(serviceable(problem.line, problem.pipes))
@@ -54,7 +55,7 @@ def nearest_miss(problem: Problem, effort: Effort) -> Appraisal:
     return appraise(problem, nearest.design) if nearest.feasible else nearest
 
 
-def _with_more_boosters(problem: Problem, effort: Effort) -> Design | None:
+def _with_more_boosters(problem: LineProblem, effort: Effort) -> Design | None:
     """If only the limit on stations stands in the way: a design with as few as will do."""
     if problem.rules.max_stations > len(problem.sites.boosters):
         return None
@@ -65,7 +66,7 @@ def _with_more_boosters(problem: Problem, effort: Effort) -> Design | None:
     return best.design if best else None
 
 
-def _every_station(problem: Problem) -> Design:
+def _every_station(problem: LineProblem) -> Design:
     """A station at every site, or at evenly chosen ones: a tank where gravity will do or no booster may stand."""
     boosters, tanks = set(problem.sites.boosters), set(problem.sites.tanks)
     places = sorted(boosters | tanks)
@@ -86,7 +87,7 @@ def _every_station(problem: Problem) -> Design:
     return design
 
 
-def _relaxations(problem: Problem) -> Iterator[Problem]:
+def _relaxations(problem: LineProblem) -> Iterator[LineProblem]:
     if problem.rules.max_capital < math.inf:
         yield problem.weighing(0)
     if problem.rules.variety_limits:
@@ -95,7 +96,7 @@ def _relaxations(problem: Problem) -> Iterator[Problem]:
         yield problem.with_rules(**_NO_RULES)
 
 
-def _shortfalls(problem: Problem, miss: Appraisal) -> tuple[int, float, float, float]:
+def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[int, float, float, float]:
     """How many kinds of limit it breaks, its worst miss on velocity or wall, and its worst and total in head.
 
     Heads are rounded, so that a cheap design beats a huge one that is hardly nearer.
@@ -116,7 +117,7 @@ def _shortfalls(problem: Problem, miss: Appraisal) -> tuple[int, float, float, f
     return 1 if "max_velocity" in kinds else len(kinds), round(relative, 6), worst, total
 
 
-def _one_pipe(problem: Problem, pipe: Pipe) -> Design:
+def _one_pipe(problem: LineProblem, pipe: Pipe) -> Design:
     def laid(at: float) -> Pipe:
         return next((old.pipe for old in problem.existing if old.start <= at < old.end), pipe)
 
@@ -124,7 +125,7 @@ def _one_pipe(problem: Problem, pipe: Pipe) -> Design:
     return tuple(Section(start, end, laid(start)) for start, end in pairwise(ends))
 
 
-def _roomiest(problem: Problem) -> Design:
+def _roomiest(problem: LineProblem) -> Design:
     """From the outlet up, the pipe that passes its rating by least, and then asks least head."""
     line, nodes = problem.line, problem.nodes
     pipes, placed = candidates(problem, nodes)

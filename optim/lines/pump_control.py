@@ -22,12 +22,12 @@ from hydraulics.constants import Array
 from hydraulics.line import Line
 from hydraulics.pipe import Design
 from hydraulics.system_curve import SystemCurve, flow_range, levers, running_at
-from optim.appraisal import Appraisal, appraise
-from optim.effort import Effort, Solution
-from optim.line_problem import Problem, PumpOffer
+from optim.appraisal import appraise
+from optim.effort import Effort
+from optim.line_problem import LineAppraisal, LineProblem, LineProof, PumpOffer
 from optim.lines.power_hull import Hull, Tangent, with_power
 
-Engine = Callable[[Problem, Effort, Sequence[Design]], Solution]
+Engine = Callable[[LineProblem, Effort, Sequence[Design]], LineProof]
 Ranges = tuple[tuple[float, float], ...]  # of the flow of each lever
 
 _ROUNDS, _AGES = 6, 3
@@ -35,7 +35,7 @@ _NARROWEST = 1e-4  # of the flow
 _ENGINES_SHARE = 0.3  # of the gap
 
 
-def solve_driven(problem: Problem, effort: Effort, engine: Engine, starts: Sequence[Design] = ()) -> Solution:
+def solve_driven(problem: LineProblem, effort: Effort, engine: Engine, starts: Sequence[Design] = ()) -> LineProof:
     state, bounds = _Driving(problem, effort, engine), []
     for design in starts:
         state.solution = state.solution.improved(appraise(problem, design))
@@ -54,9 +54,9 @@ class _Box:
 
 
 class _Driving:
-    def __init__(self, problem: Problem, effort: Effort, engine: Engine) -> None:
+    def __init__(self, problem: LineProblem, effort: Effort, engine: Engine) -> None:
         self._problem, self._effort, self._engine = problem, effort, engine
-        self.solution = Solution()
+        self.solution = LineProof()
 
     def over_heads(self, offer: PumpOffer, effort: Effort) -> float:
         """A bound with this pump. With stations there is one line at a time, as the bounds on legs know no other."""
@@ -103,7 +103,7 @@ class _Driving:
                 closed = min(closed, bound)
         return min(closed, waiting[0][0] if waiting else math.inf)
 
-    def _solve(self, offer: PumpOffer, line: Line, effort: Effort) -> tuple[float, Appraisal | None]:
+    def _solve(self, offer: PumpOffer, line: Line, effort: Effort) -> tuple[float, LineAppraisal | None]:
         price = StationPrice(offer.price.capital(0), 0.0, offer.price.upkeep_share)
         relaxed = replace(self._problem, line=line, station=price, pumps=())
         solved = self._engine(relaxed, effort, [self.solution.best.design] if self.solution.best else [])
@@ -131,7 +131,7 @@ class _Driving:
 
     def _present_value(self, line: Line) -> float:
         """Of the energy that one station takes whatever its head."""
-        return line.fixed_energy * float(self._problem.economics.energy_values.sum())
+        return line.fixed_energy * float(self._problem.energy_values.sum())
 
     def _halves(self, offer: PumpOffer, box: _Box) -> Iterator[tuple[float, _Box]]:
         """Each with how much more its energy costs. The lever that is split is the one that leaves most in doubt."""
@@ -157,7 +157,7 @@ class _Driving:
         yield energy(upper) - least, _Box(upper, same_solve and middle < reached, box.flows)
 
 
-def _heads(found: Appraisal) -> Array:
+def _heads(found: LineAppraisal) -> Array:
     """[duty, any]: at each station, from new to aged."""
     legs = [leg for leg in found.evaluation.legs if leg.line.pump]
     new = [[SystemCurve(leg, s.duty).head(np.array([s.duty.flow]), new=True)[0] for s in leg.duties] for leg in legs]

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hydraulics.pipe import Design
-from optim.appraisal import Appraisal, appraise
-from optim.effort import Effort, Solution
-from optim.line_problem import MONEY_TOLERANCE, Problem
+from optim.appraisal import appraise
+from optim.effort import Effort
+from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.lines.pump_control import solve_driven
 from optim.milp.solve import can_state, solve_milp
+from optim.problem import MONEY_TOLERANCE
 from optim.search.variety_limits import search_within_variety
 
 _WORTH_A_MILP = 20_000  # reaches x pipes; beyond it HiGHS does not improve on the search in any time that one waits
 _WEIGHINGS = 12
 
 
-def solve_by_search(problem: Problem, effort: Effort, starts: Sequence[Design] = ()) -> Solution:
+def solve_by_search(problem: LineProblem, effort: Effort, starts: Sequence[Design] = ()) -> LineProof:
     """The search under every rule. A capital cap slows it, so it is applied only if it binds."""
     if problem.pumps:
         return solve_driven(problem, effort, solve_by_search, starts)
@@ -26,19 +27,19 @@ def solve_by_search(problem: Problem, effort: Effort, starts: Sequence[Design] =
         return uncapped
     leanest = search_within_variety(problem.weighing(0), replace(effort, gap=min(effort.gap, 1e-4)))
     if leanest.bound > cap:
-        return Solution(None, math.inf)
+        return LineProof(None, math.inf)
     starts = [*starts, leanest.best.design] if leanest.best else starts
     if problem.sites:
         return _weighed(problem, effort, starts, uncapped.best).improved(bound=uncapped.bound)
     return search_within_variety(problem, effort, starts).improved(bound=uncapped.bound)
 
 
-def _weighed(problem: Problem, effort: Effort, starts: Sequence[Design], dear: Appraisal) -> Solution:
+def _weighed(problem: LineProblem, effort: Effort, starts: Sequence[Design], dear: LineAppraisal) -> LineProof:
     """A cap ties the legs together, so it is met by counting running costs for less. That may leave a gap.
 
     Each weight is the one at which the best designs on either side of the cap tie.
     """
-    solution, cap = Solution(), problem.rules.max_capital * (1 + MONEY_TOLERANCE)
+    solution, cap = LineProof(), problem.rules.max_capital * (1 + MONEY_TOLERANCE)
     for design in starts:
         solution = solution.improved(appraise(problem, design))
     lean = solution.best
@@ -55,7 +56,7 @@ def _weighed(problem: Problem, effort: Effort, starts: Sequence[Design], dear: A
     return solution
 
 
-def finish(problem: Problem, effort: Effort, searched: Solution) -> Solution:
+def finish(problem: LineProblem, effort: Effort, searched: LineProof) -> LineProof:
     """Hand the search's design to HiGHS: always for `milp`, and for `auto` if it is not yet proven.
 
     With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search.
@@ -72,5 +73,5 @@ def finish(problem: Problem, effort: Effort, searched: Solution) -> Solution:
     return solved.improved(bound=searched.bound)
 
 
-def _by_both(problem: Problem, effort: Effort, starts: Sequence[Design]) -> Solution:
+def _by_both(problem: LineProblem, effort: Effort, starts: Sequence[Design]) -> LineProof:
     return finish(problem, effort, solve_by_search(problem, effort, starts))

@@ -12,14 +12,15 @@ import pyomo.environ as pyo
 from hydraulics.constants import Array
 from hydraulics.pipe import Design, StationKind, with_stations
 from optim.candidate_table import Pricing, Table
-from optim.line_problem import MONEY_TOLERANCE, VARIETIES, Problem
+from optim.line_problem import LineProblem
 from optim.milp import station_formulation as stations
+from optim.problem import MONEY_TOLERANCE, VARIETIES
 
 Model = Any  # Pyomo ships no types
 _CLEAR = 50.0  # metres: more than a vacuum, or the depth of a tank, adds to a head
 
 
-def build_line_model(problem: Problem, table: Table) -> Model:
+def build_line_model(problem: LineProblem, table: Table) -> Model:
     model = pyo.ConcreteModel("line")
     choose_one_pipe_per_reach(model, table)
     count_changes_of_pipe(model, problem, table)
@@ -49,7 +50,7 @@ def choose_one_pipe_per_reach(model: Model, table: Table) -> None:
     model.one_pipe = pyo.Constraint(model.reaches, rule=lambda m, i: _chosen(m, table, ones, i) == 1)
 
 
-def count_changes_of_pipe(model: Model, problem: Problem, table: Table) -> None:
+def count_changes_of_pipe(model: Model, problem: LineProblem, table: Table) -> None:
     model.nodes = pyo.RangeSet(0, len(table.nodes) - 1)
     forced = np.isin(table.nodes, problem.boundaries)
     model.changed = pyo.Var(model.nodes, bounds=lambda _, node: (int(forced[node]), 1))
@@ -116,13 +117,13 @@ def stay_within_rating(model: Model, table: Table) -> None:
 
 
 def size_the_station(model: Model, table: Table) -> None:
-    """Where no one duty is sure to take the most power: `peak` is the capital of the one that does."""
-    prices = table.capital.peak.tolist()
+    """Where no one duty is sure to take the most power: `peak` is the cost of the one that does."""
+    prices = table.life_cycle.peak.tolist()
     model.peak = pyo.Var(bounds=(0, None if any(prices) else 0))
     model.sizing = pyo.Constraint(np.flatnonzero(prices).tolist(), rule=lambda m, c: m.peak >= prices[c] * m.head[c, 0])
 
 
-def limit_variety(model: Model, problem: Problem, table: Table) -> None:
+def limit_variety(model: Model, problem: LineProblem, table: Table) -> None:
     model.stocked = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     model.variety = pyo.ConstraintList()
     for limit, most in problem.rules.variety_limits.items():
@@ -211,7 +212,7 @@ def _cost(model: Model, table: Table, pricing: Pricing) -> Any:
         + pyo.quicksum(price * model.changed[node] for node, price in enumerate(pricing.change.tolist()))
         + pyo.quicksum(price * model.head[case, 0] for case, price in enumerate(pricing.head.tolist()))
         + pyo.quicksum(float(pricing.choke[n] - pricing.change[n]) * model.choked[n] for n in model.sites)
-        + float(pricing.peak.sum() / (table.capital.peak.sum() or 1)) * model.peak
+        + float(pricing.peak.sum() / (table.life_cycle.peak.sum() or 1)) * model.peak
         + stations.station_costs(model, table, pricing)
         + pricing.fixed
     )

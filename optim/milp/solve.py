@@ -6,26 +6,26 @@ from pathlib import Path
 from hydraulics.pipe import Design
 from optim.appraisal import appraise
 from optim.candidate_table import Table
-from optim.effort import Effort, Solution
-from optim.line_problem import Problem
+from optim.effort import Effort
+from optim.line_problem import LineProblem, LineProof
 from optim.solver_process import apart
 from optim.table_builder import build_table, open_table
 
 _ATTEMPTS = 20
 
 
-def can_state(problem: Problem) -> bool:
+def can_state(problem: LineProblem) -> bool:
     """With a slow closure, surge depends on the length of the leg, which the programme does not follow."""
     return not (problem.sites and problem.line.limits.surge and problem.line.closure_time)
 
 
-def solve_milp(problem: Problem, effort: Effort, start: Design | None = None) -> Solution:
+def solve_milp(problem: LineProblem, effort: Effort, start: Design | None = None) -> LineProof:
     """The best design and HiGHS's own bound. The deadline holds even if HiGHS ignores it."""
     solved = apart(solve_in_process, effort, problem, start)
-    return solved or Solution().improved(appraise(problem, start) if start else None)
+    return solved or LineProof().improved(appraise(problem, start) if start else None)
 
 
-def write_model(problem: Problem, path: Path) -> bool:
+def write_model(problem: LineProblem, path: Path) -> bool:
     """Write the formulation as LP or MPS, by the suffix. False if some reach has no pipe to choose."""
     from optim.milp.formulation import build_line_model
 
@@ -35,16 +35,16 @@ def write_model(problem: Problem, path: Path) -> bool:
     return table is not None
 
 
-def solve_in_process(effort: Effort, problem: Problem, start: Design | None) -> Solution:
+def solve_in_process(effort: Effort, problem: LineProblem, start: Design | None) -> LineProof:
     """As `solve_milp`, but trusting HiGHS to keep the deadline."""
     from optim.highs import SOLVER_TOLERANCE, run_highs
     from optim.milp.formulation import build_line_model, chosen_design, rule_out, start_from
 
     table = _table(problem)
     if table is None:
-        return Solution(None, math.inf)
+        return LineProof(None, math.inf)
     model = build_line_model(problem, table)
-    solution = Solution().improved(appraise(problem, start) if start else None)
+    solution = LineProof().improved(appraise(problem, start) if start else None)
     presolve = True
     for _ in range(_ATTEMPTS):
         if solution.best:
@@ -65,5 +65,5 @@ def solve_in_process(effort: Effort, problem: Problem, start: Design | None) -> 
     return solution
 
 
-def _table(problem: Problem) -> Table | None:
+def _table(problem: LineProblem) -> Table | None:
     return open_table(problem) if problem.sites else build_table(problem)

@@ -11,13 +11,13 @@ import pyomo.environ as pyo
 
 from hydraulics.surge import holding
 from optim.candidate_table import Pricing, Table
-from optim.line_problem import Problem
+from optim.line_problem import LineProblem
 from optim.table_builder import SLACK
 
 Model = Any  # Pyomo ships no types
 
 
-def place_stations(model: Model, problem: Problem, table: Table) -> None:
+def place_stations(model: Model, problem: LineProblem, table: Table) -> None:
     boosters, tanks = (np.isin(table.nodes, sites) for sites in (problem.sites.boosters, problem.sites.tanks))
     model.stops = pyo.Set(initialize=np.flatnonzero(boosters | tanks).tolist())
     model.boosted = pyo.Var(model.stops, domain=pyo.Binary, bounds=lambda _, node: (0, int(boosters[node])))
@@ -32,7 +32,7 @@ def place_stations(model: Model, problem: Problem, table: Table) -> None:
         rules.add(sum(model.boosted.values()) <= problem.rules.max_stations - 1)
 
 
-def start_each_leg(model: Model, problem: Problem, table: Table, big: float) -> None:
+def start_each_leg(model: Model, problem: LineProblem, table: Table, big: float) -> None:
     line, checked = problem.line, len(table.reaches.ceiling)
     model.legs = rules = pyo.ConstraintList()
     for case in model.cases:
@@ -51,7 +51,7 @@ def start_each_leg(model: Model, problem: Problem, table: Table, big: float) -> 
                 rules.add(head <= level + SLACK + most * model.boosted[node] + absent)
 
 
-def hold_each_leg_standing(model: Model, problem: Problem, table: Table, big: float) -> None:
+def hold_each_leg_standing(model: Model, problem: LineProblem, table: Table, big: float) -> None:
     """`still` is the level of each fluid when the leg of a reach stands full."""
     line, route = problem.line, problem.line.route
     points, holds = route.points(table.nodes), holding(line, table.pipes, 0.0)
@@ -79,7 +79,7 @@ def hold_each_leg_standing(model: Model, problem: Problem, table: Table, big: fl
 
 
 def size_the_boosters(model: Model, table: Table) -> None:
-    prices = table.capital.peak.tolist()
+    prices = table.life_cycle.peak.tolist()
     model.booster_peak = pyo.Var(model.stops, bounds=(0, None if any(prices) else 0))
     model.booster = pyo.Constraint(
         np.flatnonzero(prices).tolist(), model.stops, rule=lambda m, c, n: m.booster_peak[n] >= prices[c] * m.lift[c, n]
@@ -92,6 +92,6 @@ def station_costs(model: Model, table: Table, pricing: Pricing) -> Any:
         + pricing.tank * model.broken[node]
         - float(pricing.change[node]) * model.station[node]
         + sum(price * model.lift[case, node] for case, price in enumerate(pricing.head.tolist()))
-        + float(pricing.peak.sum() / (table.capital.peak.sum() or 1)) * model.booster_peak[node]
+        + float(pricing.peak.sum() / (table.life_cycle.peak.sum() or 1)) * model.booster_peak[node]
         for node in model.stops
     )

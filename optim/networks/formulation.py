@@ -15,8 +15,8 @@ import pyomo.environ as pyo
 from hydraulics.constants import Array
 from hydraulics.networks.network import TOLERANCE, LinkSection, TreeDesign
 from hydraulics.pipe import Pipe
-from optim.line_problem import VARIETIES, size_of
 from optim.networks.table import Case, TreeTable, ratings_bind
+from optim.problem import VARIETIES, size_of
 
 _TRACE = 1e-9  # of a link's length
 
@@ -81,7 +81,8 @@ def _choices(built: Programme, linear: bool, rated: bool) -> None:
     model.fills = pyo.Constraint(
         list(built.options), rule=lambda m, node: sum(m.share[node, option] for option in built.options[node]) == 1
     )
-    counted = not linear and (rated or rules.change_cost or rules.min_length or rules.variety_limits or problem.groups)
+    per_change = problem.costs_of("changes", 1).life_cycle
+    counted = not linear and (rated or per_change or rules.min_length or rules.variety_limits or problem.groups)
     split = [pair for pair in pairs if counted and not whole[pair[0]]]
     model.used = pyo.Var(split, domain=pyo.Binary)
     model.sections, lengths = pyo.ConstraintList(), problem.network.tree.worst_abreast(problem.network.tree.length)
@@ -120,20 +121,19 @@ def _objective(built: Programme, linear: bool) -> None:
         rule=lambda m, n: m.kilowatts >= (table.idle_power(table.cases[n]) + table.cases[n].watts * lifts[n]) / 1000,
     )
     split = {node for node, _ in model.used}
-    changes = problem.rules.change_cost * (pyo.quicksum(model.used.values()) - len(split))
+    changes, per_change = pyo.quicksum(model.used.values()) - len(split), problem.costs_of("changes", 1)
     model.life_cycle_cost = pyo.Objective(
         expr=table.fixed
         + pyo.quicksum(built.total(node, table.cost[node]) for node in built.options)
         + pyo.quicksum(case.price * lift for case, lift in zip(table.cases, lifts, strict=True))
         + 1000 * table.per_watt * model.kilowatts
-        + changes
+        + per_change.life_cycle * changes
     )
     if problem.rules.max_capital < math.inf and not linear:
-        station = (
-            problem.station.fixed * bool(problem.network.mover) + 1000 * problem.station.per_watt * model.kilowatts
-        )
+        station = problem.costs_of("stations", 1 if problem.network.mover else 0).capital
+        station += problem.costs_of("power", 1000).capital * model.kilowatts
         pipes = pyo.quicksum(built.total(node, table.capital[node]) for node in built.options)
-        model.capital = pyo.Constraint(expr=pipes + changes + station <= problem.rules.max_capital)
+        model.capital = pyo.Constraint(expr=pipes + per_change.capital * changes + station <= problem.rules.max_capital)
 
 
 def _ratings(built: Programme, rated: bool) -> None:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from hydraulics.networks.network import TreeDesign
+from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.highs import SOLVER_TOLERANCE, run_highs
 from optim.networks import formulation
-from optim.networks.problem import TreeAppraisal, TreeSolution, appraise_tree
+from optim.networks.problem import TreeAppraisal, TreeProof
 from optim.networks.search import Prices
 from optim.networks.table import TreeTable
 from optim.solver_process import apart
@@ -20,9 +21,9 @@ _ROUNDINGS = (0.1, 0.001, 0.0)  # metres, to which a split link's changes are mo
 _SMALL = 5000  # choices, with which HiGHS keeps its own time limit well enough
 
 
-def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) -> TreeSolution:
+def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) -> TreeProof:
     """The best design, and HiGHS's own bound on the options that the table allows."""
-    unsolved = TreeSolution().improved(appraise_tree(table.problem, start) if start else None)
+    unsolved = TreeProof().improved(appraise(table.problem, start) if start else None)
     if not table.possible:
         return unsolved.improved(bound=math.inf)
     if effort.seconds_left <= 0:
@@ -32,9 +33,9 @@ def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) 
     return apart(solve_in_process, effort, table, start) or unsolved
 
 
-def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None) -> TreeSolution:
+def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None) -> TreeProof:
     built, presolve = formulation.tree_programme(table), True
-    solution = TreeSolution().improved(appraise_tree(table.problem, start) if start else None)
+    solution = TreeProof().improved(appraise(table.problem, start) if start else None)
     for _ in range(_ATTEMPTS):
         held = solution.best is not None and np.isfinite(table.cost[table.shares(solution.best.design) > 0]).all()
         if solution.best and held:
@@ -57,19 +58,19 @@ def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None)
 
 def _rounded(built: formulation.Programme, bound: float, effort: Effort) -> TreeAppraisal:
     for to in _ROUNDINGS if built.table.problem.split else (0.0,):
-        found = appraise_tree(built.table.problem, formulation.chosen_design(built, to))
+        found = appraise(built.table.problem, formulation.chosen_design(built, to))
         if found.feasible and bound >= effort.target(found.costs.life_cycle):
             break
     return found
 
 
-def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeSolution, Prices]:
+def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Prices]:
     """With every link split: its bound, the design in which each takes the widest of its pipes, and its prices."""
     built = formulation.tree_programme(table.frugal(), linear=True)
     model, nodes = built.model, range(len(table.cost))
     outcome = run_highs(model, effort, warm=False, presolve=True, duals=True)
     if not outcome.duals:
-        return TreeSolution(), Prices()
+        return TreeProof(), Prices()
     shares = built.shares()
     widest = [next((own for own in built.options.get(node, ()) if shares[node, own] > 1e-9), 0) for node in nodes]
     needs = {
@@ -81,7 +82,7 @@ def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeSolution, Prices]:
         worth[table.problem.network.tree.root] = 0.0
     sizing = {table.cases[n]: abs(outcome.duals.get(id(row), 0.0)) for n, row in model.sizes_the_station.items()}
     station = {case: worth / sum(sizing.values()) for case, worth in sizing.items() if worth}
-    solution = TreeSolution().improved(appraise_tree(table.problem, table.design(widest)))
+    solution = TreeProof().improved(appraise(table.problem, table.design(widest)))
     return solution.improved(bound=outcome.bound * (1 - SOLVER_TOLERANCE)), Prices(needs, station)
 
 
@@ -94,7 +95,7 @@ def fewest_gates(table: TreeTable, effort: Effort, start: TreeAppraisal) -> tupl
     formulation.count_gates_instead(built)
     formulation.start_from(built, start.design)
     outcome = run_highs(built.model, replace(effort, gap=1e-4), warm=True, presolve=False)
-    found = appraise_tree(problem, formulation.chosen_design(built)) if outcome.has_values else start
+    found = appraise(problem, formulation.chosen_design(built)) if outcome.has_values else start
     found = found if found.feasible else start
     return found, len(found.evaluation.gates) + 1e-6 < outcome.bound < math.inf
 

@@ -14,9 +14,10 @@ import numpy as np
 
 from hydraulics.constants import Array, BoolArray
 from hydraulics.networks.network import TOLERANCE
+from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.networks import step_functions
-from optim.networks.problem import TreeSolution, appraise_tree
+from optim.networks.problem import TreeProof
 from optim.networks.step_functions import Steps
 from optim.networks.table import Case, TreeTable, ratings_bind
 
@@ -37,8 +38,8 @@ class Prices:
 
 
 def search_tree(
-    table: TreeTable, main: Case, prices: Prices, effort: Effort, known: TreeSolution
-) -> tuple[TreeSolution, BoolArray]:
+    table: TreeTable, main: Case, prices: Prices, effort: Effort, known: TreeProof
+) -> tuple[TreeProof, BoolArray]:
     """The solution, and the options that a cheaper design could have. The bound holds whatever ties the links."""
     search, solution = _Search(table, main, prices, effort), known
     boughs = int((table.problem.network.tree.total_beyond(np.ones(len(table.cost))) > _TWIG).sum())
@@ -50,7 +51,7 @@ def search_tree(
             solution = solution.improved(bound=bound)
             options, value = search.dive(start) if bound < solution.cost else (None, bound)
             if options:
-                solution = solution.improved(appraise_tree(table.problem, table.design(options)))
+                solution = solution.improved(appraise(table.problem, table.design(options)))
             if solution.settled(effort):
                 break
             held = search.held

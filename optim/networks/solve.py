@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from hydraulics.constants import BoolArray
+from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.line_problem import size_of
-from optim.networks.problem import TreeAppraisal, TreeProblem, TreeSolution, appraise_tree
+from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
 from optim.networks.search import Prices, search_tree
 from optim.networks.table import TreeTable, tree_table
+from optim.problem import size_of
 
 _SEARCH_SHARE = 0.5  # of the time allowed
 _MAIN_CASES = 3
@@ -22,16 +23,16 @@ _MENDINGS = 4
 _HEADS, _GOLDEN = 7, (3 - math.sqrt(5)) / 2
 
 
-def solve_tree(problem: TreeProblem, effort: Effort, known: TreeSolution | None = None) -> TreeSolution:
+def solve_tree(problem: TreeProblem, effort: Effort, known: TreeProof | None = None) -> TreeProof:
     """With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search."""
-    table, solution = tree_table(problem), known or TreeSolution()
+    table, solution = tree_table(problem), known or TreeProof()
     if not table.possible:
-        return TreeSolution(None, math.inf)
+        return TreeProof(None, math.inf)
     if solution.settled(effort) and effort.method != "milp":
         return solution
     if problem.split:  # whole links give a start, and no bound
         whole = replace(table, problem=replace(problem, split=False))
-        solution = solution.improved(_searched(whole, effort.share(_SEARCH_SHARE / 2), TreeSolution(), False)[0].best)
+        solution = solution.improved(_searched(whole, effort.share(_SEARCH_SHARE / 2), TreeProof(), False)[0].best)
     else:
         solution, allowed = _searched(table, effort.share(_SEARCH_SHARE), solution, True)
         if effort.method != "milp" and (solution.settled(effort) or (effort.method == "search" and solution.best)):
@@ -39,7 +40,7 @@ def solve_tree(problem: TreeProblem, effort: Effort, known: TreeSolution | None 
     from optim.networks.milp import solve_tree_milp
 
     alone = effort.method == "milp"
-    solution = TreeSolution(solution.best) if alone else solution
+    solution = TreeProof(solution.best) if alone else solution
     for by_year in (False, True)[: 1 + table.averaged]:
         if not solution.settled(effort):
             table = tree_table(problem, by_year) if by_year else table
@@ -49,7 +50,7 @@ def solve_tree(problem: TreeProblem, effort: Effort, known: TreeSolution | None 
     return solution
 
 
-def _searched(table: TreeTable, effort: Effort, solution: TreeSolution, prove: bool) -> tuple[TreeSolution, BoolArray]:
+def _searched(table: TreeTable, effort: Effort, solution: TreeProof, prove: bool) -> tuple[TreeProof, BoolArray]:
     """With one case, the search comes first. With more, the relaxation does, to price those that it does not follow."""
     problem, prices = table.problem, Prices()
     closer = replace(effort, gap=effort.gap / _CLOSER) if len(table.cost) <= _SMALL else effort
@@ -73,10 +74,10 @@ def _searched(table: TreeTable, effort: Effort, solution: TreeSolution, prove: b
     return solution, np.isfinite(table.cost)
 
 
-def _relaxed(table: TreeTable, effort: Effort, solution: TreeSolution) -> tuple[TreeSolution, Prices]:
+def _relaxed(table: TreeTable, effort: Effort, solution: TreeProof) -> tuple[TreeProof, Prices]:
     from optim.networks.milp import relaxation
 
-    relaxed, prices = relaxation(table, effort) if effort.seconds_left > 0 else (TreeSolution(), Prices())
+    relaxed, prices = relaxation(table, effort) if effort.seconds_left > 0 else (TreeProof(), Prices())
     return solution.improved(relaxed.best, relaxed.bound), prices
 
 
@@ -96,7 +97,7 @@ def _under_one_head(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
             held = table.under(top)
             tried[top] = (
                 held,
-                *(_relaxed(held, effort, TreeSolution()) if held.possible else (TreeSolution(), Prices())),
+                *(_relaxed(held, effort, TreeProof()) if held.possible else (TreeProof(), Prices())),
             )
         return tried[top][1].bound or math.inf
 
@@ -112,11 +113,11 @@ def _under_one_head(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
     return solution.best
 
 
-def _grouped(table: TreeTable, effort: Effort, solution: TreeSolution) -> TreeSolution:
+def _grouped(table: TreeTable, effort: Effort, solution: TreeProof) -> TreeProof:
     """With a design in which each group has the widest size that any of its links would take alone."""
     problem, main = table.problem, max(table.cases, key=lambda case: (case.checked, case.duty.flow))
     loose = replace(table, problem=problem.untied())
-    free = None if solution.best else search_tree(loose, main, Prices(), effort, TreeSolution())[0].best
+    free = None if solution.best else search_tree(loose, main, Prices(), effort, TreeProof())[0].best
     if free is None:
         return solution
     allowed, new = np.isfinite(table.cost), {s.link: s.pipe for s in free.design if not s.pipe.existing}
@@ -125,9 +126,7 @@ def _grouped(table: TreeTable, effort: Effort, solution: TreeSolution) -> TreeSo
         alike = [widest is not None and size_of(pipe) == size_of(widest) for pipe in problem.pipes]
         allowed[problem.network.tree.far[list(own)]] &= np.array([*alike, True])
     held = table.only(allowed)
-    return solution.improved(
-        search_tree(held, main, Prices(), effort, TreeSolution())[0].best if held.possible else None
-    )
+    return solution.improved(search_tree(held, main, Prices(), effort, TreeProof())[0].best if held.possible else None)
 
 
 def balanced(problem: TreeProblem, effort: Effort, cheapest: TreeAppraisal) -> tuple[TreeProblem, TreeAppraisal, bool]:
@@ -142,13 +141,13 @@ def tree_miss(problem: TreeProblem, effort: Effort) -> TreeAppraisal:
     """The best that breaks only a rule; or else the widest pipes that suit their links and hold their pressures."""
     loose = problem.untied()
     if problem.ties_links and (best := solve_tree(loose, replace(effort, method="search")).best):
-        return appraise_tree(problem, best.design)
+        return appraise(problem, best.design)
     table, tree = tree_table(loose), problem.network.tree
     loss, needed, tried = np.sum([case.loss for case in table.cases], axis=0), np.full(len(tree.nodes), -np.inf), []
     for _ in range(_MENDINGS):
         short = (needed[:, None] - table.holds).clip(min=0)
         options = np.lexsort((loss, short, np.round(table.strain, 9)), axis=1)[:, 0]
-        tried.append(appraise_tree(problem, table.design(options.tolist())))
+        tried.append(appraise(problem, table.design(options.tolist())))
         running = tree.worst_abreast(np.max([state.highest for state in tried[-1].evaluation.duties], axis=0))
         if not any(violation.limit in ("rating", "surge") for violation in tried[-1].violations):
             break

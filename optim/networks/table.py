@@ -120,7 +120,7 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
 
     aged = {duty: _running(network, duty, Bores.of(pipes), old, count) for duty in network.duties}
     holds, waves = spread([limits.allowed_pressure(p) for p in pipes], np.inf), spread(wave_speeds(network, pipes), 0.0)
-    strain = spread([not limits.wall_lasts(pipe) for pipe in pipes], 0.0)
+    strain = spread([not limits.allows(pipe) for pipe in pipes], 0.0)
     for _, velocity, gradient in aged.values():
         strain += np.where(too_fast(network, velocity), velocity / limits.max_velocity - 1, 0)
         strain += np.where(too_slow(network, velocity), limits.min_velocity / velocity.clip(min=1e-30) - 1, 0)
@@ -147,7 +147,7 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
     strain = by_node(strain, np.add, 0.0)
     strain[tree.root] = np.inf
     cases, ageing = [], network.mover is not None and ages(pipes)
-    values, fixed = problem.economics.energy_values, 0.0
+    values, fixed = problem.energy_values, 0.0
     for duty, running in aged.items():
         bought = network.joules_per_watt(duty)
         years = [(running.loss, 0.0 if ageing else bought * values.sum())]
@@ -165,16 +165,16 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
             top = network.level + ((math.inf if number else mover.max_lift) if mover else 0.0)
             losses = by_node(loss, np.maximum, -np.inf)
             cases.append(Case(duty, losses, network.needs(duty), not number, watts * value, watts, top))
-    kept_up = 1 + problem.station.upkeep_share * problem.economics.annuity
+    per_metre = [problem.pipe_costs(pipe) for pipe in problem.pipes]
     return TreeTable(
         problem=problem,
-        cost=np.where(strain > 0, np.inf, laid([problem.life_cost(pipe) for pipe in problem.pipes])),
-        capital=laid([problem.prices[pipe].capital for pipe in problem.pipes]),
+        cost=np.where(strain > 0, np.inf, laid([costs.life_cycle for costs in per_metre])),
+        capital=laid([costs.capital for costs in per_metre]),
         holds=by_node(holds, np.minimum, np.inf) - network.swing * bool(network.mover),
         strain=strain,
         cases=tuple(_undominated(network, cases)),
-        fixed=fixed + problem.station.fixed * kept_up * bool(network.mover),
-        per_watt=problem.station.per_watt * kept_up,
+        fixed=fixed + problem.costs_of("stations", 1 if network.mover else 0).life_cycle,
+        per_watt=problem.costs_of("power", 1).life_cycle,
         averaged=ageing and not by_year and any(not case.checked for case in cases),
     )
 

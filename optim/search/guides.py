@@ -9,7 +9,7 @@ import numpy as np
 from hydraulics.constants import Array, IntArray
 from optim.candidate_table import Table
 from optim.effort import Effort
-from optim.line_problem import MONEY_TOLERANCE
+from optim.problem import MONEY_TOLERANCE
 from optim.search.cell_walk import HeadGrid
 from optim.search.cost_to_go import CostToGo
 from optim.search.multipliers import for_gravity, with_shadow

@@ -9,7 +9,7 @@ from hydraulics.constants import Array, IntArray
 from hydraulics.pipe import Design
 from optim.candidate_table import Table
 from optim.effort import Effort
-from optim.line_problem import MONEY_TOLERANCE
+from optim.problem import MONEY_TOLERANCE
 from optim.search.guides import Guide
 from optim.search.labels import Labels
 

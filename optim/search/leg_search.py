@@ -13,8 +13,8 @@ from hydraulics.constants import Array, IntArray
 from hydraulics.pipe import Design
 from optim.appraisal import appraise
 from optim.candidate_table import Pricing, Table
-from optim.effort import Effort, Solution
-from optim.line_problem import Problem
+from optim.effort import Effort
+from optim.line_problem import LineProblem, LineProof
 from optim.search.cell_walk import HeadGrid
 from optim.search.cost_to_go import Window, first_width
 from optim.search.dive import dive
@@ -33,10 +33,10 @@ _YEAR_GROUPS = (1, 4, None)
 _WORTH_A_GUIDE = 1e-4  # of the bound
 
 
-def search(problem: Problem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf) -> Solution:
+def search(problem: LineProblem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf) -> LineProof:
     """The best design and a bound. It stops early, unsettled, once the bound reaches `cutoff`."""
     if not problem.pipes:
-        return Solution(None, math.inf)
+        return LineProof(None, math.inf)
     state = _Search(problem, effort, cutoff)
     for design in starts:
         state.offer(design)
@@ -48,9 +48,9 @@ def search(problem: Problem, effort: Effort, starts: Iterable[Design] = (), cuto
 
 
 class _Search:
-    def __init__(self, problem: Problem, effort: Effort, cutoff: float) -> None:
+    def __init__(self, problem: LineProblem, effort: Effort, cutoff: float) -> None:
         self._problem, self._effort, self._cutoff = problem, effort, cutoff
-        self.solution = Solution()
+        self.solution = LineProof()
         self._offered: set[Design] = set()
         self._outside = math.inf  # a design that costs this or more may lie outside the windows of head
 

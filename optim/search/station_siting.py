@@ -16,9 +16,9 @@ from hydraulics.constants import Array, IntArray
 from hydraulics.pipe import Design, StationKind
 from optim.appraisal import appraise
 from optim.candidate_table import Table
-from optim.effort import Effort, Solution
+from optim.effort import Effort
 from optim.jit import compiled
-from optim.line_problem import Problem
+from optim.line_problem import LineProblem, LineProof
 from optim.search.cost_to_go import first_width
 from optim.search.leg_bounds import LegBounds
 from optim.search.leg_search import search
@@ -55,11 +55,13 @@ class _Paths(NamedTuple):
     after: Array
 
 
-def search_line(problem: Problem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf) -> Solution:
+def search_line(
+    problem: LineProblem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf
+) -> LineProof:
     """As `search`, for a line that may have stations. With them it does not honour a cap on capital."""
     if not problem.sites or not problem.pipes:
         return search(problem, effort, starts, cutoff)
-    solution = Solution()
+    solution = LineProof()
     for design in starts:
         solution = solution.improved(appraise(problem, design))
     table = open_table(problem, year_groups=1)
@@ -74,7 +76,7 @@ def search_line(problem: Problem, effort: Effort, starts: Iterable[Design] = (),
 
 
 class _Layouts:
-    def __init__(self, problem: Problem, table: Table, effort: Effort, solution: Solution) -> None:
+    def __init__(self, problem: LineProblem, table: Table, effort: Effort, solution: LineProof) -> None:
         self._problem, self._effort, self.solution = problem, effort, solution
         self._walks = walks = LegBounds(problem.line, table)
         line, sites, lines = problem.line, problem.sites, problem.rules.lines
@@ -83,8 +85,9 @@ class _Layouts:
         self._levels = np.stack([line.station_level(self._places, kind) for kind in ("booster", "tank")])
         self._levels[_PUMP, 0] = line.route.inlet_level
         self._fixed = table.life_cycle.station, table.life_cycle.tank
-        chokes = lines * problem.chokes.cost * np.searchsorted(problem.chokes.stations, self._places)
-        self._sunk = chokes + problem.water_cost * (self._nodes > 0)  # what every design has paid by each stop
+        chokes = problem.costs_of("chokes", lines).life_cycle * np.searchsorted(problem.chokes.stations, self._places)
+        water = problem.costs_of("water", problem.water).life_cycle
+        self._sunk = chokes + water * (self._nodes > 0)  # what every design has paid by each stop
         count = len(self._places)
         self._bounds = np.full((2, count, count), np.inf)  # [kind, end, start]
         self._steps = np.zeros((2, count, count), np.int8)  # of the ladder, that each leg has taken
@@ -92,7 +95,7 @@ class _Layouts:
             count, first_width(table, problem.rules.min_length, walks.cheapest, 1.5 * walks.worth_of_head)
         )
         self._next_design = 0
-        self._solved: dict[_Leg, Solution] = {}
+        self._solved: dict[_Leg, LineProof] = {}
 
     def solve(self, cutoff: float) -> None:
         self._first_bounds()
@@ -210,7 +213,7 @@ class _Layouts:
             sections += (replace(first, station=leg.station), *others)
         self.solution = self.solution.improved(appraise(self._problem, sections))
 
-    def _searched(self, leg: _Leg, cutoff: float, labels: bool) -> Solution:
+    def _searched(self, leg: _Leg, cutoff: float, labels: bool) -> LineProof:
         """To half the gap, so that few other paths need to be tried. Its costs leave out its tank."""
         if leg in self._solved:
             return self._solved[leg]

@@ -11,10 +11,12 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
+from hydraulics.limits import LimitName
 from hydraulics.pipe import Design, Pipe
 from optim.appraisal import appraise
-from optim.effort import Effort, Solution
-from optim.line_problem import VARIETIES, Problem
+from optim.effort import Effort
+from optim.line_problem import LineProblem, LineProof
+from optim.problem import VARIETIES
 from optim.search.station_siting import search_line
 
 
@@ -24,7 +26,7 @@ class _Branch:
     counted: frozenset[tuple[str, Hashable]] = frozenset()  # (limit, kind), whether used or not
 
 
-def search_within_variety(problem: Problem, effort: Effort, starts: Iterable[Design] = ()) -> Solution:
+def search_within_variety(problem: LineProblem, effort: Effort, starts: Iterable[Design] = ()) -> LineProof:
     if not problem.rules.variety_limits:
         return search_line(problem, effort, starts)
     unlimited = problem.with_rules(max_sizes=None, max_pipes=None)
@@ -46,7 +48,7 @@ def search_within_variety(problem: Problem, effort: Effort, starts: Iterable[Des
     return found.improved(bound=min(closed, waiting[0][0] if waiting else math.inf))
 
 
-def _split(branch: _Branch, limit: str, most: int, design: Design) -> Iterator[_Branch]:
+def _split(branch: _Branch, limit: LimitName, most: int, design: Design) -> Iterator[_Branch]:
     kind_of = VARIETIES[limit]
     laid: Counter[Hashable] = Counter()
     for section in design:

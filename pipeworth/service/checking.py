@@ -1,24 +1,19 @@
 """What the desk does with the study in the working folder: describe it, edit it, or admit it to the queue."""
 
-import contextlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from costdata.catalogue import grade_names
 from pipeworth.service.refusals import told
-from studies.common.findings.thinning import thinned
 from studies.common.ranking import effort_of
 from studies.common.study import Study
 from studies.editing import edited
 from studies.errors import StudyError
 from studies.examples import STUDY_FILE, example_path
-from studies.lines.inputs.route_input import read_ground
+from studies.inspection import ground_preview
 from studies.projects.project import Project, read_study_or_project
-from studies.readers.document import Document, read_document
-from studies.schema.reading import Reading
+from studies.readers.document import read_document
 from studies.sweeps.plan import read_plan
 from studies.sweeps.subject import Subject
 from studies.writers.view import ground_view, in_each_language
@@ -41,7 +36,8 @@ def describe() -> dict[str, Any]:
     found: dict[str, Any] = {"data": None, "ground": None, "faults": [], "warnings": {}, "grades": _GRADES}
     try:
         document = read_document(_STUDY, _beside())
-        found |= {"data": document.data, "ground": _ground(document)}
+        ground = ground_preview(document)
+        found |= {"data": document.data, "ground": ground and ground_view(*ground)}
         study = uploaded()
         found["warnings"] = in_each_language(study.warnings if isinstance(study, Study) else ())
     except StudyError as error:
@@ -64,17 +60,3 @@ def admit(kind: str, options: Mapping[str, Any]) -> str:
 
 def _beside() -> dict[str, Path]:
     return {path.name: path for path in Path().iterdir() if path != _STUDY}
-
-
-def _ground(document: Document) -> dict[str, Any] | None:
-    route = document.data.get("route")
-    with contextlib.suppress(StudyError):
-        if isinstance(route, dict) and (
-            profile := read_ground(Reading(document), route.get("profile"), route.get("distance"))
-        ):
-            count = len(profile.chainage)
-            keep, _ = thinned(profile.chainage, profile.elevation, np.isin(np.arange(count), (0, count - 1)))
-            return ground_view(
-                profile.chainage[keep].tolist(), profile.elevation[keep].tolist(), count, profile.warnings
-            )
-    return None

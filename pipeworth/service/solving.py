@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from optim.lines.families import Progress
+from optim.families import Progress
 from pipeworth import api
 from pipeworth.service.checking import uploaded
 from pipeworth.service.worker import OUTPUTS
@@ -16,7 +16,6 @@ from studies.projects.project import Project
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
 from studies.sweeps.run import Where, run_sweep
-from studies.what_if import charts, levers
 from studies.writers import view
 
 _OUT = Path("..") / OUTPUTS
@@ -61,12 +60,10 @@ def _run(result: Result | ProjectResult) -> dict[str, Any]:
     first, studies = result.alternatives[0], result.studies if isinstance(result, ProjectResult) else (result,)
     if first.feasible:
         api.save(api.budget(result), _OUT)
-    _show({"view.json": view.run_view(result, levers(result) if isinstance(result, Result) else ())})
+    _show({"view.json": view.run_view(result, result.source.what_if_inputs() if result.source else ())})
     for number, own in enumerate(studies):
-        units = own.presentation.units
-        _show(
-            {f"chart-{number}-{rank}.json": view.chart_view(chart, units) for rank, chart in enumerate(charts(own), 1)}
-        )
+        units, charts = own.presentation.units, own.source.charts() if own.source else ()
+        _show({f"chart-{number}-{rank}.json": view.chart_view(chart, units) for rank, chart in enumerate(charts, 1)})
     best = (
         {"best": view.in_each_language(first.name), "life_cycle_cost": first.life_cycle_cost} if first.feasible else {}
     )

@@ -5,15 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from costdata import cost_terms
 from costdata.returns import internal_rate, payback
-from optim.appraisal import Appraisal
-from optim.networks.problem import TreeAppraisal
+from optim.appraisal import AnyAppraisal
 from studies.common.study import Study
 from studies.language.phrases import joined, say
-from studies.results.budget_result import CashFlow, Comparison, Payment
+from studies.results.budget_result import CashFlow, Comparison
+from studies.results.cost_fields import RUNNING_LABELS, Payment
 
 _JOULES_IN_KWH = 3.6e6
-_KINDS = ("capital", "energy", "upkeep", "replacement", "water")
 
 
 @dataclass(frozen=True)
@@ -23,24 +23,19 @@ class Option:
     cash_flow: CashFlow
 
 
-def cash_flow(parts: Sequence[tuple[Study, Appraisal | TreeAppraisal]]) -> CashFlow:
+def cash_flow(parts: Sequence[tuple[Study, AnyAppraisal]]) -> CashFlow:
     """Of one design for each study, added up."""
     due: dict[tuple[float, float], Counter[str]] = defaultdict(Counter)
     for study, appraisal in parts:
-        economics, costs = study.problem.economics, appraisal.costs
-        rate = economics.discount_rate
-        due[0.0, rate].update({"capital": costs.capital})
-        level = {"upkeep": costs.upkeep / economics.annuity, "water": costs.water / economics.annuity}
-        for year, joules in enumerate(appraisal.evaluation.yearly_energy.tolist(), 1):
-            energy = {"energy_kwh": joules / _JOULES_IN_KWH, "energy": joules * economics.energy_prices[year - 1]}
-            due[float(year), rate].update(level | energy)
-        for section in appraisal.design:
-            for years in economics.replacement_years(section.pipe.service_life):
-                due[round(years, 12), rate].update({"replacement": study.problem.laid_cost(section)})
+        economics, energy = study.problem.economics, appraisal.evaluation.yearly_energy
+        for year, joules in enumerate(energy.tolist(), 1):
+            due[float(year), economics.discount_rate].update({"energy_kwh": joules / _JOULES_IN_KWH})
+        for when, term, amount in cost_terms.payments(economics, appraisal.purchases, energy):
+            due[when, economics.discount_rate].update({"capital" if term.timing == "start" else term.name: amount})
     payments = []
     for (when, rate), amounts in sorted(due.items()):
-        paid = float(sum(amounts[kind] for kind in _KINDS))
-        figures = {name: float(amounts[name]) for name in (*_KINDS, "energy_kwh")}
+        paid = float(sum(amounts[kind] for kind in ("capital", *RUNNING_LABELS)))
+        figures = {name: float(amounts[name]) for name in ("capital", *RUNNING_LABELS, "energy_kwh")}
         payments.append(
             Payment(when, total=paid, discount_rate=rate, present_value=paid / (1 + rate) ** when, **figures)
         )

@@ -5,24 +5,25 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from costdata.cost_terms import Purchase, rates_on
 from costdata.estimate import CLASS_RANGES, PARTS, added_on, cents, total
-from optim.appraisal import Appraisal
-from optim.networks.problem import TreeAppraisal
+from costdata.quotes import EACH
+from optim.appraisal import AnyAppraisal
+from studies.budgets.bill import Priced, gathered, priced
 from studies.budgets.cash_flow import Option, cash_flow, compared
+from studies.common.bill_item import Item
 from studies.common.inputs.budget_terms import Terms
 from studies.common.study import Study
-from studies.common.take_off.items import Priced, gathered, priced
+from studies.common.take_off.equipment import lump
 from studies.common.take_off.pipes import SHORT_STOCK_LENGTH, STOCK_LENGTH, pipe_items
 from studies.language.phrases import counted, joined, listed, say
-from studies.lines.study import LineStudy
-from studies.lines.take_off import line_items
-from studies.networks.study import TreeStudy
-from studies.networks.take_off import tree_items
 from studies.results import budget_result, result
 from studies.results.budget_result import Adjustment, Budget, Line, PipeQuantity
+from studies.results.cost_fields import CAPITAL_LABELS
 from studies.stock.item_codes import kind_of
 
 ASSUMED_CLASS = 5
+_BILLED_IN = {"length": ("m", 1), "zone_extra": ("m", 1), "laying": ("m", 1), "power": ("kW", 1000)}  # by cost driver
 _STEPS = {
     "waste": say("Waste of pipe"),
     "whole": say("Rounding up to whole stock lengths and whole flanges"),
@@ -39,7 +40,7 @@ class Built:
     """One study's design."""
 
     study: Study
-    appraisal: Appraisal | TreeAppraisal
+    appraisal: AnyAppraisal
     described: result.Alternative
 
 
@@ -105,13 +106,21 @@ def estimate(name: str, choice: Choice, against: Choice | None, project: Terms |
 def _bill(built: Built, owner: str | None) -> tuple[Priced, list[PipeQuantity]]:
     study, evaluation = built.study, built.appraisal.evaluation
     items, pipes = pipe_items(study, evaluation.design, owner)
-    if isinstance(study, TreeStudy) and isinstance(built.appraisal, TreeAppraisal):
-        along = tree_items(study, built.appraisal, built.described)
-    else:
-        assert isinstance(study, LineStudy) and isinstance(built.appraisal, Appraisal)
-        along = line_items(study, built.appraisal, built.described)
+    along = study.system.take_off(built.appraisal, built.described)
     items += [replace(item, quantity=item.quantity * study.problem.rules.lines) for item in along]
+    items += _other_capital(built.appraisal.purchases)
     return priced([*gathered(items), *study.terms.items], study.terms.books, study.terms.unit_prices, owner), pipes
+
+
+def _other_capital(purchases: Sequence[Purchase]) -> Iterator[Item]:
+    """Yield the items of the capital cost terms that no take-off itemises: one for each purchase and cost driver."""
+    for prices, quantities in purchases:
+        for driver, quantity in quantities.items():
+            unit, size = _BILLED_IN.get(driver, (EACH, 1))
+            for own, rate in rates_on(driver):
+                if own.timing == "start" and not own.itemised and quantity and rate(prices):
+                    item = lump(own.name.upper(), CAPITAL_LABELS[own.name], rate(prices) * size)
+                    yield replace(item, quantity=quantity / size, unit=unit, measures={unit: 1.0})
 
 
 def _reconciliation(capital: float, sheets: Sequence[Priced], direct: float) -> tuple[Adjustment, ...]:

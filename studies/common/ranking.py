@@ -4,21 +4,16 @@ import math
 import numbers
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Generic, get_args
 
 from hydraulics.pipe import Design
-from optim.appraisal import Appraisal, appraise
-from optim.effort import Effort, Method, V
-from optim.lines.families import EVERY_MIX_UP_TO, Family, Finding, Progress, solve_families
-from optim.milp.solve import can_state
-from studies.common.findings.naming import design_name
+from optim.effort import Effort, Method
+from optim.families import Family, Finding
+from optim.proof import V
 from studies.errors import Fault, StudyError, quoted
-from studies.language.phrases import joined, listed, say
-from studies.lines.study import LineStudy
-from studies.results import result
+from studies.language.phrases import listed, say
 from studies.results.result import Status
 
 
@@ -41,28 +36,19 @@ class Ranking(Generic[V]):
     gap: float
 
 
-def rank(study: LineStudy, effort: Effort, progress: Progress | None = None, rivals: bool = True) -> Ranking[Appraisal]:
-    """Without `rivals`, only the optimum and the given designs."""
-    if effort.method == "milp":
-        require_programme(study)
-    outcomes = solve_families(study.problem, effort, progress or (lambda *_: None), rivals)
-    given = [Entry(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
-    return ranking_of(outcomes, given, effort, lambda found: found.design, partial(design_name, study))
-
-
 def ranking_of(
     outcomes: list[Finding[V]],
     given: list[Entry[V]],
     effort: Effort,
-    design_of: Callable[[V], Design],
     name_of: Callable[[Design], str],
+    every_miss: bool = True,
 ) -> Ranking[V]:
     """The first outcome is of the whole offer."""
     found: dict[Design, Entry[V]] = {}
     for outcome in outcomes:
-        if appraisal := outcome.solution.best or outcome.miss:
-            design = design_of(appraisal)
-            found.setdefault(design, Entry(appraisal, name_of(design))).families.append(outcome.family)
+        if appraisal := outcome.solution.best or (outcome.miss if every_miss or outcome is outcomes[0] else None):
+            entry = found.setdefault(appraisal.design, Entry(appraisal, name_of(appraisal.design)))
+            entry.families.append(outcome.family)
     entries = _in_order(list(found.values()), given, outcomes[0].family)
     if not entries or not (entries[0].appraisal.feasible or outcomes[0].miss):
         raise TimeoutError(
@@ -76,59 +62,6 @@ def ranking_of(
     proven: Status = "optimal" if bound >= effort.target(cost) else "feasible"
     status = proven if entries[0].appraisal.feasible else "infeasible"
     return Ranking(outcomes, entries, status, bound, (cost - bound) / cost if cost else 0.0)
-
-
-def families_ranked(
-    ranking: Ranking[V], name_of: Callable[[Family], str], why_not: Callable[[Family, V], str]
-) -> tuple[result.Family, ...]:
-    ranks = {family: number for number, entry in enumerate(ranking.entries, 1) for family in entry.families}
-    families = []
-    for outcome in ranking.outcomes:
-        family, solution, pipe = outcome.family, outcome.solution, outcome.family.pipes[0]
-        families.append(
-            result.Family(
-                name=name_of(family),
-                materials=family.materials,
-                size=family.size,
-                diameter_mm=1000 * (pipe.od or pipe.bore) if family.size else None,
-                feasible=True if solution.best else False if solution.infeasible else None,
-                rank=ranks.get(family),
-                lower_bound=None if solution.infeasible or family.leanest else solution.bound,
-                reason=(why_not(family, outcome.miss) or None) if outcome.miss else None,
-            )
-        )
-    return tuple(families)
-
-
-def unproven(ranking: Ranking[V], effort: Effort, remedy: str) -> Iterator[str]:
-    """What the ranking of a feasible study falls short of."""
-    outcomes = ranking.outcomes
-    if ranking.status == "feasible":
-        proven = say(
-            "The design is proven only to {gap:%}, and not to the {asked:%} asked for.",
-            gap=ranking.gap,
-            asked=effort.gap,
-        )
-        yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
-    if open_ones := [outcome.solution for outcome in outcomes[1:] if not outcome.solution.settled(effort)]:
-        widest = max(1 - solution.bound / solution.cost for solution in open_ones)
-        state = say("proven only to {gap:%}", gap=widest) if widest < 1 else say("unsolved")
-        facts = {"count": len(open_ones), "all": len(outcomes), "state": state}
-        families = say("Some of the ranking's narrower families ({count} of {all}) are {state}.", **facts)
-        yield joined((families, say("Raise --time-limit.") * (not widest < 1 and not effort.stopped)))
-    if len(outcomes[0].family.materials) > EVERY_MIX_UP_TO:
-        yield say(
-            "With more than {most} materials, the ranking holds each alone, each pair, and all.", most=EVERY_MIX_UP_TO
-        )
-
-
-def require_programme(study: LineStudy, single: bool = False) -> None:
-    if single and study.problem.pumps:
-        message = "makes the study a series of programmes, and not one. Delete it to export the line's."
-        raise StudyError(study.document.fault(("pump", "control"), message))
-    if not can_state(study.problem):
-        message = "cannot be stated as a mixed-integer programme together with limits.surge and stations."
-        raise StudyError(study.document.fault(("surge", "closure_time"), f"{message} Use the search, or delete it."))
 
 
 def effort_of(gap: float, time_limit: float | None, method: str) -> Effort:

@@ -1,18 +1,27 @@
 """A study: a document that has been checked and turned into a problem in SI."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from hydraulics.pipe import Design, Pipe
-from optim.line_problem import Problem
-from optim.networks.problem import TreeProblem
+from optim.problem import AnyProblem
 from studies.common.inputs.budget_terms import Terms
-from studies.lines.inputs.pumps import Pumping
+from studies.common.inputs.pumping import Pumping
+from studies.common.system import System
 from studies.readers.document import Document
 from studies.results.presentation import Presentation
 from studies.results.result import Input
 from studies.stock.stock import Provenance
+
+
+class Moved(NamedTuple):
+    """In a year."""
+
+    volume: float
+    tonnes: float
+    haul: float  # metres, on average
 
 
 @dataclass(frozen=True)
@@ -35,8 +44,8 @@ class Study:
     warnings: tuple[str, ...]
     inputs: tuple[Input, ...]
     named_files: Mapping[str, Path]
-    problem: Problem | TreeProblem
-    given_problem: Problem | TreeProblem  # without the default rules, which do not bind a given design
+    problem: AnyProblem
+    given_problem: AnyProblem  # without the default rules, which do not bind a given design
     given: tuple[Given, ...]
     temperature: float
     provenance: Mapping[Pipe, Provenance]
@@ -44,6 +53,9 @@ class Study:
     pumping: Pumping
     terms: Terms
     presentation: Presentation
+    moved: Moved
+    make_system: Callable[[Any], System]  # this and the next come from `studies.loading`, which knows every system
+    read_again: Callable[[Document, Mapping[str, object]], "Study"]
 
     def __repr__(self) -> str:
         return f"Study(name={self.name!r}, currency={self.currency!r}, warnings={self.warnings!r})"
@@ -55,6 +67,9 @@ class Study:
 
     def with_values(self, values: Mapping[str, object]) -> "Study":
         """The same study with some dotted keys changed, as `--set` does."""
-        from studies.loading import study_of  # which makes studies, and so imports this
+        return self.read_again(self.document, values)
 
-        return study_of(self.document, values)
+    @property
+    def system(self) -> System:
+        """The operations that depend on the kind of system."""
+        return self.make_system(self)

@@ -159,7 +159,7 @@ def _field(value: Any, style: str, locale: Locale) -> str:
         return str(value[0]).join([_field(part, "", locale) for part in value[1:]])
     if style == "list":
         return _field(listed(value), "", locale)
-    if style == "capital":
+    if style in ("capital", "lower"):
         text = _field(value, "", locale)
-        return text[:1].upper() + text[1:]
+        return (text[:1].upper() if style == "capital" else text[:1].lower()) + text[1:]
     return locale.unit(value) if style == "unit" else locale.quantity(value, style)

@@ -1,82 +1,58 @@
 """A run of a line: its ranking, described as a result."""
 
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
+from itertools import chain
 
-from optim.appraisal import Appraisal
 from optim.effort import Effort
-from optim.lines.families import Family, Progress
-from studies.budgets.solved import Solved, budget_of
-from studies.common.findings.costs import moved_along
-from studies.common.findings.epanet_model import line_model
-from studies.common.findings.naming import pipes_of_family
-from studies.common.findings.offer_warnings import edge_of_offer, patchwork, price_book_warning
-from studies.common.ranking import Entry, Ranking, families_ranked, rank, unproven
-from studies.language.phrases import counted, say
+from optim.line_problem import LineAppraisal
+from studies.common.findings.ranked import alternative_fields, result_fields, unproven
+from studies.common.findings.sections import section_of
+from studies.common.ranking import Ranking
+from studies.language.phrases import say
 from studies.lines.checks import freezing, tank_checks
+from studies.lines.checks.binding_limits import binding_limits
 from studies.lines.checks.calculation_note import calculation_note
-from studies.lines.checks.pump_checks import pump_curves
-from studies.lines.checks.slurry_models import model_warnings, slurry_result_of
+from studies.lines.checks.choke_sizing import chokes
+from studies.lines.checks.flange_classes import flange_runs
+from studies.lines.checks.hazards import boiling, cautions
+from studies.lines.checks.pump_checks import pump_curves, stations
+from studies.lines.checks.pump_warnings import pump_cautions
+from studies.lines.checks.slurry_models import model_warnings, slurry_cautions, slurry_result_of
 from studies.lines.checks.supports import supports
-from studies.lines.checks.surge_screen import valves
-from studies.lines.findings import alternatives as describing
-from studies.lines.findings import explanation
-from studies.lines.findings.binding import binding_limits
-from studies.lines.findings.design_warnings import boiling
+from studies.lines.checks.surge_screen import surge, valves
+from studies.lines.findings.duties import break_tanks, duty
+from studies.lines.findings.epanet_model import line_model
+from studies.lines.findings.offer_warnings import edge_of_offer, patchwork
 from studies.lines.findings.profile import hydraulic_profile
-from studies.lines.findings.recommendation import close_call, recommendation
+from studies.lines.findings.recommendation import recommendation
 from studies.lines.study import LineStudy
 from studies.results import result
 
 _GIVEN_COMPARED = 3  # under every slurry model
 
 
-def run_line(study: LineStudy, effort: Effort, progress: Progress | None) -> result.LineResult:
-    ranking = rank(study, effort, progress)
-    entries, optimum = ranking.entries, ranking.outcomes[0]
-    first = entries[0].appraisal
-    cost = first.costs.life_cycle if first.feasible else None
-    alternatives = _alternatives(study, entries, cost)
-    warnings = [*study.warnings, *price_book_warning(study, first.design), *alternatives[0].warnings]
+def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effort) -> result.LineResult:
+    """Check the ranked designs of a line, and describe them as a result."""
+    entries, first = ranking.entries, ranking.entries[0].appraisal
+    alternatives = [_alternative(study, ranking, rank) for rank in range(1, len(entries) + 1)]
     judged = [(n, entry) for n, entry in enumerate(entries, 1) if n == 1 or entry.given][: 1 + _GIVEN_COMPARED]
     slurry = slurry_result_of(study, {n: entry.appraisal.design for n, entry in judged})
-    warnings += model_warnings(slurry, first.feasible) if slurry else ()
     tanks, chill = tank_checks.tanks(study), freezing.cold(study, first.evaluation)
+    warnings = list(model_warnings(slurry, first.feasible) if slurry else ())
     warnings += [said for tank in tanks or () for said in tank_checks.tank_cautions(tank)]
     warnings += freezing.cold_cautions(chill, first.evaluation, study.problem.rules.lines) if chill else ()
-    if cost is None:
-        assert optimum.miss
-        words = list(explanation.why_nothing_works(study, optimum.miss.violations))
-    else:
-        words = recommendation(study, first, alternatives, ranking.gap, ranking.status == "optimal")
-        words[1:1] = boiling(study.problem.line, first.evaluation)
-        undecided = close_call(study, alternatives)
-        words += undecided
-        if not entries[0].given:
-            warnings += [*edge_of_offer(study, first.design), *patchwork(study, first.evaluation)]
-        warnings += [*undecided, *_unfinished(study, ranking, effort)]
-    moved = moved_along(study.problem.line)
-    solved = result.LineResult(
-        version=result.VERSION,
-        name=study.name,
-        currency=study.currency,
-        status=ranking.status,
-        lower_bound=ranking.bound if first.feasible else None,
-        gap=ranking.gap if first.feasible else None,
-        recommendation=tuple(words),
-        warnings=tuple(warnings),
+    words = (
+        recommendation(study, first, alternatives, ranking.gap, ranking.status == "optimal") if first.feasible else []
+    )
+    words[1:1] = boiling(study.problem.line, first.evaluation)
+    if first.feasible and not entries[0].given:
+        warnings += [*edge_of_offer(study, first.design), *patchwork(study, first.evaluation)]
+    return result.LineResult(
+        **result_fields(study, ranking, alternatives, words, warnings, _unfinished(study, ranking, effort)),
         length_m=study.problem.line.route.length,
-        haul_m=moved.haul,
-        tonnes_per_year=moved.tonnes,
-        m3_per_year=moved.volume,
-        life_years=study.problem.economics.life,
-        lines=study.problem.rules.lines,
-        alternatives=alternatives,
-        families=families_ranked(ranking, partial(_family_name, study), partial(_why_not, study)),
         binding=binding_limits(study, first, effort) if first.feasible else (),
         profile=hydraulic_profile(study, first.evaluation),
         valves=valves(study, first.evaluation),
-        inputs=study.inputs,
         checks=calculation_note(study, first, alternatives[0], tanks or ()),
         slurry=slurry,
         pump_curves=pump_curves(study, first.evaluation),
@@ -84,38 +60,37 @@ def run_line(study: LineStudy, effort: Effort, progress: Progress | None) -> res
         cold=chill,
         supports=supports(study, first.evaluation),
         model=line_model(study, first, alternatives[0].name) if study.is_water else None,
-        files=study.files,
-        presentation=study.presentation,
-        source=Solved(study, tuple(entry.appraisal.design for entry in entries)),
     )
-    return replace(solved, budget=budget_of(solved)) if first.feasible else solved
 
 
-def _alternatives(
-    study: LineStudy, entries: list[Entry[Appraisal]], best: float | None
-) -> tuple[result.Alternative, ...]:
-    alternatives = []
-    for number, entry in enumerate(entries, 1):
-        families = None if entry.given else tuple(_family_name(study, family) for family in entry.families)
-        alternatives.append(describing.alternative(study, entry.appraisal, number, entry.name, families, best))
-    return tuple(alternatives)
+def _alternative(study: LineStudy, ranking: Ranking[LineAppraisal], rank: int) -> result.Alternative:
+    """Check the design of this rank, and describe it."""
+    appraisal = ranking.entries[rank - 1].appraisal
+    evaluation, pump = appraisal.evaluation, appraisal.design[0].pump
+    sections = [
+        section_of(study, section, pressure, worn_bore_mm=section.pipe.worn_bore * 1000 if study.slurry else None)
+        for section, pressure in zip(evaluation.design, evaluation.section_pressure.tolist(), strict=True)
+    ]
+    built, choked = tuple(stations(study, appraisal)), chokes(study, evaluation)
+    warnings = chain(
+        pump_cautions(study.pumping.offer(pump), built, choked),
+        cautions(study, evaluation),
+        slurry_cautions(evaluation),
+    )
+    return result.Alternative(
+        **alternative_fields(study, ranking, rank, sections),
+        stations=built,
+        break_tanks=break_tanks(study, evaluation),
+        chokes=choked,
+        duties=tuple(duty(study, evaluation, state, built) for state in evaluation.duties),
+        flanges=flange_runs(study, evaluation),
+        surge=surge(evaluation),
+        warnings=tuple(warnings) if appraisal.feasible else (),
+        pump=pump,
+    )
 
 
-def _family_name(study: LineStudy, family: Family) -> str:
-    if family.pump:
-        return say("pump {name}", name=family.pump)
-    if family.most_stations:
-        return say("at most {stations}", stations=counted(family.most_stations, "pump station"))
-    if not family.tanks:
-        return say("no break-pressure tanks")
-    return pipes_of_family(study, family)
-
-
-def _why_not(study: LineStudy, family: Family, miss: Appraisal) -> str:
-    return explanation.reason(study, miss.violations, family.pipes)
-
-
-def _unfinished(study: LineStudy, ranking: Ranking[Appraisal], effort: Effort) -> list[str]:
+def _unfinished(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effort) -> Iterator[str]:
     remedy = {
         "auto": say("Raise --time-limit, or use a longer design.step or design.min_length."),
         "search": say("Raise --time-limit, or use --method auto."),
@@ -123,5 +98,6 @@ def _unfinished(study: LineStudy, ranking: Ranking[Appraisal], effort: Effort) -
     }[effort.method]
     if study.pumping.control in ("speed", "hours") and effort.seconds_left > 0:
         remedy = say("The bound on the pumps' energy is no closer than that.")
-    off_grid = say("No design on the step grid works, but one of your own does. Use a shorter design.step.")
-    return [*unproven(ranking, effort, remedy), *[off_grid] * bool(ranking.outcomes[0].miss)]
+    yield from unproven(ranking, effort, remedy)
+    if ranking.outcomes[0].miss:
+        yield say("No design on the step grid works, but one of your own does. Use a shorter design.step.")

@@ -8,26 +8,28 @@ import numpy as np
 
 from costdata.prices import StationPrice
 from hydraulics.line import Line
-from optim.line_problem import Problem
+from optim.line_problem import LineProblem
 from studies.common.inputs.fluid import read_flows
-from studies.common.inputs.general import Front, read_economics, read_station, shared_fields
+from studies.common.inputs.general import read_datum, read_economics, read_station
+from studies.common.inputs.limit_values import read_closure, read_limits
+from studies.common.inputs.pumping import Pumping
 from studies.common.inputs.slurry import SlurryBasis
-from studies.common.study import Study
+from studies.common.study import Moved, Study
+from studies.common.study_input import Front, shared_fields
 from studies.language.phrases import say
 from studies.lines.inputs import design_rules, route_input
 from studies.lines.inputs.chokes import DEFAULT_STAGE_HEAD, read_chokes
-from studies.lines.inputs.pumps import Pumping, read_pumping
-from studies.lines.inputs.site_checks import Around, read_around, read_datum
+from studies.lines.inputs.pumps import read_pumping
+from studies.lines.inputs.site_checks import Around, read_around
 from studies.lines.inputs.stations import read_sites, tank_depth
 from studies.lines.inputs.tanks import read_tanks
 from studies.lines.inputs.zones import left_out, read_zones
 from studies.readers.document import Key
 from studies.results.result import Input
 from studies.schema import study_schema
-from studies.schema.fields import switched_on
+from studies.schema.fields import pascals, switched_on
 from studies.schema.reading import ASSUMED, Reading
 from studies.schema.site_schema import Site
-from studies.stock.rating import Service
 from studies.stock.stock import Stock
 
 DEFAULT_SWING = 1.0  # metres; assumed
@@ -36,8 +38,8 @@ FASTEST_AIR = 30.0  # m/s; assumed
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LineStudy(Study):
-    problem: Problem
-    given_problem: Problem
+    problem: LineProblem
+    given_problem: LineProblem
     slurry: SlurryBasis | None
     stage_pressure: float  # the most that one stage of a choke may take
     least_swing: float  # of the ground, that calls for an air valve or a drain
@@ -68,14 +70,14 @@ def read_line_study(reading: Reading, front: Front) -> LineStudy:
     buys_energy = bool(pump) and any(duty.seconds_per_year for duty in duties)
     economics = read_economics(reading, buys_energy, slurry=bool(flows.slurry))
     station = read_station(reading, pump_block, "pump") if pump_block else StationPrice()
-    stock = Stock(reading, data.get("materials"), Service(flows, economics.life), front.terms.only_quoted)
+    stock = Stock(reading, data.get("materials"), flows.service(economics.life), front.terms.only_quoted)
     wears = any(pipe.wear for pipe in stock.prices)
     limit_block = reading.top(study_schema.Limits, "limits")
     if flows.kind == "air":
         fastest = reading.assumed(limit_block, ("limits", "max_velocity"), FASTEST_AIR, "m/s")
         limit_block = limit_block.model_copy(update={"max_velocity": fastest})
-    limits = route_input.read_limits(reading, limit_block, fluid, bool(flows.slurry), wears)
-    closure = route_input.read_closure(reading, limits, stock.prices)
+    limits = read_limits(reading, limit_block, fluid, bool(flows.slurry), wears)
+    closure = read_closure(reading, limits, stock.prices)
 
     design, choke_block = reading.top(study_schema.Design, "design"), reading.top(study_schema.Chokes, "chokes")
     tanks, valves = reading.if_given(study_schema.BreakTanks, "break_tanks"), reading.top(study_schema.Valves, "valves")
@@ -101,7 +103,7 @@ def read_line_study(reading: Reading, front: Front) -> LineStudy:
         airy = around.orifices or around.cold or (pump_block and (pump_block.suction or pump_block.motor))
         datum = read_datum(reading, site, float(profile.elevation[0]), bool(airy))
         line = Line(route, duties, pump, limits, economics.life, *friction, closure, depth, datum)
-        problem = Problem(line, pipes, stock.prices, station, economics, rules, existing, chokes, zones)
+        problem = LineProblem(pipes, stock.prices, station, economics, rules, line, existing, chokes, zones=zones)
         problem = replace(problem, sites=read_sites(reading, problem, pump_block, tanks, profile))
         problem = design_rules.fitted_to_sites(reading, design, problem)
         if pump_block and duties:
@@ -117,8 +119,9 @@ def read_line_study(reading: Reading, front: Front) -> LineStudy:
         given_problem=problem.with_rules(**unstated),
         given=tuple(design_rules.settled(alternative, problem) for alternative in typed),
         temperature=flows.temperature,
+        moved=_moved(problem.line),
         slurry=flows.slurry,
-        stage_pressure=route_input.pascals(choke_block.max_stage_head, fluid) or DEFAULT_STAGE_HEAD * fluid.weight,
+        stage_pressure=pascals(choke_block.max_stage_head, fluid) or DEFAULT_STAGE_HEAD * fluid.weight,
         least_swing=valves.min_swing or DEFAULT_SWING,
         air_valve_spacing=valves.air_spacing,
         provenance=stock.provenance,
@@ -153,3 +156,10 @@ def _ground(line: Line) -> Input:
 def _without_points(data: dict[str, Any]) -> dict[str, Any]:
     layout = data["route"]["profile"] if isinstance(data["route"]["profile"], dict) else {}
     return data | {"route": data["route"] | {"profile": layout}}
+
+
+def _moved(line: Line) -> Moved:
+    """Return what the line moves in a year."""
+    volume = sum(duty.flow * duty.seconds_per_year for duty in line.duties)
+    tonnes = sum(duty.flow * duty.seconds_per_year * duty.fluid.payload for duty in line.duties) / 1000
+    return Moved(volume, tonnes, line.route.length)

@@ -2,16 +2,23 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 from costdata.prices import StationPrice
-from costdata.quotes import EACH
-from hydraulics.evaluator import Evaluation
+from hydraulics.leg import Evaluation
 from hydraulics.pipe import Design, Pipe
-from optim.appraisal import Appraisal, is_change
-from studies.common.findings.naming import FITTING_NAMES
-from studies.common.take_off.items import STUDY, Item
+from optim.line_problem import LineAppraisal, is_change
+from studies.common.bill_item import Item
+from studies.common.naming import size_name
+from studies.common.take_off.equipment import (
+    NOT_THINGS,
+    fitting_item,
+    lump,
+    machine_item,
+    motor_item,
+    power_code,
+    with_standby,
+)
 from studies.common.take_off.pipes import flange_item
 from studies.language.phrases import counted, joined, say, term
 from studies.lines.checks.pump_checks import pump_count
@@ -23,10 +30,8 @@ from studies.schema.fields import folded
 from studies.schema.study_schema import Fitting
 from studies.stock.item_codes import code_of
 
-NOT_THINGS = ("entrance", "exit", "entrada", "salida")
 
-
-def line_items(study: LineStudy, appraisal: Appraisal, described: Alternative) -> list[Item]:
+def line_items(study: LineStudy, appraisal: LineAppraisal, described: Alternative) -> list[Item]:
     """For one line. The caller multiplies them by the lines that are laid side by side."""
     evaluation, design = appraisal.evaluation, appraisal.design
     return [
@@ -45,10 +50,6 @@ def _pipe_at(design: Design, at: float) -> Pipe:
     return design[min(bisect_left(design, at, key=lambda section: section.end), len(design) - 1)].pipe
 
 
-def _size(pipe: Pipe) -> str:
-    return f"{pipe.material} {pipe.size}"
-
-
 def _fittings(study: LineStudy, design: Design) -> Iterator[tuple[Fitting, Pipe]]:
     """Those on existing pipe are taken to be there already."""
     for fitting in study.fittings:
@@ -59,13 +60,6 @@ def _fittings(study: LineStudy, design: Design) -> Iterator[tuple[Fitting, Pipe]
 
 def _is_valve(fitting: Fitting) -> bool:
     return (fitting.type or "").endswith("valve")
-
-
-def fitting_item(kind: str | None, name: str | None, count: int, pipe: Pipe) -> Item:
-    what = joined(((kind or "").removesuffix("-valve"), name)) or "other"
-    code = code_of("VALVE" if (kind or "").endswith("valve") else "FITTING", what, pipe.size, pipe.material)
-    name = name or (FITTING_NAMES[kind] if kind else say("Fitting with no name"))
-    return Item(code, say("{name:capital}, for {size}", name=name, size=_size(pipe)), "supply", count)
 
 
 def _flanges(study: LineStudy, design: Design, described: Alternative) -> Iterator[Item]:
@@ -84,17 +78,13 @@ def _vents(study: LineStudy, evaluation: Evaluation) -> Iterator[Item]:
     for valve in valves(study, evaluation):
         if not (pipe := _pipe_at(evaluation.design, valve.at_m)).existing:
             words = (
-                say("Air valve, on {size}", size=_size(pipe))
+                say("Air valve, on {size}", size=size_name(pipe))
                 if valve.kind == "air"
-                else say("Drain valve, on {size}", size=_size(pipe))
+                else say("Drain valve, on {size}", size=size_name(pipe))
             )
             yield Item(
                 code_of("AIR_VALVE" if valve.kind == "air" else "DRAIN", pipe.size, pipe.material), words, "supply", 1
             )
-
-
-def lump(code: str, words: str, price: float) -> Item:
-    return Item(code, words, "turnkey", 1, price=price, source=STUDY, origin="optimised")
 
 
 def _changes(study: LineStudy, design: Design) -> Iterator[Item]:
@@ -111,7 +101,12 @@ def _changes(study: LineStudy, design: Design) -> Iterator[Item]:
 def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterator[Item]:
     for choke in described.chokes:
         pipe, drop = _pipe_at(design, choke.at_m), max(duty.pressure_drop_kpa for duty in choke.duties)
-        facts = {"kind": term(choke.kind), "stages": counted(choke.stages, "stage"), "size": _size(pipe), "drop": drop}
+        facts = {
+            "kind": term(choke.kind),
+            "stages": counted(choke.stages, "stage"),
+            "size": size_name(pipe),
+            "drop": drop,
+        }
         words = say("Choke ({kind}) of {stages}, to burn {drop:kPa}, on {size}", **facts)
         code = code_of("CHOKE", choke.kind.replace(" ", "_"), pipe.size, pipe.material, f"X{choke.stages}")
         if choke.is_station:
@@ -130,7 +125,7 @@ def _throttles(design: Design, described: Alternative) -> Iterator[Item]:
     for station in described.stations:
         if needs := [duty.held.kv_m3_h for duty in station.pumps or () if duty.held and duty.held.kv_m3_h]:
             pipe = _pipe_at(design, station.at_m + 1e-6)
-            words = say("Control valve of Kv {kv:3}, on {size}", kv=max(needs), size=_size(pipe))
+            words = say("Control valve of Kv {kv:3}, on {size}", kv=max(needs), size=size_name(pipe))
             yield Item(code_of("VALVE", "CONTROL", pipe.size, pipe.material), words, "supply", 1)
 
 
@@ -150,7 +145,6 @@ def _machines(study: LineStudy, price: StationPrice, described: Alternative, sta
     offer = study.pumping.offer(described.pump)
     count, duties = pump_count(study, offer), study.problem.line.duties
     power = price.priced_power(1000 * station.shaft_power_kw) / 1000 / count
-    size = f"{float(f'{power:.3g}'):g}KW"
     most = max(range(len(duties)), key=lambda n: station.duties[n].shaft_power_kw / duties[n].pumps)
     held = station.pumps[most].held if station.pumps else None
     head, series = held.head_m if held else station.duties[most].pump_head_m, count / max(d.pumps for d in duties)
@@ -159,41 +153,10 @@ def _machines(study: LineStudy, price: StationPrice, described: Alternative, sta
     words = say("Pump: {flow:m³/h}, {head:m} of head, {power:kW} at the shaft", **facts)
     if abs(power - facts["power"]) > 0.01 * power:
         words = joined((words, say("priced on {power:kW}", power=power)), "; ")
-    pump = Item(
-        code=code_of("PUMP", described.pump or size),
-        description=joined((words, described.pump), "; "),
-        part="supply",
-        quantity=count,
-        measures={EACH: 1.0, "kW": power},
-        price=price.per_watt * 1000 * power,
-        source=next((one.source for one in study.inputs if one.key == "pump.price"), STUDY),
-        origin="optimised",
-        included_in=None if price.per_watt else "STATION",
-    )
-    motor = motor_item(station, pump, size, power)
+    name, words = described.pump or power_code(power), joined((words, described.pump), "; ")
+    pump = machine_item(study, "pump", name, words, count, power, price)
+    motor = motor_item(station, pump, power)
     yield from (pump, motor)
     if study.pumping.control == "speed":
         words = say("Variable-speed drive, for {power:kW}", power=motor.measures["kW"])
         yield Item("DRIVE" + motor.code.removeprefix("MOTOR"), words, "supply", count, measures=motor.measures)
-
-
-def motor_item(station: Station, machine: Item, size: str, power: float) -> Item:
-    """Of the machine's size and power, unless the study chooses its motors."""
-    words = say("Motor, for {power:kW} at the shaft", power=power)
-    if (chosen := station.motor) and chosen.size and chosen.rated_kw:
-        size, power = chosen.size, chosen.rated_kw
-        words = say(
-            "Motor: {standard} {size}, for {altitude:whole m} above sea level",
-            standard=chosen.standard,
-            size=size,
-            altitude=chosen.altitude_m,
-        )
-    measures, within = {EACH: 1.0, "kW": power}, machine.included_in or machine.code
-    return Item(code_of("MOTOR", size), words, "supply", machine.quantity, measures=measures, included_in=within)
-
-
-def with_standby(machines: list[Item], standby: int, price: StationPrice) -> Iterator[Item]:
-    yield from machines
-    for item in machines if standby else ():
-        words, within = say("Standby: {item}", item=item.description), item.included_in if price.per_watt else None
-        yield replace(item, description=words, quantity=standby, origin="standby", included_in=within)

@@ -11,15 +11,14 @@ from hydraulics import air
 from hydraulics.constants import standard_atmosphere
 from hydraulics.liquids import Liquid
 from hydraulics.networks.network import Headloss, Medium, Network, Tree
-from optim.line_problem import Rules
 from optim.networks.problem import TreeProblem
+from optim.problem import Rules
 from studies.common.inputs.fluid import Flows, kind_of_fluid, read_air, read_liquid
-from studies.common.inputs.general import Front, read_economics, shared_fields
-from studies.common.study import Study
+from studies.common.inputs.general import read_datum, read_economics
+from studies.common.inputs.limit_values import read_closure, read_limits
+from studies.common.study import Moved, Study
+from studies.common.study_input import Front, shared_fields
 from studies.language.phrases import say
-from studies.lines.inputs import route_input
-from studies.lines.inputs.site_checks import read_datum
-from studies.lines.inputs.zones import materials_left_out
 from studies.networks.inputs import plant_input
 from studies.networks.inputs.duties import gas_pressure, read_duties
 from studies.networks.inputs.given_designs import GivenTree, laid_in_tree, read_given
@@ -31,8 +30,7 @@ from studies.results.result import Input
 from studies.schema import study_schema, tree_schema
 from studies.schema.reading import ASSUMED, DEFAULT, Reading
 from studies.schema.site_schema import Site
-from studies.stock.rating import Service
-from studies.stock.stock import Stock
+from studies.stock.stock import Stock, materials_left_out
 
 MAX_CHOICES = 3_000_000  # links × pipes × duties
 BALANCE = 0.05  # assumed
@@ -87,11 +85,11 @@ def read_tree_study(reading: Reading, front: Front) -> TreeStudy:
     flows = replace(flows, surfaces=_SURFACES.get(headloss, ("roughness",)))
 
     limit_block, driven = _limit_block(reading, medium), mover is not None or medium == "ducts"
-    limits = route_input.read_limits(reading, limit_block, fluid, slurry=False, wears=False)
+    limits = read_limits(reading, limit_block, fluid, slurry=False, wears=False)
     reading.forget(*(("limits", name) for name in _NOT_OF[medium]))
     duties = read_duties(parts, shape.root, medium, fluid, limit_block.min_pressure, driven) if parts and shape else ()
     economics = read_economics(reading, driven and any(duty.seconds_per_year for duty in duties), slurry=False)
-    service = Service(flows, economics.life, rated=medium != "ducts", surges=medium == "liquid")
+    service = flows.service(economics.life, rated=medium != "ducts", surges=medium == "liquid")
     stock = Stock(reading, data.get("materials"), service, front.terms.only_quoted)
     used = max((float(duty.least.max()) for duty in duties), default=0.0)
     if medium == "liquid":
@@ -104,7 +102,7 @@ def read_tree_study(reading: Reading, front: Front) -> TreeStudy:
         if parts and shape and driven == bool(source.pressure):
             message = "needs one of the two: a compressor block, or a pressure that is supplied at its source."
             reading.lacks(("network",), f"a compressed-air main {message}", ("network",))
-    closure = route_input.read_closure(reading, limits, stock.prices) if liquid else 0.0
+    closure = read_closure(reading, limits, stock.prices) if liquid else 0.0
     design = of_a_tree(reading, tree_schema.Design, study_schema.Design, "design") or tree_schema.Design()
     rules, barred = _rules(reading, design, medium), materials_left_out(reading, design.materials, stock)
     tree = built_tree(parts, shape, medium, stock, next(iter(flows.surfaces), None)) if parts and shape else None
@@ -132,7 +130,7 @@ def read_tree_study(reading: Reading, front: Front) -> TreeStudy:
         swing=plant.receiver.swing if plant.receiver and plant.mover else 0.0,
     )
     problem = TreeProblem(
-        network, pipes, stock.prices, plant.station, economics, rules, design.split_pipes, _groups(parts)
+        pipes, stock.prices, plant.station, economics, rules, network, design.split_pipes, _groups(parts)
     )
     if medium == "ducts" and front.terms.stock_length is None:  # they are made to length
         front = replace(front, terms=replace(front.terms, stock_length=0.0))
@@ -141,6 +139,7 @@ def read_tree_study(reading: Reading, front: Front) -> TreeStudy:
         problem=problem,
         given_problem=problem,
         temperature=flows.temperature,
+        moved=_moved(network),
         provenance=stock.provenance,
         pumping=plant.pumping,
         given=tuple(GivenTree(name, laid_in_tree(network, runs)) for name, runs in given.items()),
@@ -250,3 +249,13 @@ def _listed(data: dict[str, Any], network: dict[str, Any]) -> dict[str, Any]:
         else {}
     )
     return data | {"network": network | short}
+
+
+def _moved(network: Network) -> Moved:
+    """Air is not counted in tonnes. With no hours, the haul is that of the duties alike."""
+    times = [duty.seconds_per_year for duty in network.duties]
+    weights = times if any(times) else [1.0] * len(times)
+    volume = sum(duty.flow * duty.seconds_per_year for duty in network.duties)
+    mean = np.average([duty.demand for duty in network.duties], axis=0, weights=weights)
+    haul = float(np.average(network.tree.distance, weights=mean))
+    return Moved(volume, volume * network.fluid.density / 1000 * (network.medium == "liquid"), haul)

@@ -1,34 +1,106 @@
-"""Solve a tree's families, check its given designs, and put them all in order."""
+"""The `System` protocol for a tree."""
 
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
 
+from hydraulics.line import Duty
+from hydraulics.networks.network import TreeDesign
 from hydraulics.pipe import Design
+from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.lines.families import Progress
-from optim.networks.families import Findings, solve_tree_families
-from optim.networks.problem import TreeAppraisal, appraise_tree
-from studies.common.findings.naming import sizes_of
+from optim.families import Progress, no_progress
+from optim.networks.families import solve_tree_families
+from optim.networks.problem import TreeAppraisal
+from optim.networks.table import tree_table
+from studies.common.bill_item import Item
+from studies.common.explainer import Explainer
+from studies.common.findings.summaries import duty_summary
+from studies.common.naming import pipes_in_words
 from studies.common.ranking import Entry, Ranking, ranking_of
-from studies.language.phrases import joined, say
+from studies.common.stored_design import Portable, pipe_finder, stored_section
+from studies.language.phrases import say
+from studies.networks.findings.explanation import TreeExplainer
+from studies.networks.findings.layout import critical_path, path_chart
+from studies.networks.inputs.given_designs import Run, laid_in_tree
+from studies.networks.run import TreeRanking, tree_result
 from studies.networks.study import TreeStudy
+from studies.networks.take_off import tree_items
+from studies.results.chart_result import Chart
+from studies.results.result import Alternative, Result
 
 
-def rank_tree(
-    study: TreeStudy, effort: Effort, progress: Progress | None = None, rivals: bool = True
-) -> tuple[Ranking[TreeAppraisal], Findings]:
-    """A narrower family that cannot work gives its reason, and no alternative."""
-    found = solve_tree_families(study.problem, study.balances, effort, progress or (lambda *_: None), rivals)
-    listed = [found.outcomes[0], *(replace(outcome, miss=None) for outcome in found.outcomes[1:])]
-    given = [Entry(appraise_tree(study.given_problem, one.design), one.name, given=True) for one in study.given]
-    return ranking_of(listed, given, effort, lambda one: one.design, partial(tree_name, study)), found
+@dataclass(frozen=True)
+class TreeSystem:
+    """The operations on a study of a tree. `System` describes each."""
 
+    study: TreeStudy
 
-def tree_name(study: TreeStudy, design: Design) -> str:
-    """Many designs have the same sizes in different links, and the mean bore tells them apart."""
-    sizes, new = sizes_of(design), [section for section in design if not section.pipe.existing]
-    pipes = joined((joined((name, sizes[name])) for name in study.document.data["materials"] if name in sizes), " + ")
-    if len({section.pipe.size for section in new}) < 2:
-        return pipes or say("existing pipe")
-    mean = sum(section.length * section.pipe.bore for section in new) / sum(section.length for section in new)
-    return say("{pipes}, mean bore {bore:4 mm}", pipes=pipes, bore=1000 * mean)
+    @property
+    def explainer(self) -> Explainer:
+        return TreeExplainer(self.study.problem, self.study.currency)
+
+    @property
+    def friction_model(self) -> str:
+        return self.study.problem.network.headloss
+
+    def rank(self, effort: Effort, progress: Progress = no_progress, rivals: bool = True) -> TreeRanking:
+        """Rank the designs. A restricted family that is infeasible gives its reason, and no alternative."""
+        study = self.study
+        outcomes, limit = solve_tree_families(study.problem, study.balances, effort, progress, rivals)
+        given = [Entry(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
+        ranking = ranking_of(outcomes, given, effort, self._design_name, every_miss=False)
+        return TreeRanking(**vars(ranking), gate_limit=limit)
+
+    def check(self, ranking: Ranking[TreeAppraisal], effort: Effort) -> Result:
+        return tree_result(self.study, cast(TreeRanking, ranking), effort)
+
+    def store(self, design: TreeDesign) -> Portable:
+        links, new = self.study.problem.network.tree.links, (s for s in design if not s.pipe.existing)
+        sections = [stored_section(s.start, s.end, s.pipe) | {"link": links[s.link].name} for s in new]
+        return Portable(sections=sections, chokes=[], stations=[], pump=None)
+
+    def appraise(self, stored: Portable) -> TreeAppraisal:
+        problem = self.study.given_problem
+        known, same = {link.name: index for index, link in enumerate(problem.network.tree.links)}, pipe_finder(problem)
+        runs: dict[int, list[Run]] = {}
+        for own in stored["sections"]:
+            runs.setdefault(known[own["link"]], []).append((own["to_m"], same(own)))
+        whole = {index: [*run[:-1], (None, run[-1][1])] for index, run in runs.items()}  # its length may be swept
+        return appraise(problem, laid_in_tree(problem.network, whole))
+
+    def take_off(self, appraisal: TreeAppraisal, described: Alternative) -> list[Item]:
+        return tree_items(self.study, appraisal, described)
+
+    def chart(self, appraisal: TreeAppraisal, described: Alternative) -> Chart:
+        return path_chart(critical_path(appraisal.evaluation))
+
+    def summary(self) -> dict[str, Any]:
+        network, tree = self.study.problem.network, self.study.problem.network.tree
+        return {
+            "medium": network.medium,
+            "nodes": len(tree.nodes),
+            "links": len(tree.links),
+            "loops": 0,
+            "length_m": float(tree.length.sum()),
+            "root": tree.nodes[tree.root],
+            "pumped": network.mover is not None,
+            "duties": [duty_summary(duty, network.fluid) for duty in network.duties],
+        }
+
+    def adjustable_duties(self) -> tuple[Duty, ...]:
+        raise ValueError("are searched for a line, and not for a tree. Sweep its duties' keys instead.")
+
+    def write_model(self, path: Path) -> bool:
+        from optim.networks.milp import write_tree_model  # Pyomo is slow to import
+
+        return write_tree_model(tree_table(self.study.problem, by_year=True), path)
+
+    def _design_name(self, design: Design) -> str:
+        """Return the design's sizes. Many designs have the same ones in other links, so the mean bore is added."""
+        new = [section for section in design if not section.pipe.existing]
+        pipes = pipes_in_words(design, self.study.document.data["materials"])
+        if len({section.pipe.size for section in new}) < 2:
+            return pipes
+        mean = sum(section.length * section.pipe.bore for section in new) / sum(section.length for section in new)
+        return say("{pipes}, mean bore {bore:4 mm}", pipes=pipes, bore=1000 * mean)

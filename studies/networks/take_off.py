@@ -5,13 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from costdata.quotes import EACH
 from hydraulics.pipe import Pipe
 from optim.networks.problem import TreeAppraisal, changes_in
-from studies.common.take_off.items import STUDY, Item
+from studies.common.bill_item import Item
+from studies.common.take_off.equipment import (
+    NOT_THINGS,
+    fitting_item,
+    lump,
+    machine_item,
+    motor_item,
+    power_code,
+    with_standby,
+)
 from studies.language.phrases import say
-from studies.lines.take_off import NOT_THINGS, fitting_item, lump, motor_item, with_standby
-from studies.networks.checks.air_plant import air_plant, dust_system, pressure_to_buy
+from studies.networks.checks.air_plant import air_plant, dust_system
+from studies.networks.findings.recommendation import pressure_to_buy
 from studies.networks.inputs.plant_input import MOVERS
 from studies.networks.study import TreeStudy
 from studies.results.result import Alternative
@@ -71,18 +79,9 @@ def _station(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative)
             ),
         }[name]
         yield lump("STATION", fixed, price.fixed)
-        if not power:
-            continue
-        size = f"{float(f'{power:.3g}'):g}KW"
-        machine = Item(
-            *(code_of(name.upper(), size), words, "supply", 1),
-            measures={EACH: 1.0, "kW": power},
-            price=price.per_watt * 1000 * power,
-            source=next((one.source for one in study.inputs if one.key == f"{name}.price"), STUDY),
-            origin="optimised",
-            included_in=None if price.per_watt else "STATION",
-        )
-        yield from with_standby([machine, motor_item(station, machine, size, power)], study.pumping.standby, price)
+        if power:
+            machine = machine_item(study, name, power_code(power), words, 1, power, price)
+            yield from with_standby([machine, motor_item(station, machine, power)], study.pumping.standby, price)
 
 
 def _of_ducts(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative) -> Iterator[Item]:

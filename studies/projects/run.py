@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
-from optim.lines.families import Progress
-from studies.budgets.solved import budget_of
+from optim.families import Progress
+from studies.common.ranking import effort_of
 from studies.language.phrases import in_quotes, joined, say
 from studies.projects.project import Project
 from studies.results import result
 from studies.results.plain import plain
 from studies.results.project_result import LineSummary, ProjectResult, Total
 from studies.results.result import Alternative, Result
-from studies.running import run_study
+from studies.running import solve_study
+from studies.solved import Solved
 
 
 def run_project(
@@ -24,11 +25,12 @@ def run_project(
     progress: Progress | None,
     stop: threading.Event | None,
 ) -> ProjectResult:
-    results = []
+    studies = []
     for number, study in enumerate(project.studies):
         if progress:
             progress("Solving the studies", number, len(project.studies))
-        results.append(run_study(study, gap, time_limit, method, None, stop))
+        studies.append(solve_study(study, replace(effort_of(gap, time_limit, method), stop=stop)))
+    results = [study.result for study in studies]
 
     totals = [_total(say("The best design of each study"), "optimised", [(r, r.alternatives[0]) for r in results])]
     given = [{one.name: one for one in r.alternatives if one.origin == "given"} for r in results]
@@ -54,9 +56,8 @@ def run_project(
         studies=tuple(results),
         files=project.files,
         presentation=project.presentation,
-        source=project.terms,
     )
-    return solved if failed else replace(solved, budget=budget_of(solved))
+    return Solved(solved, tuple(studies), project.terms).with_budget()
 
 
 def _summary(folder: str, solved: Result) -> LineSummary:

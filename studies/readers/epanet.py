@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from studies.epanet_format import MINOR_LOSS, NOTE, REFERENCE_VISCOSITY
 from studies.errors import Fault, StudyError, quoted, suggestion
 from studies.language.phrases import say
 from studies.readers.text import decode, read_bytes
-from studies.results.network_model import MINOR_LOSS, NOTE, REFERENCE_VISCOSITY
 
 MAX_ROWS = 1_000_000
 _FOOT, _GALLON, _DAY = 0.3048, 0.003785411784, 86_400

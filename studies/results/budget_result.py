@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from studies.results.cost_fields import Payment
 from studies.results.plain import plain, unstored
 from studies.results.presentation import Presentation
 
@@ -64,22 +65,6 @@ class Adjustment:
     step: str
     description: str
     amount: float
-
-
-@dataclass(frozen=True)
-class Payment:
-    """At the end of a year; a replacement may fall between two."""
-
-    year: float
-    capital: float
-    energy_kwh: float
-    energy: float
-    upkeep: float
-    replacement: float
-    water: float
-    total: float
-    discount_rate: float
-    present_value: float
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from studies.results.budget_result import Budget
 from studies.results.plain import if_any, plain, unstored
 from studies.results.presentation import Presentation
 from studies.results.result import Result, Status
+from studies.results.source import ResultSource
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +73,7 @@ class ProjectResult:
     budget: Budget | None = if_any()  # of the first alternative, if it works
     files: tuple[Path, ...] = unstored(())
     presentation: Presentation = unstored(Presentation())
-    source: Any = unstored(None)  # what the budget of another alternative needs
+    source: ResultSource | None = unstored(None)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from studies.language.phrases import say
 from studies.results.air_result import Gate
 from studies.results.budget_result import Budget
+from studies.results.cost_fields import Costs, TonneKmCosts
 from studies.results.line_result import BreakTank, Check, Choke, Station, Surge, Valve
 from studies.results.network_model import NetworkModel
 from studies.results.plain import if_any, plain, unstored
@@ -15,6 +16,7 @@ from studies.results.presentation import Presentation
 from studies.results.pump_result import OperatingPoint, PumpCurves
 from studies.results.site_result import Cold, Supports, Tank
 from studies.results.slurry_result import SlurryResult
+from studies.results.source import ResultSource
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -127,36 +129,10 @@ class Duty:
 
 
 @dataclass(frozen=True)
-class TonneKmCosts:
-    capital: float
-    energy: float
-    replacement: float
-    upkeep: float
-    water: float
-
-
-@dataclass(frozen=True)
 class FlangeRun:
     from_m: float
     to_m: float
     flange_class: int | None  # None where ASME B16.5 has no class for the size, pressure or temperature
-
-
-@dataclass(frozen=True)
-class Costs:
-    """The parts of the life-cycle cost: first costs, then present values."""
-
-    supply: float
-    install: float
-    flanges: float
-    changes: float
-    chokes: float
-    stations: float
-    tanks: float
-    energy: float
-    replacement: float
-    upkeep: float
-    water: float
 
 
 @dataclass(frozen=True)
@@ -269,7 +245,7 @@ class Result:
     model: NetworkModel | None = unstored(None)  # of the first alternative, for EPANET
     files: tuple[Path, ...] = unstored(())  # that were read
     presentation: Presentation = unstored(Presentation())
-    source: Any = unstored(None)  # what the budget of another alternative needs
+    source: ResultSource | None = unstored(None)
 
     @property
     def best(self) -> Alternative | None:

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
+from hydraulics.liquids import Liquid
 from studies.errors import quoted, suggestion
 from studies.readers import units
 from studies.readers.numbers import DecimalMark, station
@@ -249,3 +250,8 @@ class TableFile(Block):
     @property
     def mark(self) -> DecimalMark | None:
         return None if self.decimal is None else "." if self.decimal == "point" else ","
+
+
+def pascals(pressure: Measured | None, fluid: Liquid) -> float:
+    """A pressure that may have been given as a head of the fluid; zero if it was left out."""
+    return pressure.value * (fluid.weight if pressure.kind is units.HEAD else 1) if pressure else 0.0

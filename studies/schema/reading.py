@@ -1,6 +1,7 @@
 """What is gathered while a study is read: every fault, every warning, and every default that stood in."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args
@@ -229,3 +230,11 @@ def _keys_at(model: type[BaseModel], loc: Key) -> list[str]:
                 waiting += get_args(found)
             model = found
     return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def refuse_repeated_names(reading: Reading, block: str, names: dict[int, str]) -> None:
+    seen: Counter[str] = Counter()
+    for index, name in names.items():
+        seen[name] += 1
+        if seen[name] > 1:
+            reading.fault((block, index, "name"), f"{quoted(name)} is used twice. Give each its own name.")

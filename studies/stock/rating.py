@@ -7,12 +7,13 @@ from statistics import fmean
 
 from costdata.catalogue import Grade, Row
 from hydraulics.constants import ZERO_CELSIUS
+from hydraulics.line import Duty
+from hydraulics.liquids import Liquid
 from hydraulics.pipe import B31_4_DESIGN_FACTOR, Pipe, Strength, barlow_rating
 from hydraulics.slurry import Slurry
-from studies.common.inputs.fluid import Flows
 from studies.language.phrases import joined, say, term
-from studies.lines.inputs.route_input import pascals
 from studies.readers.document import Key, dotted
+from studies.schema.fields import pascals
 from studies.schema.reading import DEFAULT, Reading
 from studies.stock.specification import Spec
 
@@ -26,7 +27,11 @@ _SOLIDS_STEPS, _STEP_IN_C, _LINED_C = (0.3, 0.4, 0.5), 10, 130
 class Service:
     """What a pipe's rating and surface depend on, apart from the pipe."""
 
-    flows: Flows
+    duties: tuple[Duty, ...]
+    reference: Liquid  # the fluid of a pressure that is typed in metres
+    temperature: float
+    surfaces: tuple[str, ...]  # the keys of a pipe that friction needs: roughness, hazen_williams or both
+    is_slurry: bool
     life: int
     rated: bool = True  # ducts are not
     surges: bool = True
@@ -47,13 +52,13 @@ def service_lives(reading: Reading, spec: Spec, life: int) -> tuple[float, ...]:
 def rated_pipe(reading: Reading, spec: Spec, service: Service, service_life: float = math.inf) -> Pipe | None:
     """The pipe, or None if the study does not describe a possible one."""
     bore, liner, years = _bore(reading, spec), liner_of(spec), min(service.life, service_life)
-    wear = years * reading.scale.wear * _wear_rate(reading, spec, service.flows, bore or 1.0)
+    wear = years * reading.scale.wear * _wear_rate(reading, spec, service, bore or 1.0)
     corroded, worn = (spec.get("corrosion") or 0.0) * reading.scale.corrosion * years, 0.0 if liner else wear
     strength = _strength(reading, spec, service, bool(corroded)) if service.rated else Strength("fixed", math.inf)
-    roughness, coefficient = (_surface(reading, spec, name, service.flows) for name in ("roughness", "hazen_williams"))
+    roughness, coefficient = (_surface(reading, spec, name, service) for name in ("roughness", "hazen_williams"))
     roughness = roughness and (roughness[0] * reading.scale.roughness, roughness[1] * reading.scale.roughness)
     needed = {"roughness": roughness, "hazen_williams": coefficient}
-    if bore is None or strength is None or any(needed[name] is None for name in service.flows.surfaces):
+    if bore is None or strength is None or any(needed[name] is None for name in service.surfaces):
         return None
     if roughness and max(roughness) > bore / 2:
         reading.fault(spec.key, f"the roughness of {spec.label} is more than half its bore. Check its unit.")
@@ -152,7 +157,7 @@ def _bore(reading: Reading, spec: Spec) -> float | None:
     return None
 
 
-def _wear_rate(reading: Reading, spec: Spec, flows: Flows, bore: float) -> float:
+def _wear_rate(reading: Reading, spec: Spec, service: Service, bore: float) -> float:
     """Metres a year: the mean over the hours in which the line carries its load, at the velocity in the new bore."""
     wear = spec.get("wear")
     if wear is None:
@@ -160,7 +165,7 @@ def _wear_rate(reading: Reading, spec: Spec, flows: Flows, bore: float) -> float
     if (wear.at is None) != (wear.exponent is None):
         message = "needs both at and exponent to rise with velocity: {rate: 1 mm/year, at: 2 m/s, exponent: 2.5}."
         reading.lacks((*owner(spec), "wear"), message)
-    loaded = [duty for duty in flows.duties if duty.fluid.payload]
+    loaded = [duty for duty in service.duties if duty.fluid.payload]
     if not (wear.at and wear.exponent and loaded):
         return float(wear.rate)
     rates = [wear.rate * (duty.velocity(bore) / wear.at) ** wear.exponent for duty in loaded]
@@ -185,7 +190,7 @@ def _strength(reading: Reading, spec: Spec, service: Service, corroded: bool) ->
             )
         )
     if stated and stated.rating:
-        rating = pascals(stated.rating, service.flows.reference)
+        rating = pascals(stated.rating, service.reference)
         if spec.row and grade and rating > 1.02 * (spec.row.rating or _cold_steel_rating(grade, spec.row)):
             reading.warn(
                 say(
@@ -215,11 +220,11 @@ def _strength(reading: Reading, spec: Spec, service: Service, corroded: bool) ->
         message = f'{what} a rating, such as "16 bar", or an allowable_stress, such as "173 MPa".'
         reading.lacks(spec.key if grade else key, message, within=key)
         return None
-    if service.flows.temperature > grade.max_temperature + 1e-6:
+    if service.temperature > grade.max_temperature + 1e-6:
         hottest = f"{grade.max_temperature - ZERO_CELSIUS:.0f} degC"
         reading.fault(key, f"{grade.name} is rated here up to {hottest}. Give the maker's rating at this temperature.")
         return None
-    derating = grade.derating(service.flows.temperature)
+    derating = grade.derating(service.temperature)
     if derating < 1:
         reading.assume((*key, "derating"), f"{derating:.3f}", marked(grade, "derating"))
     if spec.row and spec.row.rating:
@@ -265,13 +270,13 @@ def _steel_source(grade: str, mark: str, factor: float | None, joint: float) -> 
     return say("{grade}, {basis}, joint factor {joint:g}", grade=grade, basis=basis, joint=joint)
 
 
-def _built_in_surface(spec: Spec, name: str, flows: Flows) -> tuple[float, str]:
+def _built_in_surface(spec: Spec, name: str, service: Service) -> tuple[float, str]:
     assert spec.grade
     value, basis = (
         getattr(spec.grade, name),
         say("new {grade}, {mark}", grade=spec.grade.name, mark=term(spec.grade.marks[name])),
     )
-    loads = [duty.fluid.weight_fraction for duty in flows.duties if isinstance(duty.fluid, Slurry)]
+    loads = [duty.fluid.weight_fraction for duty in service.duties if isinstance(duty.fluid, Slurry)]
     if name == "roughness" or not loads:
         return value, basis
     value = min(value, _LINED_C) if spec.get("liner") else value
@@ -280,13 +285,13 @@ def _built_in_surface(spec: Spec, name: str, flows: Flows) -> tuple[float, str]:
     )
 
 
-def _surface(reading: Reading, spec: Spec, name: str, flows: Flows) -> tuple[float, float] | None:
+def _surface(reading: Reading, spec: Spec, name: str, service: Service) -> tuple[float, float] | None:
     """Roughness or Hazen-Williams C, new and aged. A slurry keeps both, to set its models side by side."""
     key = owner(spec)
     new, aged = spec.get(name), spec.get(f"{name}_aged")
-    if name not in flows.surfaces:
-        used = flows.surfaces[0] if flows.surfaces else name
-        if not flows.surfaces and new is not None:
+    if name not in service.surfaces:
+        used = service.surfaces[0] if service.surfaces else name
+        if not service.surfaces and new is not None:
             reading.warn(
                 say(
                     "{key} gives {name}, which the empirical formula does not use. Set network.headloss to "
@@ -306,11 +311,11 @@ def _surface(reading: Reading, spec: Spec, name: str, flows: Flows) -> tuple[flo
                     used=used,
                 )
             )
-        if not flows.slurry or (new is None and not spec.grade):
+        if not service.is_slurry or (new is None and not spec.grade):
             return None
         reading = Reading(reading.document)
     if new is None and spec.grade:
-        new, basis = _built_in_surface(spec, name, flows)
+        new, basis = _built_in_surface(spec, name, service)
         reading.assume((*key, name), f"{new * 1000:g} mm" if name == "roughness" else f"{new:g}", basis)
     if new is None:
         example = '"0.045 mm" for new steel' if name == "roughness" else "140 for new steel"

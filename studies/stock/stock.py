@@ -1,5 +1,6 @@
 """The pipes that a study knows: those on offer, and any that it names in a design of its own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -15,6 +16,9 @@ from studies.stock.pricing import priced_pipes
 from studies.stock.quoted_pipes import quoted_specs
 from studies.stock.rating import Service, marked, mass_per_metre, outline_of, rated_pipe, service_lives
 from studies.stock.specification import Spec, matching, specs_of
+
+WHOLE_ROUTE = "design.materials"
+
 
 MAX_MATERIALS = 30
 _THERMAL = {  # the block that uses each, and how it is shown
@@ -166,7 +170,7 @@ class Stock:
                 pipe = rated_pipe(self._reading, spec, self._service, years)
                 # Priced even when it could not be rated, so that both faults are reported at once.
                 stand_in = pipe or outline_of(spec)
-                priced = priced_pipes(self._reading, spec, stand_in, self._service.flows.temperature)
+                priced = priced_pipes(self._reading, spec, stand_in, self._service.temperature)
                 variants |= priced if pipe else {}
             self._built[spec] = tuple(variants)
             for variant, price in variants.items():
@@ -193,3 +197,17 @@ class Stock:
             basis = marked(spec.grade, "thermal")
             self._reading.assume(("materials", spec.material, name), f"{value * factor:g} {unit}", basis)
         return value
+
+
+def materials_left_out(reading: Reading, kept: Sequence[str] | None, stock: Stock) -> set[str]:
+    """By `design.materials`."""
+    return (
+        set() if kept is None else set(stock.materials) - materials_named(reading, kept, ("design", "materials"), stock)
+    )
+
+
+def materials_named(reading: Reading, typed: Sequence[str], key: Key, stock: Stock) -> set[str]:
+    names = {name: stock.material_named(name) for name in typed}
+    for name in (name for name, known in names.items() if known is None and stock.materials):
+        reading.fault(key, f"{quoted(name)} is not under materials. {suggestion(name, stock.materials)}")
+    return {known for known in names.values() if known}

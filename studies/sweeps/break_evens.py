@@ -7,7 +7,7 @@ the trial finds a third design that beats both. Otherwise the interval is halved
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from studies.common.stored_design import differs
+from studies.sweeps.design_changes import differs
 from studies.sweeps.inputs import Varied
 from studies.sweeps.trial import Between, Found, Outcome, Request
 from studies.sweeps.trials import Trials

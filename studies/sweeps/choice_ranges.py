@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydraulics.slurry import Slurry
+from studies.common.study import Study
 from studies.errors import quoted, suggestion
-from studies.lines.study import LineStudy
 from studies.readers import units
 from studies.schema.fields import bare
 from studies.schema.sweep_schema import Choices
@@ -25,12 +25,15 @@ class Lever:
     step: float
 
 
-def concentration(study: LineStudy, spec: Any) -> Lever:
+def concentration(study: Study, spec: Any) -> Lever:
     """By weight, of the duty that moves most solids."""
     fluid = study.document.data.get("fluid") or {}
-    if not study.slurry:
+    if not any(isinstance(duty.fluid, Slurry) for duty in study.system.adjustable_duties()):
         raise ValueError("belongs to a slurry.")
-    owners = [fluid, *(study.document.find(_duty(study, index))[1] for index in range(len(study.problem.line.duties)))]
+    owners = [
+        fluid,
+        *(study.document.find(_duty(study, index))[1] for index in range(len(study.system.adjustable_duties()))),
+    ]
     if fluid.get("viscosity") or any(isinstance(r := o.get("rheology"), dict) and not r.get("file") for o in owners):
         raise ValueError(
             "cannot be searched with a fixed rheology or viscosity. Set fluid.rheology to a rheometer's file."
@@ -39,8 +42,8 @@ def concentration(study: LineStudy, spec: Any) -> Lever:
     return Lever(Varied(CONCENTRATION, "%", float(typed(100 * _main_share(study), "")), False), low, high, 0.1)
 
 
-def hours(study: LineStudy, block: Choices) -> Lever:
-    duties = study.problem.line.duties
+def hours(study: Study, block: Choices) -> Lever:
+    duties = study.system.adjustable_duties()
     if not any(duty.seconds_per_year for duty in duties):
         raise ValueError("needs a duty with hours_per_year.")
     for name in set(block.follows) - {duty.name for duty in duties}:
@@ -51,12 +54,12 @@ def hours(study: LineStudy, block: Choices) -> Lever:
     return Lever(Varied(HOURS, "h", float(typed(_daily_hours(study), "")), False), low, high, 0.25)
 
 
-def settings(study: LineStudy, block: Choices, chosen: Mapping[str, float]) -> dict[str, object]:
+def settings(study: Study, block: Choices, chosen: Mapping[str, float]) -> dict[str, object]:
     """What to set in the study, so that it moves the same dry tonnes, or the same volume, in a year."""
     values: dict[str, object] = {}
     longer = chosen[HOURS] / _daily_hours(study) if HOURS in chosen else 1.0
     scale = units.measure(study.document.find("scale.flow")[1] or 1, units.SHARE)[0]
-    for index, duty in enumerate(study.problem.line.duties if chosen else ()):
+    for index, duty in enumerate(study.system.adjustable_duties() if chosen else ()):
         key, fluid = _duty(study, index), duty.fluid
         flow = duty.flow / scale / (longer if duty.seconds_per_year or duty.name in block.follows else 1)
         values[f"{key}.hours_per_year"] = typed(duty.seconds_per_year / 3600 * longer, "")
@@ -65,7 +68,10 @@ def settings(study: LineStudy, block: Choices, chosen: Mapping[str, float]) -> d
             values |= {f"{key}.flow": None, f"{key}.solids": typed(3.6 * flow * fluid.payload, "t/h")}
             values |= {f"{key}.density": None, f"{key}.concentration": {"by_weight": typed(share, "%")}}
         else:
-            values |= {f"{key}.flow": typed(3600 * flow, "m3/h"), **({f"{key}.solids": None} if study.slurry else {})}
+            values |= {
+                f"{key}.flow": typed(3600 * flow, "m3/h"),
+                **({f"{key}.solids": None} if isinstance(fluid, Slurry) else {}),
+            }
     if HOURS in chosen and block.peak_hours and block.peak_price is not None:
         at_peak = max(chosen[HOURS] - (24 - block.peak_hours), 0) / chosen[HOURS]
         price = at_peak * block.peak_price + (1 - at_peak) * study.problem.economics.energy_price
@@ -82,17 +88,17 @@ def _ends(spec: Any, read: Callable[[Any], float], example: str, least: float, m
     return low, high
 
 
-def _duty(study: LineStudy, index: int) -> str:
+def _duty(study: Study, index: int) -> str:
     return f"duties.{index}" if isinstance(study.document.data["duties"], list) else "duties"
 
 
-def _daily_hours(study: LineStudy) -> float:
-    return sum(duty.seconds_per_year for duty in study.problem.line.duties) / 3600 / _DAYS
+def _daily_hours(study: Study) -> float:
+    return sum(duty.seconds_per_year for duty in study.system.adjustable_duties()) / 3600 / _DAYS
 
 
-def _main_share(study: LineStudy) -> float:
+def _main_share(study: Study) -> float:
     main = max(
-        study.problem.line.duties, key=lambda d: (d.flow * d.seconds_per_year * d.fluid.payload, d.fluid.payload)
+        study.system.adjustable_duties(), key=lambda d: (d.flow * d.seconds_per_year * d.fluid.payload, d.fluid.payload)
     )
     assert isinstance(main.fluid, Slurry)
     return main.fluid.weight_fraction

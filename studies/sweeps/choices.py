@@ -13,8 +13,8 @@ import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, FloatDistribution
 
+from studies.common.study import Study
 from studies.language.phrases import counted, in_words, joined, listed, say
-from studies.lines.study import LineStudy
 from studies.results import sweep_result
 from studies.results.sweep_result import Choice
 from studies.running import run_study
@@ -33,7 +33,7 @@ _MEASURES = {CONCENTRATION: say("% solids by weight"), HOURS: say("hours a day")
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    study: LineStudy
+    study: Study
     block: Choices
     levers: tuple[Lever, ...]
 

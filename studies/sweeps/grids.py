@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from studies.common.stored_design import change_between, differs, traits
 from studies.language.phrases import counted, in_words, joined, key_at, listed, say, term
 from studies.results import sweep_result
 from studies.results.sweep_result import BreakEven, Point
 from studies.sweeps.break_evens import Bracket, closed
+from studies.sweeps.design_changes import change_between, differs, traits
 from studies.sweeps.inputs import Varied
 from studies.sweeps.points import point_of, swept
 from studies.sweeps.trial import Found, Outcome, Request

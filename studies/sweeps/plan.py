@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from hydraulics.line import Duty
 from studies.common.study import Study
 from studies.errors import Fault
 from studies.language.phrases import in_words, listed, say
-from studies.lines.study import LineStudy
 from studies.projects.project import Project
 from studies.readers.document import Key, document_of
 from studies.schema import sweep_schema
@@ -137,18 +137,18 @@ class _Planner:
 
     def _choices(self, block: sweep_schema.Choices, key: Key) -> None:
         study, found = self._inputs.studies[0], []
+        duties: tuple[Duty, ...] = ()
         with self._at(key):
             if isinstance(self._source, Project):
                 raise ValueError("are searched for one study at a time. Sweep each study of the project alone.")
-            if not isinstance(study, LineStudy):
-                raise ValueError("are searched for a line, and not for a tree. Sweep its duties' keys instead.")
+            duties = study.system.adjustable_duties()
             if block.trials > MAX_TRIALS:
                 raise ValueError(f"may have at most {MAX_TRIALS:,} trials.")
-        if not isinstance(study, LineStudy):
+        if not duties:
             return
         for name in choice_ranges.CONCENTRATION, choice_ranges.HOURS:
             with self._at((*key, name)):
-                if getattr(block, name) is None or isinstance(self._source, Project):
+                if getattr(block, name) is None:
                     continue
                 lever = (
                     choice_ranges.hours(study, block)

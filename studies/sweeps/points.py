@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from studies.common.stored_design import change_between
 from studies.language.phrases import term
 from studies.results.sweep_result import Point, SweptInput
+from studies.sweeps.design_changes import change_between
 from studies.sweeps.inputs import Varied
 from studies.sweeps.trial import Found, Outcome
 

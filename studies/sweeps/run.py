@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from optim.lines.families import Progress
+from optim.families import Progress
 from studies.common.ranking import effort_of
 from studies.common.study import Study
 from studies.errors import Fault, StudyError, quoted

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
-from studies.common.stored_design import Portable, kept
-from studies.sweeps import shapes
+from studies.common.stored_design import Portable
 from studies.sweeps.inputs import Varied
-from studies.sweeps.trial import Job
+from studies.sweeps.trial import Job, appraise_stored
 from studies.sweeps.trials import Trials
 
 COST_ERROR, CHANCE_ERROR = 1e-3, 0.005  # the most that is accepted
@@ -92,11 +91,11 @@ def _judge(job: Job, batch: _Batch) -> list[_Verdict]:
     for values in batch.values:
         studies, verdict, capitals = job.subject.at(values), _Verdict([], [], []), []
         for design in batch.designs:
-            parts = list(map(kept, studies, design))
+            parts = appraise_stored(studies, design)
             verdict.costs.append(sum(part.costs.life_cycle for part in parts))
             capitals.append(sum(part.costs.capital for part in parts))
             verdict.works.append(all(part.feasible for part in parts))
-            own = (shapes.margins(study, part) for study, part in zip(studies, parts, strict=True))
+            own = (part.margins(study.given_problem.rules) for study, part in zip(studies, parts, strict=True))
             verdict.margins.append(np.concatenate(list(own)))
         verdict.costs.extend(capitals)
         verdicts.append(verdict)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from optim.networks.problem import TreeProblem
 from studies.language.phrases import in_words, key_at, listed, say, symbols
 from studies.results.sweep_result import Bar, Tornado
 from studies.sweeps.inputs import Inputs, Varied
@@ -28,7 +27,7 @@ def default_ranges(inputs: Inputs, warnings: list[str]) -> Iterator[Range]:
     problems = [study.problem for study in inputs.studies]
     pipes = [pipe for problem in problems for pipe in problem.prices]
     prices = [price for problem in problems for price in problem.prices.values()]
-    models = {p.network.headloss if isinstance(p, TreeProblem) else p.line.friction_model for p in problems}
+    models = {study.system.friction_model for study in inputs.studies}
     by_coefficient = models <= {"hazen-williams", "empirical"}
     materials = dict.fromkeys(pipe.material for problem in problems for pipe in problem.pipes)
     for label, key, low, high, applies in (

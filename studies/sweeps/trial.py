@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NotRequired, TypedDict
 
-from optim.appraisal import Verdict
+from optim.appraisal import AnyAppraisal
 from studies.common.ranking import Entry, effort_of
-from studies.common.stored_design import Portable, kept, portable
+from studies.common.stored_design import Portable
 from studies.common.study import Study
 from studies.errors import StudyError
 from studies.language.phrases import joined
 from studies.results.presentation import product_version
-from studies.sweeps import shapes
 from studies.sweeps.subject import Subject
 
 TrialStatus = Literal["optimal", "feasible", "infeasible", "unsolved", "invalid", "crashed"]
@@ -97,9 +96,9 @@ def _solved(job: Job, studies: Sequence[Study], request: Request) -> Outcome:
     weight, rivals = request.get("weight", 1.0), request.get("rivals", 0)
     rankings = []
     for study in studies:
-        ranking = shapes.ranking(_weighed(study, weight), effort_of(job.gap, job.time_limit, job.method), rivals > 0)
+        ranking = _weighed(study, weight).system.rank(effort_of(job.gap, job.time_limit, job.method), rivals=rivals > 0)
         if ranking.status == "infeasible":
-            why = shapes.why_not(study, ranking.entries[0].appraisal.violations)
+            why = study.system.explainer.reason(ranking.entries[0].appraisal.violations, study.problem.pipes)
             return Outcome(status="infeasible", message=_of(studies, study, why))
         rankings.append(ranking)
 
@@ -111,7 +110,7 @@ def _solved(job: Job, studies: Sequence[Study], request: Request) -> Outcome:
             names=names,
             capital=sum(cost.capital for cost in costs),
             cost=sum(cost.life_cycle if weight == 1 else cost.capital + cost.running / weight for cost in costs),
-            designs=[portable(study, e.appraisal.design) for study, e in zip(studies, entries, strict=True)],
+            designs=[study.system.store(e.appraisal.design) for study, e in zip(studies, entries, strict=True)],
         )
 
     firsts = [ranking.entries[0] for ranking in rankings]
@@ -131,18 +130,17 @@ def _solved(job: Job, studies: Sequence[Study], request: Request) -> Outcome:
 
 
 def _weighed(study: Study, weight: float) -> Study:
-    economics = replace(study.problem.economics, weight=weight)
-    problems = {name: replace(getattr(study, name), economics=economics) for name in ("problem", "given_problem")}
+    problems = {name: getattr(study, name).with_running_weight(weight) for name in ("problem", "given_problem")}
     return study if weight == 1 else replace(study, **problems)
 
 
 def _kept(studies: Sequence[Study], designs: Sequence[Portable]) -> Kept:
-    appraisals = list(map(kept, studies, designs))
+    appraisals = appraise_stored(studies, designs)
     broken = [(study, one.violations) for study, one in zip(studies, appraisals, strict=True) if one.violations]
     return Kept(
         cost=_cost(appraisals),
-        limit=shapes.first_limit(*broken[0]) if broken else None,
-        reason=joined(_of(studies, study, shapes.broken(study, own)) for study, own in broken) or None,
+        limit=broken[0][0].system.explainer.worst(broken[0][1])[0].limit if broken else None,
+        reason=joined(_of(studies, study, study.system.explainer.summary(own)) for study, own in broken) or None,
     )
 
 
@@ -152,7 +150,7 @@ def _tie(subject: Subject, values: Mapping[str, object], between: Between) -> Ou
     def costs(number: float) -> list[float]:
         """Not a number for a design that breaks a limit."""
         studies = subject.at({**values, between["key"]: typed(number, between["unit"])})
-        both = (list(map(kept, studies, designs)) for designs in between["designs"])
+        both = (appraise_stored(studies, designs) for designs in between["designs"])
         return [_cost(own) if all(one.feasible for one in own) else math.nan for own in both]
 
     def saving(number: float) -> float:
@@ -173,9 +171,14 @@ def _tie(subject: Subject, values: Mapping[str, object], between: Between) -> Ou
     return outcome
 
 
-def _cost(appraisals: Sequence[Verdict]) -> float:
+def _cost(appraisals: Sequence[AnyAppraisal]) -> float:
     return sum(one.costs.life_cycle for one in appraisals)
 
 
 def _of(studies: Sequence[Study], study: Study, text: str) -> str:
     return joined((study.name, text), ": ") if studies[1:] else text
+
+
+def appraise_stored(studies: Sequence[Study], designs: Sequence[Portable]) -> list[AnyAppraisal]:
+    """Appraise each study's stored design."""
+    return [study.system.appraise(design) for study, design in zip(studies, designs, strict=True)]

@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, cast
 
-from optim.lines.families import Progress
+from optim.families import Progress
 from studies.language.phrases import unpacked
 from studies.sweeps.store import Store
 from studies.sweeps.trial import Outcome, Request, run_trial

@@ -11,18 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray
-from hydraulics.networks.network import LinkSection
-from optim.appraisal import Appraisal
-from optim.networks.problem import TreeAppraisal
-from studies.common.findings.naming import pipe_name
-from studies.common.stored_design import change_between, differs, kept
+from optim.appraisal import AnyAppraisal
+from studies.common.naming import pipe_name
 from studies.language.phrases import joined, say
 from studies.results import sweep_result
 from studies.results.sweep_result import Risk
+from studies.sweeps.design_changes import change_between, differs
 from studies.sweeps.distributions import Uncertain, sampled
 from studies.sweeps.points import swept
 from studies.sweeps.sampling import sample
-from studies.sweeps.trial import Found, Outcome, Request
+from studies.sweeps.trial import Found, Outcome, Request, appraise_stored
 from studies.sweeps.trials import Trials
 
 MAX_SAMPLES, MAX_INPUTS = 100_000, 20
@@ -60,7 +58,7 @@ def run_uncertainty(doubts: Doubts, trials: Trials, currency: str) -> sweep_resu
     for index, leader in enumerate(leaders):
         name = joined((leader.found["name"], leader.note), ", ")
         taken[name] += 1
-        at_base = list(map(kept, studies, leader.found["designs"]))
+        at_base = appraise_stored(studies, leader.found["designs"])
         wins = result.works[:, index] & (costs.argmin(axis=1) == index)
         name += f" ({taken[name]})" * (taken[name] > 1)
         risks.append(_risk(name, leader, at_base, costs[:, index], capital[:, index], least, wins))
@@ -143,7 +141,7 @@ def _is_new(found: Found, leaders: Sequence[_Leader], exactly: bool) -> bool:
 def _risk(
     name: str,
     leader: _Leader,
-    at_base: Sequence[Appraisal | TreeAppraisal],
+    at_base: Sequence[AnyAppraisal],
     costs: Array,
     capital: Array,
     least: Array,
@@ -159,14 +157,9 @@ def _risk(
     )
     sections = tuple(
         {"study": index, "from_m": laid.start, "to_m": laid.end, "pipe": pipe_name(laid.pipe)}
-        | (
-            {"link": appraisal.evaluation.network.tree.links[laid.link].name}
-            if isinstance(appraisal, TreeAppraisal) and isinstance(laid, LinkSection)
-            else {}
-        )
-        for index, appraisal in enumerate(at_base)
-        for laid in appraisal.design
-        if not laid.pipe.existing
+        | ({"link": stored["link"]} if "link" in stored else {})
+        for index, (appraisal, design) in enumerate(zip(at_base, leader.found["designs"], strict=True))
+        for laid, stored in zip((s for s in appraisal.design if not s.pipe.existing), design["sections"], strict=False)
     )
     base_cost = sum(one.costs.life_cycle for one in at_base)
     chances = float(wins.mean()), float((~works).mean())

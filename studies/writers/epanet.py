@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from studies.results.network_model import MINOR_LOSS, NOTE, REFERENCE_VISCOSITY, NetworkModel
+from studies.epanet_format import MINOR_LOSS, NOTE, REFERENCE_VISCOSITY
+from studies.results.network_model import NetworkModel
 
 _LONGEST_ID, _LONGEST_NOTE = 31, 800  # the engine's limit; and with the rest of a line, within its 1,024
 

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import fields
 from itertools import groupby
 from typing import NamedTuple
 
 from studies.language.locale import US_UNITS
 from studies.language.phrases import joined, say, symbols
 from studies.results.budget_result import AddOn, Budget, CashFlow, Line, Part
+from studies.results.cost_fields import CAPITAL_LABELS, RUNNING_LABELS, Payment
 from studies.results.presentation import Presentation, product_version
 from studies.results.result import Section
 
@@ -16,21 +18,8 @@ PARTS: dict[Part, str] = {
     "installation": say("Installation"),
     "turnkey": say("Supplied and installed"),
 }
-CAPITAL_PARTS = {
-    "supply": say("Pipe"),
-    "install": say("Installation"),
-    "flanges": say("Flanges"),
-    "changes": say("Changes of pipe"),
-    "chokes": say("Choke stations"),
-    "stations": say("Pump stations"),
-    "tanks": say("Break-pressure tanks"),
-}
-RUNNING_PARTS = {
-    "energy": say("Energy"),
-    "upkeep": say("Upkeep"),
-    "replacement": say("Replacement"),
-    "water": say("Water"),
-}
+CAPITAL_PARTS = CAPITAL_LABELS
+RUNNING_PARTS = {one.name: RUNNING_LABELS[one.name] for one in fields(Payment) if one.name in RUNNING_LABELS}
 UNPRICED = say("UNPRICED")
 SCOPE = say(
     "This is a study of steady flow in a full pipe. Surge is only screened. It does not check vacuum collapse, "

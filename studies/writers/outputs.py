@@ -10,12 +10,12 @@ from studies.errors import Fault, StudyError
 from studies.results.budget_result import Budget, Enquiry
 from studies.results.plain import plain
 from studies.results.project_result import ProjectResult
-from studies.results.result import LineResult, Result
+from studies.results.result import Result
 from studies.results.sweep_result import BASE_FOLDER, FIRST_COLUMNS, SweepResult, rows_of
-from studies.results.tree_result import TreeResult
 from studies.writers import data
 from studies.writers.epanet import epanet_inp
 from studies.writers.files import check_targets, write_files
+from studies.writers.result_kinds import RESULT_KINDS
 
 Saved = Result | ProjectResult | SweepResult | Budget
 _REPORT = "report.html"
@@ -43,15 +43,6 @@ _OUTPUTS: dict[str, Callable[[Result], bytes]] = {
     "flows.csv": data.flows_csv,
     "notes.csv": data.notes_csv,
 }
-_LINE_OUTPUTS: dict[str, Callable[[LineResult], bytes]] = {
-    "chokes.csv": data.chokes_csv,
-    "stations.csv": data.stations_csv,
-    "surge.csv": data.surge_csv,
-    "valves.csv": data.valves_csv,
-    "flanges.csv": data.flanges_csv,
-    "hydraulic-profile.csv": data.profile_csv,
-}
-_TREE_OUTPUTS: dict[str, Callable[[TreeResult], bytes]] = {"nodes.csv": data.nodes_csv, "surge.csv": data.surge_csv}
 _EPANET = "design.inp"
 
 
@@ -135,7 +126,8 @@ def sweep_paths(folder: Path, study_folders: Iterable[str] | None = None) -> lis
 def output_paths(folder: Path, study_folders: Iterable[str] | None = None) -> list[Path]:
     """What a study may write; with `study_folders`, what a project does."""
     if study_folders is None:
-        return [folder / name for name in dict.fromkeys((*_OUTPUTS, *_LINE_OUTPUTS, *_TREE_OUTPUTS, _EPANET))]
+        tables = (name for kind in RESULT_KINDS.values() for name in kind.tables)
+        return [folder / name for name in dict.fromkeys((*_OUTPUTS, *tables, _EPANET))]
     inner = [path for name in study_folders for path in output_paths(folder / name)]
     return [*(folder / name for name in _PROJECT_OUTPUTS), *inner]
 
@@ -161,7 +153,7 @@ def _renderers(result: Saved, folder: Path) -> dict[Path, Callable[[], bytes]]:
 
     if isinstance(result, Result):
         epanet = {folder / _EPANET: partial(epanet_inp, result.model)} if result.model else {}
-        return own(_OUTPUTS) | own(_TREE_OUTPUTS if isinstance(result, TreeResult) else _LINE_OUTPUTS) | epanet
+        return own(_OUTPUTS) | own(RESULT_KINDS[type(result)].tables) | epanet
     if isinstance(result, Budget):
         return own(_BUDGET_OUTPUTS)
     if isinstance(result, SweepResult):

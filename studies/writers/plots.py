@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -11,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from studies.language.phrases import joined, measured, say
 from studies.results.result import Alternative, LineResult, Section
+from studies.writers import site_plots, slurry_plots
 from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, Lettering, as_svg
 
 _DUTY_COLOURS = ("#0b5cad", "#00a6a6", "#7b3fa0", "#5f6b1f", "#27336b", "#8a8a8a")
@@ -210,3 +212,14 @@ def _ceiling(axes: Axes, along: Any, heights: Any, dashes: str) -> Line2D:
 def _label(section: Section, with_wall: bool) -> str:
     wall = section.designation or (measured(section.wall_mm, "3g mm") if section.wall_mm else "")
     return joined((section.label, wall * with_wall), ", ")
+
+
+def report_figures(result: LineResult, text: Lettering) -> dict[str, Any]:
+    """Return the figures of a line's report by name, with the colours of its pipes. matplotlib escapes their text."""
+    figures = (
+        *(economic_diameter, hydraulic_profile, surge_envelopes),
+        *(slurry_plots.working_window, slurry_plots.gradient_against_velocity, slurry_plots.rheograms),
+        *(site_plots.pump_and_system, site_plots.tank_levels, site_plots.water_temperature),
+    )
+    charts = {draw.__name__: Markup(draw(result, text)) for draw in figures}
+    return charts | {"colours": pipe_colours(result.alternatives[0])[0], "windows": slurry_plots.windows(result)}

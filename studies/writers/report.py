@@ -1,18 +1,17 @@
 """The report: one HTML file that needs nothing else to open."""
 
-from collections.abc import Callable
-from functools import partial
+from importlib import import_module
 from typing import Any
 
 from markupsafe import Markup
 
 from studies.results.project_result import ProjectResult
-from studies.results.result import LineResult, Result
+from studies.results.result import Result
 from studies.results.sweep_result import BASE_FOLDER, SweepResult
-from studies.results.tree_result import TreeResult
-from studies.writers import plots, site_plots, slurry_plots, sweep_plots, tree_plots
+from studies.writers import sweep_plots
 from studies.writers.figures import Lettering
 from studies.writers.pages import render
+from studies.writers.result_kinds import RESULT_KINDS
 
 _RANKS_SHOWN = 15
 
@@ -20,31 +19,19 @@ _RANKS_SHOWN = 15
 def report_html(result: Result, **sensitivity: Any) -> str:
     feasible = [one for one in result.alternatives if one.feasible]
     leading = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given"]
-    text, first = Lettering(result.presentation.locale), result.alternatives[0]
-    page: Callable[..., str] = partial(
-        render,
+    kind, text = RESULT_KINDS[type(result)], Lettering(result.presentation.locale)
+    return render(
+        kind.template,
+        result,
         budget=result.budget,
-        first=first,
+        first=result.alternatives[0],
         warnings=[warning for warning in result.warnings if warning not in result.recommendation],
         leading=leading,
         dearer=[one for one in feasible if one.rank > _RANKS_SHOWN and one.origin != "given"],
         failed_given=result.failed_given,
         failed_families=result.failed_families,
+        **import_module(kind.plots).report_figures(result, text),
         **sensitivity,
-    )
-    # matplotlib has escaped every name in the figures.
-    if isinstance(result, TreeResult):
-        charts = {draw.__name__: Markup(draw(result, text)) for draw in (tree_plots.diagram, tree_plots.grade_line)}
-        return page("tree.html", result, colours=tree_plots.size_colours(first)[0], **charts)
-    assert isinstance(result, LineResult)
-    figures = (
-        *(plots.economic_diameter, plots.hydraulic_profile, plots.surge_envelopes),
-        *(slurry_plots.working_window, slurry_plots.gradient_against_velocity, slurry_plots.rheograms),
-        *(site_plots.pump_and_system, site_plots.tank_levels, site_plots.water_temperature),
-    )
-    charts = {draw.__name__: Markup(draw(result, text)) for draw in figures}
-    return page(
-        "report.html", result, colours=plots.pipe_colours(first)[0], windows=slurry_plots.windows(result), **charts
     )
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
@@ -154,3 +155,9 @@ def grade_line(result: TreeResult, text: Lettering) -> Figure:
     entries.append((say("Pipe, in the colours of the diagram"), Line2D([], [], color=MUTED, lw=4)))
     text.legend(figure, entries, 3)
     return figure
+
+
+def report_figures(result: TreeResult, text: Lettering) -> dict[str, Any]:
+    """Return the figures of a tree's report by name, with the colours of its sizes. matplotlib escapes their text."""
+    charts = {draw.__name__: Markup(draw(result, text)) for draw in (diagram, grade_line)}
+    return charts | {"colours": size_colours(result.alternatives[0])[0]}

@@ -95,7 +95,7 @@ def test_ctrl_c_gives_the_best_design_so_far(method):
     """The child interrupts itself once the search is under way. At a gap of zero it would run for minutes."""
     program = f"""
 import os, signal, sys, threading
-from optim import families
+from optim.lines import families
 from pipeworth import cli
 solve = families.{"solve_by_search" if method == "search" else "finish"}
 timer = threading.Timer(1, os.kill, (os.getpid(), {int(signal.SIGINT)}))

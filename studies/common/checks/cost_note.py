@@ -1,17 +1,16 @@
 """The life-cycle cost, and the cost per tonne-km."""
 
-from hydraulics.constants import Array
-from optim.appraisal import Costs
+from optim.appraisal import AnyAppraisal
 from studies.common.checks.steps import Value, ratio, step
-from studies.common.findings.costs import Moved
 from studies.common.study import Study
 from studies.language.phrases import say
 from studies.results.line_result import Check
 from studies.results.result import Alternative
 
 
-def life_cycle_cost(study: Study, costs: Costs, yearly_energy: Array, moved: Moved, described: Alternative) -> Check:
-    economics, kilowatt_hours = study.problem.economics, yearly_energy / 3.6e6
+def life_cycle_cost(study: Study, appraisal: AnyAppraisal, described: Alternative) -> Check:
+    economics, costs, moved = study.problem.economics, appraisal.costs, study.moved
+    kilowatt_hours = appraisal.evaluation.yearly_energy / 3.6e6
     values: dict[str, Value] = {
         "i": ratio(economics.discount_rate),
         "n": ratio(economics.life),
@@ -19,7 +18,7 @@ def life_cycle_cost(study: Study, costs: Costs, yearly_energy: Array, moved: Mov
         "W": (float(kilowatt_hours[0]), "whole"),
         "ce": ratio(economics.energy_price * 3.6e6),
         "C": (costs.capital, "whole"),
-        "CE": (costs.energy, "whole"),
+        "CE": (described.energy_npv, "whole"),
         "CO": (described.other_npv, "whole"),
         "CT": (costs.life_cycle, "whole"),
         "M": (moved.tonnes, "5 t"),
@@ -28,19 +27,19 @@ def life_cycle_cost(study: Study, costs: Costs, yearly_energy: Array, moved: Mov
     annuity = "(1 − (1 + {i})^(−{n})) / {i}" if economics.discount_rate else "{n}"
     steps = [step(say("Present value of 1 a year"), "A", annuity, values["A"], values)]
     level = not economics.energy_escalation and kilowatt_hours.max() - kilowatt_hours.min() < 1e-6
-    if costs.energy:
+    if described.energy_npv:
         energy = (
             ("{W} × {ce} × {A}", values["CE"], values) if level else ("Σ W(t) ce(t) / (1 + i)^t", values["CE"], None)
         )
         steps.append(step(say("Energy, present value"), "CE", *energy))
-    parts = "{C}" + " + {CE}" * bool(costs.energy) + " + {CO}" * bool(described.other_npv)
+    parts = "{C}" + " + {CE}" * bool(described.energy_npv) + " + {CO}" * bool(described.other_npv)
     steps.append(step(say("Life-cycle cost"), "CT", parts, values["CT"], values))
     if described.cost_per_tonne_km:
         what = say("Cost per {unit:unit}", unit="t·km")
         steps.append(step(what, "cu", "{CT} / ({A} × {M} × {L})", (described.cost_per_tonne_km, "4 /t·km"), values))
     source = say("Every payment but the capital falls at the end of a year.") + say(
         " The cash flow gives each year's energy."
-    ) * bool(costs.energy)
+    ) * bool(described.energy_npv)
     return Check(
         say("Life-cycle cost"),
         say("All of it, in {money}", money=study.currency),

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Mapping
 
+from hydraulics.constants import GRAVITY
 from hydraulics.pipe import Section
-from studies.common.findings.naming import pipe_name
+from studies.common.naming import in_duty, pipe_name
 from studies.language.locale import parts_of
 from studies.language.phrases import joined, measured, say, stretch, symbols
-from studies.results.line_result import Step
+from studies.results.line_result import Station, Step
 
 Value = tuple[float, str]  # with its style
+G: Value = GRAVITY, "5g m/s²"
 _SYMBOL = re.compile(r"\{([^}]+)\}")
 
 
@@ -66,11 +68,11 @@ def place(section: Section, duty: str | None = None) -> str:
     return joined((where, in_duty(duty)), ", ") if duty else where
 
 
-def in_duty(name: str) -> str:
-    return say('in duty "{duty}"', duty=name)
-
-
 def against(value: Value, limit: Value, holds: bool, most: bool = True) -> str:
     """The verdict on a value, against the most or the least that it may be."""
     signs = ("≤", ">") if most else ("≥", "<")
     return joined((measured(*value), signs[not holds], measured(*limit)))
+
+
+def at_station(station: Station) -> str:
+    return say("The station at {place:at}", place=station.at_m)

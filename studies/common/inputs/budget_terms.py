@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from costdata.estimate import BASES, PARTS, AddOn
 from costdata.quotes import EACH, Quote, Quotes
-from studies.common.take_off.items import STUDY, Item
+from studies.common.bill_item import STUDY, Item
 from studies.errors import quoted, suggestion
 from studies.language.phrases import sentence, term
 from studies.readers.document import Key

@@ -12,17 +12,17 @@ from hydraulics.constants import ZERO_CELSIUS, standard_atmosphere
 from hydraulics.line import Duty, FrictionModel
 from hydraulics.liquids import WATER_BULK_MODULUS, WATER_RANGE, Liquid, water
 from hydraulics.slurry import Slurry, warman_head_ratio
+from studies.common.inputs.general import read_datum
 from studies.common.inputs.slurry import Mixer, SlurryBasis
 from studies.language.phrases import say
-from studies.lines.inputs.route_input import pascals, refuse_repeated_names
-from studies.lines.inputs.site_checks import read_datum
 from studies.readers import units
 from studies.readers.document import Key
 from studies.readers.profile import Profile
 from studies.schema import slurry_schema, study_schema
-from studies.schema.fields import dynamic, folded
-from studies.schema.reading import ASSUMED, DERIVED, Reading
+from studies.schema.fields import dynamic, folded, pascals
+from studies.schema.reading import ASSUMED, DERIVED, Reading, refuse_repeated_names
 from studies.schema.site_schema import Site
+from studies.stock.rating import Service
 
 DEFAULT_TEMPERATURE = ZERO_CELSIUS + 15
 HOURS_IN_A_YEAR = 8760
@@ -45,6 +45,12 @@ class Flows:
     surfaces: tuple[str, ...]  # the keys of a pipe that friction needs: roughness, hazen_williams or both
     slurry: SlurryBasis | None
     kind: str = "water"
+
+    def service(self, life: int, rated: bool = True, surges: bool = True) -> Service:
+        """Return the service conditions of the pipes, over a life in years."""
+        return Service(
+            self.duties, self.reference, self.temperature, self.surfaces, bool(self.slurry), life, rated, surges
+        )
 
 
 def kind_of_fluid(reading: Reading) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hydraulics.pipe import Design, Pipe, Section
-from studies.common.findings.naming import pipe_name, wall_name
+from studies.common.bill_item import STUDY, Item
+from studies.common.naming import pipe_name, wall_name
 from studies.common.study import Study
-from studies.common.take_off.items import STUDY, Item
 from studies.language.phrases import joined, say
 from studies.results.budget_result import PipeQuantity
 from studies.stock.item_codes import code_of, installing, pipe_code

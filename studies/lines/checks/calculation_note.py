@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from optim.appraisal import Appraisal
+from optim.line_problem import LineAppraisal
 from studies.common.checks import cost_note
-from studies.common.findings.costs import moved_along
+from studies.common.checks.motor_sizing import motor_check
 from studies.lines.checks import flow_note, pipe_note, site_note, solids_note
 from studies.lines.study import LineStudy
 from studies.results.line_result import Check
@@ -13,7 +13,7 @@ from studies.results.site_result import Tank
 
 
 def calculation_note(
-    study: LineStudy, appraisal: Appraisal, described: Alternative, tanks: Sequence[Tank]
+    study: LineStudy, appraisal: LineAppraisal, described: Alternative, tanks: Sequence[Tank]
 ) -> tuple[Check, ...]:
     """Each check is shown where it governs. Its result is the evaluator's own, and is not worked out again."""
     evaluation = appraisal.evaluation
@@ -24,12 +24,10 @@ def calculation_note(
         flow_note.friction(evaluation),
         *flow_note.heads(evaluation, described.stations),
         *site_note.suction(study, described.stations),
-        *site_note.motor(described.stations),
+        *motor_check(described.stations),
         *pipe_note.ratings(study, evaluation),
         *pipe_note.walls(evaluation),
         pipe_note.surge(evaluation, described.surge),
         *site_note.fire_reserves(study, tanks),
-        cost_note.life_cycle_cost(
-            study, appraisal.costs, evaluation.yearly_energy, moved_along(evaluation.line), described
-        ),
+        cost_note.life_cycle_cost(study, appraisal, described),
     )

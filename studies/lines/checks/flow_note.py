@@ -5,61 +5,24 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hydraulics.constants import GRAVITY
-from hydraulics.evaluator import DutyState, Evaluation
-from hydraulics.friction import LAMINAR_BELOW, TURBULENT_ABOVE
+from hydraulics.leg import DutyState, Evaluation
 from hydraulics.line import Line
 from hydraulics.pipe import Pipe
 from hydraulics.slurry import Slurry
 from hydraulics.violations import HEAD_TOLERANCE
-from studies.common.checks.steps import (
-    Value,
-    against,
-    density,
-    in_duty,
-    length,
-    place,
-    pressure,
-    ratio,
-    small,
-    speed,
-    step,
-)
+from studies.common.checks.hydraulic_note import newtonian_factor, velocity_checks, velocity_step
+from studies.common.checks.steps import G, Value, against, density, length, place, pressure, ratio, small, speed, step
+from studies.common.naming import in_duty
 from studies.language.phrases import joined, say
 from studies.results.line_result import Check, Station, Step
 
-G: Value = GRAVITY, "5g m/s²"
-
-
-def velocity_step(state: DutyState, bore: float) -> Step:
-    values = {"Q": (state.duty.flow * 3600, "5g m³/h"), "D": small(bore)}
-    return step(say("Velocity"), "V", "4 × {Q} / (π × {D}²)", speed(state.duty.velocity(bore)), values)
-
 
 def velocities(evaluation: Evaluation) -> Iterator[Check]:
-    limits = evaluation.line.limits
-    cases = [
-        (float(v), section, state)
-        for state in evaluation.duties
-        for v, section in zip(state.flow.velocity, evaluation.design, strict=True)
-    ]
-    for name, key, limit, pick, breaks in (
-        (say("Highest velocity"), "limits.max_velocity", limits.max_velocity, max, limits.too_fast),
-        (say("Lowest velocity"), "limits.min_velocity", limits.min_velocity, min, limits.too_slow),
-    ):
-        if 0 < limit < math.inf:
-            velocity, section, state = pick(cases, key=lambda case: case[0])
-            holds = not breaks(velocity)
-            verdict = against(speed(velocity), speed(limit), holds, most=pick is max)
-            steps = (velocity_step(state, section.pipe.bore),)
-            yield Check(
-                name,
-                place(section, state.duty.name),
-                steps,
-                verdict,
-                holds,
-                say("Continuity. The limit is {key}.", key=key),
-            )
+    def located(number: int, index: int) -> tuple[str, Step]:
+        duty, section = evaluation.duties[number].duty, evaluation.design[index]
+        return place(section, duty.name), velocity_step(duty.flow, section.pipe.bore)
+
+    return velocity_checks(evaluation.line.limits, np.array([s.flow.velocity for s in evaluation.duties]), located)
 
 
 def friction(evaluation: Evaluation) -> Check:
@@ -83,7 +46,7 @@ def friction(evaluation: Evaluation) -> Check:
     straight = float(state.flow.gradient[index]) * section.length
     darcy = "(1 + {m}) × " * bool(margin) + "{f} × {L} × {V}² / (2 × {g} × {D})"
     steps = [
-        velocity_step(state, section.pipe.bore),
+        velocity_step(state.duty.flow, section.pipe.bore),
         step(say("Reynolds number"), "Re", "{ρ} × {V} × {D} / {μ}", values["Re"], values),
         factor,
         step(say("Loss in straight pipe"), "h", darcy, (straight, "4 m"), values),
@@ -108,30 +71,6 @@ def _friction_factor(line: Line, state: DutyState, pipe: Pipe, values: dict[str,
         source = say("f is the highest of laminar flow and these slurry models: {models:list}.", models=models)
         return step(what, "f", "", values["f"]), source
     return newtonian_factor(models == ("hazen-williams",), state.duty.flow, pipe, values)
-
-
-def newtonian_factor(by_coefficient: bool, flow: float, pipe: Pipe, values: dict[str, Value]) -> tuple[Step, str]:
-    """The step, and its source."""
-    what, reynolds = say("Friction factor"), values["Re"][0]
-    if by_coefficient:
-        bare = {
-            "Q": flow,
-            "C": pipe.hazen_williams_aged or 0,
-            "D": pipe.bore,
-            "V": values["V"][0],
-            "g": GRAVITY,
-        }
-        expression = "10.667 × ({Q} / {C})^1.852 / {D}^4.871 × 2 × {g} × {D} / {V}²"
-        source = say("f is from Hazen and Williams, with EPANET's constants, in metres and seconds.")
-        return step(what, "f", expression, values["f"], {name: ratio(value) for name, value in bare.items()}), source
-    if reynolds <= LAMINAR_BELOW:
-        return step(what, "f", "64 / {Re}", values["f"], values | {"Re": ratio(reynolds)}), say("The flow is laminar.")
-    if reynolds < TURBULENT_ABOVE:
-        return step(what, "f", "", values["f"]), say(
-            "f is on a straight line from 64/Re at Re 2,000 to Colebrook's at Re 4,000."
-        )
-    colebrook = "1 / (2 × log₁₀({ε} / (3.7 × {D}) + 2.51 / ({Re} × √({f}))))²"
-    return step(what, "f", colebrook, values["f"], values), say("f is from Colebrook (1939), by iteration.")
 
 
 def heads(evaluation: Evaluation, stations: Sequence[Station]) -> Iterator[Check]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydraulics.constants import ZERO_CELSIUS, Array
-from hydraulics.evaluator import Evaluation
 from hydraulics.freezing import THICKEST, Exposure
+from hydraulics.leg import Evaluation
 from hydraulics.pipe import Pipe
 from studies.language.phrases import joined, say
 from studies.lines.study import LineStudy

@@ -5,26 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydraulics.evaluator import Evaluation
-from hydraulics.line import Limits
-from hydraulics.pipe import Pipe
+from hydraulics.leg import Evaluation
 from hydraulics.violations import HEAD_TOLERANCE
-from studies.common.checks.steps import (
-    Value,
-    against,
-    density,
-    in_duty,
-    length,
-    place,
-    pressure,
-    ratio,
-    small,
-    speed,
-    step,
-)
-from studies.common.findings.naming import duty_name, material_name, pipe_name
+from studies.common.checks.hydraulic_note import less_margin, rating_check
+from studies.common.checks.steps import G, Value, against, density, length, place, pressure, ratio, small, speed, step
+from studies.common.naming import duty_name, in_duty, pipe_name
 from studies.language.phrases import joined, say
-from studies.lines.checks.flow_note import G
 from studies.lines.study import LineStudy
 from studies.results.line_result import Check, Step, Surge
 
@@ -39,66 +25,9 @@ def ratings(study: LineStudy, evaluation: Evaluation) -> Iterator[Check]:
         own = (np.array([section.pipe.material == material for section in design]) & rated)[points.span]
         point = int(np.where(own, used, -np.inf).argmax())
         pipe, highest = design[points.span[point]].pipe, float(evaluation.highest_pressure[point])
-        (rating, source), (acting, case) = rating_steps(pipe), _pressure(study, evaluation, point)
-        most = limits.allowed_pressure(pipe)
-        holds = highest <= most + HEAD_TOLERANCE * evaluation.line.heaviest.weight
-        yield Check(
-            name=say("Pressure rating of {material}", material=material_name(pipe)),
-            where=joined((pipe_name(pipe), say("at {place:at}", place=points.chainage[point]), case), ", "),
-            steps=(*rating, *less_margin(limits, "PR", pipe.rating), acting),
-            verdict=against(pressure(highest), pressure(most), holds),
-            holds=holds,
-            source=source,
-        )
-
-
-def rating_steps(pipe: Pipe) -> tuple[list[Step], str]:
-    what, strength = say("Rating at end of life"), pipe.strength
-    if strength is None:
-        return [step(what, "PR", "", pressure(pipe.rating))], say("The rating is the study's.")
-    worn = 0.0 if pipe.liner else pipe.wear
-    own = strength.rating(pipe.od, pipe.wall, pipe.wall_loss - worn, worn)
-    values = {"S": (strength.value / 1e6, "5g MPa"), "PN": pressure(strength.value), "kT": ratio(strength.derating)}
-    values |= {"Do": small(pipe.od or 0), "t": small(pipe.wall or 0), "c": small(min(pipe.wall_loss, pipe.wall or 0))}
-    steps, basis = [], {"basis": strength.source}
-    if strength.rule == "fixed":
-        values["c"] = small(min(worn, pipe.wall or 0))
-        expression, source = (
-            "{PN}" + " × (1 − {c} / {t})" * bool(worn and pipe.wall),
-            say("A fixed rating ({basis}).", **basis),
-        )
-    elif strength.rule == "barlow":
-        expression, source = (
-            "2 × {S} × ({t} − {c}) / {Do}",
-            say("Barlow's formula, as in ASME B31.4. S: {basis}.", **basis),
-        )
-    else:
-        sound = small(max(0.875 * (pipe.wall or 0) - pipe.wall_loss, 0))
-        steps.append(
-            step(
-                say("Wall less mill tolerance and loss"), "t′", "0.875 × {t} − {c}", sound, values if sound[0] else None
-            )
-        )
-        values["t′"] = sound
-        expression, source = (
-            "2 × {S} × {t′} / ({Do} − 0.8 × {t′})",
-            say("ASME B31.3, straight pipe. S: {basis}.", **basis),
-        )
-    expression = "{kT} × " * (strength.derating != 1) + expression
-    steps.append(step(what, "PR", expression, pressure(own), None if expression == "{PN}" else values))
-    if pipe.rating < own * (1 - 1e-9):
-        steps.append(
-            step(say("Limited by class {number} flanges", number=pipe.flange_class), "PR", "", pressure(pipe.rating))
-        )
-    return steps, source
-
-
-def less_margin(limits: Limits, symbol: str, rating: float) -> Iterator[Step]:
-    share, fixed = limits.rating_margin_share, limits.rating_margin_pressure
-    if share or fixed:
-        expression = f"{{{symbol}}}" + " × (1 − {m})" * bool(share) + " − {pm}" * bool(fixed)
-        values = {symbol: pressure(rating), "m": ratio(share), "pm": pressure(fixed)}
-        yield step(say("Less the margin"), "pa", expression, pressure(limits.less_margin(rating)), values)
+        acting, case = _pressure(study, evaluation, point)
+        where = joined((pipe_name(pipe), say("at {place:at}", place=points.chainage[point]), case), ", ")
+        yield rating_check(limits, pipe, highest, HEAD_TOLERANCE * evaluation.line.heaviest.weight, where, acting)
 
 
 def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Step, str]:
@@ -106,7 +35,10 @@ def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Ste
     section = evaluation.design[evaluation.points.span[point]]
     line = next(leg.line for leg in evaluation.legs if section in leg.design)
     height = float(evaluation.points.elevation[point])
-    cases = [(float(s.head[point]), s.duty.fluid, in_duty(duty_name(study, s.duty.name))) for s in evaluation.checked]
+    cases = [
+        (float(s.head[point]), s.duty.fluid, in_duty(duty_name(study.problem.line, s.duty.name)))
+        for s in evaluation.checked
+    ]
     cases += [(line.shut_in_level(d.fluid), d.fluid, say("standing full")) for d in line.duties if line.limits.shut_in]
     head, fluid, case = max(cases, key=lambda case: (case[0] - height) * case[1].weight)
     values = {"ρ": density(fluid.density), "g": G, "H": length(head), "z": length(height)}
@@ -169,7 +101,7 @@ def walls(evaluation: Evaluation) -> Iterator[Check]:
     limits = evaluation.line.limits
     if losing := [section for section in evaluation.design if section.pipe.wall and section.pipe.wall_loss]:
         section = min(losing, key=lambda section: section.pipe.wall_left)
-        pipe, holds = section.pipe, limits.wall_lasts(section.pipe)
+        pipe, holds = section.pipe, limits.margin("min_remaining_wall", section.pipe) >= 0
         values, left = {"t": small(pipe.wall or 0), "c": small(pipe.wall_loss)}, small(pipe.wall_left)
         steps = (step(say("Wall that is left"), "t′", "{t} − {c}", left, values),)
         verdict = against(left, small(limits.min_remaining_wall), holds, most=False)
@@ -177,15 +109,9 @@ def walls(evaluation: Evaluation) -> Iterator[Check]:
         yield Check(say("Wall at end of life"), place(section), steps, verdict, holds, source)
     if lined := [section for section in evaluation.design if section.pipe.liner and section.pipe.wear]:
         section = min(lined, key=lambda section: section.pipe.liner - section.pipe.wear)
-        pipe = section.pipe
+        pipe, holds = section.pipe, limits.margin("liner", section.pipe) >= 0
         values, left = {"tl": small(pipe.liner), "c": small(pipe.wear)}, small(round(pipe.liner - pipe.wear, 12))
         steps = (step(say("Liner that is left"), "t′", "{tl} − {c}", left, values),)
-        verdict = against(left, small(0), pipe.liner_lasts, most=False)
-        yield Check(
-            say("Liner at end of life"),
-            place(section),
-            steps,
-            verdict,
-            pipe.liner_lasts,
-            say("c is what wear takes in service."),
-        )
+        verdict = against(left, small(0), holds, most=False)
+        source = say("c is what wear takes in service.")
+        yield Check(say("Liner at end of life"), place(section), steps, verdict, holds, source)

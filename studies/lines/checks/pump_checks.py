@@ -1,25 +1,25 @@
 """The pumps of a station, in the units and fields of a result: where they run, their suction and their motors."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import numpy as np
 
-from hydraulics import motors
 from hydraulics.constants import GRAVITY, Array
-from hydraulics.evaluator import DutyState, Evaluation
 from hydraulics.flow import ages
 from hydraulics.friction import darcy_factor
+from hydraulics.leg import DutyState, Evaluation
 from hydraulics.line import Duty
 from hydraulics.orifices import CV_PER_KV
 from hydraulics.pump_set import PumpSet
 from hydraulics.system_curve import SystemCurve
-from optim.line_problem import PumpOffer
-from studies.lines.inputs.pumps import Pumping
+from optim.line_problem import LineAppraisal, PumpOffer
+from studies.common.checks.motor_sizing import motor_for
+from studies.common.checks.pipe_warnings import SHUT_OFF_RATIO
 from studies.lines.study import LineStudy
-from studies.results import pump_result
+from studies.results import line_result, pump_result
 
-SHUT_OFF_RATIO = 1.25  # of the duty head, with no curve; assumed
 _DRAWN = 81
 _OPEN_VALVE = 0.01  # metres
 
@@ -129,28 +129,6 @@ def motor(
     return motor_for(study.pumping, power, leg.line.route.inlet_level + leg.line.datum, pump_count(study, offer))
 
 
-def motor_for(pumping: Pumping, power: float, altitude: float, count: int) -> pump_result.Motor | None:
-    """For each of `count` machines that take this power."""
-    asked = pumping.motor
-    if not asked:
-        return None
-    derating = asked.derating or motors.derating(altitude, asked.temperature)
-    needed, (unit, watts) = power * asked.margin / derating, motors.UNITS[asked.standard]
-    size = motors.next_size(needed, asked.standard)
-    return pump_result.Motor(
-        shaft_power_kw=power / 1000,
-        margin=asked.margin,
-        altitude_m=altitude,
-        derating=derating,
-        needed_kw=needed / 1000,
-        standard=asked.standard,
-        rated_kw=size and size * watts / 1000,
-        size=f"{size:g} {unit}" if size else None,
-        duty_count=count,
-        standby_count=pumping.standby,
-    )
-
-
 def _most_power(pumps: PumpSet, duty: pump_result.PumpDuty) -> float:
     """Of one pump. A valve may be left open, so without a drive that is as far as it can run in the new line."""
     if duty.held and pumps.control == "speed":  # a slowed motor gives no more torque
@@ -201,3 +179,20 @@ def pump_curves(study: LineStudy, evaluation: Evaluation) -> pump_result.PumpCur
             )
         )
     return pump_result.PumpCurves(leg.line.route.start, offer.sets[0].curve.fit, study.pumping.control, tuple(curves))
+
+
+def stations(study: LineStudy, appraisal: LineAppraisal) -> Iterator[line_result.Station]:
+    offer = study.pumping.offer(appraisal.design[0].pump)
+    for leg in (leg for leg in appraisal.evaluation.legs if leg.line.pump):
+        pumps = pump_duties(study, leg, offer) if offer else None
+        yield line_result.Station(
+            at_m=leg.line.route.start,
+            level_m=leg.line.route.inlet_level,
+            shaft_power_kw=leg.shaft_power / 1000,
+            pump_head_m=max(state.pump_head for state in leg.duties),
+            cost=study.problem.rules.lines * appraisal.station.capital(leg.shaft_power),
+            duties=tuple(line_result.StationDuty(s.duty.name, s.pump_head, s.shaft_power / 1000) for s in leg.duties),
+            pumps=pumps,
+            suction=suction(study, leg, offer, pumps),
+            motor=motor(study, leg, offer, pumps),
+        )

@@ -2,16 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from studies.common.checks.steps import Value, against, density, in_duty, length, pressure, ratio, step
+from studies.common.checks.steps import G, Value, against, at_station, density, length, pressure, ratio, step
+from studies.common.naming import in_duty
 from studies.language.phrases import joined, say
-from studies.lines.checks.flow_note import G
 from studies.lines.study import LineStudy
 from studies.results.line_result import Check, Station
 from studies.results.site_result import Tank
-
-
-def _station(station: Station) -> str:
-    return say("The station at {place:at}", place=station.at_m)
 
 
 def suction(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
@@ -35,7 +31,7 @@ def suction(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
     steps += [step(say("NPSH required, with its ratio"), "", "{r} × {NPSHr}", needed, values)] * bool(one.required_m)
     yield Check(
         say("Suction"),
-        joined((_station(station), in_duty(one.duty)), ", "),
+        joined((at_station(station), in_duty(one.duty)), ", "),
         tuple(steps),
         None if one.holds is None else against(available, needed, one.holds, most=False),
         one.holds,
@@ -44,21 +40,6 @@ def suction(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
             "loss to it."
         ),
     )
-
-
-def motor(stations: Sequence[Station], where: str = "") -> Iterator[Check]:
-    cases = [(station, station.motor) for station in stations if station.motor]
-    for station, one in sorted(cases, key=lambda case: case[1].needed_kw)[-1:]:
-        values = {"P": (one.shaft_power_kw, "4 kW"), "km": ratio(one.margin), "kd": ratio(one.derating)}
-        needed: Value = one.needed_kw, "4 kW"
-        yield Check(
-            say("Motor"),
-            where or _station(station),
-            (step(say("Least rating"), "PM", "{P} × {km} / {kd}", needed, values),),
-            against(needed, (one.rated_kw, "4 kW"), True) if one.rated_kw else None,
-            True if one.rated_kw else None,
-            say("P is the most that one pump takes, km the margins, and kd the derating for altitude and temperature."),
-        )
 
 
 def fire_reserves(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Check]:

@@ -7,15 +7,15 @@ from typing import Literal
 import numpy as np
 
 from hydraulics.deposition import DEPOSITION_MODELS
-from hydraulics.evaluator import Evaluation, evaluate
+from hydraulics.evaluator import evaluate
 from hydraulics.flow import passage_of
+from hydraulics.leg import Evaluation
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Design, Pipe
 from hydraulics.slurry import Slurry, quantities
 from hydraulics.slurry_friction import FRICTION_MODELS, slurry_factors
-from studies.common.findings.naming import pipe_name
+from studies.common.naming import pipe_name
 from studies.language.phrases import joined, listed, measured, say, term
-from studies.lines.findings.explanation import described, worst_of_each_limit
 from studies.lines.study import LineStudy
 from studies.results import slurry_result
 from studies.results.slurry_result import ModelCheck, Verdict
@@ -190,8 +190,9 @@ def _outside_range(line: Line, kind: Kind, name: str, design: Design) -> Iterato
 
 def _verdict(study: LineStudy, kind: Kind, rank: int, evaluation: Evaluation) -> Verdict:
     decides = ("deposition",) if kind == "deposition" else ("rating", "surge", "min_pressure", "max_head")
-    broken = worst_of_each_limit([violation for violation in evaluation.violations if violation.limit in decides])
-    verdict = Verdict(rank, not broken, described(study, broken[0]).message if broken else None)
+    explainer = study.system.explainer
+    broken = explainer.worst([violation for violation in evaluation.violations if violation.limit in decides])
+    verdict = Verdict(rank, not broken, explainer.described(broken[0]).message if broken else None)
     states = [state for state in evaluation.duties if state.window] or evaluation.duties
     if kind == "friction":
         friction = max(float(state.loss.sum()) for state in states)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydraulics.deposition import DEPOSITION_MODELS, slope_factor
-from hydraulics.evaluator import DutyState, Evaluation
+from hydraulics.leg import DutyState, Evaluation
 from hydraulics.pipe import Pipe
 from hydraulics.slurry import Slurry
-from studies.common.checks.steps import against, density, place, ratio, small, speed, step
+from studies.common.checks.hydraulic_note import velocity_step
+from studies.common.checks.steps import G, against, density, place, ratio, small, speed, step
 from studies.language.phrases import joined, say
-from studies.lines.checks.flow_note import G, velocity_step
 from studies.results.line_result import Check, Step
 
 _GRAIN, _PIPE = "√({g} × {d} × {R})", "√(2 × {g} × {D} × {R})"
@@ -50,7 +50,7 @@ def solids(evaluation: Evaluation) -> Iterator[Check]:
             holds = bool(shares.max() <= 1 + 1e-9)
             where = joined((place(section, state.duty.name), say("in the worn bore") * worn), ", ")
             verdict = against(speed(state.duty.velocity(bore)), speed(needed), holds, most=False)
-            yield Check(name, where, (*steps, velocity_step(state, bore)), verdict, holds, source)
+            yield Check(name, where, (*steps, velocity_step(state.duty.flow, bore)), verdict, holds, source)
 
 
 def _deposition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: float) -> tuple[str, list[Step], str]:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydraulics.constants import Array
-from hydraulics.evaluator import Evaluation
+from hydraulics.leg import Evaluation
 from hydraulics.pipe import Section
 from hydraulics.thrust import reaction
-from studies.common.findings.naming import FITTING_NAMES
+from studies.common.naming import FITTING_NAMES
 from studies.language.phrases import say
 from studies.lines.checks.pump_checks import shut_off_pressure
 from studies.lines.inputs.site_checks import Bend

@@ -3,8 +3,7 @@
 import numpy as np
 
 from hydraulics.air_valves import turning_points, with_spacing
-from hydraulics.constants import Array
-from hydraulics.evaluator import Evaluation
+from hydraulics.leg import Evaluation
 from hydraulics.surge import surge_in, wave_speed
 from hydraulics.violations import stretches_above_zero
 from studies.language.phrases import say
@@ -12,26 +11,9 @@ from studies.lines.study import LineStudy
 from studies.results import line_result
 
 
-def envelopes(evaluation: Evaluation) -> tuple[Array, Array]:
-    """By point: the highest checked pressure plus the worst surge, and the least of a duty's pressure less its own."""
-    lower = []
-    for leg in evaluation.legs:
-        pipes, length = [section.pipe for section in leg.design], leg.line.route.length
-        falls = (
-            state.pressure - surge_in(leg.line, state.duty, pipes, length)[leg.points.span] for state in leg.duties
-        )
-        lower.append(np.min(list(falls), axis=0))
-    return evaluation.highest_pressure + evaluation.surge[evaluation.points.span], np.concatenate(lower)
-
-
-def parting_pressure(evaluation: Evaluation) -> Array:
-    """By point: the gauge pressure at which the liquid boils, under the standard atmosphere."""
-    return (evaluation.line.heaviest.vapour_pressure or 0) - evaluation.line.air_pressure(evaluation.points.elevation)
-
-
 def surge(evaluation: Evaluation) -> line_result.Surge:
     line, points = evaluation.line, evaluation.points
-    (upper, lower), boils = envelopes(evaluation), parting_pressure(evaluation)
+    (upper, lower), boils = evaluation.surge_envelopes, evaluation.boiling_pressure
     highest, lowest = (
         np.maximum.reduceat(upper, points.first),
         np.minimum.reduceat(np.maximum(lower, boils), points.first),

@@ -3,13 +3,15 @@
 import numpy as np
 
 from hydraulics.constants import Array
-from hydraulics.evaluator import Evaluation
-from studies.common.findings.naming import duty_name
+from hydraulics.leg import Evaluation
+from studies.common.findings.sections import kilopascals
 from studies.common.findings.thinning import thinned
-from studies.lines.checks.surge_screen import envelopes, parting_pressure
-from studies.lines.findings.duties import kilopascals
+from studies.common.naming import duty_name
+from studies.language.phrases import say
 from studies.lines.study import LineStudy
 from studies.results import result
+from studies.results.chart_result import Chart, Trace
+from studies.results.result import Alternative, HydraulicProfile
 
 
 def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.HydraulicProfile:
@@ -35,8 +37,8 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
     levels = np.concatenate(
         [np.full(len(leg.points.span), leg.line.shut_in_level(line.heaviest)) for leg in evaluation.legs]
     )
-    upper, lower = envelopes(evaluation)
-    lower = np.maximum(lower, parting_pressure(evaluation))
+    upper, lower = evaluation.surge_envelopes
+    lower = np.maximum(lower, evaluation.boiling_pressure)
     return result.HydraulicProfile(
         checked_points=len(keep),
         tolerance_m=tolerance,
@@ -49,10 +51,29 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
         shut_in_level_m=shown(levels) if line.limits.shut_in else None,
         shut_in_kpa=shown(evaluation.shut_in_pressure / 1000) if line.limits.shut_in else None,
         duties=tuple(
-            result.GradeLine(duty_name(study, s.duty.name), shown(s.head), shown(kilopascals(s.pressure)))
+            result.GradeLine(duty_name(study.problem.line, s.duty.name), shown(s.head), shown(kilopascals(s.pressure)))
             for s in evaluation.checked
         ),
         surge_upper=result.GradeLine("surge, upper", shown(as_head(upper)), shown(upper / 1000)),
         surge_lower=result.GradeLine("surge, lower", shown(as_head(lower)), shown(lower / 1000)),
         surge_allowed_kpa=if_rated(peak / 1000),
     )
+
+
+def line_chart(profile: HydraulicProfile, alternative: Alternative) -> Chart:
+    upper = profile.surge_upper
+    traces = [Trace(line.duty, "duty", line.head_m, line.pressure_kpa) for line in profile.duties]
+    traces += [Trace(say("Surge, upper"), "surge", upper.head_m, upper.pressure_kpa)]
+    traces += [Trace(say("Rating"), "limit", profile.rating_head_m, profile.rating_kpa)]
+    if profile.surge_allowed_kpa != profile.rating_kpa:
+        points = zip(
+            profile.elevation_m, profile.rating_head_m, profile.rating_kpa, profile.surge_allowed_kpa, strict=True
+        )
+        heads = tuple(
+            z + (head - z) * peak / rated if head and rated and peak else None for z, head, rated, peak in points
+        )
+        traces.append(Trace(say("Allowed in surge"), "peak", heads, profile.surge_allowed_kpa))
+    marks = [(one.at_m, say("Booster")) for one in alternative.stations[1:]]
+    marks += [(one.at_m, say("Tank")) for one in alternative.break_tanks]
+    marks += [(one.at_m, say("Choke")) for one in alternative.chokes if one.is_station]
+    return Chart(profile.chainage_m, profile.elevation_m, profile.section, tuple(traces), tuple(marks))

@@ -4,20 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hydraulics.pipe import merged
-from optim.appraisal import Appraisal
-from studies.common.findings.naming import pipe_name, sizes_of
-from studies.common.study import Study
-from studies.language.phrases import counted, in_quotes, joined, listed, measured, price_of, say
+from optim.line_problem import LineAppraisal
+from studies.common.findings.recommendation import against_given, cost_in_words
+from studies.common.naming import pipe_name, sizes_of
+from studies.language.phrases import counted, joined, measured, price_of, say
 from studies.lines.study import LineStudy
 from studies.results.result import Alternative
 
-CLOSE_CALL = 0.02
 _SECTIONS_IN_WORDS = 4
-_LEAST_SAID = 1e-5  # of a gap
 
 
 def recommendation(
-    study: LineStudy, best: Appraisal, ranking: Sequence[Alternative], gap: float, proven: bool
+    study: LineStudy, best: LineAppraisal, ranking: Sequence[Alternative], gap: float, proven: bool
 ) -> list[str]:
     first, rules = ranking[0], study.problem.rules
     terms = [say("changing on a {step:g m} step", step=rules.step)]
@@ -45,54 +43,7 @@ def recommendation(
     ]
 
 
-def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float, proven: bool) -> str:
-    """`terms` are what the proof covers."""
-    others = {"replacement": say("replacement"), "upkeep": say("upkeep"), "water": say("water")}
-    running = [
-        (first.capital, say("capital")),
-        (first.energy_npv, say("energy")),
-        (first.other_npv, listed(name for part, name in others.items() if getattr(first.costs, part))),
-    ]
-    parts = [say("{amount:whole} of {what}", amount=amount, what=what) for amount, what in running if amount]
-    return say(
-        "It costs {cost:whole} {money} over {life} years{split}. {proof} no design from these pipes, {terms:list}, "
-        "{within}.",
-        cost=first.life_cycle_cost,
-        money=study.currency,
-        life=study.problem.economics.life,
-        split=say(": {parts:list}, at present value", parts=parts) if parts[1:] else say(", all of it capital"),
-        proof=say("It is proven that")
-        if proven
-        else say("The proof stopped short of the gap that was asked for. So far,"),
-        terms=terms,
-        within=say("is more than {gap:%} cheaper", gap=max(gap, _LEAST_SAID)) if gap > 1e-7 else say("is cheaper"),
-    )
-
-
-def close_call(study: Study, ranking: Sequence[Alternative]) -> list[str]:
-    """Said when other designs are within CLOSE_CALL of the best."""
-    leaders: dict[object, Alternative] = {}
-    for one in ranking:
-        if one.above_best is not None and one.above_best <= CLOSE_CALL:
-            leaders.setdefault(one.sections, one)  # a given design may be an optimised one again
-    if len(leaders) < 2:
-        return []
-    leanest = min(leaders.values(), key=lambda one: one.capital)
-    spread = max(one.above_best or 0 for one in leaders.values())
-    said = say(
-        "Cost does not settle the choice: the {count} leading designs are within {spread:%} of each other. Of these, "
-        '"{name}" (rank {rank}) needs the least capital, {capital:whole} {money}.',
-        count=len(leaders),
-        spread=spread,
-        name=leanest.name,
-        rank=leanest.rank,
-        capital=leanest.capital,
-        money=study.currency,
-    )
-    return [said]
-
-
-def _layout(best: Appraisal, first: Alternative) -> str:
+def _layout(best: LineAppraisal, first: Alternative) -> str:
     design = merged(tuple(replace(section, choke=None, station=None) for section in best.design))
     verb = say("Use") if any(section.pipe.existing for section in design) else say("Lay")
     if len(design) == 1:
@@ -208,23 +159,3 @@ def _drive(study: LineStudy, first: Alternative) -> str:
         left=say(", with up to {head:m} of head to burn in a choke at the outlet", head=most) * bool(most),
         unneeded=say(", so the pump is not needed") * bool(first.stations),
     )
-
-
-def against_given(study: Study, ranking: Sequence[Alternative]) -> list[str]:
-    given = [one for one in ranking if one.origin == "given"]
-    working, failing = (
-        [one for one in given if one.feasible],
-        [in_quotes(one.name) for one in given if not one.feasible],
-    )
-    said = []
-    if working and ranking[0].origin != "given":
-        extra, share = working[0].life_cycle_cost - ranking[0].life_cycle_cost, working[0].above_best or 0
-        more = say("{extra:whole} {money} ({share:%}) more", extra=extra, money=study.currency, share=share)
-        which = say("Your own design") if len(given) == 1 else say("The best of your own designs")
-        costs = more if extra >= 0.5 else say("the same")
-        said.append(say('{which}, "{name}", costs {costs}.', which=which, name=working[0].name, costs=costs))
-    if failing[1:]:
-        said.append(say("Your own {names:list} break a limit.", names=failing))
-    elif failing:
-        said.append(say("Your own {name} breaks a limit.", name=failing[0]))
-    return [joined(said)] if said else []

@@ -1,7 +1,8 @@
 """Choke stations: those that every design has, and the sites where the search may add one."""
 
 from hydraulics.pipe import ADJUSTABLE, Design
-from optim.line_problem import Chokes, Rules
+from optim.line_problem import Chokes
+from optim.problem import Rules
 from studies.language.phrases import say
 from studies.lines.inputs.route_input import inner_place, read_places
 from studies.readers.document import Key

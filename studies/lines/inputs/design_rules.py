@@ -9,19 +9,20 @@ import numpy as np
 
 from hydraulics.evaluator import evaluate
 from hydraulics.pipe import Design, Pipe, Section, StationKind, with_chokes, with_stations
+from hydraulics.suitability import serviceable
 from hydraulics.surge import holding
-from optim.line_problem import Problem, Rules
-from optim.table_builder import serviceable
+from optim.line_problem import LineProblem
+from optim.problem import Rules
 from studies.common.study import Given
 from studies.errors import quoted, suggestion
 from studies.language.phrases import say
 from studies.lines.inputs.chokes import given_chokes
-from studies.lines.inputs.route_input import place_on, refuse_repeated_names
+from studies.lines.inputs.route_input import place_on
 from studies.lines.inputs.stations import given_stations
 from studies.readers.document import Key
 from studies.readers.profile import Profile
 from studies.schema import study_schema
-from studies.schema.reading import DEFAULT, Reading
+from studies.schema.reading import DEFAULT, Reading, refuse_repeated_names
 from studies.stock.stock import Stock
 
 MAX_REACHES = 100_000
@@ -68,7 +69,7 @@ def read_rules(reading: Reading, block: study_schema.Design, length: float, pipe
     )
 
 
-def fitted_to_sites(reading: Reading, block: study_schema.Design, problem: Problem) -> Problem:
+def fitted_to_sites(reading: Reading, block: study_schema.Design, problem: LineProblem) -> LineProblem:
     """The default shortest section is there only to keep a design tidy, so it must not rule out a site."""
     sites = [*problem.sites.boosters, *problem.sites.tanks, *problem.chokes.sites]
     if block.min_length is not None or not sites:
@@ -117,7 +118,7 @@ def read_alternatives(reading: Reading, typed: Any, profile: Profile | None, sto
     return list(alternatives.values())
 
 
-def laid_out(typed: Typed, problem: Problem) -> Design:
+def laid_out(typed: Typed, problem: LineProblem) -> Design:
     """The design around the existing pipe and the study's chokes, each section in its first variant."""
     line, existing = problem.line, problem.existing
     ends = [line.route.start, *(end for section in existing for end in (section.start, section.end)), line.route.end]
@@ -132,7 +133,7 @@ def laid_out(typed: Typed, problem: Problem) -> Design:
     return replace(first, pump=typed.pump), *others
 
 
-def settled(typed: Typed, problem: Problem) -> Given:
+def settled(typed: Typed, problem: LineProblem) -> Given:
     """The design laid out, each section in its cheapest variant that holds."""
     line, design = problem.line, laid_out(typed, problem)
     variants = {pipes[0]: pipes for _, _, pipes in typed.sections}
@@ -141,8 +142,10 @@ def settled(typed: Typed, problem: Problem) -> Given:
 
     def cheapest(pipes: tuple[Pipe, ...], pressure: float, leg: float) -> Pipe:
         holds = zip(pipes, holding(line, pipes, leg), strict=True)
-        strong = [pipe for pipe, most in holds if most >= pressure and line.limits.wall_lasts(pipe)]
-        strong = serviceable(line, strong) or [pipe for pipe in strong if pipe.liner_lasts]
+        strong = [
+            pipe for pipe, most in holds if most >= pressure and line.limits.margin("min_remaining_wall", pipe) >= 0
+        ]
+        strong = serviceable(line, strong) or [pipe for pipe in strong if line.limits.allows(pipe)]
         return strong[0] if strong else max(pipes, key=lambda pipe: (pipe.service_life, pipe.rating))
 
     chosen = (

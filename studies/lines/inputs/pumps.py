@@ -1,68 +1,30 @@
 """What a study says of its pumps beyond one efficiency: their curves, how the duty is held, suction and motors."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, cast
 
 from costdata.prices import StationPrice
-from hydraulics import motors
 from hydraulics.line import Line
 from hydraulics.pump_curve import ONE_POINT_END, Curve
 from hydraulics.pump_set import Control, PumpSet
-from optim.line_problem import Problem, PumpOffer
+from optim.line_problem import LineProblem, PumpOffer
+from studies.common.inputs.pumping import Pumping, Suction, read_motor
 from studies.errors import StudyError, quoted
 from studies.language.phrases import say
-from studies.lines.inputs.route_input import pascals
 from studies.readers import units
 from studies.readers.curve_table import WATER_WEIGHT, Point, checked_curve, curve_of, unread_columns
 from studies.readers.document import Key
 from studies.schema import pump_schema, study_schema
-from studies.schema.fields import TableFile, as_file
+from studies.schema.fields import TableFile, as_file, pascals
 from studies.schema.reading import ASSUMED, DERIVED, Reading
 from studies.schema.site_schema import Site
 
 _MIN_SPEED, _DRIVE_EFFICIENCY = 0.3, 0.97
 _NPSH_RATIO, _SUCTION_ROUGHNESS = 1.1, 45e-6
 _THIN = 1e-5  # m²/s, up to which a curve on water serves; assumed
-_MOTOR_MARGIN, _MOTOR_AIR = 0.15, 313.15
 
 
-@dataclass(frozen=True)
-class Suction:
-    """Of each pump that draws from the tank."""
-
-    level: float | None  # of the liquid, above the pump; None for that above the start of each leg
-    loss: float  # at the highest flow of one pump, beyond that of the pipe below
-    bore: float | None
-    length: float
-    k: float
-    roughness: float
-    npsh_required: float | None  # if the curve does not give it
-    ratio: float
-
-
-@dataclass(frozen=True)
-class Motor:
-    standard: motors.Standard
-    margin: float  # all of them, multiplied
-    derating: float | None  # None if it follows from the site
-    temperature: float
-
-
-@dataclass(frozen=True)
-class Pumping:
-    offers: tuple[PumpOffer, ...] = ()
-    control: Control | None = None
-    series: int = 1  # with no curve
-    standby: int = 0
-    suction: Suction | None = None
-    motor: Motor | None = None
-
-    def offer(self, name: str | None) -> PumpOffer | None:
-        return next((offer for offer in self.offers if offer.name == name), None)
-
-
-def read_pumping(reading: Reading, block: study_schema.Pump, problem: Problem, site: Site) -> Pumping:
+def read_pumping(reading: Reading, block: study_schema.Pump, problem: LineProblem, site: Site) -> Pumping:
     line = problem.line
     if block.curve is not None and block.candidates:
         reading.fault(("pump", "candidates"), "cannot stand beside pump.curve. Make that curve one of the candidates.")
@@ -88,7 +50,7 @@ def read_pumping(reading: Reading, block: study_schema.Pump, problem: Problem, s
     )
 
 
-def _check_control(reading: Reading, block: study_schema.Pump, problem: Problem, has_curve: bool) -> None:
+def _check_control(reading: Reading, block: study_schema.Pump, problem: LineProblem, has_curve: bool) -> None:
     line, key = problem.line, ("pump", "control")
     for name in (name for name in ("control", "speed", "trim") if getattr(block, name) and not has_curve):
         reading.lacks(("pump", name), "needs pump.curve. Give the curve, or delete this.")
@@ -125,7 +87,7 @@ def _check_control(reading: Reading, block: study_schema.Pump, problem: Problem,
 
 
 def _offer(
-    reading: Reading, block: study_schema.Pump, machine: pump_schema.Machine, key: Key, problem: Problem
+    reading: Reading, block: study_schema.Pump, machine: pump_schema.Machine, key: Key, problem: LineProblem
 ) -> PumpOffer | None:
     points, line = _points(reading, machine.curve, (*key, "curve")), problem.line
     if not points:
@@ -164,7 +126,7 @@ def _offer(
     return PumpOffer(candidate.name if candidate else None, sets, _price(problem, sets, candidate and candidate.cost))
 
 
-def _price(problem: Problem, sets: tuple[PumpSet, ...], each: Any) -> StationPrice:
+def _price(problem: LineProblem, sets: tuple[PumpSet, ...], each: Any) -> StationPrice:
     """Whatever the pipe and the control: on the most power that the pumps take at full speed in a duty."""
     duties = zip(sets, problem.line.duties, strict=True)
     rated = max(float(pumps.shaft_power(min(duty.flow, pumps.end))) for pumps, duty in duties) or 1.0
@@ -252,22 +214,3 @@ def _suction(reading: Reading, block: pump_schema.Suction, line: Line, offers: t
         npsh_required=block.npsh_required,
         ratio=reading.assumed(block, (*key, "ratio"), _NPSH_RATIO),
     )
-
-
-def read_motor(reading: Reading, block: pump_schema.Motor, owner: str, site: Site, highest: float) -> Motor:
-    """Of a pump, a fan or a compressor, whose altitude is at most `highest`."""
-    key = (owner, "motor")
-    if block.standard is None:
-        reading.assume((*key, "standard"), "IEC")
-    if block.margins is None:
-        reading.assume((*key, "margins"), f"{100 * _MOTOR_MARGIN:g} %", ASSUMED)
-    temperature = _MOTOR_AIR
-    if block.derating is None:
-        temperature = reading.assumed(site, ("site", "max_temperature"), _MOTOR_AIR, "degC")
-        reading.assume((*key, "derating"), say("by altitude and temperature"), say("one maker's table, second-hand"))
-        if highest > motors.ALTITUDES[-1] or temperature > motors.HOTTEST + 1e-6:
-            message = "is needed: the built-in table ends at 5,000 m and 50 degC. Ask the motor's maker."
-            reading.lacks((*key, "derating"), message)
-    margins = (_MOTOR_MARGIN,) if block.margins is None else block.margins
-    standard = cast(motors.Standard, block.standard or "IEC")
-    return Motor(standard, math.prod(1 + margin for margin in margins), block.derating, temperature)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from hydraulics.constants import pressure_altitude
 from studies.language.phrases import say
 from studies.lines.inputs.route_input import place_on
 from studies.lines.inputs.tanks import TankCase
@@ -61,17 +60,6 @@ class Around:
     tanks: tuple[TankCase, ...] = ()
     cold: Cold | None = None
     supports: Supports | None = None
-
-
-def read_datum(reading: Reading, site: site_schema.Site, inlet: float, matters: bool) -> float:
-    """The altitude of an elevation of zero, from the elevation of the inlet."""
-    if site.altitude is not None and site.air_pressure is not None:
-        reading.fault(("site", "air_pressure"), "cannot stand beside site.altitude, which it would set. Keep one.")
-    if site.air_pressure:
-        return pressure_altitude(site.air_pressure) - inlet
-    if site.altitude is None and matters:
-        reading.assume(("site", "altitude"), f"{inlet:.10g} m", say("the first elevation"))
-    return 0.0 if site.altitude is None else site.altitude - inlet
 
 
 def read_around(

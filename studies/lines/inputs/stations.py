@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from hydraulics.line import Duty, Limits
+from hydraulics.limits import Limits
+from hydraulics.line import Duty
 from hydraulics.pipe import StationKind
-from optim.line_problem import LENGTH_TOLERANCE, Problem, Sites
+from optim.line_problem import LineProblem, Sites
+from optim.problem import LENGTH_TOLERANCE
 from studies.language.phrases import say
 from studies.lines.inputs.route_input import MAX_SITES, inner_place, read_places
 from studies.readers.document import Key, dotted
@@ -15,7 +17,7 @@ from studies.schema.reading import Reading
 
 def read_sites(
     reading: Reading,
-    problem: Problem,
+    problem: LineProblem,
     pump: study_schema.Pump | None,
     tanks: study_schema.BreakTanks | None,
     profile: Profile,
@@ -67,7 +69,11 @@ def given_stations(
 
 
 def _sites(
-    reading: Reading, problem: Problem, block: study_schema.Pump | study_schema.BreakTanks, key: Key, profile: Profile
+    reading: Reading,
+    problem: LineProblem,
+    block: study_schema.Pump | study_schema.BreakTanks,
+    key: Key,
+    profile: Profile,
 ) -> tuple[float, ...]:
     if block.sites is None and not block.site_spacing:
         route, step = problem.line.route, problem.rules.step

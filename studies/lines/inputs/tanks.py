@@ -12,10 +12,9 @@ from hydraulics.line import Duty
 from hydraulics.tank_levels import Draw, Tank, Trucks
 from studies.errors import quoted, suggestion
 from studies.language.phrases import say
-from studies.lines.inputs.route_input import refuse_repeated_names
 from studies.readers.document import Key
 from studies.schema import site_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import Reading, refuse_repeated_names
 from studies.stock.specification import designates, size_named
 
 _ROUGHNESS, _DAY = 45e-6, 86_400.0

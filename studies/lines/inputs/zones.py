@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from optim.line_problem import Zone
-from studies.errors import quoted, suggestion
+from optim.problem import Zone
 from studies.language.phrases import say
 from studies.lines.inputs.route_input import place_on
-from studies.readers.document import Key
 from studies.readers.profile import Profile
 from studies.schema import study_schema
 from studies.schema.reading import Reading
-from studies.stock.stock import Stock
+from studies.stock.stock import WHOLE_ROUTE, Stock, materials_left_out, materials_named
 
 MAX_ZONES = 1000
-WHOLE_ROUTE = "design.materials"
 
 
 def read_zones(
@@ -39,11 +36,6 @@ def read_zones(
     return tuple(zones)
 
 
-def materials_left_out(reading: Reading, kept: Sequence[str] | None, stock: Stock) -> set[str]:
-    """By `design.materials`."""
-    return set() if kept is None else set(stock.materials) - _materials(reading, kept, ("design", "materials"), stock)
-
-
 def left_out(reading: Reading, kept: Sequence[str] | None, profile: Profile, stock: Stock) -> tuple[Zone, ...]:
     """`design.materials`, as a zone that bars the others from the whole route."""
     if kept is None:
@@ -60,15 +52,8 @@ def _zone(reading: Reading, block: study_schema.Zone, index: int, profile: Profi
         reading.fault((*key, "to"), f"must be beyond its start, {block.start:g} m.")
     if block.install_factor is None and block.allowed is None and not block.barred:
         reading.lacks(key, "does nothing. Give it install_factor, allowed or barred.", within=key)
-    barred = _materials(reading, block.barred, (*key, "barred"), stock)
+    barred = materials_named(reading, block.barred, (*key, "barred"), stock)
     if block.allowed is not None:
-        barred |= set(stock.materials) - _materials(reading, block.allowed, (*key, "allowed"), stock)
+        barred |= set(stock.materials) - materials_named(reading, block.allowed, (*key, "allowed"), stock)
     factor = 1.0 if block.install_factor is None else block.install_factor
     return Zone(block.name or str(index + 1), start, end, factor, frozenset(barred))
-
-
-def _materials(reading: Reading, typed: Sequence[str], key: Key, stock: Stock) -> set[str]:
-    names = {name: stock.material_named(name) for name in typed}
-    for name in (name for name, known in names.items() if known is None and stock.materials):
-        reading.fault(key, f"{quoted(name)} is not under materials. {suggestion(name, stock.materials)}")
-    return {known for known in names.values() if known}

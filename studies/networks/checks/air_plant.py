@@ -10,11 +10,11 @@ from hydraulics.constants import GRAVITY
 from hydraulics.networks.duct_flow_split import ungated_flows
 from hydraulics.networks.evaluator import TreeEvaluation
 from optim.networks.problem import TreeAppraisal
+from studies.common.checks.motor_sizing import motor_for
 from studies.networks.inputs.duties import hood_rule
 from studies.networks.inputs.plant_input import Vessel
 from studies.networks.study import TreeStudy
-from studies.results import air_result
-from studies.results.result import Alternative
+from studies.results import air_result, line_result
 
 
 def gates(done: TreeEvaluation) -> tuple[air_result.Gate, ...]:
@@ -26,13 +26,6 @@ def gates(done: TreeEvaluation) -> tuple[air_result.Gate, ...]:
         )
         for gate in done.gates
     )
-
-
-def pressure_to_buy(study: TreeStudy, design: Alternative) -> float:
-    """In kPa: a fan's with its reserve, or a compressor's cut-out."""
-    network = study.problem.network
-    above = network.swing or (network.mover.reserve if network.mover else 0.0)
-    return max(duty.pump_pressure_kpa or 0.0 for duty in design.duties) + above / 1000
 
 
 def hoods_and_ducts(study: TreeStudy, done: TreeEvaluation) -> tuple[list[air_result.Hood], list[air_result.Duct]]:
@@ -92,7 +85,7 @@ def air_plant(study: TreeStudy, appraisal: TreeAppraisal) -> air_result.AirPlant
         supply_kpa=supply / 1000,
         drop_kpa=(supply - float(state.pressure[state.critical])) / 1000,
         discharge_kpa=discharge and discharge / 1000,
-        drop_energy_npv=float((done.yearly_energy - idle) @ study.problem.economics.energy_values) if mover else None,
+        drop_energy_npv=float((done.yearly_energy - idle) @ study.problem.energy_values) if mover else None,
         dryer_m3_h=3600 * (plant.dryer.flow or flow) * math.prod(plant.dryer.factors) if plant.dryer else None,
         receiver=next(_receiver(plant.receiver, flow, discharge or supply), None),
     )
@@ -110,3 +103,22 @@ def _receiver(vessel: Vessel | None, flow: float, highest: float) -> Iterator[ai
         )
         height = built / (math.pi / 4 * diameter**2)
         yield air_result.Receiver(3600 * flow, volume, built, 1000 * diameter, 1000 * height, gauge / 1000, shell)
+
+
+def stations(study: TreeStudy, appraisal: TreeAppraisal) -> Iterator[line_result.Station]:
+    done, network = appraisal.evaluation, study.problem.network
+    if network.mover:
+        heads = [(state.lift + study.plant.added) / network.fluid.weight for state in done.duties]
+        duties = (
+            line_result.StationDuty(s.duty.name, h, s.shaft_power / 1000)
+            for s, h in zip(done.duties, heads, strict=True)
+        )
+        yield line_result.Station(
+            at_m=0.0,
+            level_m=network.level / network.weight if network.weight else study.altitude,
+            shaft_power_kw=done.shaft_power / 1000,
+            pump_head_m=max(heads),
+            cost=appraisal.station.capital(done.shaft_power),
+            duties=tuple(duties),
+            motor=motor_for(study.pumping, done.shaft_power, study.altitude, 1),
+        )

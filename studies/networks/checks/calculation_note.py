@@ -7,17 +7,20 @@ import numpy as np
 
 from hydraulics.air import FREE_AIR_PRESSURE, HEAT_RATIO, REFERENCE_TEMPERATURE
 from hydraulics.constants import ZERO_CELSIUS
-from hydraulics.networks.evaluator import TreeEvaluation, TreeState, too_fast, too_slow
+from hydraulics.networks.evaluator import TreeEvaluation, TreeState
 from hydraulics.networks.network import TOLERANCE
 from optim.networks.problem import TreeAppraisal
 from studies.common.checks import cost_note
-from studies.common.checks.steps import Value, against, density, in_duty, length, pressure, ratio, small, speed, step
-from studies.common.findings.naming import material_name, pipe_name
+from studies.common.checks.hydraulic_note import (
+    newtonian_factor,
+    rating_check,
+    velocity_checks,
+    velocity_step,
+)
+from studies.common.checks.motor_sizing import motor_check
+from studies.common.checks.steps import G, Value, against, density, length, pressure, ratio, small, speed, step
+from studies.common.naming import in_duty, pipe_name
 from studies.language.phrases import joined, say
-from studies.lines.checks import site_note
-from studies.lines.checks.flow_note import G, newtonian_factor
-from studies.lines.checks.pipe_note import less_margin, rating_steps
-from studies.networks.findings.alternatives import critical_links, governing, moved_by
 from studies.networks.study import TreeStudy
 from studies.results.air_result import AirPlant, DustSystem
 from studies.results.line_result import Check, Step
@@ -29,16 +32,16 @@ _EMPIRICAL = "450 × {q}^1.85 × {l} / ({d}^5 × {p})"
 def calculation_note(
     study: TreeStudy, appraisal: TreeAppraisal, described: Alternative, dust: DustSystem | None, plant: AirPlant | None
 ) -> tuple[Check, ...]:
-    done, moved = appraisal.evaluation, moved_by(study.problem.network)
+    done = appraisal.evaluation
     return (
         *_velocities(done),
         _friction(done),
         _path(study, done),
-        *site_note.motor(described.stations, say("At the machine")),
+        *motor_check(described.stations, say("At the machine")),
         *_ratings(done),
         *_collector(study, dust),
         *_vessels(study, plant),
-        cost_note.life_cycle_cost(study, appraisal.costs, done.yearly_energy, moved, described),
+        cost_note.life_cycle_cost(study, appraisal, described),
     )
 
 
@@ -50,38 +53,22 @@ def _where(done: TreeEvaluation, index: int, state: TreeState | None) -> str:
 
 def _velocity(done: TreeEvaluation, state: TreeState, index: int) -> Step:
     """From the flow as it is in the pipe."""
-    bore, velocity = done.design[index].pipe.bore, float(state.passing.velocity[index])
-    values = {"Q": (3600 * velocity * math.pi / 4 * bore**2, "5g m³/h"), "D": small(bore)}
-    return step(say("Velocity"), "V", "4 × {Q} / (π × {D}²)", speed(velocity), values)
+    bore = done.design[index].pipe.bore
+    return velocity_step(float(state.passing.velocity[index]) * math.pi / 4 * bore**2, bore)
 
 
 def _velocities(done: TreeEvaluation) -> Iterator[Check]:
-    speeds, limits = np.array([state.passing.velocity for state in done.duties]), done.network.limits
-    for name, key, limit, worst, breaks in (
-        (say("Highest velocity"), "limits.max_velocity", limits.max_velocity, speeds.argmax(), too_fast),
-        (
-            say("Lowest velocity"),
-            "limits.min_velocity",
-            limits.min_velocity,
-            np.where(speeds, speeds, np.inf).argmin(),
-            too_slow,
-        ),
-    ):
-        if 0 < limit < math.inf:
-            duty, index = divmod(int(worst), speeds.shape[1])
-            state, holds = done.duties[duty], not breaks(done.network, speeds).any()
-            verdict = against(speed(float(speeds[duty, index])), speed(limit), holds, most=breaks is too_fast)
-            source = say("Continuity. The limit is {key}.", key=key)
-            yield Check(name, _where(done, index, state), (_velocity(done, state, index),), verdict, holds, source)
+    def located(duty: int, index: int) -> tuple[str, Step]:
+        return _where(done, index, done.duties[duty]), _velocity(done, done.duties[duty], index)
+
+    return velocity_checks(done.network.limits, np.array([state.passing.velocity for state in done.duties]), located)
 
 
 def _friction(done: TreeEvaluation) -> Check:
     """In the section of the critical path that loses most."""
-    network, state = done.network, governing(done)
+    network, state = done.network, done.governing
     index = int(
-        np.where(
-            np.isin(done.layout.link, critical_links(done, state)) & (state.flow > 0), state.loss, -np.inf
-        ).argmax()
+        np.where(np.isin(done.layout.link, done.critical_links(state)) & (state.flow > 0), state.loss, -np.inf).argmax()
     )
     index = index if state.flow[index] else int(state.loss.argmax())
     section, passed, margin = done.design[index], state.passing, network.friction_margin
@@ -121,8 +108,8 @@ def _friction(done: TreeEvaluation) -> Check:
 
 
 def _path(study: TreeStudy, done: TreeEvaluation) -> Check:
-    network, tree, state, mover = done.network, done.network.tree, governing(done), done.network.mover
-    node, lost = state.critical, float(state.link_loss[critical_links(done, state)].sum())
+    network, tree, state, mover = done.network, done.network.tree, done.governing, done.network.mover
+    node, lost = state.critical, float(state.link_loss[done.critical_links(state)].sum())
     has, needs = float(state.pressure[node]), float(state.duty.least[node])
     values: dict[str, Value] = {
         "ΣΔp": pressure(lost),
@@ -177,18 +164,9 @@ def _ratings(done: TreeEvaluation) -> Iterator[Check]:
     for material in dict.fromkeys(pipe.material for pipe in pipes if math.isfinite(pipe.rating)):
         own = done.by_pipe([pipe.material == material and math.isfinite(pipe.rating) for pipe in pipes])
         index = int(np.where(own, used, -np.inf).argmax())
-        pipe, highest, most = done.design[index].pipe, float(done.highest[index]), float(allowed[index])
-        (rating, source), holds = rating_steps(pipe), highest <= most + TOLERANCE
-        steps = (
-            *rating,
-            *less_margin(limits, "PR", pipe.rating),
-            step(say("Highest pressure"), "p", "", pressure(highest)),
-        )
-        name, verdict = (
-            say("Pressure rating of {material}", material=material_name(pipe)),
-            against(pressure(highest), pressure(most), holds),
-        )
-        yield Check(name, _where(done, index, None), steps, verdict, holds, source)
+        pipe, highest = done.design[index].pipe, float(done.highest[index])
+        acting = step(say("Highest pressure"), "p", "", pressure(highest))
+        yield rating_check(limits, pipe, highest, TOLERANCE, _where(done, index, None), acting)
 
 
 def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:

@@ -3,10 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from optim.networks.families import Findings
+from optim.networks.problem import GateLimit
+from studies.common.findings.recommendation import against_given, cost_in_words
 from studies.language.phrases import counted, in_quotes, joined, say
-from studies.lines.findings.recommendation import against_given, cost_in_words
-from studies.networks.checks.air_plant import pressure_to_buy
 from studies.networks.study import TreeStudy
 from studies.results.result import Alternative
 
@@ -14,7 +13,7 @@ _SIZES_IN_WORDS = 4
 
 
 def recommendation(
-    study: TreeStudy, found: Findings, ranking: Sequence[Alternative], gap: float, proven: bool
+    study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative], gap: float, proven: bool
 ) -> list[str]:
     first, problem = ranking[0], found.problem
     terms = [say("with links split or whole") if problem.split else say("with one pipe in each link")]
@@ -94,7 +93,7 @@ def _to_buy(study: TreeStudy, first: Alternative) -> str:
     )
 
 
-def _balance(study: TreeStudy, found: Findings, ranking: Sequence[Alternative]) -> str:
+def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative]) -> str:
     first, free = ranking[0], found.any_gates
     if first.gates is None:
         return ""
@@ -124,3 +123,10 @@ def _balance(study: TreeStudy, found: Findings, ranking: Sequence[Alternative]) 
             )
         )
     return joined(said)
+
+
+def pressure_to_buy(study: TreeStudy, design: Alternative) -> float:
+    """In kPa: a fan's with its reserve, or a compressor's cut-out."""
+    network = study.problem.network
+    above = network.swing or (network.mover.reserve if network.mover else 0.0)
+    return max(duty.pump_pressure_kpa or 0.0 for duty in design.duties) + above / 1000

@@ -9,13 +9,12 @@ from hydraulics.networks.network import Medium, TreeDuty
 from studies.common.inputs.fluid import yearly_hours
 from studies.errors import quoted, suggestion
 from studies.language.phrases import say
-from studies.lines.inputs.route_input import pascals, refuse_repeated_names
 from studies.networks.inputs.topology import Parts, names
 from studies.readers import units
 from studies.readers.document import Key
 from studies.schema import tree_schema
-from studies.schema.fields import Measured
-from studies.schema.reading import Reading
+from studies.schema.fields import Measured, pascals
+from studies.schema.reading import Reading, refuse_repeated_names
 
 MAX_DUTIES = 30
 _ENCLOSURE = ("area", "rate", "drop", "lump")

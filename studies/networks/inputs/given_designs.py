@@ -11,11 +11,10 @@ from hydraulics.pipe import Pipe
 from studies.common.study import Given
 from studies.errors import quoted, suggestion
 from studies.language.phrases import say
-from studies.lines.inputs.route_input import refuse_repeated_names
 from studies.networks.inputs.topology import Drawn, Parts, names
 from studies.readers.document import Key
 from studies.schema import tree_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import Reading, refuse_repeated_names
 from studies.stock.stock import Stock
 
 _SAME_BORE = 1e-3  # relative

@@ -10,11 +10,10 @@ from hydraulics.constants import ZERO_CELSIUS
 from hydraulics.liquids import Liquid
 from hydraulics.networks.network import Medium, Mover
 from studies.common.inputs.general import read_station
+from studies.common.inputs.pumping import Pumping, read_motor
 from studies.language.phrases import say
-from studies.lines.inputs.pumps import Pumping, read_motor
-from studies.lines.inputs.route_input import pascals
 from studies.schema import study_schema, tree_schema
-from studies.schema.fields import Block, switched_on
+from studies.schema.fields import Block, pascals, switched_on
 from studies.schema.reading import ASSUMED, Reading
 from studies.schema.site_schema import Site
 

@@ -1,12 +1,14 @@
 """The sheets of each workbook, in their order."""
 
+from importlib import import_module
+
 from studies.language.phrases import joined, say
 from studies.results.budget_result import Budget
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
-from studies.results.tree_result import TreeResult
 from studies.writers import labels
-from studies.writers.workbooks import bill_sheets, cash_sheets, study_sheets, tree_sheets
+from studies.writers.result_kinds import RESULT_KINDS
+from studies.writers.workbooks import bill_sheets, cash_sheets, study_sheets
 from studies.writers.workbooks.sheets import WHOLE, Book, Cell, Sheet
 
 
@@ -23,13 +25,8 @@ def study_workbook(result: Result | ProjectResult) -> bytes:
     book, budget = Book(result.name, result.presentation), result.budget
     summary = book.sheet(say("Summary"))
     study_sheets.ranking(book.sheet(say("Ranking")), result)
-    if isinstance(result, TreeResult):
-        tree_sheets.schedule(book.sheet(say("Pipe schedule")), result)
-        tree_sheets.hydraulics(book.sheet(say("Hydraulics")), result)
-        tree_sheets.nodes(book.sheet(say("Nodes")), result)
-    elif isinstance(result, Result):
-        study_sheets.schedule(book.sheet(say("Pipe schedule")), result)
-        study_sheets.hydraulics(book.sheet(say("Hydraulics")), result)
+    if isinstance(result, Result):
+        import_module(RESULT_KINDS[type(result)].sheets).design_sheets(book, result)
     else:
         study_sheets.project_lines(book.sheet(say("The studies")), result)
     worth = None

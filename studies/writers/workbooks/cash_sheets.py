@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import accumulate
+from string import ascii_uppercase
 
 from studies.language.phrases import joined, say, symbols
 from studies.results.budget_result import Budget, Comparison
@@ -10,7 +11,9 @@ from studies.writers import labels
 from studies.writers.workbooks.bill_sheets import EDITABLE
 from studies.writers.workbooks.sheets import GENERAL, SHARE, WHOLE, Cell, Column, Sheet, digits
 
-_COLUMNS = {"capital": "B", "energy": "D", "upkeep": "E", "replacement": "F", "water": "G"}
+# The cash flow's columns are the year, the capital, the energy in kWh, each running cost, and these three.
+*_RUNNING, _TOTAL, _FACTOR, _PRESENT_VALUE = list(ascii_uppercase)[3 : 6 + len(labels.RUNNING_PARTS)]
+_COLUMNS = {"capital": "B", **dict(zip(labels.RUNNING_PARTS, _RUNNING, strict=True))}
 _NAMES = {"capital": say("Capital")} | labels.RUNNING_PARTS
 
 
@@ -60,31 +63,33 @@ def cash_flow(sheet: Sheet, budget: Budget, budget_total: str) -> Worth:
             Cell(paid.capital or None),
             Cell(paid.energy_kwh or None, WHOLE),
             Cell(paid.energy if energy else paid.energy or None, formula=energy),
-            *(Cell(amount or None) for amount in (paid.upkeep, paid.replacement, paid.water)),
-            Cell(paid.total).of(f"B{row}+SUM(D{row}:G{row})"),
+            *(Cell(getattr(paid, part) or None) for part in labels.RUNNING_PARTS if part != "energy"),
+            Cell(paid.total).of(f"B{row}+SUM(D{row}:{_RUNNING[-1]}{row})"),
             Cell((1 + paid.discount_rate) ** -paid.year, digits(4), f"1/(1+{at_rate})^A{row}"),
-            Cell(paid.present_value).of(f"H{row}*I{row}"),
+            Cell(paid.present_value).of(f"{_TOTAL}{row}*{_FACTOR}{row}"),
         )
     last, row = sheet.next - 1, sheet.next
     parts = {
         part: Cell(
             sum(getattr(paid, part) * (1 + paid.discount_rate) ** -paid.year for paid in flow.payments),
-            formula=f"SUMPRODUCT({column}{first}:{column}{last},$I{first}:$I{last})",
+            formula=f"SUMPRODUCT({column}{first}:{column}{last},${_FACTOR}{first}:${_FACTOR}{last})",
         )
         for part, column in _COLUMNS.items()
     }
     capital, *running = parts.values()
-    whole = Cell(flow.present_value).of(f"SUM(J{first}:J{last})")
+    whole = Cell(flow.present_value).of(f"SUM({_PRESENT_VALUE}{first}:{_PRESENT_VALUE}{last})")
     sheet.add(say("NPV"), capital, None, *running, None, None, whole, look="grand")
     extra = budget.total - sum(paid.capital for paid in flow.payments)
     sheet.add(
-        Cell(say("What the budget's total adds to the optimiser's capital"), span=9),
+        Cell(say("What the budget's total adds to the optimiser's capital"), span=len(columns) - 1),
         Cell(extra).of(f"{budget_total}-B{row}"),
     )
-    full = Cell(flow.present_value + extra).of(f"J{row}+J{row + 1}")
-    sheet.add(Cell(say("NPV of the costs, with the budget's total as the capital"), span=9), full, look="total")
+    full = Cell(flow.present_value + extra).of(f"{_PRESENT_VALUE}{row}+{_PRESENT_VALUE}{row + 1}")
+    sheet.add(
+        Cell(say("NPV of the costs, with the budget's total as the capital"), span=len(columns) - 1), full, look="total"
+    )
     linked = {part: cell.of(sheet.at(_COLUMNS[part], row)) for part, cell in parts.items()}
-    return Worth(sheet.at("D", rate), linked, whole.of(sheet.at("J", row)))
+    return Worth(sheet.at("D", rate), linked, whole.of(sheet.at(_PRESENT_VALUE, row)))
 
 
 def unit_costs(sheet: Sheet, result: Result, worth: Worth) -> None:

@@ -6,7 +6,7 @@ from studies.language.phrases import joined, say, symbols
 from studies.results.project_result import LineSummary, ProjectResult, Total
 from studies.results.result import Alternative, Result
 from studies.writers import labels
-from studies.writers.workbooks.sheets import GENERAL, SHARE, WHOLE, Cell, Column, Sheet, digits
+from studies.writers.workbooks.sheets import GENERAL, SHARE, WHOLE, Book, Cell, Column, Sheet, digits
 
 
 def _cost_columns(money: str) -> tuple[Column, ...]:
@@ -191,3 +191,9 @@ def inputs(sheet: Sheet, result: Result) -> None:
     sheet.table(columns, say("Keys and values are as a study file holds them. Shaded rows were not in the study."))
     for item in result.inputs:
         sheet.add(item.key, item.value, item.source, look="row" if item.source in ("study", "set") else "assumed")
+
+
+def design_sheets(book: Book, result: Result) -> None:
+    """Add the sheets that describe the first design."""
+    schedule(book.sheet(say("Pipe schedule")), result)
+    hydraulics(book.sheet(say("Hydraulics")), result)

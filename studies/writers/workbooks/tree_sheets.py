@@ -4,7 +4,7 @@ from studies.language.phrases import joined, say
 from studies.results.result import Section
 from studies.results.tree_result import TreeResult
 from studies.writers import labels
-from studies.writers.workbooks.sheets import WHOLE, Cell, Column, Sheet, digits
+from studies.writers.workbooks.sheets import WHOLE, Book, Cell, Column, Sheet, digits
 from studies.writers.workbooks.study_sheets import summed, whose
 
 
@@ -88,3 +88,10 @@ def nodes(sheet: Sheet, result: TreeResult) -> None:
             )
             levels = (book.figure(value, "m", 2) for value in (node.elevation_m, own.head_m) if liquid)
             sheet.add(node.name, book.figure(own.demand_m3_h, _flow_unit(result), 2), *pressures, *levels)
+
+
+def design_sheets(book: Book, result: TreeResult) -> None:
+    """Add the sheets that describe the first design."""
+    schedule(book.sheet(say("Pipe schedule")), result)
+    hydraulics(book.sheet(say("Hydraulics")), result)
+    nodes(book.sheet(say("Nodes")), result)

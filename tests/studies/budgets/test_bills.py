@@ -12,7 +12,7 @@ from small_study import ANNUITY, BASE, STEEL, WEIGHT, document, faults, gradient
 
 import pipeworth
 from hydraulics.fittings import FITTING_TYPES
-from studies.common.findings.naming import FITTING_NAMES
+from studies.common.naming import FITTING_NAMES
 
 HEAD = 50 + 1000 * gradient()
 POWER = WEIGHT * 0.02 * HEAD / 0.8 / 1000

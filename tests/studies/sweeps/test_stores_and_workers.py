@@ -12,7 +12,8 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 from two_pipes import PRICE, sweep, two_pipes
 
 import pipeworth
-from studies.sweeps import shapes, trial, workers
+from studies.lines.system import LineSystem
+from studies.sweeps import trial, workers
 
 GRID = {PRICE: "0.1:0.4:4"}
 EVERYTHING = {
@@ -105,14 +106,14 @@ def test_two_sweeps_do_not_share_a_journal(tmp_path):
 
 
 def test_a_crashed_point_is_reported_and_is_tried_again_on_resuming(tmp_path, monkeypatch):
-    def faulty(study, *arguments, **options):
-        if study.document.find(PRICE)[1].startswith("0.2 "):
+    def faulty(system, *arguments, **options):
+        if system.study.document.find(PRICE)[1].startswith("0.2 "):
             raise ZeroDivisionError("a fault of ours")
-        return rank(study, *arguments, **options)
+        return rank(system, *arguments, **options)
 
-    rank = shapes.rank
+    rank = LineSystem.rank
     with monkeypatch.context() as patch:
-        patch.setattr(shapes, "rank", faulty)
+        patch.setattr(LineSystem, "rank", faulty)
         result = sweep(GRID, storage=tmp_path / "trials")
     assert [point.status for point in result.points] == ["optimal", "crashed", "optimal", "optimal"]
     assert result.status == "incomplete" and "ZeroDivisionError: a fault of ours" in result.warnings[0]

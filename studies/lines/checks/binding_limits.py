@@ -7,24 +7,24 @@ from dataclasses import replace
 import numpy as np
 
 from hydraulics.pipe import Design, Pipe, merged
-from optim.appraisal import Appraisal, appraise
+from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.line_problem import Problem, stock_of
+from optim.line_problem import LineAppraisal, LineProblem
 from optim.lines.solve import solve_by_search
-from studies.common.findings.naming import pipe_name
+from optim.problem import stock_of
+from studies.common.naming import kpa, pipe_name
 from studies.language.phrases import say, stretch
-from studies.lines.findings.explanation import clause, kpa, worst_of_each_limit
 from studies.lines.study import LineStudy
 from studies.results.result import Binding
 
 _MOST_SECTIONS = 12  # the longest ones
 
 
-def binding_limits(study: LineStudy, best: Appraisal, effort: Effort) -> tuple[Binding, ...]:
+def binding_limits(study: LineStudy, best: LineAppraisal, effort: Effort) -> tuple[Binding, ...]:
     return (*_heads(study, best), *_rules(study, best, effort), *_neighbours(study, best))
 
 
-def _heads(study: LineStudy, best: Appraisal) -> Iterator[Binding]:
+def _heads(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
     for leg in best.evaluation.legs:
         line, route = leg.line, leg.line.route
         pump = (
@@ -49,7 +49,7 @@ def _heads(study: LineStudy, best: Appraisal) -> Iterator[Binding]:
             yield Binding(limit, at, message)
 
 
-def _rules(study: LineStudy, best: Appraisal, effort: Effort) -> Iterator[Binding]:
+def _rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Iterator[Binding]:
     problem = study.problem
     lifted: dict[str, float | None] = dict.fromkeys(problem.rules.variety_limits)
     if problem.rules.max_capital < math.inf:
@@ -61,8 +61,8 @@ def _rules(study: LineStudy, best: Appraisal, effort: Effort) -> Iterator[Bindin
             yield Binding(name, None, say("Without {key}, the line would cost {saving:whole} {money} less.", **facts))
 
 
-def _neighbours(study: LineStudy, best: Appraisal) -> Iterator[Binding]:
-    problem, design = study.problem, best.design
+def _neighbours(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
+    problem, design, explainer = study.problem, best.design, study.system.explainer
     new = [index for index, section in enumerate(design) if not section.pipe.existing]
     for index in sorted(sorted(new, key=lambda index: -design[index].length)[:_MOST_SECTIONS]):
         for at, change, tried in (
@@ -73,13 +73,13 @@ def _neighbours(study: LineStudy, best: Appraisal) -> Iterator[Binding]:
             rival = appraise(problem, merged(tried))
             saving = best.costs.life_cycle - rival.costs.life_cycle
             if saving >= 0.5 and rival.violations:
-                broken = worst_of_each_limit(rival.violations)[0]
-                facts = {"change": change, "saving": saving, "money": study.currency, "why": clause(study, broken)}
+                broken = explainer.worst(rival.violations)[0]
+                facts = {"change": change, "saving": saving, "money": study.currency, "why": explainer.clause(broken)}
                 message = say("{change} would save {saving:whole} {money}, but {why}.", **facts)
                 yield Binding(broken.limit, at, message)
 
 
-def _swaps(problem: Problem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
+def _swaps(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
     """The section in the next cheaper wall of its size, replaced less often, and in the sizes on either side."""
     section = design[index]
     pipe = section.pipe
@@ -107,7 +107,7 @@ def _swaps(problem: Problem, design: Design, index: int) -> Iterator[tuple[float
         yield section.start, change, (*design[:index], replace(section, pipe=other), *design[index + 1 :])
 
 
-def _omissions(problem: Problem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
+def _omissions(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
     section = design[index]
     if section.choke is not None and section.start not in problem.chokes.stations:
         change = say("Leaving out the choke at {at:at}", at=section.start)
@@ -118,7 +118,7 @@ def _omissions(problem: Problem, design: Design, index: int) -> Iterator[tuple[f
         yield section.start, change, (*design[:index], replace(section, station=None), *design[index + 1 :])
 
 
-def _shifts(problem: Problem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
+def _shifts(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
     """The change of pipe at the end of the section, one step each way."""
     if index + 1 == len(design) or design[index + 1].pipe.existing or not design[index + 1].follows_on:
         return

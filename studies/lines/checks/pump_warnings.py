@@ -7,6 +7,7 @@ import numpy as np
 
 from hydraulics.pump_set import PumpSet
 from optim.line_problem import PumpOffer
+from studies.common.checks.motor_sizing import motor_too_large
 from studies.language.phrases import joined, say, sentence
 from studies.results.line_result import Choke, Station
 from studies.results.pump_result import PumpDuty
@@ -136,19 +137,6 @@ def _throttled_solids(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
         "pump.control to speed.",
         where=where,
         head=duty.held.valve_head_m,
-    )
-
-
-def motor_too_large(stations: Sequence[Station]) -> Iterator[str]:
-    yield from _first(
-        say(
-            "A motor of {power:kW} is above the largest {standard} size that is built in. Run more pumps, or ask a "
-            "maker.",
-            power=station.motor.needed_kw,
-            standard=station.motor.standard,
-        )
-        for station in stations
-        if station.motor and not station.motor.size
     )
 
 

@@ -1,41 +1,42 @@
 """Warnings on a design: where it has nothing in hand, and where a method is outside its range."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from hydraulics import friction
-from hydraulics.constants import ZERO_CELSIUS, Array
-from hydraulics.evaluator import Evaluation, evaluate
-from hydraulics.line import Limits, Line
-from hydraulics.liquids import Liquid
-from hydraulics.pipe import Pipe
+from hydraulics.constants import Array
+from hydraulics.evaluator import evaluate
+from hydraulics.leg import Evaluation
+from hydraulics.line import Line
 from hydraulics.surge import collapse_pressure
 from hydraulics.violations import stretches_above_zero
-from studies.common.findings.naming import pipe_name
-from studies.common.study import Study
+from studies.common.checks.pipe_warnings import (
+    HEAD_IN_HAND,
+    column_separation,
+    flow_stop,
+    friction_ranges,
+    shut_in_warning,
+    shut_off_warning,
+    thin_walls,
+    unconfirmed_pipes,
+)
+from studies.common.naming import kpa, pipe_name
 from studies.language.phrases import joined, measured, say, stretch
-from studies.lines.checks.pump_checks import SHUT_OFF_RATIO, shut_off_head, shut_off_pressure
-from studies.lines.checks.surge_screen import envelopes, parting_pressure
-from studies.lines.findings.explanation import kpa
+from studies.lines.checks.pump_checks import shut_off_head, shut_off_pressure
 from studies.lines.study import LineStudy
 
-# Screening thresholds. They are assumptions, not code rules: see docs/methods.md.
-THIN_WALL = 0.002
-THIN_WALL_SHARE = 0.25
-HEAD_IN_HAND = 2.0
 COLLAPSE_SAFETY = 2.0
 SLUGGISH = 0.3  # m/s
 
 
-def cautions(study: LineStudy, evaluation: Evaluation) -> tuple[str, ...]:
+def cautions(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
     line, pipes = study.problem.line, [section.pipe for section in evaluation.design]
     by_coefficient, fluid = line.friction_model == "hazen-williams", (line.heaviest, study.temperature)
     reynolds = np.array([state.flow.reynolds for state in evaluation.duties])
-    (upper, lower), parting = envelopes(evaluation), parting_pressure(evaluation)
-    return (
+    (upper, lower), parting = evaluation.surge_envelopes, evaluation.boiling_pressure
+    yield from (
         *_surge(evaluation, upper, parting - lower),
         *_collapse(evaluation, -np.maximum(lower, parting)),
         *_idle_boosters(evaluation),
@@ -64,11 +65,6 @@ def _worst_over_rating(evaluation: Evaluation, pressure: Array) -> str | None:
 
 def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterator[str]:
     line, points, pipes = evaluation.line, evaluation.points, [section.pipe for section in evaluation.design]
-    stop = (
-        say("If the flow stops in {time:g s}", time=line.closure_time)
-        if line.closure_time
-        else say("If the flow stops at once")
-    )
     over = upper - np.array([pipe.rating * pipe.surge_allowance for pipe in pipes])[points.span]
     if over.max() > 1:
         worst = int(over.argmax())
@@ -77,7 +73,7 @@ def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterato
             "{stop}, surge may bring {peak} at {at:at}, where {pipe} may take {allowed}.{rigid} Set limits.surge to "
             "true to design for that, with surge.closure_time if the flow cannot stop faster. This is a screen, not a "
             "transient analysis.",
-            stop=stop,
+            stop=flow_stop(line.closure_time),
             peak=kpa(upper[worst]),
             at=points.chainage[worst],
             pipe=pipe_name(pipe),
@@ -85,13 +81,8 @@ def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterato
             rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") * pipe.rigid,
         )
     if parts := stretches_above_zero(points.chainage, below_vapour, 0.0):
-        yield say(
-            "{stop}, surge may pull the pressure down to the vapour pressure {places}. Column separation can follow, "
-            "with a harder blow than the screen shows. Have a transient analysis made, and plan for air valves, a "
-            "vessel or a slower stop.",
-            stop=stop,
-            places=joined((say("in places") * (len(parts) > 1), stretch(parts[0][0], parts[-1][1]))),
-        )
+        places = joined((say("in places") * (len(parts) > 1), stretch(parts[0][0], parts[-1][1])))
+        yield column_separation(line.closure_time, places)
 
 
 def _collapse(evaluation: Evaluation, suction: Array) -> Iterator[str]:
@@ -140,24 +131,14 @@ def _shut_off(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
         )
         narrowest = 0.8 * min(section.pipe.bore for section in evaluation.design)
         strongest = max((pipe.rating for pipe in study.problem.pipes if pipe.bore >= narrowest), default=0.0)
-        if evaluation.highest_pressure.max() + margin > strongest:
-            remedy = say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin.")
-        yield say(
-            "Against a closed valve, the pump's shut-off head ({head}) would put {over}. {remedy}",
-            head=measured(on_curve, "m")
-            if on_curve
-            else say("assumed {ratio:%} of its duty head", ratio=SHUT_OFF_RATIO),
-            over=over,
-            remedy=remedy,
+        yield shut_off_warning(
+            on_curve, over, None if evaluation.highest_pressure.max() + margin > strongest else remedy
         )
 
 
 def _standing_still(line: Line, evaluation: Evaluation) -> Iterator[str]:
     if not line.limits.shut_in and (over := _worst_over_rating(evaluation, evaluation.shut_in_pressure)):
-        yield say(
-            "Left full and standing, the line would hold {over}. Set limits.shut_in to true to design for that.",
-            over=over,
-        )
+        yield shut_in_warning(over)
 
 
 def _low_friction(line: Line, evaluation: Evaluation) -> Iterator[str]:
@@ -169,19 +150,6 @@ def _low_friction(line: Line, evaluation: Evaluation) -> Iterator[str]:
             "With the least friction that it may have (worn bore, new roughness, lowest model), the line would hold "
             "{over}. Set limits.low_friction to true to design for that.",
             over=over,
-        )
-
-
-def thin_walls(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
-    corroding = {pipe for pipe in pipes if pipe.wall_loss and pipe.wall}
-    thin = [pipe for pipe in corroding if pipe.wall_left < max(THIN_WALL, THIN_WALL_SHARE * (pipe.wall or 0))]
-    if thin and (not limits.min_remaining_wall or min(pipe.wall_left for pipe in thin) < THIN_WALL):
-        pipe = min(thin, key=lambda pipe: (pipe.wall_left, pipe_name(pipe)))
-        yield say(
-            "The wall of {pipe} ends its life very thin: {left:mm} is left, and pitting goes deeper than the mean. "
-            "Set limits.min_remaining_wall to keep more.",
-            pipe=pipe_name(pipe),
-            left=pipe.wall_left * 1000,
         )
 
 
@@ -223,41 +191,3 @@ def boiling(line: Line, evaluation: Evaluation) -> Iterator[str]:
             at=points.chainage[worst],
             pressure=kpa(lowest[worst] + air[worst]),
         )
-
-
-def friction_ranges(
-    by_coefficient: bool, fluid: Liquid, temperature: float, reynolds: Array, pipes: Sequence[Pipe], key: str
-) -> Iterator[str]:
-    """`key` chooses the formula."""
-    if by_coefficient:
-        cold, warm = friction.HAZEN_WILLIAMS_TEMPERATURES
-        watery = 0.7e-6 < fluid.kinematic_viscosity < 1.7e-6 and cold <= temperature <= warm
-        if not watery or reynolds.min() < friction.TURBULENT_ABOVE:
-            yield say(
-                "Hazen-Williams holds for turbulent water from {cold:whole} to {warm:whole} °C, and this flow is not "
-                "that. Set {key} to darcy-weisbach.",
-                key=key,
-                cold=cold - ZERO_CELSIUS,
-                warm=warm - ZERO_CELSIUS,
-            )
-        return
-    between = reynolds[(reynolds > friction.LAMINAR_BELOW) & (reynolds < friction.TURBULENT_ABOVE)]
-    if between.size:
-        yield say(
-            "The flow is between laminar and turbulent (Reynolds number {reynolds:whole}), where friction is "
-            "uncertain. Set fluid.friction_margin to allow for it.",
-            reynolds=between.min(),
-        )
-    roughest = max(pipe.roughness_aged / pipe.bore for pipe in pipes)
-    if roughest > friction.COLEBROOK_MAX_RELATIVE_ROUGHNESS:
-        yield say(
-            "Roughness is {share:%} of the bore, and Colebrook's equation holds to {most:%}. Check its unit.",
-            share=roughest,
-            most=friction.COLEBROOK_MAX_RELATIVE_ROUGHNESS,
-        )
-
-
-def unconfirmed_pipes(study: Study, pipes: Sequence[Pipe]) -> Iterator[str]:
-    new = dict.fromkeys(pipe for pipe in pipes if not pipe.existing)
-    if names := [pipe_name(pipe) for pipe in new if study.provenance[pipe].catalogue_mark == "unconfirmed"]:
-        yield say("The catalogue's entry for {pipes:list} is unconfirmed. Ask a maker whether it is made.", pipes=names)

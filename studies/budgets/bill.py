@@ -1,38 +1,15 @@
-"""An item that has been counted, and how it becomes a priced line of the bill."""
+"""Price the items of a take-off, to make the lines of a bill of quantities."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from costdata.estimate import cents, quantity, unit_price
 from costdata.quotes import EACH, Quote, Quotes
+from studies.common.bill_item import Item, Origin
 from studies.language.phrases import say
-from studies.results.budget_result import Line, Part
+from studies.results.budget_result import Line
 from studies.stock.item_codes import INSTALL, installing
-
-STUDY = say("study")
-# "optimised" items make up the optimiser's capital. The others come on top of it.
-Origin = Literal["optimised", "standby", "design", "own"]
-
-
-@dataclass(frozen=True)
-class Item:
-    code: str
-    description: str
-    part: Part
-    quantity: float  # that is bought
-    unit: str = EACH
-    measures: Mapping[str, float] = field(default_factory=lambda: {EACH: 1.0})  # how much of each is in one unit
-    price: float | None = None  # before any quote
-    source: str | None = None
-    date: str | None = None
-    origin: Origin = "design"
-    net: float | None = None  # what the optimiser counted, if that is less than `quantity`
-    waste: float = 0.0  # a share of `net`
-    included_in: str | None = None  # the code whose own price covers it, unless either is quoted
-    zone: tuple[str, float] | None = None  # a suffix for its code, and a factor on its price
-    quoted_already: bool = False  # the optimiser took it from the price books
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,20 @@ import numpy as np
 
 from hydraulics.constants import Array
 from hydraulics.networks.evaluator import TreeEvaluation
-from studies.common.findings.naming import pipe_name
+from studies.common.checks.motor_sizing import motor_too_large
+from studies.common.checks.pipe_warnings import (
+    HEAD_IN_HAND,
+    SHUT_OFF_RATIO,
+    column_separation,
+    flow_stop,
+    friction_ranges,
+    shut_in_warning,
+    shut_off_warning,
+    thin_walls,
+    unconfirmed_pipes,
+)
+from studies.common.naming import kpa, pipe_name
 from studies.language.phrases import counted, in_quotes, say
-from studies.lines.checks.pump_checks import SHUT_OFF_RATIO
-from studies.lines.findings.design_warnings import HEAD_IN_HAND, friction_ranges, thin_walls, unconfirmed_pipes
-from studies.lines.findings.explanation import kpa
-from studies.lines.findings.pump_warnings import motor_too_large
 from studies.networks.checks.air_plant import hoods_and_ducts
 from studies.networks.study import TreeStudy
 from studies.results.air_result import AirPlant, Gate
@@ -88,15 +96,13 @@ def _link(done: TreeEvaluation, index: int) -> str:
 
 
 def _surge(done: TreeEvaluation, surge: Surge) -> Iterator[str]:
-    closure = surge.closure_time_s
-    stop = say("If the flow stops in {time:g s}", time=closure) if closure else say("If the flow stops at once")
     index, own = max(enumerate(surge.sections), key=lambda pair: pair[1].highest_kpa - (pair[1].allowed_kpa or np.inf))
     if not own.holds:
         pipe = done.design[index].pipe
         yield say(
             '{stop}, surge may bring {peak} in link "{link}", where {pipe} may take {allowed}.{rigid} Set limits.surge '
             "to true to design for that. This is a screen, not a transient analysis.",
-            stop=stop,
+            stop=flow_stop(surge.closure_time_s),
             peak=kpa(1000 * own.highest_kpa),
             link=_link(done, index),
             pipe=pipe_name(pipe),
@@ -104,13 +110,8 @@ def _surge(done: TreeEvaluation, surge: Surge) -> Iterator[str]:
             rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") * pipe.rigid,
         )
     if surge.column_separation_m:
-        yield say(
-            "{stop}, surge may pull the pressure down to the vapour pressure {places}. Column separation can follow, "
-            "with a harder blow than the screen shows. Have a transient analysis made, and plan for air valves, a "
-            "vessel or a slower stop.",
-            stop=stop,
-            places=say("in links of {length:whole m} in all", length=surge.column_separation_m),
-        )
+        places = say("in links of {length:whole m} in all", length=surge.column_separation_m)
+        yield column_separation(surge.closure_time_s, places)
 
 
 def _over_rating(done: TreeEvaluation, by_link: Array) -> str | None:
@@ -127,17 +128,9 @@ def _standing(done: TreeEvaluation) -> Iterator[str]:
     network = done.network
     closed = network.level + SHUT_OFF_RATIO * max(state.lift for state in done.duties)
     if network.mover and (over := _over_rating(done, network.shut_in_pressure + closed - network.shut_in_level)):
-        yield say(
-            "Against a closed valve, the pump's shut-off head ({head}) would put {over}. {remedy}",
-            head=say("assumed {ratio:%} of its duty head", ratio=SHUT_OFF_RATIO),
-            over=over,
-            remedy=say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin."),
-        )
+        yield shut_off_warning(None, over)
     if not network.limits.shut_in and (over := _over_rating(done, network.shut_in_pressure)):
-        yield say(
-            "Left full and standing, the line would hold {over}. Set limits.shut_in to true to design for that.",
-            over=over,
-        )
+        yield shut_in_warning(over)
 
 
 def _low_nodes(done: TreeEvaluation) -> Iterator[str]:

@@ -1,13 +1,11 @@
 """What pipes, designs and duties are called in a result."""
 
 import math
-from collections import Counter
+from collections.abc import Iterable
 
+from hydraulics.line import Line
 from hydraulics.pipe import Design, Pipe
-from optim.lines.families import Family
-from studies.common.study import Study
-from studies.language.phrases import counted, joined, listed, say, symbols
-from studies.lines.study import LineStudy
+from studies.language.phrases import joined, measured, say, symbols
 
 FITTING_NAMES = {
     "elbow-90": say("90° elbow"),
@@ -67,24 +65,26 @@ def sizes_of(design: Design) -> dict[str, str]:
     }
 
 
-def design_name(study: LineStudy, design: Design) -> str:
-    """Such as "hdpe 4 in / 6 in + pex 160 mm, 1 booster", in whatever order they lie: a sweep compares by name."""
-    sizes, stations = sizes_of(design), Counter(section.station for section in design)
-    pipes = joined((joined((name, sizes[name])) for name in study.document.data["materials"] if name in sizes), " + ")
-    boosters, tanks = counted(stations["booster"], "booster"), counted(stations["tank"], "tank")
-    pump = say("pump {name}", name=design[0].pump) * bool(design[0].pump)
-    extras = pump, boosters * bool(stations["booster"]), tanks * bool(stations["tank"])
-    return joined([pipes or say("existing pipe"), *extras], ", ")
+def pipes_in_words(design: Design, materials: Iterable[str]) -> str:
+    """Return the new pipes of a design, such as "hdpe 4 in / 6 in + pex 160 mm", in the order of `materials`."""
+    sizes = sizes_of(design)
+    return joined((joined((name, sizes[name])) for name in materials if name in sizes), " + ") or say("existing pipe")
 
 
-def pipes_of_family(study: Study, family: Family) -> str:
-    if family.size or len(family.materials) == 1:
-        return say("{pipes} only", pipes=joined((family.materials[0], family.size)))
-    return say("all materials") if len(family.pipes) == len(study.problem.pipes) else listed(family.materials)
+def size_name(pipe: Pipe) -> str:
+    """Return the pipe's material and nominal size."""
+    return f"{pipe.material} {pipe.size}"
 
 
-def duty_name(study: LineStudy, name: str) -> str:
+def duty_name(line: Line, name: str) -> str:
     """A duty by its name, which may be that of its twin with the least friction."""
-    line = study.problem.line
     twins = {twin.name: duty.name for twin, duty in zip(line.low_friction_duties, line.duties, strict=False)}
     return say("{duty}, low friction", duty=twins[name]) if name in twins else name
+
+
+def kpa(pascals: float) -> str:
+    return measured(pascals / 1000, "kPa" if abs(pascals) < 1e4 else "whole kPa")
+
+
+def in_duty(name: str) -> str:
+    return say('in duty "{duty}"', duty=name)

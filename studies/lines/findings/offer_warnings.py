@@ -1,4 +1,4 @@
-"""Warnings on the recommended design that come from what the study offers: its prices, sizes and rules."""
+"""Warnings on a recommended line that come from what the study offers: its sizes and its design rules."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,35 +7,14 @@ from itertools import groupby, islice
 import numpy as np
 
 from costdata.catalogue import find_grade
-from costdata.price_book import price_book
-from hydraulics.evaluator import Evaluation
+from hydraulics.leg import Evaluation
 from hydraulics.pipe import Design
-from optim.line_problem import size_of
-from studies.common.study import Study
-from studies.language.phrases import joined, say, term
+from optim.problem import size_of
+from studies.language.phrases import say
 from studies.lines.study import LineStudy
 
 _MAIN_SHARE = 1 / 3  # of the length
 _NECK = 0.9  # of the bore on each side
-
-
-def price_book_warning(study: Study, recommended: Design) -> list[str]:
-    """Said whenever the book priced any pipe, as its prices also decide which designs lose."""
-    prices, book = study.problem.prices, price_book()
-    materials = dict.fromkeys(pipe.material for pipe, price in prices.items() if price.basis.startswith("price book"))
-    if not materials:
-        return []
-    pipes = (section.pipe for section in recommended)
-    guessed = dict.fromkeys(f"{p.material} {p.size}" for p in pipes if "extrapolated" in prices[p].basis)
-    origin = say(
-        "Prices for {materials:list} come from the built-in price book: {money} of {year}, from {basis}.",
-        materials=list(materials),
-        money=book.currency,
-        year=book.year,
-        basis=term(book.basis),
-    )
-    extrapolated = say("The prices of {pipes:list} are extrapolated from other sizes.", pipes=list(guessed))
-    return [joined((origin, extrapolated * bool(guessed), say("Set price and install from quotes before you buy.")))]
 
 
 def edge_of_offer(study: LineStudy, recommended: Design) -> Iterator[str]:

@@ -1,0 +1,115 @@
+"""The names of the limits, the values that a study gives them, and the record of a broken one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeVar
+
+from hydraulics.constants import Array
+from hydraulics.pipe import Pipe
+
+Rating = TypeVar("Rating", float, Array)
+# Each of these needs an entry in the table of limits, `studies.common.limits`, which checks that on import.
+# fmt: off
+LimitName = Literal[
+    "max_velocity", "max_gradient", "min_velocity", "deposition", "transition", "liner", "min_remaining_wall",
+    "shut_in", "rating", "surge", "min_pressure", "max_head", "pump_curve",
+    "max_stations", "zone", "group", "balance", "min_length", "max_capital", "max_sizes", "max_pipes",
+]
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Limits:
+    min_velocity: float = 0.0
+    max_velocity: float = math.inf
+    min_pressure: float = 0.0
+    shut_in: bool = True
+    rating_margin_share: float = 0.0
+    rating_margin_pressure: float = 0.0
+    min_remaining_wall: float = 0.0
+    deposition_margin_share: float = 0.0
+    deposition_margin_speed: float = 0.0
+    low_friction: bool = False  # whether the ratings must also hold with the least friction
+    turbulent: bool = True  # whether a slurry must be
+    surge: bool = False
+
+    def less_margin(self, rating: Rating) -> Rating:
+        """A rating, less what the study keeps in hand."""
+        return rating * (1 - self.rating_margin_share) - self.rating_margin_pressure
+
+    def allowed_pressure(self, pipe: Pipe) -> float:
+        return self.less_margin(pipe.rating)
+
+    def allowed_peak(self, pipe: Pipe) -> float:
+        """With surge."""
+        return self.less_margin(pipe.rating * pipe.surge_allowance)
+
+    def margin(self, limit: LimitName, pipe: Pipe) -> float:
+        """Return the pipe's margin on one of `PIPE_LIMITS`, which is negative if it breaks the limit."""
+        return PIPE_LIMITS[limit](self, pipe).margin
+
+    def allows(self, pipe: Pipe) -> bool:
+        """Return whether the pipe meets every one of `PIPE_LIMITS`."""
+        return all(check(self, pipe).margin >= 0 for check in PIPE_LIMITS.values())
+
+    def wear_headroom(self, pipe: Pipe, pressure: float) -> float | None:
+        """By what factor every duty could speed up before wear used all the liner, or all the wall that is spare."""
+        if not (pipe.wear and pipe.wear_exponent and (pipe.liner or pipe.wall)):
+            return None
+        spare = pipe.liner - pipe.wear
+        if not pipe.liner:
+            used = (pressure + self.rating_margin_pressure) / (1 - self.rating_margin_share) / (pipe.rating or math.inf)
+            spare = pipe.wall_left - max(self.min_remaining_wall, used * pipe.wall_left)
+        return math.pow(max(1 + spare / pipe.wear, 0), 1 / pipe.wear_exponent)
+
+    def too_slow(self, velocity: float) -> bool:
+        return velocity < self.min_velocity * (1 - 1e-9)
+
+    def too_fast(self, velocity: float) -> bool:
+        return velocity > self.max_velocity * (1 + 1e-9)
+
+
+class PipeCheck(NamedTuple):
+    """A pipe's value and the allowed value, in SI units. The margin is negative if the limit is broken."""
+
+    actual: float
+    allowed: float
+    margin: float
+
+
+def _remaining_wall(limits: Limits, pipe: Pipe) -> PipeCheck:
+    """Check the wall that is left at the end of the pipe's service life. Some wall must always be left."""
+    least = limits.min_remaining_wall
+    return PipeCheck(pipe.wall_left, least, pipe.wall_left - max(least - 1e-9, 1e-9))
+
+
+def _liner_wear(_: Limits, pipe: Pipe) -> PipeCheck:
+    """Check that wear does not go through the liner. An unlined pipe passes."""
+    return PipeCheck(pipe.wear, pipe.liner, pipe.liner * (1 + 1e-9) - pipe.wear if pipe.liner else 1.0)
+
+
+# The limits that depend on the pipe alone. Every evaluator, engine and sweep applies all that are listed here.
+PIPE_LIMITS: dict[LimitName, Callable[[Limits, Pipe], PipeCheck]] = {
+    "min_remaining_wall": _remaining_wall,
+    "liner": _liner_wear,
+}
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A limit broken over a stretch, with the worst value there and what was allowed, in SI."""
+
+    limit: LimitName
+    start: float
+    end: float
+    actual: float
+    allowed: float
+    duty: str | None = None
+    pipe: Pipe | None = None
+    worn: bool = False  # whether a velocity is the one in the worn bore
+    basis: float | None = None  # the deposition velocity, before slope and margin
+    # In a tree, where `start` and `end` are along the link.
+    link: str | None = None
+    node: str | None = None
+    group: str | None = None

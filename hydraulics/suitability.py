@@ -1,0 +1,33 @@
+"""Which pipes meet the limits of a line that do not depend on its head."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydraulics.constants import Array, BoolArray
+from hydraulics.line import Line
+from hydraulics.pipe import Pipe
+from hydraulics.slurry_velocities import window_of
+
+
+def fit_for(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolArray:
+    """[slope, pipe]: whether a pipe meets the limits that do not depend on the head."""
+    limits = line.limits
+    by_flow = sorted(line.duties, key=lambda duty: duty.flow)
+    sound = [
+        limits.allows(pipe)
+        and not limits.too_slow(by_flow[0].velocity(pipe.bore))
+        and not limits.too_fast(by_flow[-1].velocity(pipe.bore))
+        for pipe in pipes
+    ]
+    fit = np.tile(np.array(sound, dtype=bool), (len(rise), 1))
+    for duty in line.duties if pipes else ():
+        if window := window_of(limits, duty, pipes):
+            fit &= window.keeps_moving(rise)
+    return fit
+
+
+def serviceable(line: Line, pipes: Sequence[Pipe]) -> list[Pipe]:
+    """The pipes that meet the limits which depend on neither place nor head."""
+    return list(itertools.compress(pipes, fit_for(line, pipes, np.zeros(1))[0].tolist()))

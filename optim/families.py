@@ -1,0 +1,50 @@
+"""The families of designs that a ranking compares, such as each mix of materials and each size alone."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Generic
+
+from hydraulics.pipe import Pipe
+from optim.proof import Proof, V
+
+Progress = Callable[[str, int, int], None]  # what is being done, steps finished, steps in all
+EVERY_MIX_UP_TO = 5  # materials; with more, each alone and each pair
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    materials: tuple[str, ...]
+    size: str | None
+    pipes: tuple[Pipe, ...]
+    everything: bool = False  # that is on offer
+    most_stations: int | None = None  # if it is fewer than the study allows
+    tanks: bool = True  # whether it may have those that the study allows
+    pump: str | None = None  # if it is held to one of those on offer
+    whole_links: bool = False  # whether each link of a tree has one pipe, though the study lets links be split
+    leanest: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
+
+
+@dataclass(frozen=True, eq=False)
+class Finding(Generic[V]):
+    family: Family
+    solution: Proof[V]
+    miss: V | None = None  # if the family is proven not to work
+
+
+def families_of(pipes: tuple[Pipe, ...]) -> Iterator[Family]:
+    """Everything on offer first, and each family after those that hold it."""
+    materials = tuple(dict.fromkeys(pipe.material for pipe in pipes))
+    for count in range(len(materials), 0, -1):
+        if count == len(materials) or count <= 2 or len(materials) <= EVERY_MIX_UP_TO:
+            for mix in itertools.combinations(materials, count):
+                yield Family(mix, None, tuple(pipe for pipe in pipes if pipe.material in mix), count == len(materials))
+    by_size: dict[tuple[str, str], list[Pipe]] = {}
+    for pipe in sorted(pipes, key=lambda pipe: (materials.index(pipe.material), pipe.od or pipe.bore)):
+        by_size.setdefault((pipe.material, pipe.size), []).append(pipe)
+    for (material, size), walls in by_size.items():
+        yield Family((material,), size, tuple(walls))
+
+
+def no_progress(doing: str, done: int, total: int) -> None:
+    """Ignore a report of progress."""

@@ -1,0 +1,150 @@
+"""The fields of a result that come from its ranking, in every kind of system."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, get_args
+
+from costdata.prices import Basis
+from optim.effort import Effort
+from optim.families import EVERY_MIX_UP_TO, Family
+from optim.proof import V
+from studies.common.findings.recommendation import close_call, price_book_warning
+from studies.common.ranking import Ranking
+from studies.common.study import Study
+from studies.language.phrases import counted, joined, listed, say
+from studies.results import result
+from studies.results.cost_fields import RUNNING_LABELS, Costs, TonneKmCosts
+
+
+def _families(study: Study, ranking: Ranking[V]) -> tuple[result.Family, ...]:
+    ranks = {family: number for number, entry in enumerate(ranking.entries, 1) for family in entry.families}
+    families = []
+    for outcome in ranking.outcomes:
+        family, solution, pipe = outcome.family, outcome.solution, outcome.family.pipes[0]
+        families.append(
+            result.Family(
+                name=family_name(study, family),
+                materials=family.materials,
+                size=family.size,
+                diameter_mm=1000 * (pipe.od or pipe.bore) if family.size else None,
+                feasible=True if solution.best else False if solution.infeasible else None,
+                rank=ranks.get(family),
+                lower_bound=None if solution.infeasible or family.leanest else solution.bound,
+                reason=(study.system.explainer.reason(outcome.miss.violations, family.pipes) or None)
+                if outcome.miss
+                else None,
+            )
+        )
+    return tuple(families)
+
+
+def unproven(ranking: Ranking[V], effort: Effort, remedy: str) -> Iterator[str]:
+    """What the ranking of a feasible study falls short of."""
+    outcomes = ranking.outcomes
+    if ranking.status == "feasible":
+        proven = say(
+            "The design is proven only to {gap:%}, and not to the {asked:%} asked for.",
+            gap=ranking.gap,
+            asked=effort.gap,
+        )
+        yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
+    if open_ones := [outcome.solution for outcome in outcomes[1:] if not outcome.solution.settled(effort)]:
+        widest = max(1 - solution.bound / solution.cost for solution in open_ones)
+        state = say("proven only to {gap:%}", gap=widest) if widest < 1 else say("unsolved")
+        facts = {"count": len(open_ones), "all": len(outcomes), "state": state}
+        families = say("Some of the ranking's narrower families ({count} of {all}) are {state}.", **facts)
+        yield joined((families, say("Raise --time-limit.") * (not widest < 1 and not effort.stopped)))
+    if len(outcomes[0].family.materials) > EVERY_MIX_UP_TO:
+        yield say(
+            "With more than {most} materials, the ranking holds each alone, each pair, and all.", most=EVERY_MIX_UP_TO
+        )
+
+
+def family_name(study: Study, family: Family) -> str:
+    """Return what a family of designs is called, such as "steel 6 in only"."""
+    if family.pump:
+        return say("pump {name}", name=family.pump)
+    if family.most_stations:
+        return say("at most {stations}", stations=counted(family.most_stations, "pump station"))
+    if not family.tanks:
+        return say("no break-pressure tanks")
+    if family.whole_links or family.leanest:
+        return say("one pipe in each link") if family.whole_links else say("least capital")
+    if family.size or len(family.materials) == 1:
+        return say("{pipes} only", pipes=joined((family.materials[0], family.size)))
+    return say("all materials") if len(family.pipes) == len(study.problem.pipes) else listed(family.materials)
+
+
+def result_fields(
+    study: Study,
+    ranking: Ranking[V],
+    alternatives: Sequence[result.Alternative],
+    recommendation: Iterable[str],
+    check_warnings: Iterable[str],
+    proof_warnings: Iterable[str],
+) -> dict[str, Any]:
+    """Return the fields that every `Result` has. The recommendation and the proof's warnings need a feasible design."""
+    first = ranking.entries[0].appraisal
+    warnings = [*study.warnings, *price_book_warning(study, first.design), *alternatives[0].warnings, *check_warnings]
+    if first.feasible:
+        undecided = close_call(study, alternatives)
+        words, warnings = (*recommendation, *undecided), [*warnings, *undecided, *proof_warnings]
+    else:
+        words = study.system.explainer.why_nothing_works(first.violations)
+    return {
+        "version": result.VERSION,
+        "name": study.name,
+        "currency": study.currency,
+        "status": ranking.status,
+        "lower_bound": ranking.bound if first.feasible else None,
+        "gap": ranking.gap if first.feasible else None,
+        "recommendation": words,
+        "warnings": tuple(warnings),
+        "haul_m": study.moved.haul,
+        "tonnes_per_year": study.moved.tonnes,
+        "m3_per_year": study.moved.volume,
+        "life_years": study.problem.economics.life,
+        "lines": study.problem.rules.lines,
+        "alternatives": tuple(alternatives),
+        "families": _families(study, ranking),
+        "inputs": study.inputs,
+        "files": study.files,
+        "presentation": study.presentation,
+    }
+
+
+def alternative_fields(
+    study: Study, ranking: Ranking[V], rank: int, sections: Sequence[result.Section]
+) -> dict[str, Any]:
+    """Return the fields that every `Alternative` has: its name, its violations and its costs."""
+    entry, first, moved, explainer = (
+        ranking.entries[rank - 1],
+        ranking.entries[0].appraisal,
+        study.moved,
+        study.system.explainer,
+    )
+    appraisal, costs, best = entry.appraisal, entry.appraisal.costs, first.costs.life_cycle if first.feasible else None
+    annuity, tonne_km = study.problem.economics.annuity, moved.tonnes * moved.haul / 1000
+    parts = {"capital": costs.capital} | {name: costs.by_term[name] for name in RUNNING_LABELS}
+    unit_parts = {name: cost / (annuity * tonne_km) for name, cost in parts.items() if tonne_km}
+    return {
+        "rank": rank,
+        "name": entry.name,
+        "origin": "given" if entry.given else "optimised",
+        "feasible": appraisal.feasible,
+        "families": tuple(family_name(study, family) for family in entry.families),
+        "violations": tuple(map(explainer.described, appraisal.violations[: explainer.most_listed])),
+        "reason": explainer.summary(appraisal.violations) or None,
+        "capital": costs.capital,
+        "energy_npv": parts["energy"],
+        "other_npv": sum(parts[name] for name in RUNNING_LABELS if name != "energy"),
+        "life_cycle_cost": costs.life_cycle,
+        "above_best": costs.life_cycle / best - 1 if best and appraisal.feasible else None,
+        "cost_per_m3": costs.life_cycle / (annuity * moved.volume) if moved.volume else None,
+        "cost_per_tonne_km": costs.life_cycle / (annuity * tonne_km) if tonne_km else None,
+        "capital_per_annual_tonne_km": costs.capital / tonne_km if tonne_km else None,
+        "kwh_per_tonne_km": float(appraisal.evaluation.yearly_energy.mean()) / 3.6e6 / tonne_km if tonne_km else None,
+        "cost_per_tonne_km_parts": TonneKmCosts(**unit_parts) if tonne_km else None,
+        "costs": Costs(**{name: float(cost) for name, cost in costs.by_term.items()}),
+        "price_basis": max({section.price_basis for section in sections}, key=get_args(Basis).index),
+        "sections": tuple(sections),
+    }

@@ -1,0 +1,69 @@
+"""What a study says of its pumps beyond one efficiency, and the reader of a `motor` block."""
+
+import math
+from dataclasses import dataclass
+from typing import cast
+
+from hydraulics import motors
+from hydraulics.pump_set import Control
+from optim.line_problem import PumpOffer
+from studies.language.phrases import say
+from studies.schema import pump_schema
+from studies.schema.reading import ASSUMED, Reading
+from studies.schema.site_schema import Site
+
+_MOTOR_MARGIN, _MOTOR_AIR = 0.15, 313.15
+
+
+@dataclass(frozen=True)
+class Suction:
+    """Of each pump that draws from the tank."""
+
+    level: float | None  # of the liquid, above the pump; None for that above the start of each leg
+    loss: float  # at the highest flow of one pump, beyond that of the pipe below
+    bore: float | None
+    length: float
+    k: float
+    roughness: float
+    npsh_required: float | None  # if the curve does not give it
+    ratio: float
+
+
+@dataclass(frozen=True)
+class Motor:
+    standard: motors.Standard
+    margin: float  # all of them, multiplied
+    derating: float | None  # None if it follows from the site
+    temperature: float
+
+
+@dataclass(frozen=True)
+class Pumping:
+    offers: tuple[PumpOffer, ...] = ()
+    control: Control | None = None
+    series: int = 1  # with no curve
+    standby: int = 0
+    suction: Suction | None = None
+    motor: Motor | None = None
+
+    def offer(self, name: str | None) -> PumpOffer | None:
+        return next((offer for offer in self.offers if offer.name == name), None)
+
+
+def read_motor(reading: Reading, block: pump_schema.Motor, owner: str, site: Site, highest: float) -> Motor:
+    """Of a pump, a fan or a compressor, whose altitude is at most `highest`."""
+    key = (owner, "motor")
+    if block.standard is None:
+        reading.assume((*key, "standard"), "IEC")
+    if block.margins is None:
+        reading.assume((*key, "margins"), f"{100 * _MOTOR_MARGIN:g} %", ASSUMED)
+    temperature = _MOTOR_AIR
+    if block.derating is None:
+        temperature = reading.assumed(site, ("site", "max_temperature"), _MOTOR_AIR, "degC")
+        reading.assume((*key, "derating"), say("by altitude and temperature"), say("one maker's table, second-hand"))
+        if highest > motors.ALTITUDES[-1] or temperature > motors.HOTTEST + 1e-6:
+            message = "is needed: the built-in table ends at 5,000 m and 50 degC. Ask the motor's maker."
+            reading.lacks((*key, "derating"), message)
+    margins = (_MOTOR_MARGIN,) if block.margins is None else block.margins
+    standard = cast(motors.Standard, block.standard or "IEC")
+    return Motor(standard, math.prod(1 + margin for margin in margins), block.derating, temperature)

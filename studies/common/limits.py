@@ -1,0 +1,264 @@
+"""The table of limits: the unit of each, how a violation is explained, and the remedy.
+
+Every message about a broken limit is made from this table, in every kind of system. A limit that lacks an entry, or an
+entry that lacks a part, fails on import. The check itself belongs with the physics or with the design rules.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, get_args
+
+from hydraulics.limits import LimitName, Violation
+from optim.problem import AnyProblem
+from studies.language.phrases import say
+from studies.stock.stock import WHOLE_ROUTE
+
+_SI_VALUES = {"kPa": 1000.0, "mm": 0.001}  # of the units below that are not SI
+
+
+class Breach(NamedTuple):
+    """A violation, with the facts that its explanation may use.
+
+    The facts are `place`, `pipe`, `during` (the duty), `key` and `money`, in words; and `actual`, `allowed` and their
+    difference `miss`, in the limit's unit. Pressures are already in words.
+    """
+
+    problem: AnyProblem
+    violation: Violation
+    facts: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """How one limit is reported."""
+
+    key: str  # of the study, which sets it
+    unit: str  # of `actual` and `allowed` in a result; "money" stands for the study's currency
+    explain: Callable[[Breach], str]  # gives a clause, with no capital letter or full stop
+    remedy: str
+    own_scale: float | None = None  # where the unit's value depends on the study, as a metre of head does in pascals
+
+    @property
+    def scale(self) -> float:
+        """The value of one `unit` in the SI unit of the violation."""
+        return self.own_scale or _SI_VALUES.get(self.unit, 1.0)
+
+
+def _velocity(breach: Breach) -> str:
+    """Explain a velocity above the maximum or below the minimum."""
+    side = say("above") if breach.violation.actual > breach.violation.allowed else say("below")
+    return say(
+        "{place} {pipe} runs at {actual:m/s} {during}: {miss:2 m/s} {side} {key}, {allowed:4g m/s}",
+        side=side,
+        **breach.facts,
+    )
+
+
+def _slurry_velocity(breach: Breach) -> str:
+    """Explain a velocity below the deposition limit or the laminar transition."""
+    _, violation, facts = breach
+    runs = say("it runs at {actual:m/s} once worn" if violation.worn else "it runs at {actual:m/s}", **facts)
+    if violation.limit == "transition":
+        return say(
+            "{place} {pipe} would be laminar {during}: {runs}, {miss:2 m/s} below the transition at {allowed:m/s}",
+            runs=runs,
+            **facts,
+        )
+    basis = violation.basis or violation.allowed
+    limit = say("the deposition velocity of {basis:m/s}", basis=basis)
+    if violation.allowed >= basis * (1 + 1e-6):
+        limit = say("{allowed:m/s}, which is {limit} with the margin and any slope", limit=limit, **facts)
+    return say(
+        "{place} {pipe} would silt {during}: {runs}, {miss:2 m/s} below {limit}", runs=runs, limit=limit, **facts
+    )
+
+
+def _remaining_wall(breach: Breach) -> str:
+    """Explain a wall that is lost altogether, or that ends its life too thin."""
+    _, violation, facts = breach
+    if violation.pipe and violation.actual <= 1e-9:
+        loss = violation.pipe.wall_loss * 1000
+        return say(
+            "{place} {pipe} wears or corrodes through: it loses {loss:mm} of wall in service", loss=loss, **facts
+        )
+    return say(
+        "{place} {pipe} ends its life with {actual:mm} of wall: {miss:2 mm} below {key}, {allowed:4g mm}", **facts
+    )
+
+
+def _overpressure(breach: Breach) -> str:
+    """Explain a running or a static pressure above what the pipe may hold."""
+    _, violation, facts = breach
+    holds, when = say("is rated {allowed}", **facts), facts["during"] or say("standing still")
+    if violation.pipe and violation.allowed != violation.pipe.rating:
+        holds = say("may hold {allowed} (its rating less limits.rating_margin)", **facts)
+    return say(
+        "{place} the line holds up to {actual} {when}, and {pipe} {holds}: {miss} short",
+        when=when,
+        holds=holds,
+        **facts,
+    )
+
+
+def _surge(breach: Breach) -> str:
+    """Explain a surge pressure above the pipe's rating times its surge allowance."""
+    assert breach.violation.pipe
+    pipe, facts = breach.violation.pipe, breach.facts
+    share = say("{share:%} of its rating", share=pipe.surge_allowance)
+    if breach.violation.allowed != pipe.rating * pipe.surge_allowance:
+        share += say(", less limits.rating_margin")
+    return say(
+        "{place} surge brings up to {actual}, and {pipe} may take {allowed} ({share}): {miss} short",
+        share=share,
+        **facts,
+    )
+
+
+def _min_pressure(breach: Breach) -> str:
+    """Explain a pressure below the minimum, at a node or at a joint in a link."""
+    node, facts = breach.violation.node, breach.facts
+    where = say('node "{node}"', node=node) if node else say("a joint {place}", **facts)
+    return say("{where} has {actual} {during}, and needs {allowed}: {miss} short", where=where, **facts)
+
+
+def _pump_head(breach: Breach) -> str:
+    """Explain a pump head above `pump.max_head` or above the pump's curve."""
+    violation, facts = breach.violation, breach.facts | {"start": breach.violation.start}
+    if violation.limit == "max_head":
+        return say(
+            "the pump at {start:at} must give {actual:4 m} {during}: {miss:m} above pump.max_head, {allowed:5g m}",
+            **facts,
+        )
+    if not violation.allowed:
+        return say("the flow {during} is beyond the end of the pump's curve", **facts)
+    return say(
+        "the pump at {start:at} must give {actual:4 m} {during}, and its curve gives {allowed:4 m}: {miss:m} short",
+        **facts,
+    )
+
+
+def _stations(breach: Breach) -> str:
+    """Explain too many pump stations."""
+    needs = say("it takes {actual:g} pump stations", **breach.facts)
+    if breach.violation.allowed != breach.problem.rules.max_stations:
+        return needs
+    return needs + say(", and pump.max_stations allows {allowed:g}", **breach.facts)
+
+
+def _zone(breach: Breach) -> str:
+    """Explain a material that a zone, or `design.materials`, does not allow."""
+    problem, violation, facts = breach
+    assert violation.pipe
+    zone = next(z for z in problem.zones if z.bars(violation.pipe) and z.start <= violation.start < z.end)
+    facts = facts | {"material": violation.pipe.material, "zone": zone.name}
+    if zone.name == WHOLE_ROUTE:
+        return say("{place} it uses {material}, which design.materials leaves out", **facts)
+    return say('{place} {material} is barred, in zone "{zone}"', **facts)
+
+
+# Violations are reported in this order.
+LIMITS: dict[LimitName, Limit] = {
+    "max_velocity": Limit(
+        "limits.max_velocity", "m/s", _velocity, say("Offer a wider pipe, or raise limits.max_velocity.")
+    ),
+    "max_gradient": Limit(
+        "limits.max_gradient",
+        "Pa/m",
+        lambda b: say(
+            "{place} {pipe} loses {actual:Pa/m} {during}: above limits.max_gradient, {allowed:Pa/m}", **b.facts
+        ),
+        say("Offer a wider pipe, or raise limits.max_gradient."),
+    ),
+    "min_velocity": Limit(
+        "limits.min_velocity", "m/s", _velocity, say("Offer a narrower pipe, or lower limits.min_velocity.")
+    ),
+    "deposition": Limit(
+        "limits.deposition_margin",
+        "m/s",
+        _slurry_velocity,
+        say("Offer a narrower pipe, or raise the lowest flow, with more water if need be."),
+    ),
+    "transition": Limit(
+        "limits.turbulent",
+        "m/s",
+        _slurry_velocity,
+        say("Offer a narrower pipe, thin the slurry, or set limits.turbulent to false."),
+    ),
+    "liner": Limit(
+        "materials",
+        "mm",
+        lambda b: say(
+            "{place} {pipe} wears through its {allowed:3g mm} liner: it loses {actual:mm} in service", **b.facts
+        ),
+        say("Offer a thicker liner or a wider pipe, or give the material a shorter service_life."),
+    ),
+    "min_remaining_wall": Limit(
+        "limits.min_remaining_wall",
+        "mm",
+        _remaining_wall,
+        say("Offer a thicker wall, or give the material a shorter service_life."),
+    ),
+    "shut_in": Limit("limits.shut_in", "kPa", _overpressure, say("Offer a stronger pipe.")),
+    "rating": Limit("limits.rating_margin", "kPa", _overpressure, say("Offer a stronger pipe or another size.")),
+    "surge": Limit(
+        "limits.surge", "kPa", _surge, say("Offer a stronger or a wider pipe, or lengthen surge.closure_time.")
+    ),
+    "min_pressure": Limit(
+        "limits.min_pressure",
+        "kPa",
+        _min_pressure,
+        say("Offer a wider pipe, give the source more pressure, or lower the node's min_pressure."),
+    ),
+    "max_head": Limit("pump.max_head", "m", _pump_head, say("Offer a wider pipe, or raise pump.max_head.")),
+    "pump_curve": Limit("pump.curve", "m", _pump_head, say("Offer a wider pipe or a larger pump, or run more pumps.")),
+    "max_stations": Limit(
+        "pump.max_stations", "", _stations, say("Raise pump.max_stations, or offer a stronger or a wider pipe.")
+    ),
+    "zone": Limit("route.zones", "m", _zone, say("Offer a material that the zone allows, or change route.zones.")),
+    "group": Limit(
+        "network.links",
+        "",
+        lambda b: say(
+            'the links of group "{group}" have {actual:g} sizes, and should have one',
+            group=b.violation.group,
+            **b.facts,
+        ),
+        say("Split the group, or offer more sizes."),
+    ),
+    "balance": Limit(
+        "design.balance",
+        "",
+        lambda b: say("it needs {actual:g} gates, where {allowed:g} can do", **b.facts),
+        say("Offer more sizes, or set design.balance to false."),
+    ),
+    "min_length": Limit(
+        "design.min_length",
+        "m",
+        lambda b: say(
+            "{place} the section of {pipe} is {actual:g m} long: below design.min_length, {allowed:g m}", **b.facts
+        ),
+        say("Lower design.min_length."),
+    ),
+    "max_capital": Limit(
+        "design.max_capital",
+        "money",
+        lambda b: say(
+            "the line needs {actual:whole} {money} of capital: {miss:whole} above {key}, {allowed:whole}", **b.facts
+        ),
+        say("Raise {key}.", key="design.max_capital"),
+    ),
+    "max_sizes": Limit(
+        "design.max_sizes",
+        "",
+        lambda b: say("the line needs {actual:g} distinct sizes, and design.max_sizes allows {allowed:g}", **b.facts),
+        say("Raise {key}.", key="design.max_sizes"),
+    ),
+    "max_pipes": Limit(
+        "design.max_pipes",
+        "",
+        lambda b: say("the line needs {actual:g} distinct pipes, and design.max_pipes allows {allowed:g}", **b.facts),
+        say("Raise {key}.", key="design.max_pipes"),
+    ),
+}
+if _unmatched := set(get_args(LimitName)) ^ set(LIMITS):
+    raise ImportError(f"These limits must be both in hydraulics.limits.LimitName and in LIMITS: {sorted(_unmatched)}")

@@ -1,0 +1,125 @@
+"""The `System` protocol for a line."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hydraulics.line import Duty
+from hydraulics.pipe import ADJUSTABLE, Design
+from optim.appraisal import appraise
+from optim.effort import Effort
+from optim.families import Progress, no_progress
+from optim.line_problem import LineAppraisal
+from optim.lines.families import solve_families
+from optim.milp.solve import can_state, write_model
+from studies.common.bill_item import Item
+from studies.common.explainer import Explainer
+from studies.common.findings.summaries import duty_summary, ground_summary
+from studies.common.naming import pipes_in_words
+from studies.common.ranking import Entry, Ranking, ranking_of
+from studies.common.stored_design import Portable, pipe_finder, stored_section
+from studies.errors import StudyError
+from studies.language.phrases import counted, joined, say
+from studies.lines.findings.explanation import LineExplainer
+from studies.lines.findings.profile import hydraulic_profile, line_chart
+from studies.lines.inputs.design_rules import Typed, laid_out
+from studies.lines.run import line_result
+from studies.lines.study import LineStudy
+from studies.lines.take_off import line_items
+from studies.results.chart_result import Chart
+from studies.results.result import Alternative, Result
+
+
+@dataclass(frozen=True)
+class LineSystem:
+    """The operations on a study of one line. `System` describes each."""
+
+    study: LineStudy
+
+    @property
+    def explainer(self) -> Explainer:
+        return LineExplainer(self.study.problem, self.study.currency)
+
+    @property
+    def friction_model(self) -> str:
+        return self.study.problem.line.friction_model
+
+    def rank(self, effort: Effort, progress: Progress = no_progress, rivals: bool = True) -> Ranking[LineAppraisal]:
+        study = self.study
+        if effort.method == "milp":
+            self._require_programme()
+        outcomes = solve_families(study.problem, effort, progress, rivals)
+        given = [Entry(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
+        return ranking_of(outcomes, given, effort, self._design_name)
+
+    def check(self, ranking: Ranking[LineAppraisal], effort: Effort) -> Result:
+        return line_result(self.study, ranking, effort)
+
+    def store(self, design: Design) -> Portable:
+        own = self.study.problem.chokes.stations
+        chosen = [s for s in design if s.choke is not None and (s.start not in own or s.choke != ADJUSTABLE)]
+        return Portable(
+            sections=[stored_section(s.start, s.end, s.pipe) for s in design if not s.pipe.existing],
+            chokes=[(s.start, None if s.choke == ADJUSTABLE else s.choke) for s in chosen],
+            stations=[(s.start, s.station) for s in design if s.station],
+            pump=design[0].pump,
+        )
+
+    def appraise(self, stored: Portable) -> LineAppraisal:
+        problem = self.study.given_problem
+        route, same, any_pipe = (
+            problem.line.route,
+            pipe_finder(problem),
+            next(p for p in problem.prices if not p.existing),
+        )
+        # Each section runs on to the next, in case existing pipe or the route's ends have moved.
+        laid = stored["sections"] or [stored_section(route.start, route.end, any_pipe)]
+        ends = [route.start, *(min(section["from_m"], route.end) for section in laid[1:]), route.end]
+        sections = tuple((start, end, same(own)) for start, end, own in zip(ends, ends[1:], laid, strict=False))
+        chokes = {at: ADJUSTABLE if k is None else k for at, k in stored["chokes"]}
+        return appraise(
+            problem, laid_out(Typed("", sections, chokes, dict(stored["stations"]), stored["pump"]), problem)
+        )
+
+    def take_off(self, appraisal: LineAppraisal, described: Alternative) -> list[Item]:
+        return line_items(self.study, appraisal, described)
+
+    def chart(self, appraisal: LineAppraisal, described: Alternative) -> Chart:
+        return line_chart(hydraulic_profile(self.study, appraisal.evaluation), described)
+
+    def summary(self) -> dict[str, Any]:
+        problem, line = self.study.problem, self.study.problem.line
+        return {
+            **ground_summary(line.route.chainage, line.route.elevation),
+            "pumped": line.pump is not None,
+            "reaches": len(problem.nodes) - 1,
+            "booster_sites": len(problem.sites.boosters),
+            "tank_sites": len(problem.sites.tanks),
+            "duties": [duty_summary(duty, duty.fluid) for duty in line.duties],
+        }
+
+    def adjustable_duties(self) -> tuple[Duty, ...]:
+        return self.study.problem.line.duties
+
+    def write_model(self, path: Path) -> bool:
+        if self.study.problem.pumps:
+            message = "makes the study a series of programmes, and not one. Delete it to export the line's."
+            raise StudyError(self.study.document.fault(("pump", "control"), message))
+        self._require_programme()
+        return write_model(self.study.problem, path)
+
+    def _require_programme(self) -> None:
+        """Raise StudyError if the study cannot be stated as a mixed-integer programme."""
+        if not can_state(self.study.problem):
+            message = "cannot be stated as a mixed-integer programme together with limits.surge and stations."
+            raise StudyError(
+                self.study.document.fault(("surge", "closure_time"), f"{message} Use the search, or delete it.")
+            )
+
+    def _design_name(self, design: Design) -> str:
+        """Return a name such as "hdpe 4 in / 6 in, 1 booster". It ignores their order, as a sweep compares names."""
+        stations = Counter(section.station for section in design)
+        pump = say("pump {name}", name=design[0].pump) if design[0].pump else ""
+        built = (counted(stations[kind], kind) for kind in ("booster", "tank") if stations[kind])
+        return joined([pipes_in_words(design, self.study.document.data["materials"]), pump, *built], ", ")

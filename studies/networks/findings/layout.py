@@ -1,0 +1,98 @@
+"""The nodes, links and critical path of a solved tree, in the units and fields of a result."""
+
+import numpy as np
+
+from hydraulics.constants import Array
+from hydraulics.networks.evaluator import TreeEvaluation, TreeState
+from hydraulics.networks.network import Tree
+from studies.common.findings.sections import finite, kilopascals
+from studies.language.phrases import say
+from studies.results import tree_result
+from studies.results.chart_result import Chart, Trace
+from studies.results.tree_result import CriticalPath
+
+
+def node_pressures(done: TreeEvaluation, state: TreeState) -> Array:
+    """By node, in kPa."""
+    return -state.need / 1000 + 0.0 if done.network.medium == "ducts" else kilopascals(state.pressure)
+
+
+def nodes(done: TreeEvaluation) -> tuple[tree_result.Node, ...]:
+    network, tree = done.network, done.network.tree
+    by_duty = []
+    for state in done.duties:
+        heads = (state.potential / network.weight).tolist() if network.weight else [None] * len(tree.nodes)
+        least = map(finite, (state.duty.least / 1000 if network.medium != "ducts" else state.need * np.nan).tolist())
+        by_duty.append(
+            map(
+                tree_result.NodeDuty,
+                (3600 * state.duty.demand).tolist(),
+                node_pressures(done, state).tolist(),
+                least,
+                heads,
+            )
+        )
+    rows = zip(tree.nodes, tree.elevation.tolist(), places(tree).tolist(), zip(*by_duty, strict=True), strict=True)
+    return tuple(tree_result.Node(name, height, far, round(row), duties) for name, height, (far, row), duties in rows)
+
+
+def links(done: TreeEvaluation) -> tuple[tree_result.Link, ...]:
+    tree, critical = done.network.tree, set(done.critical_links(done.governing))
+    way = -1 if done.network.medium == "ducts" else 1
+    ends = ((tree.nodes[link.near], tree.nodes[link.far])[::way] for link in tree.links)
+    return tuple(
+        tree_result.Link(link.name, start, end, link.length, index in critical)
+        for index, (link, (start, end)) in enumerate(zip(tree.links, ends, strict=True))
+    )
+
+
+def critical_path(done: TreeEvaluation) -> tree_result.CriticalPath:
+    network, tree, state, layout = done.network, done.network.tree, done.governing, done.layout
+    pressures, path = node_pressures(done, state), done.critical_links(state)
+    firsts = np.searchsorted(layout.link, np.add.outer([0, 1], path)).T.tolist()
+    sections = [index for first, stop in firsts for index in range(first, stop) if not layout.beside[index]]
+    points: list[tuple[str | None, float, float, float, float]] = [
+        (tree.nodes[tree.root], 0.0, float(pressures[tree.root]), -np.inf, float(tree.elevation[tree.root]))
+    ]
+    for index in sections:
+        section, share = done.design[index], float(layout.end[index])
+        link = tree.links[section.link]
+        height = float(np.interp(share, [0, 1], tree.elevation[[link.near, link.far]]))
+        own = (float(pressures[link.far]), float(state.duty.least[link.far]) / 1000)
+        pressure, least = own if share == 1 else (float(state.end_pressure[index]) / 1000, -np.inf)
+        points.append(
+            (tree.nodes[link.far] if share == 1 else None, points[-1][1] + section.length, pressure, least, height)
+        )
+    if network.medium == "ducts":
+        points = [(name, points[-1][1] - at, pressure, -np.inf, z) for name, at, pressure, _, z in points[::-1]]
+        sections.reverse()
+    called, distance, pressure_kpa, least_kpa, heights = zip(*points, strict=True)
+
+    def heads(kpa: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(z + 1000 * own / network.weight for z, own in zip(heights, kpa, strict=True))
+
+    levels = (heights, heads(pressure_kpa), tuple(map(finite, heads(least_kpa)))) if network.weight else ()
+    needs = tuple(map(finite, least_kpa))
+    return tree_result.CriticalPath(state.duty.name, called, distance, tuple(sections), pressure_kpa, needs, *levels)
+
+
+def places(tree: Tree) -> Array:
+    """[node, 2]: its distance from the root, and its row. A trunk keeps the row of its longest branch."""
+    rows, count, waiting = np.zeros(len(tree.nodes)), 0, [tree.root]
+    reach = tree.worst_abreast(tree.reach).tolist()
+    while waiting:
+        node = waiting.pop()
+        rows[node] = count
+        count += not tree.children[node]
+        # The branch that leaves last is drawn next to the trunk, so that no two cross.
+        waiting += sorted(tree.children[node], key=lambda child: (reach[child], -child))
+    return np.column_stack([tree.distance, rows])
+
+
+def path_chart(path: CriticalPath) -> Chart:
+    traces = (
+        Trace(path.duty, "duty", path.head_m, path.pressure_kpa),
+        Trace(say("Least pressure"), "limit", path.min_head_m, path.min_pressure_kpa),
+    )
+    marks = tuple((at, name) for at, name in zip(path.distance_m, path.nodes, strict=True) if name)
+    return Chart(path.distance_m, path.elevation_m, (*path.section, *path.section[-1:]), traces, marks)

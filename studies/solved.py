@@ -1,0 +1,119 @@
+"""What a result keeps of its studies, so that any of its alternatives can be budgeted or charted later."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, NamedTuple, TypeVar
+
+from hydraulics.pipe import Design, Pipe
+from optim.appraisal import appraise
+from studies.budgets.blank_price_book import enquiry
+from studies.budgets.estimate import Built, Choice, estimate
+from studies.common.findings.what_if import what_if_inputs
+from studies.common.inputs.budget_terms import Terms
+from studies.common.study import Study
+from studies.errors import Fault, StudyError, quoted
+from studies.language.phrases import joined
+from studies.results.budget_result import Budget, Enquiry
+from studies.results.chart_result import Chart, Lever
+from studies.results.project_result import ProjectResult, Total
+from studies.results.result import Alternative, Result
+
+R = TypeVar("R", Result, ProjectResult)
+_LEADING_RANKS = 5  # whose pipes a blank price book asks for, beside those of the given designs
+
+
+class SolvedStudy(NamedTuple):
+    """A study with its result, and its designs by rank."""
+
+    study: Study
+    result: Result
+    designs: tuple[Design, ...]
+
+    def built(self, described: Alternative) -> Built:
+        """Appraise one of the result's alternatives again."""
+        problem = self.study.given_problem if described.origin == "given" else self.study.problem
+        return Built(self.study, appraise(problem, self.designs[described.rank - 1]), described)
+
+    def leading_pipes(self) -> Iterator[Pipe]:
+        """Yield the pipes of the first alternative and of its nearest feasible rivals."""
+        for one, design in zip(self.result.alternatives[:_LEADING_RANKS], self.designs, strict=False):
+            yield from (section.pipe for section in design if one.rank == 1 or one.feasible)
+
+
+@dataclass(frozen=True, eq=False)
+class Solved(Generic[R]):
+    """The `ResultSource` of a study or of a project."""
+
+    result: R
+    studies: tuple[SolvedStudy, ...]
+    project_terms: Terms | None = None
+
+    def with_budget(self) -> R:
+        """Return the finished result, which has this source and, if it is feasible, its first design's budget."""
+        return replace(self.result, source=self, budget=self._first_budget())
+
+    def budget(self, rank: int, against: int | None) -> Budget:
+        budget: Budget = self._estimate(rank, against)
+        warnings: list[str] = list(self.result.warnings)
+        if budget.rank > 1:
+            firsts, own = tuple(w for _, one in self._parts(1) for w in one.warnings), self._parts(budget.rank)
+            warnings = [warning for warning in warnings if not warning.endswith(firsts)]
+            warnings += [joined((s.study.name if own[1:] else "", w), ": ") for s, one in own for w in one.warnings]
+        return replace(budget, warnings=(*budget.warnings, *warnings))
+
+    def blank_price_book(self, every_pipe: bool) -> Enquiry:
+        budget, result = self._first_budget(), self.result
+        pipes = [
+            (s.study, s.leading_pipes() if budget and not every_pipe else s.study.problem.pipes) for s in self.studies
+        ]
+        return Enquiry(result.name, result.currency, enquiry(pipes, self.project_terms, budget), result.presentation)
+
+    def charts(self) -> Iterator[Chart]:
+        for solved in self.studies:
+            for described in solved.result.alternatives:
+                yield solved.study.system.chart(solved.built(described).appraisal, described)
+
+    def what_if_inputs(self) -> Iterator[Lever]:
+        return iter(()) if self.project_terms else what_if_inputs(self.studies[0].study, self.studies[0].result)
+
+    def _first_budget(self) -> Budget | None:
+        """Return the budget of the first alternative, if that is feasible."""
+        return self._estimate(1, None) if self.result.alternatives[0].feasible else None
+
+    def _estimate(self, rank: int, against: int | None) -> Budget:
+        """Return the budget of the alternative of this rank, with only the budget's own warnings."""
+        result, count = self.result, len(self.result.alternatives)
+        for key, asked in ("alternative", rank), ("against", rank if against is None else against):
+            if isinstance(asked, bool) or asked not in range(1, count + 1):
+                raise StudyError(Fault(f"{quoted(asked)} is not a rank from 1 to {count}.", key=key))
+        if against == rank:
+            raise StudyError(Fault("is the alternative itself. Give another rank.", key="against"))
+        against = against or _rival(result.alternatives, int(rank))
+        rival = self._choice(int(against)) if against else None
+        budget = estimate(result.name, self._choice(int(rank)), rival, self.project_terms)
+        return replace(budget, presentation=result.presentation, files=result.files)
+
+    def _choice(self, rank: int) -> Choice:
+        """Return the alternative of this rank, with each study's design appraised."""
+        parts = tuple(solved.built(described) for solved, described in self._parts(rank))
+        return Choice(rank, self.result.alternatives[rank - 1].name, parts)
+
+    def _parts(self, rank: int) -> list[tuple[SolvedStudy, Alternative]]:
+        """Return each study's part of an alternative. In a project that is its best design, or its given namesake."""
+        chosen = self.result.alternatives[rank - 1]
+
+        def is_part(one: Alternative) -> bool:
+            return chosen.origin == "optimised" or (one.origin, one.name) == ("given", chosen.name)
+
+        if isinstance(chosen, Alternative):
+            return [(self.studies[0], chosen)]
+        return [(solved, next(filter(is_part, solved.result.alternatives))) for solved in self.studies]
+
+
+def _rival(alternatives: Sequence[Alternative | Total], rank: int) -> int | None:
+    """The best, for any other. For the best: the next that is cheaper to build, or else the next that differs."""
+    best = alternatives[0]
+    if rank > 1:
+        return 1 if best.feasible else None
+    others = [one for one in alternatives[1:] if one.feasible and abs(one.capital - best.capital) >= 0.5]
+    return next((one.rank for one in (*(one for one in others if one.capital < best.capital), *others)), None)

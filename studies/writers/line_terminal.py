@@ -1,0 +1,56 @@
+"""The design of a line, for the terminal."""
+
+from rich.console import Console
+
+from studies.language.numerals import chainage, figure, whole
+from studies.results.result import Alternative, LineResult
+from studies.writers.terminal_table import print_table
+
+_SECTIONS_SHOWN = 25
+
+
+def print_design(result: LineResult, best: Alternative, console: Console) -> None:
+    """Print the pipe schedule, the stations and the chokes."""
+    for print_part in _schedule, _stations, _chokes:
+        print_part(best, console)
+
+
+def _schedule(best: Alternative, console: Console) -> None:
+    rows = [
+        (
+            chainage(s.from_m),
+            chainage(s.to_m),
+            f"{s.label} {s.designation}"
+            + f", class {s.priced_flange_class}" * bool(s.priced_flange_class)
+            + f", replaced every {figure(s.service_life_years, 2)} years" * bool(s.service_life_years),
+            figure(s.wall_mm),
+            figure(s.bore_mm),
+            whole(s.max_pressure_kpa),
+            whole(s.rating_kpa),
+        )
+        for s in best.sections[:_SECTIONS_SHOWN]
+    ]
+    more = f"{len(best.sections) - len(rows)} more sections are in the report." * (len(best.sections) > len(rows))
+    headings = ("From", "To", "<Pipe", "Wall\nmm", "Bore\nmm", "Highest\nkPa", "Rating\nkPa")
+    print_table(console, "Pipe schedule", headings, rows, more)
+
+
+def _stations(best: Alternative, console: Console) -> None:
+    rows = {
+        s.at_m: ("pump station", whole(s.level_m), figure(s.pump_head_m), figure(s.shaft_power_kw))
+        for s in best.stations
+    }
+    rows |= {tank.at_m: ("break-pressure tank", whole(tank.level_m), "", "") for tank in best.break_tanks}
+    if best.stations[1:] or best.break_tanks:
+        headings = ("At", "<What", "Level, m", "Head, m", "Shaft, kW")
+        print_table(console, "Stations and tanks", headings, [(chainage(at), *rows[at]) for at in sorted(rows)])
+
+
+def _chokes(best: Alternative, console: Console) -> None:
+    rows = [
+        (chainage(c.at_m), c.kind, str(c.stages), d.name, figure(d.head_m), whole(d.pressure_drop_kpa), figure(d.k))
+        for c in best.chokes
+        for d in c.duties
+    ]
+    if not (best.stations or best.break_tanks) or any(choke.is_station for choke in best.chokes):
+        print_table(console, "Chokes", ("At", "<Kind", "Stages", "<Duty", "Head, m", "kPa", "K"), rows)
