@@ -1,8 +1,9 @@
 """The families of designs that a ranking compares, such as each mix of materials and each size alone."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Generic
 
 from hydraulics.pipe import Pipe
@@ -48,3 +49,11 @@ def families_of(pipes: tuple[Pipe, ...]) -> Iterator[Family]:
 
 def no_progress(doing: str, done: int, total: int) -> None:
     """Ignore a report of progress."""
+
+
+def without_suspect_bounds(findings: Sequence[Finding[V]], proven: float = 0.0) -> list[Finding[V]]:
+    """If one family's bound has proved wrong, replace every family's by `proven`, as the same engines gave them."""
+    if not any(finding.solution.discarded for finding in findings):
+        return list(findings)
+    bounds = [math.inf if one.solution.infeasible else min(proven, one.solution.cost) for one in findings]
+    return [replace(one, solution=Proof(one.solution.best, b, True)) for one, b in zip(findings, bounds, strict=True)]

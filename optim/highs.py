@@ -1,7 +1,7 @@
 """The one place that talks to HiGHS."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from optim.effort import Effort
+from optim.proof import Proof, V
 
 SOLVER_TOLERANCE = 1e-7  # relative
 
@@ -47,3 +48,35 @@ def run_highs(model: Any, effort: Effort, warm: bool, presolve: bool, duals: boo
         both = *results.solution_loader.get_duals().items(), *results.solution_loader.get_reduced_costs().items()
         prices = {id(part): price for part, price in both}
     return Outcome(has_values, max(bound, 0.0) if bound is not None and math.isfinite(bound) else 0.0, prices)
+
+
+def solve_with_retries(
+    model: Any,
+    effort: Effort,
+    proof: Proof[V],
+    start_from: Callable[[V], bool],
+    chosen: Callable[[float], V],
+    rule_out: Callable[[], None] | None,
+    attempts: int,
+) -> Proof[V]:
+    """Run HiGHS until the appraisal accepts its design, and return the best design with HiGHS's own bound.
+
+    `start_from` puts a design into the model, and returns False if the model excludes it. `chosen` appraises the design
+    in the model, given the bound, and `rule_out` forbids it. Presolve has given infeasible designs, bounds above a
+    feasible design and false claims of infeasibility, so each of those is tried again without it.
+    """
+    presolve = True
+    for _ in range(attempts):
+        warm = proof.best is not None and start_from(proof.best)
+        outcome = run_highs(model, effort, warm, presolve)
+        bound = outcome.bound if warm else min(outcome.bound, proof.cost)  # it says nothing of an excluded design
+        found = chosen(outcome.bound) if outcome.has_values else None
+        proof = proof.improved(found)
+        if found and not found.feasible and rule_out:
+            rule_out()
+        elif not presolve or (found and found.feasible and bound <= proof.cost * (1 + SOLVER_TOLERANCE)):
+            return proof.improved(bound=bound if effort.gap else bound * (1 + SOLVER_TOLERANCE))
+        if effort.seconds_left <= 0:
+            break
+        presolve = False
+    return proof

@@ -14,6 +14,7 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from optim.effort import Effort
+from optim.proof import BoundError
 
 T = TypeVar("T")
 
@@ -34,9 +35,12 @@ def apart(solve: Callable[..., T], effort: Effort, *arguments: Any) -> T | None:
         command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
         with subprocess.Popen(command, stdin=given, stdout=pipe, stderr=pipe, env=environment) as child:
             try:
-                return cast(T | None, _answer_of(child, effort))
+                answer = _answer_of(child, effort)
             finally:
                 child.kill()
+    if isinstance(answer, BoundError):
+        raise answer
+    return cast(T | None, answer)
 
 
 def _answer_of(child: "subprocess.Popen[bytes]", effort: Effort) -> object:
@@ -55,4 +59,7 @@ if __name__ == "__main__":
     with os.fdopen(os.dup(1), "wb") as _answer:
         os.dup2(2, 1)  # whatever the solver prints must not mix with the answer
         _effort = replace(_effort, deadline=time.monotonic() + _end - time.time())
-        pickle.dump(_solve(_effort, *_arguments), _answer)
+        try:
+            pickle.dump(_solve(_effort, *_arguments), _answer)
+        except BoundError as _error:
+            pickle.dump(_error, _answer)

@@ -13,6 +13,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
 
+os.environ["PIPEWORTH_STRICT_PROOF"] = "1"  # a wrong lower bound fails the test, in any process that it starts
 SHARED = Path(__file__).parents[2] / "shared"
 gc.set_threshold(200_000)  # as the command line does
 

@@ -2,19 +2,22 @@
 
 import contextlib
 import itertools
+import math
 import os
 import threading
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from functools import partial
 
 from hydraulics.flow import remember_friction
 from optim.effort import Effort
-from optim.families import Family, Finding, Progress, families_of
+from optim.families import Family, Finding, Progress, families_of, without_suspect_bounds
 from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.lines.fewer_changes import tidied
 from optim.lines.nearest_miss import nearest_miss
-from optim.lines.solve import finish, solve_by_search
+from optim.lines.solve import best_by_search, finish, solve_by_search
+from optim.proof import checked
 
 _OPTIMUM_SHARE = 0.7  # of the time allowed
 _SMALL_MILP = 400  # reaches x pipes that HiGHS settles in moments
@@ -37,14 +40,13 @@ def solve_families(problem: LineProblem, effort: Effort, progress: Progress, riv
 
     def known(family: Family) -> LineProof:
         """What the families prove of this one: a wider offer bounds it, and a design may be its own."""
-        solution = LineProof()
+        proof, bound = LineProof(discarded=family in solved and solved[family].solution.discarded), 0.0
         for other, outcome in solved.items():
             found = outcome.solution
             own = found.best and all(s.pipe in offers[family] or s.pipe.existing for s in found.best.design)
-            solution = solution.improved(found.best if own else None)
-            if offers[family] <= offers[other]:
-                solution = solution.improved(bound=found.bound)
-        return solution
+            proof = proof.improved(found.best if own else None)
+            bound = max(bound, found.bound) if offers[family] <= offers[other] else bound
+        return checked(problem, partial(proof.improved, bound=bound), proof)
 
     remember_friction(problem.line, problem.pipes)
     if len(problem.nodes) > _LONG or problem.sites:
@@ -60,7 +62,10 @@ def solve_families(problem: LineProblem, effort: Effort, progress: Progress, riv
 
     whole = families[0]
     progress("Proving the optimum", len(families), len(families) + 1)
-    optimum = finish(problem, effort, known(whole))
+    solved[whole] = replace(solved[whole], solution=known(whole))
+    solved = {outcome.family: outcome for outcome in without_suspect_bounds(list(solved.values()))}
+    searched = known(whole)
+    optimum = checked(problem, partial(finish, problem, effort, searched), searched)
     miss = solved[whole].miss or (nearest_miss(problem, effort) if optimum.infeasible else None)
     solved[whole] = Outcome(whole, optimum, miss)
     ranked = [solved[whole], *(replace(solved[family], solution=known(family)) for family in families[1:])]
@@ -71,7 +76,7 @@ def solve_families(problem: LineProblem, effort: Effort, progress: Progress, riv
 
 def _tidy(problem: LineProblem, outcome: Outcome) -> Outcome:
     best = outcome.solution.best and tidied(_restricted(problem, outcome.family), outcome.solution.best)
-    return replace(outcome, solution=LineProof().improved(best, outcome.solution.bound))
+    return replace(outcome, solution=replace(outcome.solution, best=best).improved())
 
 
 def _with_fewer_stations(whole: Family, optimum: LineProof) -> list[Family]:
@@ -105,19 +110,27 @@ def _side_by_side(problem: LineProblem, families: list[Family], effort: Effort) 
 
 
 def _solved(problem: LineProblem, family: Family, known: LineProof, effort: Effort, share: float) -> Outcome:
-    """Narrower families go to HiGHS only if they are small."""
-    offer, allowed, whole = _restricted(problem, family), effort.share(share), family.everything
-    solution = known
-    if whole and len(problem.nodes) <= _LONG and not (problem.sites or problem.pumps or problem.rules.couples_sections):
+    """Solve one family in its share of the time, and find its nearest miss if it is infeasible."""
+    offer = _restricted(problem, family)
+    search = partial(_searched, offer, family.everything, known, effort, effort.share(share))
+    solution = checked(offer, search, replace(known, bound=0.0))
+    if solution.discarded and not solution.best:  # the designs that take no search need no bound
+        solution = solution.improved(best_by_search(offer, Effort(deadline=-math.inf)))
+    explain = solution.infeasible and (family.everything or effort.seconds_left > 0)
+    return Outcome(family, solution, nearest_miss(offer, effort) if explain else None)
+
+
+def _searched(offer: LineProblem, whole: bool, solution: LineProof, effort: Effort, allowed: Effort) -> LineProof:
+    """Search one family within the `allowed` effort. A restricted family goes on to HiGHS only if it is small."""
+    if whole and len(offer.nodes) <= _LONG and not (offer.sites or offer.pumps or offer.rules.couples_sections):
         # On a short line, a design far closer than the gap costs only moments more.
         solution = solve_by_search(offer, replace(allowed, gap=effort.gap / _CLOSER, labels=False))
     if not solution.settled(effort) and (whole or effort.seconds_left > 0):
         starts = [solution.best.design] if solution.best else []
         solution = solve_by_search(offer, allowed, starts).improved(solution.best, solution.bound)
-        if not whole and effort.method != "search" and len(problem.nodes) * len(family.pipes) <= _SMALL_MILP:
+        if not whole and effort.method != "search" and len(offer.nodes) * len(offer.pipes) <= _SMALL_MILP:
             solution = finish(offer, replace(allowed, method="auto"), solution)
-    explain = solution.infeasible and (whole or effort.seconds_left > 0)
-    return Outcome(family, solution, nearest_miss(offer, effort) if explain else None)
+    return solution
 
 
 def _restricted(problem: LineProblem, family: Family) -> LineProblem:

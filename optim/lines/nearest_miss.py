@@ -17,7 +17,7 @@ from hydraulics.surge import holding
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal, LineProblem
-from optim.lines.solve import solve_by_search
+from optim.lines.solve import best_by_search
 from optim.table_builder import Case, candidates, reach_heads
 
 _NO_RULES = {"max_capital": math.inf, "max_sizes": None, "max_pipes": None, "min_length": 0.0}
@@ -47,7 +47,7 @@ def nearest_miss(problem: LineProblem, effort: Effort) -> LineAppraisal:
         nearest = min(nearest, spread, key=lambda miss: _shortfalls(problem, miss))
     if nearest.feasible or (sound and (problem.sites or not problem.line.limits.shut_in)):
         for relaxed in _relaxations(problem):
-            if best := solve_by_search(relaxed, effort).best:
+            if best := best_by_search(relaxed, effort):
                 return appraise(problem, best.design)
         for ruled in (problem, unruled) if problem.rules.min_length else (problem,):
             if fewest := _with_more_boosters(ruled, effort):
@@ -62,7 +62,7 @@ def _with_more_boosters(problem: LineProblem, effort: Effort) -> Design | None:
     dearest = max(price.capital for price in problem.prices.values()) * problem.line.route.length
     freed = problem.weighing(0).with_rules(max_stations=sys.maxsize, max_sizes=None, max_pipes=None)
     freed = replace(freed, station=StationPrice(fixed=100 * dearest * problem.rules.lines + 1))
-    best = solve_by_search(freed, replace(effort, gap=0.01)).best
+    best = best_by_search(freed, replace(effort, gap=0.01))
     return best.design if best else None
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from hydraulics.pipe import Design
 from optim.appraisal import appraise
@@ -11,6 +12,7 @@ from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.lines.pump_control import solve_driven
 from optim.milp.solve import can_state, solve_milp
 from optim.problem import MONEY_TOLERANCE
+from optim.proof import checked
 from optim.search.variety_limits import search_within_variety
 
 _WORTH_A_MILP = 20_000  # reaches x pipes; beyond it HiGHS does not improve on the search in any time that one waits
@@ -32,6 +34,11 @@ def solve_by_search(problem: LineProblem, effort: Effort, starts: Sequence[Desig
     if problem.sites:
         return _weighed(problem, effort, starts, uncapped.best).improved(bound=uncapped.bound)
     return search_within_variety(problem, effort, starts).improved(bound=uncapped.bound)
+
+
+def best_by_search(problem: LineProblem, effort: Effort) -> LineAppraisal | None:
+    """Return the best design that the search finds, for a caller that has no use for its bound."""
+    return checked(problem, partial(solve_by_search, problem, effort)).best
 
 
 def _weighed(problem: LineProblem, effort: Effort, starts: Sequence[Design], dear: LineAppraisal) -> LineProof:

@@ -7,7 +7,7 @@ from hydraulics.pipe import Design
 from optim.appraisal import appraise
 from optim.candidate_table import Table
 from optim.effort import Effort
-from optim.line_problem import LineProblem, LineProof
+from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.solver_process import apart
 from optim.table_builder import build_table, open_table
 
@@ -37,32 +37,23 @@ def write_model(problem: LineProblem, path: Path) -> bool:
 
 def solve_in_process(effort: Effort, problem: LineProblem, start: Design | None) -> LineProof:
     """As `solve_milp`, but trusting HiGHS to keep the deadline."""
-    from optim.highs import SOLVER_TOLERANCE, run_highs
+    from optim.highs import solve_with_retries
     from optim.milp.formulation import build_line_model, chosen_design, rule_out, start_from
 
     table = _table(problem)
     if table is None:
         return LineProof(None, math.inf)
     model = build_line_model(problem, table)
-    solution = LineProof().improved(appraise(problem, start) if start else None)
-    presolve = True
-    for _ in range(_ATTEMPTS):
-        if solution.best:
-            start_from(model, table, solution.best.design)
-        outcome = run_highs(model, effort, warm=solution.best is not None, presolve=presolve)
-        found = appraise(problem, chosen_design(model, table)) if outcome.has_values else None
-        solution = solution.improved(found)
-        if found and not found.feasible:
-            rule_out(model)
-        elif outcome.bound <= solution.cost * (1 + SOLVER_TOLERANCE) and (found or not presolve):
-            return solution.improved(bound=outcome.bound * (1 + SOLVER_TOLERANCE * (not effort.gap)))
-        elif not presolve:
-            break
-        if effort.seconds_left <= 0:
-            break
-        # A design that fails, a bound above a design that works, or no design: presolve can cause each.
-        presolve = False
-    return solution
+
+    def start_with(best: LineAppraisal) -> bool:
+        start_from(model, table, best.design)
+        return True
+
+    def chosen(_: float) -> LineAppraisal:
+        return appraise(problem, chosen_design(model, table))
+
+    proof = LineProof().improved(appraise(problem, start) if start else None)
+    return solve_with_retries(model, effort, proof, start_with, chosen, lambda: rule_out(model), _ATTEMPTS)
 
 
 def _table(problem: LineProblem) -> Table | None:

@@ -1,14 +1,17 @@
 """The optimum of a tree and its rivals: each mix of materials, each size alone, whole links, and the least capital."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial, reduce
 
 from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.families import Family, Finding, Progress, families_of
+from optim.families import Family, Finding, Progress, families_of, without_suspect_bounds
 from optim.networks.problem import GateLimit, TreeAppraisal, TreeProblem, TreeProof
 from optim.networks.solve import balanced, solve_tree, tree_miss
 from optim.networks.table import tree_table
+from optim.proof import checked
 
 _OPTIMUM_SHARE, _GATES_SHARE = 0.7, 0.3  # of the time allowed
 _FAIR_SHARES = 2  # the most that one family may take of the time left
@@ -20,20 +23,26 @@ def solve_tree_families(
 ) -> tuple[list[Finding[TreeAppraisal]], GateLimit]:
     whole, *others = _families(problem) if rivals else _families(problem)[:1]
     progress("Finding the optimum", 0, len(others) + 1)
-    optimum = solve_tree(problem, effort.share(_OPTIMUM_SHARE if others or balances else 1))
+    optimum = checked(problem, partial(solve_tree, problem, effort.share(_OPTIMUM_SHARE if others or balances else 1)))
     free, proven = optimum.best if balances else None, True
     if free:
         problem, found, proven = balanced(problem, effort.share(_GATES_SHARE), free)
-        known = TreeProof().improved(appraise(problem, found.design), optimum.bound)
-        known = known.improved(appraise(problem, free.design))
-        optimum = solve_tree(problem, replace(effort.share(_OPTIMUM_SHARE), method="auto"), known)
+        starts = [appraise(problem, one.design) for one in (found, free)]
+        allowed = replace(effort.share(_OPTIMUM_SHARE), method="auto")
+        optimum = _continued(problem, allowed, _merged(problem, replace(optimum, best=None), starts))
     outcomes = [Finding(whole, optimum, tree_miss(problem, effort) if optimum.infeasible else None)]
     for done, family in enumerate(others):
         progress("Ranking the alternatives", done + 1, len(others) + 1)
         allowed = replace(effort.share(_FAIR_SHARES / (len(others) - done)), method="auto")
         outcomes.append(_solved(problem, family, outcomes, allowed))
-    for outcome in outcomes[1:]:  # a rival may be within the gap, and cheaper
-        optimum = optimum.improved(outcome.solution.best)
+    # A rival may be within the gap, and cheaper.
+    optimum = _merged(problem, optimum, [outcome.solution.best for outcome in outcomes[1:]])
+    outcomes = without_suspect_bounds([replace(outcomes[0], solution=optimum), *outcomes[1:]])
+    if (optimum := outcomes[0].solution).discarded and effort.method != "search":
+        from optim.networks.milp import solve_tree_milp  # Pyomo is slow to import
+
+        table, start = tree_table(problem, by_year=True), optimum.best.design if optimum.best else None
+        optimum = checked(problem, partial(solve_tree_milp, table, effort, start), optimum)
     return [replace(outcomes[0], solution=optimum), *outcomes[1:]], GateLimit(problem, free, proven)
 
 
@@ -60,22 +69,31 @@ def _solved(
         replace(problem.offering(family.pipes), split=problem.split and not family.whole_links),
         set(family.pipes),
     )
-    known = TreeProof()
-    for other in before:
-        best = other.solution.best
-        fits = best and all(pipe.existing or pipe in pipes for pipe in best.evaluation.layout.pipes)
-        known = known.improved(
-            best if fits and best and (offer.split or best.evaluation.layout.end.min() == 1) else None
-        )
-        if not (other.family.whole_links or other.family.leanest) and pipes <= set(other.family.pipes):
-            known = known.improved(bound=other.solution.bound)
+    designs = (other.solution.best for other in before if other.solution.best)
+    own = (one for one in designs if all(pipe.existing or pipe in pipes for pipe in one.evaluation.layout.pipes))
+    wider = (o for o in before if not (o.family.whole_links or o.family.leanest) and pipes <= set(o.family.pipes))
+    bound = max((other.solution.bound for other in wider), default=0.0)
+    if family.size and not tree_table(offer).possible:
+        bound = math.inf
+    known = _merged(
+        offer, TreeProof(bound=bound), [o for o in own if offer.split or o.evaluation.layout.end.min() == 1]
+    )
     if family.leanest and known.best:
         lean = offer.with_running_weight(0.0)
-        found = solve_tree(lean, effort, TreeProof(appraise(lean, known.best.design))).best
-        true = appraise(problem, found.design) if found else known.best
-        return Finding(family, TreeProof(true, true.costs.life_cycle))
-    if family.size and not tree_table(offer).possible:
-        known = known.improved(bound=math.inf)
-    solution = solve_tree(offer, effort, known) if effort.seconds_left > 0 and not known.infeasible else known
+        found = _continued(lean, effort, TreeProof(appraise(lean, known.best.design)))
+        true = appraise(problem, found.best.design) if found.best else known.best
+        return Finding(family, TreeProof(true, true.costs.life_cycle, found.discarded))
+    solution = _continued(offer, effort, known) if effort.seconds_left > 0 and not known.infeasible else known
     explain = solution.infeasible and before[0].solution.best and effort.seconds_left > 0
     return Finding(family, solution, tree_miss(offer, effort) if explain else None)
+
+
+def _merged(problem: TreeProblem, proof: TreeProof, designs: Sequence[TreeAppraisal | None]) -> TreeProof:
+    """Return the proof with the cheapest of these designs, and with no bound if one of them contradicts it."""
+    best = reduce(TreeProof.improved, designs, TreeProof(proof.best)).best
+    return checked(problem, partial(proof.improved, best), replace(proof, bound=0.0))
+
+
+def _continued(problem: TreeProblem, effort: Effort, known: TreeProof) -> TreeProof:
+    """Solve a tree, starting from what is known, and discard a bound that proves wrong."""
+    return checked(problem, partial(solve_tree, problem, effort, known), replace(known, bound=0.0))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from hydraulics.networks.network import TreeDesign
 from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.highs import SOLVER_TOLERANCE, run_highs
+from optim.highs import SOLVER_TOLERANCE, run_highs, solve_with_retries
 from optim.networks import formulation
 from optim.networks.problem import TreeAppraisal, TreeProof
 from optim.networks.search import Prices
@@ -34,29 +35,21 @@ def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) 
 
 
 def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None) -> TreeProof:
-    built, presolve = formulation.tree_programme(table), True
-    solution = TreeProof().improved(appraise(table.problem, start) if start else None)
-    for _ in range(_ATTEMPTS):
-        held = solution.best is not None and np.isfinite(table.cost[table.shares(solution.best.design) > 0]).all()
-        if solution.best and held:
-            formulation.start_from(built, solution.best.design)
-        outcome = run_highs(built.model, effort, warm=bool(held), presolve=presolve)
-        found = _rounded(built, outcome.bound, effort) if outcome.has_values else None
-        solution = solution.improved(found)
-        believable = not held or outcome.bound <= solution.cost * (1 + SOLVER_TOLERANCE)
-        if found and not found.feasible and not table.problem.split:
-            formulation.rule_out(built)
-        elif believable and ((found and found.feasible) or not presolve):
-            return solution.improved(bound=outcome.bound * (1 + SOLVER_TOLERANCE * (not effort.gap)))
-        elif not presolve:
-            break
-        if effort.seconds_left <= 0:
-            break
-        presolve = False  # it can cause a design that fails, a bound above one that works, or no design
-    return solution
+    built = formulation.tree_programme(table)
+
+    def start_with(best: TreeAppraisal) -> bool:
+        if allowed := bool(np.isfinite(table.cost[table.shares(best.design) > 0]).all()):
+            formulation.start_from(built, best.design)
+        return allowed
+
+    proof = TreeProof().improved(appraise(table.problem, start) if start else None)
+    rule_out = None if table.problem.split else partial(formulation.rule_out, built)
+    return solve_with_retries(
+        built.model, effort, proof, start_with, partial(_rounded, built, effort), rule_out, _ATTEMPTS
+    )
 
 
-def _rounded(built: formulation.Programme, bound: float, effort: Effort) -> TreeAppraisal:
+def _rounded(built: formulation.Programme, effort: Effort, bound: float) -> TreeAppraisal:
     for to in _ROUNDINGS if built.table.problem.split else (0.0,):
         found = appraise(built.table.problem, formulation.chosen_design(built, to))
         if found.feasible and bound >= effort.target(found.costs.life_cycle):

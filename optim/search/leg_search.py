@@ -52,7 +52,7 @@ class _Search:
         self._problem, self._effort, self._cutoff = problem, effort, cutoff
         self.solution = LineProof()
         self._offered: set[Design] = set()
-        self._outside = math.inf  # a design that costs this or more may lie outside the windows of head
+        self._outside = math.inf  # a design that costs this or more may have been cut off; never the one in hand
 
     @property
     def _done(self) -> bool:
@@ -155,11 +155,12 @@ class _Search:
         return walk.overflowed
 
     def _narrowed(self, windows: list[Window], guides: list[Guide]) -> list[Window]:
-        self._outside = min(self.solution.cost, self._cutoff)
+        ceiling = min(self.solution.cost, self._cutoff)
+        self._outside = self._cutoff if self._cutoff < self.solution.cost else math.inf
         narrowed = []
         for case, window in enumerate(windows):
             guide = max((one for one in guides if one.cost_to_go.case == case), key=lambda one: one.bound)
-            narrowed.append(window.within(guide.cost_to_go.window(self._outside + guide.refund, self._effort)))
+            narrowed.append(window.within(guide.cost_to_go.window(ceiling + guide.refund, self._effort)))
         return narrowed
 
 

@@ -19,6 +19,7 @@ from optim.candidate_table import Table
 from optim.effort import Effort
 from optim.jit import compiled
 from optim.line_problem import LineProblem, LineProof
+from optim.proof import BoundError
 from optim.search.cost_to_go import first_width
 from optim.search.leg_bounds import LegBounds
 from optim.search.leg_search import search
@@ -220,7 +221,11 @@ class _Layouts:
         problem = self._problem.leg(float(self._places[leg.start]), float(self._places[leg.end]), leg.station)
         tank, effort = self._fixed[_TANK] * (leg.kind == _TANK), self._effort
         effort = replace(effort, gap=effort.gap / 2, labels=labels)
-        solution = search(problem, effort, cutoff=cutoff - tank)
+        try:
+            solution = search(problem, effort, cutoff=cutoff - tank)
+        except BoundError as error:
+            error.design = self.solution.best.design if self.solution.best else None  # the leg's is only a part
+            raise
         self._bounds[leg.at] = max(self._bounds[leg.at], solution.bound + tank)
         if labels or solution.settled(effort):
             self._solved[leg] = solution

@@ -4,14 +4,17 @@ import math
 import numbers
 import time
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Generic, get_args
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Generic, cast, get_args
 
 from hydraulics.pipe import Design
+from optim.appraisal import appraise
 from optim.effort import Effort, Method
-from optim.families import Family, Finding
-from optim.proof import V
+from optim.families import Family, Finding, without_suspect_bounds
+from optim.problem import AnyProblem
+from optim.proof import V, checked
 from studies.errors import Fault, StudyError, quoted
 from studies.language.phrases import listed, say
 from studies.results.result import Status
@@ -37,6 +40,7 @@ class Ranking(Generic[V]):
 
 
 def ranking_of(
+    problem: AnyProblem,
     outcomes: list[Finding[V]],
     given: list[Entry[V]],
     effort: Effort,
@@ -58,10 +62,30 @@ def ranking_of(
             )
         )
     cost = entries[0].appraisal.costs.life_cycle
-    bound = min(outcomes[0].solution.bound, cost)
+    outcomes = _checked_against(problem, outcomes, [entry.appraisal for entry in entries])
+    bound = min(outcomes[0].solution.bound, cost)  # a given design that the engines could not choose may be cheaper
     proven: Status = "optimal" if bound >= effort.target(cost) else "feasible"
     status = proven if entries[0].appraisal.feasible else "infeasible"
     return Ranking(outcomes, entries, status, bound, (cost - bound) / cost if cost else 0.0)
+
+
+def _checked_against(problem: AnyProblem, outcomes: list[Finding[V]], ranked: Sequence[V]) -> list[Finding[V]]:
+    """Check the optimum's bound against every ranked design that it covers, the engineer's own included.
+
+    After a bound is discarded, two are still proven: any that HiGHS gave in its place, and the cost of the whole
+    length in the cheapest pipe.
+    """
+    proof = outcomes[0].solution
+    cheaper = [one for one in ranked if one.feasible and one.costs.life_cycle < proof.bound]
+    for design in (one.design for one in cheaper if problem.can_choose(one.design)):
+        tried = checked(problem, partial(proof.improved, cast(V, appraise(problem, design))))
+        proof = proof if tried.bound else replace(proof, bound=0.0, discarded=True)
+    outcomes = [replace(outcomes[0], solution=proof), *outcomes[1:]]
+    if not any(outcome.solution.discarded for outcome in outcomes):
+        return outcomes
+    floor = min((problem.pipe_costs(pipe, problem.new_length).life_cycle for pipe in problem.pipes), default=0.0)
+    floor *= min([1.0, *(zone.install_factor for zone in problem.zones)])
+    return without_suspect_bounds(outcomes, max(floor, proof.bound if proof.discarded else 0.0))
 
 
 def effort_of(gap: float, time_limit: float | None, method: str) -> Effort:

@@ -51,7 +51,7 @@ class LineSystem:
             self._require_programme()
         outcomes = solve_families(study.problem, effort, progress, rivals)
         given = [Entry(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
-        return ranking_of(outcomes, given, effort, self._design_name)
+        return ranking_of(study.problem, outcomes, given, effort, self._design_name)
 
     def check(self, ranking: Ranking[LineAppraisal], effort: Effort) -> Result:
         return line_result(self.study, ranking, effort)

@@ -49,7 +49,7 @@ class TreeSystem:
         study = self.study
         outcomes, limit = solve_tree_families(study.problem, study.balances, effort, progress, rivals)
         given = [Entry(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
-        ranking = ranking_of(outcomes, given, effort, self._design_name, every_miss=False)
+        ranking = ranking_of(limit.problem, outcomes, given, effort, self._design_name, every_miss=False)
         return TreeRanking(**vars(ranking), gate_limit=limit)
 
     def check(self, ranking: Ranking[TreeAppraisal], effort: Effort) -> Result:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from optim.families import Progress
+from studies.common.findings.ranked import DISCARDED_BOUND
 from studies.common.ranking import effort_of
 from studies.common.study import Study
 from studies.errors import Fault, StudyError, quoted
@@ -129,6 +130,8 @@ def _failures(trials: Trials) -> Iterator[str]:
 
 
 def _unproven(trials: Trials) -> Iterator[str]:
+    if any(pair and pair[1].get("discarded") for pair in trials.asked.values()):
+        yield joined((say("In one trial or more"), DISCARDED_BOUND), ": ")
     gaps = [pair[1].get("gap", 0) for pair in trials.asked.values() if pair and pair[1]["status"] == "feasible"]
     if gaps:
         yield say(

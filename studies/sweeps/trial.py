@@ -53,6 +53,7 @@ class Outcome(TypedDict):
     message: NotRequired[str]
     best: NotRequired[Found]
     gap: NotRequired[float]
+    discarded: NotRequired[bool]  # whether a wrong lower bound was discarded
     rivals: NotRequired[list[Found]]
     kept: NotRequired[Kept]
     at: NotRequired[float]  # the value chosen between two
@@ -124,6 +125,7 @@ def _solved(job: Job, studies: Sequence[Study], request: Request) -> Outcome:
     return Outcome(
         status="optimal" if all(ranking.status == "optimal" for ranking in rankings) else "feasible",
         best=found(firsts),
+        discarded=any(ranking.outcomes[0].solution.discarded for ranking in rankings),
         gap=(cost - sum(ranking.bound for ranking in rankings)) / cost if cost else 0.0,
         rivals=sorted(others, key=lambda one: one["cost"])[:rivals],
     )

@@ -37,7 +37,8 @@ class Trials:
             self.progress(doing, done, len(keys))
         outcomes = [self._opened(self._outcomes[key]) for key in keys]
         for key, request, outcome in zip(keys, requests, outcomes, strict=True):
-            self.asked[key] = None if outcome["status"] in ("optimal", "infeasible") else (request, outcome)
+            settled = outcome["status"] in ("optimal", "infeasible") and not outcome.get("discarded")
+            self.asked[key] = None if settled else (request, outcome)
         return outcomes
 
     def _opened(self, text: str) -> Outcome:

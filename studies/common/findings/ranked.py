@@ -14,6 +14,12 @@ from studies.language.phrases import counted, joined, listed, say
 from studies.results import result
 from studies.results.cost_fields import RUNNING_LABELS, Costs, TonneKmCosts
 
+DISCARDED_BOUND = say(
+    "A lower bound was higher than the cost of a feasible design, so it was discarded. This is a defect in pipeworth: "
+    "please report it with the study. The design meets its limits and its costs are correct, but a cheaper design may "
+    "exist. The gap that is shown rests on a separate bound."
+)
+
 
 def _families(study: Study, ranking: Ranking[V]) -> tuple[result.Family, ...]:
     ranks = {family: number for number, entry in enumerate(ranking.entries, 1) for family in entry.families}
@@ -40,6 +46,9 @@ def _families(study: Study, ranking: Ranking[V]) -> tuple[result.Family, ...]:
 def unproven(ranking: Ranking[V], effort: Effort, remedy: str) -> Iterator[str]:
     """What the ranking of a feasible study falls short of."""
     outcomes = ranking.outcomes
+    if outcomes[0].solution.discarded:
+        yield DISCARDED_BOUND
+        remedy = ""
     if ranking.status == "feasible":
         proven = say(
             "The design is proven only to {gap:%}, and not to the {asked:%} asked for.",

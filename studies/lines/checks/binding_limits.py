@@ -10,7 +10,7 @@ from hydraulics.pipe import Design, Pipe, merged
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal, LineProblem
-from optim.lines.solve import solve_by_search
+from optim.lines.solve import best_by_search
 from optim.problem import stock_of
 from studies.common.naming import kpa, pipe_name
 from studies.language.phrases import say, stretch
@@ -55,7 +55,8 @@ def _rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Iterator[Bi
     if problem.rules.max_capital < math.inf:
         lifted["max_capital"] = math.inf
     for name, value in lifted.items():
-        saving = best.costs.life_cycle - solve_by_search(problem.with_rules(**{name: value}), effort).cost
+        freed = best_by_search(problem.with_rules(**{name: value}), effort)
+        saving = best.costs.life_cycle - (freed or best).costs.life_cycle
         if saving > max(effort.gap * best.costs.life_cycle, 0.5):
             facts = {"key": f"design.{name}", "saving": saving, "money": study.currency}
             yield Binding(name, None, say("Without {key}, the line would cost {saving:whole} {money} less.", **facts))
