@@ -80,10 +80,10 @@ def __getattr__(name: str) -> Any:
 
 @cache
 def _require_own_packages() -> None:
-    """Their names are common ones, which a user's script may well have."""
+    """Raise ImportError if a user's file would be imported in place of one of our packages, whose names are common."""
     for package in ("studies", "optim", "hydraulics", "costdata"):
-        origin = getattr(find_spec(package), "origin", None)
-        if origin and Path(origin).resolve().parent.parent != Path(__file__).resolve().parent.parent:
+        origin, own = getattr(find_spec(package), "origin", None), Path(__file__).parents[1] / package / "__init__.py"
+        if origin and Path(origin).resolve() != own.resolve():
             raise ImportError(f'{origin} hides pipeworth\'s own package "{package}". Rename it.')
 
 

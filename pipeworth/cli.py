@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pipeworth import __version__, defaults
+from pipeworth import __version__, _require_own_packages, defaults
 
 FAILED, BAD_INPUT, INFEASIBLE = 1, 2, 3
 
@@ -280,6 +280,10 @@ def main() -> None:
     # Most objects are made by imports and live to the end, so hunting for cycles among them only takes time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    try:
+        _require_own_packages()
+    except ImportError as error:
+        sys.exit(str(error))
     from studies.errors import StudyError
 
     for stream in sys.stdout, sys.stderr:

@@ -1,11 +1,15 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from pytest import approx
 from small_study import document
+
+import pipeworth
 
 
 @pytest.fixture
@@ -124,3 +128,28 @@ def test_budget_and_prices_go_round_from_a_blank_book_to_a_priced_bill(command, 
     assert budget["total"] == approx(2 * sum(line["quantity"] for line in budget["lines"]))
     refused = command("budget", small, "--alternative", "9")
     assert refused.returncode == 2 and "is not a rank from 1 to 1" in refused.stderr
+
+
+@pytest.mark.parametrize("hiding", ["hydraulics.py", "studies.py", "optim/__init__.py"])
+def test_a_users_module_that_hides_one_of_ours_is_named_by_the_command(command, tmp_path, hiding):
+    (tmp_path / hiding).parent.mkdir(exist_ok=True)
+    (tmp_path / hiding).write_text("")
+    done = command("run", "--example", "starter")
+    assert done.returncode == 1 and done.stderr.startswith(f"{tmp_path / hiding} hides pipeworth's own package")
+
+
+def test_a_script_in_a_folder_of_the_clone_that_hides_a_package_is_named(tmp_path):
+    """Such a script lies as deep in the clone as the package's own __init__.py does."""
+    shutil.copytree(Path(pipeworth.__file__).parent, tmp_path / "pipeworth")
+    for package in "studies", "optim", "hydraulics", "costdata", "my-line":
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").write_text("")
+    script = tmp_path / "my-line/hydraulics.py"
+    script.write_text("import pipeworth\npipeworth.load\n")
+    done = subprocess.run([sys.executable, script], env={"PYTHONPATH": str(tmp_path)}, capture_output=True, text=True)
+    assert f'{script} hides pipeworth\'s own package "hydraulics"' in done.stderr
+
+
+def test_a_folder_of_studies_hides_nothing(command, tmp_path):
+    (tmp_path / "studies").mkdir()
+    assert command("new", "studies/first").returncode == 0
