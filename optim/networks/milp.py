@@ -76,7 +76,7 @@ def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Prices]:
     sizing = {table.cases[n]: abs(outcome.duals.get(id(row), 0.0)) for n, row in model.sizes_the_station.items()}
     station = {case: worth / sum(sizing.values()) for case, worth in sizing.items() if worth}
     solution = TreeProof().improved(appraise(table.problem, table.design(widest)))
-    return solution.improved(bound=outcome.bound * (1 - SOLVER_TOLERANCE)), Prices(needs, station)
+    return table.improved(solution, bound=outcome.bound * (1 - SOLVER_TOLERANCE)), Prices(needs, station)
 
 
 def fewest_gates(table: TreeTable, effort: Effort, start: TreeAppraisal) -> tuple[TreeAppraisal, bool]:

@@ -48,10 +48,10 @@ def search_tree(
     try:
         while True:
             bound, start = search.inward(most)
-            solution = solution.improved(bound=bound)
+            solution = table.improved(solution, bound=bound)
             options, value = search.dive(start) if bound < solution.cost else (None, bound)
             if options:
-                solution = solution.improved(appraise(table.problem, table.design(options)))
+                solution = table.improved(solution, appraise(table.problem, table.design(options)))
             if solution.settled(effort):
                 break
             held = search.held

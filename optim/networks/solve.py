@@ -6,19 +6,17 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 import numpy as np
 
 from hydraulics.constants import BoolArray
-from hydraulics.networks.network import TreeDesign
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
 from optim.networks.search import Prices, search_tree
-from optim.networks.table import Case, TreeTable, tree_table
+from optim.networks.table import TreeTable, tree_table
 from optim.problem import size_of
-from optim.proof import BoundError, checked
+from optim.proof import checked
 
 _SEARCH_SHARE = 0.5  # of the time allowed
 _MAIN_CASES = 3
@@ -113,7 +111,7 @@ def _under_one_head(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
         low, high, inner = (low, right, left) if cost(left) < cost(right) else (left, high, right)
     held, solution, prices = tried[inner]
     for main in (case for case in held.cases if case.checked and held.possible and solution.bound):
-        solution = _restricted_search(held, main, prices, effort, solution)
+        solution = search_tree(held, main, prices, effort, solution)[0]
     return solution.best
 
 
@@ -129,18 +127,8 @@ def _grouped(table: TreeTable, effort: Effort, solution: TreeProof) -> TreeProof
         widest = max((new[link] for link in own if link in new), key=lambda pipe: pipe.bore, default=None)
         alike = [widest is not None and size_of(pipe) == size_of(widest) for pipe in problem.pipes]
         allowed[problem.network.tree.far[list(own)]] &= np.array([*alike, True])
-    held = table.only(allowed)
-    return solution.improved(
-        _restricted_search(held, main, Prices(), effort, TreeProof()).best if held.possible else None
-    )
-
-
-def _restricted_search(table: TreeTable, main: Case, prices: Prices, effort: Effort, known: TreeProof) -> TreeProof:
-    """Search a table that was restricted only to find a design. A dive may leave the restriction and beat its bound."""
-    try:
-        return search_tree(table, main, prices, effort, known)[0]
-    except BoundError as error:
-        return TreeProof(appraise(table.problem, cast(TreeDesign, error.design)))
+    held = replace(table.only(allowed), restricted=True)
+    return solution.improved(search_tree(held, main, Prices(), effort, TreeProof())[0].best if held.possible else None)
 
 
 def balanced(problem: TreeProblem, effort: Effort, cheapest: TreeAppraisal) -> tuple[TreeProblem, TreeAppraisal, bool]:

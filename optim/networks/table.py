@@ -17,7 +17,7 @@ from hydraulics.networks.evaluator import too_fast, too_slow, too_steep
 from hydraulics.networks.link_flow import Bores, passing, share_beside, surge, wave_speeds
 from hydraulics.networks.network import TOLERANCE, LinkSection, Network, TreeDesign, TreeDuty
 from hydraulics.pipe import Pipe
-from optim.networks.problem import TreeProblem
+from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,7 @@ class TreeTable:
     fixed: float  # what no choice changes, but for the station's price by power
     per_watt: float  # of the station, over the life
     averaged: bool  # whether the years of an ageing tree are one case, which can only lower the cost
+    restricted: bool = False  # whether it was cut down only to find a design, so that its bounds do not cover every one
 
     @property
     def possible(self) -> bool:
@@ -51,6 +52,12 @@ class TreeTable:
 
     def only(self, allowed: BoolArray) -> "TreeTable":
         return replace(self, cost=np.where(allowed, self.cost, np.inf))
+
+    def improved(self, proof: TreeProof, found: TreeAppraisal | None = None, bound: float = 0.0) -> TreeProof:
+        """Return `proof.improved`. A design from a restricted table may leave the restriction, and beat its bound."""
+        if self.restricted:
+            bound, proof = max(proof.bound, bound), TreeProof(proof.best).improved(found)
+        return proof.improved(found, min(bound, proof.cost) if self.restricted else bound)
 
     def frugal(self) -> "TreeTable":
         """Without most of the options that cost more than another and lose more in every case."""
@@ -68,7 +75,7 @@ class TreeTable:
         network = self.problem.network
         lowest = np.minimum(network.height, network.height[network.tree.parent])
         cases = tuple(replace(case, top=min(case.top, top)) if case.checked else case for case in self.cases)
-        return replace(self.only(self.holds >= (top - lowest)[:, None]), cases=cases)
+        return replace(self.only(self.holds >= (top - lowest)[:, None]), cases=cases, restricted=True)
 
     def idle_power(self, case: Case) -> float:
         """That the mover is sized for in a case, with no lift."""

@@ -152,3 +152,9 @@ def test_rounding_is_no_defect_and_a_false_claim_of_infeasibility_is():
     assert Proof(best).improved(bound=best.costs.life_cycle * (1 + 1e-9)).bound == best.costs.life_cycle
     with pytest.raises(BoundError):
         Proof(None, math.inf).improved(best)
+
+
+def test_a_bound_on_a_table_that_was_restricted_to_find_a_design_raises_no_false_alarm():
+    """In this tree a second duty overloads the search's designs, and one found under a cap on head exceeds the cap."""
+    study, optimum = tree_case(2024)
+    assert pipeworth.run(study, gap=0).best.life_cycle_cost == approx(optimum)
