@@ -13,7 +13,7 @@ _ZERO_CELSIUS = 273.15
 
 
 @dataclass(frozen=True)
-class Row:
+class CatalogueRow:
     size: str
     od: float
     wall: float
@@ -27,7 +27,7 @@ class Row:
 class Grade:
     name: str
     title: str
-    rows: tuple[Row, ...]
+    rows: tuple[CatalogueRow, ...]
     density: float
     roughness: float
     hazen_williams: float
@@ -68,11 +68,11 @@ def grade_names() -> dict[str, str]:
 
 def find_grade(name: str) -> Grade | None:
     """The grade of this name or alias, whatever its case, spaces and punctuation."""
-    known = {_plain(alias): grade for alias, grade in grade_names().items()}
-    return _grade(known[_plain(name)]) if _plain(name) in known else None
+    known = {_normalised(alias): grade for alias, grade in grade_names().items()}
+    return _grade(known[_normalised(name)]) if _normalised(name) in known else None
 
 
-def _plain(name: str) -> str:
+def _normalised(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
@@ -100,8 +100,8 @@ def _grade(name: str) -> Grade:
     )
 
 
-def _row(cells: dict[str, str]) -> Row:
-    return Row(
+def _row(cells: dict[str, str]) -> CatalogueRow:
+    return CatalogueRow(
         size=cells["size"],
         od=float(cells["od_mm"]) / 1000,
         wall=float(cells["wall_mm"]) / 1000,

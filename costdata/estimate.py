@@ -50,30 +50,31 @@ def unit_price(price: float) -> float:
     >>> unit_price(19.783), unit_price(23.28311), unit_price(0.123456)
     (19.783, 23.28, 0.1235)
     """
-    if _typeable(price):
+    if _is_round(price):
         return round(price, 4)
-    if _typeable(price * _FOOT):
+    if _is_round(price * _FOOT):
         return round(price * _FOOT, 4) / _FOOT
     return cents(price) if abs(price) >= 10 else float(f"{price:.4g}")
 
 
-def quantity(amount: float) -> float:
+def bill_quantity(amount: float) -> float:
     """As a bill shows it. One that could have been typed is kept, and any other goes to two decimals.
 
-    >>> quantity(3 * 12.192), quantity(100 / 3)
+    >>> bill_quantity(3 * 12.192), bill_quantity(100 / 3)
     (36.576, 33.33)
     """
-    return round(amount, 4 if _typeable(amount) else 2)
+    return round(amount, 4 if _is_round(amount) else 2)
 
 
-def _typeable(figure: float) -> bool:
+def _is_round(figure: float) -> bool:
     return abs(round(figure, 4) - figure) <= 1e-13 * abs(figure)
 
 
-def added_on(parts: Mapping[str, float], add_ons: Sequence[AddOn]) -> list[tuple[float | None, float]]:
+def add_on_amounts(parts: Mapping[str, float], add_ons: Sequence[AddOn]) -> list[tuple[float | None, float]]:
     """The base and the amount of each add-on. "subtotal" is the direct cost and every add-on above.
 
-    >>> added_on({"supply": 900, "installation": 100}, [AddOn("a", 0.1, ("direct",)), AddOn("b", 0.5, ("subtotal",))])
+    >>> add_ons = [AddOn("a", 0.1, ("direct",)), AddOn("b", 0.5, ("subtotal",))]
+    >>> add_on_amounts({"supply": 900, "installation": 100}, add_ons)
     [(1000.0, 100.0), (1100.0, 550.0)]
     """
     known = dict(parts) | dict.fromkeys(("direct", "subtotal"), total(parts.values()))

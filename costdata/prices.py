@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-Basis = Literal["quote", "study", "price book", "price book, extrapolated"]  # best first; the book is the built-in one
+PriceBasis = Literal[
+    "quote", "study", "price book", "price book, extrapolated"
+]  # best first; the book is the built-in one
 
 
 @dataclass(frozen=True)
-class Source:
+class PriceSource:
     words: str = ""  # empty for the study's own price
     date: str | None = None
     quoted: bool = False
@@ -21,10 +23,10 @@ class PipePrice:
     install: float = 0.0
     flanges: float = 0.0
     upkeep: float = 0.0  # each year
-    basis: Basis = "study"  # of its weakest part
+    basis: PriceBasis = "study"  # of its weakest part
     flange_spacing: float | None = None
-    supply_source: Source = field(default=Source(), compare=False)
-    install_source: Source = field(default=Source(), compare=False)
+    supply_source: PriceSource = field(default=PriceSource(), compare=False)
+    install_source: PriceSource = field(default=PriceSource(), compare=False)
 
     @property
     def capital(self) -> float:

@@ -27,7 +27,7 @@ def air(pressure: float, temperature: float) -> Liquid:
     return Liquid(pressure / (GAS_CONSTANT * temperature), viscosity, None, HEAT_RATIO * pressure)
 
 
-def compression(pressure: Pressure, temperature: float) -> Pressure:
+def compression_ratio(pressure: Pressure, temperature: float) -> Pressure:
     """The cubic metres of free air in one at this pressure and temperature."""
     return pressure * (REFERENCE_TEMPERATURE / temperature / FREE_AIR_PRESSURE)
 

@@ -20,18 +20,18 @@ def turning_points(elevation: Array, least_swing: float) -> tuple[list[int], lis
     for index, height in enumerate(heights):
         high, low = index if height > heights[high] else high, index if height < heights[low] else low
         if rising is not False and heights[high] - height >= least_swing:
-            crests += [high] * bool(rising)
+            crests += [high] if rising else []
             rising, low = False, index
         elif rising is not True and height - heights[low] >= least_swing:
-            dips += [low] * (rising is False)
+            dips += [low] if rising is False else []
             rising, high = True, index
     return crests, dips
 
 
-def with_spacing(places: list[float], start: float, end: float, spacing: float) -> list[float]:
+def intermediate_places(places: list[float], start: float, end: float, spacing: float) -> list[float]:
     """The places to add, evenly, so that no run from `start` to `end` is longer than `spacing`.
 
-    >>> with_spacing([500], 0, 2000, 600)
+    >>> intermediate_places([500], 0, 2000, 600)
     [1000.0, 1500.0]
     """
     ends = [start, *places, end]

@@ -81,18 +81,18 @@ def transition_reynolds(hedstrom: ArrayLike) -> Array:
 
 
 @dataclass(frozen=True)
-class Fit:
+class BinghamFit:
     yield_stress: float
     plastic_viscosity: float
     r_squared: float
     free_yield_stress: float  # the intercept before it was held at zero or above
 
 
-def fit_bingham(shear_rate: ArrayLike, stress: ArrayLike) -> Fit:
+def fit_bingham(shear_rate: ArrayLike, stress: ArrayLike) -> BinghamFit:
     """The least-squares line, or the one through the origin if that would give a negative yield stress."""
     rate, stress = np.asarray(shear_rate, dtype=float), np.asarray(stress, dtype=float)
     slope, intercept = np.polyfit(rate, stress, 1).tolist()
     if intercept < 0:
         slope = float(rate @ stress / (rate @ rate))
     misses, spread = stress - max(intercept, 0) - slope * rate, stress - stress.mean()
-    return Fit(max(intercept, 0.0), slope, float(1 - misses @ misses / (spread @ spread or 1)), intercept)
+    return BinghamFit(max(intercept, 0.0), slope, float(1 - misses @ misses / (spread @ spread or 1)), intercept)

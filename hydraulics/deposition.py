@@ -8,14 +8,14 @@ import numpy as np
 
 from hydraulics.constants import GRAVITY, Array
 from hydraulics.friction import darcy_factor
-from hydraulics.slurry import SANDY, Slurry, Validity
+from hydraulics.slurry import SAND_RANGE, Slurry, ValidRange
 
 _WORST_SLOPE, _WORST_SLOPE_RISE = math.radians(30), 1 / 3
 
 
 def oroskar_turian(slurry: Slurry, bore: Array, roughness: Array) -> Array:
     """The regression (1980): 1.85 b Cv^0.1536 (1 − Cv)^0.3564 (D/d)^0.378 (Db/ν)^0.09 X^0.3; b = √(gdR), X 0.96."""
-    share, size, speed = slurry.volume_fraction, slurry.solids.d50, _grain_speed(slurry)
+    share, size, speed = slurry.volume_fraction, slurry.solids.d50, _grain_velocity_scale(slurry)
     reynolds = bore * speed / slurry.carrier.kinematic_viscosity
     crowding = share**0.1536 * (1 - share) ** 0.3564
     return np.asarray(1.85 * speed * crowding * (bore / size) ** 0.378 * reynolds**0.09 * 0.96**0.3)
@@ -31,7 +31,7 @@ def oroskar_turian_theory(slurry: Slurry, bore: Array, roughness: Array) -> Arra
     best = 4 / 3 * slurry.relative_density * GRAVITY * size**3 / viscosity**2
     drag = 432 / best * (1 + 0.047 * best ** (2 / 3)) + 0.517 / (1 + 154 * best ** (-1 / 3))
     inertia = max(math.sqrt(best / drag) - 0.05, 0) ** 0.75
-    power, speed = (4.6289 + 0.41 * inertia) / (1 + 0.175 * inertia), _grain_speed(slurry)
+    power, speed = (4.6289 + 0.41 * inertia) / (1 + 0.175 * inertia), _grain_velocity_scale(slurry)
     work = 5 * share * (1 - share) ** (2 * power - 1) * bore / size / 0.9541
     return np.asarray(speed * work ** (8 / 15) * (bore * speed / viscosity) ** (1 / 15))
 
@@ -46,22 +46,22 @@ def wilson_nomograph(slurry: Slurry, bore: Array) -> Array:
 
 def wilson(slurry: Slurry, bore: Array, roughness: Array) -> Array:
     """The nomograph, but at most (0.018/f)^0.13 √(2gDR), with the carrier's f at that velocity."""
-    cap = _pipe_speed(slurry, bore)
+    cap = _pipe_velocity_scale(slurry, bore)
     for _ in range(2):
         factor = darcy_factor(cap * bore / slurry.carrier.kinematic_viscosity, roughness / bore)
-        cap = (0.018 / factor) ** 0.13 * _pipe_speed(slurry, bore)
+        cap = (0.018 / factor) ** 0.13 * _pipe_velocity_scale(slurry, bore)
     return np.asarray(np.minimum(wilson_nomograph(slurry, bore), cap))
 
 
 def durand(slurry: Slurry, bore: Array, roughness: Array) -> Array:
     """F_L √(2gDR). Unless it is given, F_L = 1.3 Cv^0.125 (1 − e^(−6.9 d)), with d in mm (Schiller and Herbich)."""
     fitted = 1.3 * slurry.volume_fraction**0.125 * (1 - math.exp(-6900 * slurry.solids.d50))
-    return np.asarray((slurry.models.durand_factor or fitted) * _pipe_speed(slurry, bore))
+    return np.asarray((slurry.models.durand_factor or fitted) * _pipe_velocity_scale(slurry, bore))
 
 
 def turian_hsu(slurry: Slurry, bore: Array, roughness: Array) -> Array:
     """Turian, Hsu and Ma (1987): 1.7951 √(2gDR) Cv^0.1087 (1 − Cv)^0.2501 (D √(gDR)/ν)^0.00179 (d/D)^0.06623."""
-    share, speed = slurry.volume_fraction, _pipe_speed(slurry, bore)
+    share, speed = slurry.volume_fraction, _pipe_velocity_scale(slurry, bore)
     reynolds = bore * speed / math.sqrt(2) / slurry.carrier.kinematic_viscosity
     crowding = share**0.1087 * (1 - share) ** 0.2501
     return np.asarray(1.7951 * speed * crowding * reynolds**0.00179 * (slurry.solids.d50 / bore) ** 0.06623)
@@ -76,19 +76,19 @@ def thomas(slurry: Slurry, bore: Array, roughness: Array) -> Array:
 @dataclass(frozen=True)
 class DepositionModel:
     velocity: Callable[[Slurry, Array, Array], Array]
-    ranges: tuple[Validity, ...]
+    ranges: tuple[ValidRange, ...]
 
 
-_UP_TO_HALF = Validity("concentration by volume", "%", 1, 50)
-_OROSKAR_TURIAN_DATA = (Validity("d50", "µm", 100, 2040), Validity("bore", "mm", 19, 315), _UP_TO_HALF)
+_UP_TO_HALF = ValidRange("concentration by volume", "%", 1, 50)
+_OROSKAR_TURIAN_DATA = (ValidRange("d50", "µm", 100, 2040), ValidRange("bore", "mm", 19, 315), _UP_TO_HALF)
 
 DEPOSITION_MODELS = {
     "oroskar-turian": DepositionModel(oroskar_turian, _OROSKAR_TURIAN_DATA),
     "oroskar-turian-theory": DepositionModel(oroskar_turian_theory, _OROSKAR_TURIAN_DATA),
-    "wilson": DepositionModel(wilson, (SANDY,)),
-    "durand": DepositionModel(durand, (SANDY, Validity("bore", "mm", 40, 700))),
-    "turian-hsu": DepositionModel(turian_hsu, (Validity("d50", "µm", 20, 19_000), _UP_TO_HALF)),
-    "thomas": DepositionModel(thomas, (Validity("d50", "µm", high=75),)),
+    "wilson": DepositionModel(wilson, (SAND_RANGE,)),
+    "durand": DepositionModel(durand, (SAND_RANGE, ValidRange("bore", "mm", 40, 700))),
+    "turian-hsu": DepositionModel(turian_hsu, (ValidRange("d50", "µm", 20, 19_000), _UP_TO_HALF)),
+    "thomas": DepositionModel(thomas, (ValidRange("d50", "µm", high=75),)),
 }
 
 
@@ -111,9 +111,9 @@ def slope_factor(slurry: Slurry, rise: Array) -> Array:
     return np.asarray(1 + _WORST_SLOPE_RISE * np.sin(angle / _WORST_SLOPE * np.pi / 2))
 
 
-def _grain_speed(slurry: Slurry) -> float:
+def _grain_velocity_scale(slurry: Slurry) -> float:
     return math.sqrt(GRAVITY * slurry.solids.d50 * slurry.relative_density)
 
 
-def _pipe_speed(slurry: Slurry, bore: Array) -> Array:
+def _pipe_velocity_scale(slurry: Slurry, bore: Array) -> Array:
     return np.asarray(np.sqrt(2 * GRAVITY * bore * slurry.relative_density))

@@ -6,7 +6,7 @@ from hydraulics.constants import ZERO_CELSIUS
 from hydraulics.liquids import Liquid
 
 _FOOT, _SHORT_TON, _GRAIN = 0.3048, 907.18474, 6.479891e-5
-BELT_DRAW = 0.77  # m³/s for each metre of width
+BELT_AIR_FLOW = 0.77  # m³/s for each metre of width
 HOOD_K = 0.22  # the highest of the published 0.16 to 0.22
 # K on the duct's own velocity pressure. An expansion regains, by the least of the published 0.42 to 0.52.
 DUCT_FITTINGS = {
@@ -23,7 +23,7 @@ CLOTH_LOADS = (0.05 * _GRAIN / _FOOT**3, 100 * _GRAIN / _FOOT**3)
 CLOTH_SIZES = (3e-6, 100e-6)
 
 
-def enclosure_draw(area: float, rate: float, drop: float, lump: float) -> float:
+def enclosure_air_flow(area: float, rate: float, drop: float, lump: float) -> float:
     """10 A (R S² / D)^(1/3) ft³/min, with the open area in ft², short tons an hour, and drop and lump in feet."""
     falling = rate * 3600 / _SHORT_TON * (drop / _FOOT) ** 2 / (lump / _FOOT)
     return 10 * area / _FOOT**2 * math.cbrt(falling) * _FOOT**3 / 60

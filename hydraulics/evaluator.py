@@ -9,8 +9,8 @@ from hydraulics.flow import flow_in
 from hydraulics.leg import DutyState, Evaluation, evaluate_leg
 from hydraulics.line import Line
 from hydraulics.pipe import Design
-from hydraulics.route import Points
-from hydraulics.slurry_velocities import window_of
+from hydraulics.route import CheckPoints
+from hydraulics.velocity_window import window_of
 
 
 def evaluate(line: Line, design: Design) -> Evaluation:
@@ -24,7 +24,7 @@ def evaluate(line: Line, design: Design) -> Evaluation:
     return Evaluation(
         line=line,
         design=design,
-        points=Points.joined([leg.points for leg in legs]),
+        points=CheckPoints.joined([leg.points for leg in legs]),
         duties=tuple(states[: len(line.duties)]),
         low_friction=tuple(states[len(line.duties) :]),
         shut_in_pressure=np.concatenate([leg.shut_in_pressure for leg in legs]),

@@ -18,7 +18,7 @@ import numpy as np
 
 from hydraulics.constants import INCH, Array
 
-Drag = tuple[float, float, float, float, float]
+LossTerms = tuple[float, float, float, float, float]
 LENGTH, PLAIN_K, TILT = 0, 1, 4  # terms that are used alone
 
 _FIXED_K = {"entrance": 0.5, "exit": 1.0}
@@ -45,7 +45,7 @@ FITTING_TYPES = (*_FIXED_K, *_DARBY_NAMES)
 @dataclass(frozen=True)
 class Fitting:
     at: float
-    drag: Drag
+    terms: LossTerms
 
     @classmethod
     def of(

@@ -11,11 +11,11 @@ from hydraulics.friction import hazen_williams_factor
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Pipe
 from hydraulics.slurry import Slurry
-from hydraulics.slurry_friction import Factors, Passage, slurry_factors
+from hydraulics.slurry_friction import Factors, FlowConditions, slurry_factors
 
 
 @dataclass(frozen=True, eq=False)
-class Flow:
+class PipeFlow:
     """Arrays whose last axis (before the drag's terms, in `unit_loss`) is the pipe."""
 
     velocity: Array
@@ -28,7 +28,7 @@ class Flow:
         return self.unit_loss[..., 0]
 
 
-def flow_in(line: Line, duty: Duty, pipes: Sequence[Pipe], yearly: bool = False) -> Flow:
+def flow_in(line: Line, duty: Duty, pipes: Sequence[Pipe], yearly: bool = False) -> PipeFlow:
     """The flow in aged pipes; with `yearly`, in each year of the life, along a first axis."""
     bore = _bores(duty, pipes)
     velocity = duty.velocity(bore)
@@ -37,41 +37,41 @@ def flow_in(line: Line, duty: Duty, pipes: Sequence[Pipe], yearly: bool = False)
     # A slurry's models iterate, and a run asks for the same few pipes hundreds of times.
     known = line.friction_memo.setdefault((duty, yearly), {})
     if new := [pipe for pipe in pipes if pipe not in known]:
-        passage = passage_of(duty, new, yearly_ageing(line.life, new) if yearly else np.ones(len(new)))
-        factors = np.broadcast_arrays(*_factors(line, duty, passage), passage.roughness)[:2]
+        conditions = flow_conditions(duty, new, yearly_ageing(line.life, new) if yearly else np.ones(len(new)))
+        factors = np.broadcast_arrays(*_friction_factors(line, duty, conditions), conditions.roughness)[:2]
         known.update(zip(new, np.transpose(factors), strict=True))
     level, upright = np.transpose([known[pipe] for pipe in pipes])
     unit_loss = unit_losses(level, upright, velocity_head, reynolds, bore)
-    return Flow(velocity, reynolds, level, unit_loss * (1 + line.friction_margin * (not duty.low_friction)))
+    return PipeFlow(velocity, reynolds, level, unit_loss * (1 + (0.0 if duty.low_friction else line.friction_margin)))
 
 
 def unit_losses_at(line: Line, duty: Duty, pipes: Sequence[Pipe], flows: Array, ageing: float) -> Array:
-    """[flow, pipe, term]: as a `Flow`'s, for the duty's fluid at other flows."""
-    passage = passage_of(duty, pipes, ageing)
-    passage = replace(passage, velocity=np.multiply.outer(flows / duty.flow, passage.velocity))
-    level, upright = _factors(line, duty, passage)
+    """[flow, pipe, term]: as a `PipeFlow`'s, for the duty's fluid at other flows."""
+    conditions = flow_conditions(duty, pipes, ageing)
+    conditions = replace(conditions, velocity=np.multiply.outer(flows / duty.flow, conditions.velocity))
+    level, upright = _friction_factors(line, duty, conditions)
     losses = unit_losses(
-        level, upright, passage.velocity**2 / (2 * GRAVITY), passage.reynolds(duty.fluid), passage.bore
+        level, upright, conditions.velocity**2 / (2 * GRAVITY), conditions.reynolds(duty.fluid), conditions.bore
     )
     return losses * (1 + line.friction_margin)
 
 
-def remember_friction(line: Line, pipes: Sequence[Pipe]) -> None:
+def cache_friction(line: Line, pipes: Sequence[Pipe]) -> None:
     """Work out all these pipes at once, which is far quicker than one by one as designs come to need them."""
     for duty in (*line.duties, *line.low_friction_duties):
         flow_in(line, duty, pipes)
-        if line.yearly_energy(duty, 1.0) and ages(pipes):
+        if line.yearly_energy(duty, 1.0) and any_ageing(pipes):
             flow_in(line, duty, pipes, yearly=True)
 
 
-def passage_of(duty: Duty, pipes: Sequence[Pipe], ageing: Array | float = 1.0) -> Passage:
+def flow_conditions(duty: Duty, pipes: Sequence[Pipe], ageing: Array | float = 1.0) -> FlowConditions:
     """The duty in pipes that are `ageing` of the way from new (0) to aged (1)."""
     bore = _bores(duty, pipes)
     roughness, coefficient = surfaces_at(pipes, ageing)
     if duty.low_friction:
         new, aged = surfaces_at(pipes, 0.0), surfaces_at(pipes, 1.0)
         roughness, coefficient = np.minimum(new[0], aged[0]), np.maximum(new[1], aged[1])
-    return Passage(duty.velocity(bore), bore, roughness, coefficient)
+    return FlowConditions(duty.velocity(bore), bore, roughness, coefficient)
 
 
 def surfaces_at(pipes: Sequence[Pipe], ageing: Array | float) -> tuple[Array, Array]:
@@ -80,7 +80,7 @@ def surfaces_at(pipes: Sequence[Pipe], ageing: Array | float) -> tuple[Array, Ar
     return new[0] + ageing * (aged[0] - new[0]), new[1] + ageing * (aged[1] - new[1])
 
 
-def ages(pipes: Sequence[Pipe]) -> bool:
+def any_ageing(pipes: Sequence[Pipe]) -> bool:
     """Whether any of these pipes has more or less friction as the years pass."""
     return any(new != aged for new, aged in map(_surfaces, pipes))
 
@@ -89,13 +89,13 @@ def _bores(duty: Duty, pipes: Sequence[Pipe]) -> Array:
     return np.array([pipe.worn_bore if duty.low_friction else pipe.bore for pipe in pipes])
 
 
-def _factors(line: Line, duty: Duty, passage: Passage) -> Factors:
+def _friction_factors(line: Line, duty: Duty, conditions: FlowConditions) -> Factors:
     if isinstance(duty.fluid, Slurry):
-        return slurry_factors(duty.fluid, passage, duty.fluid.models.friction, lowest=duty.low_friction)
+        return slurry_factors(duty.fluid, conditions, duty.fluid.models.friction, lowest=duty.low_friction)
     if line.friction_model == "hazen-williams":
-        factor = hazen_williams_factor(passage.velocity, passage.bore, passage.hazen_williams)
+        factor = hazen_williams_factor(conditions.velocity, conditions.bore, conditions.hazen_williams)
     else:
-        factor = passage.newtonian(duty.fluid)
+        factor = conditions.newtonian(duty.fluid)
     return factor, factor
 
 

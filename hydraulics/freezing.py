@@ -16,11 +16,11 @@ WATER_HEAT, SOLIDS_HEAT = 4190.0, 800.0  # J/kg·K; the second is assumed
 ICE_DENSITY, LATENT_HEAT = 920.0, 334e3  # as quoted for ISO 12241; unconfirmed
 _STILL_AIR, _RADIATION = 5.0, 4.0  # W/m²·K; assumed
 _PRANDTL, _GAS_CONSTANT = 0.71, 287.05
-THICKEST = 0.3
+MAX_INSULATION = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Exposure:
+class ColdPipe:
     bore: Array
     outside: Array  # diameter, under the insulation
     wall_resistance: Array  # K·m/W
@@ -33,7 +33,7 @@ class Exposure:
     insulation: float
     conductivity: float  # of the insulation
 
-    def insulated(self, thickness: float) -> "Exposure":
+    def insulated(self, thickness: float) -> "ColdPipe":
         return replace(self, insulation=thickness)
 
     @property
@@ -89,18 +89,18 @@ class Exposure:
         latent = share * ICE_DENSITY * math.pi / 4 * self.bore**2 * self.water_share * LATENT_HEAT
         return np.asarray(latent * self.resistance / (ZERO_CELSIUS - self.air))
 
-    def lasts(self, inlet: float, flow: float, lengths: Array, share: float) -> float:
+    def longest_stop(self, inlet: float, flow: float, lengths: Array, share: float) -> float:
         """The longest stop. None at all, if ice forms while it flows."""
         leaving = self.leaving(inlet, flow, lengths)
         return float(((self.cooling_time(leaving) + self.freezing_time(share)) * (leaving > ZERO_CELSIUS)).min())
 
     def least_insulation(self, inlet: float, flow: float, lengths: Array, share: float, outage: float) -> float | None:
-        """To the next millimetre; None if more than `THICKEST` is needed."""
+        """To the next millimetre; None if more than `MAX_INSULATION` is needed."""
 
         def serves(millimetres: int) -> bool:
-            return self.insulated(millimetres / 1000).lasts(inlet, flow, lengths, share) >= outage
+            return self.insulated(millimetres / 1000).longest_stop(inlet, flow, lengths, share) >= outage
 
-        low, high = -1, round(1000 * THICKEST)
+        low, high = -1, round(1000 * MAX_INSULATION)
         if not serves(high):
             return None
         while high - low > 1:

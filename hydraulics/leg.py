@@ -8,14 +8,14 @@ import numpy as np
 
 from hydraulics import violations
 from hydraulics.constants import GRAVITY, Array
-from hydraulics.flow import Flow, ages, flow_in
+from hydraulics.flow import PipeFlow, any_ageing, flow_in
 from hydraulics.limits import PIPE_LIMITS, Violation
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import ADJUSTABLE, Design
-from hydraulics.route import Points
+from hydraulics.route import CheckPoints
 from hydraulics.slurry import Slurry
-from hydraulics.slurry_velocities import Window, window_of
-from hydraulics.surge import surge_in, worst_surge
+from hydraulics.surge import surge_rise, worst_surge
+from hydraulics.velocity_window import VelocityWindow, window_of
 from hydraulics.violations import HEAD_TOLERANCE
 
 
@@ -24,8 +24,8 @@ class DutyState:
     """One duty in the aged line. Over several legs, the heads and the power are their totals."""
 
     duty: Duty
-    flow: Flow  # by section
-    window: Window | None  # by section; None with no solids
+    flow: PipeFlow  # by section
+    window: VelocityWindow | None  # by section; None with no solids
     loss: Array  # by section, fittings included
     station_heads: Array  # by section: burnt in the choke station at its start
     lift: Array  # by point: the pump head that it asks for
@@ -41,7 +41,7 @@ class DutyState:
 class Evaluation:
     line: Line
     design: Design
-    points: Points
+    points: CheckPoints
     duties: tuple[DutyState, ...]
     low_friction: tuple[DutyState, ...]  # checked for head and rating alone
     shut_in_pressure: Array  # by point
@@ -65,14 +65,14 @@ class Evaluation:
         lower = []
         for leg in self.legs:
             pipes, length = [section.pipe for section in leg.design], leg.line.route.length
-            falls = [s.pressure - surge_in(leg.line, s.duty, pipes, length)[leg.points.span] for s in leg.duties]
+            falls = [s.pressure - surge_rise(leg.line, s.duty, pipes, length)[leg.points.span] for s in leg.duties]
             lower.append(np.min(falls, axis=0))
         return self.highest_pressure + self.surge[self.points.span], np.concatenate(lower)
 
     @property
     def boiling_pressure(self) -> Array:
         """By point, the gauge pressure at which the liquid boils under the standard atmosphere, in pascals."""
-        return (self.line.heaviest.vapour_pressure or 0) - self.line.air_pressure(self.points.elevation)
+        return (self.line.densest.vapour_pressure or 0) - self.line.air_pressure(self.points.elevation)
 
     @property
     def checked(self) -> tuple[DutyState, ...]:
@@ -93,7 +93,7 @@ class Evaluation:
         line, points = self.line, self.points
         per_metre = 4 * fluid.yield_stress / np.array([section.pipe.bore for section in self.design])
         sheared = np.cumsum(np.diff(points.chainage, prepend=line.route.start) * per_metre[points.span])
-        lift = (line.least_head(points, fluid) - line.route.inlet_level) * fluid.weight
+        lift = (line.required_head(points, fluid) - line.route.inlet_level) * fluid.weight
         return float(sheared[-1]), max(float((lift + sheared).max()), 0.0)
 
     def margins(self) -> Iterator[Array]:
@@ -104,21 +104,23 @@ class Evaluation:
 def evaluate_leg(line: Line, design: Design) -> Evaluation:
     points = line.route.points(np.array([design[0].start, *(section.end for section in design)]))
     states = tuple(_duty_state(line, duty, design, points) for duty in line.duties)
-    slick = tuple(_duty_state(line, duty, design, points) for duty in line.low_friction_duties)
+    smooth = tuple(_duty_state(line, duty, design, points) for duty in line.low_friction_duties)
     shut_in = line.shut_in_pressure(points.elevation)
-    highest = np.max([state.pressure for state in (*states, *slick)] + [shut_in] * line.limits.shut_in, axis=0)
+    highest = np.max(
+        [state.pressure for state in (*states, *smooth)] + ([shut_in] if line.limits.shut_in else []), axis=0
+    )
 
     broken = violations.unsuitable_pipes(line.limits, design)
     if line.limits.shut_in:
-        broken += violations.overpressure(line, design, points, shut_in, "shut_in", None)
+        broken += violations.overpressure_violations(line, design, points, shut_in, "shut_in", None)
     for state in states:
-        broken += violations.out_of_speed(line, design, state.duty, state.flow.velocity)
-        broken += violations.silting(design, points, state.duty, state.window) if state.window else []
-    for state in (*states, *slick):
-        broken += violations.short_of_head(line, points, state.duty, state.pump_head, state.pressure)
-        broken += violations.overpressure(line, design, points, state.pressure, "rating", state.duty.name)
+        broken += violations.velocity_violations(line, design, state.duty, state.flow.velocity)
+        broken += violations.deposition_violations(design, points, state.duty, state.window) if state.window else []
+    for state in (*states, *smooth):
+        broken += violations.head_violations(line, points, state.duty, state.pump_head, state.pressure)
+        broken += violations.overpressure_violations(line, design, points, state.pressure, "rating", state.duty.name)
     if line.limits.surge:
-        broken += violations.overpressure(
+        broken += violations.overpressure_violations(
             line, design, points, highest + _surge(line, design)[points.span], "surge", None
         )
 
@@ -127,11 +129,11 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
         design=design,
         points=points,
         duties=states,
-        low_friction=slick,
+        low_friction=smooth,
         shut_in_pressure=shut_in,
         highest_pressure=highest,
         yearly_energy=np.sum([_yearly_energy(line, state, design, points) for state in states], axis=0)
-        + line.fixed_energy * bool(line.pump),
+        + (line.fixed_energy if line.pump else 0.0),
         violations=tuple(broken),
     )
 
@@ -140,25 +142,25 @@ def _surge(line: Line, design: Design) -> Array:
     return worst_surge(line, [section.pipe for section in design], line.route.length)
 
 
-def _lost_from_inlet(design: Design, points: Points, flow: Flow) -> Array:
+def _head_loss_from_inlet(design: Design, points: CheckPoints, flow: PipeFlow) -> Array:
     """To friction, fittings and the chokes that have a fixed K."""
     fixed = np.array([0.0 if s.choke is None or s.choke == ADJUSTABLE else s.choke for s in design])
     rings = np.cumsum(fixed * np.roll(flow.velocity, 1) ** 2 / (2 * GRAVITY))
-    within = np.einsum("kt,...kt->...k", points.drag, flow.unit_loss[..., points.span, :])
+    within = np.einsum("kt,...kt->...k", points.terms, flow.unit_loss[..., points.span, :])
     whole = within[..., points.last]
     return np.asarray(within + (np.cumsum(whole, axis=-1) - whole + rings)[..., points.span])
 
 
-def _duty_state(line: Line, duty: Duty, design: Design, points: Points) -> DutyState:
+def _duty_state(line: Line, duty: Duty, design: Design, points: CheckPoints) -> DutyState:
     pipes = [section.pipe for section in design]
     flow = flow_in(line, duty, pipes)
-    lost = _lost_from_inlet(design, points, flow)
-    lift = line.least_head(points, duty.fluid) + lost - line.route.inlet_level
+    lost = _head_loss_from_inlet(design, points, flow)
+    lift = line.required_head(points, duty.fluid) + lost - line.route.inlet_level
     pump_head = float(lift.max()) if lift.max() > (0 if line.pump else HEAD_TOLERANCE) else 0.0
     # Below an adjustable choke, the line runs as if the inlet gave just the lift that the rest of it needs.
     needed_below = np.maximum.accumulate(lift[::-1])[::-1][points.first]
     adjustable = [section.choke == ADJUSTABLE for section in design]
-    lifted = np.minimum.accumulate(np.where(adjustable, needed_below, np.inf)).clip(max=pump_head * bool(line.pump))
+    lifted = np.minimum.accumulate(np.where(adjustable, needed_below, np.inf)).clip(max=pump_head if line.pump else 0.0)
     head = line.route.inlet_level + lifted[points.span] - lost
     left_over = float(head[-1]) - line.outlet_head(duty.fluid)
     return DutyState(
@@ -177,19 +179,19 @@ def _duty_state(line: Line, duty: Duty, design: Design, points: Points) -> DutyS
     )
 
 
-def _yearly_energy(line: Line, state: DutyState, design: Design, points: Points) -> Array:
+def _yearly_energy(line: Line, state: DutyState, design: Design, points: CheckPoints) -> Array:
     pump_head, pipes = np.full(line.life, state.pump_head), [section.pipe for section in design]
-    if line.joules_per_watt(state.duty) and ages(pipes):
-        lost = _lost_from_inlet(design, points, flow_in(line, state.duty, pipes, yearly=True))
-        needed = (line.least_head(points, state.duty.fluid) + lost).max(axis=1)
+    if line.joules_per_watt(state.duty) and any_ageing(pipes):
+        lost = _head_loss_from_inlet(design, points, flow_in(line, state.duty, pipes, yearly=True))
+        needed = (line.required_head(points, state.duty.fluid) + lost).max(axis=1)
         pump_head = np.maximum(needed - line.route.inlet_level, 0)
     return line.yearly_energy(state.duty, pump_head)
 
 
 def _margins(leg: Evaluation) -> Iterator[Array]:
     line, limits, points, pipes = leg.line, leg.line.limits, leg.points, [section.pipe for section in leg.design]
-    pressures = [state.pressure for state in leg.checked] + [leg.shut_in_pressure] * limits.shut_in
-    highest = np.maximum.reduceat(np.array(pressures), points.first, axis=1) - HEAD_TOLERANCE * line.heaviest.weight
+    pressures = [state.pressure for state in leg.checked] + ([leg.shut_in_pressure] if limits.shut_in else [])
+    highest = np.maximum.reduceat(np.array(pressures), points.first, axis=1) - HEAD_TOLERANCE * line.densest.weight
     yield np.array([limits.allowed_pressure(pipe) for pipe in pipes]) - highest
     if limits.surge:
         yield np.array([limits.allowed_peak(pipe) for pipe in pipes]) - leg.surge - highest
@@ -197,7 +199,7 @@ def _margins(leg: Evaluation) -> Iterator[Array]:
     for state in leg.checked:
         # The inlet often needs exactly what it has, which would hide how much the rest of its section has in hand.
         needed = np.maximum.reduceat(state.lift, np.append(0, points.first + 1))
-        yield line.most_head(state.duty) + HEAD_TOLERANCE - needed
+        yield line.max_pump_head(state.duty) + HEAD_TOLERANCE - needed
     for state in leg.duties:
         yield np.array([limits.max_velocity - state.flow.velocity, state.flow.velocity - limits.min_velocity])
         if window := state.window:

@@ -12,8 +12,8 @@ from hydraulics.constants import Array, Bore, standard_atmosphere
 from hydraulics.limits import Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe, StationKind
-from hydraulics.pump_set import Drive
-from hydraulics.route import Points, Route
+from hydraulics.pump_set import PowerCurve
+from hydraulics.route import CheckPoints, Route
 
 FrictionModel = Literal["darcy-weisbach", "hazen-williams"]
 
@@ -28,7 +28,7 @@ class Duty:
     efficiency_ratio: float = 1.0
     low_friction: bool = False  # in the worn bore, at its smoothest, by the lowest model and with no margin
     pumps: int = field(default=1, compare=False)  # in parallel
-    drive: Drive | None = field(default=None, compare=False)  # in place of the pump's one efficiency
+    power_curve: PowerCurve | None = field(default=None, compare=False)  # in place of the pump's one efficiency
 
     def velocity(self, bore: Bore) -> Bore:
         return self.flow / (math.pi / 4 * bore**2)
@@ -61,12 +61,12 @@ class Line:
         """From the inlet or a station to the next station or the outlet. A booster draws at the pipe's elevation."""
         route = self.route
         level = float(self.station_level(start, station)) if station else route.inlet_level
-        pressure = route.outlet_pressure if end == route.end else self.tank_depth * self.heaviest.weight
+        pressure = route.outlet_pressure if end == route.end else self.tank_depth * self.densest.weight
         pump = None if station == "tank" else self.pump
         return replace(self, route=route.stretch(start, end, level, pressure), pump=pump)
 
     def station_level(self, at: ArrayLike, station: StationKind) -> Array:
-        return self.route.ground(at) + self.tank_depth * (station == "tank")
+        return self.route.ground(at) + (self.tank_depth if station == "tank" else 0.0)
 
     @cached_property
     def low_friction_duties(self) -> tuple[Duty, ...]:
@@ -75,12 +75,16 @@ class Line:
         return tuple(replace(d, name=f"{d.name}, low friction", seconds_per_year=0, low_friction=True) for d in duties)
 
     @property
-    def heaviest(self) -> Liquid:
+    def densest(self) -> Liquid:
         return max((duty.fluid for duty in self.duties), key=lambda fluid: fluid.density)
 
-    def most_head(self, duty: Duty) -> float:
+    def max_pump_head(self, duty: Duty) -> float:
         """That one station may give."""
-        return min(self.pump.max_head, duty.drive.most_head if duty.drive else math.inf) if self.pump else 0.0
+        return (
+            min(self.pump.max_head, duty.power_curve.max_pump_head if duty.power_curve else math.inf)
+            if self.pump
+            else 0.0
+        )
 
     def air_pressure(self, elevation: ArrayLike) -> Array:
         return standard_atmosphere(np.add(elevation, self.datum))
@@ -102,7 +106,7 @@ class Line:
         pressures = [(self.shut_in_level(duty.fluid) - elevation) * duty.fluid.weight for duty in self.duties]
         return np.asarray(np.max(pressures, axis=0))
 
-    def least_head(self, points: Points, fluid: Liquid) -> Array:
+    def required_head(self, points: CheckPoints, fluid: Liquid) -> Array:
         """The head that each point must have: its least pressure, and at the end the outlet's too."""
         head = points.elevation + self.limits.min_pressure / fluid.weight
         head[-1] = np.maximum(head[-1], self.outlet_head(fluid))
@@ -110,8 +114,8 @@ class Line:
 
     def shaft_power(self, duty: Duty, pump_head: ArrayLike) -> Array:
         """Where the line needs this head."""
-        if self.pump and duty.drive:
-            return duty.drive.power(pump_head)
+        if self.pump and duty.power_curve:
+            return duty.power_curve.power(pump_head)
         per_metre = duty.fluid.weight * duty.flow / (self.pump.efficiency * duty.efficiency_ratio) if self.pump else 0.0
         return np.asarray(np.multiply(per_metre, pump_head))
 
@@ -119,7 +123,11 @@ class Line:
         """Bought in a year, for each watt at the shaft."""
         if not self.pump:
             return 0.0
-        return duty.seconds_per_year / self.pump.motor_efficiency / (duty.drive.efficiency if duty.drive else 1.0)
+        return (
+            duty.seconds_per_year
+            / self.pump.motor_efficiency
+            / (duty.power_curve.efficiency if duty.power_curve else 1.0)
+        )
 
     def yearly_energy(self, duty: Duty, pump_head: ArrayLike) -> Array:
         return self.shaft_power(duty, pump_head) * self.joules_per_watt(duty)

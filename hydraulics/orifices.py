@@ -8,7 +8,7 @@ import numpy as np
 from hydraulics.constants import Array
 from hydraulics.liquids import Liquid
 
-MOST_PLATES = 30
+MAX_PLATES = 30
 CV_PER_KV = 1.156
 _WATER_CRITICAL_PRESSURE = 22.064e6
 _SHARES = np.geomspace(1e-3, 0.9999, 4000)[::-1]  # of the bore
@@ -37,7 +37,7 @@ class Plate:
         return self.index < self.least_index * (1 - 1e-4)  # as close as the table is
 
 
-def plates(
+def size_plates(
     fluid: Liquid, velocity: float, bore: float, drop: float, downstream: float, most_drop: float, margin: float
 ) -> list[Plate]:
     """The fewest that burn `drop` with each one's index `margin` above choking, from upstream down.
@@ -57,7 +57,7 @@ def plates(
         return [Plate(*map(float, one)) for one in zip(*figures, strict=True)][::-1]
 
     each: list[float] = []
-    while len(each) < max(MOST_PLATES, drop / most_drop):
+    while len(each) < max(MAX_PLATES, drop / most_drop):
         safe = min(float(np.interp(spare + sum(each), needs, drops, left=0)), most_drop)
         if not safe:
             break

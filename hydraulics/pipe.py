@@ -14,7 +14,7 @@ StationKind = Literal["booster", "tank"]  # a break-pressure tank
 
 
 @dataclass(frozen=True)
-class Strength:
+class RatingRule:
     """What a rating is worked out from."""
 
     rule: Literal["fixed", "barlow", "b31.3"]
@@ -55,7 +55,7 @@ class Pipe:
     wave_speed: float | None = None  # if it is given, and not worked out
     surge_allowance: float = 1.0  # of the rating, which pressure and surge together may reach
     existing: bool = False
-    strength: Strength | None = field(default=None, compare=False)
+    rating_rule: RatingRule | None = field(default=None, compare=False)
     listing: Hashable = field(default=None, compare=False)  # shared by its variants in flange and service life
 
     @property
@@ -84,7 +84,7 @@ class Section:
     pump: str | None = None  # on a design's first section: which of the pumps on offer it has
 
     @property
-    def follows_on(self) -> bool:
+    def starts_at_joint(self) -> bool:
         """Whether it starts at nothing but a joint."""
         return self.choke is None and self.station is None
 
@@ -96,11 +96,11 @@ class Section:
 Design = tuple[Section, ...]
 
 
-def merged(design: Design) -> Design:
+def merge_sections(design: Design) -> Design:
     """The same design, with neighbouring sections of one pipe made into one."""
     sections: list[Section] = []
     for section in design:
-        if sections and sections[-1].pipe == section.pipe and section.follows_on:
+        if sections and sections[-1].pipe == section.pipe and section.starts_at_joint:
             sections[-1] = replace(sections[-1], end=section.end)
         else:
             sections.append(section)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from hydraulics.constants import Array
 
-Fit = Literal["one point", "power law", "straight lines"]
+CurveFit = Literal["one point", "power law", "straight lines"]
 Readings = tuple[tuple[float, float], ...]  # (flow, value), by rising flow
 
 ONE_POINT_END = 1.3  # of its flow; assumed
@@ -19,7 +19,7 @@ _SAMPLES = 201
 
 
 @dataclass(frozen=True)
-class Curve:
+class PumpCurve:
     """As it was tested. `speed` and `trim` are shares of that test's speed and impeller."""
 
     heads: Readings
@@ -30,7 +30,7 @@ class Curve:
     trim: float = 1.0
 
     @cached_property
-    def fit(self) -> Fit:
+    def fit(self) -> CurveFit:
         """EPANET refuses a curve that does not fall throughout. Here it is joined by straight lines."""
         flows, heads = zip(*self.heads, strict=True)
         if len(flows) == 1:
@@ -60,12 +60,12 @@ class Curve:
     def head(self, flow: ArrayLike) -> Array:
         """Beyond the points that were given, the fit runs on.
 
-        >>> Curve(((0.0, 100.0), (1.0, 90.0), (2.0, 60.0))).head([0.5, 3]).round(6)
+        >>> PumpCurve(((0.0, 100.0), (1.0, 90.0), (2.0, 60.0))).head([0.5, 3]).round(6)
         array([97.5, 10. ])
         """
         tested = np.asarray(flow, dtype=float) / self.scale
         if self.fit == "straight lines":
-            return self.scale**2 * _running_on(tested, self.heads)
+            return self.scale**2 * _extrapolated(tested, self.heads)
         if self.fit == "one point":
             first, at_first = self.heads[0]
             shut_off, second, at_second = _ONE_POINT_SHUT_OFF * at_first, 2 * first, 0.0
@@ -93,12 +93,12 @@ class Curve:
         tested = flow / self.speed
         within = float(np.interp(tested, *np.transpose(self.npsh)))
         if tested > self.npsh[-1][0]:
-            rising = _running_on(tested, self.npsh) if self.npsh[1:] else within * (tested / self.npsh[0][0]) ** 2
+            rising = _extrapolated(tested, self.npsh) if self.npsh[1:] else within * (tested / self.npsh[0][0]) ** 2
             within = max(within, float(rising))
         return self.speed**2 * within
 
 
-def _running_on(flow: ArrayLike, points: Readings) -> Array:
+def _extrapolated(flow: ArrayLike, points: Readings) -> Array:
     flows, values = np.transpose(points)
     piece = np.clip(np.searchsorted(flows, flow) - 1, 0, len(flows) - 2)
     return np.asarray(values[piece] + (flow - flows[piece]) * (np.diff(values) / np.diff(flows))[piece])

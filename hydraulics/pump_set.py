@@ -9,23 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydraulics.constants import Array
-from hydraulics.pump_curve import Curve
+from hydraulics.pump_curve import PumpCurve
 
 Control = Literal["throttle", "speed", "hours"]
 _SPEEDS = 400
-FAR = 1e6  # metres
+UNREACHABLE_HEAD = 1e6  # metres
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
+class PowerCurve:
     """The shaft power at one flow, against the head that the line needs: straight between these points."""
 
     heads: Array
     shaft_power: Array
-    most_head: float
+    max_pump_head: float
     efficiency: float = 1.0  # of a variable-speed drive
 
-    def hinges(self) -> list[tuple[float, float]]:
+    def breakpoints(self) -> list[tuple[float, float]]:
         """Of a convex one: each head at which it steepens, and by how many watts a metre."""
         steeper = np.diff(np.diff(self.shaft_power) / np.diff(self.heads), prepend=0)
         return [(head, more) for head, more in zip(self.heads.tolist(), steeper.tolist(), strict=False) if more > 0]
@@ -38,7 +38,7 @@ class Drive:
 class PumpSet:
     """Equal pumps. Flows are those of the line, and heads are metres of its fluid."""
 
-    curve: Curve
+    curve: PumpCurve
     weight: float  # of the fluid
     parallel: int = 1
     series: int = 1
@@ -68,14 +68,14 @@ class PumpSet:
         head = np.maximum(self.head(flow, speed), 0)
         return np.asarray(self.weight * np.asarray(flow) * head / self.efficiency(flow, speed))
 
-    def most_head(self, flow: float) -> float:
+    def max_pump_head(self, flow: float) -> float:
         """None at all beyond the end of the curve."""
         return max(float(self.head(flow)), 0.0) if flow <= self.end * (1 + 1e-9) else 0.0
 
     def between(self, low: float, high: float) -> Array:
         return np.concatenate([[low], self.flows[(self.flows > low) & (self.flows < high)], [high]])
 
-    def thriftiest_flow(self, least: float) -> float:
+    def most_efficient_flow(self, least: float) -> float:
         """From `least` to the end: the flow that takes least energy for its volume, of those that give any head."""
         flows = self.between(least, max(self.end, least))
         energy = self.shaft_power(flows) / flows
@@ -86,14 +86,17 @@ class PumpSet:
         speeds, heads = self._speeds(flow)
         return float(np.interp(head, heads, speeds))
 
-    def drive(self, flow: float) -> Drive:
+    def power_curve(self, flow: float) -> PowerCurve:
         speeds, heads = self._speeds(flow)
         power = self.shaft_power(flow, speeds)
         if self.control != "speed":
-            return Drive(heads, power, self.most_head(flow))
+            return PowerCurve(heads, power, self.max_pump_head(flow))
         # A line that needs more than full speed gives does not work, but is still shown with a cost.
-        heads, power = np.append(heads, FAR), np.append(power, FAR * 2 * self.weight * flow / self.efficiency(flow))
-        return Drive(heads, power, self.most_head(flow), self.drive_efficiency)
+        heads, power = (
+            np.append(heads, UNREACHABLE_HEAD),
+            np.append(power, UNREACHABLE_HEAD * 2 * self.weight * flow / self.efficiency(flow)),
+        )
+        return PowerCurve(heads, power, self.max_pump_head(flow), self.drive_efficiency)
 
     def _speeds(self, flow: float) -> tuple[Array, Array]:
         """Rising, with the head of each. None is so slow that this flow would be beyond the end of the curve."""

@@ -16,7 +16,7 @@ def snap(chainage: ArrayLike) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class CheckPoints:
     """Every place where pressure can be at an extreme, for a line cut into spans.
 
     Those are the profile points, both sides of each fitting, and both ends of each span. A cut
@@ -27,18 +27,18 @@ class Points:
     elevation: Array
     rise: Array  # per metre of pipe, on to the next point; zero if that is in the same place
     span: IntArray
-    drag: Array  # [point, term]: from the start of the point's own span
+    terms: Array  # [point, term]: from the start of the point's own span
     first: IntArray  # of each span
     last: IntArray
 
     @classmethod
-    def joined(cls, parts: Sequence["Points"]) -> "Points":
+    def joined(cls, parts: Sequence["CheckPoints"]) -> "CheckPoints":
         """Those of stretches that follow one another."""
         counts = np.concatenate([part.last + 1 - part.first for part in parts])
         same = (np.concatenate([getattr(part, name) for part in parts]) for name in ("chainage", "elevation", "rise"))
         chainage, elevation, rise = same
         span, stop = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts)
-        return cls(chainage, elevation, rise, span, np.concatenate([p.drag for p in parts]), stop - counts, stop - 1)
+        return cls(chainage, elevation, rise, span, np.concatenate([p.terms for p in parts]), stop - counts, stop - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Route:
         fittings = tuple(f for f in self.fittings if start < f.at <= end or f.at == start == self.start)
         return Route(chainage, self.ground(chainage), inlet_level, outlet_pressure, fittings)
 
-    def points(self, cuts: Array) -> Points:
+    def points(self, cuts: Array) -> CheckPoints:
         """The check points for spans between `cuts`, which include both ends of the route.
 
         A fitting on a cut belongs to the span upstream of it.
@@ -80,33 +80,33 @@ class Route:
         places = np.unique(np.concatenate([self.chainage, cuts, fitted]))
         local = np.zeros((len(places), 5))
         for fitting in self.fittings:
-            local[np.searchsorted(places, fitting.at)] += fitting.drag
+            local[np.searchsorted(places, fitting.at)] += fitting.terms
 
         sides = 1 + local.any(axis=1)
         downstream_side = np.cumsum(sides) - 1
         chainage = np.repeat(places, sides)
-        drag = np.zeros((len(chainage), 5))
-        drag[downstream_side] = local
-        drag = np.cumsum(drag, axis=0)
+        terms = np.zeros((len(chainage), 5))
+        terms[downstream_side] = local
+        terms = np.cumsum(terms, axis=0)
         rises = np.clip(np.diff(self.elevation) / np.diff(self.chainage), -1, 1)
         tilt = np.cumsum(np.diff(self.chainage) * (1 - np.sqrt(1 - rises**2)))
-        drag[:, LENGTH] += chainage
-        drag[:, TILT] += np.interp(chainage, self.chainage, np.append(0, tilt))
+        terms[:, LENGTH] += chainage
+        terms[:, TILT] += np.interp(chainage, self.chainage, np.append(0, tilt))
 
         bounds = downstream_side[np.searchsorted(places, cuts)]
         bounds[0] = 0
         counts = np.diff(bounds) + 1
         span = np.repeat(np.arange(len(counts)), counts)
         index = np.arange(len(span)) - span
-        origin = drag[bounds[:-1]]
+        origin = terms[bounds[:-1]]
         last = np.cumsum(counts) - 1
         onward = np.diff(chainage[index], append=self.end) > 0
-        return Points(
+        return CheckPoints(
             chainage=chainage[index],
             elevation=self.ground(chainage[index]),
             rise=onward * rises[np.minimum(np.searchsorted(self.chainage, chainage[index], "right"), len(rises)) - 1],
             span=span,
-            drag=drag[index] - origin[span],
+            terms=terms[index] - origin[span],
             first=last - counts + 1,
             last=last,
         )

@@ -34,7 +34,7 @@ class Solids:
 
 
 @dataclass(frozen=True)
-class Models:
+class SlurryModels:
     """Of several models, the highest gradient or velocity counts."""
 
     friction: tuple[str, ...]
@@ -51,7 +51,7 @@ class Slurry(Liquid):
     solids: Solids
     volume_fraction: float
     yield_stress: float = 0.0
-    models: Models
+    models: SlurryModels
 
     @property
     def payload(self) -> float:
@@ -75,20 +75,20 @@ class Slurry(Liquid):
 
 
 @dataclass(frozen=True)
-class Validity:
+class ValidRange:
     """The range of one quantity over which a model was fitted or is trusted, in the unit named."""
 
-    quantity: str  # a key of `quantities`
+    quantity: str  # a key of `range_quantities`
     unit: str
     low: float = 0.0
     high: float = math.inf
 
 
-SAND = 150e-6  # the finest d50 that the settling models were fitted to
-SANDY = Validity("d50", "µm", low=SAND * 1e6)
+FINEST_SAND = 150e-6  # the finest d50 that the settling models were fitted to
+SAND_RANGE = ValidRange("d50", "µm", low=FINEST_SAND * 1e6)
 
 
-def quantities(slurry: Slurry, bore: float) -> dict[str, float]:
+def range_quantities(slurry: Slurry, bore: float) -> dict[str, float]:
     """What the ranges of the models are stated in."""
     return {
         "d50": slurry.solids.d50 * 1e6,

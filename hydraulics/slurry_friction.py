@@ -14,13 +14,20 @@ from hydraulics import bingham
 from hydraulics.constants import GRAVITY, Array
 from hydraulics.friction import darcy_factor, hazen_williams_factor
 from hydraulics.liquids import Liquid
-from hydraulics.slurry import SAND, SANDY, Slurry, Validity, thomas_viscosity_ratio, zanke_settling_velocity
+from hydraulics.slurry import (
+    FINEST_SAND,
+    SAND_RANGE,
+    Slurry,
+    ValidRange,
+    thomas_viscosity_ratio,
+    zanke_settling_velocity,
+)
 
 Factors = tuple[Array, Array]  # level, upright
 
 
 @dataclass(frozen=True, eq=False)
-class Passage:
+class FlowConditions:
     """A velocity in a pipe, as arrays that broadcast together."""
 
     velocity: Array
@@ -35,38 +42,38 @@ class Passage:
         return darcy_factor(self.reynolds(liquid), self.roughness / self.bore)
 
 
-def equivalent_fluid(slurry: Slurry, passage: Passage) -> Factors:
+def equivalent_fluid(slurry: Slurry, conditions: FlowConditions) -> Factors:
     """A Newtonian liquid of the mixture's density and viscosity."""
-    factor = passage.newtonian(slurry)
+    factor = conditions.newtonian(slurry)
     return factor, factor
 
 
-def hazen_williams(slurry: Slurry, passage: Passage) -> Factors:
+def hazen_williams(slurry: Slurry, conditions: FlowConditions) -> Factors:
     """The formula for water, read in metres of slurry. The pipe's C has to allow for the solids."""
-    factor = hazen_williams_factor(passage.velocity, passage.bore, passage.hazen_williams)
+    factor = hazen_williams_factor(conditions.velocity, conditions.bore, conditions.hazen_williams)
     return factor, factor
 
 
-def darby(slurry: Slurry, passage: Passage) -> Factors:
-    factor = bingham.darby(passage.reynolds(slurry), slurry.hedstrom(passage.bore))
+def darby(slurry: Slurry, conditions: FlowConditions) -> Factors:
+    factor = bingham.darby(conditions.reynolds(slurry), slurry.hedstrom(conditions.bore))
     return factor, factor
 
 
-def wilson_thomas(slurry: Slurry, passage: Passage) -> Factors:
-    factor = bingham.wilson_thomas(passage.reynolds(slurry), slurry.hedstrom(passage.bore))
+def wilson_thomas(slurry: Slurry, conditions: FlowConditions) -> Factors:
+    factor = bingham.wilson_thomas(conditions.reynolds(slurry), slurry.hedstrom(conditions.bore))
     return factor, factor
 
 
-def durand(slurry: Slurry, passage: Passage) -> Factors:
+def durand(slurry: Slurry, conditions: FlowConditions) -> Factors:
     """i = i_w (1 + 82 Cv ψ^−1.5), with ψ = V² √C_D / (g D R) (Durand and Condolios, 1952)."""
-    carrier = passage.newtonian(slurry.carrier) * slurry.carrier.density / slurry.density
-    bed = _bed_term(slurry, np.asarray(slurry.solids.d50), passage.velocity, passage.bore)
+    carrier = conditions.newtonian(slurry.carrier) * slurry.carrier.density / slurry.density
+    bed = _bed_term(slurry, np.asarray(slurry.solids.d50), conditions.velocity, conditions.bore)
     return carrier * (1 + slurry.volume_fraction * bed), carrier
 
 
-def wilson(slurry: Slurry, passage: Passage) -> Factors:
+def wilson(slurry: Slurry, conditions: FlowConditions) -> Factors:
     """i = i_w + 0.22 R Cv (V50/V)^M, where half the solids are suspended at V50 (Wilson's V50 model)."""
-    carrier, ratio, bore = slurry.carrier, slurry.relative_density, passage.bore
+    carrier, ratio, bore = slurry.carrier, slurry.relative_density, conditions.bore
 
     def mobility(size: float) -> Array:
         settling = zanke_settling_velocity(size, ratio, carrier.kinematic_viscosity)
@@ -76,14 +83,14 @@ def wilson(slurry: Slurry, passage: Passage) -> Factors:
     median = mobility(slurry.solids.d50)
     v50 = median * np.sqrt(8 / 0.02)
     for _ in range(6):
-        v50 = median * np.sqrt(8 / darcy_factor(v50 * bore / carrier.kinematic_viscosity, passage.roughness / bore))
+        v50 = median * np.sqrt(8 / darcy_factor(v50 * bore / carrier.kinematic_viscosity, conditions.roughness / bore))
     power = np.clip((0.25 + 13 * np.log10(mobility(slurry.solids.d85) / median) ** 2) ** -0.5, 0.25, 1.7)
-    solids = 0.22 * ratio * slurry.volume_fraction * (v50 / passage.velocity) ** power
-    clear, to_mixture = passage.newtonian(carrier), carrier.density / slurry.density
-    return (clear + solids * 2 * GRAVITY * bore / passage.velocity**2) * to_mixture, clear * to_mixture
+    solids = 0.22 * ratio * slurry.volume_fraction * (v50 / conditions.velocity) ** power
+    clear, to_mixture = conditions.newtonian(carrier), carrier.density / slurry.density
+    return (clear + solids * 2 * GRAVITY * bore / conditions.velocity**2) * to_mixture, clear * to_mixture
 
 
-def wasp(slurry: Slurry, passage: Passage) -> Factors:
+def wasp(slurry: Slurry, conditions: FlowConditions) -> Factors:
     """Wasp's two-phase method (1977).
 
     Of each size, the share 10^(−1.8 v_t / (0.4 u*)) is suspended and thickens the *vehicle*, in which the
@@ -92,9 +99,9 @@ def wasp(slurry: Slurry, passage: Passage) -> Factors:
     sizes, shares = slurry.solids.size_classes
     carrier, whole = slurry.carrier, slurry.volume_fraction
     velocity, bore, roughness = (
-        array[..., None] for array in np.broadcast_arrays(passage.velocity, passage.bore, passage.roughness)
+        array[..., None] for array in np.broadcast_arrays(conditions.velocity, conditions.bore, conditions.roughness)
     )
-    clear = passage.newtonian(carrier)[..., None] * carrier.density / slurry.density
+    clear = conditions.newtonian(carrier)[..., None] * carrier.density / slurry.density
     bed_terms = clear * whole * shares * _bed_term(slurry, sizes, velocity, bore)
     # With everything suspended, the vehicle has the mixture's own viscosity, measured or not.
     correction = slurry.viscosity / (carrier.viscosity * thomas_viscosity_ratio(whole))
@@ -115,33 +122,36 @@ def wasp(slurry: Slurry, passage: Passage) -> Factors:
 
 @dataclass(frozen=True)
 class FrictionModel:
-    factors: Callable[[Slurry, Passage], Factors]
-    ranges: tuple[Validity, ...]
+    factors: Callable[[Slurry, FlowConditions], Factors]
+    ranges: tuple[ValidRange, ...]
     needs_rheology: bool = False
 
 
-_FINE = Validity("d50", "µm", high=SAND * 1e6)
-_NO_YIELD = Validity("yield stress", "Pa", high=1)
+_FINE = ValidRange("d50", "µm", high=FINEST_SAND * 1e6)
+_NO_YIELD = ValidRange("yield stress", "Pa", high=1)
 
 FRICTION_MODELS = {
-    "darby": FrictionModel(darby, (_FINE, Validity("Hedström number", "", low=1000)), needs_rheology=True),
+    "darby": FrictionModel(darby, (_FINE, ValidRange("Hedström number", "", low=1000)), needs_rheology=True),
     "wilson-thomas": FrictionModel(wilson_thomas, (_FINE,), needs_rheology=True),
-    "wasp": FrictionModel(wasp, (Validity("d50", "µm", high=2000), Validity("concentration by volume", "%", high=40))),
-    "durand": FrictionModel(
-        durand, (SANDY, _NO_YIELD, Validity("d85/d50", "", high=2), Validity("concentration by volume", "%", high=22))
+    "wasp": FrictionModel(
+        wasp, (ValidRange("d50", "µm", high=2000), ValidRange("concentration by volume", "%", high=40))
     ),
-    "wilson": FrictionModel(wilson, (SANDY, _NO_YIELD, Validity("d50/bore", "", high=0.018))),
+    "durand": FrictionModel(
+        durand,
+        (SAND_RANGE, _NO_YIELD, ValidRange("d85/d50", "", high=2), ValidRange("concentration by volume", "%", high=22)),
+    ),
+    "wilson": FrictionModel(wilson, (SAND_RANGE, _NO_YIELD, ValidRange("d50/bore", "", high=0.018))),
     "equivalent-fluid": FrictionModel(equivalent_fluid, (_FINE,)),
     "hazen-williams": FrictionModel(hazen_williams, (_FINE, _NO_YIELD)),
 }
 
 
-def slurry_factors(slurry: Slurry, passage: Passage, names: tuple[str, ...], lowest: bool = False) -> Factors:
+def slurry_factors(slurry: Slurry, conditions: FlowConditions, names: tuple[str, ...], lowest: bool = False) -> Factors:
     """The highest of these models (or the lowest), and never less than laminar flow, which makes the transition."""
     if not slurry.volume_fraction and names != ("hazen-williams",):
-        return equivalent_fluid(slurry, passage)
-    laminar = bingham.buckingham_reiner(passage.reynolds(slurry), slurry.hedstrom(passage.bore))
-    each = zip(*(FRICTION_MODELS[name].factors(slurry, passage) for name in names), strict=True)
+        return equivalent_fluid(slurry, conditions)
+    laminar = bingham.buckingham_reiner(conditions.reynolds(slurry), slurry.hedstrom(conditions.bore))
+    each = zip(*(FRICTION_MODELS[name].factors(slurry, conditions) for name in names), strict=True)
     level, upright = (np.maximum(reduce(np.minimum if lowest else np.maximum, own), laminar) for own in each)
     return level, upright if slurry.models.slope_effect else level
 

@@ -8,10 +8,10 @@ import numpy as np
 from hydraulics.constants import Array, BoolArray
 from hydraulics.line import Line
 from hydraulics.pipe import Pipe
-from hydraulics.slurry_velocities import window_of
+from hydraulics.velocity_window import window_of
 
 
-def fit_for(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolArray:
+def suitable_on_slopes(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolArray:
     """[slope, pipe]: whether a pipe meets the limits that do not depend on the head."""
     limits = line.limits
     by_flow = sorted(line.duties, key=lambda duty: duty.flow)
@@ -24,10 +24,10 @@ def fit_for(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolArray:
     fit = np.tile(np.array(sound, dtype=bool), (len(rise), 1))
     for duty in line.duties if pipes else ():
         if window := window_of(limits, duty, pipes):
-            fit &= window.keeps_moving(rise)
+            fit &= window.suitable(rise)
     return fit
 
 
-def serviceable(line: Line, pipes: Sequence[Pipe]) -> list[Pipe]:
+def suitable_pipes(line: Line, pipes: Sequence[Pipe]) -> list[Pipe]:
     """The pipes that meet the limits which depend on neither place nor head."""
-    return list(itertools.compress(pipes, fit_for(line, pipes, np.zeros(1))[0].tolist()))
+    return list(itertools.compress(pipes, suitable_on_slopes(line, pipes, np.zeros(1))[0].tolist()))

@@ -32,7 +32,7 @@ def wave_speed(fluid: Liquid, pipe: Pipe) -> float:
     return 1 / math.sqrt(fluid.density * (1 / fluid.bulk_modulus + stretch))
 
 
-def surge_in(line: Line, duty: Duty, pipes: Sequence[Pipe], length: Array | float) -> Array:
+def surge_rise(line: Line, duty: Duty, pipes: Sequence[Pipe], length: Array | float) -> Array:
     """[length, if several; pipe]: Joukowsky's ρ a V, or for a closure slower than 2 L / a, Michaud's 2 ρ L V / t."""
     speed = np.array([wave_speed(duty.fluid, pipe) for pipe in pipes])
     slow = 2 * np.asarray(length) / line.closure_time if line.closure_time else np.full(np.shape(length), np.inf)
@@ -41,10 +41,10 @@ def surge_in(line: Line, duty: Duty, pipes: Sequence[Pipe], length: Array | floa
 
 
 def worst_surge(line: Line, pipes: Sequence[Pipe], length: Array | float) -> Array:
-    return np.asarray(np.max([surge_in(line, duty, pipes, length) for duty in line.duties], axis=0))
+    return np.asarray(np.max([surge_rise(line, duty, pipes, length) for duty in line.duties], axis=0))
 
 
-def holding(line: Line, pipes: Sequence[Pipe], length: Array | float) -> Array:
+def allowed_steady_pressure(line: Line, pipes: Sequence[Pipe], length: Array | float) -> Array:
     """The most that each pipe may hold running or standing in a leg of this length, with room for surge if asked."""
     limits = line.limits
     steady = np.array([limits.allowed_pressure(pipe) for pipe in pipes])

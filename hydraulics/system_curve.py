@@ -15,9 +15,9 @@ from hydraulics.pipe import ADJUSTABLE, Design
 from hydraulics.pump_set import PumpSet
 
 _GRID, _PASSES = 49, 2
-_HALVINGS = 14
+_BISECTIONS = 14
 _PAST_THE_END = 2.0  # of the run-out flow: how far a meeting is looked for
-_TOO_FAST = ("max_velocity", "rating", "surge", "max_head", "pump_curve", "min_pressure")
+_LIMITS_ON_FLOW = ("max_velocity", "rating", "surge", "max_head", "pump_curve", "min_pressure")
 
 
 class SystemCurve:
@@ -26,24 +26,24 @@ class SystemCurve:
     def __init__(self, leg: Evaluation, duty: Duty) -> None:
         self._line, self._duty, points, design = leg.line, duty, leg.points, leg.design
         self._pipes = list(dict.fromkeys(section.pipe for section in design))
-        lift = leg.line.least_head(points, duty.fluid) - leg.line.route.inlet_level
+        lift = leg.line.required_head(points, duty.fluid) - leg.line.route.inlet_level
         # A point can govern only if none beyond it needs as much.
         governs = np.flatnonzero(lift > np.append(np.maximum.accumulate(lift[::-1])[::-1][1:], -np.inf))
         pipe = np.array([self._pipes.index(section.pipe) for section in design])
-        before = np.zeros((len(design) + 1, len(self._pipes), points.drag.shape[1]))
-        before[1 + np.arange(len(design)), pipe] = points.drag[points.last]
+        before = np.zeros((len(design) + 1, len(self._pipes), points.terms.shape[1]))
+        before[1 + np.arange(len(design)), pipe] = points.terms[points.last]
         for index, section in enumerate(design):
             if section.choke and section.choke != ADJUSTABLE:
                 before[index, pipe[index - 1], PLAIN_K] += section.choke
-        drag = np.cumsum(before, axis=0)[points.span[governs]]
-        drag[np.arange(len(governs)), pipe[points.span[governs]]] += points.drag[governs]
-        self._lift, self._drag = lift[governs], drag.reshape(len(governs), -1).T
+        terms = np.cumsum(before, axis=0)[points.span[governs]]
+        terms[np.arange(len(governs)), pipe[points.span[governs]]] += points.terms[governs]
+        self._lift, self._terms = lift[governs], terms.reshape(len(governs), -1).T
 
     def head(self, flows: Array, new: bool = False) -> Array:
         losses = unit_losses_at(self._line, self._duty, self._pipes, flows, 0.0 if new else 1.0)
-        return np.asarray((self._lift + losses.reshape(len(flows), -1) @ self._drag).max(axis=1))
+        return np.asarray((self._lift + losses.reshape(len(flows), -1) @ self._terms).max(axis=1))
 
-    def meeting(self, pumps: PumpSet, new: bool = False) -> float | None:
+    def operating_flow(self, pumps: PumpSet, new: bool = False) -> float | None:
         """The highest flow at which the pumps give what the leg needs, which is the stable one, if there is any."""
         flows = np.linspace(pumps.end / 200, _PAST_THE_END * pumps.end, _GRID)
         for _ in range(_PASSES):
@@ -57,7 +57,7 @@ class SystemCurve:
         return float(low + (high - low) * above / (above - below))
 
 
-def levers(line: Line, pumps: Sequence[PumpSet]) -> list[list[int]]:
+def flow_groups(line: Line, pumps: Sequence[PumpSet]) -> list[list[int]]:
     """The duties that run for fewer hours, in groups that have the same pumps and so the same flow."""
     groups: dict[PumpSet, list[int]] = {}
     for index, (duty, own) in enumerate(zip(line.duties, pumps, strict=True)):
@@ -66,38 +66,40 @@ def levers(line: Line, pumps: Sequence[PumpSet]) -> list[list[int]]:
     return list(groups.values())
 
 
-def flow_range(line: Line, pumps: Sequence[PumpSet], lever: Sequence[int]) -> tuple[float, float]:
-    least = max(line.duties[index].flow for index in lever)
-    return least, pumps[lever[0]].thriftiest_flow(least)
+def flow_range(line: Line, pumps: Sequence[PumpSet], group: Sequence[int]) -> tuple[float, float]:
+    least = max(line.duties[index].flow for index in group)
+    return least, pumps[group[0]].most_efficient_flow(least)
 
 
-def running_at(line: Line, pumps: Sequence[PumpSet], flows: Sequence[float]) -> Line:
-    """The line on these pumps. Each of its `levers` moves its yearly volume at one of these flows."""
+def line_at_flows(line: Line, pumps: Sequence[PumpSet], flows: Sequence[float]) -> Line:
+    """The line on these pumps. Each of its `flow_groups` moves its yearly volume at one of these flows."""
     duties = list(line.duties)
-    for lever, flow in zip(levers(line, pumps), flows, strict=True):
-        for index in lever:
+    for group, flow in zip(flow_groups(line, pumps), flows, strict=True):
+        for index in group:
             old = duties[index]
             duties[index] = replace(old, flow=flow, seconds_per_year=old.seconds_per_year * old.flow / flow)
-    driven = tuple(replace(duty, drive=own.drive(duty.flow)) for duty, own in zip(duties, pumps, strict=True))
+    driven = tuple(
+        replace(duty, power_curve=own.power_curve(duty.flow)) for duty, own in zip(duties, pumps, strict=True)
+    )
     return replace(line, duties=driven, friction_memo={} if flows else line.friction_memo)
 
 
-def evaluate_on(line: Line, pumps: Sequence[PumpSet], design: Design) -> Evaluation:
+def evaluate_with_pumps(line: Line, pumps: Sequence[PumpSet], design: Design) -> Evaluation:
     """To run fewer hours, pumps go to their aged operating point, or as near it as a valve must hold them."""
-    groups = levers(line, pumps)
-    ranges = [flow_range(line, pumps, lever) for lever in groups]
+    groups = flow_groups(line, pumps)
+    ranges = [flow_range(line, pumps, group) for group in groups]
     flows = [low for low, _ in ranges]
-    evaluation = evaluate(running_at(line, pumps, flows), design)
-    for number, (lever, (low, high)) in enumerate(zip(groups, ranges, strict=True)):
-        if _too_fast(evaluation):
+    evaluation = evaluate(line_at_flows(line, pumps, flows), design)
+    for number, (group, (low, high)) in enumerate(zip(groups, ranges, strict=True)):
+        if _exceeds_flow_limit(evaluation):
             break
         for leg in (leg for leg in evaluation.legs if leg.line.pump):
-            meeting = SystemCurve(leg, line.duties[lever[0]]).meeting(pumps[lever[0]])
+            meeting = SystemCurve(leg, line.duties[group[0]]).operating_flow(pumps[group[0]])
             high = max(min(high, (meeting or high) * (1 - 1e-6)), low)
-        for halving in range(_HALVINGS):
+        for halving in range(_BISECTIONS):
             flows[number] = (low + high) / 2 if halving else high
-            faster = evaluate(running_at(line, pumps, flows), design)
-            if _too_fast(faster):
+            faster = evaluate(line_at_flows(line, pumps, flows), design)
+            if _exceeds_flow_limit(faster):
                 high = flows[number]
             else:
                 evaluation, low = faster, flows[number]
@@ -107,5 +109,5 @@ def evaluate_on(line: Line, pumps: Sequence[PumpSet], design: Design) -> Evaluat
     return evaluation
 
 
-def _too_fast(evaluation: Evaluation) -> bool:
-    return any(violation.limit in _TOO_FAST for violation in evaluation.violations)
+def _exceeds_flow_limit(evaluation: Evaluation) -> bool:
+    return any(violation.limit in _LIMITS_ON_FLOW for violation in evaluation.violations)

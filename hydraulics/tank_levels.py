@@ -50,7 +50,7 @@ class Trucks:
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class FillingHistory:
     """For each of some pipes, along the last axis."""
 
     times: Array
@@ -58,16 +58,16 @@ class Course:
     fillings: Array  # [truck, pipe]: how long each takes
 
 
-def resting(tank: Tank, time: Array, depth: Array, duration: float) -> list[tuple[Array, Array]]:
+def level_without_trucks(tank: Tank, time: Array, depth: Array, duration: float) -> list[tuple[Array, Array]]:
     """With no truck: the time and the depth, at each moment when the rate changes and at the end."""
-    course, end = [], time + duration
+    history, end = [], time + duration
     for moment in [*sorted({at for draw in tank.draws for at in (draw.start, draw.end)}), math.inf]:
         until = np.clip(moment, time, end)
         rise = tank.gain(time, until) / tank.area
         share = np.divide(tank.depth - depth, rise, out=np.ones_like(rise), where=depth + rise > tank.depth)
-        course += [(time + share * (until - time), depth + share * rise), (until, depth + share * rise)]
-        time, depth = course[-1]
-    return course
+        history += [(time + share * (until - time), depth + share * rise), (until, depth + share * rise)]
+        time, depth = history[-1]
+    return history
 
 
 def outflow(trucks: Trucks, fluid: Liquid, head: Array, bores: Array) -> Array:
@@ -80,7 +80,7 @@ def outflow(trucks: Trucks, fluid: Liquid, head: Array, bores: Array) -> Array:
     return np.asarray(velocity * math.pi / 4 * bores**2)
 
 
-def filling(tank: Tank, trucks: Trucks, fluid: Liquid, bores: Array) -> Course:
+def fill_trucks(tank: Tank, trucks: Trucks, fluid: Liquid, bores: Array) -> FillingHistory:
     """By steps of equal volume, with the midpoint rule. The flow is tabulated against the root of the head."""
     roots = np.linspace(math.sqrt(max(trucks.drop, 1e-4)), math.sqrt(trucks.drop + tank.depth), _DEPTHS)
     flows, pipes = outflow(trucks, fluid, roots[:, None] ** 2, bores), np.arange(len(bores))
@@ -94,13 +94,13 @@ def filling(tank: Tank, trucks: Trucks, fluid: Liquid, bores: Array) -> Course:
         end = time + volume / flow
         return end, np.minimum(depth + (tank.gain(time, end) - volume) / tank.area, tank.depth)
 
-    course, fillings = [(np.zeros(len(bores)), np.full(len(bores), tank.start_depth))], []
+    history, fillings = [(np.zeros(len(bores)), np.full(len(bores), tank.start_depth))], []
     for truck in range(trucks.count):
-        course += resting(tank, *course[-1], trucks.pause) if truck else []
-        start, step = course[-1][0], trucks.volume / _STEPS
+        history += level_without_trucks(tank, *history[-1], trucks.pause) if truck else []
+        start, step = history[-1][0], trucks.volume / _STEPS
         for _ in range(_STEPS):
-            time, depth = course[-1]
-            course.append(after(time, depth, step, flow_at(after(time, depth, step / 2, flow_at(depth))[1])))
-        fillings.append(course[-1][0] - start)
-    times, depths = np.transpose(course, (1, 0, 2))
-    return Course(times, depths, np.array(fillings))
+            time, depth = history[-1]
+            history.append(after(time, depth, step, flow_at(after(time, depth, step / 2, flow_at(depth))[1])))
+        fillings.append(history[-1][0] - start)
+    times, depths = np.transpose(history, (1, 0, 2))
+    return FillingHistory(times, depths, np.array(fillings))

@@ -8,8 +8,8 @@ from hydraulics.constants import Array, BoolArray
 from hydraulics.limits import PIPE_LIMITS, LimitName, Limits, Violation
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Design
-from hydraulics.route import Points
-from hydraulics.slurry_velocities import Window
+from hydraulics.route import CheckPoints
+from hydraulics.velocity_window import VelocityWindow
 
 HEAD_TOLERANCE = 1e-6  # metres: a pressure exactly on its limit passes, whatever the rounding
 
@@ -24,7 +24,7 @@ def unsuitable_pipes(limits: Limits, design: Design) -> list[Violation]:
     ]
 
 
-def out_of_speed(line: Line, design: Design, duty: Duty, velocities: Array) -> list[Violation]:
+def velocity_violations(line: Line, design: Design, duty: Duty, velocities: Array) -> list[Violation]:
     limits = line.limits
     checks: tuple[tuple[LimitName, Callable[[float], bool], float], ...] = (
         ("min_velocity", limits.too_slow, limits.min_velocity),
@@ -38,7 +38,7 @@ def out_of_speed(line: Line, design: Design, duty: Duty, velocities: Array) -> l
     ]
 
 
-def silting(design: Design, points: Points, duty: Duty, window: Window) -> list[Violation]:
+def deposition_violations(design: Design, points: CheckPoints, duty: Duty, window: VelocityWindow) -> list[Violation]:
     shortfall = window.shortfall(points.rise, points.span)
     silts = shortfall.max(axis=0) > 0
     silts[points.last] = False
@@ -60,13 +60,13 @@ def silting(design: Design, points: Points, duty: Duty, window: Window) -> list[
     return violations
 
 
-def short_of_head(line: Line, points: Points, duty: Duty, pump_head: float, pressure: Array) -> list[Violation]:
-    if pump_head <= line.most_head(duty) + HEAD_TOLERANCE:
+def head_violations(line: Line, points: CheckPoints, duty: Duty, pump_head: float, pressure: Array) -> list[Violation]:
+    if pump_head <= line.max_pump_head(duty) + HEAD_TOLERANCE:
         return []
     if line.pump:
         inlet = line.route.start
-        limit: LimitName = "max_head" if line.most_head(duty) == line.pump.max_head else "pump_curve"
-        return [Violation(limit, inlet, inlet, pump_head, line.most_head(duty), duty.name)]
+        limit: LimitName = "max_head" if line.max_pump_head(duty) == line.pump.max_head else "pump_curve"
+        return [Violation(limit, inlet, inlet, pump_head, line.max_pump_head(duty), duty.name)]
 
     # The outlet's own need is a step at the last point, not a slope leading to it.
     weight, least = duty.fluid.weight, line.limits.min_pressure
@@ -79,11 +79,11 @@ def short_of_head(line: Line, points: Points, duty: Duty, pump_head: float, pres
     ]
 
 
-def overpressure(
-    line: Line, design: Design, points: Points, pressure: Array, limit: LimitName, duty: str | None
+def overpressure_violations(
+    line: Line, design: Design, points: CheckPoints, pressure: Array, limit: LimitName, duty: str | None
 ) -> list[Violation]:
     violations = []
-    tolerance = HEAD_TOLERANCE * line.heaviest.weight
+    tolerance = HEAD_TOLERANCE * line.densest.weight
     highest = np.maximum.reduceat(pressure, points.first)
     for section, first, last, peak in zip(design, points.first, points.last, highest, strict=True):
         allowed = (line.limits.allowed_peak if limit == "surge" else line.limits.allowed_pressure)(section.pipe)
@@ -101,7 +101,7 @@ def _runs(flags: BoolArray) -> list[list[int]]:
     return list(np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).reshape(-1, 2).tolist())
 
 
-def _bridged(flags: BoolArray, points: Points) -> BoolArray:
+def _bridged(flags: BoolArray, points: CheckPoints) -> BoolArray:
     """Flags on the lengths between points, carried across each fitting, which has no length or slope."""
     fittings = np.flatnonzero((np.diff(points.chainage) == 0) & (np.diff(points.span) == 0))
     bridged = flags.copy()

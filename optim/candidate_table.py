@@ -18,13 +18,13 @@ import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.pipe import ADJUSTABLE, Design, Pipe, Section, with_chokes
-from optim.head_coupling import Coupling
+from optim.head_coupling import HeadCoupling
 
 _ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
-class Pricing:
+class CostCoefficients:
     """A cost that is linear in the choices and in the pump heads, but for the duty that sizes the station."""
 
     pipe: Array  # per metre, by pipe
@@ -37,29 +37,29 @@ class Pricing:
     station: float  # each further pump station, but for its power
     tank: float
 
-    def plus(self, factor: float, other: "Pricing") -> "Pricing":
-        return Pricing(*(getattr(self, f.name) + factor * getattr(other, f.name) for f in fields(self)))
+    def plus(self, factor: float, other: "CostCoefficients") -> "CostCoefficients":
+        return CostCoefficients(*(getattr(self, f.name) + factor * getattr(other, f.name) for f in fields(self)))
 
-    def laying(self, spans: "Spans", rows: int | slice = _ALL) -> Array:
+    def laying(self, spans: "ReachArrays", rows: int | slice = _ALL) -> Array:
         """[row, pipe]: the cost of each pipe over these spans."""
         plain = np.multiply.outer(spans.length[rows], self.pipe)
         return np.asarray(plain + np.multiply.outer(spans.zoned[rows], self.install))
 
-    def keeping(self, keep: BoolArray) -> "Pricing":
+    def with_pipes(self, keep: BoolArray) -> "CostCoefficients":
         return replace(self, pipe=self.pipe[keep], install=self.install[keep])
 
-    def of_heads(self, lift: Array) -> Array:
+    def head_cost(self, lift: Array) -> Array:
         """The cost of pump heads [case, any]."""
         cost = self.head @ lift
         return np.asarray(cost + (self.peak[:, None] * lift).max(axis=0) if self.peak.any() else cost)
 
-    def sized_by(self, case: int) -> "Pricing":
+    def sized_by(self, case: int) -> "CostCoefficients":
         """Linear, and never more: as if this case sized the station."""
         return replace(self, head=self.head + self.peak * (np.arange(len(self.peak)) == case), peak=0 * self.peak)
 
 
 @dataclass(frozen=True, eq=False)
-class Spans:
+class ReachArrays:
     """Row i describes one pipe laid from node `start[i]` to node i + 1. Heads are at the start."""
 
     start: IntArray
@@ -76,12 +76,12 @@ class Spans:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class CandidateTable:
     """The checked cases come first, and case 0 is the highest flow."""
 
     nodes: Array
     pipes: tuple[Pipe, ...]
-    reaches: Spans
+    reaches: ReachArrays
     section_start: IntArray  # by reach: where the shortest section that ends with it starts, or -1
     may_choke: BoolArray  # by node: the head may drop there by any amount
     must_choke: BoolArray
@@ -91,24 +91,24 @@ class Table:
     inlet_level: float
     shut_in: bool
     pumped: bool
-    life_cycle: Pricing
-    capital: Pricing
+    life_cycle: CostCoefficients
+    capital: CostCoefficients
     max_capital: float
     exact: bool  # false when years are grouped: the table's cost is then a lower bound on the true one
 
     @cached_property
-    def sections(self) -> Spans:
+    def sections(self) -> ReachArrays:
         """The shortest section that may end at each node."""
         reaches, possible = self.reaches, self.section_start >= 0
         if np.array_equal(self.section_start, reaches.start):
             return reaches
         start = np.where(possible, self.section_start, reaches.start)
         lost, checked = self.lost, slice(len(reaches.ceiling))
-        need = window_max(reaches.need + lost[:, :-1], start) - lost[:, start]
-        ceiling = -window_max(-reaches.ceiling - lost[checked, :-1], start) - lost[checked, start]
+        need = sliding_max(reaches.need + lost[:, :-1], start) - lost[:, start]
+        ceiling = -sliding_max(-reaches.ceiling - lost[checked, :-1], start) - lost[checked, start]
         zoned = np.append(0, np.cumsum(reaches.zoned))
-        barred = window_max((~reaches.allowed[None]).astype(float), start)[0] > 0
-        return Spans(
+        barred = sliding_max((~reaches.allowed[None]).astype(float), start)[0] > 0
+        return ReachArrays(
             start=start,
             length=self.nodes[1:] - self.nodes[start],
             zoned=zoned[1:] - zoned[start],
@@ -124,7 +124,7 @@ class Table:
         return np.pad(np.cumsum(self.reaches.loss, axis=1), ((0, 0), (1, 0), (0, 0)))
 
     @cached_property
-    def held_up(self) -> tuple[Array, Array]:
+    def residual_heads(self) -> tuple[Array, Array]:
         """[case, node]: the least and the most head that the needs upstream of a node can leave at it."""
         reaches = self.reaches
         bounds = []
@@ -142,13 +142,13 @@ class Table:
         return np.where(self.may_choke, -np.inf, bounds[0]), bounds[1]
 
     @cached_property
-    def coupling(self) -> Coupling | None:
+    def coupling(self) -> HeadCoupling | None:
         checked = len(self.reaches.ceiling)
         if self.pumped or self.shut_in or checked == 1:
             return None
-        return Coupling.of(self.reaches.loss[:checked], self.reaches.allowed, self.inlet_level, self.may_choke)
+        return HeadCoupling.of(self.reaches.loss[:checked], self.reaches.allowed, self.inlet_level, self.may_choke)
 
-    def coupled(self) -> "Table":
+    def coupled(self) -> "CandidateTable":
         """The same designs, with each checked case's limits narrowed by the others'."""
         if not self.coupling:
             return self
@@ -156,16 +156,16 @@ class Table:
         self.coupling.narrow(need, ceiling, slice(0, -1))
         return replace(self, reaches=replace(self.reaches, need=need, ceiling=ceiling))
 
-    def keeping(self, keep: BoolArray) -> "Table":
+    def with_pipes(self, keep: BoolArray) -> "CandidateTable":
         """The same table with some of its pipes."""
         old = self.reaches
         loss, need, ceiling = (np.compress(keep, array, axis=-1) for array in (old.loss, old.need, old.ceiling))
         return replace(
             self,
             pipes=tuple(itertools.compress(self.pipes, keep.tolist())),
-            reaches=Spans(old.start, old.length, old.zoned, loss, need, ceiling, old.allowed[:, keep]),
-            life_cycle=self.life_cycle.keeping(keep),
-            capital=self.capital.keeping(keep),
+            reaches=ReachArrays(old.start, old.length, old.zoned, loss, need, ceiling, old.allowed[:, keep]),
+            life_cycle=self.life_cycle.with_pipes(keep),
+            capital=self.capital.with_pipes(keep),
         )
 
     def design(self, choice: IntArray, chokes: Iterable[int] = ()) -> Design:
@@ -195,7 +195,7 @@ class Table:
         return np.asarray(self.reaches.need[:, rows, choice] + np.cumsum(loss, axis=1) - loss)
 
 
-def window_max(values: Array, start: IntArray) -> Array:
+def sliding_max(values: Array, start: IntArray) -> Array:
     """The largest of values[:, start[i] : i + 1] for each row i, by doubling."""
     rows = np.arange(len(start))
     count = rows + 1 - start

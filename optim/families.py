@@ -18,18 +18,18 @@ class Family:
     materials: tuple[str, ...]
     size: str | None
     pipes: tuple[Pipe, ...]
-    everything: bool = False  # that is on offer
+    whole_offer: bool = False  # that is on offer
     most_stations: int | None = None  # if it is fewer than the study allows
     tanks: bool = True  # whether it may have those that the study allows
     pump: str | None = None  # if it is held to one of those on offer
     whole_links: bool = False  # whether each link of a tree has one pipe, though the study lets links be split
-    leanest: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
+    least_capital: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
 
 
 @dataclass(frozen=True, eq=False)
-class Finding(Generic[V]):
+class FamilyResult(Generic[V]):
     family: Family
-    solution: Proof[V]
+    proof: Proof[V]
     miss: V | None = None  # if the family is proven not to work
 
 
@@ -51,9 +51,9 @@ def no_progress(doing: str, done: int, total: int) -> None:
     """Ignore a report of progress."""
 
 
-def without_suspect_bounds(findings: Sequence[Finding[V]], proven: float = 0.0) -> list[Finding[V]]:
+def without_suspect_bounds(findings: Sequence[FamilyResult[V]], proven: float = 0.0) -> list[FamilyResult[V]]:
     """If one family's bound has proved wrong, replace every family's by `proven`, as the same engines gave them."""
-    if not any(finding.solution.discarded for finding in findings):
+    if not any(finding.proof.discarded for finding in findings):
         return list(findings)
-    bounds = [math.inf if one.solution.infeasible else min(proven, one.solution.cost) for one in findings]
-    return [replace(one, solution=Proof(one.solution.best, b, True)) for one, b in zip(findings, bounds, strict=True)]
+    bounds = [math.inf if one.proof.infeasible else min(proven, one.proof.cost) for one in findings]
+    return [replace(one, proof=Proof(one.proof.best, b, True)) for one, b in zip(findings, bounds, strict=True)]

@@ -21,7 +21,7 @@ _ROUNDING = 1e-7  # metres
 
 
 @dataclass(frozen=True, eq=False)
-class Coupling:
+class HeadCoupling:
     """For each ordered pair of cases: head of a = slope x head of b + something from `low` to `high`."""
 
     pairs: tuple[tuple[int, int], ...]
@@ -30,7 +30,7 @@ class Coupling:
     high: Array
 
     @classmethod
-    def of(cls, loss: Array, allowed: BoolArray, inlet_level: float, may_choke: BoolArray) -> "Coupling":
+    def of(cls, loss: Array, allowed: BoolArray, inlet_level: float, may_choke: BoolArray) -> "HeadCoupling":
         """From the losses [checked case, reach, pipe] of a line that has some pipe in every reach."""
         pairs = tuple(permutations(range(len(loss)), 2))
         slopes = np.empty((len(pairs), _SLOPES))

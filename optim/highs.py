@@ -15,7 +15,7 @@ SOLVER_TOLERANCE = 1e-7  # relative
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolverResult:
     """What the solver claims. With `has_values`, its best solution is in the model's variables."""
 
     has_values: bool
@@ -23,7 +23,7 @@ class Outcome:
     duals: Mapping[int, float] | None = None  # of a linear programme: by the id of each constraint and variable
 
 
-def run_highs(model: Any, effort: Effort, warm: bool, presolve: bool, duals: bool = False) -> Outcome:
+def run_highs(model: Any, effort: Effort, warm: bool, presolve: bool, duals: bool = False) -> SolverResult:
     # A new solver each time: a used one keeps its last time limit.
     results = Highs().solve(
         model,
@@ -38,7 +38,7 @@ def run_highs(model: Any, effort: Effort, warm: bool, presolve: bool, duals: boo
     )
     infeasible = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
     if results.termination_condition in infeasible:
-        return Outcome(False, math.inf)
+        return SolverResult(False, math.inf)
     has_values = results.incumbent_objective is not None and math.isfinite(results.incumbent_objective)
     if has_values:
         results.solution_loader.load_vars()
@@ -47,7 +47,7 @@ def run_highs(model: Any, effort: Effort, warm: bool, presolve: bool, duals: boo
     if duals and results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied:
         both = *results.solution_loader.get_duals().items(), *results.solution_loader.get_reduced_costs().items()
         prices = {id(part): price for part, price in both}
-    return Outcome(has_values, max(bound, 0.0) if bound is not None and math.isfinite(bound) else 0.0, prices)
+    return SolverResult(has_values, max(bound, 0.0) if bound is not None and math.isfinite(bound) else 0.0, prices)
 
 
 def solve_with_retries(

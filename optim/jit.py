@@ -9,12 +9,12 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _lock = threading.Lock()
-_waiting_parts: list[Callable[..., Any]] = []
+_unregistered: list[Callable[..., Any]] = []
 
 
-def part(function: Callable[P, R]) -> Callable[P, R]:
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """A function that compiled ones may call. It must be in their file, whose date says if kept code is stale."""
-    _waiting_parts.append(function)
+    _unregistered.append(function)
     return function
 
 
@@ -34,8 +34,8 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
 def _jitted(function: Callable[..., Any]) -> Any:
     import numba
 
-    while _waiting_parts:
-        numba.extending.register_jitable(error_model="numpy")(_waiting_parts.pop())
+    while _unregistered:
+        numba.extending.register_jitable(error_model="numpy")(_unregistered.pop())
     try:
         return numba.njit(function, nogil=True, error_model="numpy", cache=True)
     except RuntimeError:  # there is nowhere to keep the machine code for later runs

@@ -16,10 +16,10 @@ from hydraulics.evaluator import evaluate
 from hydraulics.leg import Evaluation
 from hydraulics.limits import Violation
 from hydraulics.line import Line
-from hydraulics.pipe import ADJUSTABLE, Design, Section, StationKind, merged, with_chokes
+from hydraulics.pipe import ADJUSTABLE, Design, Section, StationKind, merge_sections, with_chokes
 from hydraulics.pump_set import PumpSet
 from hydraulics.route import snap
-from hydraulics.system_curve import evaluate_on
+from hydraulics.system_curve import evaluate_with_pumps
 from optim.appraisal import Appraisal
 from optim.problem import LENGTH_TOLERANCE, Problem
 from optim.proof import Proof
@@ -73,7 +73,7 @@ class LineProblem(Problem[Design, Evaluation]):
         return np.unique([self.line.route.start, *ends, *self.chokes.stations, self.line.route.end])
 
     @property
-    def rooms(self) -> Array:
+    def whole_boundaries(self) -> Array:
         """The whole line's boundaries. A section that fills all the room between two of them cannot be longer."""
         return (self.whole or self).boundaries
 
@@ -115,7 +115,7 @@ class LineProblem(Problem[Design, Evaluation]):
             yield self, evaluate(self.line, design)
         for offer in [offer for offer in self.pumps if offer.name == design[0].pump] or self.pumps:
             named = (replace(design[0], pump=offer.name), *design[1:])
-            yield replace(self, station=offer.price), evaluate_on(self.line, offer.sets, named)
+            yield replace(self, station=offer.price), evaluate_with_pumps(self.line, offer.sets, named)
 
     def purchases(self, evaluation: Evaluation) -> Iterator[Purchase]:
         """Yield the sections, the stations and the rest. A standby line costs all that the duty line does."""
@@ -129,8 +129,8 @@ class LineProblem(Problem[Design, Evaluation]):
         yield Purchase(self.price_list, {"water": self.water})
 
     def broken_rules(self, evaluation: Evaluation) -> Iterator[Violation]:
-        rules, rooms = self.rules, set(pairwise(self.rooms.tolist()))
-        new = [section for section in merged(evaluation.design) if not section.pipe.existing]
+        rules, rooms = self.rules, set(pairwise(self.whole_boundaries.tolist()))
+        new = [section for section in merge_sections(evaluation.design) if not section.pipe.existing]
         for s in new:
             if s.length < rules.min_length - LENGTH_TOLERANCE and (s.start, s.end) not in rooms:
                 yield Violation("min_length", s.start, s.end, s.length, rules.min_length, pipe=s.pipe)
@@ -147,7 +147,7 @@ class LineProblem(Problem[Design, Evaluation]):
             and section.start in starts[section.station]
             and section.choke
             in (None, ADJUSTABLE if section.start in self.chokes.stations + self.chokes.sites else None)
-            for section in merged(design)
+            for section in merge_sections(design)
         )
 
     def with_choke_stations(self, design: Design, sites: Iterable[float] = ()) -> Design:
@@ -173,7 +173,7 @@ class LineProblem(Problem[Design, Evaluation]):
 
 def is_change(before: Section, after: Section) -> bool:
     """Whether there is a change of pipe to pay for between two sections."""
-    return before.pipe != after.pipe and not (before.pipe.existing or after.pipe.existing) and after.follows_on
+    return before.pipe != after.pipe and not (before.pipe.existing or after.pipe.existing) and after.starts_at_joint
 
 
 LineAppraisal = Appraisal[Design, Evaluation]

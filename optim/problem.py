@@ -26,12 +26,12 @@ def size_of(pipe: Pipe) -> Hashable:
     return pipe.material, pipe.size
 
 
-def stock_of(pipe: Pipe) -> Hashable:
+def listing_of(pipe: Pipe) -> Hashable:
     """What `max_pipes` counts: a material, size and wall, whatever its flanges and service life."""
     return pipe.listing
 
 
-VARIETIES: dict[LimitName, Callable[[Pipe], Hashable]] = {"max_sizes": size_of, "max_pipes": stock_of}
+VARIETIES: dict[LimitName, Callable[[Pipe], Hashable]] = {"max_sizes": size_of, "max_pipes": listing_of}
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Zone:
         return pipe.material in self.barred and not pipe.existing
 
 
-class Evaluated(Protocol):
+class AnyEvaluation(Protocol):
     """What the appraisal needs from the hydraulic evaluation of a design, in any kind of system."""
 
     @property
@@ -88,7 +88,7 @@ class Evaluated(Protocol):
 
 
 D = TypeVar("D", bound=Design)
-E = TypeVar("E", bound=Evaluated)
+E = TypeVar("E", bound=AnyEvaluation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +183,7 @@ class Problem(ABC, Generic[D, E]):
         """Return the problem with every running cost multiplied by this weight."""
         return replace(self, economics=replace(self.economics, weight=weight))
 
-    def weighing(self, running: float) -> Self:
+    def uncapped(self, running: float) -> Self:
         """With no cap, and running costs counted by this share. At 0 its optimum is the cheapest to build."""
         return self.with_rules(max_capital=math.inf).with_running_weight(running)
 

@@ -1,7 +1,7 @@
 """The best design found, and the lower bound that proves how good it is.
 
 The proof checks itself. A true lower bound cannot exceed the cost of a feasible design, so one that does is a defect in
-an engine, and raises `BoundError`. `checked` catches that for a user, and discards the bound.
+an engine, and raises `BoundError`. `with_bound_check` catches that for a user, and discards the bound.
 """
 
 import math
@@ -59,7 +59,7 @@ class Proof(Generic[V]):
         return replace(proof, bound=proof.cost) if proof.bound > proof.cost else proof
 
 
-def checked(problem: AnyProblem, solve: Callable[[], Proof[V]], known: Proof[V] | None = None) -> Proof[V]:
+def with_bound_check(problem: AnyProblem, solve: Callable[[], Proof[V]], known: Proof[V] | None = None) -> Proof[V]:
     """Return `solve()`. If a bound in it proves wrong, return the best design so far, with none of its bounds.
 
     `known` is what was proven before by other means. Its bound is kept, unless the design contradicts that too.

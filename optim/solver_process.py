@@ -22,7 +22,7 @@ _GRACE = 2.0  # seconds past its own time limit, after which the process is kill
 _POLL = 0.1  # seconds
 
 
-def apart(solve: Callable[..., T], effort: Effort, *arguments: Any) -> T | None:
+def solve_in_subprocess(solve: Callable[..., T], effort: Effort, *arguments: Any) -> T | None:
     """`solve(effort, *arguments)`, or None if it had to be killed."""
     if effort.deadline == math.inf and effort.stop is None:
         return solve(effort, *arguments)

@@ -10,14 +10,14 @@ import numpy as np
 from costdata.cost_terms import Costs, Driver
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.fittings import LENGTH, TILT
-from hydraulics.flow import ages, flow_in
+from hydraulics.flow import any_ageing, flow_in
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Pipe
-from hydraulics.route import Points
-from hydraulics.suitability import fit_for
-from hydraulics.surge import holding
+from hydraulics.route import CheckPoints
+from hydraulics.suitability import suitable_on_slopes
+from hydraulics.surge import allowed_steady_pressure
 from hydraulics.violations import HEAD_TOLERANCE
-from optim.candidate_table import Pricing, Spans, Table
+from optim.candidate_table import CandidateTable, CostCoefficients, ReachArrays
 from optim.line_problem import LineProblem
 from optim.problem import LENGTH_TOLERANCE
 
@@ -27,7 +27,7 @@ _CELLS_AT_ONCE = 4_000_000
 
 
 @dataclass
-class Case:
+class LoadCase:
     duty: Duty
     unit_loss: Array  # [pipe, term]
     checked: bool = False
@@ -36,7 +36,7 @@ class Case:
     floor: float = 0.0  # the pump head from which that is paid
 
 
-def build_table(problem: LineProblem, year_groups: int | None = None) -> Table | None:
+def build_table(problem: LineProblem, year_groups: int | None = None) -> CandidateTable | None:
     """Tabulate a line of one leg, with the years of an ageing line averaged in `year_groups` (default: none).
 
     Pump head is the largest of several sums of losses, so the head for the mean of some years' losses
@@ -48,9 +48,9 @@ def build_table(problem: LineProblem, year_groups: int | None = None) -> Table |
 
     def fits_the_leg(pipes: Sequence[Pipe]) -> BoolArray:
         standing = line.shut_in_pressure(np.minimum.reduceat(points.elevation, points.first))
-        return holds_standing(line, standing, holding(line, pipes, line.route.length))
+        return holds_shut_in(line, standing, allowed_steady_pressure(line, pipes, line.route.length))
 
-    table = _tabulated(problem, problem.nodes, points, year_groups, line.route.length, fits_the_leg)
+    table = _tabulate(problem, problem.nodes, points, year_groups, line.route.length, fits_the_leg)
     if table is None:
         return None
     reaches, level = table.reaches, line.route.inlet_level
@@ -60,67 +60,69 @@ def build_table(problem: LineProblem, year_groups: int | None = None) -> Table |
     ceiling[:, 0] = np.minimum(ceiling[:, 0], level + table.most_lift[:, None] + SLACK)
     allowed &= (need[:checked] <= ceiling).all(axis=0)
     allowed &= _holds_least_head(loss[:checked], need[:checked], ceiling, allowed)
-    return table.keeping(np.asarray(allowed.any(axis=0))) if allowed.any(axis=1).all() else None
+    return table.with_pipes(np.asarray(allowed.any(axis=0))) if allowed.any(axis=1).all() else None
 
 
-def open_table(problem: LineProblem, year_groups: int | None = None) -> Table | None:
+def whole_route_table(problem: LineProblem, year_groups: int | None = None) -> CandidateTable | None:
     """A table of the whole route, with a node at every site, that leaves out all which depends on the leg.
 
     That is the level at its start, the most head, shut-in, and what a slow closure adds to the surge in no length.
     """
     nodes = np.union1d(problem.nodes, (*problem.sites.boosters, *problem.sites.tanks))
     points = problem.line.route.points(nodes)
-    return _tabulated(problem, nodes, points, year_groups, 0.0, lambda pipes: np.ones(len(pipes), dtype=bool))
+    return _tabulate(problem, nodes, points, year_groups, 0.0, lambda pipes: np.ones(len(pipes), dtype=bool))
 
 
-def holds_standing(line: Line, standing: Array, holds: Array) -> BoolArray:
+def holds_shut_in(line: Line, standing: Array, holds: Array) -> BoolArray:
     """[reach, pipe]: whether a pipe that `holds` so much passes the shut-in check, if there is one."""
-    return np.asarray((standing[:, None] <= holds + SLACK * line.heaviest.weight) | (not line.limits.shut_in))
+    return np.asarray((standing[:, None] <= holds + SLACK * line.densest.weight) | (not line.limits.shut_in))
 
 
-def _tabulated(
+def _tabulate(
     problem: LineProblem,
     nodes: Array,
-    points: Points,
+    points: CheckPoints,
     year_groups: int | None,
     surge_length: float,
     fits: Callable[[Sequence[Pipe]], BoolArray],
-) -> Table | None:
+) -> CandidateTable | None:
     line = problem.line
     pipes, allowed = candidates(problem, nodes)
-    allowed &= fit_for(line, pipes, np.maximum.reduceat(points.rise, points.first)) & fits(pipes)
+    allowed &= suitable_on_slopes(line, pipes, np.maximum.reduceat(points.rise, points.first)) & fits(pipes)
     if not allowed.any(axis=1).all():
         return None
     used = np.asarray(allowed.any(axis=0))
     pipes, allowed = tuple(itertools.compress(pipes, used.tolist())), np.compress(used, allowed, axis=1)
 
-    cases = _cases(problem, pipes, year_groups or line.life)
+    cases = _load_cases(problem, pipes, year_groups or line.life)
     loss, need, ceiling = reach_heads(line, points, cases)
     weights = np.array([case.duty.fluid.weight for case in cases])
-    ceiling += holding(line, pipes, surge_length) / weights[: len(ceiling), None, None] + SLACK
+    ceiling += allowed_steady_pressure(line, pipes, surge_length) / weights[: len(ceiling), None, None] + SLACK
     allowed &= (need[: len(ceiling)] <= ceiling).all(axis=0)
     if not allowed.any(axis=1).all():
         return None
 
     zoned = problem.extra_laying(nodes[:-1], nodes[1:])
-    life_cycle, capital = _pricings(problem, nodes, pipes, cases)
-    return Table(
+    life_cycle, capital = _cost_coefficients(problem, nodes, pipes, cases)
+    return CandidateTable(
         nodes=nodes,
         pipes=pipes,
-        reaches=Spans(np.arange(len(nodes) - 1), np.diff(nodes), zoned, loss, need, ceiling, allowed),
+        reaches=ReachArrays(np.arange(len(nodes) - 1), np.diff(nodes), zoned, loss, need, ceiling, allowed),
         section_start=_section_starts(problem, nodes),
         may_choke=np.isin(nodes, (*problem.chokes.stations, *problem.chokes.sites)),
         must_choke=np.isin(nodes, problem.chokes.stations),
         weights=weights,
         floors=np.array([case.floor for case in cases]),
-        most_lift=np.array([line.most_head(case.duty) for case in cases if case.checked]),
+        most_lift=np.array([line.max_pump_head(case.duty) for case in cases if case.checked]),
         inlet_level=line.route.inlet_level,
         shut_in=line.limits.shut_in,
         pumped=line.pump is not None,
         life_cycle=life_cycle,
         capital=capital,
         max_capital=problem.rules.max_capital,
-        exact=(year_groups or line.life) >= line.life or not ages(pipes) or not any(case.energy for case in cases),
+        exact=(year_groups or line.life) >= line.life
+        or not any_ageing(pipes)
+        or not any(case.energy for case in cases),
     )
 
 
@@ -135,19 +137,19 @@ def candidates(problem: LineProblem, nodes: Array) -> tuple[tuple[Pipe, ...], Bo
     return pipes, allowed
 
 
-def _cases(problem: LineProblem, pipes: tuple[Pipe, ...], year_groups: int) -> list[Case]:
+def _load_cases(problem: LineProblem, pipes: tuple[Pipe, ...], year_groups: int) -> list[LoadCase]:
     line = problem.line
 
     def kind(duty: Duty) -> object:
-        return duty.fluid, duty.flow, duty.low_friction, line.most_head(duty)
+        return duty.fluid, duty.flow, duty.low_friction, line.max_pump_head(duty)
 
-    def covers(higher: Case, lower: Case) -> bool:
-        tighter = line.most_head(higher.duty) <= line.most_head(lower.duty)
+    def covers(higher: LoadCase, lower: LoadCase) -> bool:
+        tighter = line.max_pump_head(higher.duty) <= line.max_pump_head(lower.duty)
         return tighter and not higher.duty.low_friction and _loses_more(higher, lower)
 
-    alike: dict[object, Case] = {}
+    alike: dict[object, LoadCase] = {}
     for duty in sorted((*line.duties, *line.low_friction_duties), key=lambda duty: -duty.flow):
-        alike.setdefault(kind(duty), Case(duty, flow_in(line, duty, pipes).unit_loss))
+        alike.setdefault(kind(duty), LoadCase(duty, flow_in(line, duty, pipes).unit_loss))
     aged = list(alike.values())
     for index, case in enumerate(aged):
         # Shut-in covers the head that a low flow leaves below a crest. Without it, the lowest flow is checked.
@@ -157,37 +159,39 @@ def _cases(problem: LineProblem, pipes: tuple[Pipe, ...], year_groups: int) -> l
 
     yearly = []
     for duty in line.duties:
-        for floor, watts in duty.drive.hinges() if duty.drive else [(0.0, float(line.shaft_power(duty, 1.0)))]:
+        for floor, watts in (
+            duty.power_curve.breakpoints() if duty.power_curve else [(0.0, float(line.shaft_power(duty, 1.0)))]
+        ):
             values = watts * line.joules_per_watt(duty) * problem.energy_values
-            if values.any() and ages(pipes):
+            if values.any() and any_ageing(pipes):
                 unit_loss = flow_in(line, duty, pipes, yearly=True).unit_loss
                 for years in np.array_split(np.arange(line.life), min(year_groups, line.life)):
                     mean = np.average(unit_loss[years], axis=0, weights=values[years])
-                    yearly.append(Case(duty, mean, energy=float(values[years].sum()), floor=floor))
+                    yearly.append(LoadCase(duty, mean, energy=float(values[years].sum()), floor=floor))
             elif values.any() and floor:
-                yearly.append(Case(duty, alike[kind(duty)].unit_loss, energy=float(values.sum()), floor=floor))
+                yearly.append(LoadCase(duty, alike[kind(duty)].unit_loss, energy=float(values.sum()), floor=floor))
             else:
                 alike[kind(duty)].energy += float(values.sum())
     return [case for case in aged if case.checked] + [c for c in aged if c.energy and not c.checked] + yearly
 
 
-def _loses_more(higher: Case, lower: Case) -> bool:
+def _loses_more(higher: LoadCase, lower: LoadCase) -> bool:
     """Whether a higher flow of the same fluid loses at least as much everywhere. A settling slurry may not."""
     more = higher.unit_loss - lower.unit_loss
     more[:, TILT] += more[:, LENGTH]
     return higher.duty.fluid == lower.duty.fluid and bool((more >= 0).all())
 
 
-def reach_heads(line: Line, points: Points, cases: Sequence[Case]) -> tuple[Array, Array, Array]:
+def reach_heads(line: Line, points: CheckPoints, cases: Sequence[LoadCase]) -> tuple[Array, Array, Array]:
     """Loss, need, and for the checked cases the ceiling of a pipe that is rated at nothing."""
     pipes = len(cases[0].unit_loss)
     loss, need = np.empty((2, len(cases), len(points.first), pipes))
     ceiling = np.empty((sum(case.checked for case in cases), len(points.first), pipes))
     width = max(1, _CELLS_AT_ONCE // len(points.chainage))
     for index, case in enumerate(cases):
-        least = line.least_head(points, case.duty.fluid)[:, None]
+        least = line.required_head(points, case.duty.fluid)[:, None]
         for some in (slice(first, first + width) for first in range(0, pipes, width)):
-            within = np.einsum("kt,pt->kp", points.drag, case.unit_loss[some])
+            within = np.einsum("kt,pt->kp", points.terms, case.unit_loss[some])
             loss[index, :, some] = within[points.last]
             need[index, :, some] = np.maximum.reduceat(least + within, points.first)
             if case.checked:
@@ -207,9 +211,9 @@ def _holds_least_head(loss: Array, need: Array, ceiling: Array, allowed: BoolArr
     return np.asarray((downstream[:, :, None] + loss <= ceiling + SLACK / 2).all(axis=0))
 
 
-def _pricings(
-    problem: LineProblem, nodes: Array, pipes: tuple[Pipe, ...], cases: list[Case]
-) -> tuple[Pricing, Pricing]:
+def _cost_coefficients(
+    problem: LineProblem, nodes: Array, pipes: tuple[Pipe, ...], cases: list[LoadCase]
+) -> tuple[CostCoefficients, CostCoefficients]:
     """Return the life-cycle and the capital cost coefficients, from the table of cost terms."""
     line, chokes, lines = problem.line, problem.chokes, problem.rules.lines
     by_pipe = [problem.pipe_costs(pipe) for pipe in pipes]
@@ -217,12 +221,12 @@ def _pricings(
     stations = lines if line.pump else 0
     units: dict[Driver, int] = {"changes": lines, "chokes": lines, "tanks": lines, "stations": stations, "power": lines}
     unit_costs = [problem.costs_of(*unit) for unit in units.items()]
-    power = np.array([line.shaft_power(case.duty, 1.0) * case.may_size_station for case in cases])
+    power = np.array([line.shaft_power(case.duty, 1.0) if case.may_size_station else 0.0 for case in cases])
     one_case_sizes, nothing = np.count_nonzero(power) <= 1, np.zeros(len(cases))
 
-    def pricing(part: Callable[[Costs], float], per_head: Array, per_station: float) -> Pricing:
+    def pricing(part: Callable[[Costs], float], per_head: Array, per_station: float) -> CostCoefficients:
         change, choke, tank, station, per_watt = map(part, unit_costs)
-        return Pricing(
+        return CostCoefficients(
             pipe=np.array([*map(part, by_pipe)]),
             install=np.array([*map(part, by_zone)]) if by_zone else np.zeros(len(pipes)),
             change=np.where(np.isin(nodes, problem.boundaries), 0.0, change),
@@ -247,7 +251,7 @@ def _section_starts(problem: LineProblem, nodes: Array) -> IntArray:
     start = np.minimum(np.searchsorted(nodes, latest, side="right") - 1, reach)
     fixed = np.searchsorted(nodes, problem.boundaries)
     room = fixed[np.searchsorted(fixed, reach, side="right") - 1]
-    fills_room = np.isin(nodes[1:], problem.rooms) & np.isin(nodes[room], problem.rooms)
+    fills_room = np.isin(nodes[1:], problem.whole_boundaries) & np.isin(nodes[room], problem.whole_boundaries)
     start = np.where(start >= room, start, np.where(fills_room, room, -1))
     for old in problem.existing:
         start = np.where((nodes[:-1] >= old.start) & (nodes[1:] <= old.end), reach, start)

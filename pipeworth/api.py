@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeworth import defaults
-from studies.budgets.blank_price_book import enquiry
+from studies.budgets.blank_price_book import blank_price_rows
 from studies.common.study import Study
 from studies.errors import Fault, StudyError
 from studies.examples import example_path
@@ -17,7 +17,7 @@ from studies.loading import Source, read_study
 from studies.projects import project as projects
 from studies.projects import run as project_running
 from studies.projects.project import Project
-from studies.results.budget_result import Budget, Enquiry
+from studies.results.budget_result import BlankPriceBook, Budget
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
 from studies.results.source import ResultSource
@@ -98,16 +98,13 @@ def sweep(
     `sensitivity` block, and take its place. With none of them and no such block, the sweep is a tornado.
     Trials are kept in `storage`, a file or an Optuna storage URL, and a sweep that finds them there resumes.
     """
-    from studies.sweeps.run import (
-        Where,
-        run_sweep,  # Optuna is slow to import
-    )
+    from studies.sweeps.run import TrialPlaces, run_sweep
 
     if not isinstance(study, Study | Project):
         study = projects.read_study_or_project(Path(study), {}) if isinstance(study, str | os.PathLike) else load(study)
     parts = {"sweeps": vary and [{"vary": vary}], "tornado": tornado, "uncertainty": uncertainty, "choices": choices}
     asked = {name: part for name, part in parts.items() if part}
-    return run_sweep(study, asked, gap, time_limit, method, Where(storage, fresh, jobs, scheduler), progress)
+    return run_sweep(study, asked, gap, time_limit, method, TrialPlaces(storage, fresh, jobs, scheduler), progress)
 
 
 def load_result(path: str | os.PathLike[str]) -> Result | ProjectResult | SweepResult | Budget:
@@ -141,8 +138,8 @@ def blank_price_book(
         blank = _source_of(source).blank_price_book(every_pipe)
     else:
         studies, terms = (source.studies, source.terms) if isinstance(source, Project) else ((source,), None)
-        rows = enquiry([(study, study.problem.pipes) for study in studies], terms, None)
-        blank = Enquiry(source.name, source.currency, rows, source.presentation)
+        rows = blank_price_rows([(study, study.problem.pipes) for study in studies], terms, None)
+        blank = BlankPriceBook(source.name, source.currency, rows, source.presentation)
     write_enquiry(blank, Path(path))
     return len(blank.rows)
 

@@ -131,7 +131,7 @@ def sweep(
         list[str] | None,
         typer.Option(metavar="WHAT=LO:HI", help="Search concentration=35%:55% or hours_per_day=12:24."),
     ] = None,
-    front: Annotated[bool, typer.Option("--front", help="Trade capital against running cost.")] = False,
+    common: Annotated[bool, typer.Option("--front", help="Trade capital against running cost.")] = False,
     out: Annotated[Path | None, _out("sweep")] = None,
     as_json: AsJson = False,
     settings: Settings = None,
@@ -156,8 +156,8 @@ def sweep(
     from pipeworth.arguments import Solving
 
     asked = Solving(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
-    what = sweep_command.What(vary or [], tornado, uncertain or [], samples, seed, choose or [], front)
-    result = sweep_command.sweep(asked, what, sweep_command.Where(storage, fresh, jobs, scheduler))
+    what = sweep_command.What(vary or [], tornado, uncertain or [], samples, seed, choose or [], common)
+    result = sweep_command.sweep(asked, what, sweep_command.TrialPlaces(storage, fresh, jobs, scheduler))
     if result.status != "complete":
         raise typer.Exit(INFEASIBLE if result.status == "infeasible" else FAILED)
 

@@ -48,7 +48,7 @@ def run(asked: Solving, model_file: Path | None) -> Result | ProjectResult:
     if result.status == "infeasible" and (as_json or not errors.is_terminal or not sys.stdout.isatty()):
         print(" ".join(result.recommendation), file=sys.stderr)
     if out:
-        epanet = ", design.inp" * (isinstance(result, Result) and result.model is not None)
+        epanet = ", design.inp" if isinstance(result, Result) and result.model is not None else ""
         print(
             f"Wrote {out / 'report.html'}, with study.xlsx, result.json{epanet} and CSV tables.",
             file=sys.stderr if as_json else sys.stdout,

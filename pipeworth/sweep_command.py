@@ -13,12 +13,12 @@ from studies.language.phrases import counted
 from studies.projects.project import Project
 from studies.results.sweep_result import SweepResult
 from studies.sweeps.choice_ranges import CONCENTRATION, HOURS
-from studies.sweeps.run import Where, run_sweep
+from studies.sweeps.run import TrialPlaces, run_sweep
 from studies.writers import sweep_terminal, terminal
 from studies.writers.files import check_targets
 from studies.writers.outputs import sweep_paths
 
-__all__ = ["What", "Where", "sweep"]
+__all__ = ["TrialPlaces", "What", "sweep"]
 
 STORE = "trials.journal"
 _INTERRUPTED = 130
@@ -34,7 +34,7 @@ class What:
     samples: int | None
     seed: int | None
     choose: list[str]
-    front: bool
+    common: bool
 
     def block(self, faults: list[Fault]) -> dict[str, Any]:
         vary = _keyed(self.vary, "--vary", "economics.energy_price=0.04:0.30:14", faults)
@@ -48,7 +48,7 @@ class What:
             "sweeps": [{"vary": vary}] if vary else None,
             "tornado": self.tornado,
             "uncertainty": {"inputs": inputs} if inputs else None,
-            "choices": choices or self.front,
+            "choices": choices or self.common,
         }
         return {name: part for name, part in parts.items() if part}
 
@@ -69,7 +69,7 @@ class What:
         return block
 
 
-def sweep(asked: Solving, what: What, where: Where) -> SweepResult:
+def sweep(asked: Solving, what: What, where: TrialPlaces) -> SweepResult:
     faults: list[Fault] = []
     block = what.block(faults)
     study, options = asked.checked(faults)
@@ -84,7 +84,7 @@ def sweep(asked: Solving, what: What, where: Where) -> SweepResult:
                 progress("Writing the report", 0, 1)
                 api.save(result, out)
     except KeyboardInterrupt:
-        kept = " The finished trials are kept: run the same command to resume." * bool(where.storage)
+        kept = " The finished trials are kept: run the same command to resume." if where.storage else ""
         print(f"Stopped.{kept}", file=sys.stderr)
         sys.exit(_INTERRUPTED)
     if asked.as_json:

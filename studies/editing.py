@@ -69,7 +69,7 @@ def _put(holder: Any, read: Any, key: Key, value: Any, mapping: type) -> None:
         holder = holder[step]
     last = _own(holder, key[-1])
     if isinstance(holder, list) and last == len(holder):
-        holder.extend([value] * (value is not None))
+        holder.extend([value] if value is not None else [])
     elif value is not None:
         holder[last] = value
     elif isinstance(holder, list) or last in holder:

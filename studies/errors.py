@@ -29,15 +29,21 @@ class StudyError(ValueError):
         return "\n".join(map(str, self.faults))
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The nearest of `choices` as a question, or all of them when none is near.
+def near_match(word: str, choices: Iterable[str]) -> str:
+    """Return the nearest of `choices` as a question, or nothing if none is near.
 
-    >>> suggestion("corosion", ["corrosion", "price"])
+    >>> near_match("corosion", ["corrosion", "price"])
     'Did you mean "corrosion"?'
     """
     known = {choice.casefold(): choice for choice in choices}
     near = difflib.get_close_matches(word.casefold(), known, n=1, cutoff=0.72)
-    return f'Did you mean "{known[near[0]]}"?' if near else f"Choose from: {', '.join(known.values())}."
+    return f'Did you mean "{known[near[0]]}"?' if near else ""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Return the nearest of `choices` as a question, or a list of them all if none is near."""
+    known = {choice.casefold(): choice for choice in choices}.values()
+    return near_match(word, known) or f"Choose from: {', '.join(known)}."
 
 
 def quoted(value: object) -> str:

@@ -10,21 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from hydraulics.pump_curve import Curve
+from hydraulics.pump_curve import PumpCurve
 from studies.common.findings.summaries import ground_summary
-from studies.common.findings.thinning import thinned
+from studies.common.findings.thinning import thin_profile
 from studies.common.inputs.rheology import Rheometer
 from studies.common.study import Study
 from studies.errors import Fault, StudyError
 from studies.language.phrases import counted
-from studies.lines.inputs.route_input import read_ground
+from studies.lines.inputs.route import read_ground
 from studies.networks.inputs.epanet_file import unmodelled
 from studies.projects.project import read_study_or_project
 from studies.readers.curve_table import curve_header, curve_of, unread_columns
 from studies.readers.document import Document, document_of
 from studies.readers.epanet import EpanetFile, is_epanet, read_epanet
 from studies.readers.price_table import price_header, price_rows
-from studies.readers.profile import Layout, Profile
+from studies.readers.profile import Profile, ProfileOptions
 from studies.readers.profile_file import read_tracks
 from studies.readers.profile_table import NotAProfileError, profile_of_table
 from studies.readers.profile_track import profile_of_tracks
@@ -34,8 +34,8 @@ from studies.readers.tables import Table, read_table
 from studies.readers.text import read_bytes
 from studies.results.plain import plain
 from studies.schema import slurry_schema
-from studies.schema.reading import Reading
-from studies.stock.item_codes import as_typed
+from studies.schema.reading import StudyReader
+from studies.stock.item_codes import normalised_code
 
 _STUDY_SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -48,7 +48,7 @@ def inspect_file(path: Path, sheet: str | None = None, track: Sequence[str] = ()
         tracks = read_tracks(path)
         if tracks is None:
             return dict(plain(_table(read_table(path, sheet))))
-        return dict(plain(_profile(profile_of_tracks(tracks, str(path), Layout(tracks=tuple(track))))))
+        return dict(plain(_profile(profile_of_tracks(tracks, str(path), ProfileOptions(tracks=tuple(track))))))
     project = read_study_or_project(path, {})
     if isinstance(project, Study):
         return dict(plain(_study(project)))
@@ -65,20 +65,20 @@ def _table(table: Table) -> dict[str, Any]:
         read = [
             {"flow_m3_h": 3600 * p.flow, "head_m": p.head, "efficiency": p.efficiency, "npsh_m": p.npsh} for p in curve
         ]
-        fit = Curve(tuple((point.flow, point.head) for point in curve)).fit
+        fit = PumpCurve(tuple((point.flow, point.head) for point in curve)).fit
         return {"kind": "pump curve", "points": read, "fit": fit, "warnings": (*table.warnings, *unread_columns(table))}
     if rheometer_header(table):
-        reading = Reading(document_of({}))
-        fits = Rheometer(reading).fit_table(table, slurry_schema.RheologyBlock(), ())
-        reading.finish()
-        return {"kind": "rheometer", "fits": fits, "warnings": (*table.warnings, *reading.warnings)}
+        reader = StudyReader(document_of({}))
+        fits = Rheometer(reader).fit_table(table, slurry_schema.RheologyBlock(), ())
+        reader.finish()
+        return {"kind": "rheometer", "fits": fits, "warnings": (*table.warnings, *reader.warnings)}
     if sieve_header(table):
         sieve = sieve_of(table, None)
         sizes = {f"d{share}_um": (size_passing(sieve, share / 100) or math.nan) * 1e6 for share in (50, 85)}
         points = [{"size_um": size * 1e6, "passing": passing} for size, passing in sieve]
         return {"kind": "sieve", "points": points, **sizes, "warnings": table.warnings}
     try:
-        profile = profile_of_table(table, Layout())
+        profile = profile_of_table(table, ProfileOptions())
     except NotAProfileError as error:
         others = (
             'Nor is it a sieve analysis, headed like "size (µm), passing (%)", '
@@ -93,7 +93,7 @@ def _table(table: Table) -> dict[str, Any]:
 def _price_book(table: Table) -> dict[str, Any]:
     rows, blank = price_rows(table, None)
     prices = [
-        {"code": as_typed(row.code), "price": row.price, "currency": row.currency, "unit": row.unit}
+        {"code": normalised_code(row.code), "price": row.price, "currency": row.currency, "unit": row.unit}
         | {"date": row.date.removesuffix(" 00:00:00") or None, "source": row.source or None}
         for row in rows
     ]
@@ -114,7 +114,7 @@ def _network(file: EpanetFile) -> dict[str, Any]:
         Counter([*(node.kind for node in file.nodes), *(link.kind for link in file.links)]),
         file.loops(False),
     )
-    obstacles = [*[counted(loops, "loop")] * bool(loops), *unmodelled(file)]
+    obstacles = [*([counted(loops, "loop")] if loops else []), *unmodelled(file)]
     refusal = f"It cannot be sized as it is, because it has {'; '.join(obstacles)}."
     return {
         "kind": "network",
@@ -126,7 +126,7 @@ def _network(file: EpanetFile) -> dict[str, Any]:
         "peak_demand_m3_h": 3600 * sum(max(node.demand, 0) for node in file.nodes),
         "flow_units": file.flow_units,
         "headloss": file.headloss,
-        "warnings": (*file.warnings, *[refusal] * bool(obstacles)),
+        "warnings": (*file.warnings, *([refusal] if obstacles else [])),
     }
 
 
@@ -164,9 +164,9 @@ def ground_preview(document: Document) -> tuple[list[float], list[float], int, S
     route = document.data.get("route")
     with contextlib.suppress(StudyError):
         if isinstance(route, dict) and (
-            profile := read_ground(Reading(document), route.get("profile"), route.get("distance"))
+            profile := read_ground(StudyReader(document), route.get("profile"), route.get("distance"))
         ):
             count = len(profile.chainage)
-            keep, _ = thinned(profile.chainage, profile.elevation, np.isin(np.arange(count), (0, count - 1)))
+            keep, _ = thin_profile(profile.chainage, profile.elevation, np.isin(np.arange(count), (0, count - 1)))
             return profile.chainage[keep].tolist(), profile.elevation[keep].tolist(), count, profile.warnings
     return None

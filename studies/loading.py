@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from studies.common.study import Study
-from studies.common.study_input import Front, read_front
+from studies.common.study_input import CommonBlocks, read_common_blocks
 from studies.common.system import System
 from studies.errors import Fault, StudyError
 from studies.lines.study import read_line_study
@@ -15,7 +15,7 @@ from studies.networks.study import read_tree_study
 from studies.networks.system import TreeSystem
 from studies.readers.document import Document, document_of, read_document
 from studies.schema import file_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -23,7 +23,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 class SystemKind(NamedTuple):
     """One kind of system: the reader of its study, its `System` class, and the blocks that only it has."""
 
-    read: Callable[[Reading, Front], Study]
+    read: Callable[[StudyReader, CommonBlocks], Study]
     system: Callable[[Any], System]
     blocks: Collection[str]
     owner: str  # completes the message that one of its blocks "belongs to" it
@@ -49,15 +49,15 @@ def read_study(source: Source, values: Mapping[str, object]) -> Study:
 def study_of(document: Document, values: Mapping[str, object], needs_prices: bool = True) -> Study:
     for key, value in values.items():
         document = document.with_value(key, value)
-    reading, data = Reading(document), document.data
+    reader, data = StudyReader(document), document.data
     if {"status", "warnings"} <= data.keys():
         message = "makes this a result, and not a study. Name the study's file; in Python, use pipeworth.load_result."
         raise StudyError(document.fault(("status",), message))
     if "studies" in data:
         raise StudyError(document.fault(("studies",), "makes this a project. In Python, use pipeworth.load_project."))
     kind = next((kind for key, kind in SYSTEMS.items() if data.get(key) is not None), SYSTEMS["route"])
-    reading.needs_prices, front = needs_prices, read_front(reading, kind.system, study_of)
+    reader.needs_prices, common = needs_prices, read_common_blocks(reader, kind.system, study_of)
     for other in SYSTEMS.values():
         for name in (name for name in other.blocks if name not in kind.blocks and data.get(name) is not None):
-            reading.fault((name,), f"belongs to {other.owner}. Delete it.")
-    return kind.read(reading, front)
+            reader.fault((name,), f"belongs to {other.owner}. Delete it.")
+    return kind.read(reader, common)

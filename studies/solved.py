@@ -6,15 +6,15 @@ from typing import Generic, NamedTuple, TypeVar
 
 from hydraulics.pipe import Design, Pipe
 from optim.appraisal import appraise
-from studies.budgets.blank_price_book import enquiry
-from studies.budgets.estimate import Built, Choice, estimate
+from studies.budgets.blank_price_book import blank_price_rows
+from studies.budgets.estimate import AppraisedDesign, BudgetSubject, estimate
 from studies.common.findings.what_if import what_if_inputs
-from studies.common.inputs.budget_terms import Terms
+from studies.common.inputs.budget_terms import BudgetTerms
 from studies.common.study import Study
 from studies.errors import Fault, StudyError, quoted
 from studies.language.phrases import joined
-from studies.results.budget_result import Budget, Enquiry
-from studies.results.chart_result import Chart, Lever
+from studies.results.budget_result import BlankPriceBook, Budget
+from studies.results.chart_result import Chart, WhatIfInput
 from studies.results.project_result import ProjectResult, Total
 from studies.results.result import Alternative, Result
 
@@ -29,10 +29,10 @@ class SolvedStudy(NamedTuple):
     result: Result
     designs: tuple[Design, ...]
 
-    def built(self, described: Alternative) -> Built:
+    def built(self, described: Alternative) -> AppraisedDesign:
         """Appraise one of the result's alternatives again."""
         problem = self.study.given_problem if described.origin == "given" else self.study.problem
-        return Built(self.study, appraise(problem, self.designs[described.rank - 1]), described)
+        return AppraisedDesign(self.study, appraise(problem, self.designs[described.rank - 1]), described)
 
     def leading_pipes(self) -> Iterator[Pipe]:
         """Yield the pipes of the first alternative and of its nearest feasible rivals."""
@@ -46,7 +46,7 @@ class Solved(Generic[R]):
 
     result: R
     studies: tuple[SolvedStudy, ...]
-    project_terms: Terms | None = None
+    project_terms: BudgetTerms | None = None
 
     def with_budget(self) -> R:
         """Return the finished result, which has this source and, if it is feasible, its first design's budget."""
@@ -61,19 +61,21 @@ class Solved(Generic[R]):
             warnings += [joined((s.study.name if own[1:] else "", w), ": ") for s, one in own for w in one.warnings]
         return replace(budget, warnings=(*budget.warnings, *warnings))
 
-    def blank_price_book(self, every_pipe: bool) -> Enquiry:
+    def blank_price_book(self, every_pipe: bool) -> BlankPriceBook:
         budget, result = self._first_budget(), self.result
         pipes = [
             (s.study, s.leading_pipes() if budget and not every_pipe else s.study.problem.pipes) for s in self.studies
         ]
-        return Enquiry(result.name, result.currency, enquiry(pipes, self.project_terms, budget), result.presentation)
+        return BlankPriceBook(
+            result.name, result.currency, blank_price_rows(pipes, self.project_terms, budget), result.presentation
+        )
 
     def charts(self) -> Iterator[Chart]:
         for solved in self.studies:
             for described in solved.result.alternatives:
                 yield solved.study.system.chart(solved.built(described).appraisal, described)
 
-    def what_if_inputs(self) -> Iterator[Lever]:
+    def what_if_inputs(self) -> Iterator[WhatIfInput]:
         return iter(()) if self.project_terms else what_if_inputs(self.studies[0].study, self.studies[0].result)
 
     def _first_budget(self) -> Budget | None:
@@ -93,10 +95,10 @@ class Solved(Generic[R]):
         budget = estimate(result.name, self._choice(int(rank)), rival, self.project_terms)
         return replace(budget, presentation=result.presentation, files=result.files)
 
-    def _choice(self, rank: int) -> Choice:
+    def _choice(self, rank: int) -> BudgetSubject:
         """Return the alternative of this rank, with each study's design appraised."""
         parts = tuple(solved.built(described) for solved, described in self._parts(rank))
-        return Choice(rank, self.result.alternatives[rank - 1].name, parts)
+        return BudgetSubject(rank, self.result.alternatives[rank - 1].name, parts)
 
     def _parts(self, rank: int) -> list[tuple[SolvedStudy, Alternative]]:
         """Return each study's part of an alternative. In a project that is its best design, or its given namesake."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from hydraulics.constants import Array
 from hydraulics.networks.evaluator import TreeEvaluation
-from hydraulics.networks.link_flow import Bores, passing
+from hydraulics.networks.link_flow import PipeArrays, link_flow
 
 _ROUNDS = 30
 _LEAST = 1e-9  # Pa/(m³/s)², for a branch that would regain more than it loses
@@ -17,10 +17,10 @@ def ungated_flows(evaluation: TreeEvaluation) -> tuple[Array, Array]:
     the flow, through the friction factor, so that is repeated until it settles.
     """
     network, tree, layout = evaluation.network, evaluation.network.tree, evaluation.layout
-    duty, pipes = network.duties[0], Bores.of(layout.pipes)[layout.pipe]
+    duty, pipes = network.duties[0], PipeArrays.of(layout.pipes)[layout.pipe]
     flow, through = network.flows[duty].copy(), np.zeros(len(tree.nodes))
     for _ in range(_ROUNDS):
-        losses = passing(network, layout.link, flow[layout.link], pipes).loss * (layout.end - layout.start)
+        losses = link_flow(network, layout.link, flow[layout.link], pipes).loss * (layout.end - layout.start)
         resistance = np.bincount(layout.link, losses) / flow**2
         ease, inlet = np.zeros(len(tree.nodes)), np.maximum(resistance, _LEAST) ** -0.5
         branch = ease.copy()

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
-from hydraulics.flow import ages, yearly_ageing
+from hydraulics.flow import any_ageing, yearly_ageing
 from hydraulics.limits import PIPE_LIMITS, LimitName, Violation
-from hydraulics.networks.link_flow import Bores, Passing, passing, share_beside, surge, wave_speeds
+from hydraulics.networks.link_flow import LinkFlow, PipeArrays, link_flow, link_surge, parallel_flow_share, wave_speeds
 from hydraulics.networks.network import TOLERANCE, Network, TreeDesign, TreeDuty
 from hydraulics.pipe import Pipe
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SectionArrays:
     """A design as arrays by section."""
 
     link: IntArray
@@ -26,7 +26,7 @@ class Layout:
     pipes: list[Pipe]
 
     @classmethod
-    def of(cls, network: Network, design: TreeDesign) -> "Layout":
+    def of(cls, network: Network, design: TreeDesign) -> "SectionArrays":
         link = np.array([section.link for section in design], dtype=np.intp)
         start, end = np.array([(section.start, section.end) for section in design]).T / network.tree.length[link]
         known: dict[Pipe, int] = {}
@@ -40,7 +40,7 @@ class TreeState:
 
     duty: TreeDuty
     flow: Array  # by section
-    passing: Passing  # by section
+    pipe_flow: LinkFlow  # by section
     loss: Array  # by section
     link_loss: Array
     need: Array  # by node: the least potential that serves it and all beyond it
@@ -68,21 +68,23 @@ class Gate:
 class TreeEvaluation:
     network: Network
     design: TreeDesign
-    layout: Layout
+    layout: SectionArrays
     duties: tuple[TreeState, ...]
     yearly_energy: Array  # joules
 
     @property
     def shaft_power(self) -> float:
         """That the mover is sized for."""
-        mover = self.network.mover
-        return max(mover.power(s.duty.flow, s.lift + mover.reserve) for s in self.duties) if mover else 0.0
+        machine = self.network.machine
+        return max(machine.power(s.duty.flow, s.lift + machine.reserve) for s in self.duties) if machine else 0.0
 
     @cached_property
     def highest(self) -> Array:
         """By section: the highest pressure in its link, running and, if that is checked, standing."""
         network = self.network
-        cases = [state.highest for state in self.duties] + [network.shut_in_pressure] * network.limits.shut_in
+        cases = [state.highest for state in self.duties] + (
+            [network.shut_in_pressure] if network.limits.shut_in else []
+        )
         return np.asarray(np.max(cases, axis=0)[self.layout.link])
 
     @cached_property
@@ -95,7 +97,7 @@ class TreeEvaluation:
         network, tree, state = self.network, self.network.tree, self.duties[0]
         if network.medium != "ducts":
             return ()
-        draws = state.need + tree.worst_abreast(state.link_loss)
+        draws = state.need + tree.max_by_node(state.link_loss)
         return tuple(
             Gate(node, tree.feeds[child][0], float(draws[child]), float(state.need[node]))
             for node in (*reversed(tree.outward), tree.root)
@@ -119,7 +121,7 @@ class TreeEvaluation:
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
-        return (*_of_pipes(self), *(found for state in self.duties for found in _of_duty(self, state)))
+        return (*_pipe_violations(self), *(found for state in self.duties for found in _duty_violations(self, state)))
 
     def margins(self) -> Iterator[Array]:
         """Yield the margins on every limit, in SI units. Each is negative where its limit is broken."""
@@ -129,10 +131,13 @@ class TreeEvaluation:
             yield self.by_pipe([limits.allowed_peak(pipe) for pipe in pipes]) + TOLERANCE - self.peaks
         yield from (self.by_pipe([limits.margin(name, pipe) for pipe in pipes]) for name in PIPE_LIMITS)
         for state in self.duties:
-            velocity, spare = state.passing.velocity, network.mover.max_lift - state.lift if network.mover else 0.0
+            velocity, spare = (
+                state.pipe_flow.velocity,
+                network.machine.max_lift - state.lift if network.machine else 0.0,
+            )
             yield state.pressure - state.duty.least + spare + TOLERANCE
             yield np.array([limits.max_velocity - velocity, np.where(velocity, velocity - limits.min_velocity, 1.0)])
-            yield network.max_gradient - state.passing.gradient
+            yield network.max_gradient - state.pipe_flow.gradient
 
     def violation(self, limit: LimitName, index: int, actual: float, allowed: float, duty: str = "") -> Violation:
         """In the section of this index."""
@@ -144,34 +149,34 @@ class TreeEvaluation:
 
 
 def evaluate_tree(network: Network, design: TreeDesign) -> TreeEvaluation:
-    layout, mover = Layout.of(network, design), network.mover
-    aged, waves = Bores.of(layout.pipes)[layout.pipe], wave_speeds(network, layout.pipes)[layout.pipe]
-    states = tuple(_state(network, layout, duty, aged, waves) for duty in network.duties)
+    layout, machine = SectionArrays.of(network, design), network.machine
+    aged, waves = PipeArrays.of(layout.pipes)[layout.pipe], wave_speeds(network, layout.pipes)[layout.pipe]
+    states = tuple(_duty_state(network, layout, duty, aged, waves) for duty in network.duties)
     energy = np.zeros(network.life)
     for state in (state for state in states if network.joules_per_watt(state.duty)):
         power = np.full(network.life, state.shaft_power)
-        if mover and ages(layout.pipes):
+        if machine and any_ageing(layout.pipes):
             for year, ageing in enumerate(yearly_ageing(network.life, layout.pipes)):
-                then = Bores.of(layout.pipes, ageing)[layout.pipe]
-                power[year] = _state(network, layout, state.duty, then, waves).shaft_power
+                then = PipeArrays.of(layout.pipes, ageing)[layout.pipe]
+                power[year] = _duty_state(network, layout, state.duty, then, waves).shaft_power
         energy += power * network.joules_per_watt(state.duty)
     return TreeEvaluation(network, design, layout, states, energy)
 
 
-def _state(network: Network, layout: Layout, duty: TreeDuty, pipes: Bores, waves: Array) -> TreeState:
-    tree, link, mover = network.tree, layout.link, network.mover
+def _duty_state(network: Network, layout: SectionArrays, duty: TreeDuty, pipes: PipeArrays, waves: Array) -> TreeState:
+    tree, link, machine = network.tree, layout.link, network.machine
     flow = network.flows[duty][link]
     if len(new := np.flatnonzero(layout.beside)):  # each follows its link's existing pipe
-        taken = flow[new] * share_beside(network, link[new], flow[new], pipes[new - 1], pipes[new])
+        taken = flow[new] * parallel_flow_share(network, link[new], flow[new], pipes[new - 1], pipes[new])
         flow[new - 1], flow[new] = flow[new] - taken, taken
-    passed = passing(network, link, flow, pipes)
-    loss = passed.loss * (layout.end - layout.start)
+    pipe_flow = link_flow(network, link, flow, pipes)
+    loss = pipe_flow.loss * (layout.end - layout.start)
     counted = np.where(layout.beside, 0.0, loss)
     link_loss = np.bincount(link, counted, len(tree.links)).astype(float)
-    drop, needs = tree.worst_abreast(link_loss), network.needs(duty)
+    drop, needs = tree.max_by_node(link_loss), network.needs(duty)
     need = tree.most_beyond(needs, drop)
     lift = max(float(need[tree.root]) - network.level, 0.0)
-    potential = network.level + lift * bool(mover) - tree.from_root(drop)
+    potential = network.level + (lift if machine else 0.0) - tree.from_root(drop)
     pressure = potential - network.height
 
     running = np.cumsum(counted)
@@ -186,43 +191,50 @@ def _state(network: Network, layout: Layout, duty: TreeDuty, pipes: Bores, waves
     return TreeState(
         duty=duty,
         flow=flow,
-        passing=passed,
+        pipe_flow=pipe_flow,
         loss=loss,
         link_loss=link_loss,
         need=need,
         potential=potential,
         pressure=pressure,
         end_pressure=end_pressure,
-        highest=highest + network.swing * bool(mover),
-        surge=surge(network, link, passed.velocity, waves) * (network.medium == "liquid"),
-        lift=lift if mover or lift > TOLERANCE else 0.0,
-        shaft_power=mover.power(duty.flow, lift) if mover else 0.0,
+        highest=highest + (network.swing if machine else 0.0),
+        surge=link_surge(network, link, pipe_flow.velocity, waves) * (network.medium == "liquid"),
+        lift=lift if machine or lift > TOLERANCE else 0.0,
+        shaft_power=machine.power(duty.flow, lift) if machine else 0.0,
         critical=int(np.round(potential - needs, 6).argmin()),
     )
 
 
-def _of_pipes(done: TreeEvaluation) -> Iterator[Violation]:
-    network, limits, pipes = done.network, done.network.limits, done.layout.pipes
+def _pipe_violations(evaluation: TreeEvaluation) -> Iterator[Violation]:
+    network, limits, pipes = evaluation.network, evaluation.network.limits, evaluation.layout.pipes
     for name, check in PIPE_LIMITS.items():
-        for index in np.flatnonzero(done.by_pipe([limits.margin(name, pipe) for pipe in pipes]) < 0).tolist():
-            yield done.violation(name, index, *check(limits, done.design[index].pipe)[:2])
-    allowed = done.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
+        for index in np.flatnonzero(evaluation.by_pipe([limits.margin(name, pipe) for pipe in pipes]) < 0).tolist():
+            yield evaluation.violation(name, index, *check(limits, evaluation.design[index].pipe)[:2])
+    allowed = evaluation.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
 
     def overpressure(limit: LimitName, pressure: Array, most: Array, duty: str = "") -> Iterator[Violation]:
         for index in np.flatnonzero(pressure > most + TOLERANCE).tolist():
-            yield done.violation(limit, index, pressure[index], most[index], duty)
+            yield evaluation.violation(limit, index, pressure[index], most[index], duty)
 
-    for state in done.duties:
-        yield from overpressure("rating", state.highest[done.layout.link], allowed, state.duty.name)
+    for state in evaluation.duties:
+        yield from overpressure("rating", state.highest[evaluation.layout.link], allowed, state.duty.name)
     if limits.shut_in:
-        yield from overpressure("shut_in", network.shut_in_pressure[done.layout.link], allowed)
+        yield from overpressure("shut_in", network.shut_in_pressure[evaluation.layout.link], allowed)
     if limits.surge:
-        yield from overpressure("surge", done.peaks.max(axis=0), done.by_pipe([limits.allowed_peak(p) for p in pipes]))
+        yield from overpressure(
+            "surge", evaluation.peaks.max(axis=0), evaluation.by_pipe([limits.allowed_peak(p) for p in pipes])
+        )
 
 
-def _of_duty(done: TreeEvaluation, state: TreeState) -> Iterator[Violation]:
-    network, tree, limits, name = done.network, done.network.tree, done.network.limits, state.duty.name
-    velocity, gradient, link = state.passing.velocity, state.passing.gradient, done.layout.link
+def _duty_violations(evaluation: TreeEvaluation, state: TreeState) -> Iterator[Violation]:
+    network, tree, limits, name = (
+        evaluation.network,
+        evaluation.network.tree,
+        evaluation.network.limits,
+        state.duty.name,
+    )
+    velocity, gradient, link = state.pipe_flow.velocity, state.pipe_flow.gradient, evaluation.layout.link
     checks: tuple[tuple[LimitName, Array, float, BoolArray], ...] = (
         ("min_velocity", velocity, limits.min_velocity, too_slow(network, velocity)),
         ("max_velocity", velocity, limits.max_velocity, too_fast(network, velocity)),
@@ -230,9 +242,9 @@ def _of_duty(done: TreeEvaluation, state: TreeState) -> Iterator[Violation]:
     )
     for limit, values, allowed, broken in checks:
         for index in np.flatnonzero(broken).tolist():
-            yield done.violation(limit, index, values[index], allowed, name)
-    if network.mover and state.lift > network.mover.max_lift + TOLERANCE:
-        yield Violation("max_head", 0.0, 0.0, state.lift, network.mover.max_lift, name, node=tree.nodes[tree.root])
+            yield evaluation.violation(limit, index, values[index], allowed, name)
+    if network.machine and state.lift > network.machine.max_lift + TOLERANCE:
+        yield Violation("max_head", 0.0, 0.0, state.lift, network.machine.max_lift, name, node=tree.nodes[tree.root])
     least = state.duty.least
     for node in np.flatnonzero(state.pressure < least - TOLERANCE).tolist():
         own = tree.links[tree.feeds[node][0]] if tree.feeds[node] else None
@@ -241,8 +253,8 @@ def _of_duty(done: TreeEvaluation, state: TreeState) -> Iterator[Violation]:
     at_ends = np.minimum(least, state.pressure)
     at_ends[tree.root] = min(state.pressure[tree.root], 0.0)
     between = np.minimum(at_ends[tree.near], at_ends[tree.far])[link]
-    for index in np.flatnonzero((done.layout.end < 1) & (state.end_pressure < between - TOLERANCE)).tolist():
-        found = done.violation("min_pressure", index, state.end_pressure[index], between[index], name)
+    for index in np.flatnonzero((evaluation.layout.end < 1) & (state.end_pressure < between - TOLERANCE)).tolist():
+        found = evaluation.violation("min_pressure", index, state.end_pressure[index], between[index], name)
         yield replace(found, start=found.end)
 
 

@@ -14,27 +14,27 @@ from hydraulics.networks.network import Network
 from hydraulics.pipe import Pipe
 from hydraulics.surge import wave_speed
 
-_HALVINGS = 52
-_STILL = 1e-15  # m³/s, that stands for no flow where a formula would divide by it
+_BISECTIONS = 52
+_ZERO_FLOW = 1e-15  # m³/s, that stands for no flow where a formula would divide by it
 
 
 @dataclass(frozen=True, eq=False)
-class Bores:
+class PipeArrays:
     bore: Array
     roughness: Array
     coefficient: Array
 
     @classmethod
-    def of(cls, pipes: Sequence[Pipe], ageing: Array | float = 1.0) -> "Bores":
+    def of(cls, pipes: Sequence[Pipe], ageing: Array | float = 1.0) -> "PipeArrays":
         """`ageing` of the way from new to aged."""
         return cls(np.array([pipe.bore for pipe in pipes]), *surfaces_at(pipes, ageing))
 
-    def __getitem__(self, which: IntArray) -> "Bores":
-        return Bores(self.bore[which], self.roughness[..., which], self.coefficient[..., which])
+    def __getitem__(self, which: IntArray) -> "PipeArrays":
+        return PipeArrays(self.bore[which], self.roughness[..., which], self.coefficient[..., which])
 
 
 @dataclass(frozen=True, eq=False)
-class Passing:
+class LinkFlow:
     velocity: Array
     reynolds: Array
     friction_factor: Array  # Darcy's, without the margin
@@ -43,11 +43,11 @@ class Passing:
     loss: Array  # if the pipe ran the whole link, with its fittings
 
 
-def passing(network: Network, links: IntArray, flow: Array, pipes: Bores) -> Passing:
-    bore, moving, flow = pipes.bore, flow > 0, np.maximum(flow, _STILL)
+def link_flow(network: Network, links: IntArray, flow: Array, pipes: PipeArrays) -> LinkFlow:
+    bore, moving, flow = pipes.bore, flow > 0, np.maximum(flow, _ZERO_FLOW)
     squeeze: Array | float = 1.0
     if network.medium == "compressed air":
-        squeeze = air.compression(network.line_pressure[links], network.temperature)
+        squeeze = air.compression_ratio(network.line_pressure[links], network.temperature)
     velocity, density = flow / squeeze / (np.pi / 4 * bore**2), network.fluid.density * squeeze
     dynamic, reynolds = density * velocity**2 / 2, density * velocity * bore / network.fluid.viscosity
     if network.headloss == "hazen-williams":
@@ -59,16 +59,16 @@ def passing(network: Network, links: IntArray, flow: Array, pipes: Bores) -> Pas
             reynolds, pipes.roughness / bore
         )
     unit = unit_losses(factor, factor, dynamic * moving * (1 + network.friction_margin), reynolds, bore)
-    loss = (unit * network.tree.drag[links]).sum(axis=-1)
-    return Passing(velocity * moving, reynolds * moving, factor * moving, dynamic * moving, unit[..., 0], loss)
+    loss = (unit * network.tree.terms[links]).sum(axis=-1)
+    return LinkFlow(velocity * moving, reynolds * moving, factor * moving, dynamic * moving, unit[..., 0], loss)
 
 
-def share_beside(network: Network, links: IntArray, flow: Array, old: Bores, new: Bores) -> Array:
+def parallel_flow_share(network: Network, links: IntArray, flow: Array, old: PipeArrays, new: PipeArrays) -> Array:
     """The share of the flow that a new pipe takes, beside an old one with the same fittings."""
     share, step = np.array(0.5), 0.25
-    for _ in range(_HALVINGS):
+    for _ in range(_BISECTIONS):
         taken = flow * share
-        short = passing(network, links, flow - taken, old).loss > passing(network, links, taken, new).loss
+        short = link_flow(network, links, flow - taken, old).loss > link_flow(network, links, taken, new).loss
         share, step = share + np.where(short, step, -step), step / 2
     return share
 
@@ -77,7 +77,7 @@ def wave_speeds(network: Network, pipes: Sequence[Pipe]) -> Array:
     return np.array([wave_speed(network.fluid, pipe) for pipe in pipes])
 
 
-def surge(network: Network, links: IntArray, velocity: Array, wave: Array) -> Array:
+def link_surge(network: Network, links: IntArray, velocity: Array, wave: Array) -> Array:
     """As in a line (`hydraulics.surge`), with each pipe taken as if it ran the longest path through its link."""
-    slow = 2 * network.tree.reach[links] / network.closure_time if network.closure_time else np.inf
+    slow = 2 * network.tree.longest_path[links] / network.closure_time if network.closure_time else np.inf
     return np.asarray(network.fluid.density * velocity * np.minimum(wave, slow))

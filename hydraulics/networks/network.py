@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from hydraulics.constants import SEA_LEVEL_PRESSURE, Array, IntArray
-from hydraulics.fittings import Drag
+from hydraulics.fittings import LossTerms
 from hydraulics.limits import Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe, Section
@@ -28,7 +28,7 @@ class Link:
     near: int  # its node on the side of the root
     far: int
     length: float
-    fittings: Drag = (0.0, 0.0, 0.0, 0.0, 0.0)
+    fittings: LossTerms = (0.0, 0.0, 0.0, 0.0, 0.0)
     existing: Pipe | None = None
     parallel: bool = False  # whether a new pipe may be laid beside the existing one
 
@@ -66,11 +66,11 @@ class Tree:
         return np.array([link.length for link in self.links])
 
     @cached_property
-    def drag(self) -> Array:
+    def terms(self) -> Array:
         """[link, term], of its length and its fittings together."""
-        drag = np.array([link.fittings for link in self.links])
-        drag[:, 0] += self.length
-        return drag
+        terms = np.array([link.fittings for link in self.links])
+        terms[:, 0] += self.length
+        return terms
 
     @cached_property
     def feeds(self) -> list[list[int]]:
@@ -103,14 +103,14 @@ class Tree:
     @cached_property
     def distance(self) -> Array:
         """By node, from the root."""
-        return self.from_root(self.worst_abreast(self.length))
+        return self.from_root(self.max_by_node(self.length))
 
     @cached_property
-    def reach(self) -> Array:
+    def longest_path(self) -> Array:
         """By link, the longest path from the root that passes through it."""
         return self.most_beyond(self.distance, np.zeros(len(self.nodes)))[self.far]
 
-    def worst_abreast(self, by_link: Array) -> Array:
+    def max_by_node(self, by_link: Array) -> Array:
         """By node: the most over its links towards the root; zero at the root."""
         by_node = np.full(len(self.nodes), -np.inf)
         np.maximum.at(by_node, self.far, by_link)
@@ -159,7 +159,7 @@ class TreeDuty:
 
 
 @dataclass(frozen=True)
-class Mover:
+class Machine:
     """The pump, fan or compressor at the root. Its *lift* is the root's potential above the network's level."""
 
     efficiency: float
@@ -181,7 +181,7 @@ class Network:
     medium: Medium
     fluid: Liquid  # compressed air is free air here
     level: float  # the potential at the root, with no lift
-    mover: Mover | None
+    machine: Machine | None
     limits: Limits
     life: int
     headloss: Headloss = "darcy-weisbach"
@@ -224,7 +224,7 @@ class Network:
     @cached_property
     def shut_in_level(self) -> float:
         """The potential that it holds standing still."""
-        needed = max(float(self.needs(duty).max()) for duty in self.duties) if self.mover else -math.inf
+        needed = max(float(self.needs(duty).max()) for duty in self.duties) if self.machine else -math.inf
         return max(self.level, needed) + self.swing
 
     @cached_property
@@ -234,4 +234,4 @@ class Network:
 
     def joules_per_watt(self, duty: TreeDuty) -> float:
         """Bought in a year, for each watt at the shaft."""
-        return duty.seconds_per_year / self.mover.motor_efficiency if self.mover else 0.0
+        return duty.seconds_per_year / self.machine.motor_efficiency if self.machine else 0.0

@@ -10,14 +10,14 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 
-from hydraulics.flow import remember_friction
+from hydraulics.flow import cache_friction
 from optim.effort import Effort
-from optim.families import Family, Finding, Progress, families_of, without_suspect_bounds
+from optim.families import Family, FamilyResult, Progress, families_of, without_suspect_bounds
 from optim.line_problem import LineAppraisal, LineProblem, LineProof
-from optim.lines.fewer_changes import tidied
+from optim.lines.fewer_changes import with_fewer_changes
 from optim.lines.nearest_miss import nearest_miss
-from optim.lines.solve import best_by_search, finish, solve_by_search
-from optim.proof import checked
+from optim.lines.solve import best_by_search, finish_with_milp, solve_by_search
+from optim.proof import with_bound_check
 
 _OPTIMUM_SHARE = 0.7  # of the time allowed
 _SMALL_MILP = 400  # reaches x pipes that HiGHS settles in moments
@@ -29,31 +29,35 @@ _MOST_THREADS = 3  # each may hold a third of a gigabyte
 _POLL = 0.05  # seconds
 
 
-Outcome = Finding[LineAppraisal]
+LineFamilyResult = FamilyResult[LineAppraisal]
 
 
-def solve_families(problem: LineProblem, effort: Effort, progress: Progress, rivals: bool = True) -> list[Outcome]:
+def solve_families(
+    problem: LineProblem, effort: Effort, progress: Progress, rivals: bool = True
+) -> list[LineFamilyResult]:
     """An outcome for each family, the whole offer first; without `rivals`, for that alone."""
     families = list(itertools.islice(families_of(problem.pipes), None if rivals else 1))
     offers = {family: frozenset(family.pipes) for family in families}
-    solved: dict[Family, Outcome] = {}
+    solved: dict[Family, LineFamilyResult] = {}
 
     def known(family: Family) -> LineProof:
         """What the families prove of this one: a wider offer bounds it, and a design may be its own."""
-        proof, bound = LineProof(discarded=family in solved and solved[family].solution.discarded), 0.0
+        proof, bound = LineProof(discarded=family in solved and solved[family].proof.discarded), 0.0
         for other, outcome in solved.items():
-            found = outcome.solution
+            found = outcome.proof
             own = found.best and all(s.pipe in offers[family] or s.pipe.existing for s in found.best.design)
             proof = proof.improved(found.best if own else None)
             bound = max(bound, found.bound) if offers[family] <= offers[other] else bound
-        return checked(problem, partial(proof.improved, bound=bound), proof)
+        return with_bound_check(problem, partial(proof.improved, bound=bound), proof)
 
-    remember_friction(problem.line, problem.pipes)
+    cache_friction(problem.line, problem.pipes)
     if len(problem.nodes) > _LONG or problem.sites:
-        outcomes = _side_by_side(problem, families, effort)
+        outcomes = _solve_in_threads(problem, families, effort)
     else:
         shares = (_FAIR_SHARES / (len(families) - n) if n else _OPTIMUM_SHARE for n in range(len(families)))
-        outcomes = (_solved(problem, f, known(f), effort, share) for f, share in zip(families, shares, strict=True))
+        outcomes = (
+            _solve_family(problem, f, known(f), effort, share) for f, share in zip(families, shares, strict=True)
+        )
     progress("Finding the optimum", 0, len(families) + 1)
     with contextlib.closing(outcomes):
         for outcome in outcomes:
@@ -62,32 +66,34 @@ def solve_families(problem: LineProblem, effort: Effort, progress: Progress, riv
 
     whole = families[0]
     progress("Proving the optimum", len(families), len(families) + 1)
-    solved[whole] = replace(solved[whole], solution=known(whole))
+    solved[whole] = replace(solved[whole], proof=known(whole))
     solved = {outcome.family: outcome for outcome in without_suspect_bounds(list(solved.values()))}
     searched = known(whole)
-    optimum = checked(problem, partial(finish, problem, effort, searched), searched)
+    optimum = with_bound_check(problem, partial(finish_with_milp, problem, effort, searched), searched)
     miss = solved[whole].miss or (nearest_miss(problem, effort) if optimum.infeasible else None)
-    solved[whole] = Outcome(whole, optimum, miss)
-    ranked = [solved[whole], *(replace(solved[family], solution=known(family)) for family in families[1:])]
-    by_pump = [replace(whole, everything=False, pump=offer.name) for offer in problem.pumps if problem.pumps[1:]]
-    ranked += _side_by_side(problem, (by_pump + _with_fewer_stations(whole, optimum)) * rivals, effort)
-    return [_tidy(problem, outcome) if effort.seconds_left > 0 else outcome for outcome in ranked]
+    solved[whole] = LineFamilyResult(whole, optimum, miss)
+    ranked = [solved[whole], *(replace(solved[family], proof=known(family)) for family in families[1:])]
+    by_pump = [replace(whole, whole_offer=False, pump=offer.name) for offer in problem.pumps if problem.pumps[1:]]
+    ranked += _solve_in_threads(problem, by_pump + _with_fewer_stations(whole, optimum) if rivals else [], effort)
+    return [_with_fewer_changes(problem, outcome) if effort.seconds_left > 0 else outcome for outcome in ranked]
 
 
-def _tidy(problem: LineProblem, outcome: Outcome) -> Outcome:
-    best = outcome.solution.best and tidied(_restricted(problem, outcome.family), outcome.solution.best)
-    return replace(outcome, solution=replace(outcome.solution, best=best).improved())
+def _with_fewer_changes(problem: LineProblem, outcome: LineFamilyResult) -> LineFamilyResult:
+    best = outcome.proof.best and with_fewer_changes(_restricted(problem, outcome.family), outcome.proof.best)
+    return replace(outcome, proof=replace(outcome.proof, best=best).improved())
 
 
 def _with_fewer_stations(whole: Family, optimum: LineProof) -> list[Family]:
     """Stations cost more to run than any price shows, so the engineer will ask what doing without would cost."""
     built = [section.station for section in optimum.best.design] if optimum.best else []
-    narrower, boosters = replace(whole, everything=False), built.count("booster")
+    narrower, boosters = replace(whole, whole_offer=False), built.count("booster")
     fewer = [replace(narrower, most_stations=most) for most in range(boosters, 0, -1)[:_FEWER_STATIONS]]
-    return fewer + [replace(narrower, tanks=False)] * ("tank" in built)
+    return fewer + ([replace(narrower, tanks=False)] if "tank" in built else [])
 
 
-def _side_by_side(problem: LineProblem, families: list[Family], effort: Effort) -> Generator[Outcome, None, None]:
+def _solve_in_threads(
+    problem: LineProblem, families: list[Family], effort: Effort
+) -> Generator[LineFamilyResult, None, None]:
     """Long searches spend their time in compiled loops, so threads share the cores.
 
     No family learns from another until all are done, so that the result does not depend on which ends first.
@@ -95,10 +101,10 @@ def _side_by_side(problem: LineProblem, families: list[Family], effort: Effort) 
     workers, stop = min(os.cpu_count() or 1, _MOST_THREADS), threading.Event()
     first = _OPTIMUM_SHARE if workers == 1 or effort.method == "milp" else 1.0
     shares = [_FAIR_SHARES * workers / (len(families) - n) for n in range(len(families))]
-    shares = [first if family.everything else share for family, share in zip(families, shares, strict=True)]
+    shares = [first if family.whole_offer else share for family, share in zip(families, shares, strict=True)]
     with ThreadPoolExecutor(workers) as pool:
         tasks = zip(families, shares, strict=True)
-        futures = [pool.submit(_solved, problem, f, LineProof(), replace(effort, stop=stop), s) for f, s in tasks]
+        futures = [pool.submit(_solve_family, problem, f, LineProof(), replace(effort, stop=stop), s) for f, s in tasks]
         try:
             for future in futures:
                 while wait([future], _POLL).not_done:
@@ -109,28 +115,30 @@ def _side_by_side(problem: LineProblem, families: list[Family], effort: Effort) 
             stop.set()
 
 
-def _solved(problem: LineProblem, family: Family, known: LineProof, effort: Effort, share: float) -> Outcome:
+def _solve_family(
+    problem: LineProblem, family: Family, known: LineProof, effort: Effort, share: float
+) -> LineFamilyResult:
     """Solve one family in its share of the time, and find its nearest miss if it is infeasible."""
     offer = _restricted(problem, family)
-    search = partial(_searched, offer, family.everything, known, effort, effort.share(share))
-    solution = checked(offer, search, replace(known, bound=0.0))
-    if solution.discarded and not solution.best:  # the designs that take no search need no bound
-        solution = solution.improved(best_by_search(offer, Effort(deadline=-math.inf)))
-    explain = solution.infeasible and (family.everything or effort.seconds_left > 0)
-    return Outcome(family, solution, nearest_miss(offer, effort) if explain else None)
+    search = partial(_search_family, offer, family.whole_offer, known, effort, effort.share(share))
+    proof = with_bound_check(offer, search, replace(known, bound=0.0))
+    if proof.discarded and not proof.best:  # the designs that take no search need no bound
+        proof = proof.improved(best_by_search(offer, Effort(deadline=-math.inf)))
+    explain = proof.infeasible and (family.whole_offer or effort.seconds_left > 0)
+    return LineFamilyResult(family, proof, nearest_miss(offer, effort) if explain else None)
 
 
-def _searched(offer: LineProblem, whole: bool, solution: LineProof, effort: Effort, allowed: Effort) -> LineProof:
+def _search_family(offer: LineProblem, whole: bool, proof: LineProof, effort: Effort, allowed: Effort) -> LineProof:
     """Search one family within the `allowed` effort. A restricted family goes on to HiGHS only if it is small."""
     if whole and len(offer.nodes) <= _LONG and not (offer.sites or offer.pumps or offer.rules.couples_sections):
         # On a short line, a design far closer than the gap costs only moments more.
-        solution = solve_by_search(offer, replace(allowed, gap=effort.gap / _CLOSER, labels=False))
-    if not solution.settled(effort) and (whole or effort.seconds_left > 0):
-        starts = [solution.best.design] if solution.best else []
-        solution = solve_by_search(offer, allowed, starts).improved(solution.best, solution.bound)
+        proof = solve_by_search(offer, replace(allowed, gap=effort.gap / _CLOSER, labels=False))
+    if not proof.settled(effort) and (whole or effort.seconds_left > 0):
+        starts = [proof.best.design] if proof.best else []
+        proof = solve_by_search(offer, allowed, starts).improved(proof.best, proof.bound)
         if not whole and effort.method != "search" and len(offer.nodes) * len(offer.pipes) <= _SMALL_MILP:
-            solution = finish(offer, replace(allowed, method="auto"), solution)
-    return solution
+            proof = finish_with_milp(offer, replace(allowed, method="auto"), proof)
+    return proof
 
 
 def _restricted(problem: LineProblem, family: Family) -> LineProblem:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydraulics.pipe import Design, merged
+from hydraulics.pipe import Design, merge_sections
 from optim.appraisal import appraise
 from optim.line_problem import LineAppraisal, LineProblem
 from optim.problem import LENGTH_TOLERANCE, size_of
@@ -17,19 +17,19 @@ _MOST_SECTIONS = 40
 _SAME_COST = 1e-12  # relative
 
 
-def tidied(problem: LineProblem, found: LineAppraisal) -> LineAppraisal:
+def with_fewer_changes(problem: LineProblem, found: LineAppraisal) -> LineAppraisal:
     if problem.rules.change_cost or len(found.design) > _MOST_SECTIONS:
         return found
     most = found.costs.life_cycle * (1 + _SAME_COST)
     while True:
-        tried = (appraise(problem, design) for design in _gathered(problem, found.design))
+        tried = (appraise(problem, design) for design in _regrouped(problem, found.design))
         simpler = next((one for one in tried if one.feasible and one.costs.life_cycle <= most), None)
         if simpler is None:
             return found
         found = simpler
 
 
-def _gathered(problem: LineProblem, design: Design) -> Iterator[Design]:
+def _regrouped(problem: LineProblem, design: Design) -> Iterator[Design]:
     """Each design in which an A, B, A has become A, B or B, A, with the same lengths of each.
 
     Where only the wall differs, the pressure is what placed it.
@@ -37,10 +37,10 @@ def _gathered(problem: LineProblem, design: Design) -> Iterator[Design]:
     for index, (first, middle, last) in enumerate(zip(design, design[1:], design[2:], strict=False)):
         if first.pipe != last.pipe or first.pipe.existing or middle.pipe.existing:
             continue
-        if size_of(middle.pipe) == size_of(first.pipe) or not (middle.follows_on and last.follows_on):
+        if size_of(middle.pipe) == size_of(first.pipe) or not (middle.starts_at_joint and last.starts_at_joint):
             continue
         for ahead, behind, at in (first, middle, last.end - middle.length), (middle, last, first.start + middle.length):
             node = float(problem.nodes[np.abs(problem.nodes - at).argmin()])
             if abs(node - at) <= LENGTH_TOLERANCE:
                 pair = replace(first, end=node, pipe=ahead.pipe), replace(last, start=node, pipe=behind.pipe)
-                yield merged((*design[:index], *pair, *design[index + 3 :]))
+                yield merge_sections((*design[:index], *pair, *design[index + 3 :]))

@@ -11,14 +11,14 @@ import numpy as np
 from costdata.prices import StationPrice
 from hydraulics.constants import IntArray
 from hydraulics.flow import flow_in
-from hydraulics.pipe import Design, Pipe, Section, StationKind, merged
-from hydraulics.suitability import fit_for, serviceable
-from hydraulics.surge import holding
+from hydraulics.pipe import Design, Pipe, Section, StationKind, merge_sections
+from hydraulics.suitability import suitable_on_slopes, suitable_pipes
+from hydraulics.surge import allowed_steady_pressure
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal, LineProblem
 from optim.lines.solve import best_by_search
-from optim.table_builder import Case, candidates, reach_heads
+from optim.table_builder import LoadCase, candidates, reach_heads
 
 _NO_RULES = {"max_capital": math.inf, "max_sizes": None, "max_pipes": None, "min_length": 0.0}
 _MOST_LEGS = 150
@@ -28,10 +28,10 @@ _PRESSURE_LIMITS = ("rating", "shut_in", "surge", "min_pressure")
 def nearest_miss(problem: LineProblem, effort: Effort) -> LineAppraisal:
     """A design that breaks only design rules if there is one; otherwise the least broken line."""
     unruled = problem.with_rules(**_NO_RULES)
-    sound = tuple(serviceable(problem.line, problem.pipes))
+    sound = tuple(suitable_pipes(problem.line, problem.pipes))
     designs = [_one_pipe(problem, pipe) for pipe in sound or problem.pipes]
     if sound:
-        designs.append(_roomiest(problem.offering(sound)))
+        designs.append(_least_overloaded(problem.offering(sound)))
     choked = [
         problem.with_choke_stations(design, sites)
         for design in designs
@@ -60,7 +60,7 @@ def _with_more_boosters(problem: LineProblem, effort: Effort) -> Design | None:
     if problem.rules.max_stations > len(problem.sites.boosters):
         return None
     dearest = max(price.capital for price in problem.prices.values()) * problem.line.route.length
-    freed = problem.weighing(0).with_rules(max_stations=sys.maxsize, max_sizes=None, max_pipes=None)
+    freed = problem.uncapped(0).with_rules(max_stations=sys.maxsize, max_sizes=None, max_pipes=None)
     freed = replace(freed, station=StationPrice(fixed=100 * dearest * problem.rules.lines + 1))
     best = best_by_search(freed, replace(effort, gap=0.01))
     return best.design if best else None
@@ -74,13 +74,13 @@ def _every_station(problem: LineProblem) -> Design:
     ends = [route.start, *places[:: len(places) // _MOST_LEGS + 1], route.end]
     design: Design = ()
     for start, end in pairwise(ends):
-        kinds: list[StationKind | None] = [None] * (start == route.start)
-        kinds += ["tank"] * (start in tanks)
-        kinds += ["booster"] * (start in boosters)
+        kinds: list[StationKind | None] = [None] if start == route.start else []
+        kinds += ["tank"] if start in tanks else []
+        kinds += ["booster"] if start in boosters else []
         tried = []
         for kind in kinds:
             leg = problem.leg(start, end, kind)
-            first, *others = laid = leg.with_choke_stations(_roomiest(leg), leg.chokes.sites)
+            first, *others = laid = leg.with_choke_stations(_least_overloaded(leg), leg.chokes.sites)
             lacks_head = any(v.limit == "min_pressure" for v in appraise(leg, laid).violations)
             tried.append((lacks_head, (replace(first, station=kind), *others)))
         design += min(tried, key=lambda option: option[0])[1]
@@ -89,7 +89,7 @@ def _every_station(problem: LineProblem) -> Design:
 
 def _relaxations(problem: LineProblem) -> Iterator[LineProblem]:
     if problem.rules.max_capital < math.inf:
-        yield problem.weighing(0)
+        yield problem.uncapped(0)
     if problem.rules.variety_limits:
         yield problem.with_rules(max_capital=math.inf, max_sizes=None, max_pipes=None)
     if problem.rules.min_length:
@@ -106,7 +106,7 @@ def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[int, float, 
     for violation in miss.violations:
         short = abs(violation.actual - violation.allowed)
         if violation.limit in _PRESSURE_LIMITS:
-            short /= problem.line.heaviest.weight
+            short /= problem.line.densest.weight
         if violation.limit in (*_PRESSURE_LIMITS, "max_head", "pump_curve"):
             place = violation.limit, bool(violation.pipe and violation.pipe.existing)
             heads[place] = max(heads.get(place, 0.0), short)
@@ -125,17 +125,17 @@ def _one_pipe(problem: LineProblem, pipe: Pipe) -> Design:
     return tuple(Section(start, end, laid(start)) for start, end in pairwise(ends))
 
 
-def _roomiest(problem: LineProblem) -> Design:
+def _least_overloaded(problem: LineProblem) -> Design:
     """From the outlet up, the pipe that passes its rating by least, and then asks least head."""
     line, nodes = problem.line, problem.nodes
     pipes, placed = candidates(problem, nodes)
     points = line.route.points(nodes)
     foreign = ~candidates(replace(problem, zones=()), nodes)[1]  # old pipe out of its place, or new pipe in it
-    silts = ~fit_for(line, pipes, np.maximum.reduceat(points.rise, points.first))
+    silts = ~suitable_on_slopes(line, pipes, np.maximum.reduceat(points.rise, points.first))
     duty = max(line.duties, key=lambda duty: duty.flow)
-    case = Case(duty, flow_in(line, duty, pipes).unit_loss, checked=True)
+    case = LoadCase(duty, flow_in(line, duty, pipes).unit_loss, checked=True)
     loss, need, ground = (array[0] for array in reach_heads(line, points, [case]))
-    rated = holding(line, pipes, line.route.length) / duty.fluid.weight
+    rated = allowed_steady_pressure(line, pipes, line.route.length) / duty.fluid.weight
     lowest = np.minimum.reduceat(points.elevation, points.first)
     standing = line.shut_in_pressure(lowest) / duty.fluid.weight * line.limits.shut_in
 
@@ -147,4 +147,4 @@ def _roomiest(problem: LineProblem) -> Design:
         choice[reach] = np.lexsort((loss[reach], over, silts[reach], ~placed[reach], foreign[reach]))[0]
         head = asked[choice[reach]]
     ends = nodes.tolist()
-    return merged(tuple(Section(ends[i], ends[i + 1], pipes[pipe]) for i, pipe in enumerate(choice)))
+    return merge_sections(tuple(Section(ends[i], ends[i + 1], pipes[pipe]) for i, pipe in enumerate(choice)))

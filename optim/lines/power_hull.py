@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.line import Line
-from hydraulics.pump_set import FAR, Drive
+from hydraulics.pump_set import UNREACHABLE_HEAD, PowerCurve
 
 
 class Tangent(NamedTuple):
@@ -15,10 +15,10 @@ class Tangent(NamedTuple):
     base: float  # at no head
 
 
-class Hull:
+class PowerHull:
     """The highest convex curve under a drive's power, from the least head that any design can need."""
 
-    def __init__(self, drive: Drive, least: float) -> None:
+    def __init__(self, drive: PowerCurve, least: float) -> None:
         heads = np.append(least, drive.heads[drive.heads > least + 1e-9])
         corners: list[tuple[float, float]] = []
         for point in zip(heads.tolist(), drive.power(heads).tolist(), strict=True):
@@ -47,14 +47,16 @@ def _slope(first: tuple[float, float], second: tuple[float, float]) -> float:
     return (second[1] - first[1]) / (second[0] - first[0])
 
 
-def with_power(line: Line, tangents: Sequence[Sequence[Tangent]], most_heads: Sequence[float]) -> Line:
+def with_convex_power(line: Line, tangents: Sequence[Sequence[Tangent]], most_heads: Sequence[float]) -> Line:
     """By duty. What its power comes to at no head goes into the line's fixed energy."""
     duties, fixed = [], 0.0
     for duty, own, most in zip(line.duties, tangents, most_heads, strict=True):
-        assert duty.drive
+        assert duty.power_curve
         slopes, bases = np.transpose(sorted(dict(own).items()))
-        heads = np.unique(np.clip([0, *(-np.diff(bases) / np.diff(slopes)), FAR], 0, FAR).round(6))
+        heads = np.unique(
+            np.clip([0, *(-np.diff(bases) / np.diff(slopes)), UNREACHABLE_HEAD], 0, UNREACHABLE_HEAD).round(6)
+        )
         power = (bases + np.multiply.outer(heads, slopes)).max(axis=1)
-        duties.append(replace(duty, drive=Drive(heads, power - power[0], most, duty.drive.efficiency)))
+        duties.append(replace(duty, power_curve=PowerCurve(heads, power - power[0], most, duty.power_curve.efficiency)))
         fixed += float(power[0]) * line.joules_per_watt(duty)
     return replace(line, duties=tuple(duties), fixed_energy=fixed)

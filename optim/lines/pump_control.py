@@ -21,11 +21,11 @@ from costdata.prices import StationPrice
 from hydraulics.constants import Array
 from hydraulics.line import Line
 from hydraulics.pipe import Design
-from hydraulics.system_curve import SystemCurve, flow_range, levers, running_at
+from hydraulics.system_curve import SystemCurve, flow_groups, flow_range, line_at_flows
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal, LineProblem, LineProof, PumpOffer
-from optim.lines.power_hull import Hull, Tangent, with_power
+from optim.lines.power_hull import PowerHull, Tangent, with_convex_power
 
 Engine = Callable[[LineProblem, Effort, Sequence[Design]], LineProof]
 Ranges = tuple[tuple[float, float], ...]  # of the flow of each lever
@@ -35,48 +35,52 @@ _NARROWEST = 1e-4  # of the flow
 _ENGINES_SHARE = 0.3  # of the gap
 
 
-def solve_driven(problem: LineProblem, effort: Effort, engine: Engine, starts: Sequence[Design] = ()) -> LineProof:
-    state, bounds = _Driving(problem, effort, engine), []
+def solve_with_pump_curves(
+    problem: LineProblem, effort: Effort, engine: Engine, starts: Sequence[Design] = ()
+) -> LineProof:
+    state, bounds = _PumpSearch(problem, effort, engine), []
     for design in starts:
-        state.solution = state.solution.improved(appraise(problem, design))
+        state.proof = state.proof.improved(appraise(problem, design))
     for number, offer in enumerate(problem.pumps):
         share = effort.share(1 / (len(problem.pumps) - number))
-        method = state.over_flows if levers(problem.line, offer.sets) else state.over_heads
+        method = state.over_flows if flow_groups(problem.line, offer.sets) else state.over_heads
         bounds.append(method(offer, replace(share, gap=effort.gap * _ENGINES_SHARE)))
-    return state.solution.improved(bound=min(bounds))
+    return state.proof.improved(bound=min(bounds))
 
 
 @dataclass(frozen=True)
-class _Box:
+class _FlowBox:
     ranges: Ranges
     solved: bool = False  # at its lowest flows
     flows: tuple[float, ...] = ()  # at which that solve's design runs
 
 
-class _Driving:
+class _PumpSearch:
     def __init__(self, problem: LineProblem, effort: Effort, engine: Engine) -> None:
         self._problem, self._effort, self._engine = problem, effort, engine
-        self.solution = LineProof()
+        self.proof = LineProof()
 
     def over_heads(self, offer: PumpOffer, effort: Effort) -> float:
         """A bound with this pump. With stations there is one line at a time, as the bounds on legs know no other."""
-        line, bound, sites = running_at(self._problem.line, offer.sets, ()), 0.0, bool(self._problem.sites)
+        line, bound, sites = line_at_flows(self._problem.line, offer.sets, ()), 0.0, bool(self._problem.sites)
         least = [0.0 if sites else max(line.static_lift(duty.fluid), 0.0) for duty in line.duties]
-        hulls = [Hull(duty.drive, low) for duty, low in zip(line.duties, least, strict=True) if duty.drive]
-        most = [line.most_head(duty) for duty in line.duties]
+        hulls = [
+            PowerHull(duty.power_curve, low) for duty, low in zip(line.duties, least, strict=True) if duty.power_curve
+        ]
+        most = [line.max_pump_head(duty) for duty in line.duties]
         tangents = [{hull.tangent((low + high) / 2)} for hull, low, high in zip(hulls, least, most, strict=True)]
         for _ in range(_ROUNDS):
-            under = with_power(line, [list(own) for own in tangents], most)
+            under = with_convex_power(line, [list(own) for own in tangents], most)
             if sites and offer.price.capital(0) + self._present_value(under) < 0:
                 # No station may earn money, or the search would build it for that.
-                under = with_power(
+                under = with_convex_power(
                     line, [[*map(h.through_zero, own)] for h, own in zip(hulls, tangents, strict=True)], most
                 )
             relaxed, found = self._solve(offer, under, effort)
             bound = max(bound, relaxed)
-            if found is None or bound >= self._effort.target(self.solution.cost) or effort.seconds_left <= 0:
+            if found is None or bound >= self._effort.target(self.proof.cost) or effort.seconds_left <= 0:
                 break
-            heads = _heads(found).mean(axis=1, keepdims=True) if sites else _heads(found)
+            heads = _station_heads(found).mean(axis=1, keepdims=True) if sites else _station_heads(found)
             more = [{*map(hull.tangent, own)} for hull, own in zip(hulls, heads.tolist(), strict=True)]
             if all(new <= old for new, old in zip(more, tangents, strict=True)):
                 break
@@ -85,17 +89,17 @@ class _Driving:
 
     def over_flows(self, offer: PumpOffer, effort: Effort) -> float:
         line, order, closed = self._problem.line, itertools.count(), math.inf
-        groups = levers(line, offer.sets)
-        waiting = [(0.0, next(order), _Box(tuple(flow_range(line, offer.sets, lever) for lever in groups)))]
-        while waiting and waiting[0][0] < self._effort.target(self.solution.cost):
+        groups = flow_groups(line, offer.sets)
+        waiting = [(0.0, next(order), _FlowBox(tuple(flow_range(line, offer.sets, group) for group in groups)))]
+        while waiting and waiting[0][0] < self._effort.target(self.proof.cost):
             if effort.seconds_left <= 0 and waiting[0][1]:
                 break
             bound, _, box = heapq.heappop(waiting)
             if not box.solved:
                 relaxed, found = self._solve(offer, self._within(offer, box.ranges), effort)
                 duties = found.evaluation.line.duties if found and found.feasible else ()
-                flows = tuple(duties[lever[0]].flow for lever in groups) if duties else ()
-                heapq.heappush(waiting, (max(bound, relaxed), next(order), _Box(box.ranges, True, flows)))
+                flows = tuple(duties[group[0]].flow for group in groups) if duties else ()
+                heapq.heappush(waiting, (max(bound, relaxed), next(order), _FlowBox(box.ranges, True, flows)))
             elif children := list(self._halves(offer, box)):
                 for dearer, child in children:
                     heapq.heappush(waiting, (bound + dearer, next(order), child))
@@ -106,26 +110,26 @@ class _Driving:
     def _solve(self, offer: PumpOffer, line: Line, effort: Effort) -> tuple[float, LineAppraisal | None]:
         price = StationPrice(offer.price.capital(0), 0.0, offer.price.upkeep_share)
         relaxed = replace(self._problem, line=line, station=price, pumps=())
-        solved = self._engine(relaxed, effort, [self.solution.best.design] if self.solution.best else [])
+        solved = self._engine(relaxed, effort, [self.proof.best.design] if self.proof.best else [])
         found = appraise(replace(self._problem, pumps=(offer,)), solved.best.design) if solved.best else None
-        self.solution = self.solution.improved(found)
+        self.proof = self.proof.improved(found)
         return solved.bound, found
 
     def _within(self, offer: PumpOffer, ranges: Ranges) -> Line:
         """At the lowest flows, with the most head and the least energy of any flow in the ranges."""
         whole = self._problem.line
-        line = running_at(whole, offer.sets, [low for low, _ in ranges])
+        line = line_at_flows(whole, offer.sets, [low for low, _ in ranges])
         power = [float(line.shaft_power(duty, 0.0)) for duty in line.duties]
-        most = [line.most_head(duty) for duty in line.duties]
-        for lever, (low, high) in zip(levers(whole, offer.sets), ranges, strict=True):
-            pumps = offer.sets[lever[0]]
+        most = [line.max_pump_head(duty) for duty in line.duties]
+        for group, (low, high) in zip(flow_groups(whole, offer.sets), ranges, strict=True):
+            pumps = offer.sets[group[0]]
             flows = pumps.between(low, high)
-            for index in lever:
+            for index in group:
                 power[index] = low * float((pumps.shaft_power(flows) / flows).min())
-                most[index] = pumps.most_head(float(flows[pumps.head(flows).argmax()]))
+                most[index] = pumps.max_pump_head(float(flows[pumps.head(flows).argmax()]))
         slowest = whole.limits.min_velocity * min(low / high for low, high in ranges)
         return replace(
-            with_power(line, [[Tangent(0.0, watts)] for watts in power], most),
+            with_convex_power(line, [[Tangent(0.0, watts)] for watts in power], most),
             limits=replace(line.limits, min_velocity=slowest),
         )
 
@@ -133,11 +137,11 @@ class _Driving:
         """Of the energy that one station takes whatever its head."""
         return line.fixed_energy * float(self._problem.energy_values.sum())
 
-    def _halves(self, offer: PumpOffer, box: _Box) -> Iterator[tuple[float, _Box]]:
+    def _halves(self, offer: PumpOffer, box: _FlowBox) -> Iterator[tuple[float, _FlowBox]]:
         """Each with how much more its energy costs. The lever that is split is the one that leaves most in doubt."""
 
-        def narrowed(lever: int, low: float, high: float) -> Ranges:
-            return (*box.ranges[:lever], (low, high), *box.ranges[lever + 1 :])
+        def narrowed(group: int, low: float, high: float) -> Ranges:
+            return (*box.ranges[:group], (low, high), *box.ranges[group + 1 :])
 
         def energy(ranges: Ranges) -> float:
             return self._present_value(self._within(offer, ranges))
@@ -146,18 +150,18 @@ class _Driving:
         if not wide:
             return
         spans = {n: (energy(narrowed(n, box.ranges[n][0], box.ranges[n][0])), np.ptp(box.ranges[n])) for n in wide}
-        lever = max(wide, key=spans.__getitem__)
-        low, high = box.ranges[lever]
-        reached = box.flows[lever] * (1 + _NARROWEST / 2) if box.flows else low
+        group = max(wide, key=spans.__getitem__)
+        low, high = box.ranges[group]
+        reached = box.flows[group] * (1 + _NARROWEST / 2) if box.flows else low
         middle = reached if (low + high) / 2 < reached < high else (low + high) / 2
         same_solve = not (self._problem.sites or self._problem.line.limits.min_velocity)
-        lower, upper, least = narrowed(lever, low, middle), narrowed(lever, middle, high), energy(box.ranges)
-        yield energy(lower) - least, _Box(lower, same_solve, box.flows)
+        lower, upper, least = narrowed(group, low, middle), narrowed(group, middle, high), energy(box.ranges)
+        yield energy(lower) - least, _FlowBox(lower, same_solve, box.flows)
         # A design that runs faster still is the best at the upper half's lowest flows too.
-        yield energy(upper) - least, _Box(upper, same_solve and middle < reached, box.flows)
+        yield energy(upper) - least, _FlowBox(upper, same_solve and middle < reached, box.flows)
 
 
-def _heads(found: LineAppraisal) -> Array:
+def _station_heads(found: LineAppraisal) -> Array:
     """[duty, any]: at each station, from new to aged."""
     legs = [leg for leg in found.evaluation.legs if leg.line.pump]
     new = [[SystemCurve(leg, s.duty).head(np.array([s.duty.flow]), new=True)[0] for s in leg.duties] for leg in legs]

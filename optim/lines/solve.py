@@ -9,70 +9,74 @@ from hydraulics.pipe import Design
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal, LineProblem, LineProof
-from optim.lines.pump_control import solve_driven
-from optim.milp.solve import can_state, solve_milp
+from optim.lines.pump_control import solve_with_pump_curves
+from optim.milp.solve import has_milp_form, solve_milp
 from optim.problem import MONEY_TOLERANCE
-from optim.proof import checked
+from optim.proof import with_bound_check
 from optim.search.variety_limits import search_within_variety
 
 _WORTH_A_MILP = 20_000  # reaches x pipes; beyond it HiGHS does not improve on the search in any time that one waits
-_WEIGHINGS = 12
+_MAX_WEIGHTS = 12
 
 
 def solve_by_search(problem: LineProblem, effort: Effort, starts: Sequence[Design] = ()) -> LineProof:
     """The search under every rule. A capital cap slows it, so it is applied only if it binds."""
     if problem.pumps:
-        return solve_driven(problem, effort, solve_by_search, starts)
+        return solve_with_pump_curves(problem, effort, solve_by_search, starts)
     cap = problem.rules.max_capital * (1 + MONEY_TOLERANCE)
     uncapped = search_within_variety(problem.with_rules(max_capital=math.inf), effort, starts)
     if not uncapped.best or uncapped.best.costs.capital <= cap:
         return uncapped
-    leanest = search_within_variety(problem.weighing(0), replace(effort, gap=min(effort.gap, 1e-4)))
-    if leanest.bound > cap:
+    least_capital = search_within_variety(problem.uncapped(0), replace(effort, gap=min(effort.gap, 1e-4)))
+    if least_capital.bound > cap:
         return LineProof(None, math.inf)
-    starts = [*starts, leanest.best.design] if leanest.best else starts
+    starts = [*starts, least_capital.best.design] if least_capital.best else starts
     if problem.sites:
-        return _weighed(problem, effort, starts, uncapped.best).improved(bound=uncapped.bound)
+        return _relax_capital_cap(problem, effort, starts, uncapped.best).improved(bound=uncapped.bound)
     return search_within_variety(problem, effort, starts).improved(bound=uncapped.bound)
 
 
 def best_by_search(problem: LineProblem, effort: Effort) -> LineAppraisal | None:
     """Return the best design that the search finds, for a caller that has no use for its bound."""
-    return checked(problem, partial(solve_by_search, problem, effort)).best
+    return with_bound_check(problem, partial(solve_by_search, problem, effort)).best
 
 
-def _weighed(problem: LineProblem, effort: Effort, starts: Sequence[Design], dear: LineAppraisal) -> LineProof:
+def _relax_capital_cap(
+    problem: LineProblem, effort: Effort, starts: Sequence[Design], dear: LineAppraisal
+) -> LineProof:
     """A cap ties the legs together, so it is met by counting running costs for less. That may leave a gap.
 
     Each weight is the one at which the best designs on either side of the cap tie.
     """
-    solution, cap = LineProof(), problem.rules.max_capital * (1 + MONEY_TOLERANCE)
+    proof, cap = LineProof(), problem.rules.max_capital * (1 + MONEY_TOLERANCE)
     for design in starts:
-        solution = solution.improved(appraise(problem, design))
-    lean = solution.best
-    for _ in range(_WEIGHINGS):
-        if lean is None or lean.costs.running <= dear.costs.running or solution.settled(effort):
+        proof = proof.improved(appraise(problem, design))
+    lean = proof.best
+    for _ in range(_MAX_WEIGHTS):
+        if lean is None or lean.costs.running <= dear.costs.running or proof.settled(effort):
             break
         weight = min((dear.costs.capital - lean.costs.capital) / (lean.costs.running - dear.costs.running), 1.0)
-        weighed = search_within_variety(problem.weighing(weight), replace(effort, gap=effort.gap * weight / 2))
+        weighed = search_within_variety(problem.uncapped(weight), replace(effort, gap=effort.gap * weight / 2))
         found = appraise(problem, weighed.best.design) if weighed.best else None
-        solution = solution.improved(found, (weighed.bound - (1 - weight) * cap) / weight)
+        proof = proof.improved(found, (weighed.bound - (1 - weight) * cap) / weight)
         if found is None or weighed.cost >= effort.target(lean.costs.capital + weight * lean.costs.running):
             break
         lean, dear = (found, dear) if found.feasible else (lean, found)
-    return solution
+    return proof
 
 
-def finish(problem: LineProblem, effort: Effort, searched: LineProof) -> LineProof:
+def finish_with_milp(problem: LineProblem, effort: Effort, searched: LineProof) -> LineProof:
     """Hand the search's design to HiGHS: always for `milp`, and for `auto` if it is not yet proven.
 
     With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search.
     """
     if problem.pumps:
         starts = [searched.best.design] if searched.best else []
-        return solve_driven(problem, effort, _by_both, starts) if effort.method == "milp" else searched
+        return (
+            solve_with_pump_curves(problem, effort, _search_then_milp, starts) if effort.method == "milp" else searched
+        )
     worth_it = len(problem.nodes) * len(problem.pipes) <= _WORTH_A_MILP and not searched.settled(effort)
-    if not (effort.method == "milp" or (effort.method == "auto" and worth_it and can_state(problem))):
+    if not (effort.method == "milp" or (effort.method == "auto" and worth_it and has_milp_form(problem))):
         return searched
     solved = solve_milp(problem, effort, searched.best.design if searched.best else None)
     if effort.method == "milp" and not (searched.infeasible and not solved.best):
@@ -80,5 +84,5 @@ def finish(problem: LineProblem, effort: Effort, searched: LineProof) -> LinePro
     return solved.improved(bound=searched.bound)
 
 
-def _by_both(problem: LineProblem, effort: Effort, starts: Sequence[Design]) -> LineProof:
-    return finish(problem, effort, solve_by_search(problem, effort, starts))
+def _search_then_milp(problem: LineProblem, effort: Effort, starts: Sequence[Design]) -> LineProof:
+    return finish_with_milp(problem, effort, solve_by_search(problem, effort, starts))

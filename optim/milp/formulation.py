@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 from hydraulics.constants import Array
 from hydraulics.pipe import Design, StationKind, with_stations
-from optim.candidate_table import Pricing, Table
+from optim.candidate_table import CandidateTable, CostCoefficients
 from optim.line_problem import LineProblem
 from optim.milp import station_formulation as stations
 from optim.problem import MONEY_TOLERANCE, VARIETIES
@@ -20,7 +20,7 @@ Model = Any  # Pyomo ships no types
 _CLEAR = 50.0  # metres: more than a vacuum, or the depth of a tank, adds to a head
 
 
-def build_line_model(problem: LineProblem, table: Table) -> Model:
+def build_line_model(problem: LineProblem, table: CandidateTable) -> Model:
     model = pyo.ConcreteModel("line")
     choose_one_pipe_per_reach(model, table)
     count_changes_of_pipe(model, problem, table)
@@ -33,16 +33,16 @@ def build_line_model(problem: LineProblem, table: Table) -> Model:
     size_the_station(model, table)
     stations.size_the_boosters(model, table)
     if problem.sites:
-        stations.start_each_leg(model, problem, table, _span(table))
+        stations.start_each_leg(model, problem, table, _big_m(table))
     if problem.sites and table.shut_in:
-        stations.hold_each_leg_standing(model, problem, table, _span(table))
+        stations.hold_each_leg_standing(model, problem, table, _big_m(table))
     limit_variety(model, problem, table)
     cap_capital(model, table)
     minimise_life_cycle_cost(model, table)
     return model
 
 
-def choose_one_pipe_per_reach(model: Model, table: Table) -> None:
+def choose_one_pipe_per_reach(model: Model, table: CandidateTable) -> None:
     model.reaches = pyo.RangeSet(0, len(table.nodes) - 2)
     model.options = pyo.Set(initialize=map(tuple, np.argwhere(table.reaches.allowed).tolist()), dimen=2)
     model.laid = pyo.Var(model.options, domain=pyo.Binary)
@@ -50,7 +50,7 @@ def choose_one_pipe_per_reach(model: Model, table: Table) -> None:
     model.one_pipe = pyo.Constraint(model.reaches, rule=lambda m, i: _chosen(m, table, ones, i) == 1)
 
 
-def count_changes_of_pipe(model: Model, problem: LineProblem, table: Table) -> None:
+def count_changes_of_pipe(model: Model, problem: LineProblem, table: CandidateTable) -> None:
     model.nodes = pyo.RangeSet(0, len(table.nodes) - 1)
     forced = np.isin(table.nodes, problem.boundaries)
     model.changed = pyo.Var(model.nodes, bounds=lambda _, node: (int(forced[node]), 1))
@@ -64,13 +64,13 @@ def count_changes_of_pipe(model: Model, problem: LineProblem, table: Table) -> N
     model.change = pyo.Constraint(model.options, rule=starts_here)
 
 
-def place_chokes(model: Model, table: Table) -> None:
+def place_chokes(model: Model, table: CandidateTable) -> None:
     model.sites = pyo.Set(initialize=np.flatnonzero(table.may_choke).tolist())
     model.choked = pyo.Var(model.sites, domain=pyo.Binary, bounds=lambda _, node: (int(table.must_choke[node]), 1))
     model.choke_starts_section = pyo.Constraint(model.sites, rule=lambda m, node: m.changed[node] >= m.choked[node])
 
 
-def keep_sections_long_enough(model: Model, table: Table) -> None:
+def keep_sections_long_enough(model: Model, table: CandidateTable) -> None:
     def one_change_at_most(m: Model, reach: int) -> Any:
         start = int(table.section_start[reach])
         if start < 0:
@@ -82,14 +82,14 @@ def keep_sections_long_enough(model: Model, table: Table) -> None:
     model.min_length = pyo.Constraint(model.reaches, rule=one_change_at_most)
 
 
-def lose_head_to_friction(model: Model, table: Table) -> None:
+def lose_head_to_friction(model: Model, table: CandidateTable) -> None:
     loss = table.reaches.loss
     model.cases = pyo.RangeSet(0, len(loss) - 1)
     model.head = pyo.Var(model.cases, model.nodes)
     model.burnt = pyo.Var(model.cases, model.sites, domain=pyo.NonNegativeReals)
     model.jump = pyo.Var(model.cases, model.stops)
     model.lift = pyo.Var(model.cases, model.stops, domain=pyo.NonNegativeReals)
-    most = _span(table)
+    most = _big_m(table)
     model.burning = pyo.Constraint(model.cases, model.sites, rule=lambda m, c, n: m.burnt[c, n] <= most * m.choked[n])
 
     def falls(m: Model, case: int, reach: int) -> Any:
@@ -100,15 +100,15 @@ def lose_head_to_friction(model: Model, table: Table) -> None:
     model.friction = pyo.Constraint(model.cases, model.reaches, rule=falls)
 
 
-def keep_least_pressure(model: Model, table: Table) -> None:
+def keep_least_pressure(model: Model, table: CandidateTable) -> None:
     need = table.reaches.need - table.inlet_level
     model.min_pressure = pyo.Constraint(
         model.cases, model.reaches, rule=lambda m, case, i: m.head[case, i] >= _chosen(m, table, need[case], i)
     )
 
 
-def stay_within_rating(model: Model, table: Table) -> None:
-    ceiling = np.minimum(table.reaches.ceiling, _never_reached(table)) - table.inlet_level
+def stay_within_rating(model: Model, table: CandidateTable) -> None:
+    ceiling = np.minimum(table.reaches.ceiling, _unreachable_head(table)) - table.inlet_level
     model.rating = pyo.Constraint(
         range(len(ceiling)),
         model.reaches,
@@ -116,14 +116,14 @@ def stay_within_rating(model: Model, table: Table) -> None:
     )
 
 
-def size_the_station(model: Model, table: Table) -> None:
+def size_the_station(model: Model, table: CandidateTable) -> None:
     """Where no one duty is sure to take the most power: `peak` is the cost of the one that does."""
     prices = table.life_cycle.peak.tolist()
     model.peak = pyo.Var(bounds=(0, None if any(prices) else 0))
     model.sizing = pyo.Constraint(np.flatnonzero(prices).tolist(), rule=lambda m, c: m.peak >= prices[c] * m.head[c, 0])
 
 
-def limit_variety(model: Model, problem: LineProblem, table: Table) -> None:
+def limit_variety(model: Model, problem: LineProblem, table: CandidateTable) -> None:
     model.stocked = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     model.variety = pyo.ConstraintList()
     for limit, most in problem.rules.variety_limits.items():
@@ -141,17 +141,17 @@ def limit_variety(model: Model, problem: LineProblem, table: Table) -> None:
         model.variety.add(sum(model.stocked[limit, kind] for kind in range(len(kinds))) <= most)
 
 
-def cap_capital(model: Model, table: Table) -> None:
+def cap_capital(model: Model, table: CandidateTable) -> None:
     if table.max_capital < np.inf:
         most = table.max_capital * (1 + MONEY_TOLERANCE)
         model.max_capital = pyo.Constraint(expr=_cost(model, table, table.capital) <= most)
 
 
-def minimise_life_cycle_cost(model: Model, table: Table) -> None:
+def minimise_life_cycle_cost(model: Model, table: CandidateTable) -> None:
     model.life_cycle_cost = pyo.Objective(expr=_cost(model, table, table.life_cycle))
 
 
-def start_from(model: Model, table: Table, design: Design) -> None:
+def start_from(model: Model, table: CandidateTable, design: Design) -> None:
     choice, chokes = table.choice(design), {section.start for section in design if section.choke is not None}
     for (reach, pipe), laid in model.laid.items():
         laid.set_value(int(choice[reach] == pipe))
@@ -173,7 +173,7 @@ def rule_out(model: Model) -> None:
     model.ruled_out.add(sum(others) >= 1)
 
 
-def chosen_design(model: Model, table: Table) -> Design:
+def chosen_design(model: Model, table: CandidateTable) -> Design:
     choice = np.array([pipe for (_, pipe), laid in model.laid.items() if laid.value > 0.5])
     design = table.design(choice, [node for node, choked in model.choked.items() if choked.value > 0.5])
     built = ((node, kind) for kind, at in _stations(model).items() for node in model.stops if at[node].value > 0.5)
@@ -184,28 +184,28 @@ def _stations(model: Model) -> dict[StationKind, Any]:
     return {"booster": model.boosted, "tank": model.broken}
 
 
-def _never_reached(table: Table) -> float:
+def _unreachable_head(table: CandidateTable) -> float:
     """A head above any design's, to stand for the ceiling of a pipe with no rating."""
-    return max(float(table.reaches.need.max()), table.inlet_level) + _most_lost(table) + _CLEAR
+    return max(float(table.reaches.need.max()), table.inlet_level) + _max_head_loss(table) + _CLEAR
 
 
-def _span(table: Table) -> float:
+def _big_m(table: CandidateTable) -> float:
     """More than any head, running or standing, can differ from another or from the ground."""
     reaches = table.reaches
-    return _never_reached(table) - min(float((reaches.need - reaches.loss).min()), table.inlet_level) + _CLEAR
+    return _unreachable_head(table) - min(float((reaches.need - reaches.loss).min()), table.inlet_level) + _CLEAR
 
 
-def _most_lost(table: Table) -> float:
+def _max_head_loss(table: CandidateTable) -> float:
     return float(table.reaches.extremes(table.reaches.loss)[1].sum(axis=1).max())
 
 
-def _chosen(model: Model, table: Table, values: Array, reach: int) -> Any:
+def _chosen(model: Model, table: CandidateTable, values: Array, reach: int) -> Any:
     """values[reach, pipe] for the pipe that is laid in the reach."""
     pipes = np.flatnonzero(table.reaches.allowed[reach]).tolist()
     return pyo.quicksum(float(values[reach, pipe]) * model.laid[reach, pipe] for pipe in pipes)
 
 
-def _cost(model: Model, table: Table, pricing: Pricing) -> Any:
+def _cost(model: Model, table: CandidateTable, pricing: CostCoefficients) -> Any:
     by_reach = pricing.laying(table.reaches)
     return (
         pyo.quicksum(_chosen(model, table, by_reach, reach) for reach in model.reaches)

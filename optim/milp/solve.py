@@ -5,23 +5,23 @@ from pathlib import Path
 
 from hydraulics.pipe import Design
 from optim.appraisal import appraise
-from optim.candidate_table import Table
+from optim.candidate_table import CandidateTable
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal, LineProblem, LineProof
-from optim.solver_process import apart
-from optim.table_builder import build_table, open_table
+from optim.solver_process import solve_in_subprocess
+from optim.table_builder import build_table, whole_route_table
 
 _ATTEMPTS = 20
 
 
-def can_state(problem: LineProblem) -> bool:
+def has_milp_form(problem: LineProblem) -> bool:
     """With a slow closure, surge depends on the length of the leg, which the programme does not follow."""
     return not (problem.sites and problem.line.limits.surge and problem.line.closure_time)
 
 
 def solve_milp(problem: LineProblem, effort: Effort, start: Design | None = None) -> LineProof:
     """The best design and HiGHS's own bound. The deadline holds even if HiGHS ignores it."""
-    solved = apart(solve_in_process, effort, problem, start)
+    solved = solve_in_subprocess(solve_in_process, effort, problem, start)
     return solved or LineProof().improved(appraise(problem, start) if start else None)
 
 
@@ -56,5 +56,5 @@ def solve_in_process(effort: Effort, problem: LineProblem, start: Design | None)
     return solve_with_retries(model, effort, proof, start_with, chosen, lambda: rule_out(model), _ATTEMPTS)
 
 
-def _table(problem: LineProblem) -> Table | None:
-    return open_table(problem) if problem.sites else build_table(problem)
+def _table(problem: LineProblem) -> CandidateTable | None:
+    return whole_route_table(problem) if problem.sites else build_table(problem)

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hydraulics.surge import holding
-from optim.candidate_table import Pricing, Table
+from hydraulics.surge import allowed_steady_pressure
+from optim.candidate_table import CandidateTable, CostCoefficients
 from optim.line_problem import LineProblem
 from optim.table_builder import SLACK
 
 Model = Any  # Pyomo ships no types
 
 
-def place_stations(model: Model, problem: LineProblem, table: Table) -> None:
+def place_stations(model: Model, problem: LineProblem, table: CandidateTable) -> None:
     boosters, tanks = (np.isin(table.nodes, sites) for sites in (problem.sites.boosters, problem.sites.tanks))
     model.stops = pyo.Set(initialize=np.flatnonzero(boosters | tanks).tolist())
     model.boosted = pyo.Var(model.stops, domain=pyo.Binary, bounds=lambda _, node: (0, int(boosters[node])))
@@ -32,7 +32,7 @@ def place_stations(model: Model, problem: LineProblem, table: Table) -> None:
         rules.add(sum(model.boosted.values()) <= problem.rules.max_stations - 1)
 
 
-def start_each_leg(model: Model, problem: LineProblem, table: Table, big: float) -> None:
+def start_each_leg(model: Model, problem: LineProblem, table: CandidateTable, big: float) -> None:
     line, checked = problem.line, len(table.reaches.ceiling)
     model.legs = rules = pyo.ConstraintList()
     for case in model.cases:
@@ -44,17 +44,17 @@ def start_each_leg(model: Model, problem: LineProblem, table: Table, big: float)
             level = ground + line.tank_depth * model.broken[node]
             rules.add(jump <= big * model.station[node])
             rules.add(jump >= -big * model.station[node])
-            rules.add(head - jump >= ground + line.tank_depth * line.heaviest.weight / table.weights[case] - absent)
+            rules.add(head - jump >= ground + line.tank_depth * line.densest.weight / table.weights[case] - absent)
             rules.add(head >= level - absent)
             rules.add(model.lift[case, node] >= head - ground - big * (1 - model.boosted[node]))
             if case < checked:
                 rules.add(head <= level + SLACK + most * model.boosted[node] + absent)
 
 
-def hold_each_leg_standing(model: Model, problem: LineProblem, table: Table, big: float) -> None:
+def hold_each_leg_standing(model: Model, problem: LineProblem, table: CandidateTable, big: float) -> None:
     """`still` is the level of each fluid when the leg of a reach stands full."""
     line, route = problem.line, problem.line.route
-    points, holds = route.points(table.nodes), holding(line, table.pipes, 0.0)
+    points, holds = route.points(table.nodes), allowed_steady_pressure(line, table.pipes, 0.0)
     highest, lowest = (end.reduceat(points.elevation, points.first).tolist() for end in (np.maximum, np.minimum))
     fluids = list({duty.fluid.weight: duty.fluid for duty in line.duties}.values())
     model.still = pyo.Var(range(len(fluids)), model.reaches)
@@ -74,11 +74,11 @@ def hold_each_leg_standing(model: Model, problem: LineProblem, table: Table, big
             rules.add(before - still <= big * apart)
             if reach in model.stops:
                 ground, absent = float(route.ground(table.nodes[reach])), big * (1 - apart)
-                rules.add(before >= ground + line.tank_depth * line.heaviest.weight / fluid.weight - absent)
+                rules.add(before >= ground + line.tank_depth * line.densest.weight / fluid.weight - absent)
                 rules.add(still >= ground + line.tank_depth * model.broken[reach] - absent)
 
 
-def size_the_boosters(model: Model, table: Table) -> None:
+def size_the_boosters(model: Model, table: CandidateTable) -> None:
     prices = table.life_cycle.peak.tolist()
     model.booster_peak = pyo.Var(model.stops, bounds=(0, None if any(prices) else 0))
     model.booster = pyo.Constraint(
@@ -86,7 +86,7 @@ def size_the_boosters(model: Model, table: Table) -> None:
     )
 
 
-def station_costs(model: Model, table: Table, pricing: Pricing) -> Any:
+def station_costs(model: Model, table: CandidateTable, pricing: CostCoefficients) -> Any:
     return pyo.quicksum(
         pricing.station * model.boosted[node]
         + pricing.tank * model.broken[node]

@@ -7,11 +7,11 @@ from functools import partial, reduce
 
 from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.families import Family, Finding, Progress, families_of, without_suspect_bounds
+from optim.families import Family, FamilyResult, Progress, families_of, without_suspect_bounds
 from optim.networks.problem import GateLimit, TreeAppraisal, TreeProblem, TreeProof
-from optim.networks.solve import balanced, solve_tree, tree_miss
+from optim.networks.solve import limit_gates, nearest_tree_miss, solve_tree
 from optim.networks.table import tree_table
-from optim.proof import checked
+from optim.proof import with_bound_check
 
 _OPTIMUM_SHARE, _GATES_SHARE = 0.7, 0.3  # of the time allowed
 _FAIR_SHARES = 2  # the most that one family may take of the time left
@@ -20,30 +20,32 @@ _RIVAL_LINKS = 2000  # beyond which the ranking holds only the mixes of material
 
 def solve_tree_families(
     problem: TreeProblem, balances: bool, effort: Effort, progress: Progress, rivals: bool
-) -> tuple[list[Finding[TreeAppraisal]], GateLimit]:
+) -> tuple[list[FamilyResult[TreeAppraisal]], GateLimit]:
     whole, *others = _families(problem) if rivals else _families(problem)[:1]
     progress("Finding the optimum", 0, len(others) + 1)
-    optimum = checked(problem, partial(solve_tree, problem, effort.share(_OPTIMUM_SHARE if others or balances else 1)))
+    optimum = with_bound_check(
+        problem, partial(solve_tree, problem, effort.share(_OPTIMUM_SHARE if others or balances else 1))
+    )
     free, proven = optimum.best if balances else None, True
     if free:
-        problem, found, proven = balanced(problem, effort.share(_GATES_SHARE), free)
+        problem, found, proven = limit_gates(problem, effort.share(_GATES_SHARE), free)
         starts = [appraise(problem, one.design) for one in (found, free)]
         allowed = replace(effort.share(_OPTIMUM_SHARE), method="auto")
         optimum = _continued(problem, allowed, _merged(problem, replace(optimum, best=None), starts))
-    outcomes = [Finding(whole, optimum, tree_miss(problem, effort) if optimum.infeasible else None)]
+    outcomes = [FamilyResult(whole, optimum, nearest_tree_miss(problem, effort) if optimum.infeasible else None)]
     for done, family in enumerate(others):
         progress("Ranking the alternatives", done + 1, len(others) + 1)
         allowed = replace(effort.share(_FAIR_SHARES / (len(others) - done)), method="auto")
-        outcomes.append(_solved(problem, family, outcomes, allowed))
+        outcomes.append(_solve_family(problem, family, outcomes, allowed))
     # A rival may be within the gap, and cheaper.
-    optimum = _merged(problem, optimum, [outcome.solution.best for outcome in outcomes[1:]])
-    outcomes = without_suspect_bounds([replace(outcomes[0], solution=optimum), *outcomes[1:]])
-    if (optimum := outcomes[0].solution).discarded and effort.method != "search":
+    optimum = _merged(problem, optimum, [outcome.proof.best for outcome in outcomes[1:]])
+    outcomes = without_suspect_bounds([replace(outcomes[0], proof=optimum), *outcomes[1:]])
+    if (optimum := outcomes[0].proof).discarded and effort.method != "search":
         from optim.networks.milp import solve_tree_milp  # Pyomo is slow to import
 
         table, start = tree_table(problem, by_year=True), optimum.best.design if optimum.best else None
-        optimum = checked(problem, partial(solve_tree_milp, table, effort, start), optimum)
-    return [replace(outcomes[0], solution=optimum), *outcomes[1:]], GateLimit(problem, free, proven)
+        optimum = with_bound_check(problem, partial(solve_tree_milp, table, effort, start), optimum)
+    return [replace(outcomes[0], proof=optimum), *outcomes[1:]], GateLimit(problem, free, proven)
 
 
 def _families(problem: TreeProblem) -> list[Family]:
@@ -51,49 +53,49 @@ def _families(problem: TreeProblem) -> list[Family]:
     network = problem.network
     small = len(network.tree.links) <= _RIVAL_LINKS
     every = list(families_of(problem.pipes))
-    rival = replace(every[0], everything=False)
-    buys = small and problem.economics.energy_price and network.mover
+    rival = replace(every[0], whole_offer=False)
+    buys = small and problem.economics.energy_price and network.machine
     return [
         *(family for family in every if not family.size),
-        *[replace(rival, whole_links=True)] * (problem.split and small),
-        *[replace(rival, leanest=True)] * bool(buys),
+        *([replace(rival, whole_links=True)] if problem.split and small else []),
+        *([replace(rival, least_capital=True)] if buys else []),
         *(family for family in every if family.size and small and network.medium != "ducts"),
     ]
 
 
-def _solved(
-    problem: TreeProblem, family: Family, before: list[Finding[TreeAppraisal]], effort: Effort
-) -> Finding[TreeAppraisal]:
+def _solve_family(
+    problem: TreeProblem, family: Family, before: list[FamilyResult[TreeAppraisal]], effort: Effort
+) -> FamilyResult[TreeAppraisal]:
     """A wider offer bounds a family, and a design that is already found may be its own."""
     offer, pipes = (
         replace(problem.offering(family.pipes), split=problem.split and not family.whole_links),
         set(family.pipes),
     )
-    designs = (other.solution.best for other in before if other.solution.best)
+    designs = (other.proof.best for other in before if other.proof.best)
     own = (one for one in designs if all(pipe.existing or pipe in pipes for pipe in one.evaluation.layout.pipes))
-    wider = (o for o in before if not (o.family.whole_links or o.family.leanest) and pipes <= set(o.family.pipes))
-    bound = max((other.solution.bound for other in wider), default=0.0)
+    wider = (o for o in before if not (o.family.whole_links or o.family.least_capital) and pipes <= set(o.family.pipes))
+    bound = max((other.proof.bound for other in wider), default=0.0)
     if family.size and not tree_table(offer).possible:
         bound = math.inf
     known = _merged(
         offer, TreeProof(bound=bound), [o for o in own if offer.split or o.evaluation.layout.end.min() == 1]
     )
-    if family.leanest and known.best:
+    if family.least_capital and known.best:
         lean = offer.with_running_weight(0.0)
         found = _continued(lean, effort, TreeProof(appraise(lean, known.best.design)))
         true = appraise(problem, found.best.design) if found.best else known.best
-        return Finding(family, TreeProof(true, true.costs.life_cycle, found.discarded))
-    solution = _continued(offer, effort, known) if effort.seconds_left > 0 and not known.infeasible else known
-    explain = solution.infeasible and before[0].solution.best and effort.seconds_left > 0
-    return Finding(family, solution, tree_miss(offer, effort) if explain else None)
+        return FamilyResult(family, TreeProof(true, true.costs.life_cycle, found.discarded))
+    proof = _continued(offer, effort, known) if effort.seconds_left > 0 and not known.infeasible else known
+    explain = proof.infeasible and before[0].proof.best and effort.seconds_left > 0
+    return FamilyResult(family, proof, nearest_tree_miss(offer, effort) if explain else None)
 
 
 def _merged(problem: TreeProblem, proof: TreeProof, designs: Sequence[TreeAppraisal | None]) -> TreeProof:
     """Return the proof with the cheapest of these designs, and with no bound if one of them contradicts it."""
     best = reduce(TreeProof.improved, designs, TreeProof(proof.best)).best
-    return checked(problem, partial(proof.improved, best), replace(proof, bound=0.0))
+    return with_bound_check(problem, partial(proof.improved, best), replace(proof, bound=0.0))
 
 
 def _continued(problem: TreeProblem, effort: Effort, known: TreeProof) -> TreeProof:
     """Solve a tree, starting from what is known, and discard a bound that proves wrong."""
-    return checked(problem, partial(solve_tree, problem, effort, known), replace(known, bound=0.0))
+    return with_bound_check(problem, partial(solve_tree, problem, effort, known), replace(known, bound=0.0))

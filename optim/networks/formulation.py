@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from hydraulics.constants import Array
 from hydraulics.networks.network import TOLERANCE, LinkSection, TreeDesign
 from hydraulics.pipe import Pipe
-from optim.networks.table import Case, TreeTable, ratings_bind
+from optim.networks.table import TreeLoadCase, TreeTable, ratings_bind
 from optim.problem import VARIETIES, size_of
 
 _TRACE = 1e-9  # of a link's length
@@ -40,7 +40,7 @@ class Programme:
         own = values.tolist()
         return pyo.quicksum(own[option] * self.model.share[node, option] for option in self.options[node])
 
-    def extremes(self, case: Case) -> tuple[Array, Array]:
+    def extremes(self, case: TreeLoadCase) -> tuple[Array, Array]:
         """By node, the least and the most that its link may lose."""
         least, most = np.zeros((2, len(case.need)))
         for node, options in self.options.items():
@@ -62,18 +62,18 @@ def tree_programme(table: TreeTable, linear: bool = False) -> Programme:
     options = {node: [option for option in order[node] if allowed[node][option]] for node in network.tree.outward}
     built = Programme(table, model, options, network.weight or 10.0)
     rated = not linear and ratings_bind(network, table.problem.pipes)
-    _choices(built, linear, rated)
-    _grade_lines(built)
-    _objective(built, linear)
+    _choose_pipes(built, linear, rated)
+    _lose_pressure(built)
+    _minimise_cost(built, linear)
     if not linear:
-        _ratings(built, rated)
+        _stay_within_rating(built, rated)
         _one_size_in_each_group(built)
-        _few_kinds(built)
-        _gates(built)
+        _limit_variety(built)
+        _limit_gates(built)
     return built
 
 
-def _choices(built: Programme, linear: bool, rated: bool) -> None:
+def _choose_pipes(built: Programme, linear: bool, rated: bool) -> None:
     model, problem, rules = built.model, built.table.problem, built.table.problem.rules
     pairs = [(node, option) for node, options in built.options.items() for option in options]
     whole = {node: not linear and not built.splits(node) for node in built.options}
@@ -85,7 +85,7 @@ def _choices(built: Programme, linear: bool, rated: bool) -> None:
     counted = not linear and (rated or per_change or rules.min_length or rules.variety_limits or problem.groups)
     split = [pair for pair in pairs if counted and not whole[pair[0]]]
     model.used = pyo.Var(split, domain=pyo.Binary)
-    model.sections, lengths = pyo.ConstraintList(), problem.network.tree.worst_abreast(problem.network.tree.length)
+    model.sections, lengths = pyo.ConstraintList(), problem.network.tree.max_by_node(problem.network.tree.length)
     for node, option in split:
         model.sections.add(model.share[node, option] <= model.used[node, option])
         if rules.min_length:
@@ -93,13 +93,13 @@ def _choices(built: Programme, linear: bool, rated: bool) -> None:
             model.sections.add(model.share[node, option] >= shortest * model.used[node, option])
 
 
-def _grade_lines(built: Programme) -> None:
+def _lose_pressure(built: Programme) -> None:
     model, table, network = built.model, built.table, built.table.problem.network
     tree, cases = network.tree, range(len(table.cases))
 
     def bounds(_: Any, number: int, node: int) -> tuple[float | None, float | None]:
         case = table.cases[number]
-        over, under = (TOLERANCE / 2, 0.0) if network.mover else (0.0, TOLERANCE / 2)  # a mover meets a need exactly
+        over, under = (TOLERANCE / 2, 0.0) if network.machine else (0.0, TOLERANCE / 2)  # a mover meets a need exactly
         ends = (network.level, case.top + over) if node == tree.root else (case.need[node] - under, math.inf)
         low, high = ((end - network.level) / built.unit if math.isfinite(end) else None for end in ends)
         return low, high
@@ -112,7 +112,7 @@ def _grade_lines(built: Programme) -> None:
     model.falls = pyo.Constraint(cases, list(built.options), rule=falls)
 
 
-def _objective(built: Programme, linear: bool) -> None:
+def _minimise_cost(built: Programme, linear: bool) -> None:
     model, table, problem = built.model, built.table, built.table.problem
     lifts = [built.unit * model.potential[number, problem.network.tree.root] for number in range(len(table.cases))]
     model.kilowatts = pyo.Var(domain=pyo.NonNegativeReals)
@@ -130,13 +130,13 @@ def _objective(built: Programme, linear: bool) -> None:
         + per_change.life_cycle * changes
     )
     if problem.rules.max_capital < math.inf and not linear:
-        station = problem.costs_of("stations", 1 if problem.network.mover else 0).capital
+        station = problem.costs_of("stations", 1 if problem.network.machine else 0).capital
         station += problem.costs_of("power", 1000).capital * model.kilowatts
         pipes = pyo.quicksum(built.total(node, table.capital[node]) for node in built.options)
         model.capital = pyo.Constraint(expr=pipes + per_change.capital * changes + station <= problem.rules.max_capital)
 
 
-def _ratings(built: Programme, rated: bool) -> None:
+def _stay_within_rating(built: Programme, rated: bool) -> None:
     """Each pipe of a link holds the link's highest pressure: at its ends, and where a split one changes."""
     model, table, network = built.model, built.table, built.table.problem.network
     tree, unit = network.tree, built.unit
@@ -145,10 +145,12 @@ def _ratings(built: Programme, rated: bool) -> None:
     for number, case in enumerate(table.cases if rated else ()):
         least, most = built.extremes(case)
         top = min(case.top, max(network.level, tree.most_beyond(case.need, most)[tree.root]))
-        reach = (top - network.level - tree.from_root(least)) / unit
+        potentials = (top - network.level - tree.from_root(least)) / unit
         for node, options in built.options.items() if case.checked else ():
             parent = tree.parent[node]
-            worst = max(reach[parent] - height[parent], reach[parent if built.splits(node) else node] - height[node])
+            worst = max(
+                potentials[parent] - height[parent], potentials[parent if built.splits(node) else node] - height[node]
+            )
             holds = np.minimum((table.holds[node] + TOLERANCE / 2) / unit, worst)
             if holds[options].min() >= worst:
                 continue
@@ -169,7 +171,7 @@ def _ratings(built: Programme, rated: bool) -> None:
                     model.ratings.add(highest <= worst - (worst - holds[option]) * model.used[node, option])
 
 
-def _at_most(built: Programme, name: str, nodes: list[int], kind: Callable[[Pipe], Hashable], most: int) -> None:
+def _limit_kinds(built: Programme, name: str, nodes: list[int], kind: Callable[[Pipe], Hashable], most: int) -> None:
     model, pipes = built.model, built.table.problem.pipes
     numbers = {own: number for number, own in enumerate(dict.fromkeys(map(kind, pipes)))}
     bought, limits = pyo.Var(range(len(numbers)), domain=pyo.Binary), pyo.ConstraintList()
@@ -187,15 +189,15 @@ def _at_most(built: Programme, name: str, nodes: list[int], kind: Callable[[Pipe
 def _one_size_in_each_group(built: Programme) -> None:
     links = built.table.problem.network.tree.links
     for number, own in enumerate(built.table.problem.groups.values()):
-        _at_most(built, f"group_{number}", [links[index].far for index in own], size_of, 1)
+        _limit_kinds(built, f"group_{number}", [links[index].far for index in own], size_of, 1)
 
 
-def _few_kinds(built: Programme) -> None:
+def _limit_variety(built: Programme) -> None:
     for name, most in built.table.problem.rules.variety_limits.items():
-        _at_most(built, name, list(built.options), VARIETIES[name], most)
+        _limit_kinds(built, name, list(built.options), VARIETIES[name], most)
 
 
-def _gates(built: Programme) -> None:
+def _limit_gates(built: Programme) -> None:
     """A junction's suction is that of its worst branch, and any branch that needs much less has a gate."""
     model, problem, unit = built.model, built.table.problem, built.unit
     if problem.max_gates is None:

@@ -13,9 +13,9 @@ from optim.effort import Effort
 from optim.highs import SOLVER_TOLERANCE, run_highs, solve_with_retries
 from optim.networks import formulation
 from optim.networks.problem import TreeAppraisal, TreeProof
-from optim.networks.search import Prices
+from optim.networks.search import Multipliers
 from optim.networks.table import TreeTable
-from optim.solver_process import apart
+from optim.solver_process import solve_in_subprocess
 
 _ATTEMPTS = 6
 _ROUNDINGS = (0.1, 0.001, 0.0)  # metres, to which a split link's changes are moved if the design still works
@@ -31,7 +31,7 @@ def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) 
         return unsolved
     if np.isfinite(table.cost).sum() <= _SMALL:
         return solve_in_process(effort, table, start)
-    return apart(solve_in_process, effort, table, start) or unsolved
+    return solve_in_subprocess(solve_in_process, effort, table, start) or unsolved
 
 
 def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None) -> TreeProof:
@@ -57,13 +57,13 @@ def _rounded(built: formulation.Programme, effort: Effort, bound: float) -> Tree
     return found
 
 
-def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Prices]:
+def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Multipliers]:
     """With every link split: its bound, the design in which each takes the widest of its pipes, and its prices."""
-    built = formulation.tree_programme(table.frugal(), linear=True)
+    built = formulation.tree_programme(table.without_dominated(), linear=True)
     model, nodes = built.model, range(len(table.cost))
     outcome = run_highs(model, effort, warm=False, presolve=True, duals=True)
     if not outcome.duals:
-        return TreeProof(), Prices()
+        return TreeProof(), Multipliers()
     shares = built.shares()
     widest = [next((own for own in built.options.get(node, ()) if shares[node, own] > 1e-9), 0) for node in nodes]
     needs = {
@@ -75,8 +75,8 @@ def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Prices]:
         worth[table.problem.network.tree.root] = 0.0
     sizing = {table.cases[n]: abs(outcome.duals.get(id(row), 0.0)) for n, row in model.sizes_the_station.items()}
     station = {case: worth / sum(sizing.values()) for case, worth in sizing.items() if worth}
-    solution = TreeProof().improved(appraise(table.problem, table.design(widest)))
-    return table.improved(solution, bound=outcome.bound * (1 - SOLVER_TOLERANCE)), Prices(needs, station)
+    proof = TreeProof().improved(appraise(table.problem, table.design(widest)))
+    return table.improved(proof, bound=outcome.bound * (1 - SOLVER_TOLERANCE)), Multipliers(needs, station)
 
 
 def fewest_gates(table: TreeTable, effort: Effort, start: TreeAppraisal) -> tuple[TreeAppraisal, bool]:

@@ -28,7 +28,7 @@ class TreeProblem(Problem[TreeDesign, TreeEvaluation]):
     max_gates: int | None = None
 
     @property
-    def ties_links(self) -> bool:
+    def couples_links(self) -> bool:
         """Whether a rule is in force that the search does not see."""
         return bool(self.groups) or self.rules.couples_sections or self.max_gates is not None
 
@@ -36,7 +36,7 @@ class TreeProblem(Problem[TreeDesign, TreeEvaluation]):
     def new_length(self) -> float:
         return sum(link.length for link in self.network.tree.links if not link.existing)
 
-    def untied(self) -> "TreeProblem":
+    def uncoupled(self) -> "TreeProblem":
         return replace(self.with_rules(max_capital=math.inf, max_sizes=None, max_pipes=None), groups={}, max_gates=None)
 
     def evaluations(self, design: TreeDesign) -> Iterator[tuple[Self, TreeEvaluation]]:
@@ -45,7 +45,7 @@ class TreeProblem(Problem[TreeDesign, TreeEvaluation]):
     def purchases(self, evaluation: TreeEvaluation) -> Iterator[Purchase]:
         lengths = np.bincount(evaluation.layout.pipe, [section.length for section in evaluation.design])
         yield from map(self.pipe_purchase, evaluation.layout.pipes, lengths.tolist())
-        if self.network.mover:
+        if self.network.machine:
             yield self.station_purchase(evaluation.shaft_power)
         yield Purchase(self.price_list, {"changes": changes_in(evaluation.design)})
 

@@ -19,58 +19,60 @@ from optim.effort import Effort
 from optim.networks import step_functions
 from optim.networks.problem import TreeProof
 from optim.networks.step_functions import Steps
-from optim.networks.table import Case, TreeTable, ratings_bind
+from optim.networks.table import TreeLoadCase, TreeTable, ratings_bind
 
 _FIRST_STEPS, _FEWEST, _MOST = 2_000_000, 96, 65_536  # in all the functions of the first round; in any one
-_TWIG = 8  # nodes, whose function has few steps anyway
-_ROOM = 8_000_000  # steps in all the links' functions of a round; with the nodes', about 300 MB
+_SMALL_BRANCH = 8  # nodes, whose function has few steps anyway
+_MAX_STEPS_HELD = 8_000_000  # steps in all the links' functions of a round; with the nodes', about 300 MB
 _FINER = 4
-_HAIR = TOLERANCE / 100  # keeps a dive off the very edge of a step
+_EDGE_MARGIN = TOLERANCE / 100  # keeps a dive off the very edge of a step
 _CHECK_EVERY = 64  # nodes
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
+class Multipliers:
     """Lagrange multipliers. Any that are not negative give a true bound, and the linear relaxation's a good one."""
 
-    needs: Mapping[Case, Array] = field(default_factory=dict)  # by node, of a pascal
-    station: Mapping[Case, float] = field(default_factory=dict)  # each case's share of its price, adding up to one
+    needs: Mapping[TreeLoadCase, Array] = field(default_factory=dict)  # by node, of a pascal
+    station: Mapping[TreeLoadCase, float] = field(
+        default_factory=dict
+    )  # each case's share of its price, adding up to one
 
 
 def search_tree(
-    table: TreeTable, main: Case, prices: Prices, effort: Effort, known: TreeProof
+    table: TreeTable, main: TreeLoadCase, prices: Multipliers, effort: Effort, known: TreeProof
 ) -> tuple[TreeProof, BoolArray]:
     """The solution, and the options that a cheaper design could have. The bound holds whatever ties the links."""
-    search, solution = _Search(table, main, prices, effort), known
-    boughs = int((table.problem.network.tree.total_beyond(np.ones(len(table.cost))) > _TWIG).sum())
+    search, proof = _Search(table, main, prices, effort), known
+    boughs = int((table.problem.network.tree.total_beyond(np.ones(len(table.cost))) > _SMALL_BRANCH).sum())
     most = min(max(_FIRST_STEPS // max(boughs, 1), _FEWEST), _MOST // 64)
     before = -math.inf
     try:
         while True:
             bound, start = search.inward(most)
-            solution = table.improved(solution, bound=bound)
-            options, value = search.dive(start) if bound < solution.cost else (None, bound)
+            proof = table.improved(proof, bound=bound)
+            options, value = search.dive(start) if bound < proof.cost else (None, bound)
             if options:
-                solution = table.improved(solution, appraise(table.problem, table.design(options)))
-            if solution.settled(effort):
+                proof = table.improved(proof, appraise(table.problem, table.design(options)))
+            if proof.settled(effort):
                 break
             held = search.held
             exact, before = min(value - bound, bound - before) <= max(effort.gap / 8, 1e-10) * bound, bound
-            if solution.best:
-                search.outward(most, solution.cost)
-            if exact or most >= _MOST or held * 1.5 > _ROOM:
+            if proof.best:
+                search.outward(most, proof.cost)
+            if exact or most >= _MOST or held * 1.5 > _MAX_STEPS_HELD:
                 break
-            most = int(most * min(_FINER, _ROOM / held))
+            most = int(most * min(_FINER, _MAX_STEPS_HELD / held))
     except TimeoutError:
         pass
-    return solution, np.isfinite(search.cost)
+    return proof, np.isfinite(search.cost)
 
 
 class _Search:
-    def __init__(self, table: TreeTable, main: Case, prices: Prices, effort: Effort) -> None:
+    def __init__(self, table: TreeTable, main: TreeLoadCase, prices: Multipliers, effort: Effort) -> None:
         network = table.problem.network
         self._table, self._main, self._effort = table, main, effort
-        self._tree, self._level, self._lifts = network.tree, network.level, bool(network.mover)
+        self._tree, self._level, self._lifts = network.tree, network.level, bool(network.machine)
         self.cost, self._constant, self._slope = table.cost.copy(), table.fixed, 0.0
         for case in table.cases:
             self._charge(case, prices)
@@ -85,7 +87,7 @@ class _Search:
         self._links: list[Steps] = []
         self.held = 0  # steps
 
-    def _charge(self, case: Case, prices: Prices) -> None:
+    def _charge(self, case: TreeLoadCase, prices: Multipliers) -> None:
         table, tree = self._table, self._tree
         share = prices.station.get(case, 0.0) if prices.station else float(case is self._main and case.checked)
         slope = case.price + share * table.per_watt * case.watts
@@ -101,7 +103,7 @@ class _Search:
             self._constant += float(worth @ np.where(worth > 0, case.need - TOLERANCE - self._level, 0.0))
             self.cost += tree.total_beyond(worth)[:, None] * case.loss
 
-    def _range(self, case: Case) -> tuple[Array, Array]:
+    def _range(self, case: TreeLoadCase) -> tuple[Array, Array]:
         """By node, the least and the most potential that any design gives it."""
         tree, allowed = self._tree, np.isfinite(self.cost)
         least, most = (
@@ -111,7 +113,7 @@ class _Search:
         least[tree.root] = most[tree.root] = 0.0
         needed = tree.most_beyond(case.need - TOLERANCE, least)
         top = min(case.top, max(self._level, tree.most_beyond(case.need, most)[tree.root]))
-        low = np.maximum(needed, self._level - _HAIR - tree.from_root(most) - _HAIR * (tree.distance > 0))
+        low = np.maximum(needed, self._level - _EDGE_MARGIN - tree.from_root(most) - _EDGE_MARGIN * (tree.distance > 0))
         return low, top + 2 * TOLERANCE - tree.from_root(least)
 
     def inward(self, most: int) -> tuple[float, float]:
@@ -127,9 +129,9 @@ class _Search:
             if not done % _CHECK_EVERY:
                 self._effort.check_time()
             parent = tree.parent[node]
-            window = self._low[parent], self._high[parent]
-            link = step_functions.through(*nodes[node], loss[node], self.cost[node], self._cap[node], *window, most)
-            self._links[node], nodes[parent] = link, step_functions.combined(*nodes[parent], *link, 1, 2 * most)
+            span = self._low[parent], self._high[parent]
+            link = step_functions.across_link(*nodes[node], loss[node], self.cost[node], self._cap[node], *span, most)
+            self._links[node], nodes[parent] = link, step_functions.add_functions(*nodes[parent], *link, 1, 2 * most)
             self.held += len(link[0])
         xs, ys = nodes[tree.root]
         starts = np.maximum(xs[:-1], self._level)
@@ -138,7 +140,7 @@ class _Search:
         if not len(totals) or totals.min() == np.inf:
             return math.inf, self._level
         best = int(totals.argmin())
-        start = min(starts[best] + _HAIR, (starts[best] + xs[best + 1]) / 2) if self._lifts else self._level
+        start = min(starts[best] + _EDGE_MARGIN, (starts[best] + xs[best + 1]) / 2) if self._lifts else self._level
         return self._constant + float(totals[best]), float(start)
 
     def dive(self, start: float) -> tuple[list[int], float]:
@@ -150,7 +152,9 @@ class _Search:
             parent, cost = tree.parent[node], self.cost[node]
             for case, needed, has in others:
                 cost = np.where(has[parent] - case.loss[node] >= needed[node], cost, np.inf)
-            option = step_functions.cheapest(*self._nodes[node], potential[parent], loss[node], cost, self._cap[node])
+            option = step_functions.cheapest_option(
+                *self._nodes[node], potential[parent], loss[node], cost, self._cap[node]
+            )
             if option < 0:  # thinning or another case has led it astray, and the widest has the best chance
                 option = int(np.where(np.isfinite(self._table.cost[node]), loss[node], np.inf).argmin())
             options[node], potential[node] = option, potential[parent] - loss[node, option]
@@ -170,18 +174,23 @@ class _Search:
             if not done % _CHECK_EVERY:
                 self._effort.check_time()
             outside = rest.pop(node)  # the least cost of all that is not beyond the node
-            low, high = step_functions.below(*outside, *self._nodes[node], cutoff)
-            self._low[node], self._high[node] = max(self._low[node], low - _HAIR), min(self._high[node], high + _HAIR)
+            low, high = step_functions.range_below(*outside, *self._nodes[node], cutoff)
+            self._low[node], self._high[node] = (
+                max(self._low[node], low - _EDGE_MARGIN),
+                min(self._high[node], high + _EDGE_MARGIN),
+            )
             if tree.children[node]:
-                whole = step_functions.combined(*outside, *self._nodes[node], 1, 4 * _MOST)
+                whole = step_functions.add_functions(*outside, *self._nodes[node], 1, 4 * _MOST)
             for child in tree.children[node]:
                 before = (
-                    step_functions.combined(*whole, *self._links[child], -1, 2 * most)
+                    step_functions.add_functions(*whole, *self._links[child], -1, 2 * most)
                     if tree.children[node][1:]
                     else outside
                 )
                 cost, cap = self.cost[child], self._cap[child]
-                cost[step_functions.least_with(*before, *self._nodes[child], loss[child], cost, cap) >= cutoff] = np.inf
-                caps = np.minimum(cap, high + _HAIR) - loss[child]
-                window = self._low[child], self._high[child]
-                rest[child] = step_functions.through(*before, -loss[child], cost, caps, *window, most)
+                cost[step_functions.least_by_option(*before, *self._nodes[child], loss[child], cost, cap) >= cutoff] = (
+                    np.inf
+                )
+                caps = np.minimum(cap, high + _EDGE_MARGIN) - loss[child]
+                span = self._low[child], self._high[child]
+                rest[child] = step_functions.across_link(*before, -loss[child], cost, caps, *span, most)

@@ -13,77 +13,79 @@ from hydraulics.constants import BoolArray
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
-from optim.networks.search import Prices, search_tree
+from optim.networks.search import Multipliers, search_tree
 from optim.networks.table import TreeTable, tree_table
 from optim.problem import size_of
-from optim.proof import checked
+from optim.proof import with_bound_check
 
 _SEARCH_SHARE = 0.5  # of the time allowed
 _MAIN_CASES = 3
 _SMALL, _CLOSER = 200, 20  # nodes, on which a design far closer than the gap costs only moments more
-_MENDINGS = 4
+_REPAIR_ROUNDS = 4
 _HEADS, _GOLDEN = 7, (3 - math.sqrt(5)) / 2
 
 
 def solve_tree(problem: TreeProblem, effort: Effort, known: TreeProof | None = None) -> TreeProof:
     """With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search."""
-    table, solution = tree_table(problem), known or TreeProof()
+    table, proof = tree_table(problem), known or TreeProof()
     if not table.possible:
         return TreeProof(None, math.inf)
-    if solution.settled(effort) and effort.method != "milp":
-        return solution
+    if proof.settled(effort) and effort.method != "milp":
+        return proof
     if problem.split:  # whole links give a start, and no bound
         whole = replace(table, problem=replace(problem, split=False))
-        solution = solution.improved(_searched(whole, effort.share(_SEARCH_SHARE / 2), TreeProof(), False)[0].best)
+        proof = proof.improved(_search_cases(whole, effort.share(_SEARCH_SHARE / 2), TreeProof(), False)[0].best)
     else:
-        solution, allowed = _searched(table, effort.share(_SEARCH_SHARE), solution, True)
-        if effort.method != "milp" and (solution.settled(effort) or (effort.method == "search" and solution.best)):
-            return solution
+        proof, allowed = _search_cases(table, effort.share(_SEARCH_SHARE), proof, True)
+        if effort.method != "milp" and (proof.settled(effort) or (effort.method == "search" and proof.best)):
+            return proof
     from optim.networks.milp import solve_tree_milp
 
     alone = effort.method == "milp"
-    solution = TreeProof(solution.best) if alone else solution
+    proof = TreeProof(proof.best) if alone else proof
     for by_year in (False, True)[: 1 + table.averaged]:
-        if not solution.settled(effort):
+        if not proof.settled(effort):
             table = tree_table(problem, by_year) if by_year else table
             narrowed = table if alone or problem.split else table.only(allowed)
-            solved = solve_tree_milp(narrowed, effort, solution.best.design if solution.best else None)
-            solution = solution.improved(solved.best, solved.bound)
-    return solution
+            solved = solve_tree_milp(narrowed, effort, proof.best.design if proof.best else None)
+            proof = proof.improved(solved.best, solved.bound)
+    return proof
 
 
-def _searched(table: TreeTable, effort: Effort, solution: TreeProof, prove: bool) -> tuple[TreeProof, BoolArray]:
+def _search_cases(table: TreeTable, effort: Effort, proof: TreeProof, prove: bool) -> tuple[TreeProof, BoolArray]:
     """With one case, the search comes first. With more, the relaxation does, to price those that it does not follow."""
-    problem, prices = table.problem, Prices()
+    problem, prices = table.problem, Multipliers()
     closer = replace(effort, gap=effort.gap / _CLOSER) if len(table.cost) <= _SMALL else effort
     mains = [max(table.cases, key=lambda case: (case.checked, case.duty.flow))]
     if table.cases[1:] and prove:
-        solution, prices = _relaxed(table, effort, solution)
+        proof, prices = _with_relaxation(table, effort, proof)
         tree, losses = problem.network.tree, {case: np.median(case.loss, axis=1) for case in prices.needs}
         worth = {case: float(tree.total_beyond(own) @ losses[case]) for case, own in prices.needs.items()}
         mains = list(dict.fromkeys([*mains, *sorted((c for c in worth if worth[c]), key=lambda c: -worth[c])]))
     for main in mains[:_MAIN_CASES]:
-        if table.possible and not solution.settled(closer):
-            solution = _grouped(table, effort, solution) if problem.groups else solution
-            solution, allowed = search_tree(table, main, prices, closer, solution)
+        if table.possible and not proof.settled(closer):
+            proof = _with_grouped_design(table, effort, proof) if problem.groups else proof
+            proof, allowed = search_tree(table, main, prices, closer, proof)
             table = table.only(allowed)
-            if main is mains[0] and table.cases[1:] and not (solution.best or solution.infeasible):
-                solution = solution.improved(_under_one_head(table, effort))
+            if main is mains[0] and table.cases[1:] and not (proof.best or proof.infeasible):
+                proof = proof.improved(_design_under_head_cap(table, effort))
     if not table.possible:  # no option of some link can be in a cheaper design
-        solution = solution.improved(bound=math.inf)
-    if prove and not table.cases[1:] and not problem.ties_links and not solution.settled(effort):
-        solution = _relaxed(table, effort, solution)[0]  # on a long chain thinning adds up, and splitting gains little
-    return solution, np.isfinite(table.cost)
+        proof = proof.improved(bound=math.inf)
+    if prove and not table.cases[1:] and not problem.couples_links and not proof.settled(effort):
+        proof = _with_relaxation(table, effort, proof)[
+            0
+        ]  # on a long chain thinning adds up, and splitting gains little
+    return proof, np.isfinite(table.cost)
 
 
-def _relaxed(table: TreeTable, effort: Effort, solution: TreeProof) -> tuple[TreeProof, Prices]:
+def _with_relaxation(table: TreeTable, effort: Effort, proof: TreeProof) -> tuple[TreeProof, Multipliers]:
     from optim.networks.milp import relaxation
 
-    relaxed, prices = relaxation(table, effort) if effort.seconds_left > 0 else (TreeProof(), Prices())
-    return solution.improved(relaxed.best, relaxed.bound), prices
+    relaxed, prices = relaxation(table, effort) if effort.seconds_left > 0 else (TreeProof(), Multipliers())
+    return proof.improved(relaxed.best, relaxed.bound), prices
 
 
-def _under_one_head(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
+def _design_under_head_cap(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
     """Where a case that the search does not follow bursts its designs: the best that is rated for one highest head.
 
     The head is found by golden section, on the relaxation's cost.
@@ -99,7 +101,7 @@ def _under_one_head(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
             held = table.under(top)
             tried[top] = (
                 held,
-                *(_relaxed(held, effort, TreeProof()) if held.possible else (TreeProof(), Prices())),
+                *(_with_relaxation(held, effort, TreeProof()) if held.possible else (TreeProof(), Multipliers())),
             )
         return tried[top][1].bound or math.inf
 
@@ -109,29 +111,33 @@ def _under_one_head(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
     for _ in range(_HEADS):
         left, right = sorted((inner, low + high - inner))
         low, high, inner = (low, right, left) if cost(left) < cost(right) else (left, high, right)
-    held, solution, prices = tried[inner]
-    for main in (case for case in held.cases if case.checked and held.possible and solution.bound):
-        solution = search_tree(held, main, prices, effort, solution)[0]
-    return solution.best
+    held, proof, prices = tried[inner]
+    for main in (case for case in held.cases if case.checked and held.possible and proof.bound):
+        proof = search_tree(held, main, prices, effort, proof)[0]
+    return proof.best
 
 
-def _grouped(table: TreeTable, effort: Effort, solution: TreeProof) -> TreeProof:
+def _with_grouped_design(table: TreeTable, effort: Effort, proof: TreeProof) -> TreeProof:
     """With a design in which each group has the widest size that any of its links would take alone."""
     problem, main = table.problem, max(table.cases, key=lambda case: (case.checked, case.duty.flow))
-    loose = replace(table, problem=problem.untied())
-    free = None if solution.best else search_tree(loose, main, Prices(), effort, TreeProof())[0].best
+    loose = replace(table, problem=problem.uncoupled())
+    free = None if proof.best else search_tree(loose, main, Multipliers(), effort, TreeProof())[0].best
     if free is None:
-        return solution
+        return proof
     allowed, new = np.isfinite(table.cost), {s.link: s.pipe for s in free.design if not s.pipe.existing}
     for own in problem.groups.values():
         widest = max((new[link] for link in own if link in new), key=lambda pipe: pipe.bore, default=None)
         alike = [widest is not None and size_of(pipe) == size_of(widest) for pipe in problem.pipes]
         allowed[problem.network.tree.far[list(own)]] &= np.array([*alike, True])
     held = replace(table.only(allowed), restricted=True)
-    return solution.improved(search_tree(held, main, Prices(), effort, TreeProof())[0].best if held.possible else None)
+    return proof.improved(
+        search_tree(held, main, Multipliers(), effort, TreeProof())[0].best if held.possible else None
+    )
 
 
-def balanced(problem: TreeProblem, effort: Effort, cheapest: TreeAppraisal) -> tuple[TreeProblem, TreeAppraisal, bool]:
+def limit_gates(
+    problem: TreeProblem, effort: Effort, cheapest: TreeAppraisal
+) -> tuple[TreeProblem, TreeAppraisal, bool]:
     """The problem held to as few gates as its sizes allow, a design with that many, and whether none has fewer."""
     from optim.networks.milp import fewest_gates
 
@@ -139,19 +145,19 @@ def balanced(problem: TreeProblem, effort: Effort, cheapest: TreeAppraisal) -> t
     return replace(problem, max_gates=len(found.evaluation.gates)), found, proven
 
 
-def tree_miss(problem: TreeProblem, effort: Effort) -> TreeAppraisal:
+def nearest_tree_miss(problem: TreeProblem, effort: Effort) -> TreeAppraisal:
     """The best that breaks only a rule; or else the widest pipes that suit their links and hold their pressures."""
-    loose = problem.untied()
+    loose = problem.uncoupled()
     search = partial(solve_tree, loose, replace(effort, method="search"))
-    if problem.ties_links and (best := checked(loose, search).best):
+    if problem.couples_links and (best := with_bound_check(loose, search).best):
         return appraise(problem, best.design)
     table, tree = tree_table(loose), problem.network.tree
     loss, needed, tried = np.sum([case.loss for case in table.cases], axis=0), np.full(len(tree.nodes), -np.inf), []
-    for _ in range(_MENDINGS):
+    for _ in range(_REPAIR_ROUNDS):
         short = (needed[:, None] - table.holds).clip(min=0)
-        options = np.lexsort((loss, short, np.round(table.strain, 9)), axis=1)[:, 0]
+        options = np.lexsort((loss, short, np.round(table.excess, 9)), axis=1)[:, 0]
         tried.append(appraise(problem, table.design(options.tolist())))
-        running = tree.worst_abreast(np.max([state.highest for state in tried[-1].evaluation.duties], axis=0))
+        running = tree.max_by_node(np.max([state.highest for state in tried[-1].evaluation.duties], axis=0))
         if not any(violation.limit in ("rating", "surge") for violation in tried[-1].violations):
             break
         needed = np.maximum(needed, running)

@@ -7,14 +7,14 @@ infinite, which means that no design works there. Each step is a label: a range 
 import numpy as np
 
 from hydraulics.constants import Array
-from optim.jit import compiled, part
+from optim.jit import compiled, inlined
 
 Steps = tuple[Array, Array]
 _LEAST, _SUM, _DIFFERENCE = 0, 1, -1
 
 
-@part
-def _within(xs: Array, ys: Array, shift: float, extra: float, low: float, high: float) -> Steps:
+@inlined
+def _shifted(xs: Array, ys: Array, shift: float, extra: float, low: float, high: float) -> Steps:
     """The function moved right by `shift` and up by `extra`, from `low` to `high`."""
     first = max(int(np.searchsorted(xs, low - shift, side="right")) - 1, 0)
     stop = min(int(np.searchsorted(xs, high - shift)), len(xs) - 1)
@@ -25,7 +25,7 @@ def _within(xs: Array, ys: Array, shift: float, extra: float, low: float, high: 
     return moved, raised
 
 
-@part
+@inlined
 def _merged(ax: Array, ay: Array, bx: Array, by: Array, how: int) -> Steps:
     xs, ys = np.empty(len(ax) + len(bx)), np.empty(len(ax) + len(bx))
     i = j = count = 0
@@ -42,7 +42,7 @@ def _merged(ax: Array, ay: Array, bx: Array, by: Array, how: int) -> Steps:
     return xs[:count], ys[:count]
 
 
-@part
+@inlined
 def _thinned(xs: Array, ys: Array, most: int) -> Steps:
     """Nowhere higher, in about `most` steps. Neighbours are joined while they are close in cost, or very narrow."""
     if len(xs) <= most:
@@ -63,37 +63,39 @@ def _thinned(xs: Array, ys: Array, most: int) -> Steps:
 
 
 @compiled
-def through(xs: Array, ys: Array, shift: Array, cost: Array, cap: Array, low: float, high: float, most: int) -> Steps:
+def across_link(
+    xs: Array, ys: Array, shift: Array, cost: Array, cap: Array, low: float, high: float, most: int
+) -> Steps:
     """The function at a link's other end: the least over its options, each shifted, and ending at its cap."""
     best_x, best_y = np.empty(0), np.empty(0)
     for option in range(len(cost)):
         if cost[option] < np.inf:
-            own_x, own_y = _within(xs, ys, shift[option], cost[option], low, min(high, cap[option]))
+            own_x, own_y = _shifted(xs, ys, shift[option], cost[option], low, min(high, cap[option]))
             best_x, best_y = _merged(best_x, best_y, own_x, own_y, _LEAST)
     return _thinned(best_x, best_y, most)
 
 
 @compiled
-def combined(ax: Array, ay: Array, bx: Array, by: Array, sign: int, most: int) -> Steps:
+def add_functions(ax: Array, ay: Array, bx: Array, by: Array, sign: int, most: int) -> Steps:
     """The sum, or with a sign of −1 the difference."""
     xs, ys = _merged(ax, ay, bx, by, _SUM if sign > 0 else _DIFFERENCE)
     return _thinned(xs, ys, most)
 
 
 @compiled
-def least_with(ax: Array, ay: Array, bx: Array, by: Array, shift: Array, cost: Array, cap: Array) -> Array:
+def least_by_option(ax: Array, ay: Array, bx: Array, by: Array, shift: Array, cost: Array, cap: Array) -> Array:
     """By option: the least of a function before a link, the option's cost, and a function beyond the link."""
     least = np.full(len(cost), np.inf)
     for option in range(len(cost)):
         if cost[option] < np.inf and len(ax):
-            own_x, own_y = _within(bx, by, shift[option], cost[option], ax[0], min(ax[-1], cap[option]))
+            own_x, own_y = _shifted(bx, by, shift[option], cost[option], ax[0], min(ax[-1], cap[option]))
             total = _merged(ax, ay, own_x, own_y, _SUM)[1]
             least[option] = total.min() if len(total) else np.inf
     return least
 
 
 @compiled
-def below(ax: Array, ay: Array, bx: Array, by: Array, cutoff: float) -> tuple[float, float]:
+def range_below(ax: Array, ay: Array, bx: Array, by: Array, cutoff: float) -> tuple[float, float]:
     """The range outside which the sum of two functions is at least `cutoff`. Empty if it is so everywhere."""
     xs, ys = _merged(ax, ay, bx, by, _SUM)
     under = np.flatnonzero(ys < cutoff)
@@ -101,7 +103,7 @@ def below(ax: Array, ay: Array, bx: Array, by: Array, cutoff: float) -> tuple[fl
 
 
 @compiled
-def cheapest(xs: Array, ys: Array, potential: float, loss: Array, cost: Array, cap: Array) -> int:
+def cheapest_option(xs: Array, ys: Array, potential: float, loss: Array, cost: Array, cap: Array) -> int:
     """The option that leads on most cheaply from this potential; −1 if none leads on."""
     best, chosen = np.inf, -1
     for option in range(len(cost)):

@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
-from hydraulics.flow import ages, yearly_ageing
+from hydraulics.flow import any_ageing, yearly_ageing
 from hydraulics.networks.evaluator import too_fast, too_slow, too_steep
-from hydraulics.networks.link_flow import Bores, passing, share_beside, surge, wave_speeds
+from hydraulics.networks.link_flow import PipeArrays, link_flow, link_surge, parallel_flow_share, wave_speeds
 from hydraulics.networks.network import TOLERANCE, LinkSection, Network, TreeDesign, TreeDuty
 from hydraulics.pipe import Pipe
 from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class TreeLoadCase:
     """One grade line: a duty in the aged pipes, which is checked, or in the pipes of some year, which buys energy."""
 
     duty: TreeDuty
@@ -39,8 +39,8 @@ class TreeTable:
     cost: Array  # [node, option], over the life; infinite where the option is barred
     capital: Array
     holds: Array  # the pressure that it may run at
-    strain: Array  # how far it is outside the limits that bar it, as a sum of shares
-    cases: tuple[Case, ...]
+    excess: Array  # how far it is outside the limits that bar it, as a sum of shares
+    cases: tuple[TreeLoadCase, ...]
     fixed: float  # what no choice changes, but for the station's price by power
     per_watt: float  # of the station, over the life
     averaged: bool  # whether the years of an ageing tree are one case, which can only lower the cost
@@ -59,7 +59,7 @@ class TreeTable:
             bound, proof = max(proof.bound, bound), TreeProof(proof.best).improved(found)
         return proof.improved(found, min(bound, proof.cost) if self.restricted else bound)
 
-    def frugal(self) -> "TreeTable":
+    def without_dominated(self) -> "TreeTable":
         """Without most of the options that cost more than another and lose more in every case."""
         rows, order = np.arange(len(self.cost)), np.argsort(self.cost, axis=1, kind="stable")
         losses, allowed = np.array([case.loss for case in self.cases]), np.ones(self.cost.shape, dtype=bool)
@@ -77,10 +77,10 @@ class TreeTable:
         cases = tuple(replace(case, top=min(case.top, top)) if case.checked else case for case in self.cases)
         return replace(self.only(self.holds >= (top - lowest)[:, None]), cases=cases, restricted=True)
 
-    def idle_power(self, case: Case) -> float:
+    def idle_power(self, case: TreeLoadCase) -> float:
         """That the mover is sized for in a case, with no lift."""
-        mover = self.problem.network.mover
-        return mover.power(case.duty.flow, mover.reserve) if mover else 0.0
+        machine = self.problem.network.machine
+        return machine.power(case.duty.flow, machine.reserve) if machine else 0.0
 
     def design(self, options: Sequence[int]) -> TreeDesign:
         """With one option for each node."""
@@ -105,7 +105,7 @@ class TreeTable:
         return shares
 
 
-class _Running(NamedTuple):
+class _OptionFlows(NamedTuple):
     """[link, option], with the new pipe and the existing one along a first axis where there are two figures."""
 
     loss: Array
@@ -125,22 +125,22 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
         both[0, :, :count], both[1, old] = values[:count], np.array(values[count:])[:, None]
         return both
 
-    aged = {duty: _running(network, duty, Bores.of(pipes), old, count) for duty in network.duties}
+    aged = {duty: _option_flows(network, duty, PipeArrays.of(pipes), old, count) for duty in network.duties}
     holds, waves = spread([limits.allowed_pressure(p) for p in pipes], np.inf), spread(wave_speeds(network, pipes), 0.0)
-    strain = spread([not limits.allows(pipe) for pipe in pipes], 0.0)
+    excess = spread([not limits.allows(pipe) for pipe in pipes], 0.0)
     for _, velocity, gradient in aged.values():
-        strain += np.where(too_fast(network, velocity), velocity / limits.max_velocity - 1, 0)
-        strain += np.where(too_slow(network, velocity), limits.min_velocity / velocity.clip(min=1e-30) - 1, 0)
-        strain += np.where(too_steep(network, gradient), gradient / network.max_gradient - 1, 0)
+        excess += np.where(too_fast(network, velocity), velocity / limits.max_velocity - 1, 0)
+        excess += np.where(too_slow(network, velocity), limits.min_velocity / velocity.clip(min=1e-30) - 1, 0)
+        excess += np.where(too_steep(network, gradient), gradient / network.max_gradient - 1, 0)
         if limits.surge:
             peak = spread([limits.allowed_peak(pipe) for pipe in pipes], np.inf)
-            holds = np.minimum(holds, peak - surge(network, links, velocity, waves))
-    holds, strain = holds.min(axis=0), strain.sum(axis=0)
+            holds = np.minimum(holds, peak - link_surge(network, links, velocity, waves))
+    holds, excess = holds.min(axis=0), excess.sum(axis=0)
     if limits.shut_in:
         standing = network.shut_in_pressure[:, None]
-        strain += np.where(standing > holds + TOLERANCE, (standing - holds) / np.abs(standing).clip(min=1), 0)
-    strain[np.setdiff1d(links, old), count] = np.inf
-    strain[[index for index in old.tolist() if not tree.links[index].parallel], :count] = np.inf
+        excess += np.where(standing > holds + TOLERANCE, (standing - holds) / np.abs(standing).clip(min=1), 0)
+    excess[np.setdiff1d(links, old), count] = np.inf
+    excess[[index for index in old.tolist() if not tree.links[index].parallel], :count] = np.inf
 
     def by_node(values: Array, join: np.ufunc, blank: float) -> Array:
         folded = np.full((len(tree.nodes), count + 1), blank)
@@ -151,36 +151,37 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
     def laid(per_metre: list[float]) -> Array:
         return by_node(np.outer(tree.length, [*per_metre, 0.0]), np.add, 0.0)
 
-    strain = by_node(strain, np.add, 0.0)
-    strain[tree.root] = np.inf
-    cases, ageing = [], network.mover is not None and ages(pipes)
+    excess = by_node(excess, np.add, 0.0)
+    excess[tree.root] = np.inf
+    cases, ageing = [], network.machine is not None and any_ageing(pipes)
     values, fixed = problem.energy_values, 0.0
     for duty, running in aged.items():
         bought = network.joules_per_watt(duty)
         years = [(running.loss, 0.0 if ageing else bought * values.sum())]
         if ageing and bought * values.sum():
-            states = (Bores.of(pipes, share) for share in yearly_ageing(network.life, pipes))
+            states = (PipeArrays.of(pipes, share) for share in yearly_ageing(network.life, pipes))
             each = (
-                (_running(network, duty, s, old, count).loss, v) for s, v in zip(states, bought * values, strict=True)
+                (_option_flows(network, duty, s, old, count).loss, v)
+                for s, v in zip(states, bought * values, strict=True)
             )
             mean = () if by_year else sum(loss * value for loss, value in each) / (bought * values.sum())
             years += list(each) if by_year else [(np.asarray(mean), bought * values.sum())]
-        mover = network.mover
-        watts = duty.flow * mover.slope / mover.efficiency if mover else 0.0
-        fixed += mover.power(duty.flow, 0.0) * bought * values.sum() if mover else 0.0
+        machine = network.machine
+        watts = duty.flow * machine.slope / machine.efficiency if machine else 0.0
+        fixed += machine.power(duty.flow, 0.0) * bought * values.sum() if machine else 0.0
         for number, (loss, value) in enumerate(years):
-            top = network.level + ((math.inf if number else mover.max_lift) if mover else 0.0)
+            top = network.level + ((math.inf if number else machine.max_lift) if machine else 0.0)
             losses = by_node(loss, np.maximum, -np.inf)
-            cases.append(Case(duty, losses, network.needs(duty), not number, watts * value, watts, top))
+            cases.append(TreeLoadCase(duty, losses, network.needs(duty), not number, watts * value, watts, top))
     per_metre = [problem.pipe_costs(pipe) for pipe in problem.pipes]
     return TreeTable(
         problem=problem,
-        cost=np.where(strain > 0, np.inf, laid([costs.life_cycle for costs in per_metre])),
+        cost=np.where(excess > 0, np.inf, laid([costs.life_cycle for costs in per_metre])),
         capital=laid([costs.capital for costs in per_metre]),
-        holds=by_node(holds, np.minimum, np.inf) - network.swing * bool(network.mover),
-        strain=strain,
+        holds=by_node(holds, np.minimum, np.inf) - (network.swing if network.machine else 0.0),
+        excess=excess,
         cases=tuple(_undominated(network, cases)),
-        fixed=fixed + problem.costs_of("stations", 1 if network.mover else 0).life_cycle,
+        fixed=fixed + problem.costs_of("stations", 1 if network.machine else 0).life_cycle,
         per_watt=problem.costs_of("power", 1).life_cycle,
         averaged=ageing and not by_year and any(not case.checked for case in cases),
     )
@@ -190,30 +191,30 @@ def ratings_bind(network: Network, pipes: Sequence[Pipe]) -> bool:
     """Whether a running pressure can decide anything. With no mover, none is above the standing one."""
     existing = [link.existing for link in network.tree.links if link.existing]
     rated = any(math.isfinite(pipe.rating) for pipe in (*pipes, *existing))
-    return rated and bool(network.mover or not network.limits.shut_in)
+    return rated and bool(network.machine or not network.limits.shut_in)
 
 
-def _running(network: Network, duty: TreeDuty, bores: Bores, old: IntArray, count: int) -> _Running:
+def _option_flows(network: Network, duty: TreeDuty, bores: PipeArrays, old: IntArray, count: int) -> _OptionFlows:
     flow, links, offered = network.flows[duty], np.arange(len(network.tree.links)), bores[np.arange(count)]
     taken = np.repeat(flow[:, None], count, axis=1)
     existing = bores[count + np.arange(len(old))[:, None]]
     if len(old):
-        taken[old] *= share_beside(network, old[:, None], flow[old, None], existing, offered)
-    new = passing(network, links[:, None], taken, offered)
+        taken[old] *= parallel_flow_share(network, old[:, None], flow[old, None], existing, offered)
+    new = link_flow(network, links[:, None], taken, offered)
     shape = 2, len(links), count + 1
     loss, velocity, gradient = np.zeros(shape[1:]), np.zeros(shape), np.zeros(shape)
     loss[:, :count], velocity[0, :, :count], gradient[0, :, :count] = new.loss, new.velocity, new.gradient
     if len(old):
-        left = passing(network, old[:, None], flow[old, None] - np.pad(taken[old], ((0, 0), (0, 1))), existing)
+        left = link_flow(network, old[:, None], flow[old, None] - np.pad(taken[old], ((0, 0), (0, 1))), existing)
         loss[old], velocity[1, old], gradient[1, old] = left.loss, left.velocity, left.gradient
-    return _Running(loss, velocity, gradient)
+    return _OptionFlows(loss, velocity, gradient)
 
 
-def _undominated(network: Network, cases: list[Case]) -> list[Case]:
+def _undominated(network: Network, cases: list[TreeLoadCase]) -> list[TreeLoadCase]:
     """With no mover and with shut-in, a duty that loses and needs no more than another cannot matter."""
-    if network.mover or not network.limits.shut_in:
+    if network.machine or not network.limits.shut_in:
         return cases
-    kept: list[Case] = []
+    kept: list[TreeLoadCase] = []
     for case in sorted(cases, key=lambda case: -case.duty.flow):
         if not any((one.loss >= case.loss).all() and (one.need >= case.need).all() for one in kept):
             kept.append(case)

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydraulics.constants import Array, IntArray
-from optim.candidate_table import window_max
+from optim.candidate_table import sliding_max
 from optim.effort import Effort
-from optim.jit import compiled, part
+from optim.jit import compiled, inlined
 
-Floors = NDArray[np.float32]
+CellCosts = NDArray[np.float32]
 _FEWEST_CELLS, _MOST_CELLS, _CELLS_PER_NODE = 128, 32_768, 32
 _WORK_BETWEEN_CHECKS = 200_000_000  # cells x pipes x nodes: about a twentieth of a second
 
@@ -40,7 +40,7 @@ class HeadGrid:
         return cls(width, offset, np.clip(np.floor(high / width).astype(np.intp) + 2 - offset, 0, cells))
 
 
-class Course(NamedTuple):
+class WalkArrays(NamedTuple):
     """What a walk passes through. Heads are in widths, and on each pipe's own grid."""
 
     size: IntArray  # by node
@@ -61,7 +61,7 @@ class Course(NamedTuple):
     downstream: bool
 
 
-def course_of(
+def walk_arrays(
     grid: HeadGrid,
     lost: Array,
     need: Array,
@@ -71,19 +71,19 @@ def course_of(
     change: Array,
     choke: Array,
     toll: Array,
-) -> Course:
+) -> WalkArrays:
     """From the first node to the last, in metres of head. `costs` are infinite where a pipe is barred."""
     allowed, nodes = np.isfinite(costs), np.arange(len(lost))
     need = (need + lost[:-1]) / grid.width
     ceiling = np.where(allowed, np.minimum((ceiling + lost[:-1]) / grid.width, 1e15), -1e15)
     paid = np.zeros(lost.shape)
     np.cumsum(np.where(allowed, costs, 0), axis=0, out=paid[1:])
-    return Course(
+    return WalkArrays(
         grid.size,
         grid.offset[:, None] + np.floor(lost / grid.width).astype(np.intp),
         need,
         ceiling,
-        *_sections(section_start, need, ceiling),
+        *_shortest_section_limits(section_start, need, ceiling),
         paid,
         toll * grid.width,
         change,
@@ -96,41 +96,41 @@ def course_of(
     )
 
 
-def reversed_course(course: Course) -> Course:
+def reversed_walk(arrays: WalkArrays) -> WalkArrays:
     """The same from the last node to the first."""
-    count = len(course.toll)
-    first_end = np.searchsorted(np.maximum.accumulate(course.section_start), np.arange(count)) + 1
-    need, ceiling = course.need[::-1].copy(), course.ceiling[::-1].copy()
-    start, section_need, section_ceiling = _sections((count - first_end)[::-1].copy(), need, ceiling)
-    flipped = {name: getattr(course, name)[::-1].copy() for name in ("size", "base", "toll", "change", "choke")}
-    return course._replace(
+    count = len(arrays.toll)
+    first_end = np.searchsorted(np.maximum.accumulate(arrays.section_start), np.arange(count)) + 1
+    need, ceiling = arrays.need[::-1].copy(), arrays.ceiling[::-1].copy()
+    start, section_need, section_ceiling = _shortest_section_limits((count - first_end)[::-1].copy(), need, ceiling)
+    flipped = {name: getattr(arrays, name)[::-1].copy() for name in ("size", "base", "toll", "change", "choke")}
+    return arrays._replace(
         need=need,
         ceiling=ceiling,
         section_start=start,
         section_need=section_need,
         section_ceiling=section_ceiling,
-        paid=course.paid[-1] - course.paid[::-1],
+        paid=arrays.paid[-1] - arrays.paid[::-1],
         entry_cells=flipped["size"],
         downstream=False,
         **flipped,
     )
 
 
-def _sections(start: IntArray, need: Array, ceiling: Array) -> tuple[IntArray, Array, Array]:
+def _shortest_section_limits(start: IntArray, need: Array, ceiling: Array) -> tuple[IntArray, Array, Array]:
     reaches = np.arange(len(start))
     first = np.where(start >= 0, start, reaches)
     if np.array_equal(first, reaches):
         return start, need, ceiling
-    return start, window_max(need[None], first)[0], -window_max(-ceiling[None], first)[0]
+    return start, sliding_max(need[None], first)[0], -sliding_max(-ceiling[None], first)[0]
 
 
 class _State(NamedTuple):
-    values: Floors  # [parity of the node, pipe, cell]: with a section of that pipe under way
+    values: CellCosts  # [parity of the node, pipe, cell]: with a section of that pipe under way
     live: IntArray  # [parity, pipe, 2]: the cells of `values` that are in use
-    going_on: Floors  # by cell: the least of `values`
-    ended: Floors  # [node, in a ring; cell]: with a section that ends at the node
-    started: Floors  # working space
-    entering: Floors
+    going_on: CellCosts  # by cell: the least of `values`
+    ended: CellCosts  # [node, in a ring; cell]: with a section that ends at the node
+    started: CellCosts  # working space
+    entering: CellCosts
 
 
 class CellWalk:
@@ -139,14 +139,14 @@ class CellWalk:
     In `closed` a section ends at the node. In `open` one may go on, or start there with its change paid.
     """
 
-    def __init__(self, course: Course, kept_cells: int = 0, keep_closed: bool = False) -> None:
-        self.course, self.node = course, 0
-        nodes, pipes = course.base.shape
-        cells, start = max(int(course.size.max()), 1), course.section_start
+    def __init__(self, arrays: WalkArrays, kept_cells: int = 0, keep_closed: bool = False) -> None:
+        self.arrays, self.node = arrays, 0
+        nodes, pipes = arrays.base.shape
+        cells, start = max(int(arrays.size.max()), 1), arrays.section_start
         self.pool = -(-cells // kept_cells) if kept_cells else 0
         kept = -(-cells // self.pool) if kept_cells else 0
-        self.open: Floors = np.empty((nodes, kept), np.float32)
-        self.closed: Floors = np.empty((nodes if keep_closed else 0, kept), np.float32)
+        self.open: CellCosts = np.empty((nodes, kept), np.float32)
+        self.closed: CellCosts = np.empty((nodes if keep_closed else 0, kept), np.float32)
         self.open[-1:], self.closed[-1:] = np.inf, np.inf
         self._exits = np.full(nodes, np.inf)
         self._by_start = np.argsort(start, kind="stable")
@@ -172,22 +172,22 @@ class CellWalk:
         while self.node < last:
             effort.check_time()
             first, self.node = self.node, min(self.node + stride, last)
-            tolled = np.flatnonzero(self.course.toll)
+            tolled = np.flatnonzero(self.arrays.toll)
             order = self._by_start, self._starting, tolled
-            _walk(self.course, self._state, *order, first, self.node, self._exits, self.open, self.closed, self.pool)
+            _walk(self.arrays, self._state, *order, first, self.node, self._exits, self.open, self.closed, self.pool)
         return self
 
-    def fork(self, course: Course) -> "CellWalk":
+    def fork(self, arrays: WalkArrays) -> "CellWalk":
         """A walk that goes on from here by itself, on a course with other costs ahead."""
         other = copy.copy(self)
-        other.course, other._exits = course, self._exits.copy()
+        other.arrays, other._exits = arrays, self._exits.copy()
         other._state = _State(*(array.copy() for array in self._state))  # type: ignore[arg-type]
         return other
 
 
 @compiled
 def _walk(
-    course: Course,
+    arrays: WalkArrays,
     state: _State,
     by_start: IntArray,
     starting: IntArray,
@@ -195,20 +195,20 @@ def _walk(
     first: int,
     last: int,
     exits: Array,
-    open_floors: Floors,
-    closed_floors: Floors,
+    open_floors: CellCosts,
+    closed_floors: CellCosts,
     pool: int,
 ) -> None:
-    size, base, need, ceiling, _, section_need, section_ceiling, paid, toll = course[:9]
+    size, base, need, ceiling, _, section_need, section_ceiling, paid, toll = arrays[:9]
     values, live, going_on, ended, started, entering = state
     ring = len(ended)
     for node in range(first, last):
         count, closed, now, then = size[node], ended[node % ring], node % 2, (node + 1) % 2
-        _start(started[1:], closed, count, course.change[node], course.choke[node], course.downstream)
-        _blur(entering, started, count, course.entry[node], course.entry_cells[node])
-        _keep(open_floors[node], going_on, entering, count, pool)
+        _start_section(started[1:], closed, count, arrays.change[node], arrays.choke[node], arrays.downstream)
+        _neighbour_minimum(entering, started, count, arrays.entry[node], arrays.entry_cells[node])
+        _store_pooled(open_floors[node], going_on, entering, count, pool)
         if len(closed_floors):
-            _keep(closed_floors[node], closed, closed, count, pool)
+            _store_pooled(closed_floors[node], closed, closed, count, pool)
         _clear(closed, count)
         _clear(going_on, size[node + 1])
 
@@ -220,16 +220,16 @@ def _walk(
             old, new, unused = values[now, pipe, low - here :], values[then, pipe, low - there :], live[now, pipe, 1]
             _clear(old, min(live[now, pipe, 0] + here, high) - low)
             _clear(old[max(unused + here - low, 0) :], high - max(unused + here, low))
-            _lay(new, old, entering[low - here :], high - low, paid[node + 1, pipe] - paid[node, pipe])
-            _pay(new, high - low, toll[node], need[node, pipe] - low, ceiling[node, pipe] - low)
-            _lower(going_on[low - there :], new, high - low)
+            _add_cost(new, old, entering[low - here :], high - low, paid[node + 1, pipe] - paid[node, pipe])
+            _charge_head(new, high - low, toll[node], need[node, pipe] - low, ceiling[node, pipe] - low)
+            _take_minimum(going_on[low - there :], new, high - low)
 
             for row in by_start[starting[node] : starting[node + 1]]:  # the shortest sections that start here
                 end = base[row + 1, pipe]
                 bottom = max(int(np.floor(section_need[row, pipe])), low, end)
                 cells = min(int(np.floor(section_ceiling[row, pipe])) + 1, high, end + size[row + 1]) - bottom
                 if row > node and cells > 0:
-                    _lay(
+                    _add_cost(
                         started,
                         new[bottom - low :],
                         new[bottom - low :],
@@ -238,49 +238,53 @@ def _walk(
                     )
                     for reach in tolled:
                         if node < reach <= row:
-                            _pay(started, cells, toll[reach], need[reach, pipe] - bottom, ceiling[reach, pipe] - bottom)
-                    _lower(ended[(row + 1) % ring, bottom - end :], started, cells)
+                            _charge_head(
+                                started, cells, toll[reach], need[reach, pipe] - bottom, ceiling[reach, pipe] - bottom
+                            )
+                    _take_minimum(ended[(row + 1) % ring, bottom - end :], started, cells)
 
         closed = ended[(node + 1) % ring]
-        if course.section_start[node] == node:
-            _lower(closed, going_on, size[node + 1])
-        if course.exit_toll[node + 1] >= 0:
-            exits[node + 1] = _exit(closed, size[node + 1], course.exit_toll[node + 1], course.exit_cell[node + 1])
+        if arrays.section_start[node] == node:
+            _take_minimum(closed, going_on, size[node + 1])
+        if arrays.exit_toll[node + 1] >= 0:
+            exits[node + 1] = _exit_cost(closed, size[node + 1], arrays.exit_toll[node + 1], arrays.exit_cell[node + 1])
 
 
 # Plain loops from zero over the first `count` cells, which is what the compiler turns into vector instructions.
 
 
-@part
-def _clear(cells: Floors, count: int) -> None:
+@inlined
+def _clear(cells: CellCosts, count: int) -> None:
     for j in range(count):
         cells[j] = np.inf
 
 
-@part
-def _lower(cells: Floors, others: Floors, count: int) -> None:
+@inlined
+def _take_minimum(cells: CellCosts, others: CellCosts, count: int) -> None:
     for j in range(count):
         cells[j] = others[j] if others[j] < cells[j] else cells[j]
 
 
-@part
-def _lay(cells: Floors, going_on: Floors, entering: Floors, count: int, cost: float) -> None:
+@inlined
+def _add_cost(cells: CellCosts, going_on: CellCosts, entering: CellCosts, count: int, cost: float) -> None:
     added = np.float32(cost)
     for j in range(count):
         cells[j] = (going_on[j] if going_on[j] < entering[j] else entering[j]) + added
 
 
-@part
-def _pay(cells: Floors, count: int, toll: float, need: float, ceiling: float) -> None:
+@inlined
+def _charge_head(cells: CellCosts, count: int, toll: float, need: float, ceiling: float) -> None:
     free = need if toll > 0 else ceiling - 1
     for j in range(count if toll else 0):
         cells[j] += np.float32(max(toll * (j - free), 0.0))
 
 
-@part
-def _start(started: Floors, closed: Floors, count: int, change: float, choke: float, downstream: bool) -> None:
+@inlined
+def _start_section(
+    started: CellCosts, closed: CellCosts, count: int, change: float, choke: float, downstream: bool
+) -> None:
     """A new section, after a change of pipe or after a choke has burnt any head."""
-    _lay(started, closed, closed, count, change)
+    _add_cost(started, closed, closed, count, change)
     least = np.inf
     for step in range(count if choke < np.inf else 0):
         j = count - 1 - step if downstream else step
@@ -288,18 +292,18 @@ def _start(started: Floors, closed: Floors, count: int, change: float, choke: fl
         started[j] = least if least < started[j] else started[j]
 
 
-@part
-def _blur(entering: Floors, padded: Floors, count: int, entry: float, entry_cells: int) -> None:
+@inlined
+def _neighbour_minimum(entering: CellCosts, padded: CellCosts, count: int, entry: float, entry_cells: int) -> None:
     """The least of each cell and its neighbours: all that it can overlap on another pipe's grid."""
     padded[0] = padded[count + 1] = np.inf
-    _lay(entering, padded, padded[1:], count, 0.0)
-    _lower(entering, padded[2:], count)
+    _add_cost(entering, padded, padded[1:], count, 0.0)
+    _take_minimum(entering, padded[2:], count)
     for j in range(min(entry_cells, count) if entry < np.inf else 0):
         entering[j] = entry if entry < entering[j] else entering[j]
 
 
-@part
-def _keep(kept: Floors, cells: Floors, others: Floors, count: int, pool: int) -> None:
+@inlined
+def _store_pooled(kept: CellCosts, cells: CellCosts, others: CellCosts, count: int, pool: int) -> None:
     _clear(kept, len(kept))
     for first in range(pool):
         for k in range((count - first + pool - 1) // pool):
@@ -308,8 +312,8 @@ def _keep(kept: Floors, cells: Floors, others: Floors, count: int, pool: int) ->
             kept[k] = least if least < kept[k] else kept[k]
 
 
-@part
-def _exit(closed: Floors, count: int, toll: float, free: float) -> float:
+@inlined
+def _exit_cost(closed: CellCosts, count: int, toll: float, free: float) -> float:
     cheapest = np.inf
     for j in range(count):
         cheapest = min(cheapest, closed[j] + toll * max(j - free, 0.0))

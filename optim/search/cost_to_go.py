@@ -11,55 +11,62 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, IntArray
-from optim.candidate_table import Pricing, Table
+from optim.candidate_table import CandidateTable, CostCoefficients
 from optim.effort import Effort
 from optim.jit import compiled
-from optim.search.cell_walk import CellWalk, Floors, HeadGrid, course_of, reversed_course
+from optim.search.cell_walk import CellCosts, CellWalk, HeadGrid, reversed_walk, walk_arrays
 from optim.search.multipliers import reach_costs
 
 _ROUNDING = 1e-5  # metres
 _FIRST_BLUR = 0.01  # of the cost: what the first cells may hide, where changes are cheap
 
 
-class Window(NamedTuple):
+class HeadRange(NamedTuple):
     """By node."""
 
     low: Array
     high: Array
 
     @classmethod
-    def of(cls, table: Table, case: int) -> "Window":
+    def of(cls, table: CandidateTable, case: int) -> "HeadRange":
         """The heads that any design of the table can have."""
         reaches = table.reaches
         (least_loss, most_loss), (least_need, most_need), (_, ceiling) = (
             reaches.extremes(values[case]) for values in (reaches.loss, reaches.need, reaches.ceiling)
         )
-        low = np.maximum(asked_downstream(least_need, least_loss), table.held_up[0][case])
-        high = np.maximum(asked_downstream(most_need, most_loss), table.held_up[1][case])
+        low = np.maximum(head_needed_downstream(least_need, least_loss), table.residual_heads[0][case])
+        high = np.maximum(head_needed_downstream(most_need, most_loss), table.residual_heads[1][case])
         lost = np.append(0, np.cumsum(least_loss))
         rated = np.minimum.accumulate(np.append(ceiling + lost[:-1], np.inf)) - lost
         rated[1:] = np.where(table.may_choke[1:], rated[:-1] - least_loss, rated[1:])  # on arriving at the choke
         return cls(low - _ROUNDING, np.minimum(high, rated) + _ROUNDING)
 
-    def within(self, other: "Window") -> "Window":
-        return Window(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
+    def within(self, other: "HeadRange") -> "HeadRange":
+        return HeadRange(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
 
 
 class CostToGo:
     """A label at a node has still to pay `floor` + `shrink` × a cell of `open` or `closed` + what its heads cost."""
 
     def __init__(
-        self, table: Table, pricing: Pricing, case: int, charges: Array, grid: HeadGrid, kept: int, effort: Effort
+        self,
+        table: CandidateTable,
+        pricing: CostCoefficients,
+        case: int,
+        multipliers: Array,
+        grid: HeadGrid,
+        kept: int,
+        effort: Effort,
     ) -> None:
         self.table, self.pricing, self.case, self.grid = table, pricing, case, grid
         reaches = table.reaches
         ceiling = np.minimum(reaches.ceiling[case], (grid.offset + grid.size)[:-1, None] * grid.width)
-        costs, negative = reach_costs(table, pricing, charges), np.flatnonzero(charges[case] < 0)
-        costs[negative] += charges[case, negative, None] * (ceiling[negative] - reaches.need[case, negative])
+        costs, negative = reach_costs(table, pricing, multipliers), np.flatnonzero(multipliers[case] < 0)
+        costs[negative] += multipliers[case, negative, None] * (ceiling[negative] - reaches.need[case, negative])
         costs[~reaches.allowed] = np.inf
         cheapest = costs.min(axis=1)
         self.choke = np.where(table.may_choke, pricing.choke, np.inf)
-        course = course_of(
+        arrays = walk_arrays(
             grid,
             table.lost[case],
             reaches.need[case],
@@ -68,22 +75,22 @@ class CostToGo:
             table.section_start,
             pricing.change,
             self.choke,
-            charges[case],
+            multipliers[case],
         )
-        self.walk = CellWalk(course, kept, keep_closed=True).on_to(len(cheapest), effort)
+        self.walk = CellWalk(arrays, kept, keep_closed=True).on_to(len(cheapest), effort)
         self.floor = pricing.fixed + np.append(0, np.cumsum(cheapest))
         # [case, node]: the price of head that is charged downstream of the node, and upstream of it.
-        self.ahead = np.pad(np.cumsum(charges[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
+        self.ahead = np.pad(np.cumsum(multipliers[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
         self.passed = self.ahead[:, :1] - self.ahead
         self.passed[case] = 0  # the walk's tolls took it
-        self._charged_cases = np.flatnonzero(charges.any(axis=1)).tolist()
+        self._charged_cases = np.flatnonzero(multipliers.any(axis=1)).tolist()
 
     @property
     def whole_line(self) -> float:
         return float(self.walk.exits[-1] + self.floor[-1])
 
     @cached_property
-    def closed_above(self) -> Floors:
+    def closed_above(self) -> CellCosts:
         """[node, cell]: the least of `closed` in that cell and all above it. With shut-in, nothing else is asked."""
         closed = self.walk.closed
         climb = self.ahead[self.case] * self.grid.width * self.walk.pool
@@ -109,15 +116,15 @@ class CostToGo:
         for case in self._charged_cases:
             upstream += self.ahead[case, node] * (heads[case] - table.inlet_level)
             if case != self.case:
-                upstream += self.passed[case, node] * np.maximum(heads[case] - table.held_up[1][case, node], 0)
+                upstream += self.passed[case, node] * np.maximum(heads[case] - table.residual_heads[1][case, node], 0)
         return np.asarray(upstream + self.floor[node])
 
-    def window(self, cutoff: float, effort: Effort) -> Window:
+    def head_range(self, cutoff: float, effort: Effort) -> HeadRange:
         """The heads that a design costing less than `cutoff` can have."""
         walk, grid, reaches = self.walk, self.grid, len(self.floor) - 1
-        back = CellWalk(reversed_course(walk.course), -(-int(grid.size.max()) // walk.pool)).on_to(reaches, effort)
+        back = CellWalk(reversed_walk(walk.arrays), -(-int(grid.size.max()) // walk.pool)).on_to(reaches, effort)
         assert back.pool == walk.pool
-        through: Floors = back.open[::-1]
+        through: CellCosts = back.open[::-1]
         through[1:-1] += walk.open[1:-1]
         # Each walk stops a reach short of its far end, where the other starts at no cost.
         alive = through < np.float32((cutoff - self.floor[-1]) / walk.shrink**2)
@@ -127,28 +134,28 @@ class CostToGo:
         loss = self.table.reaches.extremes(self.table.reaches.loss[self.case])
         low[0], high[0] = low[1] + loss[0][0], high[1] + loss[1][0]
         low[-1], high[-1] = low[-2] - loss[1][-1], high[-2] - loss[0][-1]
-        return Window(low, high)
+        return HeadRange(low, high)
 
     def _kept_cell(self, node: int, heads: Array, above: int, last: int) -> IntArray:
         cell = np.floor(heads / self.grid.width) - self.grid.offset[node] + above
         return np.asarray(np.clip(cell, 0, last * self.walk.pool) // self.walk.pool, dtype=np.intp)
 
 
-def first_width(table: Table, min_length: float, cost: float, worth_of_head: float) -> float:
+def first_cell_width(table: CandidateTable, min_length: float, cost: float, worth_of_head: float) -> float:
     """Of a cell: so fine that a change of pipe does not pay for itself by the head that it blurs."""
     sections = min(len(table.nodes), float(np.ptp(table.nodes)) / max(min_length, 1e-9))
     change = max(float(table.life_cycle.change.max()), _FIRST_BLUR * cost / sections, 1e-6)
     return change / max(2 * worth_of_head, 1e-9)
 
 
-def asked_downstream(need: Array, loss: Array) -> Array:
+def head_needed_downstream(need: Array, loss: Array) -> Array:
     """By node: the head that the needs downstream ask for."""
     lost = np.cumsum(loss) - loss
     return np.append(np.maximum.accumulate((need + lost)[::-1])[::-1] - lost, -np.inf)
 
 
 @compiled
-def _least_above(floors: Floors, climb: Array, least: Floors) -> None:
+def _least_above(floors: CellCosts, climb: Array, least: CellCosts) -> None:
     for node in range(len(floors)):
         running, step = np.float32(np.inf), np.float32(climb[node])
         for cell in range(floors.shape[1] - 1, -1, -1):

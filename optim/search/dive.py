@@ -5,7 +5,7 @@ import numpy as np
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.pipe import Design
 from optim.jit import compiled
-from optim.search.cell_walk import Floors
+from optim.search.cell_walk import CellCosts
 from optim.search.cost_to_go import CostToGo
 
 
@@ -20,7 +20,7 @@ def dive(guide: CostToGo, margin: float) -> Design | None:
         table.section_start,
         (pricing.change, guide.choke, guide.floor, grid.offset.astype(float) * grid.width),
         table.must_choke,
-        (guide.ahead, guide.passed, table.held_up[1]),
+        (guide.ahead, guide.passed, table.residual_heads[1]),
         (guide.closed_above, walk.closed),
         grid.width * walk.pool,
         (margin + walk.pool - 1) * grid.width,
@@ -41,7 +41,7 @@ def _dive(
     by_node: tuple[Array, Array, Array, Array],
     must_choke: BoolArray,
     by_case: tuple[Array, Array, Array],
-    floors: tuple[Floors, Floors],
+    floors: tuple[CellCosts, CellCosts],
     width: float,
     margin: float,
     followed: int,

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydraulics.constants import Array, IntArray
-from optim.candidate_table import Table
+from optim.candidate_table import CandidateTable
 from optim.effort import Effort
 from optim.problem import MONEY_TOLERANCE
 from optim.search.cell_walk import HeadGrid
 from optim.search.cost_to_go import CostToGo
-from optim.search.multipliers import for_gravity, with_shadow
+from optim.search.multipliers import gravity_multipliers, with_shadow_prices
 
 _MOST_KEPT = 12_000_000  # nodes x cells, over all the tables of a round: about 150 MB
 _KEPT_PER_NODE = 2048
@@ -38,34 +38,39 @@ class Guide:
 
 
 def guides_for(
-    table: Table, charges: Sequence[Array], sizing: int, model: IntArray, grids: Sequence[HeadGrid], effort: Effort
+    table: CandidateTable,
+    multipliers: Sequence[Array],
+    sizing: int,
+    model: IntArray,
+    grids: Sequence[HeadGrid],
+    effort: Effort,
 ) -> Iterator[Guide]:
     """One for each checked case and set of charges; then those that a cap, or two flows by gravity, call for."""
     checked, capped = len(grids), table.max_capital < math.inf
-    kept = min(_MOST_KEPT // (_MANY if capped or checked > 1 else len(charges)) // len(table.nodes), _KEPT_PER_NODE)
+    kept = min(_MOST_KEPT // (_MANY if capped or checked > 1 else len(multipliers)) // len(table.nodes), _KEPT_PER_NODE)
 
     def guide(case: int, charged: Array, penalty: float = 0.0) -> Guide:
         pricing = table.life_cycle.plus(penalty, table.capital).sized_by(sizing)
         if penalty:  # the same shares of a higher price
             total = charged.sum(axis=1, keepdims=True)
             charged = charged / np.where(total, total, 1) * pricing.head[:, None]
-        charged = with_shadow(table, pricing, charged, case, model)
+        charged = with_shadow_prices(table, pricing, charged, case, model)
         return Guide(CostToGo(table, pricing, case, charged, grids[case], kept, effort), penalty)
 
     bound = 1.0
-    for made in (guide(case, charged) for case in range(checked) for charged in charges):
+    for made in (guide(case, charged) for case in range(checked) for charged in multipliers):
         bound = max(bound, made.bound)
         yield made
     if capped:
-        yield from _best_multiples(lambda penalty: guide(0, charges[-1], penalty), _PENALTIES)
+        yield from _best_multipliers(lambda penalty: guide(0, multipliers[-1], penalty), _PENALTIES)
     if checked > 1 and not table.pumped:
         # The lowest flow sets the ratings, and the highest flow's need of head is priced in beside it.
-        needs = for_gravity(table, table.life_cycle, 0, bound)
+        needs = gravity_multipliers(table, table.life_cycle, 0, bound)
         if needs.any():
-            yield from _best_multiples(lambda factor: guide(checked - 1, factor * needs), _NEED_FACTORS)
+            yield from _best_multipliers(lambda factor: guide(checked - 1, factor * needs), _NEED_FACTORS)
 
 
-def _best_multiples(guide: Callable[[float], Guide], first: tuple[float, ...]) -> list[Guide]:
+def _best_multipliers(guide: Callable[[float], Guide], first: tuple[float, ...]) -> list[Guide]:
     """The bound is concave in a multiplier: try these, then both sides of the best, ever closer."""
     tried = {multiplier: guide(multiplier) for multiplier in first}
     for factor in (2, 2**0.5):

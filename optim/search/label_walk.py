@@ -7,7 +7,7 @@ import numpy as np
 
 from hydraulics.constants import Array, IntArray
 from hydraulics.pipe import Design
-from optim.candidate_table import Table
+from optim.candidate_table import CandidateTable
 from optim.effort import Effort
 from optim.problem import MONEY_TOLERANCE
 from optim.search.guides import Guide
@@ -24,7 +24,9 @@ class LabelWalk:
     `allowance` at the inlet), or when more than `beam` labels have a better bound.
     """
 
-    def __init__(self, table: Table, guides: Sequence[Guide], cutoff: float, allowance: float, beam: int) -> None:
+    def __init__(
+        self, table: CandidateTable, guides: Sequence[Guide], cutoff: float, allowance: float, beam: int
+    ) -> None:
         self._table, self._guides = table, guides
         self._cutoff, self._allowance, self._beam = cutoff, allowance, beam
         self._trails: list[Array] = []
@@ -101,11 +103,11 @@ class LabelWalk:
 
     def _finish(self, labels: Labels) -> Design | None:
         table = self._table
-        capital = labels.capital + table.capital.of_heads(labels.heads - table.inlet_level) + table.capital.fixed
+        capital = labels.capital + table.capital.head_cost(labels.heads - table.inlet_level) + table.capital.fixed
         labels = labels.where(capital <= table.max_capital * (1 + MONEY_TOLERANCE))
         if not len(labels):
             return None
-        totals = labels.cost + table.life_cycle.of_heads(labels.heads - table.inlet_level) + table.life_cycle.fixed
+        totals = labels.cost + table.life_cycle.head_cost(labels.heads - table.inlet_level) + table.life_cycle.fixed
         self.bound = min(self.bound, float((totals - labels.debt).min()))
 
         trails = np.concatenate(self._trails, axis=1)
@@ -114,6 +116,6 @@ class LabelWalk:
         start, (pipe, end, parent, choked) = 0, labels.trail[:, totals.argmin()].astype(np.intp)
         while pipe >= 0:
             choice[start:end] = pipe
-            chokes += [start] * int(choked)
+            chokes += [start] if choked else []
             start, (pipe, end, parent, choked) = end, trails[:, parent]
         return table.design(choice, chokes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
-from optim.candidate_table import Spans, Table
+from optim.candidate_table import CandidateTable, ReachArrays
 
 _COST, _CAPITAL, _DEBT, _PIPE, _END, _PARENT, _CHOKED, _HEADS = range(8)
 
@@ -18,11 +18,11 @@ class Labels:
     however the line goes on upstream, it works if they do, and costs at most `debt` more.
     """
 
-    table: Table
+    table: CandidateTable
     matrix: Array
 
     @classmethod
-    def at_outlet(cls, table: Table) -> "Labels":
+    def at_outlet(cls, table: CandidateTable) -> "Labels":
         cases, checked = len(table.reaches.need), 0 if table.shut_in else len(table.reaches.ceiling)
         column = [0, 0, 0, -1, -1, -1, 0, *[-np.inf] * cases, *[np.inf] * checked]
         return cls(table, np.array(column)[:, None])
@@ -90,7 +90,7 @@ class Labels:
         matrix[_PARENT] = np.repeat(first_number + np.arange(len(self)), len(pipes))
         return Labels(self.table, matrix)
 
-    def extended(self, spans: Spans, row: int) -> "Labels":
+    def extended(self, spans: ReachArrays, row: int) -> "Labels":
         """The labels that can lay the pipe in hand over one span upstream, having done so."""
         table, start = self.table, spans.start[row]
         pipe = self.matrix[_PIPE].astype(np.intp)
@@ -98,7 +98,7 @@ class Labels:
         laid.matrix[_COST] += table.life_cycle.laying(spans, row).take(pipe)
         laid.matrix[_CAPITAL] += table.capital.laying(spans, row).take(pipe)
 
-        least, most = (bound[:, start, None] for bound in table.held_up)
+        least, most = (bound[:, start, None] for bound in table.residual_heads)
         loss = spans.loss[:, row].take(pipe, axis=1)
         ceiling = np.where(spans.allowed[row], spans.ceiling[:, row], -np.inf).take(pipe, axis=1)
         checked = len(ceiling)
@@ -128,8 +128,8 @@ class Labels:
         group = self.matrix[_PIPE] if by_pipe else np.zeros(len(self))
         if not table.shut_in:
             group = 2 * group + np.isinf(self.ceilings[-1])
-        worth = self.cost + table.life_cycle.of_heads(
-            np.maximum(self.heads, table.held_up[1][:, node, None]) - table.inlet_level
+        worth = self.cost + table.life_cycle.head_cost(
+            np.maximum(self.heads, table.residual_heads[1][:, node, None]) - table.inlet_level
         )
         order = np.lexsort((worth, self.heads[0], group))
         labels, worth, group = self[order], worth[order], group[order]
@@ -146,12 +146,12 @@ class Labels:
     def _absorb(self, leader: IntArray, offered: BoolArray, node: int, allowance: float) -> BoolArray:
         """Which offered labels their leaders can stand for. The leaders take on the debt."""
         table, leaders = self.table, self[leader]
-        most = table.held_up[1][:, node, None]
+        most = table.residual_heads[1][:, node, None]
         # A crest upstream may take over, and then a lower head here saves less, or nothing.
         dearer_head = np.maximum(
             leaders.heads - self.heads, np.maximum(leaders.heads, most) - np.maximum(self.heads, most)
         )
-        regret = leaders.cost - self.cost + table.life_cycle.of_heads(dearer_head)
+        regret = leaders.cost - self.cost + table.life_cycle.head_cost(dearer_head)
         absorbed = offered & ((regret <= 0) | (self.debt + regret <= allowance))
         checked = len(table.reaches.ceiling)
         absorbed &= (leaders.heads[:checked] <= self.heads[:checked]).all(axis=0)

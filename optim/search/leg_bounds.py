@@ -8,12 +8,12 @@ import numpy as np
 
 from hydraulics.constants import Array, IntArray
 from hydraulics.line import Line
-from hydraulics.surge import holding
-from optim.candidate_table import Table
+from hydraulics.surge import allowed_steady_pressure
+from optim.candidate_table import CandidateTable
 from optim.effort import Effort
-from optim.search.cell_walk import CellWalk, Course, HeadGrid, course_of
-from optim.search.cost_to_go import asked_downstream
-from optim.table_builder import SLACK, holds_standing
+from optim.search.cell_walk import CellWalk, HeadGrid, WalkArrays, walk_arrays
+from optim.search.cost_to_go import head_needed_downstream
+from optim.table_builder import SLACK, holds_shut_in
 
 _ROUNDING = 1e-5  # metres
 
@@ -21,7 +21,7 @@ _ROUNDING = 1e-5  # metres
 class LegBounds:
     """On an open table. Places are its nodes, and no bound holds a station's fixed cost."""
 
-    def __init__(self, line: Line, table: Table) -> None:
+    def __init__(self, line: Line, table: CandidateTable) -> None:
         self._line, self._table = line, table
         reaches, points = table.reaches, line.route.points(table.nodes)
         self._price = table.life_cycle.sized_by(int(table.life_cycle.peak.argmax())).head
@@ -58,11 +58,11 @@ class LegBounds:
         self, starts: IntArray, levels: Array, seeds: Array, ends: IntArray, pumped: bool, width: float, effort: Effort
     ) -> Array:
         """For each end, a bound on the least over the starts of seed + leg. Both are in order down the line."""
-        sweep = _Sweep(self, starts, levels, ends, pumped)
+        walk = _LegWalk(self, starts, levels, ends, pumped)
         bounds = np.full(len(ends), np.inf)
-        if sweep.ends.size:
+        if walk.ends.size:
             cases = range(len(self._table.reaches.ceiling))
-            bounds[: len(sweep.ends)] = np.max([sweep.bounds(case, seeds, width, effort) for case in cases], axis=0)
+            bounds[: len(walk.ends)] = np.max([walk.bounds(case, seeds, width, effort) for case in cases], axis=0)
         return bounds
 
     def _most_lift(self, pumped: bool) -> Array:
@@ -70,7 +70,7 @@ class LegBounds:
         return np.where(pumped, self._table.most_lift, 0.0) + 2 * SLACK
 
 
-class _Sweep:
+class _LegWalk:
     """Nodes count from the first start. Of several starts, the latest stands for all: its limits are the weakest."""
 
     def __init__(self, legs: LegBounds, starts: IntArray, levels: Array, ends: IntArray, pumped: bool) -> None:
@@ -81,15 +81,15 @@ class _Sweep:
         self._latest = self._starts[np.searchsorted(self._starts, reach, side="right") - 1]
         nodes = table.nodes[self._first :]
         shortest = nodes[self.ends[np.searchsorted(self.ends, reach, side="right")]] - nodes[self._latest]
-        holds = holding(line, table.pipes, shortest if line.closure_time else 0.0)
-        plain = holding(line, table.pipes, 0.0)
+        holds = allowed_steady_pressure(line, table.pipes, shortest if line.closure_time else 0.0)
+        plain = allowed_steady_pressure(line, table.pipes, 0.0)
         self._lowered = np.subtract(plain, holds, out=np.zeros(holds.shape), where=np.isfinite(plain))
 
         crest = _running_max(legs._highest[rows], self._starts)
-        standing = (crest - legs._lowest[rows]) * line.heaviest.weight + line.limits.min_pressure
+        standing = (crest - legs._lowest[rows]) * line.densest.weight + line.limits.min_pressure
         if len(starts) == 1:
-            standing = np.maximum(standing, (levels[0] - legs._lowest[rows]) * line.heaviest.weight)
-        self._laying = np.where(holds_standing(line, standing, holds), legs._laying[rows], np.inf)
+            standing = np.maximum(standing, (levels[0] - legs._lowest[rows]) * line.densest.weight)
+        self._laying = np.where(holds_shut_in(line, standing, holds), legs._laying[rows], np.inf)
         # No leg can cross a reach that no pipe fits; but the starts beyond it may serve.
         self._blocked = np.isinf(self._laying.min(axis=1))
         if (beyond := self._blocked[self._starts[-1] :]).any():
@@ -102,35 +102,35 @@ class _Sweep:
         cheapest = np.where(self._blocked[:count], 0, self._laying[:count].min(axis=1))
         floor = np.append(0, np.cumsum(cheapest))
         entries = seeds[starts] - floor[self._starts[starts]] - price.sum() * self._levels[starts]
-        course, grid = self._course(case, self._laying[:count] - cheapest[:, None], width)
-        course.entry[0] = np.inf
-        course.entry[self._starts[starts]] = entries - entries.min()
-        course.exit_toll[self.ends] = 0
+        arrays, grid = self._arrays(case, self._laying[:count] - cheapest[:, None], width)
+        arrays.entry[0] = np.inf
+        arrays.entry[self._starts[starts]] = entries - entries.min()
+        arrays.exit_toll[self.ends] = 0
         if not price.any():
-            return np.asarray(CellWalk(course).on_to(count, effort).exits[self.ends] + floor[self.ends] + entries.min())
+            return np.asarray(CellWalk(arrays).on_to(count, effort).exits[self.ends] + floor[self.ends] + entries.min())
 
         charged = np.pad(np.cumsum(legs._charged[rows], axis=0), ((1, 0), (0, 0)))
         left = legs._least_left[:, rows]
-        climbing = course._replace(paid=course.paid + charged, exit_toll=course.exit_toll.copy())
+        climbing = arrays._replace(paid=arrays.paid + charged, exit_toll=arrays.exit_toll.copy())
         climbing.exit_toll[self.ends] = price[case] * grid.width
         climbing.exit_cell[1:] = left[case] / grid.width - grid.offset[1:] + 1
         climb, crests = CellWalk(climbing), self._crests(count)[self.ends - 1]
         bounds, past = price @ left[:, self.ends - 1], crests < self.ends - 1
         for crest in np.unique(crests[past]).tolist():
             served = past & (crests == crest)
-            under_way = course.section_start[crest:]
+            under_way = arrays.section_start[crest:]
             climb.on_to(int(under_way[under_way >= 0].min(initial=crest)), effort)
             last = int(self.ends[served][-1])
             paid, ahead = np.empty(charged.shape), np.arange(climb.node, last + 1)  # no other row counts
-            paid[ahead] = course.paid[ahead] + charged[np.minimum(ahead, crest)]
+            paid[ahead] = arrays.paid[ahead] + charged[np.minimum(ahead, crest)]
             toll = np.where(np.arange(count) == crest, price[case] * grid.width, 0)
-            exits = climb.fork(course._replace(paid=paid, toll=toll)).on_to(last, effort).exits
+            exits = climb.fork(arrays._replace(paid=paid, toll=toll)).on_to(last, effort).exits
             bounds[served] = exits[self.ends[served]] + price @ legs._least_need[:, self._first + crest]
         if not past.all():
             bounds[~past] += climb.on_to(int(self.ends[~past][-1]), effort).exits[self.ends[~past]]
         return np.asarray(bounds + floor[self.ends] + entries.min())
 
-    def _course(self, case: int, costs: Array, width: float) -> tuple[Course, HeadGrid]:
+    def _arrays(self, case: int, costs: Array, width: float) -> tuple[WalkArrays, HeadGrid]:
         legs, table, count = self._legs, self._legs._table, len(costs)
         rows, nodes = slice(self._first, self._first + count), slice(self._first, self._first + count + 1)
         need = table.reaches.need[case, rows].copy()
@@ -142,7 +142,7 @@ class _Sweep:
         # The most head at each node: from the highest that a start may have, less the least loss on the way.
         starts = self._starts < count
         at, levels = self._starts[starts], self._levels[starts]
-        asked = asked_downstream(legs._most_need[case, rows], legs._most_loss[case, rows])[at]
+        asked = head_needed_downstream(legs._most_need[case, rows], legs._most_loss[case, rows])[at]
         rated = np.where(np.isfinite(costs[at]), ceiling[at], -np.inf).max(axis=1)
         tops = np.minimum(np.maximum(levels, np.minimum(asked, rated)), levels + legs._most_lift(self._pumped)[case])
         lost = np.append(0, np.cumsum(legs._least_loss[case, rows]))
@@ -157,10 +157,10 @@ class _Sweep:
         choke = np.where(table.may_choke[nodes], table.life_cycle.choke[nodes], np.inf)
         section_start = np.maximum(table.section_start[rows] - self._first, -1)
         change, toll = table.life_cycle.change[nodes], np.zeros(count)
-        course = course_of(grid, table.lost[case, nodes], need, ceiling, costs, section_start, change, choke, toll)
+        arrays = walk_arrays(grid, table.lost[case, nodes], need, ceiling, costs, section_start, change, choke, toll)
         entry_cells = np.zeros(count + 1, np.intp)
         entry_cells[at] = np.floor((tops + _ROUNDING) / grid.width) + 2 - grid.offset[at]
-        return course._replace(entry_cells=entry_cells), grid
+        return arrays._replace(entry_cells=entry_cells), grid
 
     def _crests(self, count: int) -> IntArray:
         """By reach: the one, since the latest start, that asks most of the dearest case in the cheapest pipes.

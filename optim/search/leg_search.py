@@ -12,17 +12,23 @@ import numpy as np
 from hydraulics.constants import Array, IntArray
 from hydraulics.pipe import Design
 from optim.appraisal import appraise
-from optim.candidate_table import Pricing, Table
+from optim.candidate_table import CandidateTable, CostCoefficients
 from optim.effort import Effort
 from optim.line_problem import LineProblem, LineProof
 from optim.search.cell_walk import HeadGrid
-from optim.search.cost_to_go import Window, first_width
+from optim.search.cost_to_go import HeadRange, first_cell_width
 from optim.search.dive import dive
 from optim.search.guides import Guide, guides_for
-from optim.search.initial_designs import best_single_pipe, least_head
+from optim.search.initial_designs import best_single_pipe, least_head_design
 from optim.search.label_walk import LabelWalk
-from optim.search.multipliers import at_crests, balanced, for_gravity, simple_bound, with_shadow
-from optim.search.pruning import pruned
+from optim.search.multipliers import (
+    balanced_multipliers,
+    gravity_multipliers,
+    multipliers_at_crests,
+    simple_bound,
+    with_shadow_prices,
+)
+from optim.search.pruning import prune_pipes
 from optim.table_builder import build_table
 
 # Labels kept in each round. They are slow, and come in only when finer cells leave a gap.
@@ -33,7 +39,9 @@ _YEAR_GROUPS = (1, 4, None)
 _WORTH_A_GUIDE = 1e-4  # of the bound
 
 
-def search(problem: LineProblem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf) -> LineProof:
+def search_leg(
+    problem: LineProblem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf
+) -> LineProof:
     """The best design and a bound. It stops early, unsettled, once the bound reaches `cutoff`."""
     if not problem.pipes:
         return LineProof(None, math.inf)
@@ -44,96 +52,102 @@ def search(problem: LineProblem, effort: Effort, starts: Iterable[Design] = (), 
         for year_groups in _YEAR_GROUPS:
             if not state.solve(build_table(problem, year_groups)):
                 break
-    return state.solution
+    return state.proof
 
 
 class _Search:
     def __init__(self, problem: LineProblem, effort: Effort, cutoff: float) -> None:
         self._problem, self._effort, self._cutoff = problem, effort, cutoff
-        self.solution = LineProof()
+        self.proof = LineProof()
         self._offered: set[Design] = set()
         self._outside = math.inf  # a design that costs this or more may have been cut off; never the one in hand
 
     @property
     def _done(self) -> bool:
-        return self.solution.settled(self._effort) or self.solution.bound >= self._cutoff
+        return self.proof.settled(self._effort) or self.proof.bound >= self._cutoff
 
     def offer(self, design: Design | None, bound: float = 0.0) -> None:
         found = appraise(self._problem, design) if design and design not in self._offered else None
         self._offered.add(design or ())
-        self.solution = self.solution.improved(found, min(bound, self._outside))
+        self.proof = self.proof.improved(found, min(bound, self._outside))
 
-    def solve(self, table: Table | None) -> bool:
+    def solve(self, table: CandidateTable | None) -> bool:
         """Work on one table. True if only its grouping of the years keeps the gap open."""
         model = self._start(table) if table else None
         if table is None or model is None:
             self.offer(None, math.inf)
             return False
-        windows = [Window.of(table, case) for case in range(len(table.reaches.ceiling))]
+        head_ranges = [HeadRange.of(table, case) for case in range(len(table.reaches.ceiling))]
         width = 0.0
         for beam in _beams(table, self._effort):
             self._effort.check_time()
-            best = self.solution.best
+            best = self.proof.best
             model = table.choice(best.design) if best else model
             crests, sizing = table.linear_at(model)
-            charges = self._charges(table, table.life_cycle.sized_by(sizing), crests)
+            multipliers = self._charges(table, table.life_cycle.sized_by(sizing), crests)
             if self._done:
                 return False
             if best:
-                table = pruned(table, charges[-1], model, self.solution.cost)
+                table = prune_pipes(table, multipliers[-1], model, self.proof.cost)
                 model = table.choice(best.design)
             table = table.coupled()
             if table.coupling:
-                windows = [window.within(Window.of(table, case)) for case, window in enumerate(windows)]
-            width = width / _FINER or self._first_width(table, charges[-1], model)
-            grids = [HeadGrid.over(*window, width) for window in windows]
+                head_ranges = [
+                    head_range.within(HeadRange.of(table, case)) for case, head_range in enumerate(head_ranges)
+                ]
+            width = width / _FINER or self._first_width(table, multipliers[-1], model)
+            grids = [HeadGrid.over(*head_range, width) for head_range in head_ranges]
             width = grids[0].width
-            guides = self._guides(table, charges, sizing, model, grids)
+            guides = self._guides(table, multipliers, sizing, model, grids)
             self._dive(guides)
             if beam and not self._done and not self._walk(table, guides, beam):
                 return not self._done and not table.exact
             if self._done:
                 return False
-            windows = self._narrowed(windows, guides)
+            head_ranges = self._narrowed(head_ranges, guides)
             del guides  # before the next ones are made
         return False
 
-    def _start(self, table: Table) -> IntArray | None:
+    def _start(self, table: CandidateTable) -> IntArray | None:
         """Offer the designs that take no search. Gives a choice of pipes to steer by, or None if none can work."""
         existing = table.reaches.allowed & [pipe.existing for pipe in table.pipes]
         single = best_single_pipe(table, np.where(existing.any(axis=1), existing.argmax(axis=1), -1))
         self.offer(None if single is None else table.design(single))
-        if self.solution.best:
-            return table.choice(self.solution.best.design)
-        roomiest = least_head(table)
+        if self.proof.best:
+            return table.choice(self.proof.best.design)
+        roomiest = least_head_design(table)
         self.offer(None if roomiest is None else table.design(roomiest, np.flatnonzero(table.may_choke)))
         return roomiest
 
-    def _charges(self, table: Table, pricing: Pricing, crests: IntArray) -> list[Array]:
+    def _charges(self, table: CandidateTable, pricing: CostCoefficients, crests: IntArray) -> list[Array]:
         """On the crests of the design in hand; and shared among crests too, if that gives a better bound."""
-        plain = at_crests(table, pricing, crests)
-        shared = balanced(table, pricing, plain) if table.pumped else for_gravity(table, pricing, 0, self._scale(table))
-        bounds = [simple_bound(table, pricing, charges) for charges in (plain, shared)]
+        plain = multipliers_at_crests(table, pricing, crests)
+        shared = (
+            balanced_multipliers(table, pricing, plain)
+            if table.pumped
+            else gravity_multipliers(table, pricing, 0, self._scale(table))
+        )
+        bounds = [simple_bound(table, pricing, multipliers) for multipliers in (plain, shared)]
         self.offer(None, max(bounds))
         if bounds[1] - bounds[0] <= _WORTH_A_GUIDE * abs(bounds[1]):
             return [plain]
         return [plain, shared] if table.pumped or len(table.reaches.ceiling) > 1 else [shared]
 
-    def _scale(self, table: Table) -> float:
+    def _scale(self, table: CandidateTable) -> float:
         """About what the line costs."""
         return max(
-            self.solution.bound, float(table.reaches.extremes(table.life_cycle.laying(table.reaches))[0].sum()), 1.0
+            self.proof.bound, float(table.reaches.extremes(table.life_cycle.laying(table.reaches))[0].sum()), 1.0
         )
 
-    def _first_width(self, table: Table, charges: Array, model: IntArray) -> float:
-        worth = np.cumsum(with_shadow(table, table.life_cycle, charges, 0, model)[0, ::-1]).max()
-        return first_width(table, self._problem.rules.min_length, self._scale(table), float(worth))
+    def _first_width(self, table: CandidateTable, multipliers: Array, model: IntArray) -> float:
+        worth = np.cumsum(with_shadow_prices(table, table.life_cycle, multipliers, 0, model)[0, ::-1]).max()
+        return first_cell_width(table, self._problem.rules.min_length, self._scale(table), float(worth))
 
     def _guides(
-        self, table: Table, charges: list[Array], sizing: int, model: IntArray, grids: list[HeadGrid]
+        self, table: CandidateTable, multipliers: list[Array], sizing: int, model: IntArray, grids: list[HeadGrid]
     ) -> list[Guide]:
         guides = []
-        for guide in guides_for(table, charges, sizing, model, grids, self._effort):
+        for guide in guides_for(table, multipliers, sizing, model, grids, self._effort):
             guides.append(guide)
             self.offer(None, guide.bound)
             if self._done:
@@ -142,29 +156,29 @@ class _Search:
 
     def _dive(self, guides: list[Guide]) -> None:
         leading = max(guides, key=lambda guide: guide.bound)
-        for margin in _MARGINS if leading.bound < min(self.solution.cost, self._cutoff) else ():
+        for margin in _MARGINS if leading.bound < min(self.proof.cost, self._cutoff) else ():
             self.offer(dive(leading.cost_to_go, margin))
 
-    def _walk(self, table: Table, guides: list[Guide], beam: int) -> bool:
+    def _walk(self, table: CandidateTable, guides: list[Guide], beam: int) -> bool:
         """True if the beam was too narrow to hold every label."""
-        effort, solution = self._effort, self.solution
-        cutoff = min(effort.target(solution.cost), self._cutoff)
-        walk = LabelWalk(table, guides, cutoff, 0.75 * effort.gap * solution.bound, beam)
+        effort, proof = self._effort, self.proof
+        cutoff = min(effort.target(proof.cost), self._cutoff)
+        walk = LabelWalk(table, guides, cutoff, 0.75 * effort.gap * proof.bound, beam)
         design = walk.run(effort)
         self.offer(design, walk.bound)
         return walk.overflowed
 
-    def _narrowed(self, windows: list[Window], guides: list[Guide]) -> list[Window]:
-        ceiling = min(self.solution.cost, self._cutoff)
-        self._outside = self._cutoff if self._cutoff < self.solution.cost else math.inf
+    def _narrowed(self, head_ranges: list[HeadRange], guides: list[Guide]) -> list[HeadRange]:
+        ceiling = min(self.proof.cost, self._cutoff)
+        self._outside = self._cutoff if self._cutoff < self.proof.cost else math.inf
         narrowed = []
-        for case, window in enumerate(windows):
+        for case, head_range in enumerate(head_ranges):
             guide = max((one for one in guides if one.cost_to_go.case == case), key=lambda one: one.bound)
-            narrowed.append(window.within(guide.cost_to_go.window(ceiling + guide.refund, self._effort)))
+            narrowed.append(head_range.within(guide.cost_to_go.head_range(ceiling + guide.refund, self._effort)))
         return narrowed
 
 
-def _beams(table: Table, effort: Effort) -> tuple[int, ...]:
+def _beams(table: CandidateTable, effort: Effort) -> tuple[int, ...]:
     if not effort.labels:
         return tuple(beam for beam in _BEAMS if not beam)
     # Labels that must suit two flows seldom stand for each other, and the widest beam is wasted.

@@ -6,22 +6,22 @@ A whole catalogue offers hundreds of pipes, and most are far too wide or too hea
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
-from optim.candidate_table import Table
+from optim.candidate_table import CandidateTable
 from optim.search.multipliers import reach_costs
 
 
-def pruned(table: Table, charges: Array, in_hand: IntArray, cost: float) -> Table:
+def prune_pipes(table: CandidateTable, multipliers: Array, in_hand: IntArray, cost: float) -> CandidateTable:
     """The table without needless pipes. Its optimum is still a lower bound, up to `cost`."""
-    costs = reach_costs(table, table.life_cycle, charges)
+    costs = reach_costs(table, table.life_cycle, multipliers)
     keep = _least_cost_with(table, costs) < cost
     if table.shut_in:
-        keep &= ~_outdone(table, keep, cost)
+        keep &= ~_dominated(table, keep, cost)
     keep[in_hand] = True
     keep |= [pipe.existing for pipe in table.pipes]
-    return table if keep.all() else table.keeping(keep)
+    return table if keep.all() else table.with_pipes(keep)
 
 
-def _least_cost_with(table: Table, costs: Array) -> Array:
+def _least_cost_with(table: CandidateTable, costs: Array) -> Array:
     """By pipe: one shortest section of it, and the cheapest pipe in every other reach."""
     reaches, sections = table.reaches, table.sections
     cheapest = np.where(reaches.allowed, costs, np.inf).min(axis=1)
@@ -30,7 +30,7 @@ def _least_cost_with(table: Table, costs: Array) -> Array:
     return np.asarray(cheapest.sum() + least + table.life_cycle.fixed)
 
 
-def _outdone(table: Table, keep: BoolArray, cost: float) -> BoolArray:
+def _dominated(table: CandidateTable, keep: BoolArray, cost: float) -> BoolArray:
     """Pipes that cost more and lose more than another which holds any head that is worth paying for.
 
     It needs shut-in: without that, losing less head can overload a pipe downstream.
@@ -52,7 +52,7 @@ def _outdone(table: Table, keep: BoolArray, cost: float) -> BoolArray:
     return outdone
 
 
-def _highest_head(table: Table, cost: float, case: int) -> float:
+def _highest_head(table: CandidateTable, cost: float, case: int) -> float:
     """No design that works, and costs less than `cost`, has more head than this in a checked case."""
     reaches, pricing = table.reaches, table.life_cycle.sized_by(case)
     highest = float(reaches.ceiling[case, 0, reaches.allowed[0]].max())

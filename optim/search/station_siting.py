@@ -15,15 +15,15 @@ import numpy as np
 from hydraulics.constants import Array, IntArray
 from hydraulics.pipe import Design, StationKind
 from optim.appraisal import appraise
-from optim.candidate_table import Table
+from optim.candidate_table import CandidateTable
 from optim.effort import Effort
 from optim.jit import compiled
 from optim.line_problem import LineProblem, LineProof
 from optim.proof import BoundError
-from optim.search.cost_to_go import first_width
+from optim.search.cost_to_go import first_cell_width
 from optim.search.leg_bounds import LegBounds
-from optim.search.leg_search import search
-from optim.table_builder import open_table
+from optim.search.leg_search import search_leg
+from optim.table_builder import whole_route_table
 
 _PUMP, _TANK = 0, 1  # what a leg starts from. The inlet counts as the first, with a pump or without.
 _GROUPS = 16  # of starts, at most, in the first walks
@@ -61,24 +61,24 @@ def search_line(
 ) -> LineProof:
     """As `search`, for a line that may have stations. With them it does not honour a cap on capital."""
     if not problem.sites or not problem.pipes:
-        return search(problem, effort, starts, cutoff)
-    solution = LineProof()
+        return search_leg(problem, effort, starts, cutoff)
+    proof = LineProof()
     for design in starts:
-        solution = solution.improved(appraise(problem, design))
-    table = open_table(problem, year_groups=1)
+        proof = proof.improved(appraise(problem, design))
+    table = whole_route_table(problem, year_groups=1)
     if table is None:
-        return solution.improved(bound=math.inf)
-    layouts = _Layouts(problem, table, effort, solution)
+        return proof.improved(bound=math.inf)
+    search = _StationSearch(problem, table, effort, proof)
     with contextlib.suppress(TimeoutError):
-        layouts.solve(cutoff)
-    if not layouts.solution.best and not layouts.solution.infeasible and effort.seconds_left <= 0:
-        layouts.hurry()
-    return layouts.solution
+        search.solve(cutoff)
+    if not search.proof.best and not search.proof.infeasible and effort.seconds_left <= 0:
+        search.greedy_design()
+    return search.proof
 
 
-class _Layouts:
-    def __init__(self, problem: LineProblem, table: Table, effort: Effort, solution: LineProof) -> None:
-        self._problem, self._effort, self.solution = problem, effort, solution
+class _StationSearch:
+    def __init__(self, problem: LineProblem, table: CandidateTable, effort: Effort, proof: LineProof) -> None:
+        self._problem, self._effort, self.proof = problem, effort, proof
         self._walks = walks = LegBounds(problem.line, table)
         line, sites, lines = problem.line, problem.sites, problem.rules.lines
         self._places = np.unique([line.route.start, *sites.boosters, *sites.tanks, line.route.end])
@@ -88,12 +88,12 @@ class _Layouts:
         self._fixed = table.life_cycle.station, table.life_cycle.tank
         chokes = problem.costs_of("chokes", lines).life_cycle * np.searchsorted(problem.chokes.stations, self._places)
         water = problem.costs_of("water", problem.water).life_cycle
-        self._sunk = chokes + water * (self._nodes > 0)  # what every design has paid by each stop
+        self._fixed_so_far = chokes + water * (self._nodes > 0)  # what every design has paid by each stop
         count = len(self._places)
         self._bounds = np.full((2, count, count), np.inf)  # [kind, end, start]
         self._steps = np.zeros((2, count, count), np.int8)  # of the ladder, that each leg has taken
-        self._ladder = _ladder(
-            count, first_width(table, problem.rules.min_length, walks.cheapest, 1.5 * walks.worth_of_head)
+        self._refinements = _refinement_steps(
+            count, first_cell_width(table, problem.rules.min_length, walks.cheapest, 1.5 * walks.worth_of_head)
         )
         self._next_design = 0
         self._solved: dict[_Leg, LineProof] = {}
@@ -105,8 +105,8 @@ class _Layouts:
         while True:
             self._effort.check_time()
             paths = self._shortest()
-            self.solution = self.solution.improved(bound=paths.bound)
-            target = min(self._effort.target(self.solution.cost), cutoff)
+            self.proof = self.proof.improved(bound=paths.bound)
+            target = min(self._effort.target(self.proof.cost), cutoff)
             if paths.bound >= target:
                 return
             steps = {leg: int(self._steps[leg.at]) for leg in paths.best if leg not in self._solved}
@@ -117,8 +117,8 @@ class _Layouts:
             # Now and then a path that looks good is designed outright, so that there is a design to beat.
             if least > 1 and rounds >= self._next_design:
                 self._next_design = 2 * rounds
-                self._design(paths.best, self.solution.cost - paths.bound, labels=False)
-            elif least == len(self._ladder):
+                self._design(paths.best, self.proof.cost - paths.bound, labels=False)
+            elif least == len(self._refinements):
                 self._design(paths.best, target - paths.bound)
             else:
                 for leg in (leg for leg, step in steps.items() if step == least):
@@ -126,17 +126,19 @@ class _Layouts:
 
     def _first_walks(self) -> None:
         """From the inlet down, so that each group of starts is seeded with bounds that have had their own walk."""
-        group, last = self._ladder[0][0], len(self._places) - 1
+        group, last = self._refinements[0][0], len(self._places) - 1
         for start in dict.fromkeys([0, 1, *range(group, last, group)] if last > 1 else [0]):
             paths = self._shortest()
             for kind in _PUMP, _TANK:
                 self._walk(_Leg(kind, start, last), 0, paths, math.inf, paths.before)
 
-    def hurry(self) -> None:
+    def greedy_design(self) -> None:
         """With no time left and no design: from the inlet on, about the longest leg that works without a search."""
         sites, places, path = self._problem.sites, self._places.tolist(), [_Leg(_PUMP, 0, 0)]
         while (start := path[-1].end) < len(places) - 1:
-            kinds = [_TANK] * (places[start] in sites.tanks) + [_PUMP] * (not start or places[start] in sites.boosters)
+            kinds = ([_TANK] if places[start] in sites.tanks else []) + (
+                [_PUMP] if not start or places[start] in sites.boosters else []
+            )
             legs = [self._longest(kind, start) for kind in kinds]
             path.append(max(legs, key=lambda leg: leg.end))
             if path[-1].end == start:
@@ -156,22 +158,24 @@ class _Layouts:
 
     def _first_bounds(self) -> None:
         problem = self._problem
-        boosters = problem.sites.boosters * (problem.rules.max_stations > 1)
+        boosters = problem.sites.boosters if problem.rules.max_stations > 1 else ()
         for kind, sites in (_PUMP, (self._places[0], *boosters)), (_TANK, problem.sites.tanks):
             for start in np.searchsorted(self._places, sites).tolist():
                 self._effort.check_time()
                 bounds = self._walks.frictionless(self._nodes[start], self._levels[kind, start], self._pumped(kind))
-                self._bounds[kind, :, start] = bounds[self._nodes] + self._fixed[kind] + self._sunk - self._sunk[start]
+                self._bounds[kind, :, start] = (
+                    bounds[self._nodes] + self._fixed[kind] + self._fixed_so_far - self._fixed_so_far[start]
+                )
 
     def _shortest(self) -> _Paths:
         """The stations are counted only if the shortest path of all has too many."""
         most = self._problem.rules.max_stations
-        paths = _paths(self._bounds, None)
-        return _paths(self._bounds, most) if sum(leg.kind == _PUMP for leg in paths.best) > most else paths
+        paths = _shortest_path(self._bounds, None)
+        return _shortest_path(self._bounds, most) if sum(leg.kind == _PUMP for leg in paths.best) > most else paths
 
     def _walk(self, leg: _Leg, step: int, paths: _Paths, target: float, seeds: Array) -> None:
         """Take one step of the ladder, for this leg and for those near it that may still be in a better design."""
-        group, width = self._ladder[step]
+        group, width = self._refinements[step]
         first = max(leg.start - leg.start % group, 1) if leg.start else 0
         block = slice(first, (leg.start // group + 1) * group if leg.start else 1)
         bounds, steps = self._bounds[leg.kind, :, block], self._steps[leg.kind, :, block]
@@ -188,14 +192,14 @@ class _Layouts:
         walked = self._walks.walked(
             self._nodes[starts],
             self._levels[leg.kind, starts],
-            seeds[starts] - self._sunk[starts],
+            seeds[starts] - self._fixed_so_far[starts],
             self._nodes[ends],
             self._pumped(leg.kind),
             width,
             self._effort,
         )
         legs = np.ix_(ends, some)
-        walked = walked + self._sunk[ends] + self._fixed[leg.kind]
+        walked = walked + self._fixed_so_far[ends] + self._fixed[leg.kind]
         bounds[legs] = np.maximum(bounds[legs], walked[:, None] - seeds[starts])
         steps[legs] = np.maximum(steps[legs], step + 1)
 
@@ -204,35 +208,35 @@ class _Layouts:
         sections: Design = ()
         for leg in path:
             known = float(self._bounds[leg.at])
-            solution = self._searched(leg, known + room, labels)
-            if not solution.best:
+            proof = self._searched(leg, known + room, labels)
+            if not proof.best:
                 return
             room -= max(self._bounds[leg.at] - known, 0) if known < math.inf else 0
             if room <= 0:
                 return
-            first, *others = solution.best.design
+            first, *others = proof.best.design
             sections += (replace(first, station=leg.station), *others)
-        self.solution = self.solution.improved(appraise(self._problem, sections))
+        self.proof = self.proof.improved(appraise(self._problem, sections))
 
     def _searched(self, leg: _Leg, cutoff: float, labels: bool) -> LineProof:
         """To half the gap, so that few other paths need to be tried. Its costs leave out its tank."""
         if leg in self._solved:
             return self._solved[leg]
         problem = self._problem.leg(float(self._places[leg.start]), float(self._places[leg.end]), leg.station)
-        tank, effort = self._fixed[_TANK] * (leg.kind == _TANK), self._effort
+        tank, effort = self._fixed[_TANK] if leg.kind == _TANK else 0.0, self._effort
         effort = replace(effort, gap=effort.gap / 2, labels=labels)
         try:
-            solution = search(problem, effort, cutoff=cutoff - tank)
+            proof = search_leg(problem, effort, cutoff=cutoff - tank)
         except BoundError as error:
-            error.design = self.solution.best.design if self.solution.best else None  # the leg's is only a part
+            error.design = self.proof.best.design if self.proof.best else None  # the leg's is only a part
             raise
-        self._bounds[leg.at] = max(self._bounds[leg.at], solution.bound + tank)
-        if labels or solution.settled(effort):
-            self._solved[leg] = solution
-        return solution
+        self._bounds[leg.at] = max(self._bounds[leg.at], proof.bound + tank)
+        if labels or proof.settled(effort):
+            self._solved[leg] = proof
+        return proof
 
 
-def _ladder(stops: int, width: float) -> list[tuple[int, float]]:
+def _refinement_steps(stops: int, width: float) -> list[tuple[int, float]]:
     """(starts in a group, width of a cell) of each finer walk."""
     groups = [1]
     while groups[0] * _GROUPS < stops:
@@ -241,7 +245,7 @@ def _ladder(stops: int, width: float) -> list[tuple[int, float]]:
     return [*((group, width) for group in coarse), *((group, width / _FINER) for group in fine), (1, width / _FINER**2)]
 
 
-def _paths(bounds: Array, most_stations: int | None) -> _Paths:
+def _shortest_path(bounds: Array, most_stations: int | None) -> _Paths:
     stops, counting = bounds.shape[1], most_stations is not None
     costs, after = np.full(((most_stations or 0) + 1, stops), np.inf), np.empty(stops)
     came = np.zeros(costs.shape, np.intp)

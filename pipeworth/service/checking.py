@@ -15,7 +15,7 @@ from studies.inspection import ground_preview
 from studies.projects.project import Project, read_study_or_project
 from studies.readers.document import read_document
 from studies.sweeps.plan import read_plan
-from studies.sweeps.subject import Subject
+from studies.sweeps.subject import SweepSubject
 from studies.writers.view import ground_view, in_each_language
 
 _STUDY = Path(STUDY_FILE)
@@ -54,7 +54,7 @@ def admit(kind: str, options: Mapping[str, Any]) -> str:
     effort_of(options["gap"], options["time_limit"], options["method"])
     study = uploaded()
     if kind == "sweep":
-        read_plan(study, Subject.of(study), options["sensitivity"])
+        read_plan(study, SweepSubject.of(study), options["sensitivity"])
     return study.name
 
 

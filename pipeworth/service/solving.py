@@ -15,7 +15,7 @@ from studies.errors import Fault, StudyError
 from studies.projects.project import Project
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
-from studies.sweeps.run import Where, run_sweep
+from studies.sweeps.run import TrialPlaces, run_sweep
 from studies.writers import view
 
 _OUT = Path("..") / OUTPUTS
@@ -41,7 +41,7 @@ def solve(
     each = _SOLVING_SHARE * deadline / (len(study.studies) if isinstance(study, Project) else 1)
     effort = {"gap": options["gap"], "time_limit": min(options["time_limit"], each), "method": options["method"]}
     if kind == "sweep":
-        where = Where(Path("../trials.journal").resolve(), scheduler=scheduler)
+        where = TrialPlaces(Path("../trials.journal").resolve(), scheduler=scheduler)
         swept = run_sweep(study, options["sensitivity"], **effort, where=where, progress=progress)
         progress("Writing the report", 0, 1)
         api.save(swept, _OUT)

@@ -109,7 +109,7 @@ class Worker:
     def _start(self) -> None:
         environment = {name: value for name, value in os.environ.items() if name != TOKEN_VARIABLE}
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
-        command = [sys.executable, "-P", "-m", "pipeworth.service.working", *["solves"] * self._solves]
+        command = [sys.executable, "-P", "-m", "pipeworth.service.working", *(["solves"] if self._solves else [])]
         pipe = subprocess.PIPE
         self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()

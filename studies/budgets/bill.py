@@ -4,24 +4,24 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from costdata.estimate import cents, quantity, unit_price
+from costdata.estimate import bill_quantity, cents, unit_price
 from costdata.quotes import EACH, Quote, Quotes
 from studies.common.bill_item import Item, Origin
 from studies.language.phrases import say
-from studies.results.budget_result import Line
-from studies.stock.item_codes import INSTALL, installing
+from studies.results.budget_result import BillLine
+from studies.stock.item_codes import INSTALL, installation_code
 
 
 @dataclass(frozen=True)
-class Priced:
-    lines: tuple[Line, ...]
+class PricedBill:
+    lines: tuple[BillLine, ...]
     steps: Counter[str]  # from nothing to the direct cost, unrounded: "optimised" first, then what is added
     used: set[str]  # the codes of the quotes that priced something
     motor_twice: bool = False  # quoted, beside a price that covers it
 
 
-def priced(items: Sequence[Item], books: Quotes, unit_prices: Quotes, study: str | None) -> Priced:
-    found, quotes = Priced((), Counter(), set()), unit_prices | books
+def price_items(items: Sequence[Item], books: Quotes, unit_prices: Quotes, study: str | None) -> PricedBill:
+    found, quotes = PricedBill((), Counter(), set()), unit_prices | books
     items = list(_with_installation(items, quotes))
     offers = [(unit_prices if item.quoted_already else quotes).find(item.code) for item in items]
     covering = {item.code for item, offer in zip(items, offers, strict=True) if _covers(item, offer)}
@@ -30,7 +30,7 @@ def priced(items: Sequence[Item], books: Quotes, unit_prices: Quotes, study: str
         price = _price(item, quote)
         line = _line(item, price, quote, item.included_in in covering, study)
         found.used.update([quote.code] if quote else [])
-        found.steps.update(_steps(item, price or 0.0, line))
+        found.steps.update(_reconciliation_steps(item, price or 0.0, line))
         lines.append(line)
     quoted_motors = (
         i for i, quote in zip(items, offers, strict=True) if i.code.startswith("MOTOR") and quote and quote.price
@@ -39,7 +39,7 @@ def priced(items: Sequence[Item], books: Quotes, unit_prices: Quotes, study: str
     return replace(found, lines=tuple(lines), motor_twice=twice)
 
 
-def gathered(items: Iterable[Item]) -> list[Item]:
+def merge_items(items: Iterable[Item]) -> list[Item]:
     """Those that differ only in their quantities, as one."""
     alike: dict[object, Item] = {}
     for item in items:
@@ -61,7 +61,7 @@ def _with_installation(items: Sequence[Item], quotes: Quotes) -> Iterator[Item]:
     codes = {item.code for item in items}
     for item in items:
         yield item
-        code = installing(item.code)
+        code = installation_code(item.code)
         if item.part == "supply" and not item.code.startswith("PIPE") and code not in codes and quotes.find(code):
             origin: Origin = "design" if item.origin == "optimised" else item.origin
             words = say("Install: {item}", item=item.description)
@@ -77,13 +77,13 @@ def _price(item: Item, quote: Quote | None) -> float | None:
     return item.price * factor if stated and item.price is not None else None
 
 
-def _line(item: Item, price: float | None, quote: Quote | None, covered: bool, study: str | None) -> Line:
+def _line(item: Item, price: float | None, quote: Quote | None, covered: bool, study: str | None) -> BillLine:
     source, date = (quote.source, quote.date) if quote else (item.source, item.date)
-    line = Line(
+    line = BillLine(
         code=item.code + (item.zone[0] if item.zone else ""),
         description=item.description,
         unit=item.unit,
-        quantity=item.quantity if item.origin == "own" else quantity(item.quantity),
+        quantity=item.quantity if item.origin == "own" else bill_quantity(item.quantity),
         unit_price=None,
         amount=None,
         part=item.part,
@@ -110,7 +110,7 @@ def _line(item: Item, price: float | None, quote: Quote | None, covered: bool, s
     return line
 
 
-def _steps(item: Item, price: float, line: Line) -> dict[str, float]:
+def _reconciliation_steps(item: Item, price: float, line: BillLine) -> dict[str, float]:
     """The line's amount, split by what brought it about."""
     rounding = {"rounding": (line.amount or 0) - item.quantity * price}
     if item.origin != "optimised":

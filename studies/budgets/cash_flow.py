@@ -17,7 +17,7 @@ _JOULES_IN_KWH = 3.6e6
 
 
 @dataclass(frozen=True)
-class Option:
+class RankedCashFlow:
     rank: int
     name: str
     cash_flow: CashFlow
@@ -50,7 +50,7 @@ def cash_flow(parts: Sequence[tuple[Study, AnyAppraisal]]) -> CashFlow:
     )
 
 
-def compared(first: Option, second: Option, currency: str) -> Comparison:
+def compare_cash_flows(first: RankedCashFlow, second: RankedCashFlow, currency: str) -> Comparison:
     cheaper, dearer = sorted((first, second), key=lambda one: (round(_by_year(one.cash_flow)[0][0], 2), -one.rank))
     (dear, dear_today), (cheap, cheap_today) = _by_year(dearer.cash_flow), _by_year(cheaper.cash_flow)
     savings = [round(low - high, 6) for low, high in zip(cheap, dear, strict=True)]
@@ -76,7 +76,7 @@ def compared(first: Option, second: Option, currency: str) -> Comparison:
         internal_rate_of_return=rate,
         dearer_payments=tuple(dear),
         cheaper_payments=tuple(cheap),
-        summary=joined((costs, _earns(yearly, years, rate, sum(today), currency))),
+        summary=joined((costs, _returns_in_words(yearly, years, rate, sum(today), currency))),
     )
 
 
@@ -95,7 +95,7 @@ def _by_year(flow: CashFlow) -> tuple[list[float], list[float]]:
     return paid, today
 
 
-def _earns(yearly: float, years: float | None, rate: float | None, value: float, currency: str) -> str:
+def _returns_in_words(yearly: float, years: float | None, rate: float | None, value: float, currency: str) -> str:
     if yearly < 0.005:
         return say("It saves nothing in running, so that is never paid back.")
     saves = say("It saves {saving:whole} {money} a year on average", saving=yearly, money=currency)

@@ -6,19 +6,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from costdata.cost_terms import Purchase, rates_on
-from costdata.estimate import CLASS_RANGES, PARTS, added_on, cents, total
+from costdata.estimate import CLASS_RANGES, PARTS, add_on_amounts, cents, total
 from costdata.quotes import EACH
 from optim.appraisal import AnyAppraisal
-from studies.budgets.bill import Priced, gathered, priced
-from studies.budgets.cash_flow import Option, cash_flow, compared
+from studies.budgets.bill import PricedBill, merge_items, price_items
+from studies.budgets.cash_flow import RankedCashFlow, cash_flow, compare_cash_flows
 from studies.common.bill_item import Item
-from studies.common.inputs.budget_terms import Terms
+from studies.common.inputs.budget_terms import BudgetTerms
 from studies.common.study import Study
-from studies.common.take_off.equipment import lump
+from studies.common.take_off.equipment import lump_sum
 from studies.common.take_off.pipes import SHORT_STOCK_LENGTH, STOCK_LENGTH, pipe_items
 from studies.language.phrases import counted, joined, listed, say
 from studies.results import budget_result, result
-from studies.results.budget_result import Adjustment, Budget, Line, PipeQuantity
+from studies.results.budget_result import Adjustment, BillLine, Budget, PipeQuantity
 from studies.results.cost_fields import CAPITAL_LABELS
 from studies.stock.item_codes import kind_of
 
@@ -36,7 +36,7 @@ _STEPS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Built:
+class AppraisedDesign:
     """One study's design."""
 
     study: Study
@@ -45,26 +45,30 @@ class Built:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class BudgetSubject:
     """An alternative of a study, or of a project."""
 
     rank: int
     name: str
-    parts: tuple[Built, ...]
+    parts: tuple[AppraisedDesign, ...]
 
     @property
-    def option(self) -> Option:
-        return Option(self.rank, self.name, cash_flow([(part.study, part.appraisal) for part in self.parts]))
+    def option(self) -> RankedCashFlow:
+        return RankedCashFlow(self.rank, self.name, cash_flow([(part.study, part.appraisal) for part in self.parts]))
 
 
-def estimate(name: str, choice: Choice, against: Choice | None, project: Terms | None = None) -> Budget:
+def estimate(
+    name: str, choice: BudgetSubject, against: BudgetSubject | None, project: BudgetTerms | None = None
+) -> Budget:
     """With `project`, its items come after the studies', and its add-ons and class take the place of theirs."""
     first, terms = choice.parts[0].study, project or choice.parts[0].study.terms
     bills = [_bill(part, part.study.name if project else None) for part in choice.parts]
-    sheets = [sheet for sheet, _ in bills] + [priced(terms.items, terms.books, terms.unit_prices, None)] * bool(project)
+    sheets = [sheet for sheet, _ in bills] + (
+        [price_items(terms.items, terms.books, terms.unit_prices, None)] if project else []
+    )
     lines = tuple(line for sheet in sheets for part in PARTS for line in sheet.lines if line.part == part)
     parts = {part: total(line.amount or 0 for line in lines if line.part == part) for part in PARTS}
-    direct, amounts = total(parts.values()), added_on(parts, terms.add_ons)
+    direct, amounts = total(parts.values()), add_on_amounts(parts, terms.add_ons)
     grand = total([direct, *(amount for _, amount in amounts)])
     grade = terms.estimate_class or ASSUMED_CLASS
     low, high = terms.accuracy or (CLASS_RANGES[grade][0][1], CLASS_RANGES[grade][1][1])
@@ -97,19 +101,21 @@ def estimate(name: str, choice: Choice, against: Choice | None, project: Terms |
         capital=cents(capital),
         reconciliation=_reconciliation(capital, sheets, direct),
         cash_flow=option.cash_flow,
-        comparison=compared(option, against.option, first.currency) if against else None,
+        comparison=compare_cash_flows(option, against.option, first.currency) if against else None,
         assumptions=tuple(dict.fromkeys(said for part in choice.parts for said in _assumptions(part))),
         warnings=tuple(_warnings(choice, against, terms, lines, sheets)),
     )
 
 
-def _bill(built: Built, owner: str | None) -> tuple[Priced, list[PipeQuantity]]:
+def _bill(built: AppraisedDesign, owner: str | None) -> tuple[PricedBill, list[PipeQuantity]]:
     study, evaluation = built.study, built.appraisal.evaluation
     items, pipes = pipe_items(study, evaluation.design, owner)
     along = study.system.take_off(built.appraisal, built.described)
     items += [replace(item, quantity=item.quantity * study.problem.rules.lines) for item in along]
     items += _other_capital(built.appraisal.purchases)
-    return priced([*gathered(items), *study.terms.items], study.terms.books, study.terms.unit_prices, owner), pipes
+    return price_items(
+        [*merge_items(items), *study.terms.items], study.terms.books, study.terms.unit_prices, owner
+    ), pipes
 
 
 def _other_capital(purchases: Sequence[Purchase]) -> Iterator[Item]:
@@ -119,11 +125,11 @@ def _other_capital(purchases: Sequence[Purchase]) -> Iterator[Item]:
             unit, size = _BILLED_IN.get(driver, (EACH, 1))
             for own, rate in rates_on(driver):
                 if own.timing == "start" and not own.itemised and quantity and rate(prices):
-                    item = lump(own.name.upper(), CAPITAL_LABELS[own.name], rate(prices) * size)
+                    item = lump_sum(own.name.upper(), CAPITAL_LABELS[own.name], rate(prices) * size)
                     yield replace(item, quantity=quantity / size, unit=unit, measures={unit: 1.0})
 
 
-def _reconciliation(capital: float, sheets: Sequence[Priced], direct: float) -> tuple[Adjustment, ...]:
+def _reconciliation(capital: float, sheets: Sequence[PricedBill], direct: float) -> tuple[Adjustment, ...]:
     """Each step is worked out from the lines. The last also takes up the half cents of the others."""
     steps: Counter[str] = Counter()
     for sheet in sheets:
@@ -135,7 +141,7 @@ def _reconciliation(capital: float, sheets: Sequence[Priced], direct: float) -> 
     return tuple(Adjustment(name, words, amounts[name]) for name, words in _STEPS.items())
 
 
-def _accuracy(terms: Terms, grade: int) -> str:
+def _accuracy(terms: BudgetTerms, grade: int) -> str:
     (near_low, far_low), (near_high, far_high) = CLASS_RANGES[grade]
     table = say(
         "For class {grade}, AACE 18R-97 (second-hand) gives a low end of {a:g%} to {b:g%}, and a high end of +{c:g%} "
@@ -148,14 +154,14 @@ def _accuracy(terms: Terms, grade: int) -> str:
     )
     return joined(
         (
-            say("The class is assumed: set budget.class.") * (terms.estimate_class is None),
+            say("The class is assumed: set budget.class.") if terms.estimate_class is None else "",
             table,
             say("The range shown is your own.") if terms.accuracy else say("The range shown is the widest of those."),
         )
     )
 
 
-def _assumptions(built: Built) -> Iterator[str]:
+def _assumptions(built: AppraisedDesign) -> Iterator[str]:
     study, terms = built.study, built.study.terms
     if terms.stock_length is None:
         yield say(
@@ -181,7 +187,11 @@ def _assumptions(built: Built) -> Iterator[str]:
 
 
 def _warnings(
-    choice: Choice, against: Choice | None, terms: Terms, lines: Sequence[Line], sheets: Sequence[Priced]
+    choice: BudgetSubject,
+    against: BudgetSubject | None,
+    terms: BudgetTerms,
+    lines: Sequence[BillLine],
+    sheets: Sequence[PricedBill],
 ) -> Iterator[str]:
     for one in filter(None, (choice, against)):
         if reasons := [part.described.reason for part in one.parts if not part.appraisal.feasible]:

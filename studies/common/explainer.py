@@ -8,7 +8,7 @@ from hydraulics.limits import LimitName, Violation
 from hydraulics.pipe import Pipe
 from optim.problem import AnyProblem
 from studies.common.limits import LIMITS, Breach, Limit
-from studies.common.naming import in_duty, kpa, pipe_name
+from studies.common.naming import in_duty, pipe_name, pressure_in_words
 from studies.language.phrases import joined, say, sentence
 from studies.results import result
 
@@ -60,7 +60,10 @@ class Explainer(ABC):
             "during": in_duty(self.duty_name(violation.duty)) if violation.duty else None,
             "key": limit.key,
             "money": self.currency,
-            **{name: kpa(value) if limit.unit == "kPa" else value / limit.scale for name, value in figures.items()},
+            **{
+                name: pressure_in_words(value) if limit.unit == "kPa" else value / limit.scale
+                for name, value in figures.items()
+            },
         }
         return limit.explain(Breach(self.problem, violation, facts))
 

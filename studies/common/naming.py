@@ -49,7 +49,7 @@ def pipe_name(pipe: Pipe) -> str:
 
 def wall_name(pipe: Pipe) -> str:
     if pipe.designation:
-        return "× " * pipe.designation[0].isdigit() + pipe.designation
+        return ("× " if pipe.designation[0].isdigit() else "") + pipe.designation
     return symbols("× {wall:3g mm}", wall=pipe.wall * 1000) if pipe.wall else ""
 
 
@@ -82,7 +82,7 @@ def duty_name(line: Line, name: str) -> str:
     return say("{duty}, low friction", duty=twins[name]) if name in twins else name
 
 
-def kpa(pascals: float) -> str:
+def pressure_in_words(pascals: float) -> str:
     return measured(pascals / 1000, "kPa" if abs(pascals) < 1e4 else "whole kPa")
 
 

@@ -12,16 +12,16 @@ from typing import Generic, cast, get_args
 from hydraulics.pipe import Design
 from optim.appraisal import appraise
 from optim.effort import Effort, Method
-from optim.families import Family, Finding, without_suspect_bounds
+from optim.families import Family, FamilyResult, without_suspect_bounds
 from optim.problem import AnyProblem
-from optim.proof import V, checked
+from optim.proof import V, with_bound_check
 from studies.errors import Fault, StudyError, quoted
 from studies.language.phrases import listed, say
 from studies.results.result import Status
 
 
 @dataclass
-class Entry(Generic[V]):
+class RankedDesign(Generic[V]):
     appraisal: V
     name: str
     given: bool = False
@@ -32,8 +32,8 @@ class Entry(Generic[V]):
 class Ranking(Generic[V]):
     """If nothing is feasible, the first entry is the nearest miss, and the bound and the gap mean nothing."""
 
-    outcomes: list[Finding[V]]
-    entries: list[Entry[V]]
+    outcomes: list[FamilyResult[V]]
+    entries: list[RankedDesign[V]]
     status: Status
     bound: float
     gap: float
@@ -41,17 +41,17 @@ class Ranking(Generic[V]):
 
 def ranking_of(
     problem: AnyProblem,
-    outcomes: list[Finding[V]],
-    given: list[Entry[V]],
+    outcomes: list[FamilyResult[V]],
+    given: list[RankedDesign[V]],
     effort: Effort,
     name_of: Callable[[Design], str],
     every_miss: bool = True,
 ) -> Ranking[V]:
     """The first outcome is of the whole offer."""
-    found: dict[Design, Entry[V]] = {}
+    found: dict[Design, RankedDesign[V]] = {}
     for outcome in outcomes:
-        if appraisal := outcome.solution.best or (outcome.miss if every_miss or outcome is outcomes[0] else None):
-            entry = found.setdefault(appraisal.design, Entry(appraisal, name_of(appraisal.design)))
+        if appraisal := outcome.proof.best or (outcome.miss if every_miss or outcome is outcomes[0] else None):
+            entry = found.setdefault(appraisal.design, RankedDesign(appraisal, name_of(appraisal.design)))
             entry.families.append(outcome.family)
     entries = _in_order(list(found.values()), given, outcomes[0].family)
     if not entries or not (entries[0].appraisal.feasible or outcomes[0].miss):
@@ -63,25 +63,27 @@ def ranking_of(
         )
     cost = entries[0].appraisal.costs.life_cycle
     outcomes = _checked_against(problem, outcomes, [entry.appraisal for entry in entries])
-    bound = min(outcomes[0].solution.bound, cost)  # a given design that the engines could not choose may be cheaper
+    bound = min(outcomes[0].proof.bound, cost)  # a given design that the engines could not choose may be cheaper
     proven: Status = "optimal" if bound >= effort.target(cost) else "feasible"
     status = proven if entries[0].appraisal.feasible else "infeasible"
     return Ranking(outcomes, entries, status, bound, (cost - bound) / cost if cost else 0.0)
 
 
-def _checked_against(problem: AnyProblem, outcomes: list[Finding[V]], ranked: Sequence[V]) -> list[Finding[V]]:
+def _checked_against(
+    problem: AnyProblem, outcomes: list[FamilyResult[V]], ranked: Sequence[V]
+) -> list[FamilyResult[V]]:
     """Check the optimum's bound against every ranked design that it covers, the engineer's own included.
 
     After a bound is discarded, two are still proven: any that HiGHS gave in its place, and the cost of the whole
     length in the cheapest pipe.
     """
-    proof = outcomes[0].solution
+    proof = outcomes[0].proof
     cheaper = [one for one in ranked if one.feasible and one.costs.life_cycle < proof.bound]
     for design in (one.design for one in cheaper if problem.can_choose(one.design)):
-        tried = checked(problem, partial(proof.improved, cast(V, appraise(problem, design))))
+        tried = with_bound_check(problem, partial(proof.improved, cast(V, appraise(problem, design))))
         proof = proof if tried.bound else replace(proof, bound=0.0, discarded=True)
-    outcomes = [replace(outcomes[0], solution=proof), *outcomes[1:]]
-    if not any(outcome.solution.discarded for outcome in outcomes):
+    outcomes = [replace(outcomes[0], proof=proof), *outcomes[1:]]
+    if not any(outcome.proof.discarded for outcome in outcomes):
         return outcomes
     floor = min((problem.pipe_costs(pipe, problem.new_length).life_cycle for pipe in problem.pipes), default=0.0)
     floor *= min([1.0, *(zone.install_factor for zone in problem.zones)])
@@ -102,15 +104,15 @@ def effort_of(gap: float, time_limit: float | None, method: str) -> Effort:
     return Effort(gap, math.inf if time_limit is None else time.monotonic() + time_limit, chosen)
 
 
-def _in_order(found: list[Entry[V]], given: list[Entry[V]], whole: Family) -> list[Entry[V]]:
+def _in_order(found: list[RankedDesign[V]], given: list[RankedDesign[V]], whole: Family) -> list[RankedDesign[V]]:
     """Feasible ones by cost, then the nearest miss, the given ones and the rest."""
 
-    def place(entry: Entry[V]) -> tuple[int, float]:
+    def place(entry: RankedDesign[V]) -> tuple[int, float]:
         group = 1 if whole in entry.families else 2 if entry.given else 3
         return 0 if entry.appraisal.feasible else group, float(f"{entry.appraisal.costs.life_cycle:.11g}")
 
     entries, taken = sorted([*found, *given], key=place), Counter(entry.name for entry in given)
     for entry in (entry for entry in entries if not entry.given):
         taken[entry.name] += 1
-        entry.name += f" ({taken[entry.name]})" * (taken[entry.name] > 1)
+        entry.name += f" ({taken[entry.name]})" if taken[entry.name] > 1 else ""
     return entries

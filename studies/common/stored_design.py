@@ -10,7 +10,7 @@ from optim.problem import AnyProblem
 from studies.readers.document import dotted
 
 
-class Laid(TypedDict):
+class StoredSection(TypedDict):
     """A section of new pipe. `listed` is the key of the study that offers it."""
 
     from_m: float
@@ -25,22 +25,22 @@ class Laid(TypedDict):
     link: NotRequired[str]  # in a tree
 
 
-class Portable(TypedDict):
+class StoredDesign(TypedDict):
     """Of one study. Existing pipe and the study's own chokes are left out."""
 
-    sections: list[Laid]
+    sections: list[StoredSection]
     chokes: list[tuple[float, float | None]]
     stations: list[tuple[float, Any]]
     pump: str | None
 
 
-def stored_section(start: float, end: float, pipe: Pipe) -> Laid:
-    return Laid(
+def stored_section(start: float, end: float, pipe: Pipe) -> StoredSection:
+    return StoredSection(
         from_m=start,
         to_m=end,
         material=pipe.material,
         size=pipe.size,
-        listed=_listed(pipe),
+        listed=_listing_key(pipe),
         bore=pipe.bore,
         wall=pipe.wall,
         flange_class=pipe.flange_class,
@@ -48,12 +48,12 @@ def stored_section(start: float, end: float, pipe: Pipe) -> Laid:
     )
 
 
-def _listed(pipe: Pipe) -> str:
+def _listing_key(pipe: Pipe) -> str:
     assert isinstance(pipe.listing, tuple)
     return dotted(pipe.listing[0])
 
 
-def _nearest(laid: Laid, pipes: Sequence[Pipe], life: int) -> Pipe:
+def _nearest_pipe(laid: StoredSection, pipes: Sequence[Pipe], life: int) -> Pipe:
     """The same pipe, unless it is one of its own dimensions, or its service life, that is swept."""
 
     def distance(pipe: Pipe) -> tuple[float, ...]:
@@ -68,9 +68,9 @@ def _nearest(laid: Laid, pipes: Sequence[Pipe], life: int) -> Pipe:
     return min(pipes, key=distance)
 
 
-def pipe_finder(problem: AnyProblem) -> Callable[[Laid], tuple[Pipe]]:
+def pipe_finder(problem: AnyProblem) -> Callable[[StoredSection], tuple[Pipe]]:
     """Return a function that finds the problem's pipe for a stored section, as a tuple of its one variant."""
     pipes, listed = [pipe for pipe in problem.prices if not pipe.existing], defaultdict(list)
     for pipe in pipes:
-        listed[_listed(pipe)].append(pipe)
-    return lambda laid: (_nearest(laid, listed.get(laid["listed"], pipes), problem.economics.life),)
+        listed[_listing_key(pipe)].append(pipe)
+    return lambda laid: (_nearest_pipe(laid, listed.get(laid["listed"], pipes), problem.economics.life),)

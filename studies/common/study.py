@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from hydraulics.pipe import Design, Pipe
 from optim.problem import AnyProblem
-from studies.common.inputs.budget_terms import Terms
-from studies.common.inputs.pumping import Pumping
+from studies.common.inputs.budget_terms import BudgetTerms
+from studies.common.inputs.pumping import PumpInputs
 from studies.common.system import System
 from studies.readers.document import Document
 from studies.results.presentation import Presentation
@@ -16,7 +16,7 @@ from studies.results.result import Input
 from studies.stock.stock import Provenance
 
 
-class Moved(NamedTuple):
+class Throughput(NamedTuple):
     """In a year."""
 
     volume: float
@@ -25,7 +25,7 @@ class Moved(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenDesign:
     """One of the engineer's own designs."""
 
     name: str
@@ -46,14 +46,14 @@ class Study:
     named_files: Mapping[str, Path]
     problem: AnyProblem
     given_problem: AnyProblem  # without the default rules, which do not bind a given design
-    given: tuple[Given, ...]
+    given: tuple[GivenDesign, ...]
     temperature: float
     provenance: Mapping[Pipe, Provenance]
     document: Document
-    pumping: Pumping
-    terms: Terms
+    pumping: PumpInputs
+    terms: BudgetTerms
     presentation: Presentation
-    moved: Moved
+    throughput: Throughput
     make_system: Callable[[Any], System]  # this and the next come from `studies.loading`, which knows every system
     read_again: Callable[[Document, Mapping[str, object]], "Study"]
 

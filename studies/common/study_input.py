@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Any
 
-from studies.common.inputs.budget_terms import Terms, read_presentation, read_terms
+from studies.common.inputs.budget_terms import BudgetTerms, read_budget_terms, read_presentation
 from studies.common.study import Study
 from studies.common.system import System
 from studies.language.phrases import say
@@ -13,73 +13,73 @@ from studies.readers.document import Document, dotted, leaves
 from studies.results.presentation import Presentation
 from studies.results.result import Input
 from studies.schema import file_schema, study_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 from studies.schema.sweep_schema import Sensitivity
 
 _FILE_KEYS = ("file", "sieve", "rheology", "prices", "books", "curve")
 
 
 @dataclass(frozen=True)
-class Front:
+class CommonBlocks:
     heading: study_schema.Heading
-    terms: Terms
+    terms: BudgetTerms
     presentation: Presentation
     make_system: Callable[[Any], System]
     read_again: Callable[[Document, Mapping[str, object]], Study]
 
 
-def read_front(reading: Reading, make_system: Callable[[Any], System], read_again: Callable[..., Study]) -> Front:
+def read_common_blocks(
+    reader: StudyReader, make_system: Callable[[Any], System], read_again: Callable[..., Study]
+) -> CommonBlocks:
     """Also sets the currency, the scale and the quotes, which the rest of the reading needs."""
-    heading = _heading(reading)
-    reading.scale = reading.top(study_schema.Scale, "scale")
-    reading.top(Sensitivity, "sensitivity")
-    front = Front(heading, read_terms(reading), read_presentation(reading), make_system, read_again)
-    reading.quotes = front.terms.books
-    return front
+    heading = _heading(reader)
+    reader.scale = reader.top_block(study_schema.Scale, "scale")
+    reader.top_block(Sensitivity, "sensitivity")
+    common = CommonBlocks(heading, read_budget_terms(reader), read_presentation(reader), make_system, read_again)
+    reader.quotes = common.terms.books
+    return common
 
 
-def shared_fields(reading: Reading, front: Front, summary: Input, listed: dict[str, Any]) -> dict[str, Any]:
+def study_fields(reader: StudyReader, common: CommonBlocks, summary: Input, listed: dict[str, Any]) -> dict[str, Any]:
     """Of a `Study`. Its inputs are what is `listed`, and a `summary` of what is too long to be."""
-    document = reading.document
+    document = reader.document
     return {
-        "name": front.heading.name or (document.path.stem if document.path else "study"),
-        "currency": front.heading.currency,
-        "warnings": reading.warnings,
-        "inputs": _inputs(reading, summary, listed),
-        "named_files": {name: path.resolve() for name, path in reading.files.items()},
+        "name": common.heading.name or (document.path.stem if document.path else "study"),
+        "currency": common.heading.currency,
+        "warnings": reader.warnings,
+        "inputs": _inputs(reader, summary, listed),
+        "named_files": {name: path.resolve() for name, path in reader.files.items()},
         "document": document,
-        "terms": front.terms,
-        "presentation": front.presentation,
-        "make_system": front.make_system,
-        "read_again": front.read_again,
+        "terms": common.terms,
+        "presentation": common.presentation,
+        "make_system": common.make_system,
+        "read_again": common.read_again,
     }
 
 
-def _heading(reading: Reading) -> study_schema.Heading:
-    data, names = reading.document.data, tuple(study_schema.Heading.model_fields)
+def _heading(reader: StudyReader) -> study_schema.Heading:
+    data, names = reader.document.data, tuple(study_schema.Heading.model_fields)
     for key in data:
         if key not in (*names, *file_schema.BLOCKS):
-            reading.unknown((key,), (*names, *file_schema.BLOCKS))
-    heading = (
-        reading.block(study_schema.Heading, {name: data.get(name) for name in names}, ()) or study_schema.Heading()
-    )
-    reading.currency = heading.currency
+            reader.unknown((key,), (*names, *file_schema.BLOCKS))
+    heading = reader.block(study_schema.Heading, {name: data.get(name) for name in names}, ()) or study_schema.Heading()
+    reader.currency = heading.currency
     if data.get("currency") is None:
-        reading.assume(("currency",), heading.currency)
+        reader.assume(("currency",), heading.currency)
     return heading
 
 
-def _inputs(reading: Reading, summary: Input, listed: dict[str, Any]) -> tuple[Input, ...]:
+def _inputs(reader: StudyReader, summary: Input, listed: dict[str, Any]) -> tuple[Input, ...]:
     """Every value of the study as it was typed, and every default, block by block."""
     inputs = [summary]
     for key, text in leaves(_without_paths(listed) | {"sensitivity": None, "report": None}):
-        inputs.append(Input(dotted(key), text, say("set") if reading.document.is_overridden(key) else say("study")))
+        inputs.append(Input(dotted(key), text, say("set") if reader.document.is_overridden(key) else say("study")))
     owners = [*study_schema.Heading.model_fields, *file_schema.BLOCKS]
     position = owners.index("materials")
-    owners[position:position] = [dotted(("materials", name, "")) for name in reading.document.data["materials"]]
+    owners[position:position] = [dotted(("materials", name, "")) for name in reader.document.data["materials"]]
     return tuple(
         sorted(
-            (*inputs, *reading.defaults),
+            (*inputs, *reader.defaults),
             key=lambda item: next(n for n, owner in enumerate(owners) if item.key.startswith(owner)),
         )
     )

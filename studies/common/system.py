@@ -10,7 +10,7 @@ from optim.families import Progress, no_progress
 from studies.common.bill_item import Item
 from studies.common.explainer import Explainer
 from studies.common.ranking import Ranking
-from studies.common.stored_design import Portable
+from studies.common.stored_design import StoredDesign
 from studies.results.chart_result import Chart
 from studies.results.result import Alternative, Result
 
@@ -32,10 +32,10 @@ class System(Protocol):
     def check(self, ranking: Ranking[Any], effort: Effort) -> Result:
         """Make the engineering checks on the ranked designs, and return the result, without its budget."""
 
-    def store(self, design: Any) -> Portable:
+    def store(self, design: Any) -> StoredDesign:
         """Return a design as plain data, which is still valid in the same study at other values."""
 
-    def appraise(self, stored: Portable) -> AnyAppraisal:
+    def appraise(self, stored: StoredDesign) -> AnyAppraisal:
         """Appraise a stored design as a given design of this study. Pumps with no curve are sized again."""
 
     def take_off(self, appraisal: AnyAppraisal, described: Alternative) -> list[Item]:

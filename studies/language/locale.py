@@ -91,7 +91,7 @@ class Locale:
             return value
         if unit.startswith("/"):
             return value * US_UNITS[unit[1:]][1]
-        return value / US_UNITS[unit][1] + 32 * (unit == "°C")
+        return value / US_UNITS[unit][1] + (32 if unit == "°C" else 0)
 
     def unit(self, unit: str) -> str:
         """A unit that ends in ! is never converted. One "of air" has another US counterpart."""
@@ -101,7 +101,7 @@ class Locale:
             if self.units == "us" and bare in US_UNITS
             else bare.removesuffix("!").removesuffix(" of air")
         )
-        return "/" * unit.startswith("/") + catalogue(self.language).get(name, name)
+        return ("/" if unit.startswith("/") else "") + catalogue(self.language).get(name, name)
 
     def number(self, value: float | None, style: str) -> str:
         """Without its unit. In Spanish a comma may be the decimal mark, so a space marks the thousands.
@@ -123,7 +123,7 @@ class Locale:
     def quantity(self, value: float | None, style: str) -> str:
         """With its unit. A price's unit follows its currency, so that is left to the caller."""
         unit = parts_of(style)[1]
-        return self.number(value, style) + f" {self.unit(unit)}" * bool(unit and not unit.startswith("/"))
+        return self.number(value, style) + (f" {self.unit(unit)}" if unit and not unit.startswith("/") else "")
 
 
 def _text(value: float, digits: str) -> str:

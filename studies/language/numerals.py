@@ -21,7 +21,7 @@ def us_station(feet: float) -> str:
 
 def _station(distance: float, digits: int) -> str:
     large, rest = divmod(abs(round(distance)), 10**digits)
-    return f"{'-' * (round(distance) < 0)}{large}+{rest:0{digits}d}"
+    return f"{'-' if round(distance) < 0 else ''}{large}+{rest:0{digits}d}"
 
 
 def figure(value: float | None, digits: int = 3) -> str:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 from string import Formatter
-from typing import Any, SupportsIndex
+from typing import Any
 
 from studies.language.locale import Locale, catalogue
 
@@ -15,7 +15,7 @@ _ENGLISH = Locale()
 
 
 class Phrase(str):
-    """Made by `say`. It stays a phrase under + and under * by a condition; any other change makes it plain text."""
+    """Made by `say`. It stays a phrase under +; any other change makes it plain text."""
 
     template: str
     values: dict[str, Any]
@@ -25,9 +25,6 @@ class Phrase(str):
 
     def __radd__(self, other: str) -> str:
         return joined((other, self), "")
-
-    def __mul__(self, times: SupportsIndex) -> str:
-        return joined([self] * times, "")
 
 
 def say(template: str, /, **values: Any) -> str:
@@ -88,7 +85,7 @@ def listed(items: Iterable[str], most: int = 8) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    return symbols(f"{{count:whole}} {thing}{'s' * (count != 1)}", count=count)
+    return symbols(f"{{count:whole}} {thing}{'' if count == 1 else 's'}", count=count)
 
 
 def sentence(text: str) -> str:
@@ -99,7 +96,7 @@ def in_quotes(name: str) -> str:
     return say('"{name}"', name=name)
 
 
-def stretch(start: float, end: float) -> str:
+def place_in_words(start: float, end: float) -> str:
     if round(start) == round(end):
         return say("at {place:at}", place=start)
     return say("from {start:at} to {end:at}", start=start, end=end)

@@ -5,24 +5,24 @@ from itertools import chain
 
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal
-from studies.common.findings.ranked import alternative_fields, result_fields, unproven
+from studies.common.findings.ranked import alternative_fields, proof_warnings_for, result_fields
 from studies.common.findings.sections import section_of
 from studies.common.ranking import Ranking
 from studies.language.phrases import say
 from studies.lines.checks import freezing, tank_checks
 from studies.lines.checks.binding_limits import binding_limits
 from studies.lines.checks.calculation_note import calculation_note
-from studies.lines.checks.choke_sizing import chokes
+from studies.lines.checks.choke_sizing import size_chokes
 from studies.lines.checks.flange_classes import flange_runs
-from studies.lines.checks.hazards import boiling, cautions
-from studies.lines.checks.pump_checks import pump_curves, stations
-from studies.lines.checks.pump_warnings import pump_cautions
-from studies.lines.checks.slurry_models import model_warnings, slurry_cautions, slurry_result_of
-from studies.lines.checks.supports import supports
-from studies.lines.checks.surge_screen import surge, valves
-from studies.lines.findings.duties import break_tanks, duty
+from studies.lines.checks.hazards import boiling_warnings, hazard_warnings
+from studies.lines.checks.pump_checks import describe_stations, pump_curves
+from studies.lines.checks.pump_warnings import pump_warnings
+from studies.lines.checks.slurry_models import model_warnings, slurry_result_of, slurry_warnings
+from studies.lines.checks.supports import support_loads
+from studies.lines.checks.surge_screen import air_valves_and_drains, screen_surge
+from studies.lines.findings.duties import break_tanks, describe_duty
 from studies.lines.findings.epanet_model import line_model
-from studies.lines.findings.offer_warnings import edge_of_offer, patchwork
+from studies.lines.findings.offer_warnings import buildability_warnings, size_range_warnings
 from studies.lines.findings.profile import hydraulic_profile
 from studies.lines.findings.recommendation import recommendation
 from studies.lines.study import LineStudy
@@ -37,28 +37,28 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
     alternatives = [_alternative(study, ranking, rank) for rank in range(1, len(entries) + 1)]
     judged = [(n, entry) for n, entry in enumerate(entries, 1) if n == 1 or entry.given][: 1 + _GIVEN_COMPARED]
     slurry = slurry_result_of(study, {n: entry.appraisal.design for n, entry in judged})
-    tanks, chill = tank_checks.tanks(study), freezing.cold(study, first.evaluation)
+    tanks, chill = tank_checks.check_tanks(study), freezing.check_freezing(study, first.evaluation)
     warnings = list(model_warnings(slurry, first.feasible) if slurry else ())
-    warnings += [said for tank in tanks or () for said in tank_checks.tank_cautions(tank)]
-    warnings += freezing.cold_cautions(chill, first.evaluation, study.problem.rules.lines) if chill else ()
+    warnings += [said for tank in tanks or () for said in tank_checks.tank_warnings(tank)]
+    warnings += freezing.freezing_warnings(chill, first.evaluation, study.problem.rules.lines) if chill else ()
     words = (
         recommendation(study, first, alternatives, ranking.gap, ranking.status == "optimal") if first.feasible else []
     )
-    words[1:1] = boiling(study.problem.line, first.evaluation)
+    words[1:1] = boiling_warnings(study.problem.line, first.evaluation)
     if first.feasible and not entries[0].given:
-        warnings += [*edge_of_offer(study, first.design), *patchwork(study, first.evaluation)]
+        warnings += [*size_range_warnings(study, first.design), *buildability_warnings(study, first.evaluation)]
     return result.LineResult(
-        **result_fields(study, ranking, alternatives, words, warnings, _unfinished(study, ranking, effort)),
+        **result_fields(study, ranking, alternatives, words, warnings, _proof_warnings(study, ranking, effort)),
         length_m=study.problem.line.route.length,
         binding=binding_limits(study, first, effort) if first.feasible else (),
         profile=hydraulic_profile(study, first.evaluation),
-        valves=valves(study, first.evaluation),
+        valves=air_valves_and_drains(study, first.evaluation),
         checks=calculation_note(study, first, alternatives[0], tanks or ()),
         slurry=slurry,
         pump_curves=pump_curves(study, first.evaluation),
         tanks=tanks,
         cold=chill,
-        supports=supports(study, first.evaluation),
+        supports=support_loads(study, first.evaluation),
         model=line_model(study, first, alternatives[0].name) if study.is_water else None,
     )
 
@@ -71,26 +71,26 @@ def _alternative(study: LineStudy, ranking: Ranking[LineAppraisal], rank: int) -
         section_of(study, section, pressure, worn_bore_mm=section.pipe.worn_bore * 1000 if study.slurry else None)
         for section, pressure in zip(evaluation.design, evaluation.section_pressure.tolist(), strict=True)
     ]
-    built, choked = tuple(stations(study, appraisal)), chokes(study, evaluation)
+    built, choked = tuple(describe_stations(study, appraisal)), size_chokes(study, evaluation)
     warnings = chain(
-        pump_cautions(study.pumping.offer(pump), built, choked),
-        cautions(study, evaluation),
-        slurry_cautions(evaluation),
+        pump_warnings(study.pumping.offer(pump), built, choked),
+        hazard_warnings(study, evaluation),
+        slurry_warnings(evaluation),
     )
     return result.Alternative(
         **alternative_fields(study, ranking, rank, sections),
         stations=built,
         break_tanks=break_tanks(study, evaluation),
         chokes=choked,
-        duties=tuple(duty(study, evaluation, state, built) for state in evaluation.duties),
+        duties=tuple(describe_duty(study, evaluation, state, built) for state in evaluation.duties),
         flanges=flange_runs(study, evaluation),
-        surge=surge(evaluation),
+        surge=screen_surge(evaluation),
         warnings=tuple(warnings) if appraisal.feasible else (),
         pump=pump,
     )
 
 
-def _unfinished(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effort) -> Iterator[str]:
+def _proof_warnings(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effort) -> Iterator[str]:
     remedy = {
         "auto": say("Raise --time-limit, or use a longer design.step or design.min_length."),
         "search": say("Raise --time-limit, or use --method auto."),
@@ -98,6 +98,6 @@ def _unfinished(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
     }[effort.method]
     if study.pumping.control in ("speed", "hours") and effort.seconds_left > 0:
         remedy = say("The bound on the pumps' energy is no closer than that.")
-    yield from unproven(ranking, effort, remedy)
+    yield from proof_warnings_for(ranking, effort, remedy)
     if ranking.outcomes[0].miss:
         yield say("No design on the step grid works, but one of your own does. Use a shorter design.step.")

@@ -9,26 +9,27 @@ import numpy as np
 from costdata.prices import StationPrice
 from hydraulics.line import Line
 from optim.line_problem import LineProblem
-from studies.common.inputs.fluid import read_flows
-from studies.common.inputs.general import read_datum, read_economics, read_station
+from studies.common.inputs.economics import read_datum, read_economics, read_station
+from studies.common.inputs.fluid import read_fluid_and_duties
 from studies.common.inputs.limit_values import read_closure, read_limits
-from studies.common.inputs.pumping import Pumping
+from studies.common.inputs.pumping import PumpInputs
 from studies.common.inputs.slurry import SlurryBasis
-from studies.common.study import Moved, Study
-from studies.common.study_input import Front, shared_fields
+from studies.common.study import Study, Throughput
+from studies.common.study_input import CommonBlocks, study_fields
 from studies.language.phrases import say
-from studies.lines.inputs import design_rules, route_input
+from studies.lines.inputs import design_rules
+from studies.lines.inputs import route as route_input
 from studies.lines.inputs.chokes import DEFAULT_STAGE_HEAD, read_chokes
 from studies.lines.inputs.pumps import read_pumping
-from studies.lines.inputs.site_checks import Around, read_around
+from studies.lines.inputs.site_checks import SiteCheckInputs, read_site_checks
 from studies.lines.inputs.stations import read_sites, tank_depth
 from studies.lines.inputs.tanks import read_tanks
-from studies.lines.inputs.zones import left_out, read_zones
+from studies.lines.inputs.zones import material_exclusion_zone, read_zones
 from studies.readers.document import Key
 from studies.results.result import Input
 from studies.schema import study_schema
 from studies.schema.fields import pascals, switched_on
-from studies.schema.reading import ASSUMED, Reading
+from studies.schema.reading import ASSUMED, StudyReader
 from studies.schema.site_schema import Site
 from studies.stock.stock import Stock
 
@@ -45,81 +46,87 @@ class LineStudy(Study):
     least_swing: float  # of the ground, that calls for an air valve or a drain
     air_valve_spacing: float | None
     fittings: tuple[study_schema.Fitting, ...]
-    around: Around
+    site_checks: SiteCheckInputs
     is_water: bool
 
 
-def read_line_study(reading: Reading, front: Front) -> LineStudy:
+def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
     """A block that is at fault is replaced by an empty one, so that the others can still be checked."""
-    data, pump_block = reading.document.data, reading.if_given(study_schema.Pump, "pump")
-    route_block, typed_route = reading.block(study_schema.Route, data.get("route"), ("route",)), data.get("route")
+    data, pump_block = reader.document.data, reader.optional_block(study_schema.Pump, "pump")
+    route_block, typed_route = reader.block(study_schema.Route, data.get("route"), ("route",)), data.get("route")
     profile = route_input.read_ground(
-        reading,
+        reader,
         typed_route.get("profile") if isinstance(typed_route, dict) else None,
         route_block.distance if route_block else None,
     )
-    site = reading.top(Site, "site")
-    flows = read_flows(reading, pump_block, site, profile)
+    site = reader.top_block(Site, "site")
+    flows = read_fluid_and_duties(reader, pump_block, site, profile)
     fluid, duties = flows.reference, flows.duties
     if flows.kind == "air":
-        _refuse_what_needs_a_liquid(reading, pump_block)
+        _refuse_what_needs_a_liquid(reader, pump_block)
         if profile:  # it weighs as the air round it does
             profile = replace(profile, elevation=np.full_like(profile.elevation, profile.elevation[0]))
-    route = route_input.read_route(reading, route_block, profile, fluid) if route_block and profile else None
-    pump = route_input.read_pump(reading, pump_block, fluid) if pump_block else None
+    route = route_input.read_route(reader, route_block, profile, fluid) if route_block and profile else None
+    pump = route_input.read_pump(reader, pump_block, fluid) if pump_block else None
     buys_energy = bool(pump) and any(duty.seconds_per_year for duty in duties)
-    economics = read_economics(reading, buys_energy, slurry=bool(flows.slurry))
-    station = read_station(reading, pump_block, "pump") if pump_block else StationPrice()
-    stock = Stock(reading, data.get("materials"), flows.service(economics.life), front.terms.only_quoted)
+    economics = read_economics(reader, buys_energy, slurry=bool(flows.slurry))
+    station = read_station(reader, pump_block, "pump") if pump_block else StationPrice()
+    stock = Stock(reader, data.get("materials"), flows.service(economics.life), common.terms.only_quoted)
     wears = any(pipe.wear for pipe in stock.prices)
-    limit_block = reading.top(study_schema.Limits, "limits")
+    limit_block = reader.top_block(study_schema.Limits, "limits")
     if flows.kind == "air":
-        fastest = reading.assumed(limit_block, ("limits", "max_velocity"), FASTEST_AIR, "m/s")
+        fastest = reader.value_or(limit_block, ("limits", "max_velocity"), FASTEST_AIR, "m/s")
         limit_block = limit_block.model_copy(update={"max_velocity": fastest})
-    limits = read_limits(reading, limit_block, fluid, bool(flows.slurry), wears)
-    closure = read_closure(reading, limits, stock.prices)
+    limits = read_limits(reader, limit_block, fluid, bool(flows.slurry), wears)
+    closure = read_closure(reader, limits, stock.prices)
 
-    design, choke_block = reading.top(study_schema.Design, "design"), reading.top(study_schema.Chokes, "chokes")
-    tanks, valves = reading.if_given(study_schema.BreakTanks, "break_tanks"), reading.top(study_schema.Valves, "valves")
+    design, choke_block = (
+        reader.top_block(study_schema.Design, "design"),
+        reader.top_block(study_schema.Chokes, "chokes"),
+    )
+    tanks, valves = (
+        reader.optional_block(study_schema.BreakTanks, "break_tanks"),
+        reader.top_block(study_schema.Valves, "valves"),
+    )
     if not choke_block.max_stage_head:
-        reading.assume(("chokes", "max_stage_head"), f"{DEFAULT_STAGE_HEAD:g} m", ASSUMED)
+        reader.assume(("chokes", "max_stage_head"), f"{DEFAULT_STAGE_HEAD:g} m", ASSUMED)
     if valves.min_swing is None:
-        reading.assume(("valves", "min_swing"), f"{DEFAULT_SWING:g} m", ASSUMED)
-    existing = design_rules.read_existing(reading, design, profile, stock)
-    typed = design_rules.read_alternatives(reading, data.get("alternatives"), profile, stock)
+        reader.assume(("valves", "min_swing"), f"{DEFAULT_SWING:g} m", ASSUMED)
+    existing = design_rules.read_existing(reader, design, profile, stock)
+    typed = design_rules.read_alternatives(reader, data.get("alternatives"), profile, stock)
     max_stations, problem = pump_block.max_stations if pump_block else None, None
-    pumping, around = Pumping(), Around()
+    pumping, around = PumpInputs(), SiteCheckInputs()
     if profile and route and route_block:
-        unwanted = left_out(reading, design.materials, profile, stock)
+        unwanted = material_exclusion_zone(reader, design.materials, profile, stock)
         pipes = tuple(pipe for pipe in stock.offered if not any(zone.bars(pipe) for zone in unwanted))
-        zones = (*unwanted, *read_zones(reading, route_block.zones, profile, stock))
-        rules = design_rules.read_rules(reading, design, route.length, len(pipes), max_stations or 1)
-        chokes = read_chokes(reading, choke_block, profile, rules, existing, limits.shut_in)
-        depth = tank_depth(reading, limits, duties) if tanks and duties else 0.0
+        zones = (*unwanted, *read_zones(reader, route_block.zones, profile, stock))
+        rules = design_rules.read_rules(reader, design, route.length, len(pipes), max_stations or 1)
+        chokes = read_chokes(reader, choke_block, profile, rules, existing, limits.shut_in)
+        depth = tank_depth(reader, limits, duties) if tanks and duties else 0.0
         friction = flows.liquid_model, flows.friction_margin
-        around = read_around(
-            reading, site, profile, flows.temperature, list(read_tanks(reading, duties)) if duties else []
+        around = read_site_checks(
+            reader, site, profile, flows.temperature, list(read_tanks(reader, duties)) if duties else []
         )
         airy = around.orifices or around.cold or (pump_block and (pump_block.suction or pump_block.motor))
-        datum = read_datum(reading, site, float(profile.elevation[0]), bool(airy))
+        datum = read_datum(reader, site, float(profile.elevation[0]), bool(airy))
         line = Line(route, duties, pump, limits, economics.life, *friction, closure, depth, datum)
         problem = LineProblem(pipes, stock.prices, station, economics, rules, line, existing, chokes, zones=zones)
-        problem = replace(problem, sites=read_sites(reading, problem, pump_block, tanks, profile))
-        problem = design_rules.fitted_to_sites(reading, design, problem)
+        problem = replace(problem, sites=read_sites(reader, problem, pump_block, tanks, profile))
+        problem = design_rules.fit_min_length_to_sites(reader, design, problem)
         if pump_block and duties:
-            pumping = read_pumping(reading, pump_block, problem, site)
+            pumping = read_pumping(reader, pump_block, problem, site)
             problem = replace(problem, pumps=pumping.offers if pumping.control else ())
-    reading.finish()
+    reader.finish()
 
     assert problem
     unstated = {"min_length": design.min_length or 0.0, "max_stations": max_stations or sys.maxsize}
     return LineStudy(
-        **shared_fields(reading, front, _ground(problem.line), _without_points(data)),
+        **study_fields(reader, common, _ground(problem.line), _without_points(data)),
         problem=problem,
         given_problem=problem.with_rules(**unstated),
-        given=tuple(design_rules.settled(alternative, problem) for alternative in typed),
+        given=tuple(design_rules.with_cheapest_variants(alternative, problem) for alternative in typed),
         temperature=flows.temperature,
-        moved=_moved(problem.line),
+        throughput=_moved(problem.line),
         slurry=flows.slurry,
         stage_pressure=pascals(choke_block.max_stage_head, fluid) or DEFAULT_STAGE_HEAD * fluid.weight,
         least_swing=valves.min_swing or DEFAULT_SWING,
@@ -127,18 +134,20 @@ def read_line_study(reading: Reading, front: Front) -> LineStudy:
         provenance=stock.provenance,
         fittings=route_block.fittings if route_block else (),
         pumping=pumping,
-        around=around,
+        site_checks=around,
         is_water=flows.kind == "water",
     )
 
 
-def _refuse_what_needs_a_liquid(reading: Reading, pump: study_schema.Pump | None) -> None:
+def _refuse_what_needs_a_liquid(reader: StudyReader, pump: study_schema.Pump | None) -> None:
     blocks = ("break_tanks", "chokes", "orifices", "tanks", "cold")
-    keys: list[Key] = [(name,) for name in blocks if switched_on(reading.document.data.get(name)) is not None]
+    keys: list[Key] = [(name,) for name in blocks if switched_on(reader.document.data.get(name)) is not None]
     if pump:
-        keys += [("pump", "suction")] * bool(pump.suction) + [("pump", "max_stations")] * ((pump.max_stations or 1) > 1)
+        keys += ([("pump", "suction")] if pump.suction else []) + (
+            [("pump", "max_stations")] if (pump.max_stations or 1) > 1 else []
+        )
     for key in keys:
-        reading.fault(key, "applies to a liquid, and not to air. Delete it.")
+        reader.fault(key, "applies to a liquid, and not to air. Delete it.")
 
 
 def _ground(line: Line) -> Input:
@@ -158,8 +167,8 @@ def _without_points(data: dict[str, Any]) -> dict[str, Any]:
     return data | {"route": data["route"] | {"profile": layout}}
 
 
-def _moved(line: Line) -> Moved:
+def _moved(line: Line) -> Throughput:
     """Return what the line moves in a year."""
     volume = sum(duty.flow * duty.seconds_per_year for duty in line.duties)
     tonnes = sum(duty.flow * duty.seconds_per_year * duty.fluid.payload for duty in line.duties) / 1000
-    return Moved(volume, tonnes, line.route.length)
+    return Throughput(volume, tonnes, line.route.length)

@@ -12,18 +12,18 @@ from optim.effort import Effort
 from optim.families import Progress, no_progress
 from optim.line_problem import LineAppraisal
 from optim.lines.families import solve_families
-from optim.milp.solve import can_state, write_model
+from optim.milp.solve import has_milp_form, write_model
 from studies.common.bill_item import Item
 from studies.common.explainer import Explainer
 from studies.common.findings.summaries import duty_summary, ground_summary
 from studies.common.naming import pipes_in_words
-from studies.common.ranking import Entry, Ranking, ranking_of
-from studies.common.stored_design import Portable, pipe_finder, stored_section
+from studies.common.ranking import RankedDesign, Ranking, ranking_of
+from studies.common.stored_design import StoredDesign, pipe_finder, stored_section
 from studies.errors import StudyError
 from studies.language.phrases import counted, joined, say
 from studies.lines.findings.explanation import LineExplainer
 from studies.lines.findings.profile import hydraulic_profile, line_chart
-from studies.lines.inputs.design_rules import Typed, laid_out
+from studies.lines.inputs.design_rules import GivenSections, lay_out
 from studies.lines.run import line_result
 from studies.lines.study import LineStudy
 from studies.lines.take_off import line_items
@@ -50,23 +50,23 @@ class LineSystem:
         if effort.method == "milp":
             self._require_programme()
         outcomes = solve_families(study.problem, effort, progress, rivals)
-        given = [Entry(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
+        given = [RankedDesign(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
         return ranking_of(study.problem, outcomes, given, effort, self._design_name)
 
     def check(self, ranking: Ranking[LineAppraisal], effort: Effort) -> Result:
         return line_result(self.study, ranking, effort)
 
-    def store(self, design: Design) -> Portable:
+    def store(self, design: Design) -> StoredDesign:
         own = self.study.problem.chokes.stations
         chosen = [s for s in design if s.choke is not None and (s.start not in own or s.choke != ADJUSTABLE)]
-        return Portable(
+        return StoredDesign(
             sections=[stored_section(s.start, s.end, s.pipe) for s in design if not s.pipe.existing],
             chokes=[(s.start, None if s.choke == ADJUSTABLE else s.choke) for s in chosen],
             stations=[(s.start, s.station) for s in design if s.station],
             pump=design[0].pump,
         )
 
-    def appraise(self, stored: Portable) -> LineAppraisal:
+    def appraise(self, stored: StoredDesign) -> LineAppraisal:
         problem = self.study.given_problem
         route, same, any_pipe = (
             problem.line.route,
@@ -79,7 +79,7 @@ class LineSystem:
         sections = tuple((start, end, same(own)) for start, end, own in zip(ends, ends[1:], laid, strict=False))
         chokes = {at: ADJUSTABLE if k is None else k for at, k in stored["chokes"]}
         return appraise(
-            problem, laid_out(Typed("", sections, chokes, dict(stored["stations"]), stored["pump"]), problem)
+            problem, lay_out(GivenSections("", sections, chokes, dict(stored["stations"]), stored["pump"]), problem)
         )
 
     def take_off(self, appraisal: LineAppraisal, described: Alternative) -> list[Item]:
@@ -111,7 +111,7 @@ class LineSystem:
 
     def _require_programme(self) -> None:
         """Raise StudyError if the study cannot be stated as a mixed-integer programme."""
-        if not can_state(self.study.problem):
+        if not has_milp_form(self.study.problem):
             message = "cannot be stated as a mixed-integer programme together with limits.surge and stations."
             raise StudyError(
                 self.study.document.fault(("surge", "closure_time"), f"{message} Use the search, or delete it.")

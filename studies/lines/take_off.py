@@ -11,9 +11,9 @@ from optim.line_problem import LineAppraisal, is_change
 from studies.common.bill_item import Item
 from studies.common.naming import size_name
 from studies.common.take_off.equipment import (
-    NOT_THINGS,
+    NOT_BOUGHT,
     fitting_item,
-    lump,
+    lump_sum,
     machine_item,
     motor_item,
     power_code,
@@ -22,7 +22,7 @@ from studies.common.take_off.equipment import (
 from studies.common.take_off.pipes import flange_item
 from studies.language.phrases import counted, joined, say, term
 from studies.lines.checks.pump_checks import pump_count
-from studies.lines.checks.surge_screen import valves
+from studies.lines.checks.surge_screen import air_valves_and_drains
 from studies.lines.study import LineStudy
 from studies.results.line_result import Station
 from studies.results.result import Alternative
@@ -37,9 +37,9 @@ def line_items(study: LineStudy, appraisal: LineAppraisal, described: Alternativ
     return [
         *_flanges(study, design, described),
         *(fitting_item(fitting.type, fitting.name, fitting.count, pipe) for fitting, pipe in _fittings(study, design)),
-        *sorted(_vents(study, evaluation), key=lambda item: item.code.partition("-")[0]),
+        *sorted(_air_valves_and_drains(study, evaluation), key=lambda item: item.code.partition("-")[0]),
         *_stations(study, appraisal.station, described),
-        *_throttles(design, described),
+        *_control_valves(design, described),
         *_changes(study, design),
         *_chokes(study, design, described),
     ]
@@ -54,7 +54,7 @@ def _fittings(study: LineStudy, design: Design) -> Iterator[tuple[Fitting, Pipe]
     """Those on existing pipe are taken to be there already."""
     for fitting in study.fittings:
         pipe = _pipe_at(design, fitting.at)
-        if not pipe.existing and folded(fitting.type or fitting.name or "") not in NOT_THINGS:
+        if not pipe.existing and folded(fitting.type or fitting.name or "") not in NOT_BOUGHT:
             yield fitting, pipe
 
 
@@ -66,7 +66,7 @@ def _flanges(study: LineStudy, design: Design, described: Alternative) -> Iterat
     """Each side of a valve, a choke, a booster and a tank, and one at each end. Not where the study prices flanges."""
     pairs = [(fitting.at, 2 * fitting.count) for fitting, _ in _fittings(study, design) if _is_valve(fitting)]
     places = [(design[0].start, 1), *pairs, (design[-1].end, 1)]
-    places += [(s.start + side, 1) for s in design if not s.follows_on for side in (-1e-6, 1e-6)]
+    places += [(s.start + side, 1) for s in design if not s.starts_at_joint for side in (-1e-6, 1e-6)]
     for at, count in places:
         pipe, runs = _pipe_at(design, at), described.flanges
         if not pipe.existing and not pipe.flange_class:
@@ -74,8 +74,8 @@ def _flanges(study: LineStudy, design: Design, described: Alternative) -> Iterat
             yield flange_item(pipe, run.flange_class, count)
 
 
-def _vents(study: LineStudy, evaluation: Evaluation) -> Iterator[Item]:
-    for valve in valves(study, evaluation):
+def _air_valves_and_drains(study: LineStudy, evaluation: Evaluation) -> Iterator[Item]:
+    for valve in air_valves_and_drains(study, evaluation):
         if not (pipe := _pipe_at(evaluation.design, valve.at_m)).existing:
             words = (
                 say("Air valve, on {size}", size=size_name(pipe))
@@ -93,8 +93,8 @@ def _changes(study: LineStudy, design: Design) -> Iterator[Item]:
         if is_change(before, after):
             kind = "material" if first.material != second.material else "size" if first.size != second.size else "wall"
             words = say("Change of pipe {what}", what=term(kind))
-            yield lump(code_of("CHANGE", kind), words, study.problem.rules.change_cost)
-        elif first.existing != second.existing and after.follows_on:
+            yield lump_sum(code_of("CHANGE", kind), words, study.problem.rules.change_cost)
+        elif first.existing != second.existing and after.starts_at_joint:
             yield Item("CHANGE-TIE_IN", say("Tie-in to existing pipe"), "turnkey", 1)
 
 
@@ -110,7 +110,7 @@ def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterato
         words = say("Choke ({kind}) of {stages}, to burn {drop:kPa}, on {size}", **facts)
         code = code_of("CHOKE", choke.kind.replace(" ", "_"), pipe.size, pipe.material, f"X{choke.stages}")
         if choke.is_station:
-            yield lump(code, words, study.problem.chokes.cost)
+            yield lump_sum(code, words, study.problem.chokes.cost)
         else:
             yield Item(
                 code,
@@ -121,7 +121,7 @@ def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterato
             )
 
 
-def _throttles(design: Design, described: Alternative) -> Iterator[Item]:
+def _control_valves(design: Design, described: Alternative) -> Iterator[Item]:
     for station in described.stations:
         if needs := [duty.held.kv_m3_h for duty in station.pumps or () if duty.held and duty.held.kv_m3_h]:
             pipe = _pipe_at(design, station.at_m + 1e-6)
@@ -131,13 +131,13 @@ def _throttles(design: Design, described: Alternative) -> Iterator[Item]:
 
 def _stations(study: LineStudy, price: StationPrice, described: Alternative) -> Iterator[Item]:
     for station in described.stations:
-        yield lump("STATION", say("Pump station: fixed cost"), price.fixed)
+        yield lump_sum("STATION", say("Pump station: fixed cost"), price.fixed)
         machines = (
             list(_machines(study, price, described, station)) if price.priced_power(station.shaft_power_kw) else []
         )
         yield from with_standby(machines, study.pumping.standby, price)
     for _ in described.break_tanks:
-        yield lump("TANK", say("Break-pressure tank"), study.problem.sites.tank_cost)
+        yield lump_sum("TANK", say("Break-pressure tank"), study.problem.sites.tank_cost)
 
 
 def _machines(study: LineStudy, price: StationPrice, described: Alternative, station: Station) -> Iterator[Item]:

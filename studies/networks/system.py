@@ -17,12 +17,12 @@ from studies.common.bill_item import Item
 from studies.common.explainer import Explainer
 from studies.common.findings.summaries import duty_summary
 from studies.common.naming import pipes_in_words
-from studies.common.ranking import Entry, Ranking, ranking_of
-from studies.common.stored_design import Portable, pipe_finder, stored_section
+from studies.common.ranking import RankedDesign, Ranking, ranking_of
+from studies.common.stored_design import StoredDesign, pipe_finder, stored_section
 from studies.language.phrases import say
 from studies.networks.findings.explanation import TreeExplainer
 from studies.networks.findings.layout import critical_path, path_chart
-from studies.networks.inputs.given_designs import Run, laid_in_tree
+from studies.networks.inputs.given_designs import GivenRun, lay_out_tree
 from studies.networks.run import TreeRanking, tree_result
 from studies.networks.study import TreeStudy
 from studies.networks.take_off import tree_items
@@ -48,26 +48,26 @@ class TreeSystem:
         """Rank the designs. A restricted family that is infeasible gives its reason, and no alternative."""
         study = self.study
         outcomes, limit = solve_tree_families(study.problem, study.balances, effort, progress, rivals)
-        given = [Entry(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
+        given = [RankedDesign(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
         ranking = ranking_of(limit.problem, outcomes, given, effort, self._design_name, every_miss=False)
         return TreeRanking(**vars(ranking), gate_limit=limit)
 
     def check(self, ranking: Ranking[TreeAppraisal], effort: Effort) -> Result:
         return tree_result(self.study, cast(TreeRanking, ranking), effort)
 
-    def store(self, design: TreeDesign) -> Portable:
+    def store(self, design: TreeDesign) -> StoredDesign:
         links, new = self.study.problem.network.tree.links, (s for s in design if not s.pipe.existing)
         sections = [stored_section(s.start, s.end, s.pipe) | {"link": links[s.link].name} for s in new]
-        return Portable(sections=sections, chokes=[], stations=[], pump=None)
+        return StoredDesign(sections=sections, chokes=[], stations=[], pump=None)
 
-    def appraise(self, stored: Portable) -> TreeAppraisal:
+    def appraise(self, stored: StoredDesign) -> TreeAppraisal:
         problem = self.study.given_problem
         known, same = {link.name: index for index, link in enumerate(problem.network.tree.links)}, pipe_finder(problem)
-        runs: dict[int, list[Run]] = {}
+        runs: dict[int, list[GivenRun]] = {}
         for own in stored["sections"]:
             runs.setdefault(known[own["link"]], []).append((own["to_m"], same(own)))
         whole = {index: [*run[:-1], (None, run[-1][1])] for index, run in runs.items()}  # its length may be swept
-        return appraise(problem, laid_in_tree(problem.network, whole))
+        return appraise(problem, lay_out_tree(problem.network, whole))
 
     def take_off(self, appraisal: TreeAppraisal, described: Alternative) -> list[Item]:
         return tree_items(self.study, appraisal, described)
@@ -84,7 +84,7 @@ class TreeSystem:
             "loops": 0,
             "length_m": float(tree.length.sum()),
             "root": tree.nodes[tree.root],
-            "pumped": network.mover is not None,
+            "pumped": network.machine is not None,
             "duties": [duty_summary(duty, network.fluid) for duty in network.duties],
         }
 

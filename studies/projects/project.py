@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from studies.common.inputs.budget_terms import Terms, read_presentation, read_terms
+from studies.common.inputs.budget_terms import BudgetTerms, read_budget_terms, read_presentation
 from studies.common.study import Study
 from studies.errors import StudyError
 from studies.loading import study_of
@@ -17,7 +17,7 @@ from studies.results.presentation import Presentation
 from studies.schema import file_schema
 from studies.schema.budget_schema import as_prices
 from studies.schema.fields import as_file
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 _OWN_BLOCKS = ("prices", "budget", "report")
 _OPTIONAL_BLOCKS = ("pump", "break_tanks", "route", *file_schema.TREE_BLOCKS)
@@ -33,7 +33,7 @@ class Project:
     studies: tuple[Study, ...] = field(repr=False)
     files: tuple[Path, ...] = field(repr=False)
     document: Document = field(repr=False)
-    terms: Terms = field(repr=False)
+    terms: BudgetTerms = field(repr=False)
     presentation: Presentation = field(repr=False)
 
     @property
@@ -63,38 +63,38 @@ def _project_of(document: Document, path: Path, values: Mapping[str, object], ne
     for key, value in values.items():
         document = document.with_value(key, value) if key.startswith(_OWN_BLOCKS) else document
     values = {key: value for key, value in values.items() if not key.startswith(_OWN_BLOCKS) or value is None}
-    reading = Reading(document)
-    block = reading.block(file_schema.ProjectFile, document.data, ())
+    reader = StudyReader(document)
+    block = reader.block(file_schema.ProjectFile, document.data, ())
     documents: dict[int, Document] = {}
     studies: dict[int, Study] = {}
     for index, entry in enumerate(block.studies if block else ()):
         try:
-            inner = read_document(reading.file(entry.file, ("studies", index)), document.files)
+            inner = read_document(reader.file(entry.file, ("studies", index)), document.files)
             for key, value in (entry.set | ({"name": entry.name} if entry.name else {})).items():
                 inner = inner.with_value(key, value)
-            documents[index] = _handed_down(document, inner)
+            documents[index] = _with_project_defaults(document, inner)
         except StudyError as error:
-            reading.add(_placed(error, document, index, {}))
-    for (index, inner), own in zip(documents.items(), shared_out(list(documents.values()), values), strict=True):
+            reader.add(_located_faults(error, document, index, {}))
+    for (index, inner), own in zip(documents.items(), values_by_study(list(documents.values()), values), strict=True):
         try:
             studies[index] = study_of(inner, own, needs_prices)
         except StudyError as error:
-            reading.add(_placed(error, document, index, values))
+            reader.add(_located_faults(error, document, index, values))
     currency = document.data.get("currency") or next((study.currency for study in studies.values()), "")
     names = set()
     for index, study in studies.items():
         if study.currency.casefold() != str(currency).casefold():
-            reading.fault(("studies", index), f"is in {study.currency}, not {currency}, and nothing is converted.")
+            reader.fault(("studies", index), f"is in {study.currency}, not {currency}, and nothing is converted.")
         if study.name in names:
-            reading.fault(("studies", index), f'is the second study named "{study.name}". Give it a name here.')
+            reader.fault(("studies", index), f'is the second study named "{study.name}". Give it a name here.')
         names.add(study.name)
-    reading.currency = str(currency)
-    terms, presentation = read_terms(reading), read_presentation(reading)
-    reading.finish()
+    reader.currency = str(currency)
+    terms, presentation = read_budget_terms(reader), read_presentation(reader)
+    reader.finish()
     assert block
     files = (
         path.resolve(),
-        *(file.resolve() for file in reading.files.values()),
+        *(file.resolve() for file in reader.files.values()),
         *(file for study in studies.values() for file in study.files),
     )
     return Project(
@@ -102,7 +102,7 @@ def _project_of(document: Document, path: Path, values: Mapping[str, object], ne
     )
 
 
-def _handed_down(project: Document, study: Document) -> Document:
+def _with_project_defaults(project: Document, study: Document) -> Document:
     """The study with what the project says of prices, quantities and reports, wherever it says nothing itself."""
 
     def block(document: Document, name: str) -> dict[str, Any]:
@@ -128,18 +128,18 @@ def _handed_down(project: Document, study: Document) -> Document:
     return study
 
 
-def shared_out(documents: Sequence[Document], values: Mapping[str, object]) -> list[dict[str, object]]:
+def values_by_study(documents: Sequence[Document], values: Mapping[str, object]) -> list[dict[str, object]]:
     """The values for each study. One inside a pump, tanks or a material goes only to the studies that have it."""
     shares: list[dict[str, object]] = [{} for _ in documents]
     for name, value in values.items():
-        having = [holds(document, name) for document in documents]
+        having = [has_key(document, name) for document in documents]
         for share, has in zip(shares, having, strict=True):
             if has or not any(having):
                 share[name] = value
     return shares
 
 
-def holds(document: Document, name: str) -> bool:
+def has_key(document: Document, name: str) -> bool:
     """Whether setting this key changes a part that the study has, and does not add a pump, tanks or a material."""
     try:
         key, _ = document.find(name)
@@ -150,7 +150,7 @@ def holds(document: Document, name: str) -> bool:
     return not key[1:] or key[0] not in _OPTIONAL_BLOCKS or document.data.get(str(key[0])) is not None
 
 
-def _placed(error: StudyError, document: Document, index: int, values: Mapping[str, object]) -> list[Any]:
+def _located_faults(error: StudyError, document: Document, index: int, values: Mapping[str, object]) -> list[Any]:
     """A fault in a value that the project sets is the project's, not the command line's."""
     entry = document.fault(("studies", index), "")
     return [

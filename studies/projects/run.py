@@ -11,7 +11,7 @@ from studies.language.phrases import in_quotes, joined, say
 from studies.projects.project import Project
 from studies.results import result
 from studies.results.plain import plain
-from studies.results.project_result import LineSummary, ProjectResult, Total
+from studies.results.project_result import ProjectResult, StudySummary, Total
 from studies.results.result import Alternative, Result
 from studies.running import solve_study
 from studies.solved import Solved
@@ -39,7 +39,7 @@ def run_project(
         for name in given[0]
         if all(name in own for own in given)
     ]
-    totals.sort(key=lambda total: (not total.feasible, total.life_cycle_cost * total.feasible))
+    totals.sort(key=lambda total: (not total.feasible, total.life_cycle_cost if total.feasible else 0.0))
     failed = [f'"{r.name}"' for r in results if not r.best]
     bound, cost = None if failed else sum(r.lower_bound or 0 for r in results), totals[0].life_cycle_cost
     solved = ProjectResult(
@@ -60,11 +60,11 @@ def run_project(
     return Solved(solved, tuple(studies), project.terms).with_budget()
 
 
-def _summary(folder: str, solved: Result) -> LineSummary:
+def _summary(folder: str, solved: Result) -> StudySummary:
     best = solved.best
     costs = ("capital", "energy_npv", "other_npv", "life_cycle_cost")
     unit_costs = ("cost_per_tonne_km", "capital_per_annual_tonne_km", "kwh_per_tonne_km")
-    return LineSummary(
+    return StudySummary(
         name=solved.name,
         folder=folder,
         status=solved.status,

@@ -60,9 +60,11 @@ def unread_columns(table: Table) -> list[str]:
     """A warning, as one of them may be an efficiency or an NPSH under a name that is not known."""
     header = curve_header(table)
     unread = [in_quotes(heading) for heading in (header.cells if header else ()) if heading and not _column(heading)]
-    return [
-        say("In {file}, these columns were not read: {names:list}.", file=Path(table.file).name, names=unread)
-    ] * bool(unread)
+    return (
+        [say("In {file}, these columns were not read: {names:list}.", file=Path(table.file).name, names=unread)]
+        if unread
+        else []
+    )
 
 
 def curve_of(table: Table, decimal: DecimalMark | None) -> tuple[Point, ...]:

@@ -60,7 +60,7 @@ def date_of(text: str, day_first: bool | None = None) -> Date:
         year, month, day = int(match[1]), _if_there(match[2]), _if_there(match[3])
     elif (match := _YEAR_LAST.fullmatch(text)) and (match[1] or len(match[3]) == 4):
         day, month, year = _if_there(match[1]), int(match[2]), int(match[3])
-        year += 2000 * (year < 100)
+        year += 2000 if year < 100 else 0
         if day and day != month and max(day, month) <= 12 and day_first is None:
             raise AmbiguousDateError(f"the date {quoted(text)} could have its day or its month first. {_HINT}")
         if day and (month > 12 or (day <= 12 and day_first is False)):

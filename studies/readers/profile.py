@@ -9,7 +9,7 @@ import numpy as np
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.route import snap
 from studies.errors import Fault, StudyError
-from studies.language.phrases import counted, listed, say, stretch, symbols
+from studies.language.phrases import counted, listed, place_in_words, say, symbols
 from studies.readers.numbers import DecimalMark
 
 Placer = Callable[[int | None, str], Fault]  # puts a message at a point's index, or at the whole profile
@@ -22,7 +22,7 @@ JUMP_LENGTH, JUMP_RATIO, JUMP_AFTER_POINTS = 1000.0, 50, 20
 
 
 @dataclass(frozen=True)
-class Layout:
+class ProfileOptions:
     """What the study says of a profile file. None leaves it to the file."""
 
     chainage: str | None = None
@@ -66,9 +66,11 @@ def checked_profile(points: Sequence[Sequence[float]] | Array, fault: Placer, pl
         raise StudyError(*faults)
     chainage = snap(distance[0] + np.append(0, np.cumsum(np.hypot(run, rise)))) if plan else distance
     keep = np.append(True, np.diff(chainage) > 0)
-    warnings = [
-        say("The profile repeats {points}; each was read once.", points=counted(int((~keep).sum()), "point"))
-    ] * (not keep.all())
+    warnings = (
+        []
+        if keep.all()
+        else [say("The profile repeats {points}; each was read once.", points=counted(int((~keep).sum()), "point"))]
+    )
     chainage, elevation = chainage[keep], elevation[keep]
     warnings += [*_too_steep(chainage, elevation), *_spikes(chainage, elevation), *_jumps(chainage)]
     return Profile(chainage, elevation, tuple(warnings), float(distance[-1] - distance[0]) if plan else None)
@@ -145,7 +147,7 @@ def _voids(elevation: Array, sharp: BoolArray) -> IntArray:
     edges = np.flatnonzero(np.diff(np.concatenate([[False], elevation == 0, [False]]))).reshape(-1, 2).tolist()
     voids: list[int] = []
     for first, stop in edges:
-        sides = [(first - 1, first - 1)] * (first > 0) + [(stop, stop - 1)] * (stop < len(elevation))
+        sides = ([(first - 1, first - 1)] if first > 0 else []) + ([(stop, stop - 1)] if stop < len(elevation) else [])
         high = all(elevation[point] > 10 * SPIKE_HEIGHT for point, _ in sides)
         if sides and high and (len(sides) == 2 or sharp[sides[0][1]]):
             voids += range(first, stop)
@@ -161,7 +163,7 @@ def _jumps(chainage: Array) -> Iterator[str]:
             "The profile jumps {run:m} {place}{more}, where its points are mostly {usual:m} apart. The ground is taken "
             "as straight there, so a crest may be missed.",
             run=run[first],
-            place=stretch(chainage[first], chainage[first + 1]),
-            more=say(", and in {count} more places", count=jumps.size - 1) * (jumps.size > 1),
+            place=place_in_words(chainage[first], chainage[first + 1]),
+            more=say(", and in {count} more places", count=jumps.size - 1) if jumps.size > 1 else "",
             usual=float(np.median(run)),
         )

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from studies.readers.profile import Layout, Profile
+from studies.readers.profile import Profile, ProfileOptions
 from studies.readers.profile_table import profile_of_table
 from studies.readers.profile_track import profile_of_tracks
 from studies.readers.tables import read_table
@@ -17,7 +17,7 @@ def read_tracks(path: Path) -> list[Track] | None:
     return None if is_workbook(content) else tracks_in(content, str(path))
 
 
-def read_profile(path: Path, layout: Layout) -> Profile:
+def read_profile(path: Path, layout: ProfileOptions) -> Profile:
     tracks = read_tracks(path)
     if tracks is None:
         return profile_of_table(read_table(path, layout.sheet), layout)

@@ -13,8 +13,8 @@ from studies.language.phrases import say
 from studies.readers.numbers import DecimalMark, number, station
 from studies.readers.profile import (
     MAX_POINTS,
-    Layout,
     Profile,
+    ProfileOptions,
     checked_profile,
     geodesic_distances,
     off_the_globe,
@@ -62,7 +62,7 @@ class NotAProfileError(StudyError):
     """The table has no header that a profile could have."""
 
 
-def profile_of_table(table: Table, layout: Layout) -> Profile:
+def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
     header, columns, rows = _find_columns(table, layout)
     if len(rows) > MAX_POINTS + 1:
         raise StudyError(table.fault(None, too_many(len(rows))))
@@ -71,8 +71,9 @@ def profile_of_table(table: Table, layout: Layout) -> Profile:
         warnings.append(
             say(
                 "{file} has no header, so its columns were read as chainage, then elevation.{metres}",
-                metres=say(" They are in metres, unless route.profile gives chainage_unit and elevation_unit.")
-                * (not (layout.chainage_unit and layout.elevation_unit)),
+                metres=""
+                if layout.chainage_unit and layout.elevation_unit
+                else say(" They are in metres, unless route.profile gives chainage_unit and elevation_unit."),
                 file=Path(table.file).name,
             )
         )
@@ -132,7 +133,7 @@ def _distances(table: Table, header: Row | None, points: Array, on_globe: bool) 
     return np.append(0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T)))
 
 
-def _matches(row: Row, name: str, layout: Layout) -> list[int]:
+def _matches(row: Row, name: str, layout: ProfileOptions) -> list[int]:
     if stated := getattr(layout, name, None):
         exact = [column for column, cell in enumerate(row.cells) if words(cell) == words(stated)]
         bare = (re.sub(r"[(\[][^(\[]*$", "", cell) for cell in row.cells)  # without its unit
@@ -143,11 +144,11 @@ def _matches(row: Row, name: str, layout: Layout) -> list[int]:
     return found or [column for column, said in enumerate(headings) if said in lone or said - set(_UNITS) in lone]
 
 
-def _names(name: str, layout: Layout, row: Row) -> bool:
+def _names(name: str, layout: ProfileOptions, row: Row) -> bool:
     return bool(row.cells[1:] and _matches(row, name, layout))
 
 
-def _scheme(row: Row, layout: Layout) -> dict[str, list[int]] | None:
+def _scheme(row: Row, layout: ProfileOptions) -> dict[str, list[int]] | None:
     """The columns that could be each thing needed, if this row is a header."""
     for names in _SCHEMES[: 1 if layout.chainage else None]:
         found = {name: _matches(row, name, layout) for name in (*names, "elevation")}
@@ -156,7 +157,7 @@ def _scheme(row: Row, layout: Layout) -> dict[str, list[int]] | None:
     return None
 
 
-def _find_columns(table: Table, layout: Layout) -> tuple[Row | None, dict[str, int], Sequence[Row]]:
+def _find_columns(table: Table, layout: ProfileOptions) -> tuple[Row | None, dict[str, int], Sequence[Row]]:
     if not table.rows:
         raise StudyError(table.fault(None, "is empty. A profile has a chainage and an elevation on each row."))
     header = table.header(lambda row: _scheme(row, layout) is not None)
@@ -185,7 +186,12 @@ def _find_columns(table: Table, layout: Layout) -> tuple[Row | None, dict[str, i
 
 
 def _units(
-    table: Table, header: Row | None, rows: Sequence[Row], headings: dict[str, str], layout: Layout, warnings: list[str]
+    table: Table,
+    header: Row | None,
+    rows: Sequence[Row],
+    headings: dict[str, str],
+    layout: ProfileOptions,
+    warnings: list[str],
 ) -> dict[str, float | None]:
     """Of each column that is a length. None is metres, for want of anything said."""
     units = {

@@ -12,8 +12,8 @@ from studies.language.numerals import figure
 from studies.language.phrases import listed, say
 from studies.readers.profile import (
     MAX_POINTS,
-    Layout,
     Profile,
+    ProfileOptions,
     checked_profile,
     geodesic_distances,
     off_the_globe,
@@ -25,7 +25,7 @@ MAX_GAP = 100.0  # metres between one piece of a line and the next; assumed
 _NO_HEIGHTS = "Add elevations to it from a survey or a terrain model, and export it again."
 
 
-def profile_of_tracks(tracks: list[Track], file: str, layout: Layout) -> Profile:
+def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) -> Profile:
     if layout.plan is False:
         raise StudyError(Fault("holds coordinates, whose distances are on the map. Delete route.distance.", file))
     chosen = _chosen(tracks, file, layout.tracks)
@@ -94,8 +94,10 @@ def profile_of_tracks(tracks: list[Track], file: str, layout: Layout) -> Profile
             )
         )
     if not known.all():
-        ends = say(" An end with no height took its neighbour's, which sets the lift: check it.") * (
-            not known[0] or not known[-1]
+        ends = (
+            say(" An end with no height took its neighbour's, which sets the lift: check it.")
+            if not known[0] or not known[-1]
+            else ""
         )
         warnings.append(
             say(
@@ -144,4 +146,4 @@ def _chosen(tracks: list[Track], file: str, names: tuple[str, ...]) -> list[Trac
 
 def _label(tracks: list[Track], track: Track) -> str:
     number = next(number for number, other in enumerate(tracks, 1) if other is track)
-    return say("line {number}", number=number) + f" ({quoted(track.name)})" * bool(track.name)
+    return say("line {number}", number=number) + (f" ({quoted(track.name)})" if track.name else "")

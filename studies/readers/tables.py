@@ -51,7 +51,7 @@ class Table:
         """Raise these faults, if there are any, without burying the first ones."""
         more = [Fault(f"and {len(faults) - _SHOWN_FAULTS} more rows like these.", self.file)]
         if faults:
-            raise StudyError(*faults[:_SHOWN_FAULTS], *more * (len(faults) > _SHOWN_FAULTS))
+            raise StudyError(*faults[:_SHOWN_FAULTS], *(more if len(faults) > _SHOWN_FAULTS else []))
 
     def overfull(self, row: Row, header: Row | None, columns: int = 0) -> Fault | None:
         """A number beyond the last heading is the sign of a decimal comma in a file split at commas."""

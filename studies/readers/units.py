@@ -207,7 +207,7 @@ def _converted(amount: float, unit: str, kind: Kind, currency: str) -> float | N
         name = re.sub(r"^(deg(rees?)?|[°º])[ _]?", "", unit.lower())
         name = name[0] if name in ("celsius", "fahrenheit", "kelvin") else name
         scale, zero = _TEMPERATURES.get(name, (0, 0))
-        return (amount + zero * (kind is TEMPERATURE)) * scale if scale else None
+        return (amount + (zero if kind is TEMPERATURE else 0.0)) * scale if scale else None
     if kind is SHEAR_RATE:
         return amount if unit.replace(" ", "") in ("1/s", "/s", "s-1", "s^-1", "s⁻¹") else None
     if not kind.money:

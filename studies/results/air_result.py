@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from studies.results.plain import if_any
+from studies.results.plain import optional_field
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,8 @@ class DustSystem:
     hoods: tuple[Hood, ...]
     ducts: tuple[Duct, ...]  # in the order of the sections
     fan: Fan
-    collector: Collector | None = if_any()
-    settling_velocity_m_s: float | None = if_any()
+    collector: Collector | None = optional_field()
+    settling_velocity_m_s: float | None = optional_field()
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class AirPlant:
     air_pressure_kpa: float  # absolute
     supply_kpa: float  # into the main, in the duty that needs most
     drop_kpa: float  # on the critical path
-    discharge_kpa: float | None = if_any()  # of the compressor, at its cut-out
-    drop_energy_npv: float | None = if_any()  # what the drop costs
-    dryer_m3_h: float | None = if_any()
-    receiver: Receiver | None = if_any()
+    discharge_kpa: float | None = optional_field()  # of the compressor, at its cut-out
+    drop_energy_npv: float | None = optional_field()  # what the drop costs
+    dryer_m3_h: float | None = optional_field()
+    receiver: Receiver | None = optional_field()

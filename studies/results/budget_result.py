@@ -15,7 +15,7 @@ Part = Literal["supply", "installation", "turnkey"]
 
 
 @dataclass(frozen=True)
-class Line:
+class BillLine:
     code: str
     description: str
     unit: str
@@ -105,7 +105,7 @@ class Budget:
     rank: int
     design: str
     feasible: bool
-    lines: tuple[Line, ...]
+    lines: tuple[BillLine, ...]
     pipes: tuple[PipeQuantity, ...]
     unpriced: tuple[str, ...]  # the codes of the lines that the totals leave out
     supply: float
@@ -141,10 +141,10 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Enquiry:
+class BlankPriceBook:
     """A blank price book. A row with no quantity is of another design than the recommended one."""
 
     name: str
     currency: str
-    rows: tuple[tuple[Line, float | None], ...]
+    rows: tuple[tuple[BillLine, float | None], ...]
     presentation: Presentation

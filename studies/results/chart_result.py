@@ -26,7 +26,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Lever:
+class WhatIfInput:
     key: tuple[str | int, ...]
     label: str
     value: str  # as it is typed

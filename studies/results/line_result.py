@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from studies.results.plain import if_any
+from studies.results.plain import optional_field
 from studies.results.pump_result import Motor, PumpDuty, Suction
 
 
@@ -22,9 +22,9 @@ class Station:
     pump_head_m: float  # the most in any duty
     cost: float
     duties: tuple[StationDuty, ...]
-    pumps: tuple[PumpDuty, ...] | None = if_any()  # by duty, if they have a curve
-    suction: tuple[Suction, ...] | None = if_any()  # by duty
-    motor: Motor | None = if_any()
+    pumps: tuple[PumpDuty, ...] | None = optional_field()  # by duty, if they have a curve
+    suction: tuple[Suction, ...] | None = optional_field()  # by duty
+    motor: Motor | None = optional_field()
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,10 @@ class ChokeDuty:
     head_m: float
     pressure_drop_kpa: float
     k: float  # on the velocity upstream
-    plates: tuple[Plate, ...] | None = if_any()  # from upstream down
-    kv_m3_h: float | None = if_any()  # of one valve in their place
-    cv: float | None = if_any()
-    valve_choked: bool | None = if_any()
+    plates: tuple[Plate, ...] | None = optional_field()  # from upstream down
+    kv_m3_h: float | None = optional_field()  # of one valve in their place
+    cv: float | None = optional_field()
+    valve_choked: bool | None = optional_field()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from studies.language.phrases import Phrase
 T = TypeVar("T")
 
 
-def if_any() -> Any:
+def optional_field() -> Any:
     """A field that the JSON leaves out when it does not apply."""
     return field(default=None, metadata={"optional": True})
 

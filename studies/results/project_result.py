@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from studies.results.budget_result import Budget
-from studies.results.plain import if_any, plain, unstored
+from studies.results.plain import optional_field, plain, unstored
 from studies.results.presentation import Presentation
 from studies.results.result import Result, Status
 from studies.results.source import ResultSource
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class LineSummary:
+class StudySummary:
     """One study's recommended design. The costs are None if it has none."""
 
     name: str
@@ -67,10 +67,10 @@ class ProjectResult:
     gap: float | None
     recommendation: tuple[str, ...]
     warnings: tuple[str, ...]
-    summary: tuple[LineSummary, ...]
+    summary: tuple[StudySummary, ...]
     alternatives: tuple[Total, ...]
     studies: tuple[Result, ...]
-    budget: Budget | None = if_any()  # of the first alternative, if it works
+    budget: Budget | None = optional_field()  # of the first alternative, if it works
     files: tuple[Path, ...] = unstored(())
     presentation: Presentation = unstored(Presentation())
     source: ResultSource | None = unstored(None)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from studies.results.plain import if_any
+from studies.results.plain import optional_field
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class OperatingPoint:
 
 
 @dataclass(frozen=True)
-class Held(OperatingPoint):
+class ControlledPoint(OperatingPoint):
     """Where pump.control holds them, in the aged line."""
 
     speed: float  # as a share of full speed
@@ -39,7 +39,7 @@ class PumpDuty:
     met: bool
     aged: OperatingPoint | None  # with no valve closed; None if the curves do not meet
     new: OperatingPoint | None
-    held: Held | None = if_any()
+    held: ControlledPoint | None = optional_field()
 
 
 @dataclass(frozen=True)

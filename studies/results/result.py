@@ -11,7 +11,7 @@ from studies.results.budget_result import Budget
 from studies.results.cost_fields import Costs, TonneKmCosts
 from studies.results.line_result import BreakTank, Check, Choke, Station, Surge, Valve
 from studies.results.network_model import NetworkModel
-from studies.results.plain import if_any, plain, unstored
+from studies.results.plain import optional_field, plain, unstored
 from studies.results.presentation import Presentation
 from studies.results.pump_result import OperatingPoint, PumpCurves
 from studies.results.site_result import Cold, Supports, Tank
@@ -42,8 +42,8 @@ class Violation:
     allowed: float
     unit: str
     message: str
-    link: str | None = if_any()  # in a tree, where from_m and to_m are along it
-    node: str | None = if_any()
+    link: str | None = optional_field()  # in a tree, where from_m and to_m are along it
+    node: str | None = optional_field()
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,12 @@ class Section:
     cost: float  # supply, installation and flanges, for every line
     price_basis: str
     catalogue_mark: str | None
-    service_life_years: float | None = if_any()  # if it is replaced
-    liner_mm: float | None = if_any()
-    wear_mm: float | None = if_any()  # in service: of the liner if it has one, or else of the wall
-    worn_bore_mm: float | None = if_any()
-    link: str | None = if_any()  # in a tree, where from_m and to_m are along it, with the flow
-    parallel: bool | None = if_any()  # whether it lies beside the link's existing pipe
+    service_life_years: float | None = optional_field()  # if it is replaced
+    liner_mm: float | None = optional_field()
+    wear_mm: float | None = optional_field()  # in service: of the liner if it has one, or else of the wall
+    worn_bore_mm: float | None = optional_field()
+    link: str | None = optional_field()  # in a tree, where from_m and to_m are along it, with the flow
+    parallel: bool | None = optional_field()  # whether it lies beside the link's existing pipe
 
     @property
     def label(self) -> str:
@@ -88,15 +88,15 @@ class SectionFlow:
     friction_factor: float
     friction_m: float  # fittings included
     gradient_pa_m: float  # of straight, level pipe
-    deposition_velocity_m_s: float | None = if_any()  # level and new
-    transition_velocity_m_s: float | None = if_any()  # new
+    deposition_velocity_m_s: float | None = optional_field()  # level and new
+    transition_velocity_m_s: float | None = optional_field()  # new
     # The least and most that `velocity_m_s` may be, given slope, margin and the worn bore.
-    deposition_limit_m_s: float | None = if_any()
-    transition_limit_m_s: float | None = if_any()
-    wear_limit_m_s: float | None = if_any()
-    worn_velocity_m_s: float | None = if_any()
-    flow_m3_h: float | None = if_any()  # in a tree
-    loss_pa: float | None = if_any()  # in a tree; fittings included
+    deposition_limit_m_s: float | None = optional_field()
+    transition_limit_m_s: float | None = optional_field()
+    wear_limit_m_s: float | None = optional_field()
+    worn_velocity_m_s: float | None = optional_field()
+    flow_m3_h: float | None = optional_field()  # in a tree
+    loss_pa: float | None = optional_field()  # in a tree; fittings included
 
     @property
     def least_velocity_m_s(self) -> float:
@@ -116,16 +116,18 @@ class Duty:
     max_pressure_kpa: float
     min_pressure_kpa: float
     sections: tuple[SectionFlow, ...]
-    operating_point: OperatingPoint | None = if_any()  # unthrottled; of several stations, the one with least flow
-    critical_node: str | None = if_any()  # in a tree; friction and the head that is left are on the way to it
+    operating_point: OperatingPoint | None = (
+        optional_field()
+    )  # unthrottled; of several stations, the one with least flow
+    critical_node: str | None = optional_field()  # in a tree; friction and the head that is left are on the way to it
     # For a slurry, and the first for air too. The heads above are metres of it.
-    pump_pressure_kpa: float | None = if_any()
-    pump_head_m_water: float | None = if_any()  # the same pressure, as a column of water
-    clear_water_head_m: float | None = if_any()  # what the pump must give on its water curve
-    head_ratio: float | None = if_any()
-    efficiency_ratio: float | None = if_any()
-    restart_pressure_kpa: float | None = if_any()  # to shear the yield stress along the whole line
-    restart_pump_pressure_kpa: float | None = if_any()  # with the lift; zero if gravity does it
+    pump_pressure_kpa: float | None = optional_field()
+    pump_head_m_water: float | None = optional_field()  # the same pressure, as a column of water
+    clear_water_head_m: float | None = optional_field()  # what the pump must give on its water curve
+    head_ratio: float | None = optional_field()
+    efficiency_ratio: float | None = optional_field()
+    restart_pressure_kpa: float | None = optional_field()  # to shear the yield stress along the whole line
+    restart_pump_pressure_kpa: float | None = optional_field()  # with the lift; zero if gravity does it
 
 
 @dataclass(frozen=True)
@@ -164,8 +166,8 @@ class Alternative:
     flanges: tuple[FlangeRun, ...]
     surge: Surge | None  # None for air in a tree
     warnings: tuple[str, ...]
-    pump: str | None = if_any()  # which of the candidates
-    gates: tuple[Gate, ...] | None = if_any()  # of ducts
+    pump: str | None = optional_field()  # which of the candidates
+    gates: tuple[Gate, ...] | None = optional_field()  # of ducts
 
 
 @dataclass(frozen=True)
@@ -240,8 +242,8 @@ class Result:
     families: tuple[Family, ...]
     inputs: tuple[Input, ...]
     checks: tuple[Check, ...]  # of the first alternative
-    slurry: SlurryResult | None = if_any()
-    budget: Budget | None = if_any()  # of the recommended design
+    slurry: SlurryResult | None = optional_field()
+    budget: Budget | None = optional_field()  # of the recommended design
     model: NetworkModel | None = unstored(None)  # of the first alternative, for EPANET
     files: tuple[Path, ...] = unstored(())  # that were read
     presentation: Presentation = unstored(Presentation())
@@ -282,10 +284,10 @@ class LineResult(Result):
     binding: tuple[Binding, ...]
     profile: HydraulicProfile
     valves: tuple[Valve, ...]  # of the first alternative
-    pump_curves: PumpCurves | None = if_any()
-    tanks: tuple[Tank, ...] | None = if_any()
-    cold: Cold | None = if_any()
-    supports: Supports | None = if_any()
+    pump_curves: PumpCurves | None = optional_field()
+    tanks: tuple[Tank, ...] | None = optional_field()
+    cold: Cold | None = optional_field()
+    supports: Supports | None = optional_field()
 
 
 def ranking_rows(result: Result) -> list[dict[str, Any]]:

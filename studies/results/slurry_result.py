@@ -34,7 +34,7 @@ class RheologyFit:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ModelVerdict:
     """One alternative under one model, which is judged on what it decides: heads, or deposition."""
 
     rank: int
@@ -52,7 +52,7 @@ class ModelCheck:
     name: str
     used: bool
     outside_range: tuple[str, ...]  # for the first alternative
-    verdicts: tuple[Verdict, ...]  # on the first alternative and the given ones
+    verdicts: tuple[ModelVerdict, ...]  # on the first alternative and the given ones
 
 
 @dataclass(frozen=True)

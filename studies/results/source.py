@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from studies.results.budget_result import Budget, Enquiry
-from studies.results.chart_result import Chart, Lever
+from studies.results.budget_result import BlankPriceBook, Budget
+from studies.results.chart_result import Chart, WhatIfInput
 
 
 class ResultSource(Protocol):
@@ -13,11 +13,11 @@ class ResultSource(Protocol):
     def budget(self, rank: int, against: int | None) -> Budget:
         """Return the budget of one alternative, compared with another, with the warnings of the run and its own."""
 
-    def blank_price_book(self, every_pipe: bool) -> Enquiry:
+    def blank_price_book(self, every_pipe: bool) -> BlankPriceBook:
         """Return the items to ask suppliers for: the first design's, and the pipes of its rivals or every pipe."""
 
     def charts(self) -> Iterator[Chart]:
         """Yield a chart of each alternative of a study, by rank."""
 
-    def what_if_inputs(self) -> Iterator[Lever]:
+    def what_if_inputs(self) -> Iterator[WhatIfInput]:
         """Yield the inputs of a study that the web page offers to vary."""

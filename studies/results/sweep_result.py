@@ -96,7 +96,7 @@ class Bar:
     @property
     def span(self) -> str:
         low, high = (end.values[self.input.key] for end in (self.low, self.high))
-        return "× " * self.input.is_factor + say(
+        return ("× " if self.input.is_factor else "") + say(
             "{low} to {high}", low=in_words(low, ""), high=in_words(high, self.input.unit)
         )
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from studies.results.air_result import AirPlant, DustSystem
-from studies.results.plain import if_any
+from studies.results.plain import optional_field
 from studies.results.result import Result
 
 
@@ -13,7 +13,7 @@ class NodeDuty:
     demand_m3_h: float
     pressure_kpa: float  # in ducts, the total pressure with every gate set, which is below zero
     min_pressure_kpa: float | None
-    head_m: float | None = if_any()  # of a liquid
+    head_m: float | None = optional_field()  # of a liquid
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ class CriticalPath:
     section: tuple[int, ...]  # between each point and the next; an index into the sections
     pressure_kpa: tuple[float, ...]
     min_pressure_kpa: tuple[float | None, ...]
-    elevation_m: tuple[float, ...] | None = if_any()  # these three are of a liquid
-    head_m: tuple[float, ...] | None = if_any()
-    min_head_m: tuple[float | None, ...] | None = if_any()
+    elevation_m: tuple[float, ...] | None = optional_field()  # these three are of a liquid
+    head_m: tuple[float, ...] | None = optional_field()
+    min_head_m: tuple[float | None, ...] | None = optional_field()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,5 +55,5 @@ class TreeResult(Result):
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
     critical_path: CriticalPath
-    dust: DustSystem | None = if_any()
-    compressed_air: AirPlant | None = if_any()
+    dust: DustSystem | None = optional_field()
+    compressed_air: AirPlant | None = optional_field()

@@ -27,7 +27,7 @@ def json_schema() -> Schema:
     def of_key(key: KeyOutline) -> Schema:
         takes = "; or ".join(form.takes for form in key.forms if isinstance(form, Value))
         notes = [f"{label}: {text}." for label, text in (("Takes", takes), ("Default", key.default)) if text]
-        ways = [*ways_of(key.forms), *[{"type": "null"}] * (not key.required)]
+        ways = [*ways_of(key.forms), *([] if key.required else [{"type": "null"}])]
         return {"description": " ".join([f"{key.meaning}.", *notes]).replace("**", ""), "anyOf": ways}
 
     def ways_of(forms: Forms) -> list[Schema]:
@@ -40,7 +40,7 @@ def json_schema() -> Schema:
             elif isinstance(form, Listing):
                 length = {"minItems": form.length, "maxItems": form.length} if form.length else {}
                 ways.append({"type": "array", "items": {"anyOf": ways_of(form.items)}, **length})
-                ways += ways_of(form.items) * form.or_one
+                ways += ways_of(form.items) if form.or_one else []
             elif isinstance(form, ByName):
                 ways.append(
                     {"type": "object", "additionalProperties": {"anyOf": [*ways_of(form.items), {"type": "null"}]}}

@@ -119,11 +119,7 @@ class Plate(Block):
     start: Diameter = Field(alias="from")
     to: Diameter
     step: Diameter
-    walls: Annotated[
-        tuple[Annotated[Gauge, or_just("wall", Wall)], ...],
-        SEVERAL,
-        Field(min_length=1),
-    ]
+    walls: Annotated[tuple[Annotated[Gauge, or_just("wall", Wall)], ...], SEVERAL, Field(min_length=1)]
 
 
 class Material(Properties):

@@ -11,8 +11,8 @@ from pydantic_core import ErrorDetails
 
 from costdata.price_book import price_book
 from costdata.quotes import Quotes
-from studies.errors import Fault, StudyError, quoted, suggestion
-from studies.language.phrases import say, term
+from studies.errors import Fault, StudyError, near_match, quoted, suggestion
+from studies.language.phrases import say, symbols, term
 from studies.readers.document import Document, Key, dotted
 from studies.readers.tables import Table, read_table
 from studies.results.result import Input
@@ -36,7 +36,7 @@ _SHAPES = {
 }
 
 
-class Reading:
+class StudyReader:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.currency = "USD"
@@ -57,7 +57,7 @@ class Reading:
             "costs.",
             values="; ".join(self._stand_ins),
         )
-        return (*[stand_ins] * bool(self._stand_ins), *self._warnings)
+        return (*([stand_ins] if self._stand_ins else []), *self._warnings)
 
     @property
     def defaults(self) -> tuple[Input, ...]:
@@ -69,25 +69,30 @@ class Reading:
     def add(self, faults: Iterable[Fault]) -> None:
         self._faults |= dict.fromkeys(faults)
 
-    def lacks(self, key: Key, message: str, within: Key | None = None) -> None:
+    def missing(self, key: Key, message: str, within: Key | None = None) -> None:
         """A fault about something absent, unless a value that could not be read nearby may be it."""
         within = key[:-1] if within is None else within
         nearby = any(within and bad[: len(within)] == within for bad in self._unreadable)
         if not nearby and not any(len(bad) == 1 and _is_typo(bad[0], key[0]) for bad in self._unreadable):
             self.fault(key, message)
 
-    def last_resort(self, key: Key, message: str) -> None:
+    def fallback_fault(self, key: Key, message: str) -> None:
         """A fault that any other would explain better."""
         if not self._faults:
             self.fault(key, message)
 
-    def warn(self, *messages: str) -> None:
+    def warn(self, template: str, /, **values: Any) -> None:
+        """Record a warning, from a template and its values as `say` takes them."""
+        self.add_warnings(symbols(template, **values))
+
+    def add_warnings(self, *messages: str) -> None:
+        """Record warnings that are already worded. Each is kept once."""
         self._warnings |= dict.fromkeys(messages)
 
-    def assume(self, key: Key, value: str, basis: str = DEFAULT, loud: bool = False) -> None:
+    def assume(self, key: Key, value: str, basis: str = DEFAULT, prominent: bool = False) -> None:
         """Record a value that the study did not give. A loud one is warned of in every output."""
         self._defaults[dotted(key)] = Input(dotted(key), value, basis)
-        if loud:
+        if prominent:
             self._stand_ins[f"{dotted(key)} = {value}"] = None
 
     def forget(self, *keys: Key) -> None:
@@ -95,7 +100,7 @@ class Reading:
         for key in keys:
             self._defaults.pop(dotted(key), None)
 
-    def assumed(self, block: BaseModel, key: Key, value: float, unit: str = "") -> float:
+    def value_or(self, block: BaseModel, key: Key, value: float, unit: str = "") -> float:
         """The block's value for a key, or else this one in SI, which is recorded as assumed and shown in `unit`."""
         if (given := getattr(block, str(key[-1]))) is not None:
             return float(given)
@@ -103,7 +108,7 @@ class Reading:
         self.assume(key, f"{value * factor - zero:.6g} {unit}".rstrip(), ASSUMED)
         return value
 
-    def stand_in(self, block: B, key: tuple[str, str]) -> Any:
+    def value_or_default(self, block: B, key: tuple[str, str]) -> Any:
         """The block's value for a key, or else the built-in one. Money stands in only in its own currency."""
         if getattr(block, key[1]) is not None:
             return getattr(block, key[1])
@@ -111,8 +116,8 @@ class Reading:
         value, basis = book.defaults[dotted(key)]
         if book.currency in value and self.currency.upper() != book.currency:
             example = value.replace(book.currency, self.currency).split(" ", 1)[1]
-            self.lacks(key, f"is missing, and the built-in value is in {book.currency}. Give it in {example}.")
-        self.assume(key, value, term(basis), loud=True)
+            self.missing(key, f"is missing, and the built-in value is in {book.currency}. Give it in {example}.")
+        self.assume(key, value, term(basis), prominent=True)
         return getattr(type(block).model_validate({key[1]: value}, context={"currency": book.currency}), key[1])
 
     def block(self, model: type[B], typed: Any, key: Key) -> B | None:
@@ -131,11 +136,11 @@ class Reading:
         except ValidationError:
             return None
 
-    def top(self, model: type[B], name: str) -> B:
+    def top_block(self, model: type[B], name: str) -> B:
         """A block at the top of the study, none of whose keys is needed."""
         return self.block(model, self.document.data.get(name), (name,)) or model()
 
-    def if_given(self, model: type[B], name: str) -> B | None:
+    def optional_block(self, model: type[B], name: str) -> B | None:
         typed = self.document.data.get(name)
         return None if typed is None else self.block(model, typed, (name,))
 
@@ -154,15 +159,15 @@ class Reading:
             if path.exists():
                 self.files[name] = path
                 return path
-            near = suggestion(path.name, [other.name for other in path.parent.iterdir()])
+            near = near_match(path.name, [other.name for other in path.parent.iterdir()])
         except (OSError, ValueError):
             near = ""
-        advice = near if near.startswith("Did") else "Paths are relative to the study file."
+        advice = near or "Paths are relative to the study file."
         raise StudyError(self.document.fault(key, f"there is no file {quoted(name)}. {advice}"))
 
     def table(self, spec: TableFile, key: Key) -> Table:
         table = read_table(self.file(spec.file, key), spec.sheet)
-        self.warn(*table.warnings)
+        self.add_warnings(*table.warnings)
         return table
 
     def unknown(self, key: Key, choices: Iterable[str]) -> None:
@@ -208,7 +213,7 @@ class Reading:
 
 
 def _is_typo(typed: str | int, wanted: str | int) -> bool:
-    return suggestion(str(typed), [str(wanted)]).startswith("Did")
+    return bool(near_match(str(typed), [str(wanted)]))
 
 
 def _without(typed: Any, loc: Key) -> Any:
@@ -232,9 +237,9 @@ def _keys_at(model: type[BaseModel], loc: Key) -> list[str]:
     return [field.alias or name for name, field in model.model_fields.items()]
 
 
-def refuse_repeated_names(reading: Reading, block: str, names: dict[int, str]) -> None:
+def refuse_repeated_names(reader: StudyReader, block: str, names: dict[int, str]) -> None:
     seen: Counter[str] = Counter()
     for index, name in names.items():
         seen[name] += 1
         if seen[name] > 1:
-            reading.fault((block, index, "name"), f"{quoted(name)} is used twice. Give each its own name.")
+            reader.fault((block, index, "name"), f"{quoted(name)} is used twice. Give each its own name.")

@@ -29,14 +29,14 @@ def code_of(kind: str, *parts: str) -> str:
 
 def pipe_code(pipe: Pipe) -> str:
     wall = f"{pipe.wall * 1000:.4g}" if pipe.wall else f"ID{pipe.bore * 1000:.4g}"
-    liner = f"L{pipe.liner * 1000:.3g}" * bool(pipe.liner)
+    liner = f"L{pipe.liner * 1000:.3g}" if pipe.liner else ""
     return code_of("PIPE", pipe.material, pipe.size, wall, pipe.designation, liner)
 
 
-def own_code(description: str) -> str:
+def user_item_code(description: str) -> str:
     """From its words and not its place in a list, so that one quote never prices two different items of a project.
 
-    >>> own_code("Road crossing"), len(own_code("Road crossing, bored under the highway"))
+    >>> user_item_code("Road crossing"), len(user_item_code("Road crossing, bored under the highway"))
     ('ITEM-ROAD_CROSSING', 32)
     """
     whole = _part("_".join(description.split()))
@@ -44,11 +44,11 @@ def own_code(description: str) -> str:
     return code_of("ITEM", whole if len(whole) <= 27 else f"{whole[:20]}_{mark}")
 
 
-def installing(code: str) -> str:
+def installation_code(code: str) -> str:
     return f"{INSTALL}-{code}"
 
 
-def as_typed(code: str) -> str:
+def normalised_code(code: str) -> str:
     """Whatever its case, its spaces, the dashes of a word processor, or the apostrophe that keeps it text."""
     return re.sub(r"\s", "", re.sub("[‐‑–—−]", "-", unicodedata.normalize("NFC", code).upper())).lstrip("'")
 
@@ -60,4 +60,4 @@ def kind_of(code: str) -> str:
 @lru_cache(maxsize=4096)
 def _part(text: str) -> str:
     """Signs that could tell two names apart are kept."""
-    return re.sub(r"[\s(),;\"']", "", as_typed(text).replace("-", "_"))
+    return re.sub(r"[\s(),;\"']", "", normalised_code(text).replace("-", "_"))

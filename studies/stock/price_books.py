@@ -12,26 +12,26 @@ from studies.readers.dates import AmbiguousDateError, Date, date_of, day_comes_f
 from studies.readers.price_table import PriceRow, price_rows
 from studies.readers.tables import Table
 from studies.schema import budget_schema
-from studies.schema.reading import Reading
-from studies.stock.item_codes import INSTALL, KINDS, as_typed, kind_of
+from studies.schema.reading import StudyReader
+from studies.stock.item_codes import INSTALL, KINDS, kind_of, normalised_code
 from studies.stock.units_of_sale import unit_of_sale
 
 _OLD = 10  # years
-OwnUnits = Mapping[str, str]  # what each of the user's items is measured in, by its code
+UserItemUnits = Mapping[str, str]  # what each of the user's items is measured in, by its code
 
 
-def read_books(reading: Reading, block: budget_schema.Prices, own: OwnUnits) -> Quotes:
-    books = _Books(reading, block, own)
+def read_books(reader: StudyReader, block: budget_schema.Prices, own: UserItemUnits) -> Quotes:
+    books = _QuoteCollector(reader, block, own)
     for index, spec in enumerate(block.books):
         try:
-            table = reading.table(spec, ("prices", "books", index))
+            table = reader.table(spec, ("prices", "books", index))
             books.add(table, price_rows(table, spec.mark)[0])
         except StudyError as error:
-            reading.add(error.faults)
+            reader.add(error.faults)
     return Quotes(books.quotes)
 
 
-def check_quote(code: str, price: float, per: str, own: OwnUnits) -> None:
+def check_quote(code: str, price: float, per: str, own: UserItemUnits) -> None:
     """ValueError if this price could not be applied to what its code names."""
     if code == INSTALL:
         raise ValueError(f"{INSTALL} needs the code of what is installed, as in {INSTALL}-PIPE.")
@@ -47,9 +47,9 @@ def check_quote(code: str, price: float, per: str, own: OwnUnits) -> None:
         raise ValueError(f"{code} has a price of zero, which would win every comparison. Leave it empty.")
 
 
-class _Books:
-    def __init__(self, reading: Reading, block: budget_schema.Prices, own: OwnUnits) -> None:
-        self._reading, self._block, self._own = reading, block, own
+class _QuoteCollector:
+    def __init__(self, reader: StudyReader, block: budget_schema.Prices, own: UserItemUnits) -> None:
+        self._reader, self._block, self._own = reader, block, own
         self._rates = {name.upper(): self._rate(name, typed) for name, typed in block.exchange.items()}
         self._date = self._date_wanted()
         self._places: dict[str, str] = {}
@@ -69,24 +69,21 @@ class _Books:
                 faults.append(table.fault(row.row, str(error)))
         table.refuse(faults)
         if self._far:
-            far = say(
+            self._reader.warn(
                 "In {file}, check the date of {codes}: it is over a year after prices.date, or over {years} years "
                 "before it, so escalation moves the price far.",
                 file=file,
                 codes=listed(self._far, 4),
                 years=_OLD,
             )
-            self._reading.warn(far)
             self._far.clear()
         if not rows:
-            self._reading.warn(say("{file} has no price filled in.", file=file))
+            self._reader.warn("{file} has no price filled in.", file=file)
         if bare := [row.code for row in rows if not (row.date and row.source)]:
-            self._reading.warn(
-                say("In {file}, a date or a source is missing for {codes}.", file=file, codes=listed(bare, 4))
-            )
+            self._reader.warn("In {file}, a date or a source is missing for {codes}.", file=file, codes=listed(bare, 4))
 
     def _quote(self, row: PriceRow, file: str, day_first: bool | None) -> Quote:
-        code, (per, size), money = as_typed(row.code), unit_of_sale(row.unit), self._reading.currency
+        code, (per, size), money = normalised_code(row.code), unit_of_sale(row.unit), self._reader.currency
         check_quote(code, row.price, per, self._own)
         price, date, notes = row.price / size, self._date_of(row, day_first), []
         if row.currency.upper() != money.upper():
@@ -122,7 +119,7 @@ class _Books:
 
     def _rate(self, name: str, typed: str) -> float:
         """What one of this currency is in the study's. The unit says which way round the rate was typed."""
-        money = self._reading.currency
+        money = self._reader.currency
         try:
             amount, unit = units.split(typed)
         except (TypeError, ValueError):
@@ -133,16 +130,16 @@ class _Books:
         if amount > 0 and way == f"{name}/{money}".upper():
             return 1 / amount
         message = f'should say what one {name} is worth, as "0.27 {money}", or the other way as "3.7 {name}/{money}".'
-        self._reading.fault(("prices", "exchange", name), message)
+        self._reader.fault(("prices", "exchange", name), message)
         return 1.0
 
     def _date_wanted(self) -> Date | None:
         block = self._block
         if (block.escalation is None) != (block.date is None):
             message = "escalation and date go together: each price is brought from its own date to that one."
-            self._reading.lacks(("prices",), message, within=("prices",))
+            self._reader.missing(("prices",), message, within=("prices",))
         try:
             return date_of(block.date) if block.date else None
         except ValueError as error:
-            self._reading.fault(("prices", "date"), str(error))
+            self._reader.fault(("prices", "date"), str(error))
             return None

@@ -2,56 +2,54 @@
 
 from collections.abc import Mapping, Sequence
 
-from studies.language.phrases import counted, listed, say
-from studies.schema.reading import Reading
-from studies.stock.item_codes import INSTALL, code_of, installing, kind_of, pipe_code
+from studies.language.phrases import counted, listed
+from studies.schema.reading import StudyReader
+from studies.stock.item_codes import INSTALL, code_of, installation_code, kind_of, pipe_code
 from studies.stock.pricing import is_priced
-from studies.stock.rating import outline_of
-from studies.stock.specification import Spec
+from studies.stock.rating import dimensions_of
+from studies.stock.specification import PipeSpec
 
 
-def quoted_specs(reading: Reading, specs: Mapping[str, Sequence[Spec]], only_quoted: bool) -> list[Spec]:
+def quoted_specs(reader: StudyReader, specs: Mapping[str, Sequence[PipeSpec]], only_quoted: bool) -> list[PipeSpec]:
     """Those on offer that have a price."""
-    outlines = {spec: outline_of(spec) for own in specs.values() for spec in own}
+    outlines = {spec: dimensions_of(spec) for own in specs.values() for spec in own}
     codes = {spec: pipe_code(pipe) for spec, pipe in outlines.items()}
     wanted = [spec for spec in outlines if spec.offered]
-    kept = [spec for spec in wanted if is_priced(reading, spec, outlines[spec], only_quoted)]
-    quoted = sum(bool(reading.quotes.find(codes[spec])) for spec in kept)
-    _warn_of_strays(reading, list(specs), list(codes.values()))
+    kept = [spec for spec in wanted if is_priced(reader, spec, outlines[spec], only_quoted)]
+    quoted = sum(bool(reader.quotes.find(codes[spec])) for spec in kept)
+    _warn_of_unused_codes(reader, list(specs), list(codes.values()))
     if wanted and not kept:
         message = "no pipe on offer has a price for both its supply and its laying. `pipeworth prices` lists the codes."
-        reading.last_resort(("prices",), message)
+        reader.fallback_fault(("prices",), message)
     elif len(kept) < len(wanted):
         facts = {"count": len(wanted) - len(kept), "pipes": counted(len(wanted), "pipe")}
-        reading.warn(
-            say("For want of a quote, the study leaves out {count} of its {pipes}. The proof covers the rest.", **facts)
+        reader.warn(
+            "For want of a quote, the study leaves out {count} of its {pipes}. The proof covers the rest.", **facts
         )
     if 0 < quoted < len(kept):
-        reading.warn(
-            say(
-                "The price books quote {count} of the {pipes} on offer. The others keep the study's or the built-in "
-                "prices, and may win on those alone. Set prices.only_quoted to true to choose among the quoted ones.",
-                count=quoted,
-                pipes=counted(len(kept), "pipe"),
-            )
+        reader.warn(
+            "The price books quote {count} of the {pipes} on offer. The others keep the study's or the built-in "
+            "prices, and may win on those alone. Set prices.only_quoted to true to choose among the quoted ones.",
+            count=quoted,
+            pipes=counted(len(kept), "pipe"),
         )
     return kept
 
 
-def _warn_of_strays(reading: Reading, materials: Sequence[str], codes: Sequence[str]) -> None:
+def _warn_of_unused_codes(reader: StudyReader, materials: Sequence[str], codes: Sequence[str]) -> None:
     """A book may serve other studies. So a material that this one lacks is passed over, unless it may be a slip."""
     parts = [code.split("-") for code in codes]
     known = {"-".join(own[:count]) for own in parts for count in range(1, len(own) + 1)}
     families = [code_of("PIPE", material) for material in materials]
-    all_quoted = all(reading.quotes.any_under(own) or reading.quotes.any_under(installing(own)) for own in families)
+    all_quoted = all(
+        reader.quotes.any_under(own) or reader.quotes.any_under(installation_code(own)) for own in families
+    )
     strays = [
         code
-        for code in reading.quotes.by_code
+        for code in reader.quotes.by_code
         if kind_of(code) == "PIPE"
         and (pipe := code.removeprefix(f"{INSTALL}-")) not in known
         and (not all_quoted or "-".join(pipe.split("-")[:2]) in families)
     ]
     if strays:
-        reading.warn(
-            say("No pipe of this study has the code {codes}, so that price was not used.", codes=listed(strays, 5))
-        )
+        reader.warn("No pipe of this study has the code {codes}, so that price was not used.", codes=listed(strays, 5))

@@ -5,26 +5,26 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from statistics import fmean
 
-from costdata.catalogue import Grade, Row
+from costdata.catalogue import CatalogueRow, Grade
 from hydraulics.constants import ZERO_CELSIUS
 from hydraulics.line import Duty
 from hydraulics.liquids import Liquid
-from hydraulics.pipe import B31_4_DESIGN_FACTOR, Pipe, Strength, barlow_rating
+from hydraulics.pipe import B31_4_DESIGN_FACTOR, Pipe, RatingRule, barlow_rating
 from hydraulics.slurry import Slurry
 from studies.language.phrases import joined, say, term
 from studies.readers.document import Key, dotted
 from studies.schema.fields import pascals
-from studies.schema.reading import DEFAULT, Reading
-from studies.stock.specification import Spec
+from studies.schema.reading import DEFAULT, StudyReader
+from studies.stock.specification import PipeSpec
 
-MOST_LAYINGS = 4
+MAX_INSTALLATIONS = 4
 _STATED, _BY_CLASS, _AS_NEW = say("as the study gives it"), say("by class"), say("as new")
 # What Hazen-Williams C loses to the solids, above each concentration by weight (W. Villa Aranda, 2011).
 _SOLIDS_STEPS, _STEP_IN_C, _LINED_C = (0.3, 0.4, 0.5), 10, 130
 
 
 @dataclass(frozen=True)
-class Service:
+class ServiceConditions:
     """What a pipe's rating and surface depend on, apart from the pipe."""
 
     duties: tuple[Duty, ...]
@@ -37,38 +37,40 @@ class Service:
     surges: bool = True
 
 
-def service_lives(reading: Reading, spec: Spec, life: int) -> tuple[float, ...]:
+def service_lives(reader: StudyReader, spec: PipeSpec, life: int) -> tuple[float, ...]:
     """The intervals at which the pipe may be replaced, longest first. One that wears may be, unless the study says."""
     if lives := spec.get("service_life"):
         return tuple(sorted({math.inf if years >= life else years for years in lives}, reverse=True))
     if not (spec.get("wear") and spec.get("wear").rate):
         return (math.inf,)
-    lives = [life / times for times in range(1, MOST_LAYINGS + 1)]
+    lives = [life / times for times in range(1, MAX_INSTALLATIONS + 1)]
     shown = ", ".join(f"{years:.3g}" for years in lives)
-    reading.assume((*owner(spec), "service_life"), f"{shown} year", say("the cheapest is chosen, as it wears"))
+    reader.assume((*material_key(spec), "service_life"), f"{shown} year", say("the cheapest is chosen, as it wears"))
     return (math.inf, *lives[1:])
 
 
-def rated_pipe(reading: Reading, spec: Spec, service: Service, service_life: float = math.inf) -> Pipe | None:
+def rated_pipe(
+    reader: StudyReader, spec: PipeSpec, service: ServiceConditions, service_life: float = math.inf
+) -> Pipe | None:
     """The pipe, or None if the study does not describe a possible one."""
-    bore, liner, years = _bore(reading, spec), liner_of(spec), min(service.life, service_life)
-    wear = years * reading.scale.wear * _wear_rate(reading, spec, service, bore or 1.0)
-    corroded, worn = (spec.get("corrosion") or 0.0) * reading.scale.corrosion * years, 0.0 if liner else wear
-    strength = _strength(reading, spec, service, bool(corroded)) if service.rated else Strength("fixed", math.inf)
-    roughness, coefficient = (_surface(reading, spec, name, service) for name in ("roughness", "hazen_williams"))
-    roughness = roughness and (roughness[0] * reading.scale.roughness, roughness[1] * reading.scale.roughness)
+    bore, liner, years = _bore(reader, spec), liner_of(spec), min(service.life, service_life)
+    wear = years * reader.scale.wear * _wear_rate(reader, spec, service, bore or 1.0)
+    corroded, worn = (spec.get("corrosion") or 0.0) * reader.scale.corrosion * years, 0.0 if liner else wear
+    strength = _strength(reader, spec, service, bool(corroded)) if service.rated else RatingRule("fixed", math.inf)
+    roughness, coefficient = (_surface(reader, spec, name, service) for name in ("roughness", "hazen_williams"))
+    roughness = roughness and (roughness[0] * reader.scale.roughness, roughness[1] * reader.scale.roughness)
     needed = {"roughness": roughness, "hazen_williams": coefficient}
     if bore is None or strength is None or any(needed[name] is None for name in service.surfaces):
         return None
     if roughness and max(roughness) > bore / 2:
-        reading.fault(spec.key, f"the roughness of {spec.label} is more than half its bore. Check its unit.")
+        reader.fault(spec.key, f"the roughness of {spec.label} is more than half its bore. Check its unit.")
         return None
     return Pipe(
         material=spec.material,
         size=spec.size,
         bore=bore,
         rating=strength.rating(spec.od, spec.wall, corroded, worn),
-        strength=strength,
+        rating_rule=strength,
         od=spec.od,
         wall=spec.wall,
         wall_loss=corroded + worn,
@@ -81,15 +83,15 @@ def rated_pipe(reading: Reading, spec: Spec, service: Service, service_life: flo
         hazen_williams=coefficient[0] if coefficient else None,
         hazen_williams_aged=coefficient[1] if coefficient else None,
         service_life=service_life,
-        elastic_modulus=_modulus(reading, spec) if service.surges else None,
+        elastic_modulus=_modulus(reader, spec) if service.surges else None,
         wave_speed=spec.get("wave_speed"),
-        surge_allowance=_surge_allowance(reading, spec) if service.surges else 1.0,
+        surge_allowance=_surge_allowance(reader, spec) if service.surges else 1.0,
         existing=spec.key[0] != "materials",
         listing=(spec.key, spec.size, spec.wall),
     )
 
 
-def outline_of(spec: Spec) -> Pipe:
+def dimensions_of(spec: PipeSpec) -> Pipe:
     """Its dimensions alone, which is enough to name it in a price book."""
     bore = spec.bore or spec.od or 0
     return Pipe(
@@ -97,22 +99,22 @@ def outline_of(spec: Spec) -> Pipe:
     )
 
 
-def liner_of(spec: Spec) -> float:
+def liner_of(spec: PipeSpec) -> float:
     liner: float | None = spec.get("liner")
     return (spec.row.liner if spec.row else 0.0) if liner is None else liner
 
 
-def mass_per_metre(spec: Spec) -> float | None:
+def mass_per_metre(spec: PipeSpec) -> float | None:
     density: float | None = spec.get("density") or (spec.grade.density if spec.grade else None)
     return math.pi * (spec.od - spec.wall) * spec.wall * density if density and spec.od and spec.wall else None
 
 
-def owner(spec: Spec) -> Key:
+def material_key(spec: PipeSpec) -> Key:
     """The key of the material, or of the existing stretch, that a pipe belongs to."""
     return spec.key[:2] if spec.key[0] == "materials" else spec.key
 
 
-def marked(grade: Grade, figure: str) -> str:
+def sourced_as(grade: Grade, figure: str) -> str:
     """A grade, and how well one of its figures is sourced."""
     return _marked(grade.name, grade.marks[figure])
 
@@ -122,28 +124,28 @@ def _marked(name: str, mark: str) -> str:
     return joined((name, term(mark)), ", ")
 
 
-def _modulus(reading: Reading, spec: Spec) -> float | None:
+def _modulus(reader: StudyReader, spec: PipeSpec) -> float | None:
     modulus: float | None = spec.get("elastic_modulus")
     if modulus is None and spec.grade and not spec.get("wave_speed"):
-        modulus, basis = spec.grade.elastic_modulus, marked(spec.grade, "elastic_modulus")
-        reading.assume((*owner(spec), "elastic_modulus"), f"{modulus / 1e9:g} GPa", basis)
+        modulus, basis = spec.grade.elastic_modulus, sourced_as(spec.grade, "elastic_modulus")
+        reader.assume((*material_key(spec), "elastic_modulus"), f"{modulus / 1e9:g} GPa", basis)
     return modulus
 
 
-def _surge_allowance(reading: Reading, spec: Spec) -> float:
+def _surge_allowance(reader: StudyReader, spec: PipeSpec) -> float:
     allowance: float | None = spec.get("surge_allowance")
     if allowance is None:
         grade = spec.grade
         allowance = grade.surge_allowance if grade else 1.0
-        basis = marked(grade, "surge_allowance") if grade else DEFAULT
-        reading.assume((*owner(spec), "surge_allowance"), f"{100 * allowance:g} %", basis)
+        basis = sourced_as(grade, "surge_allowance") if grade else DEFAULT
+        reader.assume((*material_key(spec), "surge_allowance"), f"{100 * allowance:g} %", basis)
     return allowance
 
 
-def _bore(reading: Reading, spec: Spec) -> float | None:
+def _bore(reader: StudyReader, spec: PipeSpec) -> float | None:
     if spec.bore:
         if spec.od and spec.od <= spec.bore:
-            reading.fault(spec.key, "its bore is not less than its od. Check both.")
+            reader.fault(spec.key, "its bore is not less than its od. Check both.")
         return spec.bore
     assert spec.od and spec.wall
     bore = spec.od - (spec.grade.wall_factor if spec.grade else 2) * spec.wall - 2 * liner_of(spec)
@@ -153,18 +155,18 @@ def _bore(reading: Reading, spec: Spec) -> float | None:
     if spec.key != ("materials", spec.material):
         liner = f" and a {liner_of(spec) * 1000:g} mm liner" if liner_of(spec) else ""
         message = f"od {spec.od * 1000:g} mm with a {spec.wall * 1000:g} mm wall{liner} leaves no bore."
-        reading.fault(spec.key, f"{message} Check the dimensions and their units.")
+        reader.fault(spec.key, f"{message} Check the dimensions and their units.")
     return None
 
 
-def _wear_rate(reading: Reading, spec: Spec, service: Service, bore: float) -> float:
+def _wear_rate(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, bore: float) -> float:
     """Metres a year: the mean over the hours in which the line carries its load, at the velocity in the new bore."""
     wear = spec.get("wear")
     if wear is None:
         return 0.0
     if (wear.at is None) != (wear.exponent is None):
         message = "needs both at and exponent to rise with velocity: {rate: 1 mm/year, at: 2 m/s, exponent: 2.5}."
-        reading.lacks((*owner(spec), "wear"), message)
+        reader.missing((*material_key(spec), "wear"), message)
     loaded = [duty for duty in service.duties if duty.fluid.payload]
     if not (wear.at and wear.exponent and loaded):
         return float(wear.rate)
@@ -173,94 +175,86 @@ def _wear_rate(reading: Reading, spec: Spec, service: Service, bore: float) -> f
     return float(fmean(rates, times) if any(times) else max(rates))
 
 
-def _strength(reading: Reading, spec: Spec, service: Service, corroded: bool) -> Strength | None:
-    grade, key = spec.grade, owner(spec)
+def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, corroded: bool) -> RatingRule | None:
+    grade, key = spec.grade, material_key(spec)
     stated = next((layer for layer in spec.layers if layer.rating or layer.allowable_stress), None)
     by_code = not stated and grade is not None and grade.smys is not None
     for name in ("code", "design_factor", "joint_factor"):
         if spec.get(name) and not (grade and grade.smys) and spec.key[0] == "materials":
-            reading.fault((*key, name), "applies to the built-in steel grades only. Fold it into allowable_stress.")
+            reader.fault((*key, name), "applies to the built-in steel grades only. Fold it into allowable_stress.")
     if corroded and spec.wall and (stated.rating if stated else not by_code):
-        reading.warn(
-            say(
-                "The rating of {material} is a fixed figure, so corrosion does not lower it. Give allowable_stress "
-                "in its "
-                "place to rate the wall that is left.",
-                material=spec.material,
-            )
+        reader.warn(
+            "The rating of {material} is a fixed figure, so corrosion does not lower it. Give allowable_stress "
+            "in its "
+            "place to rate the wall that is left.",
+            material=spec.material,
         )
     if stated and stated.rating:
         rating = pascals(stated.rating, service.reference)
         if spec.row and grade and rating > 1.02 * (spec.row.rating or _cold_steel_rating(grade, spec.row)):
-            reading.warn(
-                say(
-                    "{key} rates some walls of {grade} above what the catalogue allows them, so they may burst. To "
-                    "offer "
-                    "only some classes, delete it and list them in designations.",
-                    key=f"{dotted(key)}.rating",
-                    grade=grade.name,
-                )
+            reader.warn(
+                "{key} rates some walls of {grade} above what the catalogue allows them, so they may burst. To "
+                "offer "
+                "only some classes, delete it and list them in designations.",
+                key=f"{dotted(key)}.rating",
+                grade=grade.name,
             )
-        return Strength("fixed", rating, source=_STATED)
+        return RatingRule("fixed", rating, source=_STATED)
     if not (spec.od and spec.wall):
         if stated or grade:
-            reading.fault(spec.key, "has no wall, so its rating cannot be worked out. Give od and wall, or a rating.")
+            reader.fault(spec.key, "has no wall, so its rating cannot be worked out. Give od and wall, or a rating.")
             return None
-        reading.warn(
-            say(
-                "{material} has pipes with no rating, so their pressure is not checked. Give a rating.",
-                material=dotted(spec.key) if spec.material == "existing" else spec.material,
-            )
+        reader.warn(
+            "{material} has pipes with no rating, so their pressure is not checked. Give a rating.",
+            material=dotted(spec.key) if spec.material == "existing" else spec.material,
         )
-        return Strength("fixed", math.inf)
+        return RatingRule("fixed", math.inf)
     if stated and stated.allowable_stress:
-        return Strength("barlow", stated.allowable_stress, source=_STATED)
+        return RatingRule("barlow", stated.allowable_stress, source=_STATED)
     if not grade or not (by_code or spec.row):
         what = f"{spec.label} is not in the catalogue, and needs" if grade else "needs"
         message = f'{what} a rating, such as "16 bar", or an allowable_stress, such as "173 MPa".'
-        reading.lacks(spec.key if grade else key, message, within=key)
+        reader.missing(spec.key if grade else key, message, within=key)
         return None
     if service.temperature > grade.max_temperature + 1e-6:
         hottest = f"{grade.max_temperature - ZERO_CELSIUS:.0f} degC"
-        reading.fault(key, f"{grade.name} is rated here up to {hottest}. Give the maker's rating at this temperature.")
+        reader.fault(key, f"{grade.name} is rated here up to {hottest}. Give the maker's rating at this temperature.")
         return None
     derating = grade.derating(service.temperature)
     if derating < 1:
-        reading.assume((*key, "derating"), f"{derating:.3f}", marked(grade, "derating"))
+        reader.assume((*key, "derating"), f"{derating:.3f}", sourced_as(grade, "derating"))
     if spec.row and spec.row.rating:
-        reading.assume((*key, "rating"), _BY_CLASS, marked(grade, "rating"))
-        return Strength("fixed", spec.row.rating, derating, marked(grade, "rating"))
-    return _steel_strength(reading, spec, derating)
+        reader.assume((*key, "rating"), _BY_CLASS, sourced_as(grade, "rating"))
+        return RatingRule("fixed", spec.row.rating, derating, sourced_as(grade, "rating"))
+    return _steel_strength(reader, spec, derating)
 
 
-def _cold_steel_rating(grade: Grade, row: Row) -> float:
+def _cold_steel_rating(grade: Grade, row: CatalogueRow) -> float:
     return barlow_rating(B31_4_DESIGN_FACTOR * (grade.smys or 0), row.od, row.wall, 0)
 
 
-def _steel_strength(reading: Reading, spec: Spec, derating: float) -> Strength:
-    grade, key = spec.grade, owner(spec)
+def _steel_strength(reader: StudyReader, spec: PipeSpec, derating: float) -> RatingRule:
+    grade, key = spec.grade, material_key(spec)
     assert grade and grade.smys and grade.b31_3_stress and spec.od and spec.wall
     if spec.get("corrosion") is None:
-        reading.assume((*key, "corrosion"), "0 mm/year")
+        reader.assume((*key, "corrosion"), "0 mm/year")
         if not liner_of(spec) and not spec.get("wear"):
-            reading.warn(
-                say(
-                    "{material} is bare steel with no corrosion allowance, so its walls may be too thin. Set {key}.",
-                    material=spec.material,
-                    key=f"materials.{spec.material}.corrosion",
-                )
+            reader.warn(
+                "{material} is bare steel with no corrosion allowance, so its walls may be too thin. Set {key}.",
+                material=spec.material,
+                key=f"materials.{spec.material}.corrosion",
             )
     if spec.get("code") == "B31.3" and spec.get("design_factor"):
-        reading.fault((*key, "design_factor"), "belongs to B31.4. Under B31.3, give allowable_stress.")
+        reader.fault((*key, "design_factor"), "belongs to B31.4. Under B31.3, give allowable_stress.")
     joint, factor = spec.get("joint_factor") or 1.0, spec.get("design_factor") or B31_4_DESIGN_FACTOR
     if spec.get("code") == "B31.3":
         source = _steel_source(grade.name, grade.marks["b31_3_stress"], None, joint)
-        strength = Strength("b31.3", joint * grade.b31_3_stress, derating, source)
+        strength = RatingRule("b31.3", joint * grade.b31_3_stress, derating, source)
     else:
-        strength = Strength(
+        strength = RatingRule(
             "barlow", joint * factor * grade.smys, derating, _steel_source(grade.name, "", factor, joint)
         )
-    reading.assume((*key, "allowable_stress"), f"{strength.value / 1e6:.1f} MPa", strength.source)
+    reader.assume((*key, "allowable_stress"), f"{strength.value / 1e6:.1f} MPa", strength.source)
     return strength
 
 
@@ -270,7 +264,7 @@ def _steel_source(grade: str, mark: str, factor: float | None, joint: float) -> 
     return say("{grade}, {basis}, joint factor {joint:g}", grade=grade, basis=basis, joint=joint)
 
 
-def _built_in_surface(spec: Spec, name: str, service: Service) -> tuple[float, str]:
+def _built_in_surface(spec: PipeSpec, name: str, service: ServiceConditions) -> tuple[float, str]:
     assert spec.grade
     value, basis = (
         getattr(spec.grade, name),
@@ -285,56 +279,49 @@ def _built_in_surface(spec: Spec, name: str, service: Service) -> tuple[float, s
     )
 
 
-def _surface(reading: Reading, spec: Spec, name: str, service: Service) -> tuple[float, float] | None:
+def _surface(reader: StudyReader, spec: PipeSpec, name: str, service: ServiceConditions) -> tuple[float, float] | None:
     """Roughness or Hazen-Williams C, new and aged. A slurry keeps both, to set its models side by side."""
-    key = owner(spec)
+    key = material_key(spec)
     new, aged = spec.get(name), spec.get(f"{name}_aged")
     if name not in service.surfaces:
         used = service.surfaces[0] if service.surfaces else name
         if not service.surfaces and new is not None:
-            reading.warn(
-                say(
-                    "{key} gives {name}, which the empirical formula does not use. Set network.headloss to "
-                    "darcy-weisbach.",
-                    key=dotted(key),
-                    name=name,
-                )
+            reader.warn(
+                "{key} gives {name}, which the empirical formula does not use. Set network.headloss to darcy-weisbach.",
+                key=dotted(key),
+                name=name,
             )
         elif any(getattr(layer, name) is not None and getattr(layer, used) is None for layer in spec.layers) or (
             aged is not None and spec.get(f"{used}_aged") is None
         ):
-            reading.warn(
-                say(
-                    "{key} gives {name}, which the friction model does not use. Give {used}.",
-                    key=dotted(key),
-                    name=name,
-                    used=used,
-                )
+            reader.warn(
+                "{key} gives {name}, which the friction model does not use. Give {used}.",
+                key=dotted(key),
+                name=name,
+                used=used,
             )
         if not service.is_slurry or (new is None and not spec.grade):
             return None
-        reading = Reading(reading.document)
+        reader = StudyReader(reader.document)
     if new is None and spec.grade:
         new, basis = _built_in_surface(spec, name, service)
-        reading.assume((*key, name), f"{new * 1000:g} mm" if name == "roughness" else f"{new:g}", basis)
+        reader.assume((*key, name), f"{new * 1000:g} mm" if name == "roughness" else f"{new:g}", basis)
     if new is None:
         example = '"0.045 mm" for new steel' if name == "roughness" else "140 for new steel"
-        reading.lacks((*key, name), f"is missing. It looks like {example}.")
+        reader.missing((*key, name), f"is missing. It looks like {example}.")
         return None
     if aged is None:
-        reading.assume((*key, f"{name}_aged"), _AS_NEW)
+        reader.assume((*key, f"{name}_aged"), _AS_NEW)
         return new, new
     rougher = max(new, aged) if name == "roughness" else min(new, aged)
     own = spec.layers[0]
     if getattr(own, name) is not None and getattr(own, f"{name}_aged") is None:
         return new, rougher  # the material's aged value cannot make this one pipe smoother than it is today
     if rougher != aged:
-        reading.warn(
-            say(
-                "{key} is smoother aged than new. The pump and the limits use {aged}, so the new line will need more "
-                "head than is shown.",
-                key=dotted(key),
-                aged=f"{name}_aged",
-            )
+        reader.warn(
+            "{key} is smoother aged than new. The pump and the limits use {aged}, so the new line will need more "
+            "head than is shown.",
+            key=dotted(key),
+            aged=f"{name}_aged",
         )
     return new, aged

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from costdata.catalogue import Grade, Row, find_grade, grade_names
-from studies.errors import quoted, suggestion
+from costdata.catalogue import CatalogueRow, Grade, find_grade, grade_names
+from studies.errors import near_match, quoted
 from studies.language.phrases import listed, say
 from studies.readers import units
 from studies.readers.document import Key
 from studies.schema import material_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 # Tables round the same dimension differently: 4.331 in is 110 mm, and 0.64 in is DR 7's 0.643.
 _SAME_DIMENSION = 0.006
@@ -22,7 +22,7 @@ _IN_INCHES = {"PE100": "PE4710", "ductile iron": "ductile iron C151"}
 
 
 @dataclass(frozen=True, eq=False)
-class Spec:
+class PipeSpec:
     """One pipe as the study describes it, before it is rated and priced."""
 
     material: str
@@ -34,7 +34,7 @@ class Spec:
     layers: tuple[material_schema.Traits, ...]  # the pipe's own keys, then the material's
     key: Key  # where a fault in it is reported
     grade: Grade | None = None
-    row: Row | None = None
+    row: CatalogueRow | None = None
     offered: bool = True
 
     def get(self, name: str) -> Any:
@@ -50,58 +50,60 @@ class Spec:
         return f"{self.size} × {self.wall * 1000:.4g} mm" if self.wall else self.size
 
 
-def specs_of(reading: Reading, name: str, material: material_schema.Material) -> list[Spec]:
+def specs_of(reader: StudyReader, name: str, material: material_schema.Material) -> list[PipeSpec]:
     """Every pipe of a material. Those that `sizes` or `pipes` leave out are there, but not on offer."""
     key = ("materials", name)
     for narrowing in ("pipes", "sizes", "designations"):
         if getattr(material, narrowing) == ():
-            reading.fault((*key, narrowing), "is empty. List at least one, or delete the key.")
+            reader.fault((*key, narrowing), "is empty. List at least one, or delete the key.")
     if material.plate:
         if material.grade or material.pipes:
-            reading.fault((*key, "plate"), "cannot stand beside grade or pipes. Make it a material of its own.")
+            reader.fault((*key, "plate"), "cannot stand beside grade or pipes. Make it a material of its own.")
         material = material.model_copy(
-            update={"pipes": _rolled(reading, material.plate, (*key, "plate")), "grade": None}
+            update={"pipes": _rolled_plate_pipes(reader, material.plate, (*key, "plate")), "grade": None}
         )
         if not material.pipes:
             return []
     hand_listed = bool(material.pipes) and not material.grade
-    grade = None if hand_listed else _grade(reading, name, material)
+    grade = None if hand_listed else _grade(reader, name, material)
     if not grade and not hand_listed:
         return []
-    blank = Spec(name, "", None, None, None, "", (material,), key, grade)
+    blank = PipeSpec(name, "", None, None, None, "", (material,), key, grade)
     specs = [
         spec
         for index, pipe in enumerate(material.pipes or ())
-        for spec in _listed(reading, replace(blank, layers=(pipe, material), key=(*key, "pipes", index)))
+        for spec in _listed_specs(reader, replace(blank, layers=(pipe, material), key=(*key, "pipes", index)))
     ]
     if not grade:
         if material.sizes or material.designations:
             remedy = f'Add "grade: {name}"' if find_grade(name) else "Give a grade"
-            reading.fault(key, f"with pipes, sizes and designations need the key grade. {remedy}, or delete them.")
+            reader.fault(key, f"with pipes, sizes and designations need the key grade. {remedy}, or delete them.")
         return specs
 
-    sizes = _chosen_sizes(reading, grade, material.sizes or (), key) if material.sizes or specs else grade.sizes
+    sizes = _chosen_sizes(reader, grade, material.sizes or (), key) if material.sizes or specs else grade.sizes
     taken = {spec.row for spec in specs}
     specs += [spec for spec in _catalogue(blank, sizes) if not taken or spec.row not in taken]
     for typed in material.designations or ():
-        if sizes and not any(spec.offered and designates(typed, spec.designation) for spec in specs):
+        if sizes and not any(spec.offered and matches_designation(typed, spec.designation) for spec in specs):
             made = listed(dict.fromkeys(spec.designation for spec in specs if spec.offered), most=30)
-            reading.fault((*key, "designations"), f"{quoted(typed)} is not made in these sizes, which come in {made}.")
+            reader.fault((*key, "designations"), f"{quoted(typed)} is not made in these sizes, which come in {made}.")
 
-    def wanted(spec: Spec) -> bool:
+    def wanted(spec: PipeSpec) -> bool:
         by_name = getattr(spec.layers[0], "wall", None) or getattr(spec.layers[0], "designation", None) or not spec.row
-        return bool(by_name) or any(designates(typed, spec.designation) for typed in material.designations or [""])
+        return bool(by_name) or any(
+            matches_designation(typed, spec.designation) for typed in material.designations or [""]
+        )
 
     return [replace(spec, offered=False) if spec.offered and not wanted(spec) else spec for spec in specs]
 
 
-def matching(specs: Sequence[Spec], choice: material_schema.PipeChoice) -> list[Spec]:
+def matching(specs: Sequence[PipeSpec], choice: material_schema.PipeChoice) -> list[PipeSpec]:
     """The pipes that fit every dimension given; of several, the nearest."""
     if choice.size:
         size = size_named(choice.size, [spec.size for spec in specs])
         specs = [spec for spec in specs if spec.size == size]
     if choice.designation:
-        specs = [spec for spec in specs if designates(choice.designation, spec.designation)]
+        specs = [spec for spec in specs if matches_designation(choice.designation, spec.designation)]
     for name in ("od", "wall", "bore"):
         if wanted := getattr(choice, name):
             misses = [abs((getattr(spec, name) or 0) / wanted - 1) for spec in specs]
@@ -136,7 +138,7 @@ def _nominal(size: str) -> tuple[float | None, str]:
 
 
 @lru_cache(maxsize=4096)
-def designates(typed: str, designation: str) -> bool:
+def matches_designation(typed: str, designation: str) -> bool:
     """Whether "sch40", "STD" or "PN 16" is a whole part of "Sch 40 (STD)" or "SDR 11 PN 16"."""
 
     def parts(text: str) -> str:
@@ -146,27 +148,26 @@ def designates(typed: str, designation: str) -> bool:
     return not typed or f" {parts(typed)} " in f" {parts(designation)} "
 
 
-def _grade(reading: Reading, name: str, material: material_schema.Material) -> Grade | None:
+def _grade(reader: StudyReader, name: str, material: material_schema.Material) -> Grade | None:
     grade = find_grade(material.grade or name)
-    near = suggestion(material.grade or name, grade_names())
-    if not near.startswith("Did"):
-        near = f"The grades are {listed(dict.fromkeys(grade_names().values()), most=30)}."
+    near = near_match(material.grade or name, grade_names())
+    near = near or f"The grades are {listed(dict.fromkeys(grade_names().values()), most=30)}."
     if not grade and material.grade:
-        reading.fault(("materials", name, "grade"), f"{quoted(material.grade)} is not built in. {near}")
+        reader.fault(("materials", name, "grade"), f"{quoted(material.grade)} is not built in. {near}")
     elif not grade:
         message = f"is not a built-in grade, so it needs a grade or a list of pipes. {near}"
-        reading.lacks(("materials", name), message, within=("materials", name))
+        reader.missing(("materials", name), message, within=("materials", name))
     elif not material.grade:
-        reading.assume(("materials", name, "grade"), grade.name, say("from the material's name"))
+        reader.assume(("materials", name, "grade"), grade.name, say("from the material's name"))
     return grade
 
 
-def _size_in(reading: Reading, grade: Grade, typed: str, key: Key) -> str | None:
+def _size_in(reader: StudyReader, grade: Grade, typed: str, key: Key) -> str | None:
     size = size_named(typed, grade.sizes)
     if size is None:
         twin = f" For sizes in inches, use {_IN_INCHES[grade.name]}." if _wants_inches(grade, typed) else ""
         made = listed(grade.sizes, most=60)
-        reading.fault(key, f"{grade.name} has no size {quoted(typed)}.{twin} Its sizes are {made}.")
+        reader.fault(key, f"{grade.name} has no size {quoted(typed)}.{twin} Its sizes are {made}.")
     return size
 
 
@@ -174,28 +175,30 @@ def _wants_inches(grade: Grade, typed: str) -> bool:
     return grade.name in _IN_INCHES and _nominal(typed)[1] == "in"
 
 
-def _chosen_sizes(reading: Reading, grade: Grade, ranges: Sequence[material_schema.SizeRange], key: Key) -> set[str]:
+def _chosen_sizes(reader: StudyReader, grade: Grade, ranges: Sequence[material_schema.SizeRange], key: Key) -> set[str]:
     chosen: set[str] = set()
     for index, limits in enumerate(ranges):
-        first = _size_in(reading, grade, limits.start or grade.sizes[0], (*key, "sizes", index))
-        last = _size_in(reading, grade, limits.to or grade.sizes[-1], (*key, "sizes", index))
+        first = _size_in(reader, grade, limits.start or grade.sizes[0], (*key, "sizes", index))
+        last = _size_in(reader, grade, limits.to or grade.sizes[-1], (*key, "sizes", index))
         if first and last:
             low, high = sorted((grade.sizes.index(first), grade.sizes.index(last)))
             chosen.update(grade.sizes[low : high + 1])
     return chosen
 
 
-def _rolled(reading: Reading, plate: material_schema.Plate, key: Key) -> tuple[material_schema.ListedPipe, ...]:
+def _rolled_plate_pipes(
+    reader: StudyReader, plate: material_schema.Plate, key: Key
+) -> tuple[material_schema.ListedPipe, ...]:
     """Each is named by its bore, and has the first of the walls that serves it."""
     count = math.floor((plate.to - plate.start) / plate.step + 1e-6) + 1
     if not 1 <= count <= _MOST_ROLLED:
-        reading.fault(key, f"should give 1 to {_MOST_ROLLED} sizes, rising from `from` to `to` by `step`.")
+        reader.fault(key, f"should give 1 to {_MOST_ROLLED} sizes, rising from `from` to `to` by `step`.")
         return ()
     pipes, gauges = [], sorted(plate.walls, key=lambda gauge: gauge.up_to or math.inf)
     for bore in (round(plate.start + number * plate.step, 9) for number in range(count)):
         wall = next((gauge.wall for gauge in gauges if bore <= (gauge.up_to or math.inf) + 1e-9), None)
         if wall is None:
-            reading.fault(
+            reader.fault(
                 (*key, "walls"), f"has none for a bore of {1000 * bore:g} mm. End it with one that has no up_to."
             )
             return ()
@@ -205,41 +208,41 @@ def _rolled(reading: Reading, plate: material_schema.Plate, key: Key) -> tuple[m
     return tuple(pipes)
 
 
-def _catalogue(blank: Spec, offered: Collection[str] | None = None) -> list[Spec]:
+def _catalogue(blank: PipeSpec, offered: Collection[str] | None = None) -> list[PipeSpec]:
     """Built field by field: a sweep reads the study at every point, and `replace` took half of that time."""
     name, layers, key, grade = blank.material, blank.layers, blank.key, blank.grade
     return [
-        Spec(
+        PipeSpec(
             name, r.size, r.od, r.wall, None, r.designation, layers, key, grade, r, offered is None or r.size in offered
         )
         for r in (grade.rows if grade else ())
     ]
 
 
-def _listed(reading: Reading, blank: Spec) -> list[Spec]:
+def _listed_specs(reader: StudyReader, blank: PipeSpec) -> list[PipeSpec]:
     pipe, grade, key = blank.layers[0], blank.grade, blank.key
     assert isinstance(pipe, material_schema.ListedPipe)
     if pipe.bore and pipe.wall:
-        reading.fault(key, "has a bore and a wall. Give od and wall, from which the bore follows, or the bore alone.")
+        reader.fault(key, "has a bore and a wall. Give od and wall, from which the bore follows, or the bore alone.")
         return []
     if grade and not pipe.bore and (pipe.size or pipe.od):
         sized = matching(_catalogue(blank), material_schema.PipeChoice.model_construct(size=pipe.size, od=pipe.od))
         if sized:
-            return _of_grade(reading, pipe, sized)
+            return _catalogue_walls(reader, pipe, sized)
         if not (pipe.od and pipe.wall):
             message = f"{grade.name} has no such size or od. Its sizes are {listed(grade.sizes, most=60)}."
-            reading.fault(key, f"{message} For another, give od and wall.")
+            reader.fault(key, f"{message} For another, give od and wall.")
             return []
     diameter = pipe.bore or pipe.od
     if not diameter or not (pipe.bore or pipe.wall):
-        reading.lacks(key, "needs od and wall, or bore.", within=key)
+        reader.missing(key, "needs od and wall, or bore.", within=key)
         return []
     size = pipe.size or f"{diameter * 1000:.4g} mm"
     sized_spec = replace(blank, size=size, od=pipe.od, bore=pipe.bore, designation=pipe.designation or "")
     return [replace(sized_spec, wall=wall) for wall in pipe.wall] or [sized_spec]
 
 
-def _of_grade(reading: Reading, pipe: material_schema.ListedPipe, sized: list[Spec]) -> list[Spec]:
+def _catalogue_walls(reader: StudyReader, pipe: material_schema.ListedPipe, sized: list[PipeSpec]) -> list[PipeSpec]:
     """The walls asked for in one catalogue size. One that the catalogue lacks is taken as typed."""
     specs = []
     for wall in pipe.wall:
@@ -249,5 +252,5 @@ def _of_grade(reading: Reading, pipe: material_schema.ListedPipe, sized: list[Sp
         specs = matching(sized, material_schema.PipeChoice.model_construct(designation=pipe.designation))
     if not specs:
         known = listed((spec.designation for spec in sized), most=30)
-        reading.fault((*sized[0].key, "designation"), f"is not made in {sized[0].size}, which comes in {known}.")
+        reader.fault((*sized[0].key, "designation"), f"is not made in {sized[0].size}, which comes in {known}.")
     return specs

@@ -7,15 +7,15 @@ from typing import Any, cast
 from costdata.prices import PipePrice
 from hydraulics.pipe import Pipe
 from studies.errors import quoted, suggestion
-from studies.language.phrases import listed, say
+from studies.language.phrases import listed
 from studies.readers import units
 from studies.readers.document import Key
 from studies.schema import fields, material_schema, study_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 from studies.stock.pricing import priced_pipes
 from studies.stock.quoted_pipes import quoted_specs
-from studies.stock.rating import Service, marked, mass_per_metre, outline_of, rated_pipe, service_lives
-from studies.stock.specification import Spec, matching, specs_of
+from studies.stock.rating import ServiceConditions, dimensions_of, mass_per_metre, rated_pipe, service_lives, sourced_as
+from studies.stock.specification import PipeSpec, matching, specs_of
 
 WHOLE_ROUTE = "design.materials"
 
@@ -41,24 +41,24 @@ class Provenance:
 
 
 class Stock:
-    def __init__(self, reading: Reading, typed: Any, service: Service, only_quoted: bool) -> None:
-        self._reading, self._service = reading, service
-        self._specs: dict[str, list[Spec]] = {}
-        self._built: dict[Spec, tuple[Pipe, ...]] = {}
+    def __init__(self, reader: StudyReader, typed: Any, service: ServiceConditions, only_quoted: bool) -> None:
+        self._reader, self._service = reader, service
+        self._specs: dict[str, list[PipeSpec]] = {}
+        self._built: dict[PipeSpec, tuple[Pipe, ...]] = {}
         self.prices: dict[Pipe, PipePrice] = {}
         self.provenance: dict[Pipe, Provenance] = {}
         if not isinstance(typed, dict) or not 0 < len(typed) <= MAX_MATERIALS:
             message = f'needs 1 to {MAX_MATERIALS} materials by name, such as [steel, HDPE] or "steel: {{grade: X52}}".'
-            reading.lacks(("materials",), message)
+            reader.missing(("materials",), message)
             typed = {}
         for name, block in typed.items():
             self._read_material(name, block)
         wanted = [spec for specs in self._specs.values() for spec in specs if spec.offered]
-        priced = quoted_specs(reading, self._specs, only_quoted) if reading.quotes or only_quoted else wanted
+        priced = quoted_specs(reader, self._specs, only_quoted) if reader.quotes or only_quoted else wanted
         self.offered = tuple(dict.fromkeys(pipe for spec in priced for pipe in self._pipes(spec)))
         for name in dict.fromkeys(spec.material for spec in priced):
             if not any(pipe.material == name for pipe in self.offered):
-                reading.last_resort(("materials", name), "has no pipe with any bore left. Check its liner.")
+                reader.fallback_fault(("materials", name), "has no pipe with any bore left. Check its liner.")
             self._doubt_flat_price(name)
 
     @property
@@ -71,7 +71,7 @@ class Stock:
         if name is None:
             if self._specs:
                 message = f"{quoted(material)} is not under materials. {suggestion(material, self._specs)}"
-                self._reading.fault((*key, "material"), message)
+                self._reader.fault((*key, "material"), message)
             return ()
         spec = self._only_match(name, choice, key)
         if spec and choice.service_life:
@@ -79,7 +79,7 @@ class Stock:
             spec = replace(spec, layers=(pinned, *spec.layers))
         pipes = self._pipes(spec) if spec else ()
         if spec and not pipes:
-            self._reading.last_resort(key, f"{spec.label} has no bore left. Check its liner.")
+            self._reader.fallback_fault(key, f"{spec.label} has no bore left. Check its liner.")
         return pipes
 
     def existing(self, block: material_schema.InGround, key: Key) -> Pipe | None:
@@ -96,15 +96,17 @@ class Stock:
             size = block.size or f"{(block.bore or block.od or 0) * 1000:.4g} mm"
             layers, grade = (known[0].layers[-1:], known[0].grade) if known else ((), None)
             material = name or block.material or "existing"
-            spec = Spec(material, size, block.od, block.wall, block.bore, block.designation or "", layers, key, grade)
+            spec = PipeSpec(
+                material, size, block.od, block.wall, block.bore, block.designation or "", layers, key, grade
+            )
         elif name and (match := self._only_match(name, block, key)):
             spec = match
         else:
             if not name:
-                self._reading.lacks(key, "needs od and wall, or bore, or a pipe of one of the materials.", within=key)
+                self._reader.missing(key, "needs od and wall, or bore, or a pipe of one of the materials.", within=key)
             return None
         spec = replace(spec, layers=(block, *spec.layers), key=key)
-        pipe = rated_pipe(self._reading, spec, self._service)
+        pipe = rated_pipe(self._reader, spec, self._service)
         if pipe:
             self._keep(spec, pipe, PipePrice())
         return pipe
@@ -114,35 +116,33 @@ class Stock:
         try:
             fields.text(name)
         except ValueError as error:
-            self._reading.fault(key, f"its name {error}")
-        material = self._reading.block(
+            self._reader.fault(key, f"its name {error}")
+        material = self._reader.block(
             material_schema.Material, {"grade": block} if isinstance(block, str) else block, key
         )
-        self._specs[name] = specs_of(self._reading, name, material) if material else []
+        self._specs[name] = specs_of(self._reader, name, material) if material else []
 
     def _doubt_flat_price(self, name: str) -> None:
         """A price by length on the material is the same for every size, and is seldom meant so."""
         specs = [spec for spec in self._specs[name] if spec.offered and spec in self._built]
         shared = getattr(specs[0].layers[-1], "price", None) if specs else None
-        if not shared or shared.kind is not units.PER_LENGTH or self._reading.quotes:
+        if not shared or shared.kind is not units.PER_LENGTH or self._reader.quotes:
             return
         if len({spec.size for spec in specs if spec.get("price") is shared}) > 1:
-            self._reading.warn(
-                say(
-                    "Every size of {material} has the same price by length, which favours the widest and the thickest. "
-                    "Give a price by mass, or one for each pipe.",
-                    material=name,
-                )
+            self._reader.warn(
+                "Every size of {material} has the same price by length, which favours the widest and the thickest. "
+                "Give a price by mass, or one for each pipe.",
+                material=name,
             )
 
     def material_named(self, typed: str) -> str | None:
         alike = [name for name in self._specs if fields.folded(name) == fields.folded(typed)]
         return typed if typed in self._specs else alike[0] if len(alike) == 1 else None
 
-    def _only_match(self, name: str, choice: material_schema.PipeChoice, key: Key) -> Spec | None:
+    def _only_match(self, name: str, choice: material_schema.PipeChoice, key: Key) -> PipeSpec | None:
         specs = self._specs[name]
         if choice.bore and not choice.wall:
-            quiet = Reading(self._reading.document)
+            quiet = StudyReader(self._reader.document)
             bores = {spec: rated_pipe(quiet, spec, self._service) for spec in specs}
             twins = {replace(spec, bore=pipe.bore): spec for spec, pipe in bores.items() if pipe}
             found = [twins[twin] for twin in matching(list(twins), choice)]
@@ -150,36 +150,36 @@ class Stock:
             found = matching(specs, choice.model_copy(update={"bore": None}))
         if len({(spec.size, spec.od, spec.wall, spec.bore, spec.designation) for spec in found}) > 1:
             rivals = listed(spec.label for spec in found)
-            self._reading.lacks(key, f"fits {name} {rivals}. Say which, by size and wall or designation.", within=key)
+            self._reader.missing(key, f"fits {name} {rivals}. Say which, by size and wall or designation.", within=key)
         elif len(found) > 1 and len({self._pipes(spec) for spec in found}) > 1:
-            self._reading.fault(key, f"fits several pipes of {name}. Give each a designation, and name one here.")
+            self._reader.fault(key, f"fits several pipes of {name}. Give each a designation, and name one here.")
         elif found:
             return found[0]
         elif specs:
             sized = matching(specs, material_schema.PipeChoice.model_construct(size=choice.size, od=choice.od))
             near = dict.fromkeys(spec.label if sized else spec.size for spec in sized or specs)
             message = f"{name} has no such pipe; it has {listed(near, most=20)}. Add it to materials.{name}.pipes."
-            self._reading.lacks(key, message, within=("materials", name))
+            self._reader.missing(key, message, within=("materials", name))
         return None
 
-    def _pipes(self, spec: Spec) -> tuple[Pipe, ...]:
+    def _pipes(self, spec: PipeSpec) -> tuple[Pipe, ...]:
         """The pipe with each service life and each class of flange, longest and weakest first."""
         if spec not in self._built:
             variants: dict[Pipe, PipePrice] = {}
-            for years in service_lives(self._reading, spec, self._service.life):
-                pipe = rated_pipe(self._reading, spec, self._service, years)
+            for years in service_lives(self._reader, spec, self._service.life):
+                pipe = rated_pipe(self._reader, spec, self._service, years)
                 # Priced even when it could not be rated, so that both faults are reported at once.
-                stand_in = pipe or outline_of(spec)
-                priced = priced_pipes(self._reading, spec, stand_in, self._service.temperature)
+                stand_in = pipe or dimensions_of(spec)
+                priced = priced_pipes(self._reader, spec, stand_in, self._service.temperature)
                 variants |= priced if pipe else {}
             self._built[spec] = tuple(variants)
             for variant, price in variants.items():
                 if self.prices.get(variant, price) != price:
-                    self._reading.fault(spec.key, f"lists {spec.label} again at another price. Keep one.")
+                    self._reader.fault(spec.key, f"lists {spec.label} again at another price. Keep one.")
                 self._keep(spec, variant, price)
         return self._built[spec]
 
-    def _keep(self, spec: Spec, pipe: Pipe, price: PipePrice) -> None:
+    def _keep(self, spec: PipeSpec, pipe: Pipe, price: PipePrice) -> None:
         self.prices[pipe] = price
         self.provenance[pipe] = Provenance(
             spec.grade.name if spec.grade else None,
@@ -188,26 +188,26 @@ class Stock:
             *(self._thermal(spec, name) for name in _THERMAL),
         )
 
-    def _thermal(self, spec: Spec, name: str) -> float | None:
+    def _thermal(self, spec: PipeSpec, name: str) -> float | None:
         """A grade's is listed among the defaults only if a check uses it."""
         if spec.get(name) is not None or not spec.grade:
             return cast(float | None, spec.get(name))
         value, (block, factor, unit) = float(getattr(spec.grade, name)), _THERMAL[name]
-        if self._reading.document.data.get(block) is not None:
-            basis = marked(spec.grade, "thermal")
-            self._reading.assume(("materials", spec.material, name), f"{value * factor:g} {unit}", basis)
+        if self._reader.document.data.get(block) is not None:
+            basis = sourced_as(spec.grade, "thermal")
+            self._reader.assume(("materials", spec.material, name), f"{value * factor:g} {unit}", basis)
         return value
 
 
-def materials_left_out(reading: Reading, kept: Sequence[str] | None, stock: Stock) -> set[str]:
+def materials_left_out(reader: StudyReader, kept: Sequence[str] | None, stock: Stock) -> set[str]:
     """By `design.materials`."""
     return (
-        set() if kept is None else set(stock.materials) - materials_named(reading, kept, ("design", "materials"), stock)
+        set() if kept is None else set(stock.materials) - materials_named(reader, kept, ("design", "materials"), stock)
     )
 
 
-def materials_named(reading: Reading, typed: Sequence[str], key: Key, stock: Stock) -> set[str]:
+def materials_named(reader: StudyReader, typed: Sequence[str], key: Key, stock: Stock) -> set[str]:
     names = {name: stock.material_named(name) for name in typed}
     for name in (name for name, known in names.items() if known is None and stock.materials):
-        reading.fault(key, f"{quoted(name)} is not under materials. {suggestion(name, stock.materials)}")
+        reader.fault(key, f"{quoted(name)} is not under materials. {suggestion(name, stock.materials)}")
     return {known for known in names.values() if known}

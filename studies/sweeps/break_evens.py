@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from studies.sweeps.design_changes import differs
-from studies.sweeps.inputs import Varied
-from studies.sweeps.trial import Between, Found, Outcome, Request
+from studies.sweeps.inputs import VariedKey
+from studies.sweeps.trial import FoundDesign, TieSearch, TrialOutcome, TrialRequest
 from studies.sweeps.trials import Trials
 
 # Halving stops at this share of the value; or of the whole range, if that is narrow or the value is near zero.
@@ -21,14 +21,14 @@ _MOST_ROUNDS = 60
 class Bracket:
     """A winner of None means that nothing works."""
 
-    varied: Varied
+    varied: VariedKey
     values: dict[str, object]  # of the other keys, as typed
     at: dict[str, float]
     span: float  # of the key in the sweep
     low: float
     high: float
-    below: Found | None
-    above: Found | None
+    below: FoundDesign | None
+    above: FoundDesign | None
     tied: bool = False  # a winner was not quite the best at its own end, as the gap allows
 
     @property
@@ -50,7 +50,7 @@ class Bracket:
         return self.low if self.varied.whole else (self.low + self.high) / 2
 
 
-def closed(brackets: Sequence[Bracket], trials: Trials) -> list[Bracket]:
+def narrow_brackets(brackets: Sequence[Bracket], trials: Trials) -> list[Bracket]:
     """Every bracket narrowed to its break-evens. They go in step, so that the workers are kept busy."""
     done: list[Bracket] = []
     waiting = [bracket for bracket in brackets if bracket.open]
@@ -64,19 +64,21 @@ def closed(brackets: Sequence[Bracket], trials: Trials) -> list[Bracket]:
     return [*done, *waiting]
 
 
-def _request(bracket: Bracket) -> Request:
+def _request(bracket: Bracket) -> TrialRequest:
     varied, below, above = bracket.varied, bracket.below, bracket.above
     if varied.whole or below is None or above is None:
-        return Request(values=bracket.values | {varied.key: varied.text(_middle(bracket))})
+        return TrialRequest(values=bracket.values | {varied.key: varied.text(_middle(bracket))})
     ends, designs = (bracket.low, bracket.high), (below["designs"], above["designs"])
-    return Request(values=bracket.values, between=Between(key=varied.key, unit=varied.unit, ends=ends, designs=designs))
+    return TrialRequest(
+        values=bracket.values, between=TieSearch(key=varied.key, unit=varied.unit, ends=ends, designs=designs)
+    )
 
 
 def _middle(bracket: Bracket) -> float:
     return bracket.varied.rounded((bracket.low + bracket.high) / 2)
 
 
-def _split(bracket: Bracket, outcome: Outcome) -> Iterator[Bracket]:
+def _split(bracket: Bracket, outcome: TrialOutcome) -> Iterator[Bracket]:
     """Nothing, if the trial failed: that is reported with the other failures."""
     at, best = outcome.get("at", _middle(bracket)), outcome.get("best")
     bracket = replace(bracket, tied=outcome.get("always", False))

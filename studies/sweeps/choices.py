@@ -19,9 +19,9 @@ from studies.results import sweep_result
 from studies.results.sweep_result import Choice
 from studies.running import run_study
 from studies.schema.sweep_schema import Choices
-from studies.sweeps.choice_ranges import CONCENTRATION, HOURS, Lever, settings
-from studies.sweeps.points import swept
-from studies.sweeps.trial import Job, Outcome, Request
+from studies.sweeps.choice_ranges import CONCENTRATION, HOURS, ChoiceRange, settings
+from studies.sweeps.points import swept_input
+from studies.sweeps.trial import Job, TrialOutcome, TrialRequest
 from studies.sweeps.trials import Trials
 
 MAX_TRIALS = 1000
@@ -32,29 +32,29 @@ _MEASURES = {CONCENTRATION: say("% solids by weight"), HOURS: say("hours a day")
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class ChoiceSearch:
     study: Study
     block: Choices
-    levers: tuple[Lever, ...]
+    ranges: tuple[ChoiceRange, ...]
 
 
-def run_choices(search: Search, trials: Trials) -> sweep_result.Choices:
+def run_choices(search: ChoiceSearch, trials: Trials) -> sweep_result.Choices:
     tried: dict[tuple[float, ...], Choice] = {}
 
     def run(batch: Sequence[dict[str, float]]) -> list[Choice]:
-        chosen = [{one.varied.key: _snapped(one, asked[one.varied.key]) for one in search.levers} for asked in batch]
+        chosen = [{one.varied.key: _snapped(one, asked[one.varied.key]) for one in search.ranges} for asked in batch]
         requests = [
-            Request(values=settings(search.study, search.block, values), weight=2 ** asked.get(_WEIGHT, 0.0))
+            TrialRequest(values=settings(search.study, search.block, values), weight=2 ** asked.get(_WEIGHT, 0.0))
             for values, asked in zip(chosen, batch, strict=True)
         ]
         found = list(map(_choice, chosen, requests, trials.run(requests, "Searching the choices")))
         tried.update({(*choice.values.values(), choice.running_weight): choice for choice in found})
         return found
 
-    space: dict[str, BaseDistribution] = {one.varied.key: FloatDistribution(one.low, one.high) for one in search.levers}
-    base = {one.varied.key: min(max(one.varied.base or one.low, one.low), one.high) for one in search.levers}
+    space: dict[str, BaseDistribution] = {one.varied.key: FloatDistribution(one.low, one.high) for one in search.ranges}
+    base = {one.varied.key: min(max(one.varied.base or one.low, one.low), one.high) for one in search.ranges}
     if space:
-        spread = (np.linspace(one.low, one.high, 9 if len(space) == 1 else 4).tolist() for one in search.levers)
+        spread = (np.linspace(one.low, one.high, 9 if len(space) == 1 else 4).tolist() for one in search.ranges)
         starts = [base, *(dict(zip(space, place, strict=True)) for place in itertools.product(*spread))]
         _optimise(space, starts, search.block, run, lambda choice: [choice.life_cycle_cost])
     working = [choice for choice in tried.values() if choice.best]
@@ -67,20 +67,20 @@ def run_choices(search: Search, trials: Trials) -> sweep_result.Choices:
     choices = _with_front(list(tried.values()))
     working = [choice for choice in choices if choice.best]
     best = min(working, key=lambda c: (round(c.life_cycle_cost or 0, 4), c.running_weight != 1), default=None)
-    inputs = tuple(swept(lever.varied) for lever in search.levers)
+    inputs = tuple(swept_input(chosen_range.varied) for chosen_range in search.ranges)
     return sweep_result.Choices(inputs, best, tuple(choices), tuple(_summary(search, choices, best)))
 
 
-def cautions(search: Search, best: Choice | None, job: Job, known: Sequence[str]) -> Iterator[str]:
+def best_choice_warnings(search: ChoiceSearch, best: Choice | None, job: Job, known: Sequence[str]) -> Iterator[str]:
     """What a run at the best choice warns of, beyond what is `known` from the study's own values."""
-    if best and search.levers:
+    if best and search.ranges:
         there = run_study(job.subject.at(best.set)[0], job.gap, job.time_limit, job.method, None, None)
         yield from (
             say("At the best choice: {warning}", warning=warning) for warning in there.warnings if warning not in known
         )
 
 
-def _choice(values: dict[str, float], request: Request, outcome: Outcome) -> Choice:
+def _choice(values: dict[str, float], request: TrialRequest, outcome: TrialOutcome) -> Choice:
     best = outcome.get("best")
     return Choice(
         values=values,
@@ -106,7 +106,7 @@ def _optimise(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
         sampler = optuna.samplers.TPESampler(seed=block.seed, n_startup_trials=len(starts), constant_liar=True)
-    study = optuna.create_study(directions=["minimize"] * (1 + (_WEIGHT in space)), sampler=sampler)
+    study = optuna.create_study(directions=["minimize"] * (2 if _WEIGHT in space else 1), sampler=sampler)
     for start in starts:
         study.enqueue_trial(start)
     for count in (len(starts), *[_BATCH] * math.ceil(max(block.trials - len(starts), 0) / _BATCH)):
@@ -115,9 +115,9 @@ def _optimise(
             study.tell(trial, [math.inf if value is None else value for value in objectives(choice)])
 
 
-def _snapped(lever: Lever, number: float) -> float:
-    on_step = round(round(number / lever.step) * lever.step, 6)
-    return number if number == lever.varied.base else min(max(on_step, lever.low), lever.high)
+def _snapped(chosen_range: ChoiceRange, number: float) -> float:
+    on_step = round(round(number / chosen_range.step) * chosen_range.step, 6)
+    return number if number == chosen_range.varied.base else min(max(on_step, chosen_range.low), chosen_range.high)
 
 
 def _with_front(choices: list[Choice]) -> list[Choice]:
@@ -134,14 +134,14 @@ def _costs(choice: Choice) -> tuple[float, float]:
     return round(choice.capital or 0, 2), round(choice.running_npv or 0, 2)
 
 
-def _summary(search: Search, choices: list[Choice], best: Choice | None) -> Iterator[str]:
+def _summary(search: ChoiceSearch, choices: list[Choice], best: Choice | None) -> Iterator[str]:
     money = search.study.currency
     if best is None:
         yield say("No design works in any of the {trials}.", trials=counted(len(choices), "trial"))
         return
-    if search.levers:
+    if search.ranges:
         values = listed(joined((in_words(number, "", 4), _MEASURES[key])) for key, number in best.values.items())
-        base = {one.varied.key: one.varied.base for one in search.levers}
+        base = {one.varied.key: one.varied.base for one in search.ranges}
         own = next((c.life_cycle_cost for c in choices if c.values == base and c.running_weight == 1), None)
         saving = (own or 0) - (best.life_cycle_cost or 0)
         less = say(
@@ -157,13 +157,17 @@ def _summary(search: Search, choices: list[Choice], best: Choice | None) -> Iter
             name=best.best,
             cost=best.life_cycle_cost,
             money=money,
-            less=less * (saving >= 0.5),
+            less=less if saving >= 0.5 else "",
             trials=counted(len(choices), "trial"),
         )
-        for lever in search.levers:
-            if best.values[lever.varied.key] in (lever.low, lever.high) and best.values[lever.varied.key] != 24:
+        for chosen_range in search.ranges:
+            if (
+                best.values[chosen_range.varied.key] in (chosen_range.low, chosen_range.high)
+                and best.values[chosen_range.varied.key] != 24
+            ):
                 yield say(
-                    "The best {key} is at the end of its range, so a wider range may do better.", key=lever.varied.key
+                    "The best {key} is at the end of its range, so a wider range may do better.",
+                    key=chosen_range.varied.key,
                 )
     (lean, *others) = sorted((choice for choice in choices if choice.on_front), key=_costs)
     if others:

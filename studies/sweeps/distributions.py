@@ -9,7 +9,7 @@ import numpy as np
 
 from hydraulics.constants import Array
 from studies.errors import quoted, suggestion
-from studies.sweeps.inputs import Inputs, Varied, listed_values
+from studies.sweeps.inputs import SweepInputs, VariedKey, listed_values
 
 _FORMS = {
     "uniform": ("low", "high"),
@@ -21,8 +21,8 @@ _TAIL = 1e-4  # of a normal or lognormal, which is left out at each end
 
 
 @dataclass(frozen=True)
-class Uncertain:
-    varied: Varied
+class UncertainInput:
+    varied: VariedKey
     kind: str
     parameters: tuple[float, ...]
 
@@ -32,7 +32,7 @@ class Uncertain:
 
         first, last = self.parameters[0], self.parameters[-1]
         if self.kind == "uniform":
-            half = 0.499_999 * self.varied.whole  # so that the end values are as likely as the others
+            half = 0.499_999 if self.varied.whole else 0.0  # so that the end values are as likely as the others
             values = first - half + shares * (last - first + 2 * half)
         elif self.kind == "triangular":
             rise, fall = self.parameters[1] - first, last - self.parameters[1]
@@ -54,7 +54,7 @@ class Uncertain:
         return float(f"{float(self.at(np.array(share))):.4g}")
 
 
-def read_uncertain(inputs: Inputs, key: str, spec: Any) -> Uncertain:
+def read_uncertain(inputs: SweepInputs, key: str, spec: Any) -> UncertainInput:
     """From "uniform:LO:HI" or {uniform: [low, high]}, and likewise for the other kinds."""
     if isinstance(spec, str):
         spec = dict([spec.partition(":")[::2]])
@@ -69,16 +69,17 @@ def read_uncertain(inputs: Inputs, key: str, spec: Any) -> Uncertain:
         raise ValueError(f"needs a standard deviation above zero{', and a mean too' * (kind == 'lognormal')}.")
     if not spread and (numbers != sorted(numbers) or numbers[0] == numbers[-1]):
         raise ValueError(f"should rise: [{', '.join(names)}].")
-    uncertain = Uncertain(varied, kind, tuple(numbers))
+    uncertain = UncertainInput(varied, kind, tuple(numbers))
     inputs.check(varied, uncertain.at(np.array(0.5))[None].tolist())
     try:
         inputs.check(varied, uncertain.at(np.array([0.0, 1.0])).tolist())
     except ValueError as error:
-        raise ValueError(f"reaches too far: {error} Narrow it{', or use a triangular one' * spread}.") from None
+        remedy = "Narrow it, or use a triangular one." if spread else "Narrow it."
+        raise ValueError(f"reaches too far: {error} {remedy}") from None
     return uncertain
 
 
-def sampled(inputs: Sequence[Uncertain], count: int, seed: int) -> Array:
+def sobol_samples(inputs: Sequence[UncertainInput], count: int, seed: int) -> Array:
     """[sample, input], from a scrambled Sobol sequence. The inputs are independent."""
     from scipy.stats import qmc
 

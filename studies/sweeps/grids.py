@@ -9,41 +9,41 @@ from dataclasses import dataclass
 from studies.language.phrases import counted, in_words, joined, key_at, listed, say, term
 from studies.results import sweep_result
 from studies.results.sweep_result import BreakEven, Point
-from studies.sweeps.break_evens import Bracket, closed
+from studies.sweeps.break_evens import Bracket, narrow_brackets
 from studies.sweeps.design_changes import change_between, differs, traits
-from studies.sweeps.inputs import Varied
-from studies.sweeps.points import point_of, swept
-from studies.sweeps.trial import Found, Outcome, Request
+from studies.sweeps.inputs import VariedKey
+from studies.sweeps.points import point_of, swept_input
+from studies.sweeps.trial import FoundDesign, TrialOutcome, TrialRequest
 from studies.sweeps.trials import Trials
 
 MAX_BRACKETS = 300
-_SAID = 6  # break-evens in a summary
+_MAX_IN_SUMMARY = 6  # break-evens in a summary
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     name: str
-    axes: tuple[tuple[Varied, list[float]], ...]
+    axes: tuple[tuple[VariedKey, list[float]], ...]
     fixed: dict[str, object]
     materials: tuple[str, ...]  # on offer
 
-    def values(self, place: Sequence[float], without: Varied | None = None) -> dict[str, object]:
+    def values(self, place: Sequence[float], without: VariedKey | None = None) -> dict[str, object]:
         own = zip(self.axes, place, strict=True)
         return self.fixed | {varied.key: varied.text(number) for (varied, _), number in own if varied is not without}
 
 
 @dataclass(frozen=True, eq=False)
-class Swept:
+class GridResult:
     sweep: sweep_result.Sweep
     points: list[Point]
     break_evens: list[BreakEven]
     warnings: list[str]
 
 
-def run_grid(grid: Grid, trials: Trials, currency: str) -> Swept:
-    base = trials.run([Request(values=grid.fixed)], "Solving the base")[0].get("best")
+def run_grid(grid: Grid, trials: Trials, currency: str) -> GridResult:
+    base = trials.run([TrialRequest(values=grid.fixed)], "Solving the base")[0].get("best")
     places = list(itertools.product(*(numbers for _, numbers in grid.axes)))
-    requests = [Request(values=grid.values(place), keep=base["designs"] if base else []) for place in places]
+    requests = [TrialRequest(values=grid.values(place), keep=base["designs"] if base else []) for place in places]
     outcomes = dict(zip(places, trials.run(requests, "Sweeping"), strict=True))
     keys, winners = [varied.key for varied, _ in grid.axes], _Winners()
     points = [
@@ -61,17 +61,17 @@ def run_grid(grid: Grid, trials: Trials, currency: str) -> Swept:
                 most=MAX_BRACKETS,
             )
         )
-    found = closed(brackets[:MAX_BRACKETS], trials)
+    found = narrow_brackets(brackets[:MAX_BRACKETS], trials)
     found.sort(key=lambda bracket: (keys.index(bracket.varied.key), list(bracket.at.values()), bracket.low))
     break_evens = [_break_even(grid, bracket) for bracket in found]
     summary = (
         *_who_wins(grid, outcomes, points, break_evens),
-        *_idle(grid, outcomes),
-        *_keeping(base, points, currency),
+        *_keys_without_effect(grid, outcomes),
+        *_base_design_summary(base, points, currency),
     )
-    inputs = tuple(swept(varied) for varied, _ in grid.axes)
+    inputs = tuple(swept_input(varied) for varied, _ in grid.axes)
     sweep = sweep_result.Sweep(grid.name, inputs, grid.fixed, base["name"] if base else None, summary)
-    return Swept(sweep, points, break_evens, warnings)
+    return GridResult(sweep, points, break_evens, warnings)
 
 
 class _Winners:
@@ -81,27 +81,27 @@ class _Winners:
         self._names: dict[object, str] = {}
         self._taken: Counter[str] = Counter()
 
-    def name(self, found: Found | None) -> str | None:
+    def name(self, found: FoundDesign | None) -> str | None:
         if found is None:
             return None
         kind = tuple(traits(found["designs"], change) for change in ("size", "pump", "stations"))
         if kind not in self._names:
             self._taken[found["name"]] += 1
             count = self._taken[found["name"]]
-            self._names[kind] = found["name"] + f" ({count})" * (count > 1)
+            self._names[kind] = found["name"] + (f" ({count})" if count > 1 else "")
         return self._names[kind]
 
 
-def _lines(grid: Grid, axis: int) -> Iterator[list[tuple[float, ...]]]:
+def _rows_along(grid: Grid, axis: int) -> Iterator[list[tuple[float, ...]]]:
     """Each line of the grid along one key, in rising order."""
     others = [[0.0] if index == axis else numbers for index, (_, numbers) in enumerate(grid.axes)]
     for place in itertools.product(*others):
         yield [(*place[:axis], number, *place[axis + 1 :]) for number in sorted(grid.axes[axis][1])]
 
 
-def _brackets(grid: Grid, outcomes: dict[tuple[float, ...], Outcome]) -> Iterator[Bracket]:
+def _brackets(grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome]) -> Iterator[Bracket]:
     for axis, (varied, numbers) in enumerate(grid.axes):
-        for line in _lines(grid, axis):
+        for line in _rows_along(grid, axis):
             judged = [place for place in line if "best" in outcomes[place] or outcomes[place]["status"] == "infeasible"]
             for low, high in itertools.pairwise(judged):
                 at = {
@@ -131,12 +131,14 @@ def _break_even(grid: Grid, bracket: Bracket) -> BreakEven:
     digits = 3 + max(math.ceil(math.log10(abs(bracket.value) / bracket.span or 1)), 0)
     message = say(
         "With {others}{key} above {value}, {verdict}.",
-        others=say("{others}, and ", others=others) * bool(others),
+        others=say("{others}, and ", others=others) if others else "",
         key=varied.key,
         value=in_words(bracket.value, varied.unit, digits),
         verdict=verdict,
     )
-    close = say(" They are within the gap of each other here, so narrow --gap to place this well.") * bracket.tied
+    close = (
+        say(" They are within the gap of each other here, so narrow --gap to place this well.") if bracket.tied else ""
+    )
     return BreakEven(
         sweep=grid.name,
         key=varied.key,
@@ -150,19 +152,19 @@ def _break_even(grid: Grid, bracket: Bracket) -> BreakEven:
     )
 
 
-def _what_differs(one: Found, other: Found) -> str:
+def _what_differs(one: FoundDesign, other: FoundDesign) -> str:
     """Of a project, only the studies whose design changes."""
     studies = zip(one["names"], one["designs"], other["designs"], strict=True)
     return joined((name for name, own, rival in studies if differs([own], [rival])), "; ") or one["name"]
 
 
-def _sizes_that_differ(below: Found, above: Found) -> str:
+def _sizes_that_differ(below: FoundDesign, above: FoundDesign) -> str:
     """Said only where the names do not show it."""
     old, new = ({_size_name(*size) for own in traits(one["designs"], "size") for size in own} for one in (below, above))
     in_links = any("link" in laid for own in below["designs"] for laid in own["sections"][:1])
     parts = [
-        say("with {sizes:list}", sizes=sorted(new - old)) * bool(new - old),
-        say("without {sizes:list}", sizes=sorted(old - new)) * bool(old - new),
+        say("with {sizes:list}", sizes=sorted(new - old)) if new - old else "",
+        say("without {sizes:list}", sizes=sorted(old - new)) if old - new else "",
     ]
     return (
         " (" + listed(filter(None, parts)) + ")" if any(parts) and (in_links or below["name"] == above["name"]) else ""
@@ -174,7 +176,7 @@ def _size_name(material: str, size: str, link: str | None) -> str:
 
 
 def _who_wins(
-    grid: Grid, outcomes: dict[tuple[float, ...], Outcome], points: list[Point], break_evens: list[BreakEven]
+    grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome], points: list[Point], break_evens: list[BreakEven]
 ) -> Iterator[str]:
     wins, found = Counter(p.winner for p in points if p.winner), [o["best"] for o in outcomes.values() if "best" in o]
     failed = sum(point.status == "infeasible" for point in points)
@@ -200,9 +202,9 @@ def _who_wins(
         )
         yield say("The winners are {winners}.", winners=listed(tallies, 3))
     if len(grid.axes) == 1:
-        yield from (one.message for one in break_evens[:_SAID])
-        if break_evens[_SAID:]:
-            yield say("There are {count} more break-evens.", count=len(break_evens) - _SAID)
+        yield from (one.message for one in break_evens[:_MAX_IN_SUMMARY])
+        if break_evens[_MAX_IN_SUMMARY:]:
+            yield say("There are {count} more break-evens.", count=len(break_evens) - _MAX_IN_SUMMARY)
     used = {laid["material"] for one in found for design in one["designs"] for laid in design["sections"]}
     if used and (unused := [material for material in grid.materials if material not in used]):
         alone = listed(material for material in grid.materials if material in used)
@@ -210,16 +212,16 @@ def _who_wins(
         yield say("Every winner is of {used} alone: none uses {others}.", used=alone, others=others)
 
 
-def _idle(grid: Grid, outcomes: dict[tuple[float, ...], Outcome]) -> Iterator[str]:
+def _keys_without_effect(grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome]) -> Iterator[str]:
     """The keys along which no cost moves."""
     costs = {place: outcome["best"]["cost"] if "best" in outcome else -1.0 for place, outcome in outcomes.items()}
     for axis, (varied, numbers) in enumerate(grid.axes):
-        lines = ([costs[place] for place in line] for line in _lines(grid, axis))
+        lines = ([costs[place] for place in line] for line in _rows_along(grid, axis))
         if numbers[1:] and max(costs.values()) > 0 and all(math.isclose(min(own), max(own)) for own in lines):
             yield say("Over this range, {key} makes no difference to the least cost.", key=varied.key)
 
 
-def _keeping(base: Found | None, points: list[Point], currency: str) -> Iterator[str]:
+def _base_design_summary(base: FoundDesign | None, points: list[Point], currency: str) -> Iterator[str]:
     broken = Counter(point.base_design_breaks for point in points if point.base_design_breaks)
     extras = [(p.base_design_extra, p.life_cycle_cost or 1) for p in points if p.base_design_extra is not None]
     parts = []
@@ -230,7 +232,7 @@ def _keeping(base: Found | None, points: list[Point], currency: str) -> Iterator
         extra, share = max(extra for extra, _ in extras), max(extra / cost for extra, cost in extras)
         facts = {"share": share, "extra": extra, "money": currency}
         more = say("costs at most {share:%} more than the best, and at most {extra:whole} {money} more", **facts)
-        parts.append(joined((say("at the others") * bool(broken), more if extra >= 0.5 else say("stays the best"))))
+        parts.append(joined((say("at the others") if broken else "", more if extra >= 0.5 else say("stays the best"))))
     if base and parts:
         verdict = say("{others}, and ", others=parts[0]) + parts[1] if parts[1:] else parts[0]
         yield say("The base design, {name}, {verdict}.", name=base["name"], verdict=verdict)

@@ -10,12 +10,12 @@ import numpy as np
 
 from studies.common.study import Study
 from studies.errors import StudyError, quoted
-from studies.projects.project import holds
+from studies.projects.project import has_key
 from studies.readers import units
 from studies.readers.document import Key, dotted
 from studies.readers.numbers import station
-from studies.sweeps.subject import Subject
-from studies.sweeps.trial import typed
+from studies.sweeps.subject import SweepSubject
+from studies.sweeps.trial import value_text
 
 MAX_POINTS = 10_000
 _WHOLE = ("life", "count", "lines", "max_stations", "max_sizes", "max_pipes")
@@ -24,30 +24,30 @@ _CHECKED = 12  # values of a long list that are tried before any work; the rest 
 
 
 @dataclass(frozen=True)
-class Varied:
+class VariedKey:
     key: str
     unit: str
     base: float | None  # None if the study gives no one value
     whole: bool
 
     def text(self, number: float) -> str:
-        return typed(number, self.unit)
+        return value_text(number, self.unit)
 
     def rounded(self, number: float) -> float:
-        return float(round(number) if self.whole else typed(number, ""))
+        return float(round(number) if self.whole else value_text(number, ""))
 
 
-class Inputs:
+class SweepInputs:
     """Reads keys and values against the studies as they stand. Every error is a ValueError that says the way out."""
 
-    def __init__(self, subject: Subject, fixed: Mapping[str, object] | None = None) -> None:
+    def __init__(self, subject: SweepSubject, fixed: Mapping[str, object] | None = None) -> None:
         self._subject, self.fixed = subject, dict(fixed or {})
         try:
             self.studies = subject.at(self.fixed)
         except StudyError as error:
             raise ValueError(" ".join(f"{fault.key}: {fault.message}" for fault in error.faults)) from None
 
-    def numbers(self, key: str, values: Sequence[object], spreads: int = 0) -> tuple[Varied, list[float]]:
+    def numbers(self, key: str, values: Sequence[object], spreads: int = 0) -> tuple[VariedKey, list[float]]:
         """In the unit of the first value, or the study's if that is bare. The last `spreads` are differences."""
         own, currency = self._written(key), self.studies[0].currency
         parts = [_number(value) for value in values]
@@ -60,18 +60,20 @@ class Inputs:
                 )
             factors = units.conversion(said or unit, unit, currency)
             if factors is None:
-                self.check(Varied(key, said, None, False), [number])
+                self.check(VariedKey(key, said, None, False), [number])
                 raise ValueError(f"{quoted(value)} cannot be put in {unit or 'a plain number'}. Use one unit.")
-            numbers.append(float(typed(number * factors[0] + factors[1] * (index < len(values) - spreads), "")))
+            numbers.append(
+                float(value_text(number * factors[0] + (factors[1] if index < len(values) - spreads else 0.0), ""))
+            )
         factors = units.conversion(own[1], unit, currency) if own else None
-        base = float(typed(own[0] * factors[0] + factors[1], "")) if own and factors else None
+        base = float(value_text(own[0] * factors[0] + factors[1], "")) if own and factors else None
         if unit == "%" and base and not any(said for _, said in parts) and 0 < max(numbers) < min(base / 20, 1):
             most = max(numbers)
             remedy = f"Write the sign: {100 * most:g}% or {most:g}%."
             raise ValueError(f"{most:g} would be {most:g} %, and the study has {base:g} %. {remedy}")
-        return Varied(key, unit, base, key.rpartition(".")[2] in _WHOLE), numbers
+        return VariedKey(key, unit, base, key.rpartition(".")[2] in _WHOLE), numbers
 
-    def grid(self, key: str, spec: Any) -> tuple[Varied, list[float]]:
+    def grid(self, key: str, spec: Any) -> tuple[VariedKey, list[float]]:
         """From "LO:HI:N", "A,B,C" or a list."""
         if isinstance(spec, str) and ":" in spec:
             *ends, count = spec.split(":")
@@ -80,7 +82,7 @@ class Inputs:
             if int(count) > MAX_POINTS:
                 raise ValueError(f"has {int(count):,} points, and the limit is {MAX_POINTS:,}. Use fewer.")
             varied, (low, high) = self.numbers(key, ends)
-            numbers = [float(typed(number, "")) for number in np.linspace(low, high, int(count))]
+            numbers = [float(value_text(number, "")) for number in np.linspace(low, high, int(count))]
         else:
             values = spec.split(",") if isinstance(spec, str) else spec if isinstance(spec, list) else [spec]
             if not values or (isinstance(spec, str) and re.search(r",0\d", spec)):
@@ -90,12 +92,12 @@ class Inputs:
         self.check(varied, [*numbers[:_CHECKED], min(numbers), max(numbers)])
         return varied, numbers
 
-    def pair(self, key: str, spec: Any) -> tuple[Varied, float, float]:
+    def pair(self, key: str, spec: Any) -> tuple[VariedKey, float, float]:
         varied, numbers = self.numbers(key, listed_values(spec, 2, "LO:HI or [low, high]"))
         self.check(varied, numbers)
         return varied, min(numbers), max(numbers)
 
-    def check(self, varied: Varied, numbers: Sequence[float]) -> None:
+    def check(self, varied: VariedKey, numbers: Sequence[float]) -> None:
         for number in dict.fromkeys(numbers):
             self.check_values({varied.key: varied.text(number)})
 
@@ -107,12 +109,14 @@ class Inputs:
             if fault.message.startswith("unknown key"):
                 raise ValueError(f"unknown key. {self._nearest(next(iter(values))) or fault.message[13:]}") from None
             own = fault.file == "--set" and len(values) == 1
-            where = "" if own else f"at {next(iter(values.values()))}, " * (len(values) == 1) + f"{fault.key}: "
+            where = (
+                "" if own else (f"at {next(iter(values.values()))}, " if len(values) == 1 else "") + f"{fault.key}: "
+            )
             raise ValueError(f"{where}{fault.message}") from None
 
     def _written(self, name: str) -> tuple[float, str] | None:
         """The number and unit that the study has for a key, typed or by default."""
-        studies = [study for study in self.studies if holds(study.document, name)]
+        studies = [study for study in self.studies if has_key(study.document, name)]
         if not studies:
             try:
                 key, _ = self.studies[0].document.find(name)

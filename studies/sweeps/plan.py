@@ -13,15 +13,15 @@ from studies.language.phrases import in_words, listed, say
 from studies.projects.project import Project
 from studies.readers.document import Key, document_of
 from studies.schema import sweep_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 from studies.sweeps import choice_ranges
-from studies.sweeps.choices import MAX_TRIALS, Search
+from studies.sweeps.choices import MAX_TRIALS, ChoiceSearch
 from studies.sweeps.distributions import read_uncertain
 from studies.sweeps.grids import Grid
-from studies.sweeps.inputs import MAX_POINTS, Inputs, Varied
-from studies.sweeps.subject import Subject
-from studies.sweeps.tornado import Range, default_ranges
-from studies.sweeps.uncertainty import MAX_INPUTS, MAX_SAMPLES, Doubts
+from studies.sweeps.inputs import MAX_POINTS, SweepInputs, VariedKey
+from studies.sweeps.subject import SweepSubject
+from studies.sweeps.tornado import TornadoRange, default_ranges
+from studies.sweeps.uncertainty import MAX_INPUTS, MAX_SAMPLES, UncertaintyPlan
 
 _FAR = 10  # times the study's own value
 
@@ -29,26 +29,26 @@ _FAR = 10  # times the study's own value
 @dataclass
 class Plan:
     grids: list[Grid] = field(default_factory=list)
-    ranges: list[Range] = field(default_factory=list)
-    doubts: Doubts | None = None
-    search: Search | None = None
+    ranges: list[TornadoRange] = field(default_factory=list)
+    uncertainty: UncertaintyPlan | None = None
+    search: ChoiceSearch | None = None
     warnings: list[str] = field(default_factory=list)
 
 
-def read_plan(source: Study | Project, subject: Subject, asked: Mapping[str, Any] | None) -> Plan:
+def read_plan(source: Study | Project, subject: SweepSubject, asked: Mapping[str, Any] | None) -> Plan:
     """`asked` stands in for the study's own `sensitivity` block. With neither, the plan is a tornado."""
     return _Planner(source, subject, asked).plan()
 
 
 class _Planner:
-    def __init__(self, source: Study | Project, subject: Subject, asked: Mapping[str, Any] | None) -> None:
+    def __init__(self, source: Study | Project, subject: SweepSubject, asked: Mapping[str, Any] | None) -> None:
         self._source, self._subject, self._asked = source, subject, bool(asked)
-        self._reading = Reading(document_of({"sensitivity": asked}) if asked else source.document)
-        self._reading.currency = source.currency
-        self._inputs, self._plan = Inputs(subject), Plan()
+        self._reader = StudyReader(document_of({"sensitivity": asked}) if asked else source.document)
+        self._reader.currency = source.currency
+        self._inputs, self._plan = SweepInputs(subject), Plan()
 
     def plan(self) -> Plan:
-        block = self._reading.top(sweep_schema.Sensitivity, "sensitivity")
+        block = self._reader.top_block(sweep_schema.Sensitivity, "sensitivity")
         for index, sweep in enumerate(block.sweeps):
             self._grid(sweep, ("sensitivity", "sweeps", index))
         if block.tornado or block == sweep_schema.Sensitivity():
@@ -57,7 +57,7 @@ class _Planner:
             self._uncertainty(block.uncertainty, ("sensitivity", "uncertainty"))
         if block.choices:
             self._choices(block.choices, ("sensitivity", "choices"))
-        self._reading.finish()
+        self._reader.finish()
         return self._plan
 
     @contextlib.contextmanager
@@ -67,12 +67,12 @@ class _Planner:
             yield
         except ValueError as error:
             short = Fault(str(error), key=key[-1] if isinstance(key[-1], str) else "vary")
-            self._reading.add([short if self._asked else self._reading.document.fault(key, str(error))])
+            self._reader.add([short if self._asked else self._reader.document.fault(key, str(error))])
 
     def _grid(self, sweep: sweep_schema.Sweep, key: Key) -> None:
         inputs, axes = None, []
         with self._at((*key, "set")):
-            inputs = Inputs(self._subject, sweep.set)
+            inputs = SweepInputs(self._subject, sweep.set)
         for name, spec in sweep.vary.items() if inputs else ():
             with self._at((*key, "vary", name)):
                 assert inputs
@@ -95,7 +95,7 @@ class _Planner:
             materials = tuple(dict.fromkeys(pipe.material for study in studies for pipe in study.problem.pipes))
             self._plan.grids.append(Grid(name, tuple(axes), dict(sweep.set), materials))
 
-    def _if_far(self, varied: Varied, low: float, high: float) -> None:
+    def _if_far(self, varied: VariedKey, low: float, high: float) -> None:
         """A range that is nowhere near the study's value is more often in the wrong unit than meant."""
         if varied.base and varied.base > 0 and (0 < high < varied.base / _FAR or low > varied.base * _FAR):
             self._plan.warnings.append(
@@ -118,7 +118,7 @@ class _Planner:
                 # A range for one duty's flow, or one material's corrosion or price, takes the default's place.
                 stands_for = name, f"scale.{name.rpartition('.')[2]}", f"{name}_factor"
                 default = next((ranges.pop(other) for other in stands_for if other in ranges), None)
-                ranges[name] = Range(
+                ranges[name] = TornadoRange(
                     default.label if default and default.varied.key == name else name, varied, low, high
                 )
                 self._if_far(varied, low, high)
@@ -133,7 +133,7 @@ class _Planner:
             with self._at((*key, "inputs", name)):
                 inputs.append(read_uncertain(self._inputs, name, spec))
                 self._if_far(inputs[-1].varied, inputs[-1].quantile(0.01), inputs[-1].quantile(0.99))
-        self._plan.doubts = Doubts(tuple(inputs), block.samples, block.seed, block.max_risk)
+        self._plan.uncertainty = UncertaintyPlan(tuple(inputs), block.samples, block.seed, block.max_risk)
 
     def _choices(self, block: sweep_schema.Choices, key: Key) -> None:
         study, found = self._inputs.studies[0], []
@@ -150,14 +150,14 @@ class _Planner:
             with self._at((*key, name)):
                 if getattr(block, name) is None:
                     continue
-                lever = (
-                    choice_ranges.hours(study, block)
+                chosen_range = (
+                    choice_ranges.hours_range(study, block)
                     if name == choice_ranges.HOURS
-                    else choice_ranges.concentration(study, block.concentration)
+                    else choice_ranges.concentration_range(study, block.concentration)
                 )
-                for end in lever.low, lever.high:
+                for end in chosen_range.low, chosen_range.high:
                     self._inputs.check_values(choice_ranges.settings(study, block, {name: end}))
-                found.append(lever)
+                found.append(chosen_range)
         if block.concentration is not None and not study.problem.economics.water_price:
             self._plan.warnings.append(
                 say("Water costs nothing, so a thin slurry looks better than it is. Set economics.water_price.")
@@ -166,4 +166,4 @@ class _Planner:
             self._plan.warnings.append(
                 say("fluid.durand_factor is held at its one value, though it varies with concentration.")
             )
-        self._plan.search = Search(study, block, tuple(found))
+        self._plan.search = ChoiceSearch(study, block, tuple(found))

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from studies.language.phrases import term
 from studies.results.sweep_result import Point, SweptInput
 from studies.sweeps.design_changes import change_between
-from studies.sweeps.inputs import Varied
-from studies.sweeps.trial import Found, Outcome
+from studies.sweeps.inputs import VariedKey
+from studies.sweeps.trial import FoundDesign, TrialOutcome
 
 
 def point_of(
-    sweep: str, values: Mapping[str, float], outcome: Outcome, base: Found | None, winner: str | None
+    sweep: str, values: Mapping[str, float], outcome: TrialOutcome, base: FoundDesign | None, winner: str | None
 ) -> Point:
     best, kept = outcome.get("best"), outcome.get("kept")
     kept_cost = kept["cost"] if kept and not kept["limit"] else None
@@ -32,5 +32,5 @@ def point_of(
     )
 
 
-def swept(varied: Varied) -> SweptInput:
+def swept_input(varied: VariedKey) -> SweptInput:
     return SweptInput(varied.key, varied.unit, None if varied.base is None or math.isnan(varied.base) else varied.base)

@@ -18,16 +18,16 @@ from studies.results.project_result import ProjectResult
 from studies.results.result import Result
 from studies.results.sweep_result import SweepResult
 from studies.running import run_study
-from studies.sweeps.choices import cautions, run_choices
+from studies.sweeps.choices import best_choice_warnings, run_choices
 from studies.sweeps.grids import run_grid
 from studies.sweeps.plan import read_plan
-from studies.sweeps.store import opened, quiet_optuna
-from studies.sweeps.subject import Subject
+from studies.sweeps.store import open_store, quiet_optuna
+from studies.sweeps.subject import SweepSubject
 from studies.sweeps.tornado import run_tornado
 from studies.sweeps.trial import Job
 from studies.sweeps.trials import Trials
 from studies.sweeps.uncertainty import run_uncertainty
-from studies.sweeps.workers import started
+from studies.sweeps.workers import start_workers
 
 MAX_JOBS = 256
 _FAILURES = {
@@ -38,7 +38,7 @@ _FAILURES = {
 
 
 @dataclass(frozen=True)
-class Where:
+class TrialPlaces:
     """Where trials are kept and run. No figure of a result depends on it."""
 
     storage: str | os.PathLike[str] | None = None
@@ -53,19 +53,19 @@ def run_sweep(
     gap: float,
     time_limit: float | None,
     method: str,
-    where: Where,
+    where: TrialPlaces,
     progress: Progress | None,
 ) -> SweepResult:
     effort_of(gap, time_limit, method)
     if not isinstance(where.jobs, int) or not 1 <= where.jobs <= (1 if where.scheduler else MAX_JOBS):
         message = f"{quoted(where.jobs)} should be from 1 to {MAX_JOBS}, or left out with a scheduler."
         raise StudyError(Fault(message, key="jobs"))
-    subject, tell, money = Subject.of(source), progress or (lambda *_: None), source.currency
+    subject, tell, money = SweepSubject.of(source), progress or (lambda *_: None), source.currency
     plan = read_plan(source, subject, asked)
     with (
         quiet_optuna(),
-        opened(where.storage, subject, source.name, where.fresh) as store,
-        started(Job(subject, gap, time_limit, method), where.jobs, where.scheduler) as workers,
+        open_store(where.storage, subject, source.name, where.fresh) as store,
+        start_workers(Job(subject, gap, time_limit, method), where.jobs, where.scheduler) as workers,
     ):
         tell("Solving the base", 0, 1)
         solve: Callable[..., Result | ProjectResult] = run_project if isinstance(source, Project) else run_study
@@ -74,21 +74,21 @@ def run_sweep(
         swept = [run_grid(grid, trials, money) for grid in plan.grids]
         tornado = run_tornado(plan.ranges, trials, money) if plan.ranges else None
         try:
-            uncertainty = run_uncertainty(plan.doubts, trials, money) if plan.doubts else None
+            uncertainty = run_uncertainty(plan.uncertainty, trials, money) if plan.uncertainty else None
         except ValueError as error:
             warnings.append(
                 say("The uncertainty is left out, because a sample could not be evaluated: {why}", why=str(error))
             )
         choices = run_choices(plan.search, trials) if plan.search else None
         if plan.search and choices:
-            warnings += cautions(plan.search, choices.best, workers.job, base.warnings)
+            warnings += best_choice_warnings(plan.search, choices.best, workers.job, base.warnings)
 
     points = [point for one in swept for point in one.points]
     works = base.status != "infeasible" or any(point.best for point in points) or bool(choices and choices.best)
-    if base.status == "infeasible" and (plan.ranges or plan.doubts):
+    if base.status == "infeasible" and (plan.ranges or plan.uncertainty):
         warnings.append(say("No design works at the study's own values, so there is no tornado and no uncertainty."))
     failures = list(_failures(trials))
-    lacking = failures or (plan.doubts and not uncertainty and base.status != "infeasible")
+    lacking = failures or (plan.uncertainty and not uncertainty and base.status != "infeasible")
     parts = [*(one.sweep for one in swept), tornado, uncertainty, choices]
     return SweepResult(
         version=result.VERSION,
@@ -125,7 +125,11 @@ def _failures(trials: Trials) -> Iterator[str]:
             why = outcome.get("message", "")
             facts = {"trials": counted(len(failed), "trial"), "what": what, "where": where}
             yield joined(
-                (say("{trials} {what}, the first with {where}:", **facts), why + "." * (why[-1:] != "."), remedy)
+                (
+                    say("{trials} {what}, the first with {where}:", **facts),
+                    why + ("." if why[-1:] != "." else ""),
+                    remedy,
+                )
             )
 
 

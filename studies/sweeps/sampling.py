@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
-from studies.common.stored_design import Portable
-from studies.sweeps.inputs import Varied
+from studies.common.stored_design import StoredDesign
+from studies.sweeps.inputs import VariedKey
 from studies.sweeps.trial import Job, appraise_stored
 from studies.sweeps.trials import Trials
 
@@ -23,7 +23,7 @@ _BATCH, _CHUNK = 16, 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Sampled:
+class SampledCosts:
     costs: Array  # [sample, design's life-cycle cost; then design's capital]
     works: BoolArray  # [sample, design]
     evaluated: int
@@ -31,7 +31,7 @@ class Sampled:
     chance_error: float = 0.0
 
 
-class _Verdict(NamedTuple):
+class _SampleResult(NamedTuple):
     """Of one sample, by design."""
 
     costs: list[float]  # life-cycle, then capital
@@ -42,20 +42,22 @@ class _Verdict(NamedTuple):
 class _Batch(NamedTuple):
     rows: list[int]
     values: list[dict[str, str]]
-    designs: Sequence[Sequence[Portable]]
+    designs: Sequence[Sequence[StoredDesign]]
 
 
-def sample(inputs: Sequence[Varied], samples: Array, designs: Sequence[Sequence[Portable]], trials: Trials) -> Sampled:
+def sample_designs(
+    inputs: Sequence[VariedKey], samples: Array, designs: Sequence[Sequence[StoredDesign]], trials: Trials
+) -> SampledCosts:
     """ValueError if the study cannot be read in some sample."""
     _, firsts, which = np.unique(samples, axis=0, return_index=True, return_inverse=True)
     distinct, which = samples[np.sort(firsts)], np.argsort(np.argsort(firsts))[which.ravel()]
-    verdicts: dict[int, _Verdict] = {}
+    verdicts: dict[int, _SampleResult] = {}
 
-    def judged(rows: Sequence[int]) -> list[_Verdict]:
+    def judged(rows: Sequence[int]) -> list[_SampleResult]:
         new = [row for row in rows if row not in verdicts]
         parts = [new[first : first + _BATCH] for first in range(0, len(new), _BATCH)]
         batches = (_Batch(part, [_typed(inputs, distinct[row]) for row in part], designs) for part in parts)
-        for done, (batch, answer) in enumerate(trials.workers.each(_judge, batches), 1):
+        for done, (batch, answer) in enumerate(trials.workers.each(_evaluate_batch, batches), 1):
             if isinstance(answer, Exception):
                 raise ValueError(" ".join(str(answer).replace("--set", "").split())) from answer
             verdicts.update(zip(batch.rows, answer, strict=True))
@@ -71,7 +73,9 @@ def sample(inputs: Sequence[Varied], samples: Array, designs: Sequence[Sequence[
         if guess and guess.cost_error <= COST_ERROR and guess.chance_error <= CHANCE_ERROR:
             for row, verdict in verdicts.items():
                 guess.costs[row], guess.works[row] = verdict.costs, verdict.works
-            return Sampled(guess.costs[which], guess.works[which], len(verdicts), guess.cost_error, guess.chance_error)
+            return SampledCosts(
+                guess.costs[which], guess.works[which], len(verdicts), guess.cost_error, guess.chance_error
+            )
         count *= 2
     costs, works = [], []
     for first in range(0, len(distinct), _CHUNK):
@@ -79,17 +83,17 @@ def sample(inputs: Sequence[Varied], samples: Array, designs: Sequence[Sequence[
             costs.append(verdict.costs)
             works.append(verdict.works)
             verdict.margins.clear()
-    return Sampled(np.array(costs)[which], np.array(works)[which], len(samples))
+    return SampledCosts(np.array(costs)[which], np.array(works)[which], len(samples))
 
 
-def _typed(inputs: Sequence[Varied], numbers: Array) -> dict[str, str]:
+def _typed(inputs: Sequence[VariedKey], numbers: Array) -> dict[str, str]:
     return {varied.key: varied.text(number) for varied, number in zip(inputs, numbers.tolist(), strict=True)}
 
 
-def _judge(job: Job, batch: _Batch) -> list[_Verdict]:
+def _evaluate_batch(job: Job, batch: _Batch) -> list[_SampleResult]:
     verdicts = []
     for values in batch.values:
-        studies, verdict, capitals = job.subject.at(values), _Verdict([], [], []), []
+        studies, verdict, capitals = job.subject.at(values), _SampleResult([], [], []), []
         for design in batch.designs:
             parts = appraise_stored(studies, design)
             verdict.costs.append(sum(part.costs.life_cycle for part in parts))
@@ -112,8 +116,8 @@ def _far_apart(places: Array, count: int) -> IntArray:
 
 
 def _interpolated(
-    places: Array, seen: IntArray, known: list[_Verdict], unseen: IntArray, checks: list[_Verdict]
-) -> Sampled | None:
+    places: Array, seen: IntArray, known: list[_SampleResult], unseen: IntArray, checks: list[_SampleResult]
+) -> SampledCosts | None:
     from scipy.interpolate import RBFInterpolator
 
     if len({tuple(map(len, verdict.margins)) for verdict in (*known, *checks)}) > 1:
@@ -146,4 +150,4 @@ def _interpolated(
     wrong = (sound[0, unseen] != np.array([verdict.works for verdict in checks])).sum(axis=0).max()
     chance_error = max(float((sound[1] ^ sound[2]).mean(axis=0).max()) / 2, (int(wrong) - 1) / len(unseen))
     cost_error = float((np.abs(misses[:, :sums]) / np.maximum(true[:, :sums], 1.0)).max())
-    return Sampled(costs, sound[0], 0, cost_error, chance_error)
+    return SampledCosts(costs, sound[0], 0, cost_error, chance_error)

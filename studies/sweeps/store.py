@@ -15,8 +15,8 @@ from optuna.trial import TrialState
 
 from studies.errors import Fault, StudyError
 from studies.language.phrases import packed
-from studies.sweeps.subject import Subject
-from studies.sweeps.trial import Outcome, Request
+from studies.sweeps.subject import SweepSubject
+from studies.sweeps.trial import TrialOutcome, TrialRequest
 
 FORMAT = 1
 _IN_A_FILE = "pipeworth"  # the name of the one Optuna study in a journal
@@ -30,7 +30,7 @@ class Store:
         finished = study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
         self.finished = {trial.user_attrs["key"]: trial.user_attrs["outcome"] for trial in finished}
 
-    def add(self, key: str, request: Request, outcome: Outcome) -> str:
+    def add(self, key: str, request: TrialRequest, outcome: TrialOutcome) -> str:
         """The outcome as it is stored: as JSON text, which takes least memory.
 
         A crash is recorded as a failure, and is tried again when the sweep resumes.
@@ -57,7 +57,7 @@ def quiet_optuna() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def opened(place: str | os.PathLike[str] | None, subject: Subject, name: str, fresh: bool) -> Iterator[Store]:
+def open_store(place: str | os.PathLike[str] | None, subject: SweepSubject, name: str, fresh: bool) -> Iterator[Store]:
     """`place` is a file, a database's URL, or None for memory. With `fresh`, this study's stored trials are deleted."""
     with contextlib.ExitStack() as stack:
         if place is None:

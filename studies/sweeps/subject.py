@@ -10,29 +10,32 @@ from pathlib import Path
 
 from studies.common.study import Study
 from studies.loading import study_of
-from studies.projects.project import Project, shared_out
+from studies.projects.project import Project, values_by_study
 from studies.readers.document import Document
 from studies.results.presentation import product_version
 
-_BESIDE = ("sensitivity", "budget", "report")  # no trial depends on these blocks
+_IGNORED_BLOCKS = ("sensitivity", "budget", "report")  # no trial depends on these blocks
 _lock = threading.Lock()  # the registry of units is not safe for threads
 _unpacked: dict[str, tuple[tempfile.TemporaryDirectory[str], tuple[Document, ...]]] = {}
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class SweepSubject:
     documents: tuple[Document, ...]
     files: tuple[dict[str, tuple[str, bytes]], ...]  # of each document, by its name there: the file's own, its bytes
     fingerprint: str  # of all that a trial depends on
     version: str
 
     @classmethod
-    def of(cls, source: Study | Project) -> "Subject":
+    def of(cls, source: Study | Project) -> "SweepSubject":
         studies = source.studies if isinstance(source, Project) else (source,)
         files = tuple({name: (path.name, path.read_bytes()) for name, path in s.named_files.items()} for s in studies)
         digest = hashlib.sha256()
         for study, own in zip(studies, files, strict=True):
-            content = [study.name, {key: value for key, value in study.document.data.items() if key not in _BESIDE}]
+            content = [
+                study.name,
+                {key: value for key, value in study.document.data.items() if key not in _IGNORED_BLOCKS},
+            ]
             content += [(name, hashlib.sha256(data).hexdigest()) for name, (_, data) in own.items()]
             digest.update(json.dumps(content, default=str).encode())
         return cls(tuple(study.document for study in studies), files, digest.hexdigest(), product_version())
@@ -46,7 +49,7 @@ class Subject:
                 _unpacked.clear()
                 _unpacked[self.fingerprint] = self._unpack()
             documents = _unpacked[self.fingerprint][1]
-            return tuple(map(study_of, documents, shared_out(documents, values)))
+            return tuple(map(study_of, documents, values_by_study(documents, values)))
 
     def _unpack(self) -> tuple[tempfile.TemporaryDirectory[str], tuple[Document, ...]]:
         folder, documents = tempfile.TemporaryDirectory(prefix="pipeworth-"), []

@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 from studies.language.phrases import in_words, key_at, listed, say, symbols
 from studies.results.sweep_result import Bar, Tornado
-from studies.sweeps.inputs import Inputs, Varied
-from studies.sweeps.points import point_of, swept
-from studies.sweeps.trial import Request
+from studies.sweeps.inputs import SweepInputs, VariedKey
+from studies.sweeps.points import point_of, swept_input
+from studies.sweeps.trial import TrialRequest
 from studies.sweeps.trials import Trials
 
 _NAME = "tornado"
 
 
 @dataclass(frozen=True)
-class Range:
+class TornadoRange:
     label: str
-    varied: Varied
+    varied: VariedKey
     low: float
     high: float
     assumed: bool = False
 
 
-def default_ranges(inputs: Inputs, warnings: list[str]) -> Iterator[Range]:
+def default_ranges(inputs: SweepInputs, warnings: list[str]) -> Iterator[TornadoRange]:
     """Assumed, as factors on the study's values. An input that the study makes no use of is left out."""
     problems = [study.problem for study in inputs.studies]
     pipes = [pipe for problem in problems for pipe in problem.prices]
@@ -49,7 +49,7 @@ def default_ranges(inputs: Inputs, warnings: list[str]) -> Iterator[Range]:
             if applies and varied.base is not None and varied.base > 0:
                 ends = [varied.rounded(factor * varied.base) for factor in (low, high)]
                 inputs.check(varied, ends)
-                yield Range(label, varied, ends[0], ends[1], assumed=True)
+                yield TornadoRange(label, varied, ends[0], ends[1], assumed=True)
             elif applies and varied.base != 0 and inputs.studies[1:]:
                 warnings.append(
                     say(
@@ -59,19 +59,19 @@ def default_ranges(inputs: Inputs, warnings: list[str]) -> Iterator[Range]:
         except ValueError:
             continue  # the study is too near the end of this key's range
     if by_coefficient:
-        yield Range(say("friction"), inputs.numbers("fluid.friction_margin", ["1 %"])[0], 0, 25, assumed=True)
+        yield TornadoRange(say("friction"), inputs.numbers("fluid.friction_margin", ["1 %"])[0], 0, 25, assumed=True)
 
 
-def run_tornado(ranges: Sequence[Range], trials: Trials, currency: str) -> Tornado | None:
+def run_tornado(ranges: Sequence[TornadoRange], trials: Trials, currency: str) -> Tornado | None:
     """None if the base has no design."""
-    base = trials.run([Request(values={})], "Solving the base")[0].get("best")
+    base = trials.run([TrialRequest(values={})], "Solving the base")[0].get("best")
     if base is None:
         return None
     ends = [(one.varied, number) for one in ranges for number in (one.low, one.high)]
-    requests = [Request(values={varied.key: varied.text(number)}, keep=base["designs"]) for varied, number in ends]
+    requests = [TrialRequest(values={varied.key: varied.text(number)}, keep=base["designs"]) for varied, number in ends]
     outcomes = zip(ends, trials.run(requests, "Varying each input"), strict=True)
     points = [point_of(_NAME, {varied.key: number}, outcome, base, None) for (varied, number), outcome in outcomes]
-    bars = [Bar(r.label, swept(r.varied), r.assumed, *points[2 * n : 2 * n + 2]) for n, r in enumerate(ranges)]
+    bars = [Bar(r.label, swept_input(r.varied), r.assumed, *points[2 * n : 2 * n + 2]) for n, r in enumerate(ranges)]
     bars.sort(key=lambda bar: -_swing(bar, base["cost"]))
     return Tornado(base["cost"], tuple(bars), tuple(_summary(bars, base["cost"], currency)))
 
@@ -90,10 +90,15 @@ def _summary(bars: Sequence[Bar], base: float, currency: str) -> Iterator[str]:
             name=first.label,
             swing=_swing(first, base),
             money=currency,
-            then=say(", then {others:list}", others=then) * bool(then),
+            then=say(", then {others:list}", others=then) if then else "",
         )
     ends = [
-        (end, key_at(bar.label, "× " * bar.input.is_factor + in_words(end.values[bar.input.key], bar.input.unit)))
+        (
+            end,
+            key_at(
+                bar.label, ("× " if bar.input.is_factor else "") + in_words(end.values[bar.input.key], bar.input.unit)
+            ),
+        )
         for bar in bars
         for end in (bar.low, bar.high)
     ]
@@ -109,8 +114,8 @@ def _summary(bars: Sequence[Bar], base: float, currency: str) -> Iterator[str]:
             money=currency,
             share=share,
         )
-        yield say("The best sizes or materials change with {inputs}.", inputs=listed(changed, 12)) + keeping * (
-            extra >= 0.5
+        yield say("The best sizes or materials change with {inputs}.", inputs=listed(changed, 12)) + (
+            keeping if extra >= 0.5 else ""
         )
     else:
         yield say("No input changes the best sizes or materials.")

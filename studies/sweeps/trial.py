@@ -6,56 +6,56 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NotRequired, TypedDict
 
 from optim.appraisal import AnyAppraisal
-from studies.common.ranking import Entry, effort_of
-from studies.common.stored_design import Portable
+from studies.common.ranking import RankedDesign, effort_of
+from studies.common.stored_design import StoredDesign
 from studies.common.study import Study
 from studies.errors import StudyError
 from studies.language.phrases import joined
 from studies.results.presentation import product_version
-from studies.sweeps.subject import Subject
+from studies.sweeps.subject import SweepSubject
 
 TrialStatus = Literal["optimal", "feasible", "infeasible", "unsolved", "invalid", "crashed"]
 
 
-class Found(TypedDict):
+class FoundDesign(TypedDict):
     name: str
     capital: float
     cost: float
     names: list[str]  # by study
-    designs: list[Portable]  # by study
+    designs: list[StoredDesign]  # by study
 
 
-class Kept(TypedDict):
+class KeptDesign(TypedDict):
     cost: float
     limit: str | None  # the first that it breaks
     reason: str | None
 
 
-class Between(TypedDict):
+class TieSearch(TypedDict):
     """Solve where these two designs tie, or else half-way."""
 
     key: str
     unit: str
     ends: tuple[float, float]
-    designs: tuple[list[Portable], list[Portable]]
+    designs: tuple[list[StoredDesign], list[StoredDesign]]
 
 
-class Request(TypedDict):
+class TrialRequest(TypedDict):
     values: dict[str, object]
-    keep: NotRequired[list[Portable]]
-    between: NotRequired[Between]
+    keep: NotRequired[list[StoredDesign]]
+    between: NotRequired[TieSearch]
     rivals: NotRequired[int]  # how many of the ranking to give back beside the best
     weight: NotRequired[float]  # of the running costs, in choosing the design; its costs are still the true ones
 
 
-class Outcome(TypedDict):
+class TrialOutcome(TypedDict):
     status: TrialStatus
     message: NotRequired[str]
-    best: NotRequired[Found]
+    best: NotRequired[FoundDesign]
     gap: NotRequired[float]
     discarded: NotRequired[bool]  # whether a wrong lower bound was discarded
-    rivals: NotRequired[list[Found]]
-    kept: NotRequired[Kept]
+    rivals: NotRequired[list[FoundDesign]]
+    kept: NotRequired[KeptDesign]
     at: NotRequired[float]  # the value chosen between two
     tie: NotRequired[float]  # what both designs cost there, if they tie
     always: NotRequired[bool]  # one of them is the cheaper at both ends
@@ -63,25 +63,25 @@ class Outcome(TypedDict):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    subject: Subject
+    subject: SweepSubject
     gap: float
     time_limit: float | None  # for each study of each trial
     method: str
 
 
-def typed(number: float, unit: str) -> str:
+def value_text(number: float, unit: str) -> str:
     """As it would stand in a study."""
     return f"{number:.12g} {unit}".rstrip()
 
 
-def run_trial(job: Job, request: Request) -> Outcome:
+def run_trial(job: Job, request: TrialRequest) -> TrialOutcome:
     if job.subject.version != product_version():
         raise RuntimeError(f"this worker has pipeworth {product_version()}, and the sweep has {job.subject.version}")
-    outcome, values = Outcome(status="invalid"), request["values"]
+    outcome, values = TrialOutcome(status="invalid"), request["values"]
     try:
         if between := request.get("between"):
             outcome = _tie(job.subject, values, between)
-            values = values | {between["key"]: typed(outcome["at"], between["unit"])}
+            values = values | {between["key"]: value_text(outcome["at"], between["unit"])}
         studies = job.subject.at(values)
         if designs := request.get("keep"):
             outcome["kept"] = _kept(studies, designs)
@@ -93,20 +93,22 @@ def run_trial(job: Job, request: Request) -> Outcome:
     return outcome
 
 
-def _solved(job: Job, studies: Sequence[Study], request: Request) -> Outcome:
+def _solved(job: Job, studies: Sequence[Study], request: TrialRequest) -> TrialOutcome:
     weight, rivals = request.get("weight", 1.0), request.get("rivals", 0)
     rankings = []
     for study in studies:
-        ranking = _weighed(study, weight).system.rank(effort_of(job.gap, job.time_limit, job.method), rivals=rivals > 0)
+        ranking = _with_running_weight(study, weight).system.rank(
+            effort_of(job.gap, job.time_limit, job.method), rivals=rivals > 0
+        )
         if ranking.status == "infeasible":
             why = study.system.explainer.reason(ranking.entries[0].appraisal.violations, study.problem.pipes)
-            return Outcome(status="infeasible", message=_of(studies, study, why))
+            return TrialOutcome(status="infeasible", message=_with_study_name(studies, study, why))
         rankings.append(ranking)
 
-    def found(entries: Sequence[Entry[Any]]) -> Found:
+    def found(entries: Sequence[RankedDesign[Any]]) -> FoundDesign:
         costs = [entry.appraisal.costs for entry in entries]
-        names = [_of(studies, study, entry.name) for study, entry in zip(studies, entries, strict=True)]
-        return Found(
+        names = [_with_study_name(studies, study, entry.name) for study, entry in zip(studies, entries, strict=True)]
+        return FoundDesign(
             name=joined(names, "; "),
             names=names,
             capital=sum(cost.capital for cost in costs),
@@ -122,36 +124,37 @@ def _solved(job: Job, studies: Sequence[Study], request: Request) -> Outcome:
         for entry in ranking.entries[1 : 1 + rivals]
         if entry.appraisal.feasible
     ]
-    return Outcome(
+    return TrialOutcome(
         status="optimal" if all(ranking.status == "optimal" for ranking in rankings) else "feasible",
         best=found(firsts),
-        discarded=any(ranking.outcomes[0].solution.discarded for ranking in rankings),
+        discarded=any(ranking.outcomes[0].proof.discarded for ranking in rankings),
         gap=(cost - sum(ranking.bound for ranking in rankings)) / cost if cost else 0.0,
         rivals=sorted(others, key=lambda one: one["cost"])[:rivals],
     )
 
 
-def _weighed(study: Study, weight: float) -> Study:
+def _with_running_weight(study: Study, weight: float) -> Study:
     problems = {name: getattr(study, name).with_running_weight(weight) for name in ("problem", "given_problem")}
     return study if weight == 1 else replace(study, **problems)
 
 
-def _kept(studies: Sequence[Study], designs: Sequence[Portable]) -> Kept:
+def _kept(studies: Sequence[Study], designs: Sequence[StoredDesign]) -> KeptDesign:
     appraisals = appraise_stored(studies, designs)
     broken = [(study, one.violations) for study, one in zip(studies, appraisals, strict=True) if one.violations]
-    return Kept(
+    return KeptDesign(
         cost=_cost(appraisals),
         limit=broken[0][0].system.explainer.worst(broken[0][1])[0].limit if broken else None,
-        reason=joined(_of(studies, study, study.system.explainer.summary(own)) for study, own in broken) or None,
+        reason=joined(_with_study_name(studies, study, study.system.explainer.summary(own)) for study, own in broken)
+        or None,
     )
 
 
-def _tie(subject: Subject, values: Mapping[str, object], between: Between) -> Outcome:
+def _tie(subject: SweepSubject, values: Mapping[str, object], between: TieSearch) -> TrialOutcome:
     from scipy.optimize import brentq
 
     def costs(number: float) -> list[float]:
         """Not a number for a design that breaks a limit."""
-        studies = subject.at({**values, between["key"]: typed(number, between["unit"])})
+        studies = subject.at({**values, between["key"]: value_text(number, between["unit"])})
         both = (appraise_stored(studies, designs) for designs in between["designs"])
         return [_cost(own) if all(one.feasible for one in own) else math.nan for own in both]
 
@@ -160,13 +163,13 @@ def _tie(subject: Subject, values: Mapping[str, object], between: Between) -> Ou
         return first - second
 
     low, high = between["ends"]
-    outcome = Outcome(status="invalid", at=float(typed((low + high) / 2, "")))
+    outcome = TrialOutcome(status="invalid", at=float(value_text((low + high) / 2, "")))
     before, after = saving(low), saving(high)
     if before * after > 0:
         outcome["always"] = True
     elif before <= 0 <= after and before < after:
         try:
-            at = float(typed(brentq(saving, low, high, xtol=1e-10 * (high - low)), ""))
+            at = float(value_text(brentq(saving, low, high, xtol=1e-10 * (high - low)), ""))
         except ValueError:  # one of them breaks a limit on the way
             return outcome
         outcome["at"], outcome["tie"] = at, min(costs(at))
@@ -177,10 +180,10 @@ def _cost(appraisals: Sequence[AnyAppraisal]) -> float:
     return sum(one.costs.life_cycle for one in appraisals)
 
 
-def _of(studies: Sequence[Study], study: Study, text: str) -> str:
+def _with_study_name(studies: Sequence[Study], study: Study, text: str) -> str:
     return joined((study.name, text), ": ") if studies[1:] else text
 
 
-def appraise_stored(studies: Sequence[Study], designs: Sequence[Portable]) -> list[AnyAppraisal]:
+def appraise_stored(studies: Sequence[Study], designs: Sequence[StoredDesign]) -> list[AnyAppraisal]:
     """Appraise each study's stored design."""
     return [study.system.appraise(design) for study, design in zip(studies, designs, strict=True)]

@@ -17,21 +17,21 @@ from studies.language.phrases import joined, say
 from studies.results import sweep_result
 from studies.results.sweep_result import Risk
 from studies.sweeps.design_changes import change_between, differs
-from studies.sweeps.distributions import Uncertain, sampled
-from studies.sweeps.points import swept
-from studies.sweeps.sampling import sample
-from studies.sweeps.trial import Found, Outcome, Request, appraise_stored
+from studies.sweeps.distributions import UncertainInput, sobol_samples
+from studies.sweeps.points import swept_input
+from studies.sweeps.sampling import sample_designs
+from studies.sweeps.trial import FoundDesign, TrialOutcome, TrialRequest, appraise_stored
 from studies.sweeps.trials import Trials
 
 MAX_SAMPLES, MAX_INPUTS = 100_000, 20
 _RIVALS, _MOST_DESIGNS = 3, 10
 _EACH_WAY = (0.05, 0.95)
-_AGAINST = (0.75, 0.9, 0.97, 0.998)
+_ADVERSE_QUANTILES = (0.75, 0.9, 0.97, 0.998)
 
 
 @dataclass(frozen=True, eq=False)
-class Doubts:
-    inputs: tuple[Uncertain, ...]
+class UncertaintyPlan:
+    inputs: tuple[UncertainInput, ...]
     samples: int
     seed: int
     max_risk: float
@@ -39,18 +39,20 @@ class Doubts:
 
 @dataclass(frozen=True, eq=False)
 class _Leader:
-    found: Found
+    found: FoundDesign
     note: str
     values: dict[str, str]
 
 
-def run_uncertainty(doubts: Doubts, trials: Trials, currency: str) -> sweep_result.Uncertainty | None:
+def run_uncertainty(doubts: UncertaintyPlan, trials: Trials, currency: str) -> sweep_result.Uncertainty | None:
     """None if the base has no design."""
     leaders = _leaders(doubts, trials)
     if not leaders:
         return None
-    samples = sampled(doubts.inputs, doubts.samples, doubts.seed)
-    result = sample([one.varied for one in doubts.inputs], samples, [one.found["designs"] for one in leaders], trials)
+    samples = sobol_samples(doubts.inputs, doubts.samples, doubts.seed)
+    result = sample_designs(
+        [one.varied for one in doubts.inputs], samples, [one.found["designs"] for one in leaders], trials
+    )
     life_cycle, capital = np.hsplit(result.costs, 2)
     costs = np.where(result.works, life_cycle, np.inf)
     least, studies, taken = costs.min(axis=1), trials.workers.job.subject.at({}), Counter[str]()
@@ -60,14 +62,16 @@ def run_uncertainty(doubts: Doubts, trials: Trials, currency: str) -> sweep_resu
         taken[name] += 1
         at_base = appraise_stored(studies, leader.found["designs"])
         wins = result.works[:, index] & (costs.argmin(axis=1) == index)
-        name += f" ({taken[name]})" * (taken[name] > 1)
+        name += f" ({taken[name]})" if taken[name] > 1 else ""
         risks.append(_risk(name, leader, at_base, costs[:, index], capital[:, index], least, wins))
     safe = [risk for risk in risks if risk.chance_breaks <= doubts.max_risk and risk.expected_regret is not None]
     robust = (
         min(safe, key=lambda risk: risk.expected_regret or 0) if safe else min(risks, key=lambda r: r.chance_breaks)
     )
     return sweep_result.Uncertainty(
-        inputs=tuple(sweep_result.Distribution(swept(one.varied), one.kind, one.parameters) for one in doubts.inputs),
+        inputs=tuple(
+            sweep_result.Distribution(swept_input(one.varied), one.kind, one.parameters) for one in doubts.inputs
+        ),
         samples=doubts.samples,
         seed=doubts.seed,
         max_risk=doubts.max_risk,
@@ -81,16 +85,16 @@ def run_uncertainty(doubts: Doubts, trials: Trials, currency: str) -> sweep_resu
     )
 
 
-def _leaders(doubts: Doubts, trials: Trials) -> list[_Leader]:
-    base = trials.run([Request(values={}, rivals=_RIVALS)], "Solving the base")[0]
+def _leaders(doubts: UncertaintyPlan, trials: Trials) -> list[_Leader]:
+    base = trials.run([TrialRequest(values={}, rivals=_RIVALS)], "Solving the base")[0]
     if "best" not in base:
         return []
 
-    def solved(places: Sequence[dict[str, str]]) -> list[Outcome]:
-        requests = [Request(values=dict(place), keep=base["best"]["designs"]) for place in places]
+    def solved(places: Sequence[dict[str, str]]) -> list[TrialOutcome]:
+        requests = [TrialRequest(values=dict(place), keep=base["best"]["designs"]) for place in places]
         return trials.run(requests, "Finding designs for other futures")
 
-    def at(one: Uncertain, share: float) -> dict[str, str]:
+    def at(one: UncertainInput, share: float) -> dict[str, str]:
         return {one.varied.key: one.varied.text(one.quantile(share))}
 
     singles = [(one, share) for one in doubts.inputs for share in _EACH_WAY]
@@ -110,7 +114,7 @@ def _leaders(doubts: Doubts, trials: Trials) -> list[_Leader]:
             },
         )
         for up in (True, False)[: bool(sides) + any(low and high for _, low, high in sides)]
-        for share in _AGAINST
+        for share in _ADVERSE_QUANTILES
     ]
 
     leaders = [_Leader(base["best"], "", {})]
@@ -130,7 +134,7 @@ def _leaders(doubts: Doubts, trials: Trials) -> list[_Leader]:
     return leaders
 
 
-def _is_new(found: Found, leaders: Sequence[_Leader], exactly: bool) -> bool:
+def _is_new(found: FoundDesign, leaders: Sequence[_Leader], exactly: bool) -> bool:
     designs = (leader.found["designs"] for leader in leaders)
     return all(
         change_between(own, found["designs"]) != "none" if exactly else differs(own, found["designs"])

@@ -135,7 +135,7 @@ class _Call:
 
 
 @contextlib.contextmanager
-def started(job: Job, jobs: int, scheduler: str | None) -> Iterator[Workers]:
+def start_workers(job: Job, jobs: int, scheduler: str | None) -> Iterator[Workers]:
     workers = _Cluster(job, scheduler) if scheduler else _Cores(job, jobs) if jobs > 1 else Workers(job)
     with contextlib.closing(workers):
         yield workers

@@ -36,7 +36,7 @@ def print_budget(budget: Budget, console: Console) -> None:
     rows.append(
         (
             "Total",
-            f"without {counted(len(budget.unpriced), 'unpriced item')}" * bool(budget.unpriced),
+            f"without {counted(len(budget.unpriced), 'unpriced item')}" if budget.unpriced else "",
             _money(budget.total),
         )
     )

@@ -80,4 +80,4 @@ def _name(identifier: str, name: str) -> dict[str, Any]:
 def _row(cells: Sequence[object], note: dict[str, Any] | None = None) -> str:
     text = "  ".join(f"{cell + 0.0:<14.13g}" if isinstance(cell, float | int) else f"{cell!s:<16}" for cell in cells)
     said = json.dumps(note)
-    return f" {text.rstrip()}" + f"  ;{NOTE}{said}" * bool(note and len(said) <= _LONGEST_NOTE)
+    return f" {text.rstrip()}" + (f"  ;{NOTE}{said}" if note and len(said) <= _LONGEST_NOTE else "")

@@ -21,18 +21,7 @@ Shown = ParamSpec("Shown")
 
 INK, MUTED, LIMIT = "#1c2733", "#66727f", "#b3261e"
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then darker ones.
-COLOURS = (
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#8c564b",
-    "#d55e00",
-    "#6a3d9a",
-    "#999933",
-    "#117777",
-    "#882255",
-)
+COLOURS = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c564b", "#d55e00", "#6a3d9a", "#999933", "#117777", "#882255")
 _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "pipeworth",
     "svg.fonttype": "none",

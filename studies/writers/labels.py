@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from studies.language.locale import US_UNITS
 from studies.language.phrases import joined, say, symbols
-from studies.results.budget_result import AddOn, Budget, CashFlow, Line, Part
+from studies.results.budget_result import AddOn, BillLine, Budget, CashFlow, Part
 from studies.results.cost_fields import CAPITAL_LABELS, RUNNING_LABELS, Payment
 from studies.results.presentation import Presentation, product_version
 from studies.results.result import Section
@@ -30,7 +30,7 @@ SCOPE = say(
 class Group(NamedTuple):
     study: str | None
     part: Part
-    lines: list[Line]
+    lines: list[BillLine]
     amount: float
 
 
@@ -54,7 +54,7 @@ def groups(budget: Budget) -> Iterator[Group]:
 
 def owner(budget: Budget, study: str | None) -> str:
     """In a project: the study, or the project itself."""
-    return study or say("The whole project") * any(line.study for line in budget.lines)
+    return study or (say("The whole project") if any(line.study for line in budget.lines) else "")
 
 
 def group_name(budget: Budget, group: Group) -> str:
@@ -65,12 +65,12 @@ def base_of(add_on: AddOn) -> str:
     return joined(add_on.of, " + ") if add_on.of else say("lump sum")
 
 
-def unit_of(line: Line) -> str:
+def unit_of(line: BillLine) -> str:
     """The unit in which a line's figures are converted, if they are."""
     return line.unit if line.unit in US_UNITS and not line.own_unit else ""
 
 
-def unit_name(line: Line) -> str:
+def unit_name(line: BillLine) -> str:
     return line.unit if line.own_unit else symbols("{unit:unit}", unit=line.unit)
 
 

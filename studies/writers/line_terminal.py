@@ -21,8 +21,8 @@ def _schedule(best: Alternative, console: Console) -> None:
             chainage(s.from_m),
             chainage(s.to_m),
             f"{s.label} {s.designation}"
-            + f", class {s.priced_flange_class}" * bool(s.priced_flange_class)
-            + f", replaced every {figure(s.service_life_years, 2)} years" * bool(s.service_life_years),
+            + (f", class {s.priced_flange_class}" if s.priced_flange_class else "")
+            + (f", replaced every {figure(s.service_life_years, 2)} years" if s.service_life_years else ""),
             figure(s.wall_mm),
             figure(s.bore_mm),
             whole(s.max_pressure_kpa),
@@ -30,7 +30,9 @@ def _schedule(best: Alternative, console: Console) -> None:
         )
         for s in best.sections[:_SECTIONS_SHOWN]
     ]
-    more = f"{len(best.sections) - len(rows)} more sections are in the report." * (len(best.sections) > len(rows))
+    more = (
+        f"{len(best.sections) - len(rows)} more sections are in the report." if len(best.sections) > len(rows) else ""
+    )
     headings = ("From", "To", "<Pipe", "Wall\nmm", "Bore\nmm", "Highest\nkPa", "Rating\nkPa")
     print_table(console, "Pipe schedule", headings, rows, more)
 

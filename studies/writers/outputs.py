@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from studies.errors import Fault, StudyError
-from studies.results.budget_result import Budget, Enquiry
+from studies.results.budget_result import BlankPriceBook, Budget
 from studies.results.plain import plain
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
@@ -112,8 +112,8 @@ def check_enquiry_target(path: Path) -> None:
     check_targets([path], ())
 
 
-def write_enquiry(enquiry: Enquiry, path: Path) -> None:
-    from studies.writers.workbooks.enquiry import enquiry_csv, enquiry_workbook
+def write_enquiry(enquiry: BlankPriceBook, path: Path) -> None:
+    from studies.writers.workbooks.blank_price_book import enquiry_csv, enquiry_workbook
 
     check_enquiry_target(path)
     write_files({path: (enquiry_csv if path.suffix.lower() == ".csv" else enquiry_workbook)(enquiry)})

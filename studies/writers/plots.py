@@ -52,7 +52,7 @@ def economic_diameter(result: LineResult, text: Lettering) -> Figure | None:
     figure = Figure(figsize=(9.6, 0.5 + 3.3 * down), layout="constrained")
     panels = figure.subplots(down, across, sharey=True, squeeze=False)
     parts = [(say("Total"), "life_cycle_cost", INK, "o"), (say("Capital"), "capital", "#d55e00", "s")]
-    parts += [(say("Energy"), "energy_npv", "#0b5cad", "^")] * bool(result.best.stations)
+    parts += [(say("Energy"), "energy_npv", "#0b5cad", "^")] if result.best.stations else []
     if any(one.other_npv for one in result.alternatives):
         parts.append((say("Other running costs"), "other_npv", "#009e73", "v"))
     top = result.best.life_cycle_cost
@@ -174,7 +174,7 @@ def _fill_ground(levels: Axes, along: Any, ground: Any) -> None:
 def _mark_stations(levels: Axes, result: LineResult, text: Lettering) -> _Legend:
     design, profile, legend = result.alternatives[0], result.profile, []
     for label, marker, places in (
-        (say("Pump station"), "^", [station.at_m for station in design.stations] * (len(design.stations) > 1)),
+        (say("Pump station"), "^", [station.at_m for station in design.stations] if len(design.stations) > 1 else []),
         (say("Break-pressure tank"), "s", [tank.at_m for tank in design.break_tanks]),
         (say("Choke station"), "D", [choke.at_m for choke in design.chokes if choke.is_station]),
     ):
@@ -211,7 +211,7 @@ def _ceiling(axes: Axes, along: Any, heights: Any, dashes: str) -> Line2D:
 
 def _label(section: Section, with_wall: bool) -> str:
     wall = section.designation or (measured(section.wall_mm, "3g mm") if section.wall_mm else "")
-    return joined((section.label, wall * with_wall), ", ")
+    return joined((section.label, wall if with_wall else ""), ", ")
 
 
 def report_figures(result: LineResult, text: Lettering) -> dict[str, Any]:

@@ -22,17 +22,17 @@ _MARKERS: dict[str, dict[str, Any]] = {
 }
 
 
-class Window(NamedTuple):
+class WorkingWindow(NamedTuple):
     section: Section
     duty: str
     flow: SectionFlow
 
 
-def windows(result: LineResult) -> list[Window]:
+def windows(result: LineResult) -> list[WorkingWindow]:
     """Each section of the first alternative, in each duty that carries solids."""
     first = result.alternatives[0]
     return [
-        Window(section, duty.name, duty.sections[index])
+        WorkingWindow(section, duty.name, duty.sections[index])
         for index, section in enumerate(first.sections)
         for duty in first.duties
         if duty.sections[index].deposition_limit_m_s is not None

@@ -77,7 +77,7 @@ def _curve(
             costs.axvspan(low, high, color=colours[winner], alpha=0.3, lw=0)
     for axes, edge in itertools.product((costs, extras), edges[1:-1]):
         line = axes.axvline(edge, color=INK, lw=0.8, ls=":")
-        legend += [(line, say("Break-even"))] * (legend[-1][1] != say("Break-even"))
+        legend += [(line, say("Break-even"))] if legend[-1][1] != say("Break-even") else []
     if swept.base is not None and along[0] <= swept.base <= along[-1]:
         legend.append((costs.axvline(swept.base, color=MUTED, lw=1.4), say("The study's value")))
     costs.set_ylabel(text(say("Life-cycle cost, {money}", money=money)))
@@ -180,7 +180,7 @@ def tornado(result: SweepResult, text: Lettering) -> Figure | None:
             said = (
                 end.verdict
                 if not end.best
-                else say("other pipe") * (end.change in ("material", "size", "pump", "stations"))
+                else (say("other pipe") if end.change in ("material", "size", "pump", "stations") else "")
             )
             side = -1 if cost < base else 1
             where: dict[str, Any] = {

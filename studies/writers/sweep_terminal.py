@@ -47,7 +47,10 @@ def _tornado(tornado: Tornado, money: str, console: Console) -> None:
         change = None if end.life_cycle_cost is None else round(end.life_cycle_cost - tornado.base_cost)
         return end.verdict if change is None else f"{change:+,}" if change else "0"
 
-    rows = [(bar.label, bar.span + " (assumed)" * bar.assumed, moved(bar.low), moved(bar.high)) for bar in tornado.bars]
+    rows = [
+        (bar.label, bar.span + (" (assumed)" if bar.assumed else ""), moved(bar.low), moved(bar.high))
+        for bar in tornado.bars
+    ]
     title = f"Tornado: change from {whole(tornado.base_cost)} {money}"
     print_table(console, title, ("<Input", "<Range", "At the low end", "At the high end"), rows)
     _say(tornado.summary, console)
@@ -79,7 +82,7 @@ def _choices(part: Choices, money: str, console: Console) -> None:
         for choice in front[:_FRONT_SHOWN]
     ]
     headings = (*(f"{one.key}\n{one.unit}" for one in part.inputs), "<Design", "Capital", "Running", "Life cycle")
-    more = f"{len(front) - len(rows)} more are in choices.csv." * (len(front) > len(rows))
+    more = f"{len(front) - len(rows)} more are in choices.csv." if len(front) > len(rows) else ""
     print_table(console, f"Capital against running cost, in {money}", headings, rows, more)
     _say(part.summary, console)
 

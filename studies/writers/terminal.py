@@ -74,7 +74,7 @@ def print_inspection(read: dict[str, Any], console: Console) -> None:
     elif read["kind"] == "network":
         console.print(Text(tree_terminal.network_as_read(read)))
     elif read["kind"] == "profile":
-        plan = f" It is {figure(read['plan_length_m'], 5)} m long on the map." * bool(read["plan_length_m"])
+        plan = f" It is {figure(read['plan_length_m'], 5)} m long on the map." if read["plan_length_m"] else ""
         console.print(Text(_ground(read) + plan))
     else:
         _study_as_read(read, console)
@@ -115,7 +115,7 @@ def _ranking(result: Result, console: Console) -> None:
     shown = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given"]
     columns = {
         "#": [str(one.rank) for one in shown],
-        "<Design": [one.name + " (given)" * (one.origin == "given") for one in shown],
+        "<Design": [one.name + (" (given)" if one.origin == "given" else "") for one in shown],
         "Capital": [whole(one.capital) for one in shown],
         "Energy": [whole(one.energy_npv) for one in shown],
         "Other": [whole(one.other_npv) for one in shown],
@@ -126,7 +126,7 @@ def _ranking(result: Result, console: Console) -> None:
         "Gates": ["" if one.gates is None else str(len(one.gates)) for one in shown],
     }
     columns = {name: cells for name, cells in columns.items() if name == "#" or set(cells) - {"0", "–", ""}}
-    more = f"{len(feasible) - len(shown)} dearer designs are in the report." * (len(feasible) > len(shown))
+    more = f"{len(feasible) - len(shown)} dearer designs are in the report." if len(feasible) > len(shown) else ""
     print_table(
         console, f"Ranking, {result.currency} at present value", columns, zip(*columns.values(), strict=True), more
     )
@@ -139,15 +139,7 @@ def _slurry(slurry: SlurryResult, first: Alternative, console: Console) -> None:
         figures = balance.flow_m3_h, balance.solids_t_h, balance.water_m3_h
         speeds = tightest.velocity_m_s, tightest.least_velocity_m_s or None
         rows.append((duty.name, percent(balance.by_weight), *map(figure, (*figures, *speeds))))
-    headings = (
-        "<Duty",
-        "Solids by\nweight",
-        "Slurry\nm³/h",
-        "Dry\nt/h",
-        "Water\nm³/h",
-        "Tightest\nm/s",
-        "Needs\nm/s",
-    )
+    headings = ("<Duty", "Solids by\nweight", "Slurry\nm³/h", "Dry\nt/h", "Water\nm³/h", "Tightest\nm/s", "Needs\nm/s")
     print_table(console, "Slurry", headings, rows, " ".join(slurry.model_choice))
 
 
@@ -168,7 +160,7 @@ def _failures(result: Result, console: Console) -> None:
     lines = [(f"{one.name} (given)", one.reason or "") for one in result.failed_given]
     lines += [(family.name, family.reason or "") for family in failed[:_FAILURES_SHOWN]]
     rest = [family.name.removesuffix(" only") for family in failed[_FAILURES_SHOWN:]]
-    more = f"Nor can {listed(rest)} alone: see the report." * bool(rest)
+    more = f"Nor can {listed(rest)} alone: see the report." if rest else ""
     print_table(console, "Cannot work", ("<Design or family", "<Where and why"), lines, more)
 
 

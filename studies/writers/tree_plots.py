@@ -48,8 +48,8 @@ def diagram(result: TreeResult, text: Lettering) -> Figure:
             np.interp([section.from_m, section.to_m], [0, link.length_m], [across[near.name], across[far.name]]),
             far.row,
         )
-        low = y + 0.24 * second
-        runs.append([*[(x[0], near.row)] * (section.from_m == 0), (x[0], low), (x[1], low), (x[1], y)])
+        low = y + (0.24 if second else 0.0)
+        runs.append([*([(x[0], near.row)] if section.from_m == 0 else []), (x[0], low), (x[1], low), (x[1], y)])
         if labelled:
             size = text(say("existing")) if section.existing else text.short(section.size)
             below = second or section.from_m > 0
@@ -86,9 +86,9 @@ def diagram(result: TreeResult, text: Lettering) -> Figure:
     axes.set_axis_off()
     entries = [(text.short(label), Line2D([], [], color=colour, lw=4)) for label, colour in legend.items()]
     entries = entries if len(entries) <= _IN_LEGEND else entries[:: -(-len(entries) // _IN_LEGEND)]
-    entries += [(say("existing pipe"), Line2D([], [], color=_OLD, lw=4))] * (_OLD in colours)
+    entries += [(say("existing pipe"), Line2D([], [], color=_OLD, lw=4))] if _OLD in colours else []
     entries += [(say("Critical path"), Line2D([], [], color=_HALO, lw=9))]
-    entries += [(say("Gate"), Line2D([], [], color=LIMIT, lw=0, marker="X", ms=8))] * bool(design.gates)
+    entries += [(say("Gate"), Line2D([], [], color=LIMIT, lw=0, marker="X", ms=8))] if design.gates else []
     text.legend(figure, entries, 5)
     return figure
 

@@ -18,14 +18,18 @@ def print_design(result: TreeResult, best: Alternative, console: Console) -> Non
     critical, liquid = {link.name for link in result.links if link.critical}, result.medium == "liquid"
     rows = [
         (
-            f"{s.link}{' *' * (s.link in critical)}",
-            f"{s.label} {s.designation}" + " beside it" * bool(s.parallel),
+            f"{s.link}{' *' if s.link in critical else ''}",
+            f"{s.label} {s.designation}" + (" beside it" if s.parallel else ""),
             *(figure(value) for value in (s.length_m, s.bore_mm, flow.flow_m3_h, flow.velocity_m_s)),
             figure(flow.friction_m if liquid else flow.loss_pa),
         )
         for s, flow in zip(best.sections[:_ROWS_SHOWN], duty.sections, strict=False)
     ]
-    more = f" {len(best.sections) - len(rows):,} more sections are in the report." * (len(best.sections) > len(rows))
+    more = (
+        f" {len(best.sections) - len(rows):,} more sections are in the report."
+        if len(best.sections) > len(rows)
+        else ""
+    )
     headings = (
         "<Link",
         "<Pipe",

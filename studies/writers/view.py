@@ -10,7 +10,7 @@ from typing import Any, get_args
 from studies.language.locale import Language, Locale, Units
 from studies.language.phrases import in_words, shown
 from studies.results.budget_result import Budget
-from studies.results.chart_result import Chart, Lever, Series
+from studies.results.chart_result import Chart, Series, WhatIfInput
 from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, Result
 from studies.results.sweep_result import SweepResult
@@ -36,7 +36,7 @@ def ground_view(
     return {"along": along, "ground": ground, "points": points, "warnings": in_each_language(warnings)}
 
 
-def run_view(result: Result | ProjectResult, levers: Iterable[Lever]) -> dict[str, Any]:
+def run_view(result: Result | ProjectResult, levers: Iterable[WhatIfInput]) -> dict[str, Any]:
     varied, units = list(levers), result.presentation.units
 
     def view(locale: Locale) -> dict[str, Any]:

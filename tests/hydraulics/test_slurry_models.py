@@ -10,8 +10,15 @@ from pytest import approx
 from hydraulics import bingham
 from hydraulics.deposition import DEPOSITION_MODELS, slope_factor, wilson_nomograph
 from hydraulics.liquids import Liquid
-from hydraulics.slurry import Models, Slurry, Solids, thomas_viscosity_ratio, volume_fraction_of, warman_head_ratio
-from hydraulics.slurry_friction import FRICTION_MODELS, Passage, slurry_factors
+from hydraulics.slurry import (
+    Slurry,
+    SlurryModels,
+    Solids,
+    thomas_viscosity_ratio,
+    volume_fraction_of,
+    warman_head_ratio,
+)
+from hydraulics.slurry_friction import FRICTION_MODELS, FlowConditions, slurry_factors
 
 G = 9.80665
 WATER = Liquid(998.2, 998.2 * 1.004e-6)
@@ -25,15 +32,15 @@ def slurry(d50, share, yield_stress=0.0, viscosity=None, spread=1.5, carrier=WAT
         solids=Solids(solids, d50, spread * d50),
         volume_fraction=share,
         yield_stress=yield_stress,
-        models=Models(("wasp",), ("wilson",)),
+        models=SlurryModels(("wasp",), ("wilson",)),
     )
 
 
 def gradient(name, mixture, velocity, bore, roughness=45e-6, upright=False):
     """Metres of carrier per metre."""
-    passage = Passage(*map(np.asarray, (velocity, bore, roughness, 140.0)))
-    factor = slurry_factors(mixture, passage, (name,))[upright]
-    return factor * passage.velocity**2 / (2 * G * bore) * mixture.density / mixture.carrier.density
+    conditions = FlowConditions(*map(np.asarray, (velocity, bore, roughness, 140.0)))
+    factor = slurry_factors(mixture, conditions, (name,))[upright]
+    return factor * conditions.velocity**2 / (2 * G * bore) * mixture.density / mixture.carrier.density
 
 
 def numbers(bore, velocity, density, yield_stress, viscosity):

@@ -40,9 +40,9 @@ def optimum_of(line):
 
 def check_both_engines(line):
     problem, optimum = problem_of(line), optimum_of(line)
-    for solution in solve_by_search(problem, EXACT), solve_milp(problem, EXACT):
-        assert solution.cost == approx(optimum, rel=1e-7)
-        assert solution.bound == approx(optimum, rel=1e-6)
+    for proof in solve_by_search(problem, EXACT), solve_milp(problem, EXACT):
+        assert proof.cost == approx(optimum, rel=1e-7)
+        assert proof.bound == approx(optimum, rel=1e-6)
     return optimum
 
 
@@ -94,9 +94,9 @@ def test_the_bound_holds_when_the_search_is_starved(seed, monkeypatch):
     monkeypatch.setattr(label_walk, "_FEW", 0)
     line = random_line(seed, reaches=5, kinds=5)
     problem, optimum = problem_of(line), optimum_of(line)
-    solution = solve_by_search(problem, Effort(gap=0.03))
-    assert solution.bound <= optimum * (1 + 1e-9) and optimum <= solution.cost * (1 + 1e-9)
-    assert not solution.best or appraise(problem, solution.best.design).feasible
+    proof = solve_by_search(problem, Effort(gap=0.03))
+    assert proof.bound <= optimum * (1 + 1e-9) and optimum <= proof.cost * (1 + 1e-9)
+    assert not proof.best or appraise(problem, proof.best.design).feasible
 
 
 @pytest.mark.parametrize("seed", range(400, 416))
@@ -119,9 +119,9 @@ def test_si_and_us_units_give_the_same_answer(seed):
 def test_the_milp_keeps_its_deadline_and_returns_its_start():
     problem = pipeworth.load(pipeworth.example("las-bambas"), {"design.step": "1 m"}).problem
     start = solve_by_search(problem, Effort(gap=0.5)).best
-    solution = solve_milp(problem, Effort(gap=0, deadline=time.monotonic() + 0.5), start.design)
-    assert solution.cost <= start.costs.life_cycle
-    assert not solution.settled(EXACT)
+    proof = solve_milp(problem, Effort(gap=0, deadline=time.monotonic() + 0.5), start.design)
+    assert proof.cost <= start.costs.life_cycle
+    assert not proof.settled(EXACT)
 
 
 @pytest.mark.parametrize("seed", range(600, 640))
@@ -131,8 +131,8 @@ def test_search_and_brute_force_agree_on_falling_lines_with_two_flows_and_no_shu
     profile = [(x, start - 0.1 * x + (z - start) / 5) for x, z in line["profile"]]
     line |= {"pump": None, "shut_in": False, "duties": [(flow, 1000), (0.7 * flow, 0)], "profile": profile}
     line |= {"inlet_level": start + 8, "max_velocity": 9}
-    solution = solve_by_search(problem_of(line), EXACT)
-    assert (solution.cost, solution.bound) == approx((optimum_of(line),) * 2, rel=1e-7)
+    proof = solve_by_search(problem_of(line), EXACT)
+    assert (proof.cost, proof.bound) == approx((optimum_of(line),) * 2, rel=1e-7)
 
 
 def test_labels_that_stand_for_cheaper_ones_take_the_difference_off_the_bound(monkeypatch):

@@ -30,8 +30,10 @@ def overstate_the_line_engine(patch, factor=OVERSTATED):
 
 
 def overstate_the_station_engine(patch):
-    true = station_siting._paths
-    patch.setattr(station_siting, "_paths", lambda *a: (paths := true(*a))._replace(bound=OVERSTATED * paths.bound))
+    true = station_siting._shortest_path
+    patch.setattr(
+        station_siting, "_shortest_path", lambda *a: (p := true(*a))._replace(bound=OVERSTATED * p.bound)
+    )
 
 
 def overstate_the_tree_engine(patch):

@@ -23,11 +23,11 @@ from random_lines import (
 import pipeworth
 from optim.effort import Effort
 from optim.lines.solve import solve_by_search
-from optim.milp.solve import can_state, solve_milp
+from optim.milp.solve import has_milp_form, solve_milp
 from optim.search import station_siting
 from optim.search.leg_bounds import LegBounds
-from optim.search.leg_search import search
-from optim.table_builder import open_table
+from optim.search.leg_search import search_leg
+from optim.table_builder import whole_route_table
 
 EXACT = Effort(gap=0)
 SEEDS = range(2000, 2120)
@@ -66,9 +66,12 @@ def test_the_seeds_need_boosters_and_tanks():
 def test_search_milp_and_brute_force_agree_with_stations(seed):
     line, optimum = small(seed)
     problem = problem_of(line)
-    for solution in [solve_by_search(problem, EXACT), *([solve_milp(problem, EXACT)] if can_state(problem) else [])]:
-        assert solution.cost == approx(optimum, rel=1e-7)
-        assert solution.bound == approx(optimum, rel=1e-6)
+    for proof in [
+        solve_by_search(problem, EXACT),
+        *([solve_milp(problem, EXACT)] if has_milp_form(problem) else []),
+    ]:
+        assert proof.cost == approx(optimum, rel=1e-7)
+        assert proof.bound == approx(optimum, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(2200, 2280))
@@ -76,8 +79,8 @@ def test_search_milp_and_brute_force_agree_with_the_surge_limit(seed):
     line = random_line(seed)
     line = with_surge(with_slurry(line, seed) if seed % 4 == 0 else line, seed)
     problem, optimum = problem_of(line), optimum_of(line)
-    for solution in solve_by_search(problem, EXACT), solve_milp(problem, EXACT):
-        assert (solution.cost, solution.bound) == approx((optimum, optimum), rel=1e-6)
+    for proof in solve_by_search(problem, EXACT), solve_milp(problem, EXACT):
+        assert (proof.cost, proof.bound) == approx((optimum, optimum), rel=1e-6)
 
 
 def test_the_surge_seeds_are_made_dearer_by_the_limit_and_cheaper_by_a_slow_closure():
@@ -110,7 +113,7 @@ def test_no_walk_from_a_group_of_sites_overstates_any_leg(seed):
     line = varied(seed, reaches=12, kinds=6) | {"max_sizes": None, "max_pipes": None}
     line |= {"tanks": cuts_of(line)[1:-1], "stations": [], "boosters": []}
     problem, rng = problem_of(line), np.random.default_rng(seed)
-    table = open_table(problem, 1)
+    table = whole_route_table(problem, 1)
     if table is None:
         assert solve_by_search(problem, EXACT).infeasible
         return
@@ -125,7 +128,7 @@ def test_no_walk_from_a_group_of_sites_overstates_any_leg(seed):
             legs = [
                 (problem.leg(nodes[at], nodes[end], kind), s) for at, s in zip(starts, seeds, strict=True) if at < end
             ]
-            assert bound + fixed <= min(seed + search(leg, Effort(1e-5)).cost for leg, seed in legs) + 1e-6
+            assert bound + fixed <= min(seed + search_leg(leg, Effort(1e-5)).cost for leg, seed in legs) + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(2400, 2412))
@@ -155,8 +158,8 @@ def test_the_limit_on_stations_is_kept_where_more_would_be_cheaper():
     binding = 0
     for line in map(climbing, range(2500, 2520)):
         optimum = optimum_of(line)
-        for solution in solve_by_search(problem_of(line), EXACT), solve_milp(problem_of(line), EXACT):
-            assert (solution.cost, solution.bound) == approx((optimum, optimum), rel=1e-6)
+        for proof in solve_by_search(problem_of(line), EXACT), solve_milp(problem_of(line), EXACT):
+            assert (proof.cost, proof.bound) == approx((optimum, optimum), rel=1e-6)
         binding += optimum_of(line | {"max_stations": 4}) < optimum
     assert binding > 5
 

@@ -8,7 +8,7 @@ from small_study import BASE, STEEL, best, faults, gradient, run, study
 
 from hydraulics.pipe import Section
 from optim.appraisal import appraise
-from optim.lines.fewer_changes import tidied
+from optim.lines.fewer_changes import with_fewer_changes
 
 TWO = {
     "pe": {
@@ -83,7 +83,7 @@ def test_free_changes_are_gathered_where_that_costs_nothing():
         wide, narrow = problem.pipes
         pipes = [wide, narrow] * 5
         found = appraise(problem, tuple(Section(100.0 * n, 100.0 * n + 100, pipe) for n, pipe in enumerate(pipes)))
-        simpler = tidied(problem, found)
+        simpler = with_fewer_changes(problem, found)
         assert found.feasible and simpler.feasible
         assert simpler.costs.life_cycle <= found.costs.life_cycle * (1 + 1e-9)
         return [(section.pipe.size, section.length) for section in simpler.design]

@@ -97,13 +97,13 @@ def test_ctrl_c_gives_the_best_design_so_far(method):
 import os, signal, sys, threading
 from optim.lines import families
 from pipeworth import cli
-solve = families.{"solve_by_search" if method == "search" else "finish"}
+solve = families.{"solve_by_search" if method == "search" else "finish_with_milp"}
 timer = threading.Timer(1, os.kill, (os.getpid(), {int(signal.SIGINT)}))
 def interrupted(problem, effort, *more):
     if timer.ident is None and len(problem.pipes) > 80:
         timer.start()
     return solve(problem, effort, *more)
-families.{"solve_by_search" if method == "search" else "finish"} = interrupted
+families.{"solve_by_search" if method == "search" else "finish_with_milp"} = interrupted
 cli.main()
 """
     settings = [part for key, value in ONE_LEG.items() for part in ("--set", f"{key}={json.dumps(value)}")]

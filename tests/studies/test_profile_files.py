@@ -5,7 +5,7 @@ from pytest import approx
 from small_study import study
 
 from pipeworth import StudyError
-from studies.readers.profile import Layout
+from studies.readers.profile import ProfileOptions
 from studies.readers.profile_file import read_profile
 
 CLEAN = "chainage_m,elevation_m\n0,4298\n280,4253.5\n1874.5,4501\n"
@@ -15,7 +15,7 @@ POINTS = approx([0, 280, 1874.5, 4298, 4253.5, 4501])
 def read(tmp_path, content):
     path = tmp_path / "ground.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    profile = read_profile(path, Layout())
+    profile = read_profile(path, ProfileOptions())
     return [*profile.chainage, *profile.elevation]
 
 

@@ -9,7 +9,7 @@ from studies.results.result import Alternative
 
 
 def life_cycle_cost(study: Study, appraisal: AnyAppraisal, described: Alternative) -> Check:
-    economics, costs, moved = study.problem.economics, appraisal.costs, study.moved
+    economics, costs, moved = study.problem.economics, appraisal.costs, study.throughput
     kilowatt_hours = appraisal.evaluation.yearly_energy / 3.6e6
     values: dict[str, Value] = {
         "i": ratio(economics.discount_rate),
@@ -32,19 +32,14 @@ def life_cycle_cost(study: Study, appraisal: AnyAppraisal, described: Alternativ
             ("{W} × {ce} × {A}", values["CE"], values) if level else ("Σ W(t) ce(t) / (1 + i)^t", values["CE"], None)
         )
         steps.append(step(say("Energy, present value"), "CE", *energy))
-    parts = "{C}" + " + {CE}" * bool(described.energy_npv) + " + {CO}" * bool(described.other_npv)
+    parts = "{C}" + (" + {CE}" if described.energy_npv else "") + (" + {CO}" if described.other_npv else "")
     steps.append(step(say("Life-cycle cost"), "CT", parts, values["CT"], values))
     if described.cost_per_tonne_km:
         what = say("Cost per {unit:unit}", unit="t·km")
         steps.append(step(what, "cu", "{CT} / ({A} × {M} × {L})", (described.cost_per_tonne_km, "4 /t·km"), values))
-    source = say("Every payment but the capital falls at the end of a year.") + say(
-        " The cash flow gives each year's energy."
-    ) * bool(described.energy_npv)
+    source = say("Every payment but the capital falls at the end of a year.") + (
+        say(" The cash flow gives each year's energy.") if described.energy_npv else ""
+    )
     return Check(
-        say("Life-cycle cost"),
-        say("All of it, in {money}", money=study.currency),
-        tuple(steps),
-        None,
-        None,
-        source,
+        say("Life-cycle cost"), say("All of it, in {money}", money=study.currency), tuple(steps), None, None, source
     )

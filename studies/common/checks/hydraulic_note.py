@@ -9,7 +9,7 @@ from hydraulics.constants import GRAVITY, Array
 from hydraulics.friction import LAMINAR_BELOW, TURBULENT_ABOVE
 from hydraulics.limits import Limits
 from hydraulics.pipe import Pipe
-from studies.common.checks.steps import Value, against, pressure, ratio, small, speed, step
+from studies.common.checks.steps import Value, comparison, millimetres, pressure, ratio, step, velocity_value
 from studies.common.naming import material_name
 from studies.language.phrases import say
 from studies.results.line_result import Check, Step
@@ -19,13 +19,7 @@ def newtonian_factor(by_coefficient: bool, flow: float, pipe: Pipe, values: dict
     """The step, and its source."""
     what, reynolds = say("Friction factor"), values["Re"][0]
     if by_coefficient:
-        bare = {
-            "Q": flow,
-            "C": pipe.hazen_williams_aged or 0,
-            "D": pipe.bore,
-            "V": values["V"][0],
-            "g": GRAVITY,
-        }
+        bare = {"Q": flow, "C": pipe.hazen_williams_aged or 0, "D": pipe.bore, "V": values["V"][0], "g": GRAVITY}
         expression = "10.667 × ({Q} / {C})^1.852 / {D}^4.871 × 2 × {g} × {D} / {V}²"
         source = say("f is from Hazen and Williams, with EPANET's constants, in metres and seconds.")
         return step(what, "f", expression, values["f"], {name: ratio(value) for name, value in bare.items()}), source
@@ -40,38 +34,36 @@ def newtonian_factor(by_coefficient: bool, flow: float, pipe: Pipe, values: dict
 
 
 def rating_steps(pipe: Pipe) -> tuple[list[Step], str]:
-    what, strength = say("Rating at end of life"), pipe.strength
+    what, strength = say("Rating at end of life"), pipe.rating_rule
     if strength is None:
         return [step(what, "PR", "", pressure(pipe.rating))], say("The rating is the study's.")
     worn = 0.0 if pipe.liner else pipe.wear
     own = strength.rating(pipe.od, pipe.wall, pipe.wall_loss - worn, worn)
     values = {"S": (strength.value / 1e6, "5g MPa"), "PN": pressure(strength.value), "kT": ratio(strength.derating)}
-    values |= {"Do": small(pipe.od or 0), "t": small(pipe.wall or 0), "c": small(min(pipe.wall_loss, pipe.wall or 0))}
+    values |= {
+        "Do": millimetres(pipe.od or 0),
+        "t": millimetres(pipe.wall or 0),
+        "c": millimetres(min(pipe.wall_loss, pipe.wall or 0)),
+    }
     steps, basis = [], {"basis": strength.source}
     if strength.rule == "fixed":
-        values["c"] = small(min(worn, pipe.wall or 0))
-        expression, source = (
-            "{PN}" + " × (1 − {c} / {t})" * bool(worn and pipe.wall),
-            say("A fixed rating ({basis}).", **basis),
-        )
+        values["c"] = millimetres(min(worn, pipe.wall or 0))
+        expression = "{PN} × (1 − {c} / {t})" if worn and pipe.wall else "{PN}"
+        source = say("A fixed rating ({basis}).", **basis)
     elif strength.rule == "barlow":
-        expression, source = (
-            "2 × {S} × ({t} − {c}) / {Do}",
-            say("Barlow's formula, as in ASME B31.4. S: {basis}.", **basis),
-        )
+        expression = "2 × {S} × ({t} − {c}) / {Do}"
+        source = say("Barlow's formula, as in ASME B31.4. S: {basis}.", **basis)
     else:
-        sound = small(max(0.875 * (pipe.wall or 0) - pipe.wall_loss, 0))
+        sound = millimetres(max(0.875 * (pipe.wall or 0) - pipe.wall_loss, 0))
         steps.append(
             step(
                 say("Wall less mill tolerance and loss"), "t′", "0.875 × {t} − {c}", sound, values if sound[0] else None
             )
         )
         values["t′"] = sound
-        expression, source = (
-            "2 × {S} × {t′} / ({Do} − 0.8 × {t′})",
-            say("ASME B31.3, straight pipe. S: {basis}.", **basis),
-        )
-    expression = "{kT} × " * (strength.derating != 1) + expression
+        expression = "2 × {S} × {t′} / ({Do} − 0.8 × {t′})"
+        source = say("ASME B31.3, straight pipe. S: {basis}.", **basis)
+    expression = ("{kT} × " if strength.derating != 1 else "") + expression
     steps.append(step(what, "PR", expression, pressure(own), None if expression == "{PN}" else values))
     if pipe.rating < own * (1 - 1e-9):
         steps.append(
@@ -83,7 +75,7 @@ def rating_steps(pipe: Pipe) -> tuple[list[Step], str]:
 def less_margin(limits: Limits, symbol: str, rating: float) -> Iterator[Step]:
     share, fixed = limits.rating_margin_share, limits.rating_margin_pressure
     if share or fixed:
-        expression = f"{{{symbol}}}" + " × (1 − {m})" * bool(share) + " − {pm}" * bool(fixed)
+        expression = f"{{{symbol}}}" + (" × (1 − {m})" if share else "") + (" − {pm}" if fixed else "")
         values = {symbol: pressure(rating), "m": ratio(share), "pm": pressure(fixed)}
         yield step(say("Less the margin"), "pa", expression, pressure(limits.less_margin(rating)), values)
 
@@ -93,13 +85,13 @@ def rating_check(limits: Limits, pipe: Pipe, highest: float, tolerance: float, w
     (rating, source), most = rating_steps(pipe), limits.allowed_pressure(pipe)
     name, holds = say("Pressure rating of {material}", material=material_name(pipe)), highest <= most + tolerance
     steps = (*rating, *less_margin(limits, "PR", pipe.rating), acting)
-    return Check(name, where, steps, against(pressure(highest), pressure(most), holds), holds, source)
+    return Check(name, where, steps, comparison(pressure(highest), pressure(most), holds), holds, source)
 
 
 def velocity_step(flow: float, bore: float) -> Step:
     """Return the continuity equation for a flow in m³/s through a bore in metres."""
-    values = {"Q": (flow * 3600, "5g m³/h"), "D": small(bore)}
-    return step(say("Velocity"), "V", "4 × {Q} / (π × {D}²)", speed(flow / (math.pi / 4 * bore**2)), values)
+    values = {"Q": (flow * 3600, "5g m³/h"), "D": millimetres(bore)}
+    return step(say("Velocity"), "V", "4 × {Q} / (π × {D}²)", velocity_value(flow / (math.pi / 4 * bore**2)), values)
 
 
 def velocity_checks(
@@ -119,6 +111,8 @@ def velocity_checks(
                 float(velocities.flat[worst]),
                 located(*divmod(int(worst), flowing.shape[1])),
             )
-            verdict = against(speed(velocity), speed(limit), not breaks(velocity), most=key == "max_velocity")
+            verdict = comparison(
+                velocity_value(velocity), velocity_value(limit), not breaks(velocity), most=key == "max_velocity"
+            )
             source = say("Continuity. The limit is {key}.", key=f"limits.{key}")
             yield Check(name, where, (continuity,), verdict, not breaks(velocity), source)

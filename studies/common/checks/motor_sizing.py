@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from hydraulics import motors
-from studies.common.checks.steps import Value, against, at_station, ratio, step
-from studies.common.inputs.pumping import Pumping
+from studies.common.checks.steps import Value, at_station, comparison, ratio, step
+from studies.common.inputs.pumping import PumpInputs
 from studies.language.phrases import say
 from studies.results import pump_result
 from studies.results.line_result import Check, Station
 
 
-def motor_for(pumping: Pumping, power: float, altitude: float, count: int) -> pump_result.Motor | None:
+def size_motor(pumping: PumpInputs, power: float, altitude: float, count: int) -> pump_result.Motor | None:
     """For each of `count` machines that take this power."""
     asked = pumping.motor
     if not asked:
@@ -32,7 +32,7 @@ def motor_for(pumping: Pumping, power: float, altitude: float, count: int) -> pu
     )
 
 
-def motor_too_large(stations: Sequence[Station]) -> Iterator[str]:
+def large_motor_warnings(stations: Sequence[Station]) -> Iterator[str]:
     if motor := next((station.motor for station in stations if station.motor and not station.motor.size), None):
         yield say(
             "A motor of {power:kW} is above the largest {standard} size that is built in. Run more pumps, or ask a "
@@ -51,7 +51,7 @@ def motor_check(stations: Sequence[Station], where: str = "") -> Iterator[Check]
             say("Motor"),
             where or at_station(station),
             (step(say("Least rating"), "PM", "{P} × {km} / {kd}", needed, values),),
-            against(needed, (one.rated_kw, "4 kW"), True) if one.rated_kw else None,
+            comparison(needed, (one.rated_kw, "4 kW"), True) if one.rated_kw else None,
             True if one.rated_kw else None,
             say("P is the most that one pump takes, km the margins, and kd the derating for altitude and temperature."),
         )

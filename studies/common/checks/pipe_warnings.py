@@ -17,10 +17,10 @@ SHUT_OFF_RATIO = 1.25  # of the duty head, with no curve; assumed
 # Screening thresholds. They are assumptions, not code rules: see docs/methods.md.
 THIN_WALL = 0.002
 THIN_WALL_SHARE = 0.25
-HEAD_IN_HAND = 2.0
+MIN_HEAD_MARGIN = 2.0
 
 
-def thin_walls(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
+def thin_wall_warnings(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
     corroding = {pipe for pipe in pipes if pipe.wall_loss and pipe.wall}
     thin = [pipe for pipe in corroding if pipe.wall_left < max(THIN_WALL, THIN_WALL_SHARE * (pipe.wall or 0))]
     if thin and (not limits.min_remaining_wall or min(pipe.wall_left for pipe in thin) < THIN_WALL):
@@ -33,7 +33,7 @@ def thin_walls(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
         )
 
 
-def friction_ranges(
+def friction_range_warnings(
     by_coefficient: bool, fluid: Liquid, temperature: float, reynolds: Array, pipes: Sequence[Pipe], key: str
 ) -> Iterator[str]:
     """`key` chooses the formula."""
@@ -65,7 +65,7 @@ def friction_ranges(
         )
 
 
-def unconfirmed_pipes(study: Study, pipes: Sequence[Pipe]) -> Iterator[str]:
+def unconfirmed_pipe_warnings(study: Study, pipes: Sequence[Pipe]) -> Iterator[str]:
     new = dict.fromkeys(pipe for pipe in pipes if not pipe.existing)
     if names := [pipe_name(pipe) for pipe in new if study.provenance[pipe].catalogue_mark == "unconfirmed"]:
         yield say("The catalogue's entry for {pipes:list} is unconfirmed. Ask a maker whether it is made.", pipes=names)

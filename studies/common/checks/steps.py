@@ -7,7 +7,7 @@ from hydraulics.constants import GRAVITY
 from hydraulics.pipe import Section
 from studies.common.naming import in_duty, pipe_name
 from studies.language.locale import parts_of
-from studies.language.phrases import joined, measured, say, stretch, symbols
+from studies.language.phrases import joined, measured, place_in_words, say, symbols
 from studies.results.line_result import Station, Step
 
 Value = tuple[float, str]  # with its style
@@ -43,11 +43,11 @@ def length(metres: float) -> Value:
     return round(metres, 6), "2f m"
 
 
-def small(metres: float) -> Value:
+def millimetres(metres: float) -> Value:
     return metres * 1000, "5g mm"
 
 
-def speed(metres_a_second: float) -> Value:
+def velocity_value(metres_a_second: float) -> Value:
     return metres_a_second, "4 m/s"
 
 
@@ -64,11 +64,11 @@ def ratio(value: float) -> Value:
 
 
 def place(section: Section, duty: str | None = None) -> str:
-    where = joined((pipe_name(section.pipe), stretch(section.start, section.end)), ", ")
+    where = joined((pipe_name(section.pipe), place_in_words(section.start, section.end)), ", ")
     return joined((where, in_duty(duty)), ", ") if duty else where
 
 
-def against(value: Value, limit: Value, holds: bool, most: bool = True) -> str:
+def comparison(value: Value, limit: Value, holds: bool, most: bool = True) -> str:
     """The verdict on a value, against the most or the least that it may be."""
     signs = ("≤", ">") if most else ("≥", "<")
     return joined((measured(*value), signs[not holds], measured(*limit)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, get_args
 
-from costdata.prices import Basis
+from costdata.prices import PriceBasis
 from optim.effort import Effort
 from optim.families import EVERY_MIX_UP_TO, Family
 from optim.proof import V
@@ -25,16 +25,16 @@ def _families(study: Study, ranking: Ranking[V]) -> tuple[result.Family, ...]:
     ranks = {family: number for number, entry in enumerate(ranking.entries, 1) for family in entry.families}
     families = []
     for outcome in ranking.outcomes:
-        family, solution, pipe = outcome.family, outcome.solution, outcome.family.pipes[0]
+        family, proof, pipe = outcome.family, outcome.proof, outcome.family.pipes[0]
         families.append(
             result.Family(
                 name=family_name(study, family),
                 materials=family.materials,
                 size=family.size,
                 diameter_mm=1000 * (pipe.od or pipe.bore) if family.size else None,
-                feasible=True if solution.best else False if solution.infeasible else None,
+                feasible=True if proof.best else False if proof.infeasible else None,
                 rank=ranks.get(family),
-                lower_bound=None if solution.infeasible or family.leanest else solution.bound,
+                lower_bound=None if proof.infeasible or family.least_capital else proof.bound,
                 reason=(study.system.explainer.reason(outcome.miss.violations, family.pipes) or None)
                 if outcome.miss
                 else None,
@@ -43,10 +43,10 @@ def _families(study: Study, ranking: Ranking[V]) -> tuple[result.Family, ...]:
     return tuple(families)
 
 
-def unproven(ranking: Ranking[V], effort: Effort, remedy: str) -> Iterator[str]:
+def proof_warnings_for(ranking: Ranking[V], effort: Effort, remedy: str) -> Iterator[str]:
     """What the ranking of a feasible study falls short of."""
     outcomes = ranking.outcomes
-    if outcomes[0].solution.discarded:
+    if outcomes[0].proof.discarded:
         yield DISCARDED_BOUND
         remedy = ""
     if ranking.status == "feasible":
@@ -56,12 +56,12 @@ def unproven(ranking: Ranking[V], effort: Effort, remedy: str) -> Iterator[str]:
             asked=effort.gap,
         )
         yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
-    if open_ones := [outcome.solution for outcome in outcomes[1:] if not outcome.solution.settled(effort)]:
-        widest = max(1 - solution.bound / solution.cost for solution in open_ones)
+    if open_ones := [outcome.proof for outcome in outcomes[1:] if not outcome.proof.settled(effort)]:
+        widest = max(1 - proof.bound / proof.cost for proof in open_ones)
         state = say("proven only to {gap:%}", gap=widest) if widest < 1 else say("unsolved")
         facts = {"count": len(open_ones), "all": len(outcomes), "state": state}
         families = say("Some of the ranking's narrower families ({count} of {all}) are {state}.", **facts)
-        yield joined((families, say("Raise --time-limit.") * (not widest < 1 and not effort.stopped)))
+        yield joined((families, say("Raise --time-limit.") if not widest < 1 and not effort.stopped else ""))
     if len(outcomes[0].family.materials) > EVERY_MIX_UP_TO:
         yield say(
             "With more than {most} materials, the ranking holds each alone, each pair, and all.", most=EVERY_MIX_UP_TO
@@ -76,7 +76,7 @@ def family_name(study: Study, family: Family) -> str:
         return say("at most {stations}", stations=counted(family.most_stations, "pump station"))
     if not family.tanks:
         return say("no break-pressure tanks")
-    if family.whole_links or family.leanest:
+    if family.whole_links or family.least_capital:
         return say("one pipe in each link") if family.whole_links else say("least capital")
     if family.size or len(family.materials) == 1:
         return say("{pipes} only", pipes=joined((family.materials[0], family.size)))
@@ -108,9 +108,9 @@ def result_fields(
         "gap": ranking.gap if first.feasible else None,
         "recommendation": words,
         "warnings": tuple(warnings),
-        "haul_m": study.moved.haul,
-        "tonnes_per_year": study.moved.tonnes,
-        "m3_per_year": study.moved.volume,
+        "haul_m": study.throughput.haul,
+        "tonnes_per_year": study.throughput.tonnes,
+        "m3_per_year": study.throughput.volume,
         "life_years": study.problem.economics.life,
         "lines": study.problem.rules.lines,
         "alternatives": tuple(alternatives),
@@ -128,7 +128,7 @@ def alternative_fields(
     entry, first, moved, explainer = (
         ranking.entries[rank - 1],
         ranking.entries[0].appraisal,
-        study.moved,
+        study.throughput,
         study.system.explainer,
     )
     appraisal, costs, best = entry.appraisal, entry.appraisal.costs, first.costs.life_cycle if first.feasible else None
@@ -154,6 +154,6 @@ def alternative_fields(
         "kwh_per_tonne_km": float(appraisal.evaluation.yearly_energy.mean()) / 3.6e6 / tonne_km if tonne_km else None,
         "cost_per_tonne_km_parts": TonneKmCosts(**unit_parts) if tonne_km else None,
         "costs": Costs(**{name: float(cost) for name, cost in costs.by_term.items()}),
-        "price_basis": max({section.price_basis for section in sections}, key=get_args(Basis).index),
+        "price_basis": max({section.price_basis for section in sections}, key=get_args(PriceBasis).index),
         "sections": tuple(sections),
     }

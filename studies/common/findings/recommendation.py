@@ -10,7 +10,7 @@ from studies.results.cost_fields import RUNNING_LABELS
 from studies.results.result import Alternative
 
 CLOSE_CALL = 0.02
-_LEAST_SAID = 1e-5  # of a gap
+_SMALLEST_GAP_SHOWN = 1e-5  # of a gap
 
 
 def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float, proven: bool) -> str:
@@ -33,7 +33,9 @@ def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float
         if proven
         else say("The proof stopped short of the gap that was asked for. So far,"),
         terms=terms,
-        within=say("is more than {gap:%} cheaper", gap=max(gap, _LEAST_SAID)) if gap > 1e-7 else say("is cheaper"),
+        within=say("is more than {gap:%} cheaper", gap=max(gap, _SMALLEST_GAP_SHOWN))
+        if gap > 1e-7
+        else say("is cheaper"),
     )
 
 
@@ -45,22 +47,22 @@ def close_call(study: Study, ranking: Sequence[Alternative]) -> list[str]:
             leaders.setdefault(one.sections, one)  # a given design may be an optimised one again
     if len(leaders) < 2:
         return []
-    leanest = min(leaders.values(), key=lambda one: one.capital)
+    least_capital = min(leaders.values(), key=lambda one: one.capital)
     spread = max(one.above_best or 0 for one in leaders.values())
     said = say(
         "Cost does not settle the choice: the {count} leading designs are within {spread:%} of each other. Of these, "
         '"{name}" (rank {rank}) needs the least capital, {capital:whole} {money}.',
         count=len(leaders),
         spread=spread,
-        name=leanest.name,
-        rank=leanest.rank,
-        capital=leanest.capital,
+        name=least_capital.name,
+        rank=least_capital.rank,
+        capital=least_capital.capital,
         money=study.currency,
     )
     return [said]
 
 
-def against_given(study: Study, ranking: Sequence[Alternative]) -> list[str]:
+def given_designs_in_words(study: Study, ranking: Sequence[Alternative]) -> list[str]:
     given = [one for one in ranking if one.origin == "given"]
     working, failing = (
         [one for one in given if one.feasible],
@@ -96,4 +98,4 @@ def price_book_warning(study: Study, recommended: Design) -> list[str]:
         basis=term(book.basis),
     )
     extrapolated = say("The prices of {pipes:list} are extrapolated from other sizes.", pipes=list(guessed))
-    return [joined((origin, extrapolated * bool(guessed), say("Set price and install from quotes before you buy.")))]
+    return [joined((origin, extrapolated if guessed else "", say("Set price and install from quotes before you buy.")))]

@@ -8,7 +8,7 @@ MOST_POINTS = 4000
 CLOSE_ENOUGH = 0.01  # metres
 
 
-def thinned(chainage: Array, elevation: Array, needed: BoolArray) -> tuple[BoolArray, float]:
+def thin_profile(chainage: Array, elevation: Array, needed: BoolArray) -> tuple[BoolArray, float]:
     """The points to keep, and the most that straight lines between them miss any other point by.
 
     Between neighbours that are kept, the point that is missed by most is added, again and again (Douglas and

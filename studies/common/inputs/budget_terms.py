@@ -12,8 +12,8 @@ from studies.readers.document import Key
 from studies.results.budget_result import Part
 from studies.results.presentation import Presentation
 from studies.schema import budget_schema
-from studies.schema.reading import Reading
-from studies.stock.item_codes import INSTALL, KINDS, as_typed, installing, kind_of, own_code
+from studies.schema.reading import StudyReader
+from studies.stock.item_codes import INSTALL, KINDS, installation_code, kind_of, normalised_code, user_item_code
 from studies.stock.price_books import check_quote, read_books
 from studies.stock.units_of_sale import typed_price, unit_of_sale
 
@@ -22,7 +22,7 @@ _OTHER_NAMES = {"install": "installation", "construction": "installation"}
 
 
 @dataclass(frozen=True)
-class Terms:
+class BudgetTerms:
     """None is for what was left out."""
 
     estimate_class: int | None = None
@@ -36,54 +36,54 @@ class Terms:
     unit_prices: Quotes = field(default_factory=Quotes)
 
 
-def read_terms(reading: Reading) -> Terms:
+def read_budget_terms(reader: StudyReader) -> BudgetTerms:
     block, typed = (
-        reading.top(budget_schema.Budget, "budget"),
-        budget_schema.as_prices(reading.document.data.get("prices")),
+        reader.top_block(budget_schema.Budget, "budget"),
+        budget_schema.as_prices(reader.document.data.get("prices")),
     )
-    prices = reading.block(budget_schema.Prices, typed, ("prices",)) or budget_schema.Prices()
-    items = tuple(_items(reading, block.items))
+    prices = reader.block(budget_schema.Prices, typed, ("prices",)) or budget_schema.Prices()
+    items = tuple(_items(reader, block.items))
     own = {item.code: next(iter(item.measures)) for item in items}
     if prices.only_quoted and not prices.books:
-        reading.lacks(("prices", "books"), "is missing, and only_quoted needs a price book.")
-    return Terms(
+        reader.missing(("prices", "books"), "is missing, and only_quoted needs a price book.")
+    return BudgetTerms(
         estimate_class=int(block.estimate_class) if block.estimate_class else None,
         accuracy=(block.range.low, block.range.high) if block.range else None,
         waste=block.waste,
         stock_length=block.stock_length,
         items=items,
-        add_ons=tuple(_add_ons(reading, block.add_ons)),
-        books=read_books(reading, prices, own),
+        add_ons=tuple(_add_ons(reader, block.add_ons)),
+        books=read_books(reader, prices, own),
         only_quoted=prices.only_quoted,
-        unit_prices=_unit_prices(reading, block.unit_prices, own),
+        unit_prices=_unit_prices(reader, block.unit_prices, own),
     )
 
 
-def read_presentation(reading: Reading) -> Presentation:
-    return Presentation(**{key: value for key, value in reading.top(budget_schema.Report, "report") if value})
+def read_presentation(reader: StudyReader) -> Presentation:
+    return Presentation(**{key: value for key, value in reader.top_block(budget_schema.Report, "report") if value})
 
 
-def _items(reading: Reading, blocks: Sequence[budget_schema.Item]) -> Iterator[Item]:
+def _items(reader: StudyReader, blocks: Sequence[budget_schema.Item]) -> Iterator[Item]:
     taken = set()
     for index, block in enumerate(blocks):
-        key, code = ("budget", "items", index), as_typed(block.code or own_code(block.description))
-        code += f"_{index + 1}" * (code in taken and not block.code)
+        key, code = ("budget", "items", index), normalised_code(block.code or user_item_code(block.description))
+        code += f"_{index + 1}" if code in taken and not block.code else ""
         if code in taken or code.partition("-")[0] in (INSTALL, *KINDS):
             why = "is used twice" if code in taken else "starts like a code of the design's own items"
-            reading.fault((*key, "code"), f"{quoted(code)} {why}. Give another.")
+            reader.fault((*key, "code"), f"{quoted(code)} {why}. Give another.")
         taken.add(code)
         try:
             per, size = unit_of_sale(block.unit or EACH)
         except ValueError as error:
-            reading.fault((*key, "unit"), str(error))
+            reader.fault((*key, "unit"), str(error))
             continue
         if block.turnkey and (block.price or block.install):
-            reading.fault(key, "is turnkey, which covers supply and installation. Give that, or price and install.")
+            reader.fault(key, "is turnkey, which covers supply and installation. Give that, or price and install.")
         parts: dict[str, Part] = {"price": "supply", "install": "installation", "turnkey": "turnkey"}
         for name in [name for name in parts if getattr(block, name)] or ["price"]:
-            price = _own_price(reading, (*key, name), getattr(block, name), block.unit or EACH)
+            price = _item_price(reader, (*key, name), getattr(block, name), block.unit or EACH)
             yield Item(
-                code=installing(code) if name == "install" else code,
+                code=installation_code(code) if name == "install" else code,
                 description=block.description,
                 part=parts[name],
                 quantity=block.quantity,
@@ -95,37 +95,37 @@ def _items(reading: Reading, blocks: Sequence[budget_schema.Item]) -> Iterator[I
             )
 
 
-def _own_price(reading: Reading, key: Key, typed: str | None, unit: str) -> float | None:
+def _item_price(reader: StudyReader, key: Key, typed: str | None, unit: str) -> float | None:
     if typed is None:
         return None
     try:
-        (price, per), (measures, size) = typed_price(typed, reading.currency, unit), unit_of_sale(unit)
+        (price, per), (measures, size) = typed_price(typed, reader.currency, unit), unit_of_sale(unit)
         if per != measures:
             raise ValueError(f"{quoted(typed)} is not per {quoted(unit)}. Set the item's unit, or correct the price.")
     except ValueError as error:
-        reading.fault(key, str(error))
+        reader.fault(key, str(error))
         return None
     return price * size
 
 
-def _unit_prices(reading: Reading, typed: dict[str, str], own: dict[str, str]) -> Quotes:
+def _unit_prices(reader: StudyReader, typed: dict[str, str], own: dict[str, str]) -> Quotes:
     quotes = {}
     for name, text in typed.items():
-        code = as_typed(name)
+        code = normalised_code(name)
         try:
             if kind_of(code) not in KINDS and code != INSTALL:
                 raise ValueError(f"is not the code of an item of a design. {suggestion(kind_of(code), KINDS)}")
             if code.startswith("PIPE"):
                 raise ValueError("would not reach the optimiser here. Price pipe under materials, or in a price book.")
-            price, per = typed_price(text, reading.currency)
+            price, per = typed_price(text, reader.currency)
             check_quote(code, price, per, own)
             quotes[code] = Quote(code, price, per, STUDY)
         except ValueError as error:
-            reading.fault(("budget", "unit_prices", name), str(error))
+            reader.fault(("budget", "unit_prices", name), str(error))
     return Quotes(quotes)
 
 
-def _add_ons(reading: Reading, blocks: Sequence[budget_schema.AddOn]) -> Iterator[AddOn]:
+def _add_ons(reader: StudyReader, blocks: Sequence[budget_schema.AddOn]) -> Iterator[AddOn]:
     names = {base: term(base) for base in BASES}
     covers: dict[str, set[str]] = {part: {part} for part in PARTS} | {
         name: set(PARTS) for name in ("direct", "subtotal")
@@ -136,17 +136,17 @@ def _add_ons(reading: Reading, blocks: Sequence[budget_schema.AddOn]) -> Iterato
             message = (
                 "needs a rate with its base, as in {name: contingency, rate: 15 %, of: direct}, or an amount alone."
             )
-            reading.lacks(key, message, within=key)
+            reader.missing(key, message, within=key)
         bases = [name if name in names else _OTHER_NAMES.get(name, name) for name in map(str.casefold, block.of)]
         for base in (base for base in bases if base not in names):
-            reading.fault(
+            reader.fault(
                 (*key, "of"), f"{quoted(base)} is neither a base nor an add-on above. {suggestion(base, names)}"
             )
         counts = [part for base in bases for part in covers.get(base, ())]
         if len(set(counts)) < len(counts):
-            reading.fault((*key, "of"), "counts some of the cost twice. Name bases that do not overlap.")
+            reader.fault((*key, "of"), "counts some of the cost twice. Name bases that do not overlap.")
         if folded in names:
-            reading.fault((*key, "name"), f"{quoted(block.name)} is taken, by a base or another add-on. Give another.")
+            reader.fault((*key, "name"), f"{quoted(block.name)} is taken, by a base or another add-on. Give another.")
         of = tuple(names.get(base, base) for base in bases)
         names[folded] = sentence(term(folded)) if folded in _USUAL_ADD_ONS else block.name
         covers[folded] = {folded}

@@ -12,17 +12,17 @@ from hydraulics.constants import ZERO_CELSIUS, standard_atmosphere
 from hydraulics.line import Duty, FrictionModel
 from hydraulics.liquids import WATER_BULK_MODULUS, WATER_RANGE, Liquid, water
 from hydraulics.slurry import Slurry, warman_head_ratio
-from studies.common.inputs.general import read_datum
-from studies.common.inputs.slurry import Mixer, SlurryBasis
+from studies.common.inputs.economics import read_datum
+from studies.common.inputs.slurry import SlurryBasis, SlurryMixer
 from studies.language.phrases import say
 from studies.readers import units
 from studies.readers.document import Key
 from studies.readers.profile import Profile
 from studies.schema import slurry_schema, study_schema
 from studies.schema.fields import dynamic, folded, pascals
-from studies.schema.reading import ASSUMED, DERIVED, Reading, refuse_repeated_names
+from studies.schema.reading import ASSUMED, DERIVED, StudyReader, refuse_repeated_names
 from studies.schema.site_schema import Site
-from studies.stock.rating import Service
+from studies.stock.rating import ServiceConditions
 
 DEFAULT_TEMPERATURE = ZERO_CELSIUS + 15
 HOURS_IN_A_YEAR = 8760
@@ -36,7 +36,7 @@ _LOWEST_HEAD_RATIO = 0.5
 
 
 @dataclass(frozen=True)
-class Flows:
+class FluidAndDuties:
     duties: tuple[Duty, ...]
     reference: Liquid  # what a pressure typed in metres is metres of
     temperature: float
@@ -46,74 +46,76 @@ class Flows:
     slurry: SlurryBasis | None
     kind: str = "water"
 
-    def service(self, life: int, rated: bool = True, surges: bool = True) -> Service:
+    def service(self, life: int, rated: bool = True, surges: bool = True) -> ServiceConditions:
         """Return the service conditions of the pipes, over a life in years."""
-        return Service(
+        return ServiceConditions(
             self.duties, self.reference, self.temperature, self.surfaces, bool(self.slurry), life, rated, surges
         )
 
 
-def kind_of_fluid(reading: Reading) -> str:
+def kind_of_fluid(reader: StudyReader) -> str:
     """As it was typed, before the block is checked."""
-    typed = reading.document.data.get("fluid")
+    typed = reader.document.data.get("fluid")
     return folded(str(typed.get("kind") or "water")) if isinstance(typed, dict) else "water"
 
 
-def read_liquid(reading: Reading) -> Flows:
+def read_liquid(reader: StudyReader) -> FluidAndDuties:
     """With no duties yet."""
-    block, temperature = _fluid_block(reading)
-    liquid, model = _liquid(reading, block, block, ("fluid",), temperature), _liquid_model(reading, block)
-    _refuse_solids(reading, ("fluid",), block, _SLURRY_KEYS)
+    block, temperature = _fluid_block(reader)
+    liquid, model = _liquid(reader, block, block, ("fluid",), temperature), _liquid_model(reader, block)
+    _refuse_solids(reader, ("fluid",), block, _SLURRY_KEYS)
     surface = "hazen_williams" if model == "hazen-williams" else "roughness"
-    return Flows((), liquid, temperature, block.friction_margin or 0.0, model, (surface,), None, block.kind or "water")
+    return FluidAndDuties(
+        (), liquid, temperature, block.friction_margin or 0.0, model, (surface,), None, block.kind or "water"
+    )
 
 
-def read_air(reading: Reading, pressure: float) -> Flows:
+def read_air(reader: StudyReader, pressure: float) -> FluidAndDuties:
     """At this absolute pressure, with no duties yet."""
-    block = reading.if_given(study_schema.Air, "fluid") or study_schema.Air(kind="air")
-    temperature = reading.assumed(block, ("fluid", "temperature"), DEFAULT_TEMPERATURE, "degC")
+    block = reader.optional_block(study_schema.Air, "fluid") or study_schema.Air(kind="air")
+    temperature = reader.value_or(block, ("fluid", "temperature"), DEFAULT_TEMPERATURE, "degC")
     gas, basis = air(pressure, temperature), say("dry air at this pressure and temperature")
     for name, shown in ("density", f"{gas.density:.4g} kg/m3"), ("viscosity", f"{gas.viscosity * 1000:.4g} cP"):
         if getattr(block, name) is None:
-            reading.assume(("fluid", name), shown, basis)
+            reader.assume(("fluid", name), shown, basis)
     density = block.density or gas.density
     gas = replace(
         gas, density=density, viscosity=dynamic(block.viscosity, density) if block.viscosity else gas.viscosity
     )
-    return Flows((), gas, temperature, block.friction_margin or 0.0, "darcy-weisbach", ("roughness",), None, "air")
+    return FluidAndDuties(
+        (), gas, temperature, block.friction_margin or 0.0, "darcy-weisbach", ("roughness",), None, "air"
+    )
 
 
-def read_flows(reading: Reading, pump: study_schema.Pump | None, site: Site, profile: Profile | None) -> Flows:
-    typed, kind = _duty_blocks(reading, reading.document.data.get("duties")), kind_of_fluid(reading)
+def read_fluid_and_duties(
+    reader: StudyReader, pump: study_schema.Pump | None, site: Site, profile: Profile | None
+) -> FluidAndDuties:
+    typed, kind = _duty_blocks(reader, reader.document.data.get("duties")), kind_of_fluid(reader)
     if kind != "slurry":
         if kind == "air":
             ground = float(profile.elevation[0]) if profile else 0.0
-            flows = read_air(
-                reading, float(standard_atmosphere(np.add(ground, read_datum(reading, site, ground, True))))
-            )
-            reading.warn(
-                say(
-                    "Air on a route is one duct: its levels are passed over, the pump block is its fan, and the air is "
-                    "not compressed, which holds to about 10 kPa. For hoods or a compressor, use network."
-                )
+            flows = read_air(reader, float(standard_atmosphere(np.add(ground, read_datum(reader, site, ground, True)))))
+            reader.warn(
+                "Air on a route is one duct: its levels are passed over, the pump block is its fan, and the air is "
+                "not compressed, which holds to about 10 kPa. For hoods or a compressor, use network."
             )
         else:
-            flows = read_liquid(reading)
+            flows = read_liquid(reader)
         for key, owner, names in (
-            (("pump",), pump, ("head_ratio", "efficiency_ratio") * (kind != "liquid")),
+            (("pump",), pump, ("head_ratio", "efficiency_ratio") if kind != "liquid" else ()),
             *((("duties", n), duty, ("solids", "concentration", "density", "rheology")) for n, duty in typed.items()),
         ):
-            _refuse_solids(reading, key, owner, names)
-        return replace(flows, duties=_duties(reading, typed, dict.fromkeys(typed, flows.reference), pump))
+            _refuse_solids(reader, key, owner, names)
+        return replace(flows, duties=_duties(reader, typed, dict.fromkeys(typed, flows.reference), pump))
 
-    block, temperature = _fluid_block(reading)
-    carrier = _liquid(reading, block, block.carrier or slurry_schema.Carrier(), ("fluid", "carrier"), temperature)
-    mixer = Mixer(reading, block, carrier, any(owner.rheology for owner in (block, *typed.values())))
+    block, temperature = _fluid_block(reader)
+    carrier = _liquid(reader, block, block.carrier or slurry_schema.Carrier(), ("fluid", "carrier"), temperature)
+    mixer = SlurryMixer(reader, block, carrier, any(owner.rheology for owner in (block, *typed.values())))
     fluids = {index: mixer.mix(duty, ("duties", index)) for index, duty in typed.items()}
     shared = [fluids[index] for index, duty in typed.items() if not (duty.concentration or duty.density)]
     surfaces = {"hazen_williams" if name == "hazen-williams" else "roughness" for name in mixer.models.friction}
-    return Flows(
-        duties=_duties(reading, typed, fluids, pump),
+    return FluidAndDuties(
+        duties=_duties(reader, typed, fluids, pump),
         reference=next(iter([*shared, *fluids.values(), carrier])),
         temperature=temperature,
         friction_margin=block.friction_margin or 0.0,
@@ -124,35 +126,35 @@ def read_flows(reading: Reading, pump: study_schema.Pump | None, site: Site, pro
     )
 
 
-def yearly_hours(reading: Reading, stated: dict[int, float | None], loud: bool = True) -> dict[int, float]:
+def yearly_hours(reader: StudyReader, stated: dict[int, float | None], prominent: bool = True) -> dict[int, float]:
     """By duty. Those that give none share what is left of the year."""
     total = sum(hours or 0 for hours in stated.values())
     if total > 8784:
         message = f"the hours add up to {total:g}, more than a year. Give 0 hours to a duty that must only work."
-        reading.fault(("duties",), message)
+        reader.fault(("duties",), message)
     unstated = [index for index, hours in stated.items() if hours is None]
     shared = max(HOURS_IN_A_YEAR - total, 0) / max(len(unstated), 1)
     for index in unstated:
-        reading.assume(("duties", index, "hours_per_year"), f"{shared:g}", say("its share of the year"), loud)
+        reader.assume(("duties", index, "hours_per_year"), f"{shared:g}", say("its share of the year"), prominent)
     return {index: shared if hours is None else hours for index, hours in stated.items()}
 
 
-def _fluid_block(reading: Reading) -> tuple[study_schema.Fluid, float]:
+def _fluid_block(reader: StudyReader) -> tuple[study_schema.Fluid, float]:
     """With its temperature."""
-    block = reading.top(study_schema.Fluid, "fluid")
+    block = reader.top_block(study_schema.Fluid, "fluid")
     for name, default in ("kind", "water"), ("temperature", "15 degC"):
         if getattr(block, name) is None:
-            reading.assume(("fluid", name), default)
+            reader.assume(("fluid", name), default)
     return block, block.temperature or DEFAULT_TEMPERATURE
 
 
-def _refuse_solids(reading: Reading, key: Key, owner: object, names: Iterable[str]) -> None:
+def _refuse_solids(reader: StudyReader, key: Key, owner: object, names: Iterable[str]) -> None:
     for name in (name for name in names if getattr(owner, name, None) not in (None, ())):
-        reading.lacks((*key, name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))
+        reader.missing((*key, name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))
 
 
 def _liquid(
-    reading: Reading,
+    reader: StudyReader,
     fluid: study_schema.Fluid,
     block: study_schema.Fluid | slurry_schema.Carrier,
     key: Key,
@@ -162,16 +164,16 @@ def _liquid(
     is_water = fluid.kind != "liquid"
     if is_water and not WATER_RANGE[0] - 1e-6 <= temperature <= WATER_RANGE[1] + 1e-6:
         message = 'water is built in from 0 to 100 degC. Outside that, use "kind: liquid" with its properties.'
-        reading.fault(("fluid", "temperature"), message)
+        reader.fault(("fluid", "temperature"), message)
     built_in = water(min(max(temperature, WATER_RANGE[0]), WATER_RANGE[1]))
     for name, shown, kind in (
         ("density", f"{built_in.density:.1f} kg/m3", units.DENSITY),
         ("viscosity", f"{built_in.viscosity * 1000:.3f} cP", units.VISCOSITY),
     ):
         if getattr(block, name) is None and is_water:
-            reading.assume((*key, name), shown, say("water at this temperature"))
+            reader.assume((*key, name), shown, say("water at this temperature"))
         elif getattr(block, name) is None:
-            reading.lacks((*key, name), f"is missing, and a liquid has no built-in value. {kind.hint()}")
+            reader.missing((*key, name), f"is missing, and a liquid has no built-in value. {kind.hint()}")
     density = block.density or built_in.density
     viscosity = dynamic(block.viscosity, density) if block.viscosity else built_in.viscosity
     vapour = built_in.vapour_pressure if is_water else None
@@ -179,70 +181,73 @@ def _liquid(
         vapour = pascals(fluid.vapour_pressure, Liquid(density, viscosity))
     if fluid.bulk_modulus is None:
         basis = say("water at 20 degC") if is_water else say("assumed, as for water")
-        reading.assume(("fluid", "bulk_modulus"), f"{WATER_BULK_MODULUS / 1e9:g} GPa", basis)
+        reader.assume(("fluid", "bulk_modulus"), f"{WATER_BULK_MODULUS / 1e9:g} GPa", basis)
     return Liquid(density, viscosity, vapour, fluid.bulk_modulus or WATER_BULK_MODULUS)
 
 
-def _liquid_model(reading: Reading, block: study_schema.Fluid) -> FrictionModel:
+def _liquid_model(reader: StudyReader, block: study_schema.Fluid) -> FrictionModel:
     key, names = ("fluid", "friction_model"), block.friction_model
     if len(names) == 1 and names[0] in _LIQUID_MODELS:
         return cast(FrictionModel, names[0])
     if names:
-        reading.lacks(key, f"for a liquid, choose one of: {', '.join(_LIQUID_MODELS)}.", ("fluid", "kind"))
-    reading.assume(key, "darcy-weisbach")
+        reader.missing(key, f"for a liquid, choose one of: {', '.join(_LIQUID_MODELS)}.", ("fluid", "kind"))
+    reader.assume(key, "darcy-weisbach")
     return "darcy-weisbach"
 
 
-def _duty_blocks(reading: Reading, typed: Any) -> dict[int, study_schema.Duty]:
+def _duty_blocks(reader: StudyReader, typed: Any) -> dict[int, study_schema.Duty]:
     typed = [typed] if isinstance(typed, dict) and {"flow", "solids"} & set(typed) else typed
     if not isinstance(typed, list) or not typed:
-        reading.lacks(("duties",), "needs a list of at least one duty, such as [{name: nominal, flow: 47 m3/h}].")
+        reader.missing(("duties",), "needs a list of at least one duty, such as [{name: nominal, flow: 47 m3/h}].")
         return {}
-    read = {index: reading.block(study_schema.Duty, duty, ("duties", index)) for index, duty in enumerate(typed)}
+    read = {index: reader.block(study_schema.Duty, duty, ("duties", index)) for index, duty in enumerate(typed)}
     return {index: block for index, block in read.items() if block}
 
 
 def _duties(
-    reading: Reading, blocks: dict[int, study_schema.Duty], fluids: dict[int, Liquid], pump: study_schema.Pump | None
+    reader: StudyReader,
+    blocks: dict[int, study_schema.Duty],
+    fluids: dict[int, Liquid],
+    pump: study_schema.Pump | None,
 ) -> tuple[Duty, ...]:
-    duties, running = {}, yearly_hours(reading, {index: block.hours_per_year for index, block in blocks.items()})
+    duties, running = {}, yearly_hours(reader, {index: block.hours_per_year for index, block in blocks.items()})
     for index, block in blocks.items():
         key, name, fluid = ("duties", index), block.name or say("duty {number}", number=index + 1), fluids[index]
         hours = running[index]
         if block.pumps and not pump:
-            reading.lacks((*key, "pumps"), "needs the study's pump block. Add that, or delete this.", ("pump",))
-        ratios = _derating(reading, pump, fluid, name)
-        flow = _flow(reading, block, fluid, key) * _while_running(reading, key, hours) * reading.scale.flow
+            reader.missing((*key, "pumps"), "needs the study's pump block. Add that, or delete this.", ("pump",))
+        ratios = _derating(reader, pump, fluid, name)
+        flow = _flow(reader, block, fluid, key) * _annual_rate_factor(reader, key, hours) * reader.scale.flow
         duties[index] = Duty(name, flow, 3600 * hours, fluid, *ratios, pumps=block.pumps or 1)
-    refuse_repeated_names(reading, "duties", {index: duty.name for index, duty in duties.items()})
+    refuse_repeated_names(reader, "duties", {index: duty.name for index, duty in duties.items()})
     return tuple(duties.values())
 
 
-def _flow(reading: Reading, block: study_schema.Duty, fluid: Liquid, key: Key) -> float:
+def _flow(reader: StudyReader, block: study_schema.Duty, fluid: Liquid, key: Key) -> float:
     if block.flow and block.solids:
-        reading.fault(key, "has both flow and solids. Give one: the other follows from the concentration.")
+        reader.fault(key, "has both flow and solids. Give one: the other follows from the concentration.")
     elif block.solids and not fluid.payload:
-        reading.fault((*key, "solids"), "needs a concentration above zero. Give a flushing duty its flow.")
+        reader.fault((*key, "solids"), "needs a concentration above zero. Give a flushing duty its flow.")
     elif block.solids:
         return block.solids / fluid.payload
     elif not block.flow:
-        reading.lacks((*key, "flow"), f"is missing. {units.FLOW.hint()} A slurry may give solids, such as 55 t/h.")
+        reader.missing((*key, "flow"), f"is missing. {units.FLOW.hint()} A slurry may give solids, such as 55 t/h.")
     return block.flow or 1.0
 
 
-def _while_running(reading: Reading, key: Key, hours: float) -> float:
+def _annual_rate_factor(reader: StudyReader, key: Key, hours: float) -> float:
     """An amount a year has to be moved within the duty's hours, not over the calendar's."""
-    duties = reading.document.data["duties"]
+    duties = reader.document.data["duties"]
     typed = duties if isinstance(duties, dict) else duties[key[1]] or {}
     if not re.search(r"(/|per ) *(a|y|yrs?|years?|años?)$", str(typed.get("flow") or typed.get("solids")), re.I):
         return 1.0
     if not hours:
-        reading.fault(key, "gives an amount a year and has no hours. Give it by the hour.")
-    reading.assume((*key, "rate"), say("the yearly amount in {hours:g h}", hours=hours), DERIVED)
+        reader.fault(key, "gives an amount a year and has no hours. Give it by the hour.")
+    reader.assume((*key, "rate"), say("the yearly amount in {hours:g h}", hours=hours), DERIVED)
     return _CALENDAR_HOURS / (hours or 1)
 
 
-def _derating(reading: Reading, pump: study_schema.Pump | None, fluid: Liquid, duty: str) -> tuple[float, float]:
+def _derating(reader: StudyReader, pump: study_schema.Pump | None, fluid: Liquid, duty: str) -> tuple[float, float]:
     """The pump's head ratio and efficiency ratio."""
     if pump and not isinstance(fluid, Slurry):
         return pump.head_ratio or 1.0, pump.efficiency_ratio or 1.0
@@ -250,10 +255,10 @@ def _derating(reading: Reading, pump: study_schema.Pump | None, fluid: Liquid, d
         return 1.0, 1.0
     head = pump.head_ratio or warman_head_ratio(fluid)
     if pump.head_ratio is None:
-        reading.assume(("pump", f"head_ratio ({duty})"), f"{head:.4f}", say("Warman's formula, second-hand"))
+        reader.assume(("pump", f"head_ratio ({duty})"), f"{head:.4f}", say("Warman's formula, second-hand"))
         if head < _LOWEST_HEAD_RATIO:
             message = f"is needed: Warman's formula gives {head:.2f} for these solids, which is beyond it."
-            reading.lacks(("pump", "head_ratio"), f"{message} Ask the pump's maker.")
+            reader.missing(("pump", "head_ratio"), f"{message} Ask the pump's maker.")
     if pump.efficiency_ratio is None:
-        reading.assume(("pump", "efficiency_ratio"), say("as the head ratio"), ASSUMED)
+        reader.assume(("pump", "efficiency_ratio"), say("as the head ratio"), ASSUMED)
     return head, pump.efficiency_ratio or head

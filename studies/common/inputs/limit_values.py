@@ -11,13 +11,13 @@ from studies.language.phrases import say
 from studies.readers import units
 from studies.schema import study_schema
 from studies.schema.fields import Measured, pascals
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 DEFAULT_MAX_VELOCITY = 5.0
 DEFAULT_DEPOSITION_MARGIN = Measured(0.1, units.SHARE)
 
 
-def read_limits(reading: Reading, block: study_schema.Limits, fluid: Liquid, slurry: bool, wears: bool) -> Limits:
+def read_limits(reader: StudyReader, block: study_schema.Limits, fluid: Liquid, slurry: bool, wears: bool) -> Limits:
     defaults = {
         "min_velocity": "0 m/s",
         "max_velocity": f"{DEFAULT_MAX_VELOCITY:g} m/s",
@@ -31,10 +31,10 @@ def read_limits(reading: Reading, block: study_schema.Limits, fluid: Liquid, slu
         if slurry:
             defaults[name] = default
         elif getattr(block, name) is not None:
-            reading.lacks(("limits", name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))
+            reader.missing(("limits", name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))
     for name, default in defaults.items():
         if getattr(block, name) is None:
-            reading.assume(("limits", name), default)
+            reader.assume(("limits", name), default)
     margin, clearance = block.rating_margin, block.deposition_margin or DEFAULT_DEPOSITION_MARGIN
     by_share = margin is not None and margin.kind is units.SHARE
     limits = Limits(
@@ -45,35 +45,33 @@ def read_limits(reading: Reading, block: study_schema.Limits, fluid: Liquid, slu
         rating_margin_share=margin.value if margin and by_share else 0.0,
         rating_margin_pressure=0.0 if by_share else pascals(margin, fluid),
         min_remaining_wall=block.min_remaining_wall or 0.0,
-        deposition_margin_share=clearance.value * (clearance.kind is units.SHARE),
-        deposition_margin_speed=clearance.value * (clearance.kind is units.VELOCITY),
+        deposition_margin_share=clearance.value if clearance.kind is units.SHARE else 0.0,
+        deposition_margin_speed=clearance.value if clearance.kind is units.VELOCITY else 0.0,
         low_friction=wears if block.low_friction is None else block.low_friction,
         turbulent=block.turbulent is not False,
         surge=bool(block.surge),
     )
     if block.low_friction is None and not limits.shut_in:
-        reading.assume(("limits", "low_friction"), str(wears).lower(), say("true when a material has wear"))
+        reader.assume(("limits", "low_friction"), str(wears).lower(), say("true when a material has wear"))
     if limits.rating_margin_share >= 1:
         message = 'is a share of the rating, under 100 %, or a pressure: "10 %" or "300 kPa".'
-        reading.fault(("limits", "rating_margin"), message)
+        reader.fault(("limits", "rating_margin"), message)
     if limits.min_velocity > limits.max_velocity:
         message = f"is above limits.max_velocity, {limits.max_velocity:g} m/s. Lower it, or raise that."
-        reading.fault(("limits", "min_velocity"), message)
+        reader.fault(("limits", "min_velocity"), message)
     if limits.min_pressure < -SEA_LEVEL_PRESSURE:
-        reading.fault(("limits", "min_pressure"), "is below a full vacuum, -101 kPa. Pressures are gauge.")
+        reader.fault(("limits", "min_pressure"), "is below a full vacuum, -101 kPa. Pressures are gauge.")
     return limits
 
 
-def read_closure(reading: Reading, limits: Limits, pipes: Iterable[Pipe]) -> float:
-    block = reading.top(study_schema.Surge, "surge")
+def read_closure(reader: StudyReader, limits: Limits, pipes: Iterable[Pipe]) -> float:
+    block = reader.top_block(study_schema.Surge, "surge")
     if block.closure_time is None:
-        reading.assume(("surge", "closure_time"), "0 s", say("the flow stops at once"))
+        reader.assume(("surge", "closure_time"), "0 s", say("the flow stops at once"))
     if limits.surge and (rigid := dict.fromkeys(pipe.material for pipe in pipes if pipe.rigid)):
-        reading.warn(
-            say(
-                "For surge, {materials:list} is taken as rigid, which overstates it: a little for steel, and several "
-                "times for a plastic. Give its wave_speed, or its elastic_modulus with od and wall.",
-                materials=list(rigid),
-            )
+        reader.warn(
+            "For surge, {materials:list} is taken as rigid, which overstates it: a little for steel, and several "
+            "times for a plastic. Give its wave_speed, or its elastic_modulus with od and wall.",
+            materials=list(rigid),
         )
     return block.closure_time or 0.0

@@ -9,14 +9,14 @@ from hydraulics.pump_set import Control
 from optim.line_problem import PumpOffer
 from studies.language.phrases import say
 from studies.schema import pump_schema
-from studies.schema.reading import ASSUMED, Reading
+from studies.schema.reading import ASSUMED, StudyReader
 from studies.schema.site_schema import Site
 
 _MOTOR_MARGIN, _MOTOR_AIR = 0.15, 313.15
 
 
 @dataclass(frozen=True)
-class Suction:
+class SuctionInputs:
     """Of each pump that draws from the tank."""
 
     level: float | None  # of the liquid, above the pump; None for that above the start of each leg
@@ -30,7 +30,7 @@ class Suction:
 
 
 @dataclass(frozen=True)
-class Motor:
+class MotorInputs:
     standard: motors.Standard
     margin: float  # all of them, multiplied
     derating: float | None  # None if it follows from the site
@@ -38,32 +38,32 @@ class Motor:
 
 
 @dataclass(frozen=True)
-class Pumping:
+class PumpInputs:
     offers: tuple[PumpOffer, ...] = ()
     control: Control | None = None
     series: int = 1  # with no curve
     standby: int = 0
-    suction: Suction | None = None
-    motor: Motor | None = None
+    suction: SuctionInputs | None = None
+    motor: MotorInputs | None = None
 
     def offer(self, name: str | None) -> PumpOffer | None:
         return next((offer for offer in self.offers if offer.name == name), None)
 
 
-def read_motor(reading: Reading, block: pump_schema.Motor, owner: str, site: Site, highest: float) -> Motor:
+def read_motor(reader: StudyReader, block: pump_schema.Motor, owner: str, site: Site, highest: float) -> MotorInputs:
     """Of a pump, a fan or a compressor, whose altitude is at most `highest`."""
     key = (owner, "motor")
     if block.standard is None:
-        reading.assume((*key, "standard"), "IEC")
+        reader.assume((*key, "standard"), "IEC")
     if block.margins is None:
-        reading.assume((*key, "margins"), f"{100 * _MOTOR_MARGIN:g} %", ASSUMED)
+        reader.assume((*key, "margins"), f"{100 * _MOTOR_MARGIN:g} %", ASSUMED)
     temperature = _MOTOR_AIR
     if block.derating is None:
-        temperature = reading.assumed(site, ("site", "max_temperature"), _MOTOR_AIR, "degC")
-        reading.assume((*key, "derating"), say("by altitude and temperature"), say("one maker's table, second-hand"))
+        temperature = reader.value_or(site, ("site", "max_temperature"), _MOTOR_AIR, "degC")
+        reader.assume((*key, "derating"), say("by altitude and temperature"), say("one maker's table, second-hand"))
         if highest > motors.ALTITUDES[-1] or temperature > motors.HOTTEST + 1e-6:
             message = "is needed: the built-in table ends at 5,000 m and 50 degC. Ask the motor's maker."
-            reading.lacks((*key, "derating"), message)
+            reader.missing((*key, "derating"), message)
     margins = (_MOTOR_MARGIN,) if block.margins is None else block.margins
     standard = cast(motors.Standard, block.standard or "IEC")
-    return Motor(standard, math.prod(1 + margin for margin in margins), block.derating, temperature)
+    return MotorInputs(standard, math.prod(1 + margin for margin in margins), block.derating, temperature)

@@ -4,12 +4,12 @@ import numpy as np
 
 from hydraulics.bingham import fit_bingham
 from studies.errors import StudyError
-from studies.language.phrases import listed, say
+from studies.language.phrases import listed
 from studies.readers.document import Key
 from studies.readers.rheometer import Rheogram, rheograms
 from studies.readers.tables import Table
 from studies.results import slurry_result
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 from studies.schema.slurry_schema import Rheology
 
 POOR_FIT = 0.95  # R², an assumed threshold
@@ -19,8 +19,8 @@ _NEAR = 0.005  # a concentration this far outside the table takes the nearest co
 class Rheometer:
     """Each table is read and fitted once, however many duties use it."""
 
-    def __init__(self, reading: Reading) -> None:
-        self._reading = reading
+    def __init__(self, reader: StudyReader) -> None:
+        self._reader = reader
         self._fitted: dict[Key, list[slurry_result.RheologyFit]] = {}
 
     @property
@@ -29,58 +29,54 @@ class Rheometer:
 
     def bingham(self, block: Rheology, key: Key, by_weight: float, by_volume: float) -> tuple[float, float] | None:
         """Yield stress and plastic viscosity at a concentration. None after a fault."""
-        reading, typed = self._reading, (block.yield_stress, block.plastic_viscosity)
+        reader, typed = self._reader, (block.yield_stress, block.plastic_viscosity)
         if block.file is not None and typed == (None, None):
             if key not in self._fitted:
                 self._fitted[key] = self._fit(block, key)
             return self._interpolated(key, by_weight, by_volume) if self._fitted[key] else None
         if block.file is None and block.yield_stress is not None and block.plastic_viscosity:
             return block.yield_stress, block.plastic_viscosity
-        reading.lacks(key, "needs yield_stress and plastic_viscosity, or else a rheometer's file.", within=key)
+        reader.missing(key, "needs yield_stress and plastic_viscosity, or else a rheometer's file.", within=key)
         return None
 
     def fit_table(self, table: Table, block: Rheology, key: Key) -> list[slurry_result.RheologyFit]:
         """A fit for each concentration; none after a fault."""
         columns, warnings = rheograms(table, block.mark)
-        self._reading.warn(*warnings)
+        self._reader.add_warnings(*warnings)
         fits = [self._fit_column(column, block, key) for column in columns]
         return [fit for fit in fits if fit] if all(fits) else []
 
     def _fit(self, block: Rheology, key: Key) -> list[slurry_result.RheologyFit]:
         try:
-            return self.fit_table(self._reading.table(block, key), block, key)
+            return self.fit_table(self._reader.table(block, key), block, key)
         except StudyError as error:
-            self._reading.add(error.faults)
+            self._reader.add(error.faults)
             return []
 
     def _fit_column(self, column: Rheogram, block: Rheology, key: Key) -> slurry_result.RheologyFit | None:
-        reading, name = self._reading, f"{column.concentration * 100:g} %"
+        reader, name = self._reader, f"{column.concentration * 100:g} %"
         rate, stress = np.array(column.shear_rate), np.array(column.stress)
         used = (rate >= (block.min_shear_rate or 0)) & (rate <= (block.max_shear_rate or np.inf))
         if len(set(rate[used])) < 3:
-            reading.fault(key, f"its range of shear rates leaves under three readings at {name}. Widen it.")
+            reader.fault(key, f"its range of shear rates leaves under three readings at {name}. Widen it.")
             return None
         fit = fit_bingham(rate[used], stress[used])
         if fit.plastic_viscosity <= 1e-9:
-            reading.fault(key, f"at {name} the stress does not rise with the shear rate. Check or delete that column.")
+            reader.fault(key, f"at {name} the stress does not rise with the shear rate. Check or delete that column.")
             return None
         if fit.free_yield_stress < -1e-9:
-            reading.warn(
-                say(
-                    "At {name} the rheometer's line would give a negative yield stress, {stress:Pa}, so it is held at "
-                    "zero. Readings at high rates may be turbulent: see fluid.rheology.max_shear_rate.",
-                    name=name,
-                    stress=fit.free_yield_stress,
-                )
+            reader.warn(
+                "At {name} the rheometer's line would give a negative yield stress, {stress:Pa}, so it is held at "
+                "zero. Readings at high rates may be turbulent: see fluid.rheology.max_shear_rate.",
+                name=name,
+                stress=fit.free_yield_stress,
             )
         if fit.r_squared < POOR_FIT:
-            reading.warn(
-                say(
-                    "At {name} a Bingham line fits the rheometer poorly: R² is {fit:3f}. Fit the rates that the pipe "
-                    "sees, with fluid.rheology.min_shear_rate and max_shear_rate.",
-                    name=name,
-                    fit=fit.r_squared,
-                )
+            reader.warn(
+                "At {name} a Bingham line fits the rheometer poorly: R² is {fit:3f}. Fit the rates that the pipe "
+                "sees, with fluid.rheology.min_shear_rate and max_shear_rate.",
+                name=name,
+                fit=fit.r_squared,
             )
         return slurry_result.RheologyFit(
             concentration=column.concentration,
@@ -100,7 +96,7 @@ class Rheometer:
         if not known[0] - _NEAR <= at <= known[-1] + _NEAR:
             covered = listed(f"{concentration * 100:g} %" for concentration in known)
             message = f"covers {covered} by {fits[0].basis}, and a duty is at {at * 100:.1f} %. Nothing is extrapolated"
-            self._reading.fault(key, f"{message}: give that duty its own rheology.")
+            self._reader.fault(key, f"{message}: give that duty its own rheology.")
             return None
         below = fits[max(int(np.searchsorted(known, at, "right")) - 1, 0)]
         above = fits[min(int(np.searchsorted(known, at)), len(fits) - 1)]

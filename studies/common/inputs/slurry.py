@@ -5,9 +5,9 @@ from typing import Any
 
 from hydraulics.liquids import Liquid
 from hydraulics.slurry import (
-    SAND,
-    Models,
+    FINEST_SAND,
     Slurry,
+    SlurryModels,
     Solids,
     thomas_viscosity_ratio,
     volume_fraction_of,
@@ -24,7 +24,7 @@ from studies.readers.sieve import Sieve, checked_sieve, sieve_of, size_passing
 from studies.results import slurry_result
 from studies.schema import slurry_schema, study_schema
 from studies.schema.fields import as_file, dynamic
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 PACKING = 0.64  # equal spheres, poured and shaken
 D85_OVER_D50 = 1.5
@@ -43,22 +43,22 @@ class SlurryBasis:
     fits: tuple[slurry_result.RheologyFit, ...]
 
 
-class Mixer:
+class SlurryMixer:
     """Makes each duty's slurry. After a fault it gives the carrier, so that checking can go on."""
 
-    def __init__(self, reading: Reading, fluid: study_schema.Fluid, carrier: Liquid, any_rheology: bool) -> None:
-        self._reading, self._fluid, self._carrier = reading, fluid, carrier
-        self._solids = _solids(reading, fluid.solids, carrier)
-        self._rheometer, self._has_rheology = Rheometer(reading), any_rheology
+    def __init__(self, reader: StudyReader, fluid: study_schema.Fluid, carrier: Liquid, any_rheology: bool) -> None:
+        self._reader, self._fluid, self._carrier = reader, fluid, carrier
+        self._solids = _solids(reader, fluid.solids, carrier)
+        self._rheometer, self._has_rheology = Rheometer(reader), any_rheology
         self._typed_rheology_at: set[float] = set()
         if fluid.viscosity and (any_rheology or fluid.viscosity_model):
-            reading.fault(("fluid", "viscosity"), "contradicts rheology or viscosity_model. Keep one of them.")
-        sandy = self._solids is not None and self._solids.d50 >= SAND * (1 - 1e-9)
-        friction, self._friction_reason = _friction_models(reading, fluid, sandy, any_rheology)
-        deposition, self._deposition_reason = _deposition_models(reading, fluid, sandy)
+            reader.fault(("fluid", "viscosity"), "contradicts rheology or viscosity_model. Keep one of them.")
+        sandy = self._solids is not None and self._solids.d50 >= FINEST_SAND * (1 - 1e-9)
+        friction, self._friction_reason = _friction_models(reader, fluid, sandy, any_rheology)
+        deposition, self._deposition_reason = _deposition_models(reader, fluid, sandy)
         if fluid.slope_effect is None:
-            reading.assume(("fluid", "slope_effect"), "true")
-        self.models = Models(friction, deposition, fluid.durand_factor, fluid.slope_effect is not False)
+            reader.assume(("fluid", "slope_effect"), "true")
+        self.models = SlurryModels(friction, deposition, fluid.durand_factor, fluid.slope_effect is not False)
 
     @property
     def basis(self) -> SlurryBasis:
@@ -71,7 +71,7 @@ class Mixer:
         return SlurryBasis(self._friction_reason, self._deposition_reason, viscosity, self._has_rheology, fits)
 
     def mix(self, duty: slurry_schema.Mixture, key: Key) -> Liquid:
-        reading, solids, carrier = self._reading, self._solids, self._carrier
+        reader, solids, carrier = self._reader, self._solids, self._carrier
         own = duty.concentration or duty.density
         share = self._volume_fraction(*((duty, key) if own else (self._fluid, ("fluid",)))) if solids else None
         if solids is None or share is None:
@@ -92,47 +92,41 @@ class Mixer:
             return slurry  # flushing
         if not rheology:
             if self._has_rheology:
-                reading.fault((*key, "rheology"), "is missing, and other duties have one. Give it here or under fluid.")
+                reader.fault((*key, "rheology"), "is missing, and other duties have one. Give it here or under fluid.")
             return replace(slurry, viscosity=self._viscosity(slurry))
         if not duty.rheology and not rheology.file:
             self._typed_rheology_at.add(round(share, 3))
             if len(self._typed_rheology_at) > 1:
-                reading.warn(
-                    say(
-                        "One fluid.rheology serves duties of different concentrations, though it changes steeply with "
-                        "them. Give each duty its own rheology, or a rheometer's file."
-                    )
+                reader.warn(
+                    "One fluid.rheology serves duties of different concentrations, though it changes steeply with "
+                    "them. Give each duty its own rheology, or a rheometer's file."
                 )
         bingham = self._rheometer.bingham(rheology, (*rheology_key, "rheology"), slurry.weight_fraction, share)
         return replace(slurry, yield_stress=bingham[0], viscosity=bingham[1]) if bingham else slurry
 
     def _viscosity(self, slurry: Slurry) -> float:
-        reading, fluid, share = self._reading, self._fluid, slurry.volume_fraction
+        reader, fluid, share = self._reader, self._fluid, slurry.volume_fraction
         if fluid.viscosity:
             viscosity = dynamic(fluid.viscosity, slurry.density)
             if viscosity < slurry.carrier.viscosity:
-                reading.warn(
-                    say("fluid.viscosity is below the carrier's, which no slurry is. Friction will be too low.")
-                )
+                reader.warn("fluid.viscosity is below the carrier's, which no slurry is. Friction will be too low.")
             return viscosity
         if share > 0.4 or (share > 0.25 and slurry.solids.d50 < 75e-6):
-            reading.warn(
-                say(
-                    "The concentration by volume is {share:whole} %, and viscosity is estimated only up to 40 %, or "
-                    "25 % for fines. Such a slurry usually has a yield stress: measure it, and give fluid.rheology.",
-                    share=100 * share,
-                )
+            reader.warn(
+                "The concentration by volume is {share:whole} %, and viscosity is estimated only up to 40 %, or "
+                "25 % for fines. Such a slurry usually has a yield stress: measure it, and give fluid.rheology.",
+                share=100 * share,
             )
         if fluid.viscosity_model != "wellman":
             if fluid.viscosity_model is None:
-                reading.assume(("fluid", "viscosity_model"), "thomas")
+                reader.assume(("fluid", "viscosity_model"), "thomas")
             return slurry.carrier.viscosity * float(thomas_viscosity_ratio(share))
         if share >= _WELLMAN_LIMIT:
-            reading.fault(("fluid", "viscosity_model"), "wellman has no value from 62 % by volume. Give a rheology.")
+            reader.fault(("fluid", "viscosity_model"), "wellman has no value from 62 % by volume. Give a rheology.")
         return slurry.carrier.viscosity * float(wellman_viscosity_ratio(min(share, 0.6199)))
 
     def _volume_fraction(self, block: slurry_schema.Mixture, key: Key) -> float | None:
-        reading, carrier = self._reading, self._carrier.density
+        reader, carrier = self._reader, self._carrier.density
         assert self._solids and self._fluid.solids
         solids, typed = self._solids.density, block.concentration or slurry_schema.Concentration()
         shares = {}  # in order of precedence
@@ -144,7 +138,7 @@ class Mixer:
             shares[*key, "concentration", "by_volume"] = typed.by_volume
         if not shares:
             message = "is missing. Give {by_weight: 40 %} or {by_volume: 20 %}, or the mixture's density."
-            reading.lacks((*key, "concentration"), message)
+            reader.missing((*key, "concentration"), message)
             return None
         (first, share), *others = shares.items()
         density = carrier + share * (solids - carrier)
@@ -152,63 +146,63 @@ class Mixer:
             its_density = carrier + its_share * (solids - carrier)
             if abs(its_density / density - 1) > _AGREEMENT:
                 message = f"makes a mixture of {its_density:.0f} kg/m3, and {dotted(first)} one of {density:.0f} kg/m3."
-                reading.fault(other, f"{message} They must agree within 1 %: correct one, or delete it.")
+                reader.fault(other, f"{message} They must agree within 1 %: correct one, or delete it.")
         packing = self._fluid.solids.packing or PACKING
         if share < -1e-3:
-            reading.fault(first, f"is below the carrier's, {carrier:.0f} kg/m3. It is the mixture's density.")
+            reader.fault(first, f"is below the carrier's, {carrier:.0f} kg/m3. It is the mixture's density.")
         elif share >= packing:
             message = f"is {share * 100:.0f} % by volume, and the grains pack solid at {packing * 100:.0f} %."
-            reading.fault(first, f"{message} Check whether it is by weight, or set fluid.solids.packing.")
+            reader.fault(first, f"{message} Check whether it is by weight, or set fluid.solids.packing.")
         else:
             return max(share, 0.0)
         return None
 
 
-def _solids(reading: Reading, block: slurry_schema.Solids | None, carrier: Liquid) -> Solids | None:
+def _solids(reader: StudyReader, block: slurry_schema.Solids | None, carrier: Liquid) -> Solids | None:
     key = ("fluid", "solids")
     if block is None:
-        reading.lacks(key, "is missing. It looks like {specific_gravity: 2.7, d50: 0.2 mm}.")
+        reader.missing(key, "is missing. It looks like {specific_gravity: 2.7, d50: 0.2 mm}.")
         return None
     density = block.density or 1000 * (block.specific_gravity or 0)
     if not density:
-        reading.lacks((*key, "specific_gravity"), "is missing. It looks like 2.7.")
+        reader.missing((*key, "specific_gravity"), "is missing. It looks like 2.7.")
     elif block.specific_gravity and abs(1000 * block.specific_gravity / density - 1) > _AGREEMENT:
-        reading.fault((*key, "density"), "contradicts specific_gravity. Keep one.")
+        reader.fault((*key, "density"), "contradicts specific_gravity. Keep one.")
     elif density <= carrier.density * 1.001:
         message = f"solids of {density:.0f} kg/m3 are no heavier than the carrier, {carrier.density:.0f} kg/m3."
         place = (*key, "density" if block.density else "specific_gravity")
-        reading.fault(place, f"{message} The models are for solids that sink: check both figures.")
+        reader.fault(place, f"{message} The models are for solids that sink: check both figures.")
 
-    sieve = _sieve(reading, block.sieve) if block.sieve is not None else ()
+    sieve = _sieve(reader, block.sieve) if block.sieve is not None else ()
     if sieve is None:
         return None
     sizes = {}
     for name, typed, share in ("d50", block.d50, 0.5), ("d85", block.d85, 0.85):
         sieved = size_passing(sieve, share)
         if typed and sieved and abs(typed / sieved - 1) > 0.1:
-            reading.fault((*key, name), f"contradicts the sieve, which gives {figure(sieved * 1e6)} µm. Keep one.")
+            reader.fault((*key, name), f"contradicts the sieve, which gives {figure(sieved * 1e6)} µm. Keep one.")
             typed = None
         if sieved and not typed:
-            reading.assume((*key, name), f"{figure(sieved * 1e6)} µm", say("from the sieve"))
+            reader.assume((*key, name), f"{figure(sieved * 1e6)} µm", say("from the sieve"))
         sizes[name] = typed or sieved
     d50, d85 = sizes["d50"], sizes["d85"]
     if not d50:
         why = "the sieve does not reach 50 % passing" if sieve else "there is no sieve"
-        reading.lacks((*key, "d50"), f"is missing, and {why}. {units.GRAIN_SIZE.hint()}")
+        reader.missing((*key, "d50"), f"is missing, and {why}. {units.GRAIN_SIZE.hint()}")
         return None
     if d85 is None:
         d85 = D85_OVER_D50 * d50
-        reading.assume((*key, "d85"), f"{figure(d85 * 1e6)} µm", say("assumed {ratio} × d50", ratio=D85_OVER_D50))
+        reader.assume((*key, "d85"), f"{figure(d85 * 1e6)} µm", say("assumed {ratio} × d50", ratio=D85_OVER_D50))
     elif d85 < d50:
-        reading.fault((*key, "d85"), "is below d50. It is the size that 85 % of the solids pass.")
+        reader.fault((*key, "d85"), "is below d50. It is the size that 85 % of the solids pass.")
     return Solids(density, d50, max(d85, d50), sieve) if density > carrier.density * 1.001 else None
 
 
-def _sieve(reading: Reading, typed: Any) -> Sieve | None:
+def _sieve(reader: StudyReader, typed: Any) -> Sieve | None:
     key = ("fluid", "solids", "sieve")
 
     def fault(index: int | None, message: str) -> Any:
-        return reading.document.fault(key if index is None else (*key, index), message)
+        return reader.document.fault(key if index is None else (*key, index), message)
 
     def point(index: int, pair: Any) -> tuple[float, float]:
         try:
@@ -221,55 +215,52 @@ def _sieve(reading: Reading, typed: Any) -> Sieve | None:
     try:
         if isinstance(typed, list):
             return checked_sieve([point(index, pair) for index, pair in enumerate(typed)], fault)
-        spec = reading.block(slurry_schema.SieveFile, as_file(typed), key)
-        return sieve_of(reading.table(spec, key), spec.mark, spec.column) if spec else None
+        spec = reader.block(slurry_schema.SieveFile, as_file(typed), key)
+        return sieve_of(reader.table(spec, key), spec.mark, spec.column) if spec else None
     except StudyError as error:
-        reading.add(error.faults)
+        reader.add(error.faults)
         return None
 
 
-def _grains(sandy: bool) -> str:
-    return say("the solids are sand or coarser") if sandy else say("d50 is under {size:whole µm}", size=SAND * 1e6)
+def _grain_size_in_words(sandy: bool) -> str:
+    return (
+        say("the solids are sand or coarser") if sandy else say("d50 is under {size:whole µm}", size=FINEST_SAND * 1e6)
+    )
 
 
 def _friction_models(
-    reading: Reading, fluid: study_schema.Fluid, sandy: bool, rheology: bool
+    reader: StudyReader, fluid: study_schema.Fluid, sandy: bool, rheology: bool
 ) -> tuple[tuple[str, ...], str]:
     key = ("fluid", "friction_model")
     for name in fluid.friction_model:
         if name not in FRICTION_MODELS:
-            reading.fault(key, f"{name} is for liquids. For a slurry, choose from: {', '.join(FRICTION_MODELS)}.")
+            reader.fault(key, f"{name} is for liquids. For a slurry, choose from: {', '.join(FRICTION_MODELS)}.")
         elif FRICTION_MODELS[name].needs_rheology and not rheology:
-            reading.lacks(key, f"{name} is for a Bingham slurry, and needs fluid.rheology.")
+            reader.missing(key, f"{name} is for a Bingham slurry, and needs fluid.rheology.")
     if fluid.friction_model:
         return tuple(name for name in fluid.friction_model if name in FRICTION_MODELS), say("the study names it")
-    names = ["wasp", *["wilson"] * sandy, *["wilson-thomas"] * rheology]
-    reading.assume(key, ", ".join([*names, "equivalent-fluid"]), say("default rule: the highest counts"))
-    causes = listed([_grains(sandy), *[say("the slurry has a measured rheology")] * rheology])
-    return (
-        *names,
-        "equivalent-fluid",
-    ), say(
+    names = ["wasp", *(["wilson"] if sandy else []), *(["wilson-thomas"] if rheology else [])]
+    reader.assume(key, ", ".join([*names, "equivalent-fluid"]), say("default rule: the highest counts"))
+    causes = listed([_grain_size_in_words(sandy), *([say("the slurry has a measured rheology")] if rheology else [])])
+    return (*names, "equivalent-fluid"), say(
         "{causes}; equivalent-fluid is a floor, as it alone counts both roughness and the mixture's weight",
         causes=causes,
     )
 
 
-def _deposition_models(reading: Reading, fluid: study_schema.Fluid, sandy: bool) -> tuple[tuple[str, ...], str]:
+def _deposition_models(reader: StudyReader, fluid: study_schema.Fluid, sandy: bool) -> tuple[tuple[str, ...], str]:
     if fluid.durand_factor and not 0.5 <= fluid.durand_factor <= 1.6:
-        reading.warn(
-            say(
-                "fluid.durand_factor is {factor:g}, and the usual ones are 0.5 to 1.6. Check it.",
-                factor=fluid.durand_factor,
-            )
+        reader.warn(
+            "fluid.durand_factor is {factor:g}, and the usual ones are 0.5 to 1.6. Check it.",
+            factor=fluid.durand_factor,
         )
     if fluid.deposition_model:
         if fluid.durand_factor and "durand" not in fluid.deposition_model:
-            reading.warn(say("fluid.durand_factor sets no limit, because fluid.deposition_model is not durand."))
+            reader.warn("fluid.durand_factor sets no limit, because fluid.deposition_model is not durand.")
         return fluid.deposition_model, say("the study names it")
     if fluid.durand_factor:
-        reading.assume(("fluid", "deposition_model"), "durand", say("as durand_factor is given"))
+        reader.assume(("fluid", "deposition_model"), "durand", say("as durand_factor is given"))
         return ("durand",), say("the study gives its factor")
-    names = ("oroskar-turian", *["wilson", "durand"] * sandy, "thomas")
-    reading.assume(("fluid", "deposition_model"), ", ".join(names), say("default rule: the highest counts"))
-    return names, say("{grains}; thomas is a floor for the finest grains", grains=_grains(sandy))
+    names = ("oroskar-turian", *(["wilson", "durand"] if sandy else []), "thomas")
+    reader.assume(("fluid", "deposition_model"), ", ".join(names), say("default rule: the highest counts"))
+    return names, say("{grains}; thomas is a floor for the finest grains", grains=_grain_size_in_words(sandy))

@@ -13,7 +13,7 @@ from studies.language.phrases import joined, say
 from studies.results.line_result import Station
 from studies.stock.item_codes import code_of
 
-NOT_THINGS = ("entrance", "exit", "entrada", "salida")
+NOT_BOUGHT = ("entrance", "exit", "entrada", "salida")
 
 
 def fitting_item(kind: str | None, name: str | None, count: int, pipe: Pipe) -> Item:
@@ -23,7 +23,7 @@ def fitting_item(kind: str | None, name: str | None, count: int, pipe: Pipe) -> 
     return Item(code, say("{name:capital}, for {size}", name=name, size=size_name(pipe)), "supply", count)
 
 
-def lump(code: str, words: str, price: float) -> Item:
+def lump_sum(code: str, words: str, price: float) -> Item:
     return Item(code, words, "turnkey", 1, price=price, source=STUDY, origin="optimised")
 
 

@@ -10,7 +10,7 @@ from studies.common.naming import pipe_name, wall_name
 from studies.common.study import Study
 from studies.language.phrases import joined, say
 from studies.results.budget_result import PipeQuantity
-from studies.stock.item_codes import code_of, installing, pipe_code
+from studies.stock.item_codes import code_of, installation_code, pipe_code
 
 STOCK_LENGTH, SHORT_STOCK_LENGTH = 12.0, 6.0  # metres; assumed
 _SOLD_SHORT = ("PVC", "ductile iron")
@@ -27,7 +27,7 @@ def specification(study: Study, pipe: Pipe) -> str:
     designation = pipe.designation and wall_name(pipe)
     return joined(
         (
-            joined((pipe.material, f"({grade})" * bool(grade and grade != pipe.material), pipe.size, designation)),
+            joined((pipe.material, f"({grade})" if grade and grade != pipe.material else "", pipe.size, designation)),
             say("OD {od:4 mm}", od=pipe.od * 1000) if pipe.od else say("bore {bore:4 mm}", bore=pipe.bore * 1000),
             say("wall {wall:mm}", wall=pipe.wall * 1000) if pipe.wall else "",
             say("liner {liner:2 mm}", liner=pipe.liner * 1000) if pipe.liner else "",
@@ -108,7 +108,7 @@ def _bought_and_laid(study: Study, sections: Sequence[Section], quantity: PipeQu
     )
     laying = replace(
         supply,
-        code=installing(quantity.code),
+        code=installation_code(quantity.code),
         description=say("Lay pipe: {pipe}", pipe=quantity.description),
         part="installation",
         price=price.install,
@@ -128,7 +128,7 @@ def _bought_and_laid(study: Study, sections: Sequence[Section], quantity: PipeQu
                 replace(laying, description=words, quantity=length, zone=(f"-ZONE{number}", zone.install_factor))
             )
     ordinary = quantity.laid_m - sum(item.quantity for item in zoned)
-    yield from (supply, *[replace(laying, quantity=ordinary)] * (ordinary > 1e-9), *zoned)
+    yield from (supply, *([replace(laying, quantity=ordinary)] if ordinary > 1e-9 else []), *zoned)
 
 
 def _joints(study: Study, sections: Sequence[Section], quantity: PipeQuantity) -> Iterator[Item]:
@@ -148,4 +148,4 @@ def _joints(study: Study, sections: Sequence[Section], quantity: PipeQuantity) -
     if joints > 0:
         words = say("Joint or coupling, for {size}", size=pipe_name(pipe))
         code = "JOINT" + quantity.code.removeprefix("PIPE")
-        yield Item(code, words, "supply", joints, included_in=installing(quantity.code))
+        yield Item(code, words, "supply", joints, included_in=installation_code(quantity.code))

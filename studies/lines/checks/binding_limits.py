@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydraulics.pipe import Design, Pipe, merged
+from hydraulics.pipe import Design, Pipe, merge_sections
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal, LineProblem
 from optim.lines.solve import best_by_search
-from optim.problem import stock_of
-from studies.common.naming import kpa, pipe_name
-from studies.language.phrases import say, stretch
+from optim.problem import listing_of
+from studies.common.naming import pipe_name, pressure_in_words
+from studies.language.phrases import place_in_words, say
 from studies.lines.study import LineStudy
 from studies.results.result import Binding
 
@@ -21,10 +21,10 @@ _MOST_SECTIONS = 12  # the longest ones
 
 
 def binding_limits(study: LineStudy, best: LineAppraisal, effort: Effort) -> tuple[Binding, ...]:
-    return (*_heads(study, best), *_rules(study, best, effort), *_neighbours(study, best))
+    return (*_governing_points(study, best), *_binding_rules(study, best, effort), *_cheaper_neighbours(study, best))
 
 
-def _heads(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
+def _governing_points(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
     for leg in best.evaluation.legs:
         line, route = leg.line, leg.line.route
         pump = (
@@ -43,13 +43,13 @@ def _heads(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
                 duty=state.duty.name,
                 pump=pump,
                 head=state.pump_head,
-                pressure=kpa(pressure),
-                place=say("at the outlet") if is_outlet else stretch(at, at),
+                pressure=pressure_in_words(pressure),
+                place=say("at the outlet") if is_outlet else place_in_words(at, at),
             )
             yield Binding(limit, at, message)
 
 
-def _rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Iterator[Binding]:
+def _binding_rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Iterator[Binding]:
     problem = study.problem
     lifted: dict[str, float | None] = dict.fromkeys(problem.rules.variety_limits)
     if problem.rules.max_capital < math.inf:
@@ -62,7 +62,7 @@ def _rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Iterator[Bi
             yield Binding(name, None, say("Without {key}, the line would cost {saving:whole} {money} less.", **facts))
 
 
-def _neighbours(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
+def _cheaper_neighbours(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
     problem, design, explainer = study.problem, best.design, study.system.explainer
     new = [index for index, section in enumerate(design) if not section.pipe.existing]
     for index in sorted(sorted(new, key=lambda index: -design[index].length)[:_MOST_SECTIONS]):
@@ -71,7 +71,7 @@ def _neighbours(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
             *_swaps(problem, design, index),
             *_shifts(problem, design, index),
         ):
-            rival = appraise(problem, merged(tried))
+            rival = appraise(problem, merge_sections(tried))
             saving = best.costs.life_cycle - rival.costs.life_cycle
             if saving >= 0.5 and rival.violations:
                 broken = explainer.worst(rival.violations)[0]
@@ -92,7 +92,9 @@ def _swaps(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[f
         return other.od or other.bore
 
     kin = [other for other in problem.pipes if other.material == pipe.material]
-    longer = [other for other in kin if stock_of(other) == stock_of(pipe) and other.service_life > pipe.service_life]
+    longer = [
+        other for other in kin if listing_of(other) == listing_of(pipe) and other.service_life > pipe.service_life
+    ]
     kin = [other for other in kin if other.service_life == pipe.service_life]
     thinner = [other for other in kin if other.size == pipe.size and price(other) < price(pipe)]
     swaps = [max(thinner, key=price)] if thinner else []
@@ -104,7 +106,7 @@ def _swaps(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[f
             as_strong = [other for other in size if other.rating >= pipe.rating]
             swaps.append(min(as_strong, key=price) if as_strong else max(size, key=lambda other: other.rating))
     for other in swaps:
-        change = say("Laying {pipe} {place}", pipe=pipe_name(other), place=stretch(section.start, section.end))
+        change = say("Laying {pipe} {place}", pipe=pipe_name(other), place=place_in_words(section.start, section.end))
         yield section.start, change, (*design[:index], replace(section, pipe=other), *design[index + 1 :])
 
 
@@ -121,7 +123,7 @@ def _omissions(problem: LineProblem, design: Design, index: int) -> Iterator[tup
 
 def _shifts(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
     """The change of pipe at the end of the section, one step each way."""
-    if index + 1 == len(design) or design[index + 1].pipe.existing or not design[index + 1].follows_on:
+    if index + 1 == len(design) or design[index + 1].pipe.existing or not design[index + 1].starts_at_joint:
         return
     before, after = design[index : index + 2]
     nodes = problem.nodes

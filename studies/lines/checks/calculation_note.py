@@ -19,15 +19,15 @@ def calculation_note(
     evaluation = appraisal.evaluation
     assert described.surge
     return (
-        *flow_note.velocities(evaluation),
-        *solids_note.solids(evaluation),
-        flow_note.friction(evaluation),
-        *flow_note.heads(evaluation, described.stations),
-        *site_note.suction(study, described.stations),
+        *flow_note.velocity_entries(evaluation),
+        *solids_note.slurry_entries(evaluation),
+        flow_note.friction_entry(evaluation),
+        *flow_note.head_entries(evaluation, described.stations),
+        *site_note.suction_entries(study, described.stations),
         *motor_check(described.stations),
-        *pipe_note.ratings(study, evaluation),
-        *pipe_note.walls(evaluation),
-        pipe_note.surge(evaluation, described.surge),
-        *site_note.fire_reserves(study, tanks),
+        *pipe_note.rating_entries(study, evaluation),
+        *pipe_note.wall_entries(evaluation),
+        pipe_note.surge_entry(evaluation, described.surge),
+        *site_note.fire_reserve_entries(study, tanks),
         cost_note.life_cycle_cost(study, appraisal, described),
     )

@@ -12,19 +12,19 @@ from studies.common.naming import duty_name
 from studies.lines.study import LineStudy
 from studies.results import line_result
 
-_LEAST_BURNT = 0.1  # metres, for which a plate is sized
+_MIN_PLATE_HEAD = 0.1  # metres, for which a plate is sized
 
 
-def chokes(study: LineStudy, evaluation: Evaluation) -> tuple[line_result.Choke, ...]:
+def size_chokes(study: LineStudy, evaluation: Evaluation) -> tuple[line_result.Choke, ...]:
     """Each station, and the end of each leg if head is left there."""
-    return tuple(choke for leg in evaluation.legs for choke in _chokes(study, leg))
+    return tuple(choke for leg in evaluation.legs for choke in _leg_chokes(study, leg))
 
 
-def _chokes(study: LineStudy, leg: Evaluation) -> Iterator[line_result.Choke]:
+def _leg_chokes(study: LineStudy, leg: Evaluation) -> Iterator[line_result.Choke]:
     design, states = leg.design, leg.checked
 
     def duties(heads: list[float], upstream: int) -> tuple[tuple[line_result.ChokeDuty, ...], int]:
-        burnt = tuple(_burnt(study, leg, *pair, upstream) for pair in zip(states, heads, strict=True))
+        burnt = tuple(_choke_duty(study, leg, *pair, upstream) for pair in zip(states, heads, strict=True))
         by_head = math.ceil(max(one.pressure_drop_kpa for one in burnt) * 1000 / study.stage_pressure - 1e-9)
         return burnt, max(by_head, *(len(one.plates or ()) for one in burnt))
 
@@ -39,18 +39,20 @@ def _chokes(study: LineStudy, leg: Evaluation) -> Iterator[line_result.Choke]:
         yield line_result.Choke(design[-1].end, "outlet" if last else "tank inlet", stages, 0.0, burnt)
 
 
-def _burnt(study: LineStudy, leg: Evaluation, state: DutyState, head: float, upstream: int) -> line_result.ChokeDuty:
+def _choke_duty(
+    study: LineStudy, leg: Evaluation, state: DutyState, head: float, upstream: int
+) -> line_result.ChokeDuty:
     """At the end of the section `upstream`."""
-    fluid, velocity, asked = state.duty.fluid, float(state.flow.velocity[upstream]), study.around.orifices
+    fluid, velocity, asked = state.duty.fluid, float(state.flow.velocity[upstream]), study.site_checks.orifices
     drop, point = head * fluid.weight, leg.points.last[upstream]
     burnt = line_result.ChokeDuty(
         duty_name(study.problem.line, state.duty.name), head, drop / 1000, head * 2 * GRAVITY / velocity**2
     )
-    if not asked or head < _LEAST_BURNT:
+    if not asked or head < _MIN_PLATE_HEAD:
         return burnt
     below = float(state.pressure[point] + leg.line.air_pressure(leg.points.elevation[point])) - drop
     bore = math.sqrt(state.duty.flow / velocity / (math.pi / 4))
-    row = orifices.plates(fluid, velocity, bore, drop, below, study.stage_pressure, asked.margin)
+    row = orifices.size_plates(fluid, velocity, bore, drop, below, study.stage_pressure, asked.margin)
     kv, choked = orifices.valve_kv(fluid, state.duty.flow, drop, below, asked.valve_recovery)
     plates = tuple(line_result.Plate(1000 * p.bore, p.drop / 1000, p.index, p.least_index, p.cavitates) for p in row)
     return replace(burnt, plates=plates, kv_m3_h=kv, cv=orifices.CV_PER_KV * kv, valve_choked=choked)

@@ -15,7 +15,7 @@ def flange_runs(study: LineStudy, evaluation: Evaluation) -> tuple[result.Flange
     limits, points = study.problem.line.limits, evaluation.points
     ratings = flange_ratings(study.temperature)
     holds = limits.less_margin(np.array(list(ratings.values())))
-    cases = [state.pressure for state in evaluation.checked] + [evaluation.shut_in_pressure] * limits.shut_in
+    cases = [state.pressure for state in evaluation.checked] + ([evaluation.shut_in_pressure] if limits.shut_in else [])
     if limits.surge:
         allowance = np.array([section.pipe.surge_allowance for section in evaluation.design])[points.span]
         cases += [(pressure + evaluation.surge[points.span]) / allowance for pressure in cases]

@@ -11,13 +11,25 @@ from hydraulics.pipe import Pipe
 from hydraulics.slurry import Slurry
 from hydraulics.violations import HEAD_TOLERANCE
 from studies.common.checks.hydraulic_note import newtonian_factor, velocity_checks, velocity_step
-from studies.common.checks.steps import G, Value, against, density, length, place, pressure, ratio, small, speed, step
+from studies.common.checks.steps import (
+    G,
+    Value,
+    comparison,
+    density,
+    length,
+    millimetres,
+    place,
+    pressure,
+    ratio,
+    step,
+    velocity_value,
+)
 from studies.common.naming import in_duty
 from studies.language.phrases import joined, say
 from studies.results.line_result import Check, Station, Step
 
 
-def velocities(evaluation: Evaluation) -> Iterator[Check]:
+def velocity_entries(evaluation: Evaluation) -> Iterator[Check]:
     def located(number: int, index: int) -> tuple[str, Step]:
         duty, section = evaluation.duties[number].duty, evaluation.design[index]
         return place(section, duty.name), velocity_step(duty.flow, section.pipe.bore)
@@ -25,7 +37,7 @@ def velocities(evaluation: Evaluation) -> Iterator[Check]:
     return velocity_checks(evaluation.line.limits, np.array([s.flow.velocity for s in evaluation.duties]), located)
 
 
-def friction(evaluation: Evaluation) -> Check:
+def friction_entry(evaluation: Evaluation) -> Check:
     """In the section and duty that lose most."""
     line, state = evaluation.line, max(evaluation.duties, key=lambda state: state.loss.sum())
     index, fluid = int(state.loss.argmax()), state.duty.fluid
@@ -33,9 +45,9 @@ def friction(evaluation: Evaluation) -> Check:
     values = {
         "ρ": density(fluid.density),
         "μ": (fluid.viscosity * 1000, "5g mPa·s"),
-        "V": speed(state.flow.velocity[index]),
-        "D": small(section.pipe.bore),
-        "ε": small(section.pipe.roughness_aged),
+        "V": velocity_value(state.flow.velocity[index]),
+        "D": millimetres(section.pipe.bore),
+        "ε": millimetres(section.pipe.roughness_aged),
         "L": length(section.length),
         "Re": (float(state.flow.reynolds[index]), "whole"),
         "f": (float(state.flow.friction_factor[index]), "4"),
@@ -44,7 +56,7 @@ def friction(evaluation: Evaluation) -> Check:
     }
     factor, source = _friction_factor(line, state, section.pipe, values)
     straight = float(state.flow.gradient[index]) * section.length
-    darcy = "(1 + {m}) × " * bool(margin) + "{f} × {L} × {V}² / (2 × {g} × {D})"
+    darcy = ("(1 + {m}) × " if margin else "") + "{f} × {L} × {V}² / (2 × {g} × {D})"
     steps = [
         velocity_step(state.duty.flow, section.pipe.bore),
         step(say("Reynolds number"), "Re", "{ρ} × {V} × {D} / {μ}", values["Re"], values),
@@ -73,17 +85,17 @@ def _friction_factor(line: Line, state: DutyState, pipe: Pipe, values: dict[str,
     return newtonian_factor(models == ("hazen-williams",), state.duty.flow, pipe, values)
 
 
-def heads(evaluation: Evaluation, stations: Sequence[Station]) -> Iterator[Check]:
+def head_entries(evaluation: Evaluation, stations: Sequence[Station]) -> Iterator[Check]:
     """The station with most head, the one with most power, and the gravity leg with least head in hand."""
     cases = [(leg, state) for leg in evaluation.legs for state in leg.duties]
     if pumped := [(leg, state) for leg, state in cases if leg.line.pump]:
         yield _pump_head(*max(pumped, key=lambda case: case[1].lift.max()))
         yield _power(*max(pumped, key=lambda case: case[1].shaft_power), stations)
     if falling := [(leg, state) for leg, state in cases if not leg.line.pump]:
-        yield _head_in_hand(*max(falling, key=lambda case: case[1].lift[_tightest(case[1])]))
+        yield _gravity_head_margin(*max(falling, key=lambda case: case[1].lift[_governing_point(case[1])]))
 
 
-def _tightest(state: DutyState) -> int:
+def _governing_point(state: DutyState) -> int:
     """Of the crests and the end. Just below its source a gravity line has no head in hand, and needs none."""
     if state.lift.max() > HEAD_TOLERANCE:
         return int(state.lift.argmax())
@@ -92,10 +104,10 @@ def _tightest(state: DutyState) -> int:
     return int(np.where(rising, state.lift, -np.inf).argmax())
 
 
-def _balance(leg: Evaluation, state: DutyState, point: int) -> tuple[dict[str, Value], str]:
+def _energy_terms(leg: Evaluation, state: DutyState, point: int) -> tuple[dict[str, Value], str]:
     """The terms of the energy equation from the source to a point, and where that is."""
     fluid, level, height = state.duty.fluid, leg.line.route.inlet_level, float(leg.points.elevation[point])
-    least = float(leg.line.least_head(leg.points, fluid)[point])
+    least = float(leg.line.required_head(leg.points, fluid)[point])
     values = {
         "z": length(height),
         "z₀": length(level),
@@ -119,26 +131,30 @@ def _energy_equation() -> str:
 
 
 def _pump_head(leg: Evaluation, state: DutyState) -> Check:
-    values, where = _balance(leg, state, int(state.lift.argmax()))
-    head, most = length(float(state.lift.max())), leg.line.most_head(state.duty)
+    values, where = _energy_terms(leg, state, int(state.lift.argmax()))
+    head, most = length(float(state.lift.max())), leg.line.max_pump_head(state.duty)
     steps = (step(say("Pump head"), "H", "{z} + {p} / ({ρ} × {g}) + {Σh} − {z₀}", head, values),)
     holds = state.pump_head <= most + HEAD_TOLERANCE if math.isfinite(most) else None
     return Check(
         say("Pump head"),
         where,
         steps,
-        None if holds is None else against(head, length(most), holds),
+        None if holds is None else comparison(head, length(most), holds),
         holds,
         _energy_equation(),
     )
 
 
-def _head_in_hand(leg: Evaluation, state: DutyState) -> Check:
-    point = _tightest(state)
-    (values, where), spare, holds = _balance(leg, state, point), length(-float(state.lift[point])), not state.pump_head
+def _gravity_head_margin(leg: Evaluation, state: DutyState) -> Check:
+    point = _governing_point(state)
+    (values, where), spare, holds = (
+        _energy_terms(leg, state, point),
+        length(-float(state.lift[point])),
+        not state.pump_head,
+    )
     steps = (step(say("Head in hand"), "ΔH", "{z₀} − {z} − {p} / ({ρ} × {g}) − {Σh}", spare, values),)
     return Check(
-        say("Flow by gravity"), where, steps, against(spare, length(0), holds, most=False), holds, _energy_equation()
+        say("Flow by gravity"), where, steps, comparison(spare, length(0), holds, most=False), holds, _energy_equation()
     )
 
 
@@ -153,7 +169,7 @@ def _power(leg: Evaluation, state: DutyState, stations: Sequence[Station]) -> Ch
         "η": ratio(leg.line.pump.efficiency),
         "ER": ratio(duty.efficiency_ratio),
     }
-    source = say("η is pump.efficiency.") + say(" ER is the efficiency ratio on this fluid.") * derated
+    source = say("η is pump.efficiency.") + (say(" ER is the efficiency ratio on this fluid.") if derated else "")
     own = next(station.pumps or () for station in stations if station.at_m == leg.line.route.start)
     if held := next((one.held for one in own if one.name == duty.name), None):
         values |= {"H": (held.head_m, "5g m"), "η": ratio(held.efficiency)}

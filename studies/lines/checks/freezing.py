@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydraulics.constants import ZERO_CELSIUS, Array
-from hydraulics.freezing import THICKEST, Exposure
+from hydraulics.freezing import MAX_INSULATION, ColdPipe
 from hydraulics.leg import Evaluation
 from hydraulics.pipe import Pipe
 from studies.language.phrases import joined, say
@@ -15,30 +15,30 @@ from studies.results import site_result
 
 HELD_AT, TRACING_MARGIN = ZERO_CELSIUS + 5, 1.25  # assumed
 _METAL = 5.0  # W/m·K; a wall that conducts less is far colder than the water, so its heat is not counted
-_DRAWN = 101
+_CURVE_POINTS = 101
 
 
-def cold(study: LineStudy, evaluation: Evaluation) -> site_result.Cold | None:
-    asked, design, line = study.around.cold, evaluation.design, study.problem.line
+def check_freezing(study: LineStudy, evaluation: Evaluation) -> site_result.Cold | None:
+    asked, design, line = study.site_checks.cold, evaluation.design, study.problem.line
     if not asked:
         return None
     duty, lengths = min(line.duties, key=lambda duty: duty.flow), np.array([section.length for section in design])
     walls = np.transpose([_wall(study, section.pipe) for section in design])
     air = asked.air, float(line.air_pressure(line.route.elevation.min())), asked.wind, asked.film
-    pipe = Exposure(walls[0], walls[1], walls[2], walls[3], duty.fluid, *air, asked.insulation, asked.conductivity)
+    pipe = ColdPipe(walls[0], walls[1], walls[2], walls[3], duty.fluid, *air, asked.insulation, asked.conductivity)
     running, freezes = (asked.water, duty.flow, lengths), asked.air < ZERO_CELSIUS - 1e-6
     leaving, ends = pipe.leaving(*running), np.append(line.route.start, [section.end for section in design])
     decayed = np.append(0, np.cumsum(lengths * pipe.decay(duty.flow)))
-    chainage = np.union1d(np.linspace(ends[0], ends[-1], _DRAWN), ends)
+    chainage = np.union1d(np.linspace(ends[0], ends[-1], _CURVE_POINTS), ends)
     along = asked.air + (asked.water - asked.air) * np.exp(-np.interp(chainage, ends, decayed))
     ices = None
     if freezes and leaving[-1] <= ZERO_CELSIUS:
         ices = float(np.interp(math.log((asked.water - asked.air) / (ZERO_CELSIUS - asked.air)), decayed, ends))
-    tracing = freezes * TRACING_MARGIN * (HELD_AT - asked.air) / pipe.resistance
+    tracing = (TRACING_MARGIN if freezes else 0.0) * (HELD_AT - asked.air) / pipe.resistance
     times = (
         (pipe.cooling_time(leaving), pipe.freezing_time(asked.ice)) if freezes else (np.full(len(design), np.nan),) * 2
     )
-    lasts = pipe.lasts(*running, asked.ice) if freezes else None
+    lasts = pipe.longest_stop(*running, asked.ice) if freezes else None
     least = pipe.least_insulation(*running, asked.ice, asked.outage) if freezes and asked.outage else None
     columns = pipe.resistance, pipe.heat / 1000, _celsius(leaving), times[0] / 3600, times[1] / 3600, tracing
     return site_result.Cold(
@@ -77,7 +77,7 @@ def _wall(study: LineStudy, pipe: Pipe) -> tuple[float, float, float, float]:
     return pipe.bore, outside, resistance, heat
 
 
-def cold_cautions(cold: site_result.Cold, evaluation: Evaluation, lines: int) -> Iterator[str]:
+def freezing_warnings(cold: site_result.Cold, evaluation: Evaluation, lines: int) -> Iterator[str]:
     idle = 24 - sum(duty.seconds_per_year for duty in evaluation.line.duties) / 3600 / 365
     if cold.longest_stop_hours and idle > cold.longest_stop_hours:
         yield say(
@@ -91,7 +91,7 @@ def cold_cautions(cold: site_result.Cold, evaluation: Evaluation, lines: int) ->
     tracing = say("tracing of {power:kW!}", power=cold.tracing_kw)
     remedy = say(
         "Even {most:whole mm} of insulation would not do: drain it, or give it {tracing}.",
-        most=1000 * THICKEST,
+        most=1000 * MAX_INSULATION,
         tracing=tracing,
     )
     if cold.least_insulation_mm is not None:
@@ -103,7 +103,7 @@ def cold_cautions(cold: site_result.Cold, evaluation: Evaluation, lines: int) ->
     if cold.ices_from_m is not None:
         facts = {"air": cold.air_c, "duty": cold.duty, "place": cold.ices_from_m}
         ices = say('In air at {air:3g °C}, ice forms from {place:at} on even while duty "{duty}" flows.', **facts)
-        yield joined((ices, remedy * bool(cold.outage_hours)))
+        yield joined((ices, remedy if cold.outage_hours else ""))
     elif cold.meets is False:
         yield say(
             "Stopped in air at {air:3g °C}, the line freezes in {time:h}, and the outage is {outage:g h}. {remedy}",

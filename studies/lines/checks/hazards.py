@@ -13,42 +13,46 @@ from hydraulics.line import Line
 from hydraulics.surge import collapse_pressure
 from hydraulics.violations import stretches_above_zero
 from studies.common.checks.pipe_warnings import (
-    HEAD_IN_HAND,
+    MIN_HEAD_MARGIN,
     column_separation,
     flow_stop,
-    friction_ranges,
+    friction_range_warnings,
     shut_in_warning,
     shut_off_warning,
-    thin_walls,
-    unconfirmed_pipes,
+    thin_wall_warnings,
+    unconfirmed_pipe_warnings,
 )
-from studies.common.naming import kpa, pipe_name
-from studies.language.phrases import joined, measured, say, stretch
+from studies.common.naming import pipe_name, pressure_in_words
+from studies.language.phrases import joined, measured, place_in_words, say
 from studies.lines.checks.pump_checks import shut_off_head, shut_off_pressure
 from studies.lines.study import LineStudy
 
 COLLAPSE_SAFETY = 2.0
-SLUGGISH = 0.3  # m/s
+LOW_VELOCITY = 0.3  # m/s
 
 
-def cautions(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+def hazard_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
     line, pipes = study.problem.line, [section.pipe for section in evaluation.design]
-    by_coefficient, fluid = line.friction_model == "hazen-williams", (line.heaviest, study.temperature)
+    by_coefficient, fluid = line.friction_model == "hazen-williams", (line.densest, study.temperature)
     reynolds = np.array([state.flow.reynolds for state in evaluation.duties])
     (upper, lower), parting = evaluation.surge_envelopes, evaluation.boiling_pressure
     yield from (
         *_surge(evaluation, upper, parting - lower),
         *_collapse(evaluation, -np.maximum(lower, parting)),
         *_idle_boosters(evaluation),
-        *_sluggish(study, evaluation),
+        *_low_velocity(study, evaluation),
         *_shut_off(study, evaluation),
-        *_standing_still(line, evaluation),
+        *_shut_in(line, evaluation),
         *_low_friction(line, evaluation),
-        *thin_walls(line.limits, pipes),
+        *thin_wall_warnings(line.limits, pipes),
         *islice((said for leg in evaluation.legs for said in _crests(leg.line, leg)), 1),
-        *boiling(line, evaluation),
-        *(() if study.slurry else friction_ranges(by_coefficient, *fluid, reynolds, pipes, "fluid.friction_model")),
-        *unconfirmed_pipes(study, pipes),
+        *boiling_warnings(line, evaluation),
+        *(
+            ()
+            if study.slurry
+            else friction_range_warnings(by_coefficient, *fluid, reynolds, pipes, "fluid.friction_model")
+        ),
+        *unconfirmed_pipe_warnings(study, pipes),
     )
 
 
@@ -59,7 +63,11 @@ def _worst_over_rating(evaluation: Evaluation, pressure: Array) -> str | None:
     if pressure[worst] <= ratings[worst] + 1:
         return None
     pipe = evaluation.design[evaluation.points.span[worst]].pipe
-    facts = {"pressure": kpa(pressure[worst]), "at": evaluation.points.chainage[worst], "rating": kpa(pipe.rating)}
+    facts = {
+        "pressure": pressure_in_words(pressure[worst]),
+        "at": evaluation.points.chainage[worst],
+        "rating": pressure_in_words(pipe.rating),
+    }
     return say("{pressure} at {at:at}, where {pipe} is rated {rating}", pipe=pipe_name(pipe), **facts)
 
 
@@ -74,14 +82,14 @@ def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterato
             "true to design for that, with surge.closure_time if the flow cannot stop faster. This is a screen, not a "
             "transient analysis.",
             stop=flow_stop(line.closure_time),
-            peak=kpa(upper[worst]),
+            peak=pressure_in_words(upper[worst]),
             at=points.chainage[worst],
             pipe=pipe_name(pipe),
-            allowed=kpa(upper[worst] - over[worst]),
-            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") * pipe.rigid,
+            allowed=pressure_in_words(upper[worst] - over[worst]),
+            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else "",
         )
     if parts := stretches_above_zero(points.chainage, below_vapour, 0.0):
-        places = joined((say("in places") * (len(parts) > 1), stretch(parts[0][0], parts[-1][1])))
+        places = joined((say("in places") if len(parts) > 1 else "", place_in_words(parts[0][0], parts[-1][1])))
         yield column_separation(line.closure_time, places)
 
 
@@ -94,16 +102,16 @@ def _collapse(evaluation: Evaluation, suction: Array) -> Iterator[str]:
             "{pipe} may collapse: surge may bring a suction of {suction} at {at:at}, and with no soil round it the "
             "pipe buckles at about {buckles}. Offer only thicker walls, with designations, or plan for vacuum valves.",
             pipe=pipe_name(pipes[points.span[worst]]),
-            suction=kpa(suction[worst]),
+            suction=pressure_in_words(suction[worst]),
             at=points.chainage[worst],
-            buckles=kpa(buckles[worst]),
+            buckles=pressure_in_words(buckles[worst]),
         )
 
 
-def _sluggish(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+def _low_velocity(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
     line, widest = evaluation.line, max((section.pipe for section in evaluation.design), key=lambda pipe: pipe.bore)
     fastest = max(float(duty.velocity(widest.bore)) for duty in line.duties)
-    if study.is_water and not line.limits.min_velocity and fastest < SLUGGISH:
+    if study.is_water and not line.limits.min_velocity and fastest < LOW_VELOCITY:
         yield say(
             "In {pipe} the water never passes {velocity:m/s}, so silt and air will stay in it. Check the flow's unit "
             "and the prices, or set limits.min_velocity.",
@@ -136,7 +144,7 @@ def _shut_off(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
         )
 
 
-def _standing_still(line: Line, evaluation: Evaluation) -> Iterator[str]:
+def _shut_in(line: Line, evaluation: Evaluation) -> Iterator[str]:
     if not line.limits.shut_in and (over := _worst_over_rating(evaluation, evaluation.shut_in_pressure)):
         yield shut_in_warning(over)
 
@@ -161,7 +169,7 @@ def _crests(line: Line, evaluation: Evaluation) -> Iterator[str]:
     slope = np.diff(route.elevation) / np.diff(route.chainage)
     chokes = [section.start for section in evaluation.design if section.choke is not None]
     bare &= np.isin(points.chainage, [*route.chainage[1:-1][slope[1:] < slope[:-1] - 1e-9], *chokes])
-    bare &= lowest < HEAD_IN_HAND * min(duty.fluid.weight for duty in line.duties) * (1 - 1e-6)
+    bare &= lowest < MIN_HEAD_MARGIN * min(duty.fluid.weight for duty in line.duties) * (1 - 1e-6)
     if not bare.any():
         return
     worst = int(np.where(bare, lowest, np.inf).argmin())
@@ -175,12 +183,12 @@ def _crests(line: Line, evaluation: Evaluation) -> Iterator[str]:
         'go slack. Set limits.min_pressure, for example to "2 m".',
         place=say("The line below the choke") if points.chainage[worst] in chokes else say("The crest"),
         at=points.chainage[worst],
-        lowest=kpa(lowest[worst]),
-    ) + inlet * (not line.pump and not evaluation.design[0].station)
+        lowest=pressure_in_words(lowest[worst]),
+    ) + (inlet if not line.pump and not evaluation.design[0].station else "")
 
 
-def boiling(line: Line, evaluation: Evaluation) -> Iterator[str]:
-    points, vapour = evaluation.points, line.heaviest.vapour_pressure
+def boiling_warnings(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    points, vapour = evaluation.points, line.densest.vapour_pressure
     lowest = np.min([state.pressure for state in evaluation.duties], axis=0)
     air = line.air_pressure(points.elevation)
     worst = int((lowest + air).argmin())
@@ -189,5 +197,5 @@ def boiling(line: Line, evaluation: Evaluation) -> Iterator[str]:
             "At {at:at} the absolute pressure falls to {pressure}, below the liquid's vapour pressure, so the line "
             "cannot run full. Raise limits.min_pressure.",
             at=points.chainage[worst],
-            pressure=kpa(lowest[worst] + air[worst]),
+            pressure=pressure_in_words(lowest[worst] + air[worst]),
         )

@@ -8,14 +8,26 @@ import numpy as np
 from hydraulics.leg import Evaluation
 from hydraulics.violations import HEAD_TOLERANCE
 from studies.common.checks.hydraulic_note import less_margin, rating_check
-from studies.common.checks.steps import G, Value, against, density, length, place, pressure, ratio, small, speed, step
+from studies.common.checks.steps import (
+    G,
+    Value,
+    comparison,
+    density,
+    length,
+    millimetres,
+    place,
+    pressure,
+    ratio,
+    step,
+    velocity_value,
+)
 from studies.common.naming import duty_name, in_duty, pipe_name
 from studies.language.phrases import joined, say
 from studies.lines.study import LineStudy
 from studies.results.line_result import Check, Step, Surge
 
 
-def ratings(study: LineStudy, evaluation: Evaluation) -> Iterator[Check]:
+def rating_entries(study: LineStudy, evaluation: Evaluation) -> Iterator[Check]:
     """For each material, where it has least in hand."""
     design, points, limits = evaluation.design, evaluation.points, evaluation.line.limits
     allowed = np.array([limits.allowed_pressure(section.pipe) for section in design])
@@ -27,7 +39,7 @@ def ratings(study: LineStudy, evaluation: Evaluation) -> Iterator[Check]:
         pipe, highest = design[points.span[point]].pipe, float(evaluation.highest_pressure[point])
         acting, case = _pressure(study, evaluation, point)
         where = joined((pipe_name(pipe), say("at {place:at}", place=points.chainage[point]), case), ", ")
-        yield rating_check(limits, pipe, highest, HEAD_TOLERANCE * evaluation.line.heaviest.weight, where, acting)
+        yield rating_check(limits, pipe, highest, HEAD_TOLERANCE * evaluation.line.densest.weight, where, acting)
 
 
 def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Step, str]:
@@ -46,7 +58,7 @@ def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Ste
     return step(say("Highest pressure"), "p", "{ρ} × {g} × ({H} − {z})", found, values), case
 
 
-def surge(evaluation: Evaluation, screen: Surge) -> Check:
+def surge_entry(evaluation: Evaluation, screen: Surge) -> Check:
     """In the section with least in hand."""
     index, own = max(
         enumerate(screen.sections),
@@ -58,10 +70,10 @@ def surge(evaluation: Evaluation, screen: Surge) -> Check:
         "ρ": density(duty.fluid.density),
         "K": (duty.fluid.bulk_modulus / 1e6, "5g MPa"),
         "E": ((pipe.elastic_modulus or 0) / 1e6, "5g MPa"),
-        "Do": small(pipe.od or 0),
-        "t": small(pipe.wall or 0),
-        "a": speed(own.wave_speed_m_s),
-        "V": speed(duty.velocity(pipe.bore)),
+        "Do": millimetres(pipe.od or 0),
+        "t": millimetres(pipe.wall or 0),
+        "a": velocity_value(own.wave_speed_m_s),
+        "V": velocity_value(duty.velocity(pipe.bore)),
         "L": length(own.return_time_s * own.wave_speed_m_s / 2),
         "tc": (line.closure_time, "5g s"),
         "p": pressure(1000 * (own.highest_kpa - own.surge_kpa)),
@@ -85,33 +97,36 @@ def surge(evaluation: Evaluation, screen: Surge) -> Check:
             steps += less_margin(line.limits, "PS", most)
             most = line.limits.less_margin(most)
         holds = 1000 * own.highest_kpa <= most + 1
-        verdict = against(peak, pressure(most), holds)
+        verdict = comparison(peak, pressure(most), holds)
     source = joined(
         (
-            say("Korteweg's wave speed.") * (not pipe.wave_speed),
+            "" if pipe.wave_speed else say("Korteweg's wave speed."),
             say("The surge is {name}'s. This is a screen, not a transient analysis.", name=own.formula.capitalize()),
-            say("It was not a limit on the design: set limits.surge.") * (not screen.is_limit),
+            "" if screen.is_limit else say("It was not a limit on the design: set limits.surge."),
         )
     )
     return Check(say("Surge"), place(section, own.duty), tuple(steps), verdict, holds, source)
 
 
-def walls(evaluation: Evaluation) -> Iterator[Check]:
+def wall_entries(evaluation: Evaluation) -> Iterator[Check]:
     """The wall and the liner with least left."""
     limits = evaluation.line.limits
     if losing := [section for section in evaluation.design if section.pipe.wall and section.pipe.wall_loss]:
         section = min(losing, key=lambda section: section.pipe.wall_left)
         pipe, holds = section.pipe, limits.margin("min_remaining_wall", section.pipe) >= 0
-        values, left = {"t": small(pipe.wall or 0), "c": small(pipe.wall_loss)}, small(pipe.wall_left)
+        values, left = {"t": millimetres(pipe.wall or 0), "c": millimetres(pipe.wall_loss)}, millimetres(pipe.wall_left)
         steps = (step(say("Wall that is left"), "t′", "{t} − {c}", left, values),)
-        verdict = against(left, small(limits.min_remaining_wall), holds, most=False)
+        verdict = comparison(left, millimetres(limits.min_remaining_wall), holds, most=False)
         source = say("c is what corrosion and wear take in service. The limit is limits.min_remaining_wall.")
         yield Check(say("Wall at end of life"), place(section), steps, verdict, holds, source)
     if lined := [section for section in evaluation.design if section.pipe.liner and section.pipe.wear]:
         section = min(lined, key=lambda section: section.pipe.liner - section.pipe.wear)
         pipe, holds = section.pipe, limits.margin("liner", section.pipe) >= 0
-        values, left = {"tl": small(pipe.liner), "c": small(pipe.wear)}, small(round(pipe.liner - pipe.wear, 12))
+        values, left = (
+            {"tl": millimetres(pipe.liner), "c": millimetres(pipe.wear)},
+            millimetres(round(pipe.liner - pipe.wear, 12)),
+        )
         steps = (step(say("Liner that is left"), "t′", "{tl} − {c}", left, values),)
-        verdict = against(left, small(0), holds, most=False)
+        verdict = comparison(left, millimetres(0), holds, most=False)
         source = say("c is what wear takes in service.")
         yield Check(say("Liner at end of life"), place(section), steps, verdict, holds, source)

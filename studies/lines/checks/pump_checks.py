@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 
 from hydraulics.constants import GRAVITY, Array
-from hydraulics.flow import ages
+from hydraulics.flow import any_ageing
 from hydraulics.friction import darcy_factor
 from hydraulics.leg import DutyState, Evaluation
 from hydraulics.line import Duty
@@ -15,12 +15,12 @@ from hydraulics.orifices import CV_PER_KV
 from hydraulics.pump_set import PumpSet
 from hydraulics.system_curve import SystemCurve
 from optim.line_problem import LineAppraisal, PumpOffer
-from studies.common.checks.motor_sizing import motor_for
+from studies.common.checks.motor_sizing import size_motor
 from studies.common.checks.pipe_warnings import SHUT_OFF_RATIO
 from studies.lines.study import LineStudy
 from studies.results import line_result, pump_result
 
-_DRAWN = 81
+_CURVE_POINTS = 81
 _OPEN_VALVE = 0.01  # metres
 
 
@@ -29,8 +29,8 @@ def pump_duties(study: LineStudy, leg: Evaluation, offer: PumpOffer) -> tuple[pu
     for duty, state, pumps in zip(study.problem.line.duties, leg.duties, offer.sets, strict=True):
         system = SystemCurve(leg, duty)
         needed = state.pump_head if state.duty.flow == duty.flow else float(system.head(np.array([duty.flow]))[0])
-        aged = system.meeting(pumps)
-        new = system.meeting(pumps, new=True) if ages([section.pipe for section in leg.design]) else aged
+        aged = system.operating_flow(pumps)
+        new = system.operating_flow(pumps, new=True) if any_ageing([section.pipe for section in leg.design]) else aged
         described.append(
             pump_result.PumpDuty(
                 name=duty.name,
@@ -38,17 +38,17 @@ def pump_duties(study: LineStudy, leg: Evaluation, offer: PumpOffer) -> tuple[pu
                 series=pumps.series,
                 duty_flow_m3_h=duty.flow * 3600,
                 needed_head_m=max(needed, 0.0),
-                curve_head_m=pumps.most_head(duty.flow),
-                met=pumps.most_head(duty.flow) >= needed - 1e-6,
-                aged=_point(pumps, aged) if aged else None,
-                new=_point(pumps, new) if new else None,
-                held=_held(pumps, state) if pumps.control else None,
+                curve_head_m=pumps.max_pump_head(duty.flow),
+                met=pumps.max_pump_head(duty.flow) >= needed - 1e-6,
+                aged=_operating_point(pumps, aged) if aged else None,
+                new=_operating_point(pumps, new) if new else None,
+                held=_controlled_point(pumps, state) if pumps.control else None,
             )
         )
     return tuple(described)
 
 
-def _point(pumps: PumpSet, flow: float, speed: float = 1.0) -> pump_result.OperatingPoint:
+def _operating_point(pumps: PumpSet, flow: float, speed: float = 1.0) -> pump_result.OperatingPoint:
     best = pumps.curve.best_flow
     return pump_result.OperatingPoint(
         flow_m3_h=flow * 3600,
@@ -60,12 +60,12 @@ def _point(pumps: PumpSet, flow: float, speed: float = 1.0) -> pump_result.Opera
     )
 
 
-def _held(pumps: PumpSet, state: DutyState) -> pump_result.Held:
+def _controlled_point(pumps: PumpSet, state: DutyState) -> pump_result.ControlledPoint:
     duty, speed = state.duty, pumps.speed_for(state.duty.flow, state.pump_head)
-    point = _point(pumps, duty.flow, speed)
+    point = _operating_point(pumps, duty.flow, speed)
     burnt = point.head_m - state.pump_head if point.head_m - state.pump_head > _OPEN_VALVE else 0.0
     kv = 3600 * duty.flow / math.sqrt(burnt * GRAVITY * 999.1 / 1e5) if burnt else None
-    return pump_result.Held(
+    return pump_result.ControlledPoint(
         **asdict(point),
         speed=speed,
         hours_per_year=duty.seconds_per_year / 3600,
@@ -75,7 +75,7 @@ def _held(pumps: PumpSet, state: DutyState) -> pump_result.Held:
     )
 
 
-def suction(
+def check_suction(
     study: LineStudy, leg: Evaluation, offer: PumpOffer | None, running: tuple[pump_result.PumpDuty, ...] | None
 ) -> tuple[pump_result.Suction, ...] | None:
     """Where each duty is held, or else where it runs in the new line."""
@@ -120,13 +120,13 @@ def pump_count(study: LineStudy, offer: PumpOffer | None) -> int:
     return series * max(duty.pumps for duty in study.problem.line.duties)
 
 
-def motor(
+def station_motor(
     study: LineStudy, leg: Evaluation, offer: PumpOffer | None, running: tuple[pump_result.PumpDuty, ...] | None
 ) -> pump_result.Motor | None:
     power = max(state.shaft_power / (state.duty.pumps * study.pumping.series) for state in leg.duties)
     if offer and running:
         power = max(map(_most_power, offer.sets, running))
-    return motor_for(study.pumping, power, leg.line.route.inlet_level + leg.line.datum, pump_count(study, offer))
+    return size_motor(study.pumping, power, leg.line.route.inlet_level + leg.line.datum, pump_count(study, offer))
 
 
 def _most_power(pumps: PumpSet, duty: pump_result.PumpDuty) -> float:
@@ -150,7 +150,7 @@ def shut_off_pressure(study: LineStudy, evaluation: Evaluation) -> Array:
     for leg in evaluation.legs:
         head = max(state.pump_head for state in leg.duties) if leg.line.pump else 0.0
         level = leg.line.route.inlet_level + (on_curve or SHUT_OFF_RATIO * head) if head else -np.inf
-        by_leg.append((level - leg.points.elevation) * leg.line.heaviest.weight)
+        by_leg.append((level - leg.points.elevation) * leg.line.densest.weight)
     return np.concatenate(by_leg)
 
 
@@ -161,7 +161,9 @@ def pump_curves(study: LineStudy, evaluation: Evaluation) -> pump_result.PumpCur
     leg = max((leg for leg in evaluation.legs if leg.line.pump), key=lambda leg: max(s.pump_head for s in leg.duties))
     curves = []
     for duty, state, pumps in zip(study.problem.line.duties, leg.duties, offer.sets, strict=True):
-        flows = np.union1d(np.linspace(0, 1.1 * max(pumps.end, duty.flow), _DRAWN)[1:], [pumps.end / 500, pumps.end])
+        flows = np.union1d(
+            np.linspace(0, 1.1 * max(pumps.end, duty.flow), _CURVE_POINTS)[1:], [pumps.end / 500, pumps.end]
+        )
         system, speed = SystemCurve(leg, duty), pumps.speed_for(duty.flow, state.pump_head)
 
         def until(end: float, values: Array, flows: Array = flows) -> tuple[float | None, ...]:
@@ -181,7 +183,7 @@ def pump_curves(study: LineStudy, evaluation: Evaluation) -> pump_result.PumpCur
     return pump_result.PumpCurves(leg.line.route.start, offer.sets[0].curve.fit, study.pumping.control, tuple(curves))
 
 
-def stations(study: LineStudy, appraisal: LineAppraisal) -> Iterator[line_result.Station]:
+def describe_stations(study: LineStudy, appraisal: LineAppraisal) -> Iterator[line_result.Station]:
     offer = study.pumping.offer(appraisal.design[0].pump)
     for leg in (leg for leg in appraisal.evaluation.legs if leg.line.pump):
         pumps = pump_duties(study, leg, offer) if offer else None
@@ -193,6 +195,6 @@ def stations(study: LineStudy, appraisal: LineAppraisal) -> Iterator[line_result
             cost=study.problem.rules.lines * appraisal.station.capital(leg.shaft_power),
             duties=tuple(line_result.StationDuty(s.duty.name, s.pump_head, s.shaft_power / 1000) for s in leg.duties),
             pumps=pumps,
-            suction=suction(study, leg, offer, pumps),
-            motor=motor(study, leg, offer, pumps),
+            suction=check_suction(study, leg, offer, pumps),
+            motor=station_motor(study, leg, offer, pumps),
         )

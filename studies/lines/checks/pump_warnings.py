@@ -7,28 +7,35 @@ import numpy as np
 
 from hydraulics.pump_set import PumpSet
 from optim.line_problem import PumpOffer
-from studies.common.checks.motor_sizing import motor_too_large
+from studies.common.checks.motor_sizing import large_motor_warnings
 from studies.language.phrases import joined, say, sentence
 from studies.results.line_result import Choke, Station
 from studies.results.pump_result import PumpDuty
 
 NEAR_BEST = (0.7, 1.2)  # of the flow of best efficiency: the Hydraulic Institute's preferred region, second-hand
 LEAST_RISE = 0.1  # of the head, from the duty to shut-off; API 610's for pumps in parallel, second-hand
-_IN_HAND = 0.02  # of the curve's head; assumed
-_SLIGHT = 2.0  # metres; assumed
+_MIN_HEAD_MARGIN = 0.02  # of the curve's head; assumed
+_SLIGHT_THROTTLING = 2.0  # metres; assumed
 
 
-def pump_cautions(offer: PumpOffer | None, stations: Sequence[Station], chokes: Sequence[Choke]) -> Iterator[str]:
+def pump_warnings(offer: PumpOffer | None, stations: Sequence[Station], chokes: Sequence[Choke]) -> Iterator[str]:
     def where(station: Station, duty: str) -> str:
-        place = say("at {place:at}", place=station.at_m) * bool(stations[1:])
+        place = say("at {place:at}", place=station.at_m) if stations[1:] else ""
         return sentence(joined((say('in duty "{duty}"', duty=duty), place)))
 
     sets = offer.sets if offer else ()
     cases = [(where(s, d.name), d, pumps) for s in stations for d, pumps in zip(s.pumps or (), sets, strict=True)]
-    for check in _unmet, _barely_met, _run_out, _off_best, _shape, _throttled_solids:
+    for check in (
+        _duty_not_met,
+        _duty_barely_met,
+        _run_out,
+        _far_from_best_efficiency,
+        _unstable_curve,
+        _throttled_solids,
+    ):
         yield from _first(check(*case) for case in cases)
-    yield from _first(map(_outruns_its_motor, stations))
-    yield from motor_too_large(stations)
+    yield from _first(map(_overloads_motor, stations))
+    yield from large_motor_warnings(stations)
     yield from _first(
         say(
             "{where} the pump may cavitate: the NPSH available is {available:m}, and it needs {needed:m}. Raise the "
@@ -58,7 +65,7 @@ def _first(warnings: Iterable[str]) -> Iterator[str]:
     return islice(filter(None, warnings), 1)
 
 
-def _unmet(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+def _duty_not_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     if duty.met:
         return ""
     gives = say("They would give {flow:m³/h}.", flow=duty.aged.flow_m3_h) if duty.aged else ""
@@ -73,9 +80,14 @@ def _unmet(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     )
 
 
-def _barely_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
-    by_hours = duty.held and duty.held.flow_m3_h > (1 + _IN_HAND) * duty.duty_flow_m3_h
-    if not duty.met or by_hours or duty.needed_head_m <= (1 - _IN_HAND) * duty.curve_head_m or not duty.curve_head_m:
+def _duty_barely_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    by_hours = duty.held and duty.held.flow_m3_h > (1 + _MIN_HEAD_MARGIN) * duty.duty_flow_m3_h
+    if (
+        not duty.met
+        or by_hours
+        or duty.needed_head_m <= (1 - _MIN_HEAD_MARGIN) * duty.curve_head_m
+        or not duty.curve_head_m
+    ):
         return ""
     return say(
         "{where} the pumps have only {spare:%} of head in hand, once the line has aged. A worn pump would miss the "
@@ -97,7 +109,7 @@ def _run_out(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     )
 
 
-def _off_best(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+def _far_from_best_efficiency(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     point = duty.held or duty.aged
     if not point or not point.share_of_best_flow or NEAR_BEST[0] <= point.share_of_best_flow <= NEAR_BEST[1]:
         return ""
@@ -111,7 +123,7 @@ def _off_best(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     )
 
 
-def _shape(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+def _unstable_curve(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     heads, point = pumps.head(pumps.flows), duty.held or duty.aged
     if (np.diff(heads) > 1e-9).any():
         return say(
@@ -130,7 +142,7 @@ def _shape(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
 
 
 def _throttled_solids(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
-    if not (pumps.solids and duty.held and duty.held.valve_head_m > _SLIGHT):
+    if not (pumps.solids and duty.held and duty.held.valve_head_m > _SLIGHT_THROTTLING):
         return ""
     return say(
         "{where} a valve burns {head:m} of slurry, and will wear out quickly. Change the pump's speed or trim, or set "
@@ -140,7 +152,7 @@ def _throttled_solids(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     )
 
 
-def _outruns_its_motor(station: Station) -> str:
+def _overloads_motor(station: Station) -> str:
     motor, duties = (
         station.motor,
         [duty for duty in station.pumps or () if duty.new and duty.held and duty.held.speed < 1],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from studies.common.checks.steps import G, Value, against, at_station, density, length, pressure, ratio, step
+from studies.common.checks.steps import G, Value, at_station, comparison, density, length, pressure, ratio, step
 from studies.common.naming import in_duty
 from studies.language.phrases import joined, say
 from studies.lines.study import LineStudy
@@ -10,7 +10,7 @@ from studies.results.line_result import Check, Station
 from studies.results.site_result import Tank
 
 
-def suction(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
+def suction_entries(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
     cases = [(station, one) for station in stations for one in station.suction or ()]
     if not cases:
         return
@@ -28,12 +28,12 @@ def suction(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
     }
     available, needed = length(one.available_m), length(one.least_ratio * (one.required_m or 0))
     steps = [step(say("NPSH available"), "NPSHa", "({pa} − {pv}) / ({ρ} × {g}) + {zs} − {hs}", available, values)]
-    steps += [step(say("NPSH required, with its ratio"), "", "{r} × {NPSHr}", needed, values)] * bool(one.required_m)
+    steps += [step(say("NPSH required, with its ratio"), "", "{r} × {NPSHr}", needed, values)] if one.required_m else []
     yield Check(
         say("Suction"),
         joined((at_station(station), in_duty(one.duty)), ", "),
         tuple(steps),
-        None if one.holds is None else against(available, needed, one.holds, most=False),
+        None if one.holds is None else comparison(available, needed, one.holds, most=False),
         one.holds,
         say(
             "pa is the standard atmosphere's, pv the vapour pressure, zs the level above the pump, and hs the "
@@ -42,8 +42,8 @@ def suction(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
     )
 
 
-def fire_reserves(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Check]:
-    for case, tank in zip(study.around.tanks, tanks, strict=True):
+def fire_reserve_entries(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Check]:
+    for case, tank in zip(study.site_checks.tanks, tanks, strict=True):
         if not (case.fire and tank.fire):
             continue
         volume: Value = tank.fire.volume_m3, "4 m³"
@@ -59,7 +59,7 @@ def fire_reserves(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Check]:
                 step(say("Volume"), "V", total, volume, values),
                 step(say("Flow to refill it"), "Q", "{V} / {tr}", flow, values),
             ),
-            against((tank.net_feed_m3_h, "4 m³/h"), flow, tank.fire.meets, most=False),
+            comparison((tank.net_feed_m3_h, "4 m³/h"), flow, tank.fire.meets, most=False),
             tank.fire.meets,
             say("The demands and the time to refill are the study's."),
         )

@@ -8,21 +8,21 @@ import numpy as np
 
 from hydraulics.deposition import DEPOSITION_MODELS
 from hydraulics.evaluator import evaluate
-from hydraulics.flow import passage_of
+from hydraulics.flow import flow_conditions
 from hydraulics.leg import Evaluation
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Design, Pipe
-from hydraulics.slurry import Slurry, quantities
+from hydraulics.slurry import Slurry, range_quantities
 from hydraulics.slurry_friction import FRICTION_MODELS, slurry_factors
 from studies.common.naming import pipe_name
 from studies.language.phrases import joined, listed, measured, say, term
 from studies.lines.study import LineStudy
 from studies.results import slurry_result
-from studies.results.slurry_result import ModelCheck, Verdict
+from studies.results.slurry_result import ModelCheck, ModelVerdict
 
 Kind = Literal["friction", "deposition"]
 
-SPEED_IN_HAND = 0.05  # over the deposition velocity; an assumed threshold
+MIN_VELOCITY_MARGIN = 0.05  # over the deposition velocity; an assumed threshold
 HEAD_SHORT = 0.1  # of the pump head, before another model's is warned of; assumed
 _CURVES, _CURVE_POINTS = 3, 48
 
@@ -33,7 +33,7 @@ def slurry_result_of(study: LineStudy, designs: dict[int, Design]) -> slurry_res
     if basis is None:
         return None
     main = _slurries(line)[0][1]
-    checks = tuple(_check(study, kind, name, designs) for kind, name in _available(study, designs))
+    checks = tuple(_check(study, kind, name, designs) for kind, name in _applicable_models(study, designs))
     friction, deposition = main.models.friction, main.models.deposition
     by_hand = main.models.durand_factor if "durand" in deposition else None
     return slurry_result.SlurryResult(
@@ -56,7 +56,7 @@ def slurry_result_of(study: LineStudy, designs: dict[int, Design]) -> slurry_res
         specific_gravity=main.solids.density / 1000,
         d50_um=main.solids.d50 * 1e6,
         d85_um=main.solids.d85 * 1e6,
-        mass_balance=tuple(_balance(duty, duty.fluid) for duty in line.duties if isinstance(duty.fluid, Slurry)),
+        mass_balance=tuple(_mass_balance(duty, duty.fluid) for duty in line.duties if isinstance(duty.fluid, Slurry)),
         models=checks,
         gradients=tuple(_curves(line, first, [check.name for check in checks if check.kind == "friction"])),
         rheology=basis.fits,
@@ -72,7 +72,7 @@ def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterat
         others = [check for check in slurry.models if check.kind == kind and not check.outside_range]
         if feasible and (failed := [check for check in others if not check.verdicts[0].survives]):
             facts = {"kind": word, "names": listed(check.name for check in failed)}
-            slick = kind == "friction" and (failed[0].verdicts[0].friction_m or 0) < _demand(governing)
+            smooth = kind == "friction" and (failed[0].verdicts[0].friction_m or 0) < _severity(governing)
             yield say(
                 "The recommended design fails under {models}, which would also apply. Under {name}: {reason} "
                 "To design for more than one model, list them in {key}{slick}.",
@@ -82,7 +82,7 @@ def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterat
                 name=failed[0].name,
                 reason=failed[0].verdicts[0].reason,
                 key=f"fluid.{kind}_model",
-                slick=say(", and set limits.low_friction to true") * slick,
+                slick=say(", and set limits.low_friction to true") if smooth else "",
             )
         hardest = max(others, key=lambda check: check.verdicts[0].pump_head_m or 0, default=governing)
         head, bought = (check.verdicts[0].pump_head_m or 0 for check in (hardest, governing))
@@ -95,7 +95,7 @@ def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterat
             )
 
 
-def slurry_cautions(evaluation: Evaluation) -> Iterator[str]:
+def slurry_warnings(evaluation: Evaluation) -> Iterator[str]:
     """Where a feasible slurry design has nothing in hand."""
     pipes = [section.pipe for section in evaluation.design]
     windows = [(state.duty.name, state.window) for state in evaluation.duties if state.window]
@@ -115,7 +115,7 @@ def slurry_cautions(evaluation: Evaluation) -> Iterator[str]:
         for name, window in windows
         for ratio in [(window.velocity / window.deposition).min(axis=0)]
     )
-    if spare < SPEED_IN_HAND:
+    if spare < MIN_VELOCITY_MARGIN:
         yield say(
             'In duty "{duty}", {pipe} runs only {spare:%} above its deposition velocity, and the models differ by '
             "tens of per cent. Raise limits.deposition_margin.",
@@ -138,7 +138,7 @@ def _slurries(line: Line) -> list[tuple[Duty, Slurry]]:
     )
 
 
-def _available(study: LineStudy, designs: dict[int, Design]) -> list[tuple[Kind, str]]:
+def _applicable_models(study: LineStudy, designs: dict[int, Design]) -> list[tuple[Kind, str]]:
     assert study.slurry
     has_coefficient = all(section.pipe.hazen_williams for design in designs.values() for section in design)
     friction: list[tuple[Kind, str]] = [
@@ -173,7 +173,9 @@ def _check(study: LineStudy, kind: Kind, name: str, designs: dict[int, Design]) 
 
 def _outside_range(line: Line, kind: Kind, name: str, design: Design) -> Iterator[str]:
     bores = {section.pipe.bore for section in design}
-    values = [quantities(slurry, bore) for _, slurry in _slurries(line) if slurry.volume_fraction for bore in bores]
+    values = [
+        range_quantities(slurry, bore) for _, slurry in _slurries(line) if slurry.volume_fraction for bore in bores
+    ]
     for valid in (FRICTION_MODELS[name] if kind == "friction" else DEPOSITION_MODELS[name]).ranges if values else ():
         low, high = min(v[valid.quantity] for v in values), max(v[valid.quantity] for v in values)
         if low < valid.low * (1 - 1e-9) or high > valid.high * (1 + 1e-9):
@@ -188,11 +190,11 @@ def _outside_range(line: Line, kind: Kind, name: str, design: Design) -> Iterato
             )
 
 
-def _verdict(study: LineStudy, kind: Kind, rank: int, evaluation: Evaluation) -> Verdict:
+def _verdict(study: LineStudy, kind: Kind, rank: int, evaluation: Evaluation) -> ModelVerdict:
     decides = ("deposition",) if kind == "deposition" else ("rating", "surge", "min_pressure", "max_head")
     explainer = study.system.explainer
     broken = explainer.worst([violation for violation in evaluation.violations if violation.limit in decides])
-    verdict = Verdict(rank, not broken, explainer.described(broken[0]).message if broken else None)
+    verdict = ModelVerdict(rank, not broken, explainer.described(broken[0]).message if broken else None)
     states = [state for state in evaluation.duties if state.window] or evaluation.duties
     if kind == "friction":
         friction = max(float(state.loss.sum()) for state in states)
@@ -204,13 +206,13 @@ def _verdict(study: LineStudy, kind: Kind, rank: int, evaluation: Evaluation) ->
     return replace(verdict, deposition_velocity_m_s=float(deposition), velocity_m_s=float(velocity))
 
 
-def _demand(check: ModelCheck) -> float:
+def _severity(check: ModelCheck) -> float:
     verdict = check.verdicts[0]
     return verdict.friction_m or (verdict.deposition_velocity_m_s or 0) / (verdict.velocity_m_s or 1)
 
 
 def _governing(used: Sequence[ModelCheck]) -> ModelCheck:
-    return max(used, key=_demand)
+    return max(used, key=_severity)
 
 
 def _choice(names: tuple[str, ...], checks: Sequence[ModelCheck], kind: Kind) -> str:
@@ -218,7 +220,7 @@ def _choice(names: tuple[str, ...], checks: Sequence[ModelCheck], kind: Kind) ->
     return say("the highest of {names:list} (here {name})", names=names, name=governing) if names[1:] else governing
 
 
-def _balance(duty: Duty, slurry: Slurry) -> slurry_result.MassBalance:
+def _mass_balance(duty: Duty, slurry: Slurry) -> slurry_result.MassBalance:
     solids, water = duty.flow * slurry.payload / 1000, duty.flow * (1 - slurry.volume_fraction)
     return slurry_result.MassBalance(
         duty=duty.name,
@@ -243,10 +245,10 @@ def _curves(line: Line, design: Design, names: list[str]) -> Iterator[slurry_res
     for index, section in sorted(enumerate(design), key=lambda item: -item[1].length):
         longest.setdefault((section.pipe.material, section.pipe.size), (index, section.pipe))
     for index, pipe in sorted(list(longest.values())[:_CURVES], key=lambda item: item[0]):
-        running = passage_of(duty, [pipe])
+        running = flow_conditions(duty, [pipe])
         velocity = float(running.velocity[0]) * np.linspace(0.25, 1.6, _CURVE_POINTS)
-        passage, pascals = replace(running, velocity=velocity), velocity**2 / (2 * pipe.bore)
-        curves = {name: slurry_factors(slurry, passage, (name,))[0] * slurry.density * pascals for name in names}
-        curves["carrier"] = passage.newtonian(slurry.carrier) * slurry.carrier.density * pascals
+        conditions, pascals = replace(running, velocity=velocity), velocity**2 / (2 * pipe.bore)
+        curves = {name: slurry_factors(slurry, conditions, (name,))[0] * slurry.density * pascals for name in names}
+        curves["carrier"] = conditions.newtonian(slurry.carrier) * slurry.carrier.density * pascals
         by_model = {name: tuple(curve.tolist()) for name, curve in curves.items()}
         yield slurry_result.GradientCurves(index, duty.name, tuple(velocity.tolist()), by_model)

@@ -9,7 +9,7 @@ from hydraulics.leg import DutyState, Evaluation
 from hydraulics.pipe import Pipe
 from hydraulics.slurry import Slurry
 from studies.common.checks.hydraulic_note import velocity_step
-from studies.common.checks.steps import G, against, density, place, ratio, small, speed, step
+from studies.common.checks.steps import G, comparison, density, millimetres, place, ratio, step, velocity_value
 from studies.language.phrases import joined, say
 from studies.results.line_result import Check, Step
 
@@ -33,7 +33,7 @@ _AUTHORS = {
 }
 
 
-def solids(evaluation: Evaluation) -> Iterator[Check]:
+def slurry_entries(evaluation: Evaluation) -> Iterator[Check]:
     """Each in the duty, the section and the bore, new or worn, with least in hand."""
     steepest = np.maximum.reduceat(evaluation.points.rise, evaluation.points.first)
     windows = [(state, state.window) for state in evaluation.duties if state.window]
@@ -48,8 +48,8 @@ def solids(evaluation: Evaluation) -> Iterator[Check]:
             bore = section.pipe.worn_bore if worn else section.pipe.bore
             name, steps, source = check(state, section.pipe, bore, float(steepest[index]), needed)
             holds = bool(shares.max() <= 1 + 1e-9)
-            where = joined((place(section, state.duty.name), say("in the worn bore") * worn), ", ")
-            verdict = against(speed(state.duty.velocity(bore)), speed(needed), holds, most=False)
+            where = joined((place(section, state.duty.name), say("in the worn bore") if worn else ""), ", ")
+            verdict = comparison(velocity_value(state.duty.velocity(bore)), velocity_value(needed), holds, most=False)
             yield Check(name, where, (*steps, velocity_step(state.duty.flow, bore)), verdict, holds, source)
 
 
@@ -64,36 +64,36 @@ def _deposition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: 
     model, slope = max(each, key=each.__getitem__), float(slope_factor(slurry, np.array(rise)))
     values = {
         "g": G,
-        "d": small(slurry.solids.d50),
-        "D": small(bore),
+        "d": millimetres(slurry.solids.d50),
+        "D": millimetres(bore),
         "R": ratio(slurry.relative_density),
         "Cv": ratio(slurry.volume_fraction),
         "ρw": density(slurry.carrier.density),
         "μw": (slurry.carrier.viscosity * 1000, "5g mPa·s"),
         "FL": ratio(each[model] / (2 * G[0] * bore * slurry.relative_density) ** 0.5),
-        "VD": speed(each[model]),
+        "VD": velocity_value(each[model]),
         "kθ": ratio(slope),
         "m": ratio(limits.deposition_margin_share),
-        "Vm": speed(limits.deposition_margin_speed),
+        "Vm": velocity_value(limits.deposition_margin_speed),
     }
     if model == "thomas":  # its powers do not balance, so it holds in metres and seconds alone
         values |= {"g": ratio(G[0]), "D": ratio(bore), "νw": ratio(slurry.carrier.kinematic_viscosity)}
     formula = _FORMULAS.get(model, "")
     limit = (
         "{kθ} × {VD}"
-        + " × (1 + {m})" * bool(limits.deposition_margin_share)
-        + " + {Vm}" * bool(limits.deposition_margin_speed)
+        + (" × (1 + {m})" if limits.deposition_margin_share else "")
+        + (" + {Vm}" if limits.deposition_margin_speed else "")
     )
     steps = [
         step(say("Deposition velocity"), "VD", formula, values["VD"], values if formula else None),
-        step(say("With the steepest climb and the margin"), "VL", limit, speed(needed), values),
+        step(say("With the steepest climb and the margin"), "VL", limit, velocity_value(needed), values),
     ]
     source = joined(
         (
             f"{_AUTHORS[model]}.",
-            say("In metres and seconds.") * (model == "thomas"),
-            say("It gives the highest of {models:list}.", models=list(each)) * (len(each) > 1),
-            say("kθ, for the slope, is our own curve through Wilson and Tse's (1984) figure.") * (slope != 1),
+            say("In metres and seconds.") if model == "thomas" else "",
+            say("It gives the highest of {models:list}.", models=list(each)) if len(each) > 1 else "",
+            say("kθ, for the slope, is our own curve through Wilson and Tse's (1984) figure.") if slope != 1 else "",
         )
     )
     return say("Deposition"), steps, source
@@ -106,12 +106,16 @@ def _transition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: 
         "ρ": density(slurry.density),
         "μ": (slurry.viscosity * 1000, "5g mPa·s"),
         "τy": (slurry.yield_stress, "5g Pa"),
-        "D": small(bore),
+        "D": millimetres(bore),
         "He": ratio(slurry.hedstrom(bore)),
     }
     critical = "max(2100, 80 × {He}^0.4, 25 × √({He}))" if slurry.yield_stress else "2100"
-    steps = [step(say("Hedström number"), "He", "{ρ} × {D}² × {τy} / {μ}²", values["He"], values)] * bool(
-        slurry.yield_stress
+    steps = (
+        [step(say("Hedström number"), "He", "{ρ} × {D}² × {τy} / {μ}²", values["He"], values)]
+        if slurry.yield_stress
+        else []
     )
-    steps.append(step(say("Transition velocity"), "VT", critical + " × {μ} / ({ρ} × {D})", speed(needed), values))
+    steps.append(
+        step(say("Transition velocity"), "VT", critical + " × {μ} / ({ρ} × {D})", velocity_value(needed), values)
+    )
     return say("Turbulent flow"), steps, say("Wilson and Thomas, second-hand.")

@@ -8,7 +8,7 @@ import numpy as np
 from hydraulics.constants import Array
 from hydraulics.leg import Evaluation
 from hydraulics.pipe import Section
-from hydraulics.thrust import reaction
+from hydraulics.thrust import anchor_force
 from studies.common.naming import FITTING_NAMES
 from studies.language.phrases import say
 from studies.lines.checks.pump_checks import shut_off_pressure
@@ -24,12 +24,14 @@ LINER_DENSITY, INSULATION_DENSITY = (
 _TURNS = {"elbow-90": 90, "elbow-45": 45, "return-bend": 180}  # degrees, by the start of a fitting's type
 
 
-def supports(study: LineStudy, evaluation: Evaluation) -> site_result.Supports | None:
-    asked = study.around.supports
+def support_loads(study: LineStudy, evaluation: Evaluation) -> site_result.Supports | None:
+    asked = study.site_checks.supports
     if not asked:
         return None
     listed = {bend.at for bend in asked.bends}
-    found = [bend for bend in (*_of_fittings(study), *_of_profile(study, asked.min_angle)) if bend.at not in listed]
+    found = [
+        bend for bend in (*_fitting_bends(study), *_profile_bends(study, asked.min_angle)) if bend.at not in listed
+    ]
     points = evaluation.points
     surging = evaluation.highest_pressure + evaluation.surge[points.span]
     peak = np.maximum(surging, shut_off_pressure(study, evaluation))
@@ -43,13 +45,13 @@ def supports(study: LineStudy, evaluation: Evaluation) -> site_result.Supports |
     )
 
 
-def _of_fittings(study: LineStudy) -> Iterator[Bend]:
+def _fitting_bends(study: LineStudy) -> Iterator[Bend]:
     for fitting in study.fittings:
         if turn := next((angle for kind, angle in _TURNS.items() if (fitting.type or "").startswith(kind)), None):
             yield Bend(fitting.at, 0.0, math.radians(turn), fitting.name or FITTING_NAMES[fitting.type or ""])
 
 
-def _of_profile(study: LineStudy, least: float) -> Iterator[Bend]:
+def _profile_bends(study: LineStudy, least: float) -> Iterator[Bend]:
     route = study.problem.line.route
     slopes = np.arcsin(np.clip(np.diff(route.elevation) / np.diff(route.chainage), -1, 1)).tolist()
     for index in np.flatnonzero(np.abs(np.diff(slopes)) >= least).tolist():
@@ -73,7 +75,7 @@ def _thrust(evaluation: Evaluation, bend: Bend, peak: Array) -> site_result.Thru
 
     momenta = [state.duty.fluid.density * state.duty.flow**2 / area for state in evaluation.duties]
     forces = {
-        state.duty.name: reaction(area, momentum, sides(state.pressure), directions)
+        state.duty.name: anchor_force(area, momentum, sides(state.pressure), directions)
         for state, momentum in zip(evaluation.duties, momenta, strict=True)
     }
     duty, highest = max(forces, key=lambda name: math.hypot(*forces[name])), max(sides(peak))
@@ -87,18 +89,18 @@ def _thrust(evaluation: Evaluation, bend: Bend, peak: Array) -> site_result.Thru
         across_n=round(forces[duty][1], 6),
         running_n=math.hypot(*forces[duty]),
         highest_kpa=highest / 1000,
-        highest_n=math.hypot(*reaction(area, max(momenta), (highest, highest), directions)),
+        highest_n=math.hypot(*anchor_force(area, max(momenta), (highest, highest), directions)),
     )
 
 
 def _section(study: LineStudy, section: Section, swing: float) -> site_result.SupportedSection:
     pipe, known = section.pipe, study.provenance[section.pipe]
-    lagging, outside = study.around.cold.insulation if study.around.cold else 0.0, pipe.od or pipe.bore
+    lagging, outside = study.site_checks.cold.insulation if study.site_checks.cold else 0.0, pipe.od or pipe.bore
     coats = math.pi * (
         LINER_DENSITY * (pipe.bore + pipe.liner) * pipe.liner + INSULATION_DENSITY * (outside + lagging) * lagging
     )
     empty = known.mass_per_metre + coats if known.mass_per_metre else None
-    contents, strain = math.pi / 4 * pipe.bore**2 * study.problem.line.heaviest.density, (known.expansion or 0) * swing
+    contents, strain = math.pi / 4 * pipe.bore**2 * study.problem.line.densest.density, (known.expansion or 0) * swing
     stiffness = (
         math.pi * (outside - pipe.wall) * pipe.wall * pipe.elastic_modulus
         if pipe.wall and pipe.elastic_modulus

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from hydraulics.air_valves import turning_points, with_spacing
+from hydraulics.air_valves import intermediate_places, turning_points
 from hydraulics.leg import Evaluation
-from hydraulics.surge import surge_in, wave_speed
+from hydraulics.surge import surge_rise, wave_speed
 from hydraulics.violations import stretches_above_zero
 from studies.language.phrases import say
 from studies.lines.study import LineStudy
 from studies.results import line_result
 
 
-def surge(evaluation: Evaluation) -> line_result.Surge:
+def screen_surge(evaluation: Evaluation) -> line_result.Surge:
     line, points = evaluation.line, evaluation.points
     (upper, lower), boils = evaluation.surge_envelopes, evaluation.boiling_pressure
     highest, lowest = (
@@ -22,7 +22,7 @@ def surge(evaluation: Evaluation) -> line_result.Surge:
     sections = []
     for index, section in enumerate(evaluation.design):
         pipe = section.pipe
-        duty = max(line.duties, key=lambda duty: surge_in(line, duty, [pipe], lengths[index])[0])
+        duty = max(line.duties, key=lambda duty: surge_rise(line, duty, [pipe], lengths[index])[0])
         speed, allowed = wave_speed(duty.fluid, pipe), pipe.rating * pipe.surge_allowance
         sections.append(
             line_result.SurgeSection(
@@ -47,7 +47,7 @@ def surge(evaluation: Evaluation) -> line_result.Surge:
     )
 
 
-def valves(study: LineStudy, evaluation: Evaluation) -> tuple[line_result.Valve, ...]:
+def air_valves_and_drains(study: LineStudy, evaluation: Evaluation) -> tuple[line_result.Valve, ...]:
     """Each leg is vented by the tanks at its ends."""
     found = []
     for leg in evaluation.legs:
@@ -55,7 +55,11 @@ def valves(study: LineStudy, evaluation: Evaluation) -> tuple[line_result.Valve,
         crests, dips = (
             route.chainage[indices].tolist() for indices in turning_points(route.elevation, study.least_swing)
         )
-        runs = with_spacing(crests, route.start, route.end, study.air_valve_spacing) if study.air_valve_spacing else []
+        runs = (
+            intermediate_places(crests, route.start, route.end, study.air_valve_spacing)
+            if study.air_valve_spacing
+            else []
+        )
         air, drain = say("air"), say("drain")
         for places, kind, reason in (
             (crests, air, say("crest")),

@@ -6,27 +6,29 @@ import numpy as np
 
 from hydraulics.constants import Array
 from hydraulics.liquids import Liquid
-from hydraulics.tank_levels import Tank, filling, resting
+from hydraulics.tank_levels import Tank, fill_trucks, level_without_trucks
 from studies.language.phrases import say
-from studies.lines.inputs.tanks import Filling, Outlet, TankCase
+from studies.lines.inputs.tanks import Outlet, TankInputs, TruckFillingInputs
 from studies.lines.study import LineStudy
 from studies.results import site_result
 
 _BORES = np.geomspace(0.005, 3, 120)
 
 
-def tanks(study: LineStudy) -> tuple[site_result.Tank, ...] | None:
-    return tuple(_tank(case, study.problem.line.duties[0].fluid) for case in study.around.tanks) or None
+def check_tanks(study: LineStudy) -> tuple[site_result.Tank, ...] | None:
+    return tuple(_tank(case, study.problem.line.duties[0].fluid) for case in study.site_checks.tanks) or None
 
 
-def _tank(case: TankCase, fluid: Liquid) -> site_result.Tank:
+def _tank(case: TankInputs, fluid: Liquid) -> site_result.Tank:
     tank, trucks, level = case.tank, None, None
     if tank and (case.filling or case.duration):
         times, depths = np.zeros(1), np.array([tank.start_depth])
         if case.filling:
             trucks, times, depths = _trucks(tank, case.filling, fluid)
         if (case.duration or 0) > times[-1]:
-            later = np.array(resting(tank, times[-1:], depths[-1:], (case.duration or 0) - times[-1]))[:, :, 0]
+            later = np.array(level_without_trucks(tank, times[-1:], depths[-1:], (case.duration or 0) - times[-1]))[
+                :, :, 0
+            ]
             times, depths = np.append(times, later[:, 0]), np.append(depths, later[:, 1])
         level = _level(tank, times, depths)
     volume = tank.area * tank.depth if tank else None
@@ -35,7 +37,7 @@ def _tank(case: TankCase, fluid: Liquid) -> site_result.Tank:
     )
 
 
-def _fire(case: TankCase, room: float | None) -> site_result.FireReserve | None:
+def _fire(case: TankInputs, room: float | None) -> site_result.FireReserve | None:
     if not case.fire:
         return None
     volume, time = sum(demand.flow * demand.time for demand in case.fire.demands), case.fire.refill_time
@@ -49,29 +51,29 @@ def _fire(case: TankCase, room: float | None) -> site_result.FireReserve | None:
     )
 
 
-def _trucks(tank: Tank, asked: Filling, fluid: Liquid) -> tuple[site_result.TruckFilling, Array, Array]:
+def _trucks(tank: Tank, asked: TruckFillingInputs, fluid: Liquid) -> tuple[site_result.TruckFilling, Array, Array]:
     """Through the pipe that is given, or else the smallest that is quick enough; with the tank's course."""
     outlets = [*asked.catalogue, *filter(None, [asked.chosen])]
-    course = filling(tank, asked.trucks, fluid, np.append([outlet.bore for outlet in outlets], _BORES))
-    slowest, most = course.fillings.max(axis=0), asked.max_time
+    history = fill_trucks(tank, asked.trucks, fluid, np.append([outlet.bore for outlet in outlets], _BORES))
+    slowest, most = history.fillings.max(axis=0), asked.max_time
     smallest = next((one for one, time in zip(asked.catalogue, slowest, strict=False) if most and time <= most), None)
     least = None
     if most and slowest[-1] <= most:
         least = float(np.exp(np.interp(-np.log(most), -np.log(slowest[len(outlets) :]), np.log(_BORES))))
     used = asked.chosen or smallest or Outlet(None, (least or 0) * 1.001 or float(_BORES[-1]))
     if used not in outlets:
-        outlets, course = [used], filling(tank, asked.trucks, fluid, np.array([used.bore]))
+        outlets, history = [used], fill_trucks(tank, asked.trucks, fluid, np.array([used.bore]))
     own = outlets.index(used)
     described = site_result.TruckFilling(
         pipe=used.name,
         bore_mm=1000 * used.bore,
-        minutes=tuple((course.fillings[:, own] / 60).tolist()),
+        minutes=tuple((history.fillings[:, own] / 60).tolist()),
         max_minutes=most and most / 60,
-        meets=bool(course.fillings[:, own].max() <= most and course.depths[:, own].min() >= 0) if most else None,
+        meets=bool(history.fillings[:, own].max() <= most and history.depths[:, own].min() >= 0) if most else None,
         least_bore_mm=least and 1000 * least,
         smallest_pipe=smallest.name if smallest else None,
     )
-    return described, course.times[:, own], course.depths[:, own]
+    return described, history.times[:, own], history.depths[:, own]
 
 
 def _level(tank: Tank, times: Array, depths: Array) -> site_result.TankLevel:
@@ -90,7 +92,7 @@ def _level(tank: Tank, times: Array, depths: Array) -> site_result.TankLevel:
     )
 
 
-def tank_cautions(tank: site_result.Tank) -> Iterator[str]:
+def tank_warnings(tank: site_result.Tank) -> Iterator[str]:
     fire, trucks, level = tank.fire, tank.trucks, tank.level
     if fire and not fire.meets:
         yield say(

@@ -17,13 +17,13 @@ from studies.results import line_result, result
 _WATER_WEIGHT = 1000 * GRAVITY
 
 
-def duty(
+def describe_duty(
     study: LineStudy, evaluation: Evaluation, state: DutyState, stations: Sequence[line_result.Station]
 ) -> result.Duty:
     meetings = [one.aged for station in stations for one in station.pumps or () if one.name == state.duty.name]
     flow, line, points, fluid = state.flow, study.problem.line, evaluation.points, state.duty.fluid
     lengths = np.array([section.length for section in evaluation.design])
-    straight = flow.gradient * lengths + flow.unit_loss[:, TILT] * points.drag[points.last, TILT]
+    straight = flow.gradient * lengths + flow.unit_loss[:, TILT] * points.terms[points.last, TILT]
     described = result.Duty(
         name=state.duty.name,
         flow_m3_h=state.duty.flow * 3600,

@@ -10,7 +10,7 @@ from hydraulics.constants import GRAVITY
 from hydraulics.leg import Evaluation
 from optim.line_problem import LineAppraisal
 from studies.common.findings.epanet_model import ModelBuilder
-from studies.common.findings.thinning import thinned
+from studies.common.findings.thinning import thin_profile
 from studies.common.study import Study
 from studies.language.numerals import chainage
 from studies.results.network_model import ModelNode, NetworkModel
@@ -48,5 +48,5 @@ def _corners(leg: Evaluation) -> Iterator[int]:
     """The inlet, and then the last point at each chainage. A dense survey is thinned."""
     along = leg.points.chainage
     twin = np.diff(along) == 0
-    keep, _ = thinned(along, leg.points.elevation, np.append(twin, True) | np.append(True, twin))
+    keep, _ = thin_profile(along, leg.points.elevation, np.append(twin, True) | np.append(True, twin))
     yield from (0, *np.flatnonzero(keep & np.append(~twin, True) & (along > along[0])).tolist())

@@ -7,12 +7,12 @@ from typing import cast
 
 from hydraulics.limits import Violation
 from hydraulics.pipe import Pipe
-from hydraulics.suitability import serviceable
+from hydraulics.suitability import suitable_pipes
 from optim.line_problem import LineProblem
 from studies.common.explainer import Explainer, worst_by_limit
 from studies.common.limits import LIMITS, Breach
-from studies.common.naming import duty_name, kpa, pipe_name
-from studies.language.phrases import joined, say, stretch
+from studies.common.naming import duty_name, pipe_name, pressure_in_words
+from studies.language.phrases import joined, place_in_words, say
 
 _PRESSURE_LIMITS = ("shut_in", "rating", "surge")
 
@@ -41,7 +41,7 @@ class LineExplainer(Explainer):
     }
 
     def place(self, violation: Violation) -> str:
-        return stretch(violation.start, violation.end)
+        return place_in_words(violation.start, violation.end)
 
     def duty_name(self, name: str) -> str:
         return duty_name(self.problem.line, name)
@@ -73,7 +73,7 @@ class LineExplainer(Explainer):
                 stronger = tuple(pipe for pipe in offered if pipe.rating > violation.pipe.rating)
                 if not stronger:
                     said.append(say("No pipe on offer is stronger."))
-                elif not serviceable(self.problem.line, stronger):
+                elif not suitable_pipes(self.problem.line, stronger):
                     said.append(say("Each stronger pipe breaks a limit on velocity or wear."))
                 else:
                     said.append(say("No other pipe on offer comes nearer."))
@@ -86,7 +86,7 @@ class LineExplainer(Explainer):
         if pipe and pipe.wear and violation.limit in ("rating", "shut_in", "deposition"):
             said.append(say("Wear takes {wear:mm}, which a shorter service_life would lessen.", wear=pipe.wear * 1000))
         if violation.limit in ("rating", "shut_in", "surge", "max_head", "pump_curve"):
-            boosters = say("more boosters (pump.max_stations and pump.sites)") * bool(line.pump)
+            boosters = say("more boosters (pump.max_stations and pump.sites)") if line.pump else ""
             tanks = (
                 say("more sites for break_tanks on a fall")
                 if self.problem.sites.tanks
@@ -105,8 +105,8 @@ class LineExplainer(Explainer):
         if self.problem.sites.boosters:
             return ()
         points = line.route.points(line.route.chainage[[0, -1]])
-        fluid = max((duty.fluid for duty in line.duties), key=lambda fluid: line.least_head(points, fluid).max())
-        needed = line.least_head(points, fluid)
+        fluid = max((duty.fluid for duty in line.duties), key=lambda fluid: line.required_head(points, fluid).max())
+        needed = line.required_head(points, fluid)
         worst = int(needed.argmax())
         level, at = float(needed[worst]), float(points.chainage[worst])
         most = line.pump.max_head if line.pump else 0.0
@@ -120,7 +120,7 @@ class LineExplainer(Explainer):
             place={line.route.start: say("the inlet"), line.route.end: say("the outlet")}.get(at, say("the crest")),
             at=at,
             level=level,
-            keeping=say(" to keep {pressure}", pressure=kpa(pressure)) * bool(abs(pressure) > 1),
+            keeping=say(" to keep {pressure}", pressure=pressure_in_words(pressure)) if abs(pressure) > 1 else "",
             source=line.route.inlet_level,
             pump=say(" with pump.max_head, {head:5g m}, on top", head=most) if line.pump else "",
             short=short,

@@ -17,7 +17,7 @@ _MAIN_SHARE = 1 / 3  # of the length
 _NECK = 0.9  # of the bore on each side
 
 
-def edge_of_offer(study: LineStudy, recommended: Design) -> Iterator[str]:
+def size_range_warnings(study: LineStudy, recommended: Design) -> Iterator[str]:
     """A main size that is the last of several on offer, where its grade goes on."""
     lengths, grades = Counter[tuple[str, str]](), {}
     for section in (section for section in recommended if not section.pipe.existing):
@@ -39,7 +39,7 @@ def edge_of_offer(study: LineStudy, recommended: Design) -> Iterator[str]:
                 )
 
 
-def patchwork(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+def buildability_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
     """A line with a neck, one that keeps coming back to a size because that is free, or one replaced here and there."""
     yield from islice((said for leg in evaluation.legs for said in _necks(leg.design)), 1)
     new = [section.pipe for section in evaluation.design if not section.pipe.existing]

@@ -5,7 +5,7 @@ import numpy as np
 from hydraulics.constants import Array
 from hydraulics.leg import Evaluation
 from studies.common.findings.sections import kilopascals
-from studies.common.findings.thinning import thinned
+from studies.common.findings.thinning import thin_profile
 from studies.common.naming import duty_name
 from studies.language.phrases import say
 from studies.lines.study import LineStudy
@@ -20,7 +20,7 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
     needed = np.append(twin, True) | np.append(True, twin)
     for values in points.elevation, *(state.pressure for state in evaluation.checked):
         needed[[values.argmin(), values.argmax()]] = True
-    keep, tolerance = thinned(points.chainage, points.elevation, needed)
+    keep, tolerance = thin_profile(points.chainage, points.elevation, needed)
 
     def shown(values: Array) -> tuple[float, ...]:
         return tuple(values[keep].tolist())
@@ -29,13 +29,13 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
         return tuple(value if value < np.inf else None for value in shown(values))
 
     def as_head(pressure: Array) -> Array:
-        return points.elevation + pressure / line.heaviest.weight
+        return points.elevation + pressure / line.densest.weight
 
     rating, allowed, peak = np.array(
         [(p.rating, line.limits.allowed_pressure(p), p.rating * p.surge_allowance) for p in pipes]
     )[points.span].T
     levels = np.concatenate(
-        [np.full(len(leg.points.span), leg.line.shut_in_level(line.heaviest)) for leg in evaluation.legs]
+        [np.full(len(leg.points.span), leg.line.shut_in_level(line.densest)) for leg in evaluation.legs]
     )
     upper, lower = evaluation.surge_envelopes
     lower = np.maximum(lower, evaluation.boiling_pressure)

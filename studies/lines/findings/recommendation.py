@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hydraulics.pipe import merged
+from hydraulics.pipe import merge_sections
 from optim.line_problem import LineAppraisal
-from studies.common.findings.recommendation import against_given, cost_in_words
+from studies.common.findings.recommendation import cost_in_words, given_designs_in_words
 from studies.common.naming import pipe_name, sizes_of
 from studies.language.phrases import counted, joined, measured, price_of, say
 from studies.lines.study import LineStudy
@@ -19,19 +19,21 @@ def recommendation(
 ) -> list[str]:
     first, rules = ranking[0], study.problem.rules
     terms = [say("changing on a {step:g m} step", step=rules.step)]
-    terms += [say("in sections of {length:g m} or more", length=rules.min_length)] * (rules.min_length > rules.step)
-    terms += [say("with stations at these sites")] * bool(study.problem.sites)
+    terms += (
+        [say("in sections of {length:g m} or more", length=rules.min_length)] if rules.min_length > rules.step else []
+    )
+    terms += [say("with stations at these sites")] if study.problem.sites else []
     control = _control(study)
-    terms += [control] * bool(control)
-    own = say('Your own design "{name}" is the cheapest.', name=first.name) * (first.origin == "given")
-    twins = say("Build {lines} such lines, of which one runs at a time.", lines=rules.lines) * (rules.lines > 1)
+    terms += [control] if control else []
+    own = say('Your own design "{name}" is the cheapest.', name=first.name) if first.origin == "given" else ""
+    twins = say("Build {lines} such lines, of which one runs at a time.", lines=rules.lines) if rules.lines > 1 else ""
     return [
         joined(
             (
                 own,
-                _layout(best, first),
+                _pipes_in_words(best, first),
                 twins,
-                _drive(study, first),
+                _pumping_in_words(study, first),
                 _pumps(first),
                 _tanks(first),
                 _chokes(first),
@@ -39,12 +41,12 @@ def recommendation(
         ),
         cost_in_words(study, first, terms, gap, proven),
         *_per_tonne(study, first),
-        *against_given(study, ranking),
+        *given_designs_in_words(study, ranking),
     ]
 
 
-def _layout(best: LineAppraisal, first: Alternative) -> str:
-    design = merged(tuple(replace(section, choke=None, station=None) for section in best.design))
+def _pipes_in_words(best: LineAppraisal, first: Alternative) -> str:
+    design = merge_sections(tuple(replace(section, choke=None, station=None) for section in best.design))
     verb = say("Use") if any(section.pipe.existing for section in design) else say("Lay")
     if len(design) == 1:
         verb = say("Keep the") if design[0].pipe.existing else verb
@@ -80,7 +82,7 @@ def _control(study: LineStudy) -> str:
 
 def _pumps(first: Alternative) -> str:
     """In the duty with most hours."""
-    chosen = say("Use pump {name}.", name=first.pump) * bool(first.pump)
+    chosen = say("Use pump {name}.", name=first.pump) if first.pump else ""
     held = (
         [(one.name, one.held) for one in first.stations[0].pumps or () if one.held] if len(first.stations) == 1 else []
     )
@@ -93,20 +95,20 @@ def _pumps(first: Alternative) -> str:
         duty=name,
         flow=point.flow_m3_h,
         hours=point.hours_per_year,
-        slowed=say(", at {speed:%} of full speed", speed=point.speed) * (point.speed < 1),
+        slowed=say(", at {speed:%} of full speed", speed=point.speed) if point.speed < 1 else "",
         efficiency=point.efficiency,
-        burnt=say(", and a valve burns {head:m}", head=point.valve_head_m) * bool(point.valve_head_m),
+        burnt=say(", and a valve burns {head:m}", head=point.valve_head_m) if point.valve_head_m else "",
     )
     return joined((chosen, runs))
 
 
 def _tanks(first: Alternative) -> str:
     places = [measured(tank.at_m, "at") for tank in first.break_tanks]
-    where = say(", at {places:list}", places=places) * (len(places) <= _SECTIONS_IN_WORDS)
+    where = say(", at {places:list}", places=places) if len(places) <= _SECTIONS_IN_WORDS else ""
     burnt = [duty.head_m for choke in first.chokes if choke.kind == "tank inlet" for duty in choke.duties]
     valves = say("Valves at the tanks' inlets burn up to {head:m}.", head=max(burnt)) if burnt else ""
     build = say("Build {tanks}{where}.", tanks=counted(len(places), "break-pressure tank"), where=where)
-    return joined((build, valves)) * bool(places)
+    return joined((build, valves)) if places else ""
 
 
 def _chokes(first: Alternative) -> str:
@@ -130,7 +132,7 @@ def _per_tonne(study: LineStudy, first: Alternative) -> list[str]:
     return [say("Moving the dry solids costs {cost}{takes}.", cost=price_of(cost, study.currency, "t·km"), takes=takes)]
 
 
-def _drive(study: LineStudy, first: Alternative) -> str:
+def _pumping_in_words(study: LineStudy, first: Alternative) -> str:
     highest = max(first.duties, key=lambda duty: (duty.shaft_power_kw, duty.flow_m3_h))
     if first.stations[1:]:
         return say(
@@ -156,6 +158,6 @@ def _drive(study: LineStudy, first: Alternative) -> str:
     return say(
         "At {flow:m³/h} it runs by gravity{left}{unneeded}.",
         flow=highest.flow_m3_h,
-        left=say(", with up to {head:m} of head to burn in a choke at the outlet", head=most) * bool(most),
-        unneeded=say(", so the pump is not needed") * bool(first.stations),
+        left=say(", with up to {head:m} of head to burn in a choke at the outlet", head=most) if most else "",
+        unneeded=say(", so the pump is not needed") if first.stations else "",
     )

@@ -9,20 +9,20 @@ import numpy as np
 
 from hydraulics.evaluator import evaluate
 from hydraulics.pipe import Design, Pipe, Section, StationKind, with_chokes, with_stations
-from hydraulics.suitability import serviceable
-from hydraulics.surge import holding
+from hydraulics.suitability import suitable_pipes
+from hydraulics.surge import allowed_steady_pressure
 from optim.line_problem import LineProblem
 from optim.problem import Rules
-from studies.common.study import Given
+from studies.common.study import GivenDesign
 from studies.errors import quoted, suggestion
 from studies.language.phrases import say
 from studies.lines.inputs.chokes import given_chokes
-from studies.lines.inputs.route_input import place_on
+from studies.lines.inputs.route import chainage_on_route
 from studies.lines.inputs.stations import given_stations
 from studies.readers.document import Key
 from studies.readers.profile import Profile
 from studies.schema import study_schema
-from studies.schema.reading import DEFAULT, Reading, refuse_repeated_names
+from studies.schema.reading import DEFAULT, StudyReader, refuse_repeated_names
 from studies.stock.stock import Stock
 
 MAX_REACHES = 100_000
@@ -31,7 +31,7 @@ _FEW_SITES = 20
 
 
 @dataclass(frozen=True)
-class Typed:
+class GivenSections:
     """A given design whose flanges and service lives are still open: (start, end, the pipe's variants)."""
 
     name: str
@@ -41,22 +41,22 @@ class Typed:
     pump: str | None = None
 
 
-def read_rules(reading: Reading, block: study_schema.Design, length: float, pipes: int, max_stations: int) -> Rules:
+def read_rules(reader: StudyReader, block: study_schema.Design, length: float, pipes: int, max_stations: int) -> Rules:
     step = block.step or _round_below(length / 100)
     # Free changes would otherwise give a section for every few metres of fall.
     free_changes = block.change_cost is None and block.min_length is None
     min_length = _round_below(length / 10) if free_changes else block.min_length or 0.0
     if block.step is None:
-        reading.assume(("design", "step"), f"{step:g} m", say("100 to 250 reaches"))
+        reader.assume(("design", "step"), f"{step:g} m", say("100 to 250 reaches"))
     if block.change_cost is None:
-        reading.assume(("design", "change_cost"), f"0 {reading.currency}")
+        reader.assume(("design", "change_cost"), f"0 {reader.currency}")
     if block.min_length is None:
         basis = say("at most a tenth of the line, as changes cost nothing") if free_changes else DEFAULT
-        reading.assume(("design", "min_length"), f"{min_length:g} m", basis)
+        reader.assume(("design", "min_length"), f"{min_length:g} m", basis)
     most = min(MAX_REACHES, MAX_REACHES_BY_PIPES // max(pipes, 1))
     if length / step > most:
         message = f"cuts the line into {length / step:,.0f} reaches; with {pipes} pipes the limit is {most:,}."
-        reading.fault(("design", "step"), f"{message} Use {math.ceil(length / most)} m or more.")
+        reader.fault(("design", "step"), f"{message} Use {math.ceil(length / most)} m or more.")
     return Rules(
         step,
         block.change_cost or 0.0,
@@ -69,7 +69,7 @@ def read_rules(reading: Reading, block: study_schema.Design, length: float, pipe
     )
 
 
-def fitted_to_sites(reading: Reading, block: study_schema.Design, problem: LineProblem) -> LineProblem:
+def fit_min_length_to_sites(reader: StudyReader, block: study_schema.Design, problem: LineProblem) -> LineProblem:
     """The default shortest section is there only to keep a design tidy, so it must not rule out a site."""
     sites = [*problem.sites.boosters, *problem.sites.tanks, *problem.chokes.sites]
     if block.min_length is not None or not sites:
@@ -79,46 +79,46 @@ def fitted_to_sites(reading: Reading, block: study_schema.Design, problem: LineP
     spacing = float(gaps[:-1].min() if len(sites) > _FEW_SITES else gaps.min())
     if spacing >= problem.rules.min_length:
         return problem
-    reading.assume(("design", "min_length"), f"{spacing:g} m", say("the closest spacing of the sites"))
+    reader.assume(("design", "min_length"), f"{spacing:g} m", say("the closest spacing of the sites"))
     return problem.with_rules(min_length=spacing)
 
 
-def read_existing(reading: Reading, block: study_schema.Design, profile: Profile | None, stock: Stock) -> Design:
+def read_existing(reader: StudyReader, block: study_schema.Design, profile: Profile | None, stock: Stock) -> Design:
     sections = []
     for index, stretch in enumerate(block.existing):
         key = ("design", "existing", index)
         pipe = stock.existing(stretch, key)
         if not profile:
             continue
-        start = place_on(reading, profile, stretch.start, (*key, "from"))
-        end = place_on(reading, profile, stretch.to, (*key, "to"))
+        start = chainage_on_route(reader, profile, stretch.start, (*key, "from"))
+        end = chainage_on_route(reader, profile, stretch.to, (*key, "to"))
         if stretch.to - stretch.start < 0.001:
-            reading.fault((*key, "to"), f"must be beyond its start, {stretch.start:g} m.")
+            reader.fault((*key, "to"), f"must be beyond its start, {stretch.start:g} m.")
         elif pipe and end > start:
             sections.append(Section(start, end, pipe))
     sections.sort(key=lambda section: section.start)
     for before, after in pairwise(sections):
         if after.start < before.end:
-            reading.fault(("design", "existing"), f"two stretches overlap at {after.start:g} m. Make them meet.")
+            reader.fault(("design", "existing"), f"two stretches overlap at {after.start:g} m. Make them meet.")
     return tuple(sections)
 
 
-def read_alternatives(reading: Reading, typed: Any, profile: Profile | None, stock: Stock) -> list[Typed]:
+def read_alternatives(reader: StudyReader, typed: Any, profile: Profile | None, stock: Stock) -> list[GivenSections]:
     if typed is None:
         return []
     if not isinstance(typed, list):
-        reading.fault(("alternatives",), "should be a list of {name, sections}, each after a dash.")
+        reader.fault(("alternatives",), "should be a list of {name, sections}, each after a dash.")
         return []
     alternatives = {}
     for index, item in enumerate(typed):
-        block = reading.block(study_schema.Alternative, item, ("alternatives", index))
+        block = reader.block(study_schema.Alternative, item, ("alternatives", index))
         if block:
-            alternatives[index] = _alternative(reading, block, index, profile, stock)
-    refuse_repeated_names(reading, "alternatives", {index: item.name for index, item in alternatives.items()})
+            alternatives[index] = _alternative(reader, block, index, profile, stock)
+    refuse_repeated_names(reader, "alternatives", {index: item.name for index, item in alternatives.items()})
     return list(alternatives.values())
 
 
-def laid_out(typed: Typed, problem: LineProblem) -> Design:
+def lay_out(typed: GivenSections, problem: LineProblem) -> Design:
     """The design around the existing pipe and the study's chokes, each section in its first variant."""
     line, existing = problem.line, problem.existing
     ends = [line.route.start, *(end for section in existing for end in (section.start, section.end)), line.route.end]
@@ -133,19 +133,19 @@ def laid_out(typed: Typed, problem: LineProblem) -> Design:
     return replace(first, pump=typed.pump), *others
 
 
-def settled(typed: Typed, problem: LineProblem) -> Given:
+def with_cheapest_variants(typed: GivenSections, problem: LineProblem) -> GivenDesign:
     """The design laid out, each section in its cheapest variant that holds."""
-    line, design = problem.line, laid_out(typed, problem)
+    line, design = problem.line, lay_out(typed, problem)
     variants = {pipes[0]: pipes for _, _, pipes in typed.sections}
     if all(len(pipes) == 1 for pipes in variants.values()):
-        return Given(typed.name, design)
+        return GivenDesign(typed.name, design)
 
     def cheapest(pipes: tuple[Pipe, ...], pressure: float, leg: float) -> Pipe:
-        holds = zip(pipes, holding(line, pipes, leg), strict=True)
+        holds = zip(pipes, allowed_steady_pressure(line, pipes, leg), strict=True)
         strong = [
             pipe for pipe, most in holds if most >= pressure and line.limits.margin("min_remaining_wall", pipe) >= 0
         ]
-        strong = serviceable(line, strong) or [pipe for pipe in strong if line.limits.allows(pipe)]
+        strong = suitable_pipes(line, strong) or [pipe for pipe in strong if line.limits.allows(pipe)]
         return strong[0] if strong else max(pipes, key=lambda pipe: (pipe.service_life, pipe.rating))
 
     chosen = (
@@ -153,41 +153,45 @@ def settled(typed: Typed, problem: LineProblem) -> Given:
         for leg in evaluate(line, design).legs
         for section, pressure in zip(leg.design, leg.section_pressure.tolist(), strict=True)
     )
-    return Given(typed.name, tuple(replace(section, pipe=pipe) for section, pipe in zip(design, chosen, strict=True)))
+    return GivenDesign(
+        typed.name, tuple(replace(section, pipe=pipe) for section, pipe in zip(design, chosen, strict=True))
+    )
 
 
 def _alternative(
-    reading: Reading, block: study_schema.Alternative, index: int, profile: Profile | None, stock: Stock
-) -> Typed:
+    reader: StudyReader, block: study_schema.Alternative, index: int, profile: Profile | None, stock: Stock
+) -> GivenSections:
     sections = []
     start = float(profile.chainage[0]) if profile else 0.0
     for number, section in enumerate(block.sections):
         key, last = ("alternatives", index, "sections", number), number == len(block.sections) - 1
         pipes = stock.named(section.material, section, key)
         if section.to is None and not last:
-            reading.lacks((*key, "to"), "is missing. Only the last section may leave out where it ends.")
+            reader.missing((*key, "to"), "is missing. Only the last section may leave out where it ends.")
         elif profile:
             outlet = float(profile.chainage[-1])
-            end = outlet if section.to is None else place_on(reading, profile, section.to, (*key, "to"))
+            end = outlet if section.to is None else chainage_on_route(reader, profile, section.to, (*key, "to"))
             if end <= start:
                 message = f"must be beyond {start:g} m, where the section starts. It is a chainage, not a length."
-                reading.fault((*key, "to"), message)
+                reader.fault((*key, "to"), message)
             elif last and end < outlet:
-                reading.fault((*key, "to"), f"stops short of the outlet. The last section ends at {outlet:.10g} m.")
+                reader.fault((*key, "to"), f"stops short of the outlet. The last section ends at {outlet:.10g} m.")
             sections.append((start, end, pipes))
             start = max(start, end)
-    chokes = given_chokes(reading, block, profile, ("alternatives", index)) if profile else {}
-    stations = given_stations(reading, block, profile, ("alternatives", index)) if profile else {}
+    chokes = given_chokes(reader, block, profile, ("alternatives", index)) if profile else {}
+    stations = given_stations(reader, block, profile, ("alternatives", index)) if profile else {}
     name = block.name or say("given {number}", number=index + 1)
-    return Typed(name, tuple(sections), chokes, stations, _given_pump(reading, block, ("alternatives", index, "pump")))
+    return GivenSections(
+        name, tuple(sections), chokes, stations, _given_pump(reader, block, ("alternatives", index, "pump"))
+    )
 
 
-def _given_pump(reading: Reading, block: study_schema.Alternative, key: Key) -> str | None:
-    pump = reading.if_given(study_schema.Pump, "pump") if block.pump else None
+def _given_pump(reader: StudyReader, block: study_schema.Alternative, key: Key) -> str | None:
+    pump = reader.optional_block(study_schema.Pump, "pump") if block.pump else None
     names = [candidate.name for candidate in pump.candidates] if pump else []
     if block.pump and block.pump not in names:
         advice = suggestion(block.pump, names) if names else "Add it there, or delete this."
-        reading.lacks(key, f"{quoted(block.pump)} is not one of pump.candidates. {advice}", ("pump",))
+        reader.missing(key, f"{quoted(block.pump)} is not one of pump.candidates. {advice}", ("pump",))
     return block.pump
 
 

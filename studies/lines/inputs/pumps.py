@@ -5,10 +5,10 @@ from typing import Any, cast
 
 from costdata.prices import StationPrice
 from hydraulics.line import Line
-from hydraulics.pump_curve import ONE_POINT_END, Curve
+from hydraulics.pump_curve import ONE_POINT_END, PumpCurve
 from hydraulics.pump_set import Control, PumpSet
 from optim.line_problem import LineProblem, PumpOffer
-from studies.common.inputs.pumping import Pumping, Suction, read_motor
+from studies.common.inputs.pumping import PumpInputs, SuctionInputs, read_motor
 from studies.errors import StudyError, quoted
 from studies.language.phrases import say
 from studies.readers import units
@@ -16,85 +16,89 @@ from studies.readers.curve_table import WATER_WEIGHT, Point, checked_curve, curv
 from studies.readers.document import Key
 from studies.schema import pump_schema, study_schema
 from studies.schema.fields import TableFile, as_file, pascals
-from studies.schema.reading import ASSUMED, DERIVED, Reading
+from studies.schema.reading import ASSUMED, DERIVED, StudyReader
 from studies.schema.site_schema import Site
 
 _MIN_SPEED, _DRIVE_EFFICIENCY = 0.3, 0.97
 _NPSH_RATIO, _SUCTION_ROUGHNESS = 1.1, 45e-6
-_THIN = 1e-5  # m²/s, up to which a curve on water serves; assumed
+_MAX_WATERLIKE_VISCOSITY = 1e-5  # m²/s, up to which a curve on water serves; assumed
 
 
-def read_pumping(reading: Reading, block: study_schema.Pump, problem: LineProblem, site: Site) -> Pumping:
+def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LineProblem, site: Site) -> PumpInputs:
     line = problem.line
     if block.curve is not None and block.candidates:
-        reading.fault(("pump", "candidates"), "cannot stand beside pump.curve. Make that curve one of the candidates.")
+        reader.fault(("pump", "candidates"), "cannot stand beside pump.curve. Make that curve one of the candidates.")
     machines: dict[Key, pump_schema.Machine] = {("pump", "candidates", n): c for n, c in enumerate(block.candidates)}
     machines = machines or ({("pump",): block} if block.curve is not None else {})
-    _check_control(reading, block, problem, bool(machines))
-    offers = {key: _offer(reading, block, machine, key, problem) for key, machine in machines.items()}
+    _check_control(reader, block, problem, bool(machines))
+    offers = {key: _offer(reader, block, machine, key, problem) for key, machine in machines.items()}
     highest = float(line.route.ground([line.route.start, *problem.sites.boosters]).max()) + line.datum
     names = [candidate.name for candidate in block.candidates]
     for index in (n for n, name in enumerate(names) if name in names[:n]):
-        reading.fault(("pump", "candidates", index, "name"), f"{quoted(names[index])} is used twice. Give another.")
+        reader.fault(("pump", "candidates", index, "name"), f"{quoted(names[index])} is used twice. Give another.")
     read = {key: offer for key, offer in offers.items() if offer}
-    if read and not problem.sites.boosters and all(reasons := [_never_meets(line, offer) for offer in read.values()]):
+    if (
+        read
+        and not problem.sites.boosters
+        and all(reasons := [_static_lift_fault(line, offer) for offer in read.values()])
+    ):
         for key, reason in zip(read, reasons, strict=True):
-            reading.fault((*key, "curve"), reason)
-    return Pumping(
+            reader.fault((*key, "curve"), reason)
+    return PumpInputs(
         offers=tuple(read.values()),
         control=cast(Control | None, block.control),
         series=block.series or 1,
         standby=block.standby,
-        suction=_suction(reading, block.suction, line, tuple(read.values())) if block.suction else None,
-        motor=read_motor(reading, block.motor, "pump", site, highest) if block.motor else None,
+        suction=_suction(reader, block.suction, line, tuple(read.values())) if block.suction else None,
+        motor=read_motor(reader, block.motor, "pump", site, highest) if block.motor else None,
     )
 
 
-def _check_control(reading: Reading, block: study_schema.Pump, problem: LineProblem, has_curve: bool) -> None:
+def _check_control(reader: StudyReader, block: study_schema.Pump, problem: LineProblem, has_curve: bool) -> None:
     line, key = problem.line, ("pump", "control")
     for name in (name for name in ("control", "speed", "trim") if getattr(block, name) and not has_curve):
-        reading.lacks(("pump", name), "needs pump.curve. Give the curve, or delete this.")
+        reader.missing(("pump", name), "needs pump.curve. Give the curve, or delete this.")
     for name in (
         name for name in ("min_speed", "drive_efficiency") if getattr(block, name) and block.control != "speed"
     ):
-        reading.warn(say("{key} was not used, as pump.control is not speed.", key=f"pump.{name}"))
+        reader.warn("{key} was not used, as pump.control is not speed.", key=f"pump.{name}")
     if block.candidates and not block.control:
-        reading.lacks(key, "is missing, and pumps cannot be ranked without it. Choose from: throttle, speed, hours.")
-    if has_curve and not block.head_ratio and any(duty.fluid.kinematic_viscosity > _THIN for duty in line.duties):
-        reading.warn(
-            say(
-                "The curve is taken as on water, and is not corrected for a fluid this viscous, which lowers its head "
-                "and efficiency. Set pump.head_ratio and pump.efficiency_ratio from the maker or from ANSI/HI 9.6.7."
-            )
+        reader.missing(key, "is missing, and pumps cannot be ranked without it. Choose from: throttle, speed, hours.")
+    if (
+        has_curve
+        and not block.head_ratio
+        and any(duty.fluid.kinematic_viscosity > _MAX_WATERLIKE_VISCOSITY for duty in line.duties)
+    ):
+        reader.warn(
+            "The curve is taken as on water, and is not corrected for a fluid this viscous, which lowers its head "
+            "and efficiency. Set pump.head_ratio and pump.efficiency_ratio from the maker or from ANSI/HI 9.6.7."
         )
     if has_curve and not block.control:
-        reading.warn(
-            say(
-                "The pump's curve is checked, and does not enter the design or its cost: those take only the head that "
-                "the line needs, at pump.efficiency. Set pump.control to throttle, speed or hours."
-            )
+        reader.warn(
+            "The pump's curve is checked, and does not enter the design or its cost: those take only the head that "
+            "the line needs, at pump.efficiency. Set pump.control to throttle, speed or hours."
         )
     if block.control != "hours":
         return
     if any(duty.fluid.water_share for duty in line.duties) or any(pipe.wear_exponent for pipe in problem.prices):
-        reading.fault(
+        reader.fault(
             key, "cannot be hours with solids, which settle at each stop, or with wear that rises with velocity."
         )
     elif not line.limits.shut_in:
-        reading.fault(
+        reader.fault(
             key, "cannot be hours without limits.shut_in: the line stands full at each stop. Set that to true."
         )
 
 
 def _offer(
-    reading: Reading, block: study_schema.Pump, machine: pump_schema.Machine, key: Key, problem: LineProblem
+    reader: StudyReader, block: study_schema.Pump, machine: pump_schema.Machine, key: Key, problem: LineProblem
 ) -> PumpOffer | None:
-    points, line = _points(reading, machine.curve, (*key, "curve")), problem.line
+    points, line = _points(reader, machine.curve, (*key, "curve")), problem.line
     if not points:
         return None
     efficiencies = tuple((p.flow, p.efficiency) for p in points if p.efficiency and p.flow and p.head)
-    plain = 1.0 if efficiencies else reading.stand_in(block, ("pump", "efficiency"))
-    curve = Curve(
+    plain = 1.0 if efficiencies else reader.value_or_default(block, ("pump", "efficiency"))
+    curve = PumpCurve(
         heads=tuple((p.flow, p.head) for p in points),
         efficiencies=efficiencies,
         npsh=tuple((p.flow, p.npsh) for p in points if p.npsh),
@@ -103,13 +107,13 @@ def _offer(
         trim=machine.trim or block.trim or 1.0,
     )
     if curve.fit == "one point":
-        reading.assume((*key, "curve end"), say("{share:g%} of its one flow", share=ONE_POINT_END), ASSUMED)
+        reader.assume((*key, "curve end"), say("{share:g%} of its one flow", share=ONE_POINT_END), ASSUMED)
     if len(efficiencies) == 1:
-        reading.assume((*key, "curve efficiency"), say("a parabola, with its top at the one that is given"), ASSUMED)
+        reader.assume((*key, "curve efficiency"), say("a parabola, with its top at the one that is given"), ASSUMED)
     settings: dict[str, Any] = {"series": machine.series or block.series or 1, "control": block.control}
     if block.control == "speed":
-        settings["min_speed"] = reading.assumed(block, ("pump", "min_speed"), _MIN_SPEED, "%")
-        settings["drive_efficiency"] = reading.assumed(block, ("pump", "drive_efficiency"), _DRIVE_EFFICIENCY, "%")
+        settings["min_speed"] = reader.value_or(block, ("pump", "min_speed"), _MIN_SPEED, "%")
+        settings["drive_efficiency"] = reader.value_or(block, ("pump", "drive_efficiency"), _DRIVE_EFFICIENCY, "%")
     sets = tuple(
         PumpSet(
             curve,
@@ -136,20 +140,22 @@ def _price(problem: LineProblem, sets: tuple[PumpSet, ...], each: Any) -> Statio
     )
 
 
-def _points(reading: Reading, typed: Any, key: Key) -> tuple[Point, ...]:
+def _points(reader: StudyReader, typed: Any, key: Key) -> tuple[Point, ...]:
     typed = [typed] if isinstance(typed, dict) and "flow" in typed else typed
     try:
         if isinstance(typed, str | dict):
-            spec = reading.block(TableFile, as_file(typed), key)
+            spec = reader.block(TableFile, as_file(typed), key)
             if spec is None:
                 return ()
-            table = reading.table(spec, key)
-            reading.warn(*unread_columns(table))
+            table = reader.table(spec, key)
+            reader.add_warnings(*unread_columns(table))
             return curve_of(table, spec.mark)
         if not isinstance(typed, list) or len(typed) > pump_schema.MAX_POINTS:
-            reading.lacks(key, f"needs a file, or up to {pump_schema.MAX_POINTS} points of {{flow, head, efficiency}}.")
+            reader.missing(
+                key, f"needs a file, or up to {pump_schema.MAX_POINTS} points of {{flow, head, efficiency}}."
+            )
             return ()
-        blocks = [reading.block(pump_schema.CurvePoint, point, (*key, n)) for n, point in enumerate(typed)]
+        blocks = [reader.block(pump_schema.CurvePoint, point, (*key, n)) for n, point in enumerate(typed)]
         points = [
             Point(b.flow, b.head.value / (1 if b.head.kind is units.HEAD else WATER_WEIGHT), b.efficiency, b.npsh)
             for b in blocks
@@ -157,15 +163,13 @@ def _points(reading: Reading, typed: Any, key: Key) -> tuple[Point, ...]:
         ]
         if len(points) < len(blocks):
             return ()
-        return checked_curve(
-            points, lambda n, message: reading.document.fault(key if n is None else (*key, n), message)
-        )
+        return checked_curve(points, lambda n, message: reader.document.fault(key if n is None else (*key, n), message))
     except StudyError as error:
-        reading.add(error.faults)
+        reader.add(error.faults)
         return ()
 
 
-def _never_meets(line: Line, offer: PumpOffer) -> str:
+def _static_lift_fault(line: Line, offer: PumpOffer) -> str:
     for pumps, duty in zip(offer.sets, line.duties, strict=True):
         most, lift = float(pumps.head(pumps.flows).max()), line.static_lift(duty.fluid)
         if most <= lift:
@@ -176,41 +180,41 @@ def _never_meets(line: Line, offer: PumpOffer) -> str:
     return ""
 
 
-def _suction(reading: Reading, block: pump_schema.Suction, line: Line, offers: tuple[PumpOffer, ...]) -> Suction:
-    key, route, fluid = ("pump", "suction"), line.route, line.heaviest
+def _suction(
+    reader: StudyReader, block: pump_schema.Suction, line: Line, offers: tuple[PumpOffer, ...]
+) -> SuctionInputs:
+    key, route, fluid = ("pump", "suction"), line.route, line.densest
     if block.loss is None and block.bore is None:
-        reading.lacks(key, "needs the loss on the way to the pump, or the bore and length of that pipe.", within=key)
+        reader.missing(key, "needs the loss on the way to the pump, or the bore and length of that pipe.", within=key)
     if block.bore is None and any(value is not None for value in (block.length, block.k, block.roughness)):
-        reading.lacks((*key, "bore"), "is missing, and the loss in the suction pipe needs it.")
+        reader.missing((*key, "bore"), "is missing, and the loss in the suction pipe needs it.")
     if block.bore and block.length is None:
-        reading.lacks((*key, "length"), "is missing, and the loss in the suction pipe needs it.")
+        reader.missing((*key, "length"), "is missing, and the loss in the suction pipe needs it.")
     if fluid.vapour_pressure is None:
-        reading.lacks(("fluid", "vapour_pressure"), "is missing, and pump.suction needs it. It is absolute.")
+        reader.missing(("fluid", "vapour_pressure"), "is missing, and pump.suction needs it. It is absolute.")
     ground = float(route.elevation[0])
     if block.level is None:
-        reading.assume((*key, "level"), f"{route.inlet_level - ground:.4g} m", DERIVED)
+        reader.assume((*key, "level"), f"{route.inlet_level - ground:.4g} m", DERIVED)
     elif abs(block.level) > 100:
         message = "is the liquid's height above the pump, not an elevation. It is negative for a lift."
-        reading.fault((*key, "level"), message)
+        reader.fault((*key, "level"), message)
     elif ground + block.level < route.inlet_level - 0.5:
-        reading.warn(
-            say(
-                "The pump head is counted from route.inlet_level, and pump.suction.level puts the liquid {lower:m} "
-                "lower than that. If the pump stands at the start of the line, its head is that much short: set "
-                "route.inlet_level to {level:g m}.",
-                lower=route.inlet_level - ground - block.level,
-                level=ground + block.level,
-            )
+        reader.warn(
+            "The pump head is counted from route.inlet_level, and pump.suction.level puts the liquid {lower:m} "
+            "lower than that. If the pump stands at the start of the line, its head is that much short: set "
+            "route.inlet_level to {level:g m}.",
+            lower=route.inlet_level - ground - block.level,
+            level=ground + block.level,
         )
     if block.npsh_required is None and not (offers and all(offer.sets[0].curve.npsh for offer in offers)):
-        reading.warn(say("No NPSH required is given, so the suction is not judged. Set pump.suction.npsh_required."))
-    return Suction(
+        reader.warn("No NPSH required is given, so the suction is not judged. Set pump.suction.npsh_required.")
+    return SuctionInputs(
         level=block.level,
         loss=pascals(block.loss, fluid) / fluid.weight,
         bore=block.bore,
         length=block.length or 0.0,
-        k=reading.assumed(block, (*key, "k"), 0.5) if block.bore else 0.0,
-        roughness=reading.assumed(block, (*key, "roughness"), _SUCTION_ROUGHNESS, "mm") if block.bore else 0.0,
+        k=reader.value_or(block, (*key, "k"), 0.5) if block.bore else 0.0,
+        roughness=reader.value_or(block, (*key, "roughness"), _SUCTION_ROUGHNESS, "mm") if block.bore else 0.0,
         npsh_required=block.npsh_required,
-        ratio=reading.assumed(block, (*key, "ratio"), _NPSH_RATIO),
+        ratio=reader.value_or(block, (*key, "ratio"), _NPSH_RATIO),
     )

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from studies.language.phrases import say
-from studies.lines.inputs.route_input import place_on
-from studies.lines.inputs.tanks import TankCase
+from studies.lines.inputs.route import chainage_on_route
+from studies.lines.inputs.tanks import TankInputs
 from studies.readers.profile import Profile
 from studies.schema import site_schema
 from studies.schema.fields import Block, switched_on
-from studies.schema.reading import DERIVED, Reading
+from studies.schema.reading import DERIVED, StudyReader
 
 B = TypeVar("B", bound=Block)
 _MARGIN, _RECOVERY = 1.5, 0.9
@@ -20,13 +20,13 @@ _MIN_ANGLE = math.radians(5)
 
 
 @dataclass(frozen=True)
-class Orifices:
+class OrificeInputs:
     margin: float  # of the cavitation index, over that of choking
     valve_recovery: float
 
 
 @dataclass(frozen=True)
-class Cold:
+class ColdInputs:
     air: float
     wind: float
     water: float  # its temperature at the inlet
@@ -46,84 +46,87 @@ class Bend:
 
 
 @dataclass(frozen=True)
-class Supports:
+class SupportInputs:
     bends: tuple[Bend, ...]
     min_angle: float  # of a bend of the profile
     swing: float
 
 
 @dataclass(frozen=True)
-class Around:
+class SiteCheckInputs:
     """None is for a check that was not asked for."""
 
-    orifices: Orifices | None = None
-    tanks: tuple[TankCase, ...] = ()
-    cold: Cold | None = None
-    supports: Supports | None = None
+    orifices: OrificeInputs | None = None
+    tanks: tuple[TankInputs, ...] = ()
+    cold: ColdInputs | None = None
+    supports: SupportInputs | None = None
 
 
-def read_around(
-    reading: Reading, site: site_schema.Site, profile: Profile, temperature: float, tanks: Sequence[TankCase]
-) -> Around:
+def read_site_checks(
+    reader: StudyReader, site: site_schema.Site, profile: Profile, temperature: float, tanks: Sequence[TankInputs]
+) -> SiteCheckInputs:
     if site.min_temperature and site.max_temperature and site.min_temperature > site.max_temperature:
-        reading.fault(("site", "min_temperature"), "is above site.max_temperature. Correct one.")
-    orifices, cold = _asked(reading, site_schema.Orifices, "orifices"), _asked(reading, site_schema.Cold, "cold")
-    supports = _asked(reading, site_schema.Supports, "supports")
-    return Around(
-        orifices=_orifices(reading, orifices) if orifices else None,
+        reader.fault(("site", "min_temperature"), "is above site.max_temperature. Correct one.")
+    orifices, cold = (
+        _optional_block(reader, site_schema.Orifices, "orifices"),
+        _optional_block(reader, site_schema.Cold, "cold"),
+    )
+    supports = _optional_block(reader, site_schema.Supports, "supports")
+    return SiteCheckInputs(
+        orifices=_orifices(reader, orifices) if orifices else None,
         tanks=tuple(tanks),
-        cold=_cold(reading, cold, site, temperature) if cold else None,
-        supports=_supports(reading, supports, site, profile, temperature) if supports else None,
+        cold=_cold(reader, cold, site, temperature) if cold else None,
+        supports=_supports(reader, supports, site, profile, temperature) if supports else None,
     )
 
 
-def _asked(reading: Reading, model: type[B], name: str) -> B | None:
-    typed = switched_on(reading.document.data.get(name))
-    return None if typed is None else reading.block(model, typed, (name,))
+def _optional_block(reader: StudyReader, model: type[B], name: str) -> B | None:
+    typed = switched_on(reader.document.data.get(name))
+    return None if typed is None else reader.block(model, typed, (name,))
 
 
-def _orifices(reading: Reading, block: site_schema.Orifices) -> Orifices:
-    margin = reading.assumed(block, ("orifices", "margin"), _MARGIN)
-    return Orifices(margin, reading.assumed(block, ("orifices", "valve_recovery"), _RECOVERY))
+def _orifices(reader: StudyReader, block: site_schema.Orifices) -> OrificeInputs:
+    margin = reader.value_or(block, ("orifices", "margin"), _MARGIN)
+    return OrificeInputs(margin, reader.value_or(block, ("orifices", "valve_recovery"), _RECOVERY))
 
 
-def _cold(reading: Reading, block: site_schema.Cold, site: site_schema.Site, temperature: float) -> Cold:
-    if str((reading.document.data.get("fluid") or {}).get("kind")).lower() == "liquid":
-        reading.fault(("cold",), "knows how water and slurry freeze, and no other liquid. Delete it.")
+def _cold(reader: StudyReader, block: site_schema.Cold, site: site_schema.Site, temperature: float) -> ColdInputs:
+    if str((reader.document.data.get("fluid") or {}).get("kind")).lower() == "liquid":
+        reader.fault(("cold",), "knows how water and slurry freeze, and no other liquid. Delete it.")
     if site.min_temperature is None:
-        reading.lacks(("site", "min_temperature"), 'is missing, and cold needs it. It looks like "-9 degC".')
-    return Cold(
+        reader.missing(("site", "min_temperature"), 'is missing, and cold needs it. It looks like "-9 degC".')
+    return ColdInputs(
         air=site.min_temperature or 273.15,
-        wind=0.0 if block.film else reading.assumed(site, ("site", "wind"), _WIND, "m/s"),
-        water=reading.assumed(block, ("cold", "water_temperature"), temperature, "degC"),
-        insulation=reading.assumed(block, ("cold", "insulation"), 0.0, "mm"),
-        conductivity=reading.assumed(block, ("cold", "conductivity"), _CONDUCTIVITY, "W/m/K"),
+        wind=0.0 if block.film else reader.value_or(site, ("site", "wind"), _WIND, "m/s"),
+        water=reader.value_or(block, ("cold", "water_temperature"), temperature, "degC"),
+        insulation=reader.value_or(block, ("cold", "insulation"), 0.0, "mm"),
+        conductivity=reader.value_or(block, ("cold", "conductivity"), _CONDUCTIVITY, "W/m/K"),
         film=block.film,
-        ice=reading.assumed(block, ("cold", "ice"), _ICE, "%"),
+        ice=reader.value_or(block, ("cold", "ice"), _ICE, "%"),
         outage=block.outage,
     )
 
 
 def _supports(
-    reading: Reading, block: site_schema.Supports, site: site_schema.Site, profile: Profile, temperature: float
-) -> Supports:
+    reader: StudyReader, block: site_schema.Supports, site: site_schema.Site, profile: Profile, temperature: float
+) -> SupportInputs:
     swing, key = block.temperature_swing, ("supports", "temperature_swing")
     if swing is None and site.min_temperature and site.max_temperature:
         swing = max(site.max_temperature, temperature) - min(site.min_temperature, temperature)
-        reading.assume(key, f"{swing:.4g} K", DERIVED)
+        reader.assume(key, f"{swing:.4g} K", DERIVED)
     elif swing is None:
-        reading.lacks(key, "is missing. Give it, or site.min_temperature and site.max_temperature.", ("site",))
-    least = reading.assumed(block, ("supports", "min_angle"), _MIN_ANGLE, "deg")
-    return Supports(tuple(_bends(reading, block.bends, profile)), least, swing or 0.0)
+        reader.missing(key, "is missing. Give it, or site.min_temperature and site.max_temperature.", ("site",))
+    least = reader.value_or(block, ("supports", "min_angle"), _MIN_ANGLE, "deg")
+    return SupportInputs(tuple(_bends(reader, block.bends, profile)), least, swing or 0.0)
 
 
-def _bends(reading: Reading, blocks: Sequence[site_schema.Bend], profile: Profile) -> Iterator[Bend]:
+def _bends(reader: StudyReader, blocks: Sequence[site_schema.Bend], profile: Profile) -> Iterator[Bend]:
     for index, block in enumerate(blocks):
         key, name = ("supports", "bends", index), block.name or say("bend {number}", number=index + 1)
-        at = place_on(reading, profile, block.at, (*key, "at"))
+        at = chainage_on_route(reader, profile, block.at, (*key, "at"))
         if block.angle and block.entering is None and block.leaving is None:
             yield Bend(at, 0.0, block.angle, name)
         elif not block.angle and block.entering is not None and block.leaving is not None:
             yield Bend(at, block.entering, block.leaving, name)
         else:
-            reading.lacks(key, "needs its angle, or else both entering and leaving.", within=key)
+            reader.missing(key, "needs its angle, or else both entering and leaving.", within=key)

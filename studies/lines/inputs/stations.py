@@ -8,15 +8,15 @@ from hydraulics.pipe import StationKind
 from optim.line_problem import LineProblem, Sites
 from optim.problem import LENGTH_TOLERANCE
 from studies.language.phrases import say
-from studies.lines.inputs.route_input import MAX_SITES, inner_place, read_places
+from studies.lines.inputs.route import MAX_SITES, inner_chainage, read_site_chainages
 from studies.readers.document import Key, dotted
 from studies.readers.profile import Profile
 from studies.schema import study_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 
 def read_sites(
-    reading: Reading,
+    reader: StudyReader,
     problem: LineProblem,
     pump: study_schema.Pump | None,
     tanks: study_schema.BreakTanks | None,
@@ -24,52 +24,52 @@ def read_sites(
 ) -> Sites:
     boosters: tuple[float, ...] = ()
     if pump and problem.rules.max_stations > 1:
-        boosters = _sites(reading, problem, pump, ("pump",), profile)
+        boosters = _sites(reader, problem, pump, ("pump",), profile)
         if not pump.station_cost:
-            reading.warn(
-                say("A booster costs only its power, so the design may use more than it should. Set pump.station_cost.")
+            reader.warn(
+                "A booster costs only its power, so the design may use more than it should. Set pump.station_cost."
             )
     elif pump and (pump.sites or pump.site_spacing):
-        reading.warn(say("The pump's sites were not used, as pump.max_stations is 1. Raise it to allow boosters."))
-    breaks = _sites(reading, problem, tanks, ("break_tanks",), profile) if tanks else ()
+        reader.warn("The pump's sites were not used, as pump.max_stations is 1. Raise it to allow boosters.")
+    breaks = _sites(reader, problem, tanks, ("break_tanks",), profile) if tanks else ()
     if len({*boosters, *breaks}) > MAX_SITES:
         message = f"with the pump's, makes more than {MAX_SITES:,} sites. Give both the same, longer site_spacing."
-        reading.last_resort(("break_tanks",), message)
+        reader.fallback_fault(("break_tanks",), message)
     if tanks and tanks.cost < problem.rules.change_cost:
-        reading.warn(say("break_tanks.cost is below design.change_cost, so a tank may stand in for a change of pipe."))
+        reader.warn("break_tanks.cost is below design.change_cost, so a tank may stand in for a change of pipe.")
     return Sites(boosters, breaks, tanks.cost if tanks else 0.0)
 
 
-def tank_depth(reading: Reading, limits: Limits, duties: Sequence[Duty]) -> float:
+def tank_depth(reader: StudyReader, limits: Limits, duties: Sequence[Duty]) -> float:
     """A tank holds the least pressure at its own outlet."""
     depth = max(limits.min_pressure, 0) / min(duty.fluid.weight for duty in duties)
-    reading.assume(
+    reader.assume(
         ("break_tanks", "level"), say("{depth:3g m} above the pipe", depth=depth), say("from limits.min_pressure")
     )
     return depth
 
 
 def given_stations(
-    reading: Reading, block: study_schema.Alternative, profile: Profile, key: Key
+    reader: StudyReader, block: study_schema.Alternative, profile: Profile, key: Key
 ) -> dict[float, StationKind]:
-    data, stations = reading.document.data, {}
+    data, stations = reader.document.data, {}
     kinds: dict[StationKind, tuple[str, str]] = {
         "booster": ("boosters", "pump"),
         "tank": ("break_tanks", "break_tanks"),
     }
     for kind, (name, needed) in kinds.items():
         if getattr(block, name) and data.get(needed) is None:
-            reading.lacks((*key, name), f"needs the study's {needed} block, which prices it. Add that.", (needed,))
+            reader.missing((*key, name), f"needs the study's {needed} block, which prices it. Add that.", (needed,))
         for number, at in enumerate(getattr(block, name)):
-            place = inner_place(reading, profile, at, (*key, name, number))
+            place = inner_chainage(reader, profile, at, (*key, name, number))
             if place in stations or any(abs(choke.at - place) < LENGTH_TOLERANCE for choke in block.chokes):
-                reading.fault((*key, name, number), f"{at:g} m has a station or a choke already. Keep one.")
+                reader.fault((*key, name, number), f"{at:g} m has a station or a choke already. Keep one.")
             stations[place] = kind
     return stations
 
 
 def _sites(
-    reading: Reading,
+    reader: StudyReader,
     problem: LineProblem,
     block: study_schema.Pump | study_schema.BreakTanks,
     key: Key,
@@ -79,12 +79,15 @@ def _sites(
         route, step = problem.line.route, problem.rules.step
         if route.length / step > MAX_SITES + 1:
             message = f"needs sites or site_spacing, as design.step gives more than {MAX_SITES:,} sites."
-            reading.lacks(key, f'{message} Try "site_spacing: 1 km".')
+            reader.missing(key, f'{message} Try "site_spacing: 1 km".')
             return ()
-        places = {*problem.nodes[1:-1].tolist(), *read_places(reading, profile, (), step, key)}  # existing pipe too
-        reading.assume((*key, "sites"), say("every step"))
+        places = {
+            *problem.nodes[1:-1].tolist(),
+            *read_site_chainages(reader, profile, (), step, key),
+        }  # existing pipe too
+        reader.assume((*key, "sites"), say("every step"))
     else:
-        places = read_places(reading, profile, block.sites or (), block.site_spacing, key)
+        places = read_site_chainages(reader, profile, block.sites or (), block.site_spacing, key)
         if not places:
-            reading.warn(say("{key} has no site between the inlet and the outlet, so none was used.", key=dotted(key)))
+            reader.warn("{key} has no site between the inlet and the outlet, so none was used.", key=dotted(key))
     return tuple(sorted(places - set(problem.chokes.stations)))

@@ -4,56 +4,55 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from optim.problem import Zone
-from studies.language.phrases import say
-from studies.lines.inputs.route_input import place_on
+from studies.lines.inputs.route import chainage_on_route
 from studies.readers.profile import Profile
 from studies.schema import study_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 from studies.stock.stock import WHOLE_ROUTE, Stock, materials_left_out, materials_named
 
 MAX_ZONES = 1000
 
 
 def read_zones(
-    reading: Reading, blocks: Sequence[study_schema.Zone], profile: Profile, stock: Stock
+    reader: StudyReader, blocks: Sequence[study_schema.Zone], profile: Profile, stock: Stock
 ) -> tuple[Zone, ...]:
     if len(blocks) > MAX_ZONES:
-        reading.fault(("route", "zones"), f"has more than {MAX_ZONES:,} zones. Join neighbours that are alike.")
+        reader.fault(("route", "zones"), f"has more than {MAX_ZONES:,} zones. Join neighbours that are alike.")
         return ()
-    zones = [_zone(reading, block, index, profile, stock) for index, block in enumerate(blocks)]
+    zones = [_zone(reader, block, index, profile, stock) for index, block in enumerate(blocks)]
     dearer = [(index, zone) for index, zone in enumerate(zones) if zone.install_factor != 1]
     for (_, first), (index, second) in combinations(dearer, 2):
         if max(first.start, second.start) < min(first.end, second.end):
             message = f'overlaps zone "{first.name}", and both have an install_factor.'
-            reading.fault(("route", "zones", index), f"{message} Give the overlap a zone of its own.")
+            reader.fault(("route", "zones", index), f"{message} Give the overlap a zone of its own.")
     if unlaid := dict.fromkeys(pipe.material for pipe in stock.offered if dearer and not stock.prices[pipe].install):
-        reading.warn(
-            say(
-                "install_factor does not change the cost of {materials:list}, which has no install price.",
-                materials=list(unlaid),
-            )
+        reader.warn(
+            "install_factor does not change the cost of {materials:list}, which has no install price.",
+            materials=list(unlaid),
         )
     return tuple(zones)
 
 
-def left_out(reading: Reading, kept: Sequence[str] | None, profile: Profile, stock: Stock) -> tuple[Zone, ...]:
+def material_exclusion_zone(
+    reader: StudyReader, kept: Sequence[str] | None, profile: Profile, stock: Stock
+) -> tuple[Zone, ...]:
     """`design.materials`, as a zone that bars the others from the whole route."""
     if kept is None:
         return ()
-    barred = materials_left_out(reading, kept, stock)
+    barred = materials_left_out(reader, kept, stock)
     return (Zone(WHOLE_ROUTE, float(profile.chainage[0]), float(profile.chainage[-1]), barred=frozenset(barred)),)
 
 
-def _zone(reading: Reading, block: study_schema.Zone, index: int, profile: Profile, stock: Stock) -> Zone:
+def _zone(reader: StudyReader, block: study_schema.Zone, index: int, profile: Profile, stock: Stock) -> Zone:
     key = ("route", "zones", index)
-    start = place_on(reading, profile, block.start, (*key, "from"))
-    end = place_on(reading, profile, block.to, (*key, "to"))
+    start = chainage_on_route(reader, profile, block.start, (*key, "from"))
+    end = chainage_on_route(reader, profile, block.to, (*key, "to"))
     if block.to <= block.start:
-        reading.fault((*key, "to"), f"must be beyond its start, {block.start:g} m.")
+        reader.fault((*key, "to"), f"must be beyond its start, {block.start:g} m.")
     if block.install_factor is None and block.allowed is None and not block.barred:
-        reading.lacks(key, "does nothing. Give it install_factor, allowed or barred.", within=key)
-    barred = materials_named(reading, block.barred, (*key, "barred"), stock)
+        reader.missing(key, "does nothing. Give it install_factor, allowed or barred.", within=key)
+    barred = materials_named(reader, block.barred, (*key, "barred"), stock)
     if block.allowed is not None:
-        barred |= set(stock.materials) - materials_named(reading, block.allowed, (*key, "allowed"), stock)
+        barred |= set(stock.materials) - materials_named(reader, block.allowed, (*key, "allowed"), stock)
     factor = 1.0 if block.install_factor is None else block.install_factor
     return Zone(block.name or str(index + 1), start, end, factor, frozenset(barred))

@@ -10,26 +10,28 @@ from hydraulics.constants import GRAVITY
 from hydraulics.networks.duct_flow_split import ungated_flows
 from hydraulics.networks.evaluator import TreeEvaluation
 from optim.networks.problem import TreeAppraisal
-from studies.common.checks.motor_sizing import motor_for
+from studies.common.checks.motor_sizing import size_motor
 from studies.networks.inputs.duties import hood_rule
-from studies.networks.inputs.plant_input import Vessel
+from studies.networks.inputs.plant import ReceiverInputs
 from studies.networks.study import TreeStudy
 from studies.results import air_result, line_result
 
 
-def gates(done: TreeEvaluation) -> tuple[air_result.Gate, ...]:
-    tree, dynamic = done.network.tree, done.duties[0].passing.dynamic
+def describe_gates(evaluation: TreeEvaluation) -> tuple[air_result.Gate, ...]:
+    tree, dynamic = evaluation.network.tree, evaluation.duties[0].pipe_flow.dynamic
     return tuple(
         air_result.Gate(
             *(tree.nodes[gate.node], tree.links[gate.link].name, gate.draws, gate.suction, gate.suction - gate.draws),
-            k=(gate.suction - gate.draws) / float(dynamic[np.searchsorted(done.layout.link, gate.link)]),
+            k=(gate.suction - gate.draws) / float(dynamic[np.searchsorted(evaluation.layout.link, gate.link)]),
         )
-        for gate in done.gates
+        for gate in evaluation.gates
     )
 
 
-def hoods_and_ducts(study: TreeStudy, done: TreeEvaluation) -> tuple[list[air_result.Hood], list[air_result.Duct]]:
-    network, (by_node, by_link) = done.network, ungated_flows(done)
+def hoods_and_ducts(
+    study: TreeStudy, evaluation: TreeEvaluation
+) -> tuple[list[air_result.Hood], list[air_result.Duct]]:
+    network, (by_node, by_link) = evaluation.network, ungated_flows(evaluation)
     standard, own = network.fluid.density / air.STANDARD_DENSITY, study.plant.dust
     hoods = [
         air_result.Hood(node.name, hood_rule(node.hood), 3600 * flow, 3600 * flow * standard, 3600 * real, real / flow)
@@ -37,7 +39,7 @@ def hoods_and_ducts(study: TreeStudy, done: TreeEvaluation) -> tuple[list[air_re
         if node.hood
     ]
     ducts = []
-    for section in done.design:
+    for section in evaluation.design:
         area, mass = math.pi / 4 * section.pipe.bore**2, study.provenance[section.pipe].mass_per_metre
         settled = area * (own.settled or 0) * own.bulk_density if own and own.bulk_density else None
         load = None if mass is None or settled is None else GRAVITY * (mass + settled)
@@ -46,12 +48,12 @@ def hoods_and_ducts(study: TreeStudy, done: TreeEvaluation) -> tuple[list[air_re
     return hoods, ducts
 
 
-def dust_system(study: TreeStudy, done: TreeEvaluation) -> air_result.DustSystem:
-    network, plant, state = done.network, study.plant, done.duties[0]
-    assert network.mover
+def dust_system(study: TreeStudy, evaluation: TreeEvaluation) -> air_result.DustSystem:
+    network, plant, state = evaluation.network, study.plant, evaluation.duties[0]
+    assert network.machine
     flow, standard, own = state.duty.flow, network.fluid.density / air.STANDARD_DENSITY, plant.dust
-    parts = state.lift, plant.added, network.mover.reserve
-    collector, (hoods, ducts) = None, hoods_and_ducts(study, done)
+    parts = state.lift, plant.added, network.machine.reserve
+    collector, (hoods, ducts) = None, hoods_and_ducts(study, evaluation)
     if plant.cloth and plant.cloth.air_to_cloth:
         area, each = flow / plant.cloth.air_to_cloth, plant.cloth.cartridge_area
         collector = air_result.Collector(
@@ -64,7 +66,12 @@ def dust_system(study: TreeStudy, done: TreeEvaluation) -> air_result.DustSystem
         hoods=tuple(hoods),
         ducts=tuple(ducts),
         fan=air_result.Fan(
-            3600 * flow, 3600 * flow * standard, *parts, sum(parts), sum(parts) / standard, done.shaft_power / 1000
+            3600 * flow,
+            3600 * flow * standard,
+            *parts,
+            sum(parts),
+            sum(parts) / standard,
+            evaluation.shaft_power / 1000,
         ),
         collector=collector,
         settling_velocity_m_s=dust.settling_velocity(own.size, own.density, network.fluid)
@@ -74,24 +81,28 @@ def dust_system(study: TreeStudy, done: TreeEvaluation) -> air_result.DustSystem
 
 
 def air_plant(study: TreeStudy, appraisal: TreeAppraisal) -> air_result.AirPlant:
-    done, network, plant = appraisal.evaluation, appraisal.evaluation.network, study.plant
-    root, mover = network.tree.root, network.mover
-    state, flow = max(done.duties, key=lambda state: state.need[root]), max(duty.flow for duty in network.duties)
+    evaluation, network, plant = appraisal.evaluation, appraisal.evaluation.network, study.plant
+    root, machine = network.tree.root, network.machine
+    state, flow = max(evaluation.duties, key=lambda state: state.need[root]), max(duty.flow for duty in network.duties)
     supply = float(state.pressure[root])
-    discharge = plant.added + state.lift + network.swing if mover else None
-    idle = sum(mover.power(duty.flow, 0.0) * network.joules_per_watt(duty) for duty in network.duties) if mover else 0.0
+    discharge = plant.added + state.lift + network.swing if machine else None
+    idle = (
+        sum(machine.power(duty.flow, 0.0) * network.joules_per_watt(duty) for duty in network.duties)
+        if machine
+        else 0.0
+    )
     return air_result.AirPlant(
         air_pressure_kpa=network.atmosphere / 1000,
         supply_kpa=supply / 1000,
         drop_kpa=(supply - float(state.pressure[state.critical])) / 1000,
         discharge_kpa=discharge and discharge / 1000,
-        drop_energy_npv=float((done.yearly_energy - idle) @ study.problem.energy_values) if mover else None,
+        drop_energy_npv=float((evaluation.yearly_energy - idle) @ study.problem.energy_values) if machine else None,
         dryer_m3_h=3600 * (plant.dryer.flow or flow) * math.prod(plant.dryer.factors) if plant.dryer else None,
         receiver=next(_receiver(plant.receiver, flow, discharge or supply), None),
     )
 
 
-def _receiver(vessel: Vessel | None, flow: float, highest: float) -> Iterator[air_result.Receiver]:
+def _receiver(vessel: ReceiverInputs | None, flow: float, highest: float) -> Iterator[air_result.Receiver]:
     if vessel:
         flow, gauge = vessel.flow or flow, vessel.design_pressure or highest
         volume = air.receiver_volume(flow, vessel.flow_pressure, vessel.warming, vessel.cycle, vessel.swing)
@@ -105,20 +116,20 @@ def _receiver(vessel: Vessel | None, flow: float, highest: float) -> Iterator[ai
         yield air_result.Receiver(3600 * flow, volume, built, 1000 * diameter, 1000 * height, gauge / 1000, shell)
 
 
-def stations(study: TreeStudy, appraisal: TreeAppraisal) -> Iterator[line_result.Station]:
-    done, network = appraisal.evaluation, study.problem.network
-    if network.mover:
-        heads = [(state.lift + study.plant.added) / network.fluid.weight for state in done.duties]
+def describe_machine(study: TreeStudy, appraisal: TreeAppraisal) -> Iterator[line_result.Station]:
+    evaluation, network = appraisal.evaluation, study.problem.network
+    if network.machine:
+        heads = [(state.lift + study.plant.added) / network.fluid.weight for state in evaluation.duties]
         duties = (
             line_result.StationDuty(s.duty.name, h, s.shaft_power / 1000)
-            for s, h in zip(done.duties, heads, strict=True)
+            for s, h in zip(evaluation.duties, heads, strict=True)
         )
         yield line_result.Station(
             at_m=0.0,
             level_m=network.level / network.weight if network.weight else study.altitude,
-            shaft_power_kw=done.shaft_power / 1000,
+            shaft_power_kw=evaluation.shaft_power / 1000,
             pump_head_m=max(heads),
-            cost=appraisal.station.capital(done.shaft_power),
+            cost=appraisal.station.capital(evaluation.shaft_power),
             duties=tuple(duties),
-            motor=motor_for(study.pumping, done.shaft_power, study.altitude, 1),
+            motor=size_motor(study.pumping, evaluation.shaft_power, study.altitude, 1),
         )

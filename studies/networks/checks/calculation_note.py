@@ -11,14 +11,20 @@ from hydraulics.networks.evaluator import TreeEvaluation, TreeState
 from hydraulics.networks.network import TOLERANCE
 from optim.networks.problem import TreeAppraisal
 from studies.common.checks import cost_note
-from studies.common.checks.hydraulic_note import (
-    newtonian_factor,
-    rating_check,
-    velocity_checks,
-    velocity_step,
-)
+from studies.common.checks.hydraulic_note import newtonian_factor, rating_check, velocity_checks, velocity_step
 from studies.common.checks.motor_sizing import motor_check
-from studies.common.checks.steps import G, Value, against, density, length, pressure, ratio, small, speed, step
+from studies.common.checks.steps import (
+    G,
+    Value,
+    comparison,
+    density,
+    length,
+    millimetres,
+    pressure,
+    ratio,
+    step,
+    velocity_value,
+)
 from studies.common.naming import in_duty, pipe_name
 from studies.language.phrases import joined, say
 from studies.networks.study import TreeStudy
@@ -32,63 +38,67 @@ _EMPIRICAL = "450 × {q}^1.85 × {l} / ({d}^5 × {p})"
 def calculation_note(
     study: TreeStudy, appraisal: TreeAppraisal, described: Alternative, dust: DustSystem | None, plant: AirPlant | None
 ) -> tuple[Check, ...]:
-    done = appraisal.evaluation
+    evaluation = appraisal.evaluation
     return (
-        *_velocities(done),
-        _friction(done),
-        _path(study, done),
+        *_velocities(evaluation),
+        _friction(evaluation),
+        _path(study, evaluation),
         *motor_check(described.stations, say("At the machine")),
-        *_ratings(done),
+        *_ratings(evaluation),
         *_collector(study, dust),
         *_vessels(study, plant),
         cost_note.life_cycle_cost(study, appraisal, described),
     )
 
 
-def _where(done: TreeEvaluation, index: int, state: TreeState | None) -> str:
-    section = done.design[index]
-    link = say('in link "{link}"', link=done.network.tree.links[section.link].name)
+def _where(evaluation: TreeEvaluation, index: int, state: TreeState | None) -> str:
+    section = evaluation.design[index]
+    link = say('in link "{link}"', link=evaluation.network.tree.links[section.link].name)
     return joined((pipe_name(section.pipe), link, in_duty(state.duty.name) if state else ""), ", ")
 
 
-def _velocity(done: TreeEvaluation, state: TreeState, index: int) -> Step:
+def _velocity(evaluation: TreeEvaluation, state: TreeState, index: int) -> Step:
     """From the flow as it is in the pipe."""
-    bore = done.design[index].pipe.bore
-    return velocity_step(float(state.passing.velocity[index]) * math.pi / 4 * bore**2, bore)
+    bore = evaluation.design[index].pipe.bore
+    return velocity_step(float(state.pipe_flow.velocity[index]) * math.pi / 4 * bore**2, bore)
 
 
-def _velocities(done: TreeEvaluation) -> Iterator[Check]:
+def _velocities(evaluation: TreeEvaluation) -> Iterator[Check]:
     def located(duty: int, index: int) -> tuple[str, Step]:
-        return _where(done, index, done.duties[duty]), _velocity(done, done.duties[duty], index)
+        return _where(evaluation, index, evaluation.duties[duty]), _velocity(evaluation, evaluation.duties[duty], index)
 
-    return velocity_checks(done.network.limits, np.array([state.passing.velocity for state in done.duties]), located)
+    return velocity_checks(
+        evaluation.network.limits, np.array([state.pipe_flow.velocity for state in evaluation.duties]), located
+    )
 
 
-def _friction(done: TreeEvaluation) -> Check:
+def _friction(evaluation: TreeEvaluation) -> Check:
     """In the section of the critical path that loses most."""
-    network, state = done.network, done.governing
+    network, state = evaluation.network, evaluation.governing
     index = int(
-        np.where(np.isin(done.layout.link, done.critical_links(state)) & (state.flow > 0), state.loss, -np.inf).argmax()
+        np.where(
+            np.isin(evaluation.layout.link, evaluation.critical_links(state)) & (state.flow > 0), state.loss, -np.inf
+        ).argmax()
     )
     index = index if state.flow[index] else int(state.loss.argmax())
-    section, passed, margin = done.design[index], state.passing, network.friction_margin
-    velocity, straight = float(passed.velocity[index]), float(passed.gradient[index]) * section.length
+    section, pipe_flow, margin = evaluation.design[index], state.pipe_flow, network.friction_margin
+    velocity, straight = float(pipe_flow.velocity[index]), float(pipe_flow.gradient[index]) * section.length
     values: dict[str, Value] = {
-        "ρ": density(2 * float(passed.dynamic[index]) / velocity**2),
+        "ρ": density(2 * float(pipe_flow.dynamic[index]) / velocity**2),
         "μ": (network.fluid.viscosity * 1000, "5g mPa·s"),
-        "V": speed(velocity),
-        "D": small(section.pipe.bore),
-        "ε": small(section.pipe.roughness_aged),
+        "V": velocity_value(velocity),
+        "D": millimetres(section.pipe.bore),
+        "ε": millimetres(section.pipe.roughness_aged),
         "L": length(section.length),
-        "Re": (float(passed.reynolds[index]), "whole"),
-        "f": (float(passed.friction_factor[index]), "4"),
+        "Re": (float(pipe_flow.reynolds[index]), "whole"),
+        "f": (float(pipe_flow.friction_factor[index]), "4"),
         "m": ratio(margin),
     }
-    steps, what = [_velocity(done, state, index)], say("Loss in straight pipe")
+    steps, what = [_velocity(evaluation, state, index)], say("Loss in straight pipe")
     if network.headloss == "empirical":
         bare = {"q": 1000 * state.flow[index], "l": section.length, "d": 1000 * section.pipe.bore, "m": margin}
         bare["p"] = network.line_pressure[section.link] / 1e5
-        expression = "100000 × " + "(1 + {m}) × " * bool(margin) + _EMPIRICAL
+        expression = "100000 × " + ("(1 + {m}) × " if margin else "") + _EMPIRICAL
         steps.append(step(what, "Δp", expression, pressure(straight), {name: ratio(v) for name, v in bare.items()}))
         source = say(
             "An empirical rule, second-hand: Pa, from q in L/s of free air, l in m, d in mm and p in bar absolute."
@@ -98,18 +108,23 @@ def _friction(done: TreeEvaluation) -> Check:
         if network.headloss != "churchill":
             by_coefficient = network.headloss == "hazen-williams"
             factor, source = newtonian_factor(by_coefficient, float(state.flow[index]), section.pipe, values)
-        darcy = "(1 + {m}) × " * bool(margin) + "{f} × {L} × {ρ} × {V}² / (2 × {D})"
+        darcy = ("(1 + {m}) × " if margin else "") + "{f} × {L} × {ρ} × {V}² / (2 × {D})"
         steps += [step(say("Reynolds number"), "Re", "{ρ} × {V} × {D} / {μ}", values["Re"], values), factor]
         steps.append(step(what, "Δp", darcy, pressure(straight), values))
         source = joined(("Darcy–Weisbach.", source))
     if abs(state.loss[index] - straight) > 1e-3:
         steps.append(step(say("With its fittings"), "Δp′", "", pressure(float(state.loss[index]))))
-    return Check(say("Friction, aged"), _where(done, index, state), tuple(steps), None, None, source)
+    return Check(say("Friction, aged"), _where(evaluation, index, state), tuple(steps), None, None, source)
 
 
-def _path(study: TreeStudy, done: TreeEvaluation) -> Check:
-    network, tree, state, mover = done.network, done.network.tree, done.governing, done.network.mover
-    node, lost = state.critical, float(state.link_loss[done.critical_links(state)].sum())
+def _path(study: TreeStudy, evaluation: TreeEvaluation) -> Check:
+    network, tree, state, machine = (
+        evaluation.network,
+        evaluation.network.tree,
+        evaluation.governing,
+        evaluation.network.machine,
+    )
+    node, lost = state.critical, float(state.link_loss[evaluation.critical_links(state)].sum())
     has, needs = float(state.pressure[node]), float(state.duty.least[node])
     values: dict[str, Value] = {
         "ΣΔp": pressure(lost),
@@ -122,12 +137,12 @@ def _path(study: TreeStudy, done: TreeEvaluation) -> Check:
         "pc": pressure(study.plant.added),
         "P": (state.shaft_power / 1000, "4 kW"),
         "Q": (3600 * state.duty.flow, "5g m³/h"),
-        "η": ratio(mover.efficiency if mover else 1),
-        "Δp": pressure(state.lift + study.plant.added * (network.medium == "ducts")),
+        "η": ratio(machine.efficiency if machine else 1),
+        "Δp": pressure(state.lift + (study.plant.added if network.medium == "ducts" else 0.0)),
     }
     steps, verdict, holds = [step(say("Loss on the critical path"), "ΣΔp", "", values["ΣΔp"])], None, None
     source = say("The critical path leads to the node with least in hand.")
-    if not mover:
+    if not machine:
         start = "{ρ} × {g} × ({z₀} − {z})" if network.weight else "{p₀}"
         steps.append(
             step(
@@ -139,9 +154,9 @@ def _path(study: TreeStudy, done: TreeEvaluation) -> Check:
             )
         )
         holds = has >= needs - TOLERANCE
-        verdict = against(pressure(has), pressure(needs), holds, most=False)
+        verdict = comparison(pressure(has), pressure(needs), holds, most=False)
     elif network.medium == "compressed air":
-        values["w"] = pressure(mover.base + mover.slope * state.lift)
+        values["w"] = pressure(machine.base + machine.slope * state.lift)
         steps.append(step(say("Work for each volume of free air"), "w", "", values["w"]))
         steps.append(step(say("Shaft power"), "P", "{Q} × {w} / {η}", values["P"], values))
         facts = {"k": HEAT_RATIO, "free": FREE_AIR_PRESSURE / 1000, "warm": REFERENCE_TEMPERATURE - ZERO_CELSIUS}
@@ -156,17 +171,17 @@ def _path(study: TreeStudy, done: TreeEvaluation) -> Check:
     return Check(say("Critical path"), where, tuple(steps), verdict, holds, source)
 
 
-def _ratings(done: TreeEvaluation) -> Iterator[Check]:
+def _ratings(evaluation: TreeEvaluation) -> Iterator[Check]:
     """For each material, where it has least in hand."""
-    limits, pipes = done.network.limits, done.layout.pipes
-    allowed = done.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
-    used = done.highest / np.maximum(allowed, 1e-9)
+    limits, pipes = evaluation.network.limits, evaluation.layout.pipes
+    allowed = evaluation.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
+    used = evaluation.highest / np.maximum(allowed, 1e-9)
     for material in dict.fromkeys(pipe.material for pipe in pipes if math.isfinite(pipe.rating)):
-        own = done.by_pipe([pipe.material == material and math.isfinite(pipe.rating) for pipe in pipes])
+        own = evaluation.by_pipe([pipe.material == material and math.isfinite(pipe.rating) for pipe in pipes])
         index = int(np.where(own, used, -np.inf).argmax())
-        pipe, highest = done.design[index].pipe, float(done.highest[index])
+        pipe, highest = evaluation.design[index].pipe, float(evaluation.highest[index])
         acting = step(say("Highest pressure"), "p", "", pressure(highest))
-        yield rating_check(limits, pipe, highest, TOLERANCE, _where(done, index, None), acting)
+        yield rating_check(limits, pipe, highest, TOLERANCE, _where(evaluation, index, None), acting)
 
 
 def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:
@@ -176,7 +191,7 @@ def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:
             "Q": (dust.fan.flow_m3_h, "5g m³/h of air"),
             "vf": (dust.collector.air_to_cloth_m_min, "4 m/min"),
         }
-        rule = "2.878 A B T^−0.2335 L^−0.06021 (0.7471 + 0.0853 ln D)" * bool(cloth.factors)
+        rule = "2.878 A B T^−0.2335 L^−0.06021 (0.7471 + 0.0853 ln D)" if cloth.factors else ""
         steps = (
             step(say("Air-to-cloth ratio"), "vf", rule, values["vf"]),
             step(say("Area of cloth"), "AF", "{Q} / {vf}", (dust.collector.cloth_m2, "4 m²"), values),
@@ -201,9 +216,9 @@ def _vessels(study: TreeStudy, plant: AirPlant | None) -> Iterator[Check]:
         "tc": (vessel.cycle, "5g s"),
         "Δp": pressure(vessel.swing),
         "P": pressure(1000 * built.design_pressure_kpa),
-        "R": small(built.diameter_mm / 2000),
+        "R": millimetres(built.diameter_mm / 2000),
         "S": ((vessel.allowable_stress or 0) / 1e6, "5g MPa"),
-        "c": small(vessel.corrosion),
+        "c": millimetres(vessel.corrosion),
     }
     steps = [
         step(say("Volume"), "V", "0.25 × {q} × {p} × {kT} × {tc} / {Δp}", (built.volume_m3, "4 m³ of air"), values)

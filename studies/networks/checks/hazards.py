@@ -6,50 +6,56 @@ import numpy as np
 
 from hydraulics.constants import Array
 from hydraulics.networks.evaluator import TreeEvaluation
-from studies.common.checks.motor_sizing import motor_too_large
+from studies.common.checks.motor_sizing import large_motor_warnings
 from studies.common.checks.pipe_warnings import (
-    HEAD_IN_HAND,
+    MIN_HEAD_MARGIN,
     SHUT_OFF_RATIO,
     column_separation,
     flow_stop,
-    friction_ranges,
+    friction_range_warnings,
     shut_in_warning,
     shut_off_warning,
-    thin_walls,
-    unconfirmed_pipes,
+    thin_wall_warnings,
+    unconfirmed_pipe_warnings,
 )
-from studies.common.naming import kpa, pipe_name
+from studies.common.naming import pipe_name, pressure_in_words
 from studies.language.phrases import counted, in_quotes, say
 from studies.networks.checks.air_plant import hoods_and_ducts
 from studies.networks.study import TreeStudy
 from studies.results.air_result import AirPlant, Gate
 from studies.results.line_result import Station, Surge
 
-_SQUEEZED = 0.1  # of the absolute pressure, up to which air is taken as if it kept its density; assumed
+_MAX_INCOMPRESSIBLE_SUCTION = (
+    0.1  # of the absolute pressure, up to which air is taken as if it kept its density; assumed
+)
 
 
-def cautions(
-    study: TreeStudy, done: TreeEvaluation, surge: Surge | None, stations: Sequence[Station], gates: Sequence[Gate]
+def hazard_warnings(
+    study: TreeStudy,
+    evaluation: TreeEvaluation,
+    surge: Surge | None,
+    stations: Sequence[Station],
+    gates: Sequence[Gate],
 ) -> Iterator[str]:
-    network, pipes = done.network, done.layout.pipes
-    yield from _imbalance(study, done, gates)
+    network, pipes = evaluation.network, evaluation.layout.pipes
+    yield from _imbalance(study, evaluation, gates)
     if surge:
-        yield from _surge(done, surge)
-        yield from _standing(done)
-        yield from _low_nodes(done)
+        yield from _surge(evaluation, surge)
+        yield from _shut_off_and_shut_in(evaluation)
+        yield from _low_nodes(evaluation)
     else:
-        yield from _of_air(study, done)
-    yield from motor_too_large(stations)
-    yield from thin_walls(network.limits, pipes)
+        yield from _air_warnings(study, evaluation)
+    yield from large_motor_warnings(stations)
+    yield from thin_wall_warnings(network.limits, pipes)
     if network.headloss != "empirical":
-        reynolds = np.concatenate([state.passing.reynolds for state in done.duties])
+        reynolds = np.concatenate([state.pipe_flow.reynolds for state in evaluation.duties])
         by_coefficient = network.headloss == "hazen-williams"
         fluid = network.fluid, study.temperature
-        yield from friction_ranges(by_coefficient, *fluid, reynolds[reynolds > 0], pipes, "network.headloss")
-    yield from unconfirmed_pipes(study, pipes)
+        yield from friction_range_warnings(by_coefficient, *fluid, reynolds[reynolds > 0], pipes, "network.headloss")
+    yield from unconfirmed_pipe_warnings(study, pipes)
 
 
-def air_plant_cautions(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
+def air_plant_warnings(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
     vessel, highest = plant.receiver, plant.discharge_kpa or plant.supply_kpa
     if plant.dryer_m3_h and plant.dryer_m3_h < 3600 * max(duty.flow for duty in study.problem.network.duties) * 0.999:
         yield say(
@@ -67,10 +73,10 @@ def air_plant_cautions(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
         yield say("The receiver's shell is a first figure. A pressure vessel must be designed and certified to a code.")
 
 
-def _imbalance(study: TreeStudy, done: TreeEvaluation, gates: Sequence[Gate]) -> Iterator[str]:
+def _imbalance(study: TreeStudy, evaluation: TreeEvaluation, gates: Sequence[Gate]) -> Iterator[str]:
     if not gates:
         return
-    worst, (hoods, ducts) = max(gates, key=lambda gate: gate.loss_pa), hoods_and_ducts(study, done)
+    worst, (hoods, ducts) = max(gates, key=lambda gate: gate.loss_pa), hoods_and_ducts(study, evaluation)
     starved, slowest = min(hoods, key=lambda hood: hood.ungated_share), min(ducts, key=lambda d: d.ungated_velocity_m_s)
     silts = say(
         ' Duct "{link}" would run at {velocity:m/s}, below limits.min_velocity.',
@@ -88,62 +94,68 @@ def _imbalance(study: TreeStudy, done: TreeEvaluation, gates: Sequence[Gate]) ->
         junction=worst.junction_pa,
         hood=starved.name,
         share=starved.ungated_share,
-    ) + silts * (slowest.ungated_velocity_m_s < done.network.limits.min_velocity)
+    ) + (silts if slowest.ungated_velocity_m_s < evaluation.network.limits.min_velocity else "")
 
 
-def _link(done: TreeEvaluation, index: int) -> str:
-    return done.network.tree.links[done.design[index].link].name
+def _link(evaluation: TreeEvaluation, index: int) -> str:
+    return evaluation.network.tree.links[evaluation.design[index].link].name
 
 
-def _surge(done: TreeEvaluation, surge: Surge) -> Iterator[str]:
+def _surge(evaluation: TreeEvaluation, surge: Surge) -> Iterator[str]:
     index, own = max(enumerate(surge.sections), key=lambda pair: pair[1].highest_kpa - (pair[1].allowed_kpa or np.inf))
     if not own.holds:
-        pipe = done.design[index].pipe
+        pipe = evaluation.design[index].pipe
         yield say(
             '{stop}, surge may bring {peak} in link "{link}", where {pipe} may take {allowed}.{rigid} Set limits.surge '
             "to true to design for that. This is a screen, not a transient analysis.",
             stop=flow_stop(surge.closure_time_s),
-            peak=kpa(1000 * own.highest_kpa),
-            link=_link(done, index),
+            peak=pressure_in_words(1000 * own.highest_kpa),
+            link=_link(evaluation, index),
             pipe=pipe_name(pipe),
-            allowed=kpa(1000 * (own.allowed_kpa or 0)),
-            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") * pipe.rigid,
+            allowed=pressure_in_words(1000 * (own.allowed_kpa or 0)),
+            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else "",
         )
     if surge.column_separation_m:
         places = say("in links of {length:whole m} in all", length=surge.column_separation_m)
         yield column_separation(surge.closure_time_s, places)
 
 
-def _over_rating(done: TreeEvaluation, by_link: Array) -> str | None:
-    over = by_link[done.layout.link] - done.by_pipe([pipe.rating for pipe in done.layout.pipes])
+def _over_rating(evaluation: TreeEvaluation, by_link: Array) -> str | None:
+    over = by_link[evaluation.layout.link] - evaluation.by_pipe([pipe.rating for pipe in evaluation.layout.pipes])
     index = int(over.argmax())
     if over[index] <= 1:
         return None
-    pipe = done.design[index].pipe
-    facts = {"pressure": kpa(over[index] + pipe.rating), "link": _link(done, index), "rating": kpa(pipe.rating)}
+    pipe = evaluation.design[index].pipe
+    facts = {
+        "pressure": pressure_in_words(over[index] + pipe.rating),
+        "link": _link(evaluation, index),
+        "rating": pressure_in_words(pipe.rating),
+    }
     return say('{pressure} in link "{link}", where {pipe} is rated {rating}', pipe=pipe_name(pipe), **facts)
 
 
-def _standing(done: TreeEvaluation) -> Iterator[str]:
-    network = done.network
-    closed = network.level + SHUT_OFF_RATIO * max(state.lift for state in done.duties)
-    if network.mover and (over := _over_rating(done, network.shut_in_pressure + closed - network.shut_in_level)):
+def _shut_off_and_shut_in(evaluation: TreeEvaluation) -> Iterator[str]:
+    network = evaluation.network
+    closed = network.level + SHUT_OFF_RATIO * max(state.lift for state in evaluation.duties)
+    if network.machine and (
+        over := _over_rating(evaluation, network.shut_in_pressure + closed - network.shut_in_level)
+    ):
         yield shut_off_warning(None, over)
-    if not network.limits.shut_in and (over := _over_rating(done, network.shut_in_pressure)):
+    if not network.limits.shut_in and (over := _over_rating(evaluation, network.shut_in_pressure)):
         yield shut_in_warning(over)
 
 
-def _low_nodes(done: TreeEvaluation) -> Iterator[str]:
-    network, tree = done.network, done.network.tree
-    lowest = np.min([state.pressure for state in done.duties], axis=0)
+def _low_nodes(evaluation: TreeEvaluation) -> Iterator[str]:
+    network, tree = evaluation.network, evaluation.network.tree
+    lowest = np.min([state.pressure for state in evaluation.duties], axis=0)
     lowest[tree.root] = np.inf
-    passed = np.array([bool(children) for children in tree.children])
-    if len(bare := np.flatnonzero(passed & (lowest < HEAD_IN_HAND * network.weight * (1 - 1e-6)))):
+    has_children = np.array([bool(children) for children in tree.children])
+    if len(bare := np.flatnonzero(has_children & (lowest < MIN_HEAD_MARGIN * network.weight * (1 - 1e-6)))):
         yield say(
             "There is no pressure in hand at {nodes:list}: {lowest} at its lowest, so air can gather and the flow can "
             'go slack. Set limits.min_pressure, for example to "2 m".',
             nodes=[in_quotes(tree.nodes[node]) for node in bare[np.argsort(lowest[bare])]],
-            lowest=kpa(lowest[bare].min()),
+            lowest=pressure_in_words(lowest[bare].min()),
         )
     if lowest.min() + network.atmosphere < (network.fluid.vapour_pressure or 0):
         yield say(
@@ -151,12 +163,15 @@ def _low_nodes(done: TreeEvaluation) -> Iterator[str]:
         )
 
 
-def _of_air(study: TreeStudy, done: TreeEvaluation) -> Iterator[str]:
-    network = done.network
-    if network.medium == "ducts" and done.duties[0].lift + study.plant.added > _SQUEEZED * network.atmosphere:
+def _air_warnings(study: TreeStudy, evaluation: TreeEvaluation) -> Iterator[str]:
+    network = evaluation.network
+    if (
+        network.medium == "ducts"
+        and evaluation.duties[0].lift + study.plant.added > _MAX_INCOMPRESSIBLE_SUCTION * network.atmosphere
+    ):
         yield say(
             "The fan's suction is over a tenth of the air's pressure. The air then expands, which is not modelled."
         )
-    grades = {study.provenance[pipe].grade or pipe.material for pipe in done.layout.pipes}
+    grades = {study.provenance[pipe].grade or pipe.material for pipe in evaluation.layout.pipes}
     if network.medium == "compressed air" and any("PVC" in grade.upper() for grade in grades):
         yield say("PVC shatters under compressed air, and must not be used for it. Take it out of materials.")

@@ -8,17 +8,29 @@ from studies.common.findings.sections import finite
 from studies.results import line_result
 
 
-def surge(done: TreeEvaluation) -> line_result.Surge:
-    network, tree, layout = done.network, done.network.tree, done.layout
-    surges, waves = np.array([state.surge for state in done.duties]), wave_speeds(network, layout.pipes)[layout.pipe]
+def screen_surge(evaluation: TreeEvaluation) -> line_result.Surge:
+    network, tree, layout = evaluation.network, evaluation.network.tree, evaluation.layout
+    surges, waves = (
+        np.array([state.surge for state in evaluation.duties]),
+        wave_speeds(network, layout.pipes)[layout.pipe],
+    )
     boils = (network.fluid.vapour_pressure or 0) - network.atmosphere
-    ends = [np.minimum(state.pressure[tree.near], state.pressure[tree.far])[layout.link] for state in done.duties]
-    lowest, highest, back = (ends - surges).min(axis=0), done.peaks.max(axis=0), 2 * tree.reach[layout.link] / waves
-    allowed = done.by_pipe([pipe.rating * pipe.surge_allowance for pipe in layout.pipes])
+    ends = [np.minimum(state.pressure[tree.near], state.pressure[tree.far])[layout.link] for state in evaluation.duties]
+    lowest, highest, back = (
+        (ends - surges).min(axis=0),
+        evaluation.peaks.max(axis=0),
+        2 * tree.longest_path[layout.link] / waves,
+    )
+    allowed = evaluation.by_pipe([pipe.rating * pipe.surge_allowance for pipe in layout.pipes])
     columns = surges.argmax(axis=0), waves, back, surges.max(axis=0), highest, np.maximum(lowest, boils), allowed
     sections = tuple(
         line_result.SurgeSection(
-            *(done.duties[duty].duty.name, wave, time, "joukowsky" if network.closure_time <= time else "michaud"),
+            *(
+                evaluation.duties[duty].duty.name,
+                wave,
+                time,
+                "joukowsky" if network.closure_time <= time else "michaud",
+            ),
             *(rise / 1000, peak / 1000, low / 1000),
             allowed_kpa=finite(most / 1000),
             holds=peak <= most + 1,

@@ -9,12 +9,17 @@ from studies.networks.study import TreeStudy
 from studies.results import result
 
 
-def duty(study: TreeStudy, done: TreeEvaluation, state: TreeState) -> result.Duty:
-    network, passed, weight, layout = done.network, state.passing, done.network.fluid.weight, done.layout
-    path, pressures = done.critical_links(state), node_pressures(done, state)
+def describe_duty(study: TreeStudy, evaluation: TreeEvaluation, state: TreeState) -> result.Duty:
+    network, pipe_flow, weight, layout = (
+        evaluation.network,
+        state.pipe_flow,
+        evaluation.network.fluid.weight,
+        evaluation.layout,
+    )
+    path, pressures = evaluation.critical_links(state), node_pressures(evaluation, state)
     on_path = np.isin(layout.link, path) & ~layout.beside
-    straight = passed.gradient * network.tree.length[layout.link] * (layout.end - layout.start)
-    columns = passed.velocity, passed.reynolds, passed.friction_factor, state.loss / weight, passed.gradient
+    straight = pipe_flow.gradient * network.tree.length[layout.link] * (layout.end - layout.start)
+    columns = pipe_flow.velocity, pipe_flow.reynolds, pipe_flow.friction_factor, state.loss / weight, pipe_flow.gradient
     rows = zip(*(column.tolist() for column in (*columns, 3600 * state.flow, state.loss)), strict=True)
     served = np.delete(pressures, network.tree.root) if network.medium == "liquid" else pressures
     left = state.pressure[state.critical] - state.duty.least[state.critical]
@@ -31,5 +36,5 @@ def duty(study: TreeStudy, done: TreeEvaluation, state: TreeState) -> result.Dut
         min_pressure_kpa=float(served.min()),
         sections=tuple(result.SectionFlow(v, re, f, h, j, flow_m3_h=q, loss_pa=p) for v, re, f, h, j, q, p in rows),
         critical_node=network.tree.nodes[state.critical],
-        pump_pressure_kpa=(state.lift + study.plant.added) / 1000 if network.mover and not network.weight else None,
+        pump_pressure_kpa=(state.lift + study.plant.added) / 1000 if network.machine and not network.weight else None,
     )

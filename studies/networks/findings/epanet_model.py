@@ -7,7 +7,7 @@ import numpy as np
 from hydraulics.fittings import PLAIN_K
 from optim.networks.problem import TreeAppraisal
 from studies.common.findings.epanet_model import ModelBuilder
-from studies.networks.findings.layout import places
+from studies.networks.findings.layout import diagram_positions
 from studies.networks.study import TreeStudy
 from studies.results.network_model import ModelNode, NetworkModel
 from studies.schema.fields import pascals
@@ -15,17 +15,21 @@ from studies.schema.fields import pascals
 
 def tree_model(study: TreeStudy, appraisal: TreeAppraisal, name: str, groups: dict[int, str]) -> NetworkModel:
     """A split link has a junction at each change of pipe."""
-    done = appraisal.evaluation
-    network, tree, built = done.network, done.network.tree, ModelBuilder(done.network.headloss == "hazen-williams")
-    state = max(done.duties, key=lambda state: state.duty.flow)
-    where = places(tree) * [1, float(tree.distance.max()) / (2 * sum(not own for own in tree.children))]
+    evaluation = appraisal.evaluation
+    network, tree, built = (
+        evaluation.network,
+        evaluation.network.tree,
+        ModelBuilder(evaluation.network.headloss == "hazen-williams"),
+    )
+    state = max(evaluation.duties, key=lambda state: state.duty.flow)
+    where = diagram_positions(tree) * [1, float(tree.distance.max()) / (2 * sum(not own for own in tree.children))]
     for index, node in enumerate(tree.nodes):
         own = study.nodes[index].min_pressure  # the study's general limit stays the study's
         note = {"min_pressure": pascals(own, network.fluid)} if own else {}
         x, y = where[index].tolist()
         built.node(ModelNode(node, float(tree.elevation[index]), (x, y), float(state.duty.demand[index]), note=note))
-    passed, end = state.passing, 0
-    for index, section in enumerate(done.design):
+    pipe_flow, end = state.pipe_flow, 0
+    for index, section in enumerate(evaluation.design):
         link = tree.links[section.link]
         start, share = end if section.start else link.near, section.end / link.length
         end = link.far
@@ -33,10 +37,10 @@ def tree_model(study: TreeStudy, appraisal: TreeAppraisal, name: str, groups: di
             x, y = (where[link.near] + share * (where[link.far] - where[link.near])).tolist()
             height = float(np.interp(share, [0, 1], tree.elevation[[link.near, link.far]]))
             end = built.node(ModelNode(f"{link.name}.joint", height, (x, y), note={"joint": True}))
-        extra = state.loss[index] - passed.gradient[index] * section.length / (1 + network.friction_margin)
+        extra = state.loss[index] - pipe_flow.gradient[index] * section.length / (1 + network.friction_margin)
         k = (
-            extra / passed.dynamic[index]
-            if passed.dynamic[index]
+            extra / pipe_flow.dynamic[index]
+            if pipe_flow.dynamic[index]
             else link.fittings[PLAIN_K] * section.length / link.length
         )
         said: dict[str, Any] = {"link": link.name} | {"beside": True} if section.beside else {"link": link.name}
@@ -44,6 +48,9 @@ def tree_model(study: TreeStudy, appraisal: TreeAppraisal, name: str, groups: di
         said |= {"group": groups[section.link]} if section.link in groups else {}
         built.pipe(link.name, (start, end), section.length, section.pipe, float(k), said)
     built.feed(
-        tree.root, network.level / network.weight, state.duty.flow, state.lift / network.weight * bool(network.mover)
+        tree.root,
+        network.level / network.weight,
+        state.duty.flow,
+        state.lift / network.weight if network.machine else 0.0,
     )
     return built.model(study, name, appraisal.feasible, state.duty.name, network.fluid)

@@ -9,9 +9,9 @@ from hydraulics.limits import Violation
 from optim.networks.problem import TreeProblem
 from studies.common.explainer import Explainer, worst_by_limit
 from studies.common.limits import LIMITS, Breach, Limit
-from studies.common.naming import kpa
+from studies.common.naming import pressure_in_words
 from studies.language.phrases import say
-from studies.networks.inputs.plant_input import MOVERS
+from studies.networks.inputs.plant import MACHINE_BLOCKS
 
 
 def _overpressure(breach: Breach) -> str:
@@ -36,7 +36,9 @@ class TreeExplainer(Explainer):
     def __init__(self, problem: TreeProblem, currency: str) -> None:
         super().__init__(problem, currency)
         network, remedy = problem.network, say("Offer a wider pipe, or let the machine give more.")
-        key, unit = ("pump.max_head", "m") if network.weight else (f"{MOVERS[network.medium]}.max_pressure", "kPa")
+        key, unit = (
+            ("pump.max_head", "m") if network.weight else (f"{MACHINE_BLOCKS[network.medium]}.max_pressure", "kPa")
+        )
         self.limits = LIMITS | {name: replace(LIMITS[name], explain=_overpressure) for name in ("rating", "surge")}
         self.limits |= {
             name: replace(LIMITS[name], explain=_over_cap) for name in ("max_capital", "max_sizes", "max_pipes")
@@ -70,7 +72,7 @@ class TreeExplainer(Explainer):
     def out_of_reach(self) -> tuple[str, ...]:
         network = self.problem.network
         needs = np.max([network.needs(duty) for duty in network.duties], axis=0)
-        short = float(needs.max()) - network.level - (network.mover.max_lift if network.mover else 0.0)
+        short = float(needs.max()) - network.level - (network.machine.max_lift if network.machine else 0.0)
         reason = say(
             'No pipe can help: node "{node}" is {short} short before any friction. Give the source more pressure, or '
             "lower the node's min_pressure.",
@@ -87,4 +89,4 @@ class TreeExplainer(Explainer):
     def _head_or_pressure(self, pascals: float) -> str:
         """Return a pressure difference in words: as a head for a liquid, and in kPa for air."""
         weight = self.problem.network.weight
-        return say("{head:m} of head", head=pascals / weight) if weight else kpa(pascals)
+        return say("{head:m} of head", head=pascals / weight) if weight else pressure_in_words(pascals)

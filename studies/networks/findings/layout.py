@@ -12,33 +12,35 @@ from studies.results.chart_result import Chart, Trace
 from studies.results.tree_result import CriticalPath
 
 
-def node_pressures(done: TreeEvaluation, state: TreeState) -> Array:
+def node_pressures(evaluation: TreeEvaluation, state: TreeState) -> Array:
     """By node, in kPa."""
-    return -state.need / 1000 + 0.0 if done.network.medium == "ducts" else kilopascals(state.pressure)
+    return -state.need / 1000 + 0.0 if evaluation.network.medium == "ducts" else kilopascals(state.pressure)
 
 
-def nodes(done: TreeEvaluation) -> tuple[tree_result.Node, ...]:
-    network, tree = done.network, done.network.tree
+def describe_nodes(evaluation: TreeEvaluation) -> tuple[tree_result.Node, ...]:
+    network, tree = evaluation.network, evaluation.network.tree
     by_duty = []
-    for state in done.duties:
+    for state in evaluation.duties:
         heads = (state.potential / network.weight).tolist() if network.weight else [None] * len(tree.nodes)
         least = map(finite, (state.duty.least / 1000 if network.medium != "ducts" else state.need * np.nan).tolist())
         by_duty.append(
             map(
                 tree_result.NodeDuty,
                 (3600 * state.duty.demand).tolist(),
-                node_pressures(done, state).tolist(),
+                node_pressures(evaluation, state).tolist(),
                 least,
                 heads,
             )
         )
-    rows = zip(tree.nodes, tree.elevation.tolist(), places(tree).tolist(), zip(*by_duty, strict=True), strict=True)
+    rows = zip(
+        tree.nodes, tree.elevation.tolist(), diagram_positions(tree).tolist(), zip(*by_duty, strict=True), strict=True
+    )
     return tuple(tree_result.Node(name, height, far, round(row), duties) for name, height, (far, row), duties in rows)
 
 
-def links(done: TreeEvaluation) -> tuple[tree_result.Link, ...]:
-    tree, critical = done.network.tree, set(done.critical_links(done.governing))
-    way = -1 if done.network.medium == "ducts" else 1
+def describe_links(evaluation: TreeEvaluation) -> tuple[tree_result.Link, ...]:
+    tree, critical = evaluation.network.tree, set(evaluation.critical_links(evaluation.governing))
+    way = -1 if evaluation.network.medium == "ducts" else 1
     ends = ((tree.nodes[link.near], tree.nodes[link.far])[::way] for link in tree.links)
     return tuple(
         tree_result.Link(link.name, start, end, link.length, index in critical)
@@ -46,16 +48,16 @@ def links(done: TreeEvaluation) -> tuple[tree_result.Link, ...]:
     )
 
 
-def critical_path(done: TreeEvaluation) -> tree_result.CriticalPath:
-    network, tree, state, layout = done.network, done.network.tree, done.governing, done.layout
-    pressures, path = node_pressures(done, state), done.critical_links(state)
+def critical_path(evaluation: TreeEvaluation) -> tree_result.CriticalPath:
+    network, tree, state, layout = evaluation.network, evaluation.network.tree, evaluation.governing, evaluation.layout
+    pressures, path = node_pressures(evaluation, state), evaluation.critical_links(state)
     firsts = np.searchsorted(layout.link, np.add.outer([0, 1], path)).T.tolist()
     sections = [index for first, stop in firsts for index in range(first, stop) if not layout.beside[index]]
     points: list[tuple[str | None, float, float, float, float]] = [
         (tree.nodes[tree.root], 0.0, float(pressures[tree.root]), -np.inf, float(tree.elevation[tree.root]))
     ]
     for index in sections:
-        section, share = done.design[index], float(layout.end[index])
+        section, share = evaluation.design[index], float(layout.end[index])
         link = tree.links[section.link]
         height = float(np.interp(share, [0, 1], tree.elevation[[link.near, link.far]]))
         own = (float(pressures[link.far]), float(state.duty.least[link.far]) / 1000)
@@ -76,16 +78,16 @@ def critical_path(done: TreeEvaluation) -> tree_result.CriticalPath:
     return tree_result.CriticalPath(state.duty.name, called, distance, tuple(sections), pressure_kpa, needs, *levels)
 
 
-def places(tree: Tree) -> Array:
+def diagram_positions(tree: Tree) -> Array:
     """[node, 2]: its distance from the root, and its row. A trunk keeps the row of its longest branch."""
     rows, count, waiting = np.zeros(len(tree.nodes)), 0, [tree.root]
-    reach = tree.worst_abreast(tree.reach).tolist()
+    longest_path = tree.max_by_node(tree.longest_path).tolist()
     while waiting:
         node = waiting.pop()
         rows[node] = count
         count += not tree.children[node]
         # The branch that leaves last is drawn next to the trunk, so that no two cross.
-        waiting += sorted(tree.children[node], key=lambda child: (reach[child], -child))
+        waiting += sorted(tree.children[node], key=lambda child: (longest_path[child], -child))
     return np.column_stack([tree.distance, rows])
 
 

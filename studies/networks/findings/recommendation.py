@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from optim.networks.problem import GateLimit
-from studies.common.findings.recommendation import against_given, cost_in_words
+from studies.common.findings.recommendation import cost_in_words, given_designs_in_words
 from studies.language.phrases import counted, in_quotes, joined, say
 from studies.networks.study import TreeStudy
 from studies.results.result import Alternative
@@ -17,19 +17,19 @@ def recommendation(
 ) -> list[str]:
     first, problem = ranking[0], found.problem
     terms = [say("with links split or whole") if problem.split else say("with one pipe in each link")]
-    terms += [say("with each group in one size")] * bool(problem.groups)
+    terms += [say("with each group in one size")] if problem.groups else []
     if problem.max_gates is not None:
         few = say("with at most {gates}", gates=counted(problem.max_gates, "gate"))
         terms.append(few if problem.max_gates else say("with no gate"))
-    own = say('Your own design "{name}" is the cheapest.', name=first.name) * (first.origin == "given")
+    own = say('Your own design "{name}" is the cheapest.', name=first.name) if first.origin == "given" else ""
     said = [
-        joined((own, _layout(first), _drive(study, first), _to_buy(study, first))),
+        joined((own, _pipes_in_words(first), _machine_in_words(study, first), _rating_to_buy(study, first))),
         cost_in_words(study, first, terms, gap, proven),
     ]
-    return [*said, *filter(None, [_balance(study, found, ranking)]), *against_given(study, ranking)]
+    return [*said, *filter(None, [_balance(study, found, ranking)]), *given_designs_in_words(study, ranking)]
 
 
-def _layout(first: Alternative) -> str:
+def _pipes_in_words(first: Alternative) -> str:
     new = [section for section in first.sections if not section.existing]
     if not new:
         return say("The existing pipe is enough.")
@@ -41,11 +41,11 @@ def _layout(first: Alternative) -> str:
         facts = {"length": lengths.total(), "count": len(totals), "widest": next(iter(lengths)), "last": [*lengths][-1]}
         totals = [say("{length:whole m} of pipe in {count} sizes, from {widest} down to {last}", **facts)]
     beside = [in_quotes(section.link or "") for section in new if section.parallel]
-    twins = say("A new pipe goes beside the existing one in {links:list}.", links=beside) * bool(beside)
+    twins = say("A new pipe goes beside the existing one in {links:list}.", links=beside) if beside else ""
     return joined((say("Lay {totals:list}, as the schedule gives link by link.", totals=totals), twins))
 
 
-def _drive(study: TreeStudy, first: Alternative) -> str:
+def _machine_in_words(study: TreeStudy, first: Alternative) -> str:
     medium, duty = (
         study.problem.network.medium,
         max(first.duties, key=lambda one: (one.shaft_power_kw, -one.choke_head_m)),
@@ -75,10 +75,10 @@ def _drive(study: TreeStudy, first: Alternative) -> str:
     return say('It needs nothing but the pressure of its source. Node "{node}" has least in hand.', **facts)
 
 
-def _to_buy(study: TreeStudy, first: Alternative) -> str:
+def _rating_to_buy(study: TreeStudy, first: Alternative) -> str:
     """A fan is bought with its reserve, and a compressor for its cut-out."""
     pressure, power = pressure_to_buy(study, first), sum(station.shaft_power_kw for station in first.stations)
-    if not (study.plant.mover and study.plant.mover.reserve):
+    if not (study.plant.machine and study.plant.machine.reserve):
         return ""
     if study.problem.network.medium == "ducts":
         return say(
@@ -99,8 +99,10 @@ def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative])
         return ""
     share, said = study.problem.network.balance, []
     if first.gates:
-        fewest = say(" No choice of these sizes needs fewer.") * (
-            bool(free) and found.fewest_proven and len(first.gates) == found.problem.max_gates
+        fewest = (
+            say(" No choice of these sizes needs fewer.")
+            if bool(free) and found.fewest_proven and len(first.gates) == found.problem.max_gates
+            else ""
         )
         said.append(
             say(
@@ -128,5 +130,5 @@ def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative])
 def pressure_to_buy(study: TreeStudy, design: Alternative) -> float:
     """In kPa: a fan's with its reserve, or a compressor's cut-out."""
     network = study.problem.network
-    above = network.swing or (network.mover.reserve if network.mover else 0.0)
+    above = network.swing or (network.machine.reserve if network.machine else 0.0)
     return max(duty.pump_pressure_kpa or 0.0 for duty in design.duties) + above / 1000

@@ -11,12 +11,12 @@ from hydraulics.constants import GRAVITY
 from hydraulics.liquids import Liquid
 from studies.errors import quoted
 from studies.language.phrases import in_quotes, say
-from studies.networks.inputs.topology import Drawn, Parts, names
+from studies.networks.inputs.topology import FilePipe, NetworkParts, quoted_names
 from studies.readers import epanet, units
 from studies.readers.epanet import EpanetFile
 from studies.schema import material_schema, tree_schema
 from studies.schema.fields import Measured, text
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 _HEADLOSS = {"H-W": "hazen-williams", "D-W": "darcy-weisbach", "C-M": "darcy-weisbach"}
 _NARROWEST = 0.001  # metres; less is a placeholder
@@ -26,33 +26,33 @@ def unmodelled(file: EpanetFile) -> list[str]:
     """Each kind of part that stops it being sized, with their names."""
     sources, feeding = [node.name for node in file.nodes if node.head is not None], _source_pumps(file)
     parts = {
-        "more than one reservoir or tank": sources * bool(sources[1:]),
+        "more than one reservoir or tank": sources if sources[1:] else [],
         "pumps away from the source": [one.name for one in file.links if one.kind == "pump" and one not in feeding],
         "valves": [link.name for link in file.links if link.kind == "valve"],
         "inflows at junctions": [node.name for node in file.nodes if node.demand < 0],
         **file.others,
     }
-    return [f"{kind} ({names(own)})" for kind, own in parts.items() if own]
+    return [f"{kind} ({quoted_names(own)})" for kind, own in parts.items() if own]
 
 
-def epanet_parts(reading: Reading, file: EpanetFile, all_existing: bool, fluid: Liquid) -> Parts:
-    parts = Parts(reading, file=file.file, headloss=_HEADLOSS[file.headloss])
-    reading.warn(*file.warnings, *_cautions(file, fluid))
+def epanet_parts(reader: StudyReader, file: EpanetFile, all_existing: bool, fluid: Liquid) -> NetworkParts:
+    parts = NetworkParts(reader, file=file.file, headloss=_HEADLOSS[file.headloss])
+    reader.add_warnings(*file.warnings, *_warnings(file, fluid))
     if others := unmodelled(file):
         parts.of_whole(f"has parts that are not modelled: {'; '.join(others)}. Take them out, or size each zone alone.")
     nodes, pumps = {node.name: node for node in file.nodes}, _source_pumps(file)
     if pumps:
         well = nodes.pop(pumps[0].start)
         nodes[pumps[0].end] = replace(nodes[pumps[0].end], head=well.head)
-        if reading.document.data.get("pump") is None:
-            reading.lacks(("pump",), f"is missing, and the file has pump {quoted(pumps[0].name)}. Add `pump: {{}}`.")
-        reading.warn(say("The file's pump is sized anew by the pump block, and its curve is not used."))
+        if reader.document.data.get("pump") is None:
+            reader.missing(("pump",), f"is missing, and the file has pump {quoted(pumps[0].name)}. Add `pump: {{}}`.")
+        reader.warn("The file's pump is sized anew by the pump block, and its curve is not used.")
     kept = [link for link in file.links if link not in pumps and link.status != "CLOSED"]
-    runs, joints = _runs(kept, nodes)
-    called = _called([(node.name, node.note.get("name")) for node in nodes.values() if node.name not in joints])
+    runs, joints = _pipes_by_link(kept, nodes)
+    called = _names_by_id([(node.name, node.note.get("name")) for node in nodes.values() if node.name not in joints])
     for node in (node for node in nodes.values() if node.name not in joints):
         least, elevation = _figure(node.note, "min_pressure"), _figure(node.note, "elevation")
-        parts.lines["nodes", len(parts.nodes)] = node.line
+        parts.line_numbers["nodes", len(parts.nodes)] = node.line
         parts.nodes.append(
             tree_schema.Node.model_construct(
                 name=called[node.name],
@@ -62,13 +62,13 @@ def epanet_parts(reading: Reading, file: EpanetFile, all_existing: bool, fluid: 
                 min_pressure=None if least is None else Measured(least, units.PRESSURE),
             )
         )
-    links = _called([(run[0].name, run[0].note.get("link")) for run in runs])
+    links = _names_by_id([(run[0].name, run[0].note.get("link")) for run in runs])
     for index, run in enumerate(runs):
         first, along = run[0], [pipe for pipe in run if pipe is run[0] or not pipe.note.get("beside")]
         is_old = all_existing or first.note.get("existing") is True
-        parts.lines["links", index] = first.line
+        parts.line_numbers["links", index] = first.line
         parts.one_way |= {index} if first.status == "CV" else set()
-        parts.drawn[index] = [Drawn(pipe.length, pipe.diameter, pipe.note) for pipe in run]
+        parts.drawn[index] = [FilePipe(pipe.length, pipe.diameter, pipe.note) for pipe in run]
         parts.links.append(
             tree_schema.Link.model_construct(
                 name=links[first.name],
@@ -85,7 +85,9 @@ def epanet_parts(reading: Reading, file: EpanetFile, all_existing: bool, fluid: 
     return parts
 
 
-def as_in_the_file(parts: Parts, index: int, block: material_schema.InGround) -> material_schema.InGround:
+def existing_pipe_from_file(
+    parts: NetworkParts, index: int, block: material_schema.InGround
+) -> material_schema.InGround:
     """An existing pipe, with the file's bore and surface wherever the study does not give its own."""
     first, *others = parts.drawn[index]
     if block.bore or block.od or block.size:
@@ -120,7 +122,7 @@ def _source_pumps(file: EpanetFile) -> list[epanet.Link]:
     return leaving if fits else []
 
 
-def _runs(links: list[epanet.Link], nodes: dict[str, epanet.Node]) -> tuple[list[list[epanet.Link]], set[str]]:
+def _pipes_by_link(links: list[epanet.Link], nodes: dict[str, epanet.Node]) -> tuple[list[list[epanet.Link]], set[str]]:
     """The pipes of each link, and the joints inside them. Only our own export has more than one pipe in a link."""
     touching: dict[str, int] = defaultdict(int)
     for link in links:
@@ -152,7 +154,7 @@ def _runs(links: list[epanet.Link], nodes: dict[str, epanet.Node]) -> tuple[list
     return runs, joints
 
 
-def _called(pairs: list[tuple[str, object]]) -> dict[str, str]:
+def _names_by_id(pairs: list[tuple[str, object]]) -> dict[str, str]:
     """By ID: the name that our export noted, unless an edit has made two alike."""
     noted = {identifier: _text(name) or identifier for identifier, name in pairs}
     return noted if len(set(noted.values())) == len(noted) else {identifier: identifier for identifier in noted}
@@ -170,7 +172,7 @@ def _figure(note: dict[str, Any], name: str) -> float | None:
     return float(value) if isinstance(value, int | float) and abs(value) < 1e12 else None
 
 
-def _cautions(file: EpanetFile, fluid: Liquid) -> Iterator[str]:
+def _warnings(file: EpanetFile, fluid: Liquid) -> Iterator[str]:
     peak, mean = (sum(max(getattr(node, name), 0) for node in file.nodes) for name in ("demand", "mean_demand"))
     if mean < peak * (1 - 1e-6):
         yield say(

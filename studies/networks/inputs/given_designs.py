@@ -8,41 +8,41 @@ from typing import Any
 from hydraulics.networks.evaluator import evaluate_tree
 from hydraulics.networks.network import LinkSection, Network, Tree, TreeDesign
 from hydraulics.pipe import Pipe
-from studies.common.study import Given
-from studies.errors import quoted, suggestion
+from studies.common.study import GivenDesign
+from studies.errors import near_match, quoted
 from studies.language.phrases import say
-from studies.networks.inputs.topology import Drawn, Parts, names
+from studies.networks.inputs.topology import FilePipe, NetworkParts, quoted_names
 from studies.readers.document import Key
 from studies.schema import tree_schema
-from studies.schema.reading import Reading, refuse_repeated_names
+from studies.schema.reading import StudyReader, refuse_repeated_names
 from studies.stock.stock import Stock
 
 _SAME_BORE = 1e-3  # relative
-Run = tuple[float | None, Sequence[Pipe]]  # where it ends, or None for the link's end; and its pipe's variants
+GivenRun = tuple[float | None, Sequence[Pipe]]  # where it ends, or None for the link's end; and its pipe's variants
 
 
 @dataclass(frozen=True)
-class GivenTree(Given):
+class GivenTreeDesign(GivenDesign):
     design: TreeDesign
 
 
-def read_given(parts: Parts, tree: Tree, stock: Stock) -> dict[str, dict[int, list[Run]]]:
+def read_given(parts: NetworkParts, tree: Tree, stock: Stock) -> dict[str, dict[int, list[GivenRun]]]:
     """By name, and then by link."""
-    reading, typed = parts.reading, parts.reading.document.data.get("alternatives")
+    reader, typed = parts.reader, parts.reader.document.data.get("alternatives")
     if typed is not None and not isinstance(typed, list):
-        reading.fault(("alternatives",), "should be a list of designs, each with a name and sections.")
+        reader.fault(("alternatives",), "should be a list of designs, each with a name and sections.")
     given, called = {}, {}
     for index, own in enumerate(typed if isinstance(typed, list) else ()):
-        if block := reading.block(tree_schema.Alternative, own, ("alternatives", index)):
+        if block := reader.block(tree_schema.Alternative, own, ("alternatives", index)):
             called[index] = block.name or say("given {number}", number=index + 1)
-            given[called[index]] = _runs(reading, block, ("alternatives", index, "sections"), tree, stock)
-    refuse_repeated_names(reading, "alternatives", called)
-    if parts.file and (drawn := _drawn(parts, tree, stock)) is not None:
+            given[called[index]] = _runs(reader, block, ("alternatives", index, "sections"), tree, stock)
+    refuse_repeated_names(reader, "alternatives", called)
+    if parts.file and (drawn := _design_in_file(parts, tree, stock)) is not None:
         given.setdefault(say("As in {file}", file=Path(parts.file).name), drawn)
     return given
 
 
-def laid_in_tree(network: Network, runs: dict[int, list[Run]]) -> TreeDesign:
+def lay_out_tree(network: Network, runs: dict[int, list[GivenRun]]) -> TreeDesign:
     """Each pipe has the first of its variants that holds its pressure."""
     design, variants = [], []
     for index, link in enumerate(network.tree.links):
@@ -55,37 +55,38 @@ def laid_in_tree(network: Network, runs: dict[int, list[Run]]) -> TreeDesign:
                 variants.append(pipes)
             start = 0.0 if own else max(start, end)
     if any(pipes[1:] for pipes in variants):
-        done, limits = evaluate_tree(network, tuple(design)), network.limits
+        evaluation, limits = evaluate_tree(network, tuple(design)), network.limits
         for index, (pipes, highest, peak) in enumerate(
-            zip(variants, done.highest, done.peaks.max(axis=0), strict=True)
+            zip(variants, evaluation.highest, evaluation.peaks.max(axis=0), strict=True)
         ):
             holding = (
                 p
                 for p in pipes
-                if limits.allowed_pressure(p) >= highest and limits.allowed_peak(p) >= peak * limits.surge
+                if limits.allowed_pressure(p) >= highest and limits.allowed_peak(p) >= (peak if limits.surge else 0)
             )
             design[index] = replace(design[index], pipe=next(holding, max(pipes, key=lambda pipe: pipe.rating)))
     return tuple(design)
 
 
-def _runs(reading: Reading, block: tree_schema.Alternative, key: Key, tree: Tree, stock: Stock) -> dict[int, list[Run]]:
+def _runs(
+    reader: StudyReader, block: tree_schema.Alternative, key: Key, tree: Tree, stock: Stock
+) -> dict[int, list[GivenRun]]:
     """A section that names no link is for every new link that no other names."""
     known = {link.name: index for index, link in enumerate(tree.links)}
-    runs: dict[int, list[Run]] = {}
+    runs: dict[int, list[GivenRun]] = {}
     rest: Sequence[Pipe] | None = None
     for number, section in enumerate(block.sections):
         place = (*key, number)
         if not section.material and len(stock.materials) != 1:
-            reading.lacks((*place, "material"), "is missing, and the study has more than one. Add it.")
+            reader.missing((*place, "material"), "is missing, and the study has more than one. Add it.")
             return {}
         pipes = stock.named(section.material or stock.materials[0], section, place)
         if not section.link and (rest is not None or section.to is not None):
-            reading.lacks((*place, "link"), "is missing. Only one section may stand for all the other links, whole.")
+            reader.missing((*place, "link"), "is missing. Only one section may stand for all the other links, whole.")
         rest = rest if section.link else pipes
         for name in section.link:
             if name not in known:
-                near = suggestion(name, known)
-                reading.fault((*place, "link"), f"{quoted(name)} is no link. {near * near.startswith('Did')}".rstrip())
+                reader.fault((*place, "link"), f"{quoted(name)} is no link. {near_match(name, known)}".rstrip())
                 continue
             link, own = tree.links[known[name]], runs.setdefault(known[name], [])
             start = (own[-1][0] or link.length) if own else 0.0
@@ -94,36 +95,36 @@ def _runs(reading: Reading, block: tree_schema.Alternative, key: Key, tree: Tree
                 message = (
                     f"{quoted(name)} is existing. With parallel: true it may have one new pipe, for its whole length."
                 )
-                reading.fault((*place, "link"), message)
+                reader.fault((*place, "link"), message)
             elif not start < (link.length if end is None else end) <= link.length:
                 message = (
                     f"must end between {start:g} m and {link.length:g} m, which is what is left of {quoted(name)}."
                 )
-                reading.fault((*place, "to"), message)
+                reader.fault((*place, "to"), message)
             own.append((end, pipes))
     new = [index for index, link in enumerate(tree.links) if not link.existing]
     runs |= {index: [(None, rest)] for index in new if rest is not None and index not in runs}
     if bare := [tree.links[index].name for index in new if index not in runs or runs[index][-1][0] is not None]:
-        reading.lacks(
-            key, f"leaves {names(bare)} without pipe to the end. Add sections, or one with no link for the rest.", key
+        reader.missing(
+            key,
+            f"leaves {quoted_names(bare)} without pipe to the end. Add sections, or one with no link for the rest.",
+            key,
         )
     return runs
 
 
-def _drawn(parts: Parts, tree: Tree, stock: Stock) -> dict[int, list[Run]] | None:
+def _design_in_file(parts: NetworkParts, tree: Tree, stock: Stock) -> dict[int, list[GivenRun]] | None:
     """None unless each of the file's new pipes has the bore of one that the study offers."""
-    runs: dict[int, list[Run]] = {}
+    runs: dict[int, list[GivenRun]] = {}
     found: dict[Any, list[Pipe]] = {}
     for index, link in enumerate(tree.links):
         pipes, end = parts.drawn[index][bool(link.existing) :], 0.0
         for one in pipes if parts.links[index].start == tree.nodes[link.near] else pipes[::-1]:
             key = one.bore, *(str(one.note.get(name)) for name in ("material", "size", "wall"))
-            if not (found.get(key) or found.setdefault(key, _alike(one, stock.offered))):
-                parts.reading.warn(
-                    say(
-                        'The file\'s diameters are passed over, as no pipe on offer has the bore of "{link}".',
-                        link=link.name,
-                    )
+            if not (found.get(key) or found.setdefault(key, _pipes_with_bore(one, stock.offered))):
+                parts.reader.warn(
+                    'The file\'s diameters are passed over, as no pipe on offer has the bore of "{link}".',
+                    link=link.name,
                 )
                 return None
             end += one.length
@@ -131,7 +132,7 @@ def _drawn(parts: Parts, tree: Tree, stock: Stock) -> dict[int, list[Run]] | Non
     return runs
 
 
-def _alike(drawn: Drawn, offered: Sequence[Pipe]) -> list[Pipe]:
+def _pipes_with_bore(drawn: FilePipe, offered: Sequence[Pipe]) -> list[Pipe]:
     """Of those with its bore: the one that our export noted, or else the strongest."""
     pipes = [pipe for pipe in offered if abs(pipe.bore - (drawn.bore or 0)) <= _SAME_BORE * pipe.bore]
 

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from studies.errors import Fault, quoted, suggestion
+from studies.errors import Fault, near_match, quoted
 from studies.language.phrases import listed
 from studies.readers.document import Key
 from studies.schema import tree_schema
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 _MOST_FAULTS = 10
 
 
 @dataclass(frozen=True)
-class Drawn:
+class FilePipe:
     """A pipe of an EPANET file, as a section of a link."""
 
     length: float
@@ -24,14 +24,14 @@ class Drawn:
 
 
 @dataclass
-class Parts:
-    reading: Reading
+class NetworkParts:
+    reader: StudyReader
     nodes: list[tree_schema.Node] = field(default_factory=list)
     links: list[tree_schema.Link] = field(default_factory=list)
     file: str = ""  # of EPANET, if they come from one
-    lines: dict[tuple[str, int], int] = field(default_factory=dict)  # in that file
+    line_numbers: dict[tuple[str, int], int] = field(default_factory=dict)  # in that file
     keys: dict[tuple[str, int], Key] = field(default_factory=dict)  # in the study
-    drawn: dict[int, list[Drawn]] = field(default_factory=dict)  # by link: the file's pipes that are not existing
+    drawn: dict[int, list[FilePipe]] = field(default_factory=dict)  # by link: the file's pipes that are not existing
     one_way: set[int] = field(default_factory=set)  # links with a check valve
     headloss: str | None = None  # the file's
 
@@ -41,15 +41,15 @@ class Parts:
     def fault(self, kind: str, index: int, message: str, name: str = "") -> None:
         """Of the item of "nodes" or "links", and its key of this name."""
         if (kind, index) in self.keys:
-            self.reading.fault((*self.keys[kind, index], name) if name else self.keys[kind, index], message)
+            self.reader.fault((*self.keys[kind, index], name) if name else self.keys[kind, index], message)
         else:
-            self.reading.add([Fault(message, self.file, self.lines[kind, index])])
+            self.reader.add([Fault(message, self.file, self.line_numbers[kind, index])])
 
     def of_whole(self, message: str) -> None:
-        self.reading.fault(("network", "file") if self.file else ("network",), message)
+        self.reader.fault(("network", "file") if self.file else ("network",), message)
 
 
-def names(items: Iterable[str]) -> str:
+def quoted_names(items: Iterable[str]) -> str:
     return listed(map(quoted, items), 12)
 
 
@@ -57,7 +57,7 @@ def link_name(link: tree_schema.Link) -> str:
     return link.name or f"{link.start}-{link.to}"
 
 
-def ends_of(parts: Parts) -> list[tuple[int, int]] | None:
+def link_ends(parts: NetworkParts) -> list[tuple[int, int]] | None:
     """Each link's `from` and `to`, or None if names are repeated or lead nowhere."""
     faults: list[tuple[str, int, str, str]] = []
     known: dict[str, dict[str, int]] = {"nodes": {}, "links": {}}
@@ -68,8 +68,7 @@ def ends_of(parts: Parts) -> list[tuple[int, int]] | None:
     for index, link in enumerate(parts.links):
         for key, end in ("from", link.start), ("to", link.to):
             if end not in known["nodes"] and len(faults) < _MOST_FAULTS:
-                near = suggestion(end or "", known["nodes"])
-                remedy = near if near.startswith("Did") else "Add it to network.nodes."
+                remedy = near_match(end or "", known["nodes"]) or "Add it to network.nodes."
                 message = f"link {quoted(link_name(link))} leads to {quoted(end)}, which is no node. {remedy}"
                 faults.append(("links", index, message, key))
     for fault in faults[:_MOST_FAULTS]:
@@ -79,7 +78,9 @@ def ends_of(parts: Parts) -> list[tuple[int, int]] | None:
     )
 
 
-def rooted(parts: Parts, ends: Sequence[tuple[int, int]], root: int, abreast: bool) -> list[tuple[int, int]] | None:
+def orient_links(
+    parts: NetworkParts, ends: Sequence[tuple[int, int]], root: int, abreast: bool
+) -> list[tuple[int, int]] | None:
     """Each link's node towards the root, and its other; None if there is a loop or an island.
 
     With `abreast`, several links may join the root to one node.
@@ -99,22 +100,27 @@ def rooted(parts: Parts, ends: Sequence[tuple[int, int]], root: int, abreast: bo
             elif not (abreast and node == root != other):
                 loops.append(index)
     for index in loops[:3]:
-        ring, more = _ring(parent, *turned[index]), f" There are {len(loops):,} loops in all." * bool(loops[1:])
+        ring, more = (
+            _loop_nodes(parent, *turned[index]),
+            f" There are {len(loops):,} loops in all." if loops[1:] else "",
+        )
         message = (
             f"link {quoted(link_name(parts.links[index]))} closes a loop through "
-            f"{names(parts.nodes[node].name for node in ring)}.{more} "
+            f"{quoted_names(parts.nodes[node].name for node in ring)}.{more} "
             "Only a tree can be sized: take a link out of each loop."
         )
         parts.fault(
-            "links", index, message + " For a second pipe beside one, use existing and parallel." * (len(ring) == 2)
+            "links",
+            index,
+            message + (" For a second pipe beside one, use existing and parallel." if len(ring) == 2 else ""),
         )
     if island := [node for node in range(len(parts.nodes)) if node not in parent]:
-        cut_off, source = names(parts.nodes[node].name for node in island), quoted(parts.nodes[root].name)
+        cut_off, source = quoted_names(parts.nodes[node].name for node in island), quoted(parts.nodes[root].name)
         parts.fault("nodes", island[0], f"no link joins {cut_off} to {source}. Join this island, or delete it.")
     return None if loops or island else [turned[index] for index in range(len(ends))]
 
 
-def _ring(parent: dict[int, int], first: int, second: int) -> list[int]:
+def _loop_nodes(parent: dict[int, int], first: int, second: int) -> list[int]:
     ways = [[first], [second]]
     for way in ways:
         while parent[way[-1]] != way[-1]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from studies.language.phrases import joined, say
-from studies.results.budget_result import Budget, Line, Part
+from studies.results.budget_result import BillLine, Budget, Part
 from studies.writers import labels
 from studies.writers.workbooks.sheets import SHARE, WHOLE, Book, Cell, Column, Sheet, digits
 
@@ -98,7 +98,7 @@ def quantities(sheet: Sheet, budget: Budget, bought: _Bought) -> Bill:
     return bill
 
 
-def _figures(book: Book, line: Line, row: int, bought: list[tuple[float, str]]) -> tuple[Cell, Cell, Cell]:
+def _figures(book: Book, line: BillLine, row: int, bought: list[tuple[float, str]]) -> tuple[Cell, Cell, Cell]:
     unit = labels.unit_of(line)
     count = book.locale.converted(line.quantity, unit)
     quantity = Cell(count, digits(2 if unit else labels.decimals(count, 0))).to_edit()

@@ -104,7 +104,7 @@ def unit_costs(sheet: Sheet, result: Result, worth: Worth) -> None:
     sheet.start([column.width for column in columns])
     sheet.line(
         say("Each present value, over the present value of what is moved.")
-        + say(" A slurry's tonnes are dry.") * bool(result.slurry),
+        + (say(" A slurry's tonnes are dry.") if result.slurry else ""),
         "note",
     )
     annuity = sum((1 + rate) ** -year for year in range(1, result.life_years + 1))

@@ -58,7 +58,7 @@ class Column(NamedTuple):
 
 
 def digits(decimals: int) -> str:
-    return WHOLE + "." * bool(decimals) + "0" * decimals
+    return WHOLE + ("." if decimals else "") + "0" * decimals
 
 
 class Book:
@@ -128,7 +128,7 @@ class Sheet:
 
     def header(self, columns: Sequence[Column], frozen: bool = False) -> None:
         """A frozen one is also repeated on every printed page."""
-        titles = [self.book.text(c.title) + f"\n{self._unit(c.unit)}" * bool(c.unit) for c in columns]
+        titles = [self.book.text(c.title) + (f"\n{self._unit(c.unit)}" if c.unit else "") for c in columns]
         for index, (column, title) in enumerate(zip(columns, titles, strict=True)):
             look = self.book.format(
                 "header",

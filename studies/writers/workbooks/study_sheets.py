@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from studies.language.phrases import joined, say, symbols
-from studies.results.project_result import LineSummary, ProjectResult, Total
+from studies.results.project_result import ProjectResult, StudySummary, Total
 from studies.results.result import Alternative, Result
 from studies.writers import labels
 from studies.writers.workbooks.sheets import GENERAL, SHARE, WHOLE, Book, Cell, Column, Sheet, digits
@@ -14,7 +14,7 @@ def _cost_columns(money: str) -> tuple[Column, ...]:
     return tuple(Column(name, 14, money) for name in names)
 
 
-def _costs(one: Alternative | Total | LineSummary, row: int) -> tuple[Cell, ...]:
+def _costs(one: Alternative | Total | StudySummary, row: int) -> tuple[Cell, ...]:
     """In columns C to F."""
     total = Cell(one.life_cycle_cost, WHOLE, None if one.life_cycle_cost is None else f"SUM(C{row}:E{row})")
     return *(Cell(cost, WHOLE) for cost in (one.capital, one.energy_npv, one.other_npv)), total
@@ -42,14 +42,19 @@ def ranking(sheet: Sheet, result: Result | ProjectResult) -> None:
 
 
 def _remarks(one: Alternative | Total) -> str:
-    said = [say("A given design.") * (one.origin == "given"), say("This design cannot work.") * (not one.feasible)]
+    said = [
+        say("A given design.") if one.origin == "given" else "",
+        "" if one.feasible else say("This design cannot work."),
+    ]
     if isinstance(one, Alternative):
         said += [
             one.reason or "",
-            say("Surge would overload it.") * bool(one.feasible and one.surge and not one.surge.holds),
+            say("Surge would overload it.") if one.feasible and one.surge and not one.surge.holds else "",
         ]
         said.append(
-            say("Priced from the built-in price book.") * (one.feasible and one.price_basis.startswith("price book"))
+            say("Priced from the built-in price book.")
+            if one.feasible and one.price_basis.startswith("price book")
+            else ""
         )
     return joined(said)
 
@@ -103,14 +108,14 @@ def schedule(sheet: Sheet, result: Result) -> None:
         Column(say("Mass"), 12, "kg"),
         Column(say("Laid cost"), 15, result.currency),
     )
-    twins = say("Mass and cost are for all {count} lines.", count=result.lines) * (result.lines > 1)
+    twins = say("Mass and cost are for all {count} lines.", count=result.lines) if result.lines > 1 else ""
     sheet.table(columns, whose(result), twins)
     first, added = sheet.next, []
     for one in result.alternatives[0].sections:
         length = book.figure(one.length_m, "m", 1).of(f"B{sheet.next}-A{sheet.next}")
         mass, cost = book.figure(one.mass_kg, "kg", 0), Cell(one.cost)
-        flanges = say("class {number} flanges", number=one.priced_flange_class) * bool(one.priced_flange_class)
-        renewal = say("replaced every {years:2} years", years=one.service_life_years) * bool(one.service_life_years)
+        flanges = say("class {number} flanges", number=one.priced_flange_class) if one.priced_flange_class else ""
+        renewal = say("replaced every {years:2} years", years=one.service_life_years) if one.service_life_years else ""
         sheet.add(
             book.chainage(one.from_m),
             book.chainage(one.to_m),
@@ -139,7 +144,7 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
         Column(say("Friction factor"), 11),
         Column(say("Gradient"), 11, "Pa/m"),
         Column(say("Friction"), 11, "m"),
-        *[Column(say("Deposition limit"), 12, "m/s")] * bool(result.slurry),
+        *([Column(say("Deposition limit"), 12, "m/s")] if result.slurry else []),
     ]
     sheet.table(
         columns,
@@ -167,12 +172,12 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
                 Cell(flow.friction_factor, digits(4)),
                 book.figure(flow.gradient_pa_m, "Pa/m", 1),
                 loss,
-                *[book.figure(flow.deposition_limit_m_s, "m/s", 2)] * bool(result.slurry),
+                *([book.figure(flow.deposition_limit_m_s, "m/s", 2)] if result.slurry else []),
             )
         sheet.add(Cell(say("Loss in the whole line"), span=7), summed("H", first, losses), look="total")
         pump = (say("Pump head"), duty.pump_head_m, "m", 2), (say("Shaft power"), duty.shaft_power_kw, "kW", 2)
         for name, value, unit, decimals in (
-            *pump * bool(design.stations),
+            *(pump if design.stations else ()),
             (say("Head left for chokes"), duty.choke_head_m, "m", 2),
             (say("Lowest pressure"), duty.min_pressure_kpa, "kPa", 0),
             (say("Highest pressure"), duty.max_pressure_kpa, "kPa", 0),

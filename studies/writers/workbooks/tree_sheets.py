@@ -9,7 +9,7 @@ from studies.writers.workbooks.study_sheets import summed, whose
 
 
 def _pipe(section: Section) -> str:
-    return joined((labels.pipe_of(section), say("beside the existing pipe") * bool(section.parallel)), ", ")
+    return joined((labels.pipe_of(section), say("beside the existing pipe") if section.parallel else ""), ", ")
 
 
 def _flow_unit(result: TreeResult) -> str:

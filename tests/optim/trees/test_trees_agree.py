@@ -70,10 +70,10 @@ def test_thinning_keeps_the_bound_and_later_rounds_close_it(monkeypatch, span, p
     least, table = solve_tree(problem, Effort(1e-6, method="milp")), tree_table(problem)
     monkeypatch.setattr(search, "_FIRST_STEPS", 0)
     monkeypatch.setattr(search, "_FEWEST", 6)
-    closed, allowed = search.search_tree(table, table.cases[0], search.Prices(), Effort(1e-5), TreeProof())
+    closed, allowed = search.search_tree(table, table.cases[0], search.Multipliers(), Effort(1e-5), TreeProof())
     assert closed.bound <= least.cost * (1 + 1e-9) and closed.cost == approx(least.cost, rel=1e-5)
     assert closed.settled(Effort(1e-5)) and allowed.sum() < np.isfinite(table.cost).sum()
-    coarse, _ = search.search_tree(table, table.cases[0], search.Prices(), Effort(0.5), TreeProof())
+    coarse, _ = search.search_tree(table, table.cases[0], search.Multipliers(), Effort(0.5), TreeProof())
     assert coarse.bound < least.cost * 0.999
 
 
@@ -126,6 +126,6 @@ def test_a_fire_duty_that_would_burst_the_searchs_design_still_leaves_one_near_t
     study["materials"] = {"PE100": {"sizes": {"from": "50 mm", "to": "355 mm"}, "hazen_williams": 140}}
     problem = pipeworth.load(study).problem
     table = tree_table(problem)
-    assert not search.search_tree(table, table.cases[0], search.Prices(), Effort(0.05), TreeProof())[0].best
+    assert not search.search_tree(table, table.cases[0], search.Multipliers(), Effort(0.05), TreeProof())[0].best
     solved = solve_tree(problem, Effort(0.05, method="search"))
     assert solved.best.feasible and solved.settled(Effort(0.05))

@@ -10,7 +10,7 @@ from pytest import approx
 from small_study import BASE, STEEL, WEIGHT, G, best, faults, gradient, run, velocity_head
 
 import pipeworth
-from hydraulics.thrust import reaction
+from hydraulics.thrust import anchor_force
 
 NPS_4 = {"size": "4 in", "od": "114.3 mm", "wall": "6.02 mm"}
 FALL = {"route": {"profile": [[0, 200], [1000, 100]]}, "pump": None}
@@ -197,7 +197,7 @@ def test_the_published_bend():
     area, directions = math.pi / 4 * 0.19071**2, (math.radians(-36), math.radians(44))
     reproduces(
         "Thrust along and across a bend, N†",
-        reaction(area, 83.9 * 1.964, (6162, 5920), directions),
+        anchor_force(area, 83.9 * 1.964, (6162, 5920), directions),
         (-36, 433),
         within=1,
     )

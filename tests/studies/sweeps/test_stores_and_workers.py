@@ -122,8 +122,8 @@ def test_a_crashed_point_is_reported_and_is_tried_again_on_resuming(tmp_path, mo
 
 @pytest.mark.slow
 def test_a_worker_that_dies_fails_only_its_own_task():
-    job = trial.Job(trial.Subject.of(pipeworth.load(two_pipes())), 0.001, None, "auto")
-    with workers.started(job, 2, None) as pool:
+    job = trial.Job(trial.SweepSubject.of(pipeworth.load(two_pipes())), 0.001, None, "auto")
+    with workers.start_workers(job, 2, None) as pool:
         answers = dict(pool.each(lambda _, n: os._exit(1) if n == 3 else n * n, range(8)))
     assert isinstance(answers.pop(3), Exception) and answers == {n: n * n for n in range(8) if n != 3}
 

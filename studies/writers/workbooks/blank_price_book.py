@@ -1,7 +1,7 @@
 """A blank price book, for suppliers to fill in. It holds none of the study's prices."""
 
 from studies.language.phrases import say, shown
-from studies.results.budget_result import Enquiry
+from studies.results.budget_result import BlankPriceBook
 from studies.writers import labels
 from studies.writers.data import csv_bytes
 from studies.writers.workbooks.sheets import Book, Cell, Column, digits
@@ -18,7 +18,7 @@ _COLUMNS = (
 )
 
 
-def _rows(enquiry: Enquiry) -> list[tuple[str, str, float | None, str, None, str, None, None]]:
+def _rows(enquiry: BlankPriceBook) -> list[tuple[str, str, float | None, str, None, str, None, None]]:
     locale, rows = enquiry.presentation.locale, []
     for line, quantity in enquiry.rows:
         count = quantity and round(locale.converted(quantity, labels.unit_of(line)), 2)
@@ -26,7 +26,7 @@ def _rows(enquiry: Enquiry) -> list[tuple[str, str, float | None, str, None, str
     return rows
 
 
-def enquiry_workbook(enquiry: Enquiry) -> bytes:
+def enquiry_workbook(enquiry: BlankPriceBook) -> bytes:
     book = Book(enquiry.presentation.project or enquiry.name, enquiry.presentation)
     sheet = book.sheet(say("Request for prices"))
     sheet.table(
@@ -47,7 +47,7 @@ def enquiry_workbook(enquiry: Enquiry) -> bytes:
     return book.close()
 
 
-def enquiry_csv(enquiry: Enquiry) -> bytes:
+def enquiry_csv(enquiry: BlankPriceBook) -> bytes:
     locale = enquiry.presentation.locale
     titles = [shown(column.title, locale) for column in _COLUMNS]
     rows = [{title: shown(cell, locale) for title, cell in zip(titles, row, strict=True)} for row in _rows(enquiry)]

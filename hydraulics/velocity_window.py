@@ -18,7 +18,7 @@ _ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class VelocityWindow:
     """Arrays [new or worn, pipe]."""
 
     slurry: Slurry
@@ -36,7 +36,7 @@ class Window:
         deposition = self.deposition[:, pipes] * slope_factor(self.slurry, rise)
         return np.asarray(deposition * (1 + self.limits.deposition_margin_share) + self.limits.deposition_margin_speed)
 
-    def keeps_moving(self, rise: Array) -> BoolArray:
+    def suitable(self, rise: Array) -> BoolArray:
         """[slope, pipe]: whether every limit holds, new and worn."""
         needed = self.needed(rise[:, None, None]) * _ROUNDING
         turbulent = ~self.laminar if self.limits.turbulent else True
@@ -47,14 +47,14 @@ class Window:
         return np.asarray(self.needed(rise, pipes) * _ROUNDING - self.velocity[:, pipes])
 
 
-def window_of(limits: Limits, duty: Duty, pipes: Sequence[Pipe]) -> Window | None:
+def window_of(limits: Limits, duty: Duty, pipes: Sequence[Pipe]) -> VelocityWindow | None:
     """None for a duty that carries no solids."""
     slurry = duty.fluid
     if not isinstance(slurry, Slurry) or not slurry.volume_fraction:
         return None
     bore = np.array([(pipe.bore, pipe.worn_bore) for pipe in pipes]).T
     smoothest = np.array([min(pipe.roughness, pipe.roughness_aged) for pipe in pipes])
-    return Window(
+    return VelocityWindow(
         slurry=slurry,
         limits=limits,
         velocity=duty.velocity(bore),

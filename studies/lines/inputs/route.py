@@ -15,121 +15,119 @@ from studies.errors import StudyError, quoted
 from studies.language.phrases import say
 from studies.readers import units
 from studies.readers.document import Key
-from studies.readers.profile import Layout, Profile, checked_profile
+from studies.readers.profile import Profile, ProfileOptions, checked_profile
 from studies.readers.profile_file import read_profile
 from studies.schema import study_schema
 from studies.schema.fields import as_file, pascals
-from studies.schema.reading import Reading
+from studies.schema.reading import StudyReader
 
 MAX_SITES = 2500
 _DEEPEST_SOURCE = 50.0  # metres above the pipe, past which a wrong unit is likely
 
 
-def read_ground(reading: Reading, typed: Any, distance: str | None) -> Profile | None:
+def read_ground(reader: StudyReader, typed: Any, distance: str | None) -> Profile | None:
     key, plan = ("route", "profile"), None if distance is None else distance == "plan"
     try:
         if isinstance(typed, list):
-            profile = _listed_profile(reading, typed, key, bool(plan))
+            profile = _listed_profile(reader, typed, key, bool(plan))
         elif isinstance(typed, str | dict):
-            spec = reading.block(study_schema.ProfileFile, as_file(typed), key)
+            spec = reader.block(study_schema.ProfileFile, as_file(typed), key)
             if spec is None:
                 return None
             columns = spec.chainage, spec.elevation, spec.chainage_unit, spec.elevation_unit
-            layout = Layout(*columns, spec.mark, spec.sheet, spec.track, spec.max_gap, plan)
-            profile = read_profile(reading.file(spec.file, key), layout)
+            layout = ProfileOptions(*columns, spec.mark, spec.sheet, spec.track, spec.max_gap, plan)
+            profile = read_profile(reader.file(spec.file, key), layout)
             profile = profile.reversed() if spec.reverse else profile
         else:
-            reading.lacks(key, "is missing. Name a CSV file, or list [[chainage, elevation], ...] in metres.")
+            reader.missing(key, "is missing. Name a CSV file, or list [[chainage, elevation], ...] in metres.")
             return None
     except StudyError as error:
-        reading.add(error.faults)
+        reader.add(error.faults)
         return None
-    reading.warn(*profile.warnings)
+    reader.add_warnings(*profile.warnings)
     if profile.plan_length is not None:
         along = float(np.ptp(profile.chainage))
         lengths = say("{along:5 m} along the pipe, from {plan:5 m} on the map", along=along, plan=profile.plan_length)
-        reading.assume(("route", "length"), lengths, say("derived; every chainage is along the pipe"))
+        reader.assume(("route", "length"), lengths, say("derived; every chainage is along the pipe"))
     return profile
 
 
-def place_on(reading: Reading, profile: Profile, at: float, key: Key) -> float:
+def chainage_on_route(reader: StudyReader, profile: Profile, at: float, key: Key) -> float:
     """A chainage on the route. One within rounding of the outlet is the outlet."""
     start, end = float(profile.chainage[0]), float(profile.chainage[-1])
     if end - min(0.5, 1e-4 * (end - start)) <= at <= end + 0.5:
         return end
     if not start - 1e-6 <= at <= end:
-        reading.fault(key, f"{at:g} m is off the route, which runs from {start:g} m to {end:g} m.")
+        reader.fault(key, f"{at:g} m is off the route, which runs from {start:g} m to {end:g} m.")
     return min(max(float(snap(at)), start), end)
 
 
-def inner_place(reading: Reading, profile: Profile, at: float, key: Key) -> float:
-    place = place_on(reading, profile, at, key)
+def inner_chainage(reader: StudyReader, profile: Profile, at: float, key: Key) -> float:
+    place = chainage_on_route(reader, profile, at, key)
     if abs(place - at) <= 0.5 and not profile.chainage[0] + 0.01 < place < profile.chainage[-1]:
-        reading.fault(key, "must lie between the inlet and the outlet.")
+        reader.fault(key, "must lie between the inlet and the outlet.")
     return place
 
 
-def read_places(
-    reading: Reading, profile: Profile, sites: Sequence[float], spacing: float | None, key: Key
+def read_site_chainages(
+    reader: StudyReader, profile: Profile, sites: Sequence[float], spacing: float | None, key: Key
 ) -> set[float]:
     """A block's `sites` and `site_spacing`. A site at the inlet or the outlet is of no use, and is passed over."""
     start, end = profile.chainage[[0, -1]].tolist()
-    places = {place_on(reading, profile, at, (*key, "sites", number)) for number, at in enumerate(sites)}
+    places = {chainage_on_route(reader, profile, at, (*key, "sites", number)) for number, at in enumerate(sites)}
     if len(places) + (end - start) / (spacing or math.inf) > MAX_SITES + 1:
         name = "site_spacing" if spacing else "sites"
-        reading.fault((*key, name), f"gives more than {MAX_SITES:,} sites. Space them further apart.")
+        reader.fault((*key, name), f"gives more than {MAX_SITES:,} sites. Space them further apart.")
     elif spacing:
         places |= set(snap(np.arange(start, end - 0.5, spacing)).tolist())
     return {at for at in places if start + 0.01 < at < end}
 
 
-def read_route(reading: Reading, block: study_schema.Route, profile: Profile, fluid: Liquid) -> Route:
+def read_route(reader: StudyReader, block: study_schema.Route, profile: Profile, fluid: Liquid) -> Route:
     fittings = []
     for index, fitting in enumerate(block.fittings):
         key = ("route", "fittings", index)
         ways = sum(way is not None for way in (fitting.k, fitting.equivalent_length, fitting.type))
         if ways != 1:
-            report = reading.fault if ways else lambda key, message: reading.lacks(key, message, within=key)
+            report = reader.fault if ways else lambda key, message: reader.missing(key, message, within=key)
             report(key, "needs exactly one of k, equivalent_length and type.")
-        at = place_on(reading, profile, fitting.at, (*key, "at"))
+        at = chainage_on_route(reader, profile, fitting.at, (*key, "at"))
         fittings.append(Fitting.of(at, fitting.count, fitting.k or 0, fitting.equivalent_length or 0, fitting.type))
     ground = float(profile.elevation[0])
     level = ground if block.inlet_level is None else block.inlet_level
     if block.inlet_level is None:
-        reading.assume(("route", "inlet_level"), f"{level:.10g} m", say("the first elevation"))
+        reader.assume(("route", "inlet_level"), f"{level:.10g} m", say("the first elevation"))
     elif level < ground - SEA_LEVEL_PRESSURE / fluid.weight:
-        reading.warn(
-            say(
-                "route.inlet_level is {depth:m} below the start of the line, at {ground:g m}. It is an elevation, "
-                "not a depth of liquid: check it, unless the pump lifts from a well or a pit.",
-                depth=ground - level,
-                ground=ground,
-            )
+        reader.warn(
+            "route.inlet_level is {depth:m} below the start of the line, at {ground:g m}. It is an elevation, "
+            "not a depth of liquid: check it, unless the pump lifts from a well or a pit.",
+            depth=ground - level,
+            ground=ground,
         )
     elif level > ground + _DEEPEST_SOURCE:
-        reading.warn(
-            say(
-                "route.inlet_level is {depth:m} above the start of the line, at {ground:g m}. Check its unit and the "
-                "profile's, unless the source is under pressure.",
-                depth=level - ground,
-                ground=ground,
-            )
+        reader.warn(
+            "route.inlet_level is {depth:m} above the start of the line, at {ground:g m}. Check its unit and the "
+            "profile's, unless the source is under pressure.",
+            depth=level - ground,
+            ground=ground,
         )
     if block.outlet_pressure is None:
-        reading.assume(("route", "outlet_pressure"), "0 kPa")
+        reader.assume(("route", "outlet_pressure"), "0 kPa")
     return Route(profile.chainage, profile.elevation, level, pascals(block.outlet_pressure, fluid), tuple(fittings))
 
 
-def read_pump(reading: Reading, block: study_schema.Pump, fluid: Liquid) -> Pump:
+def read_pump(reader: StudyReader, block: study_schema.Pump, fluid: Liquid) -> Pump:
     """Under pump.control the curves give the efficiency."""
     return Pump(
-        efficiency=(block.efficiency or 1.0) if block.control else reading.stand_in(block, ("pump", "efficiency")),
-        motor_efficiency=reading.stand_in(block, ("pump", "motor_efficiency")),
+        efficiency=(block.efficiency or 1.0)
+        if block.control
+        else reader.value_or_default(block, ("pump", "efficiency")),
+        motor_efficiency=reader.value_or_default(block, ("pump", "motor_efficiency")),
         max_head=pascals(block.max_head, fluid) / fluid.weight if block.max_head else math.inf,
     )
 
 
-def _listed_profile(reading: Reading, typed: list[Any], key: Key, plan: bool) -> Profile:
+def _listed_profile(reader: StudyReader, typed: list[Any], key: Key, plan: bool) -> Profile:
     def metres(value: object) -> float:
         try:
             amount, unit = units.split(value)
@@ -144,9 +142,9 @@ def _listed_profile(reading: Reading, typed: list[Any], key: Key, plan: bool) ->
                 raise ValueError("should be [chainage, elevation], each with a decimal point and no comma.")
             points.append([metres(value) for value in point])
         except ValueError as error:
-            faults.append(reading.document.fault((*key, index), str(error)))
+            faults.append(reader.document.fault((*key, index), str(error)))
     if faults:
         raise StudyError(*faults[:10])
     return checked_profile(
-        points, lambda n, message: reading.document.fault(key if n is None else (*key, n), message), plan
+        points, lambda n, message: reader.document.fault(key if n is None else (*key, n), message), plan
     )
