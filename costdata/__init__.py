@@ -1,1 +1,1 @@
-"""Catalogues, the price book and discounting: what pipe there is, and what money is worth."""
+"""Pipe catalogues, prices, cost terms and discounting."""

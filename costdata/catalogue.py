@@ -14,17 +14,21 @@ _ZERO_CELSIUS = 273.15
 
 @dataclass(frozen=True)
 class CatalogueRow:
+    """One size and wall of a built-in grade. Dimensions are in metres, and the rating is in pascals."""
+
     size: str
     od: float
     wall: float
     designation: str
-    rating: float | None  # cold; None where it follows from the grade's stress
+    rating: float | None  # before derating for temperature; None if it is calculated from the grade's stress
     liner: float
     mark: str  # a value of MARKS
 
 
 @dataclass(frozen=True, eq=False)
 class Grade:
+    """A built-in pipe material with its catalogue of sizes and its properties, in SI units."""
+
     name: str
     title: str
     rows: tuple[CatalogueRow, ...]
@@ -34,7 +38,7 @@ class Grade:
     wall_factor: float  # bore = od - wall_factor x wall - 2 x liner
     derating_curve: tuple[tuple[float, float], ...]  # (kelvin, factor)
     elastic_modulus: float  # short-term
-    surge_allowance: float  # of the rating
+    surge_allowance: float  # the pressure allowed with surge, as a multiple of the rating
     conductivity: float
     heat_capacity: float
     expansion: float
@@ -44,14 +48,16 @@ class Grade:
 
     @property
     def max_temperature(self) -> float:
+        """The highest temperature for which the grade has a rating, in kelvin."""
         return self.derating_curve[-1][0]
 
     @cached_property
     def sizes(self) -> tuple[str, ...]:
+        """The names of the grade's nominal sizes, in catalogue order."""
         return tuple(dict.fromkeys(row.size for row in self.rows))
 
     def derating(self, temperature: float) -> float:
-        """The factor on the rating, up to `max_temperature`.
+        """Return the factor on the pressure rating at a temperature in kelvin, up to `max_temperature`.
 
         >>> round(find_grade("PE100").derating(298.15), 3)
         0.935
@@ -61,23 +67,25 @@ class Grade:
 
 
 def grade_names() -> dict[str, str]:
-    """Every name and alias, with the grade that it stands for."""
+    """Return a mapping from every grade name and alias to the grade's name."""
     grades = toml_file("grades.toml")["grades"]
     return {alias: name for name, grade in grades.items() for alias in (name, *grade["aliases"])}
 
 
 def find_grade(name: str) -> Grade | None:
-    """The grade of this name or alias, whatever its case, spaces and punctuation."""
+    """Return the grade with this name or alias, ignoring case, spaces and punctuation, or None."""
     known = {_normalised(alias): grade for alias, grade in grade_names().items()}
     return _grade(known[_normalised(name)]) if _normalised(name) in known else None
 
 
 def _normalised(name: str) -> str:
+    """Return the name in lower case, with only its letters and digits."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 
 @cache
 def _grade(name: str) -> Grade:
+    """Load a grade from the data files, converting to SI units."""
     grade = toml_file("grades.toml")["grades"][name]
     series = toml_file("grades.toml")["series"][grade["series"]]
     return Grade(
@@ -101,6 +109,7 @@ def _grade(name: str) -> Grade:
 
 
 def _row(cells: dict[str, str]) -> CatalogueRow:
+    """Convert one row of a catalogue file to SI units."""
     return CatalogueRow(
         size=cells["size"],
         od=float(cells["od_mm"]) / 1000,

@@ -1,4 +1,4 @@
-"""The arithmetic of a budget: amounts to the cent, add-ons on named bases, and the range of an estimate's class."""
+"""The arithmetic of a budget: rounding to the cent, add-ons such as contingency, and AACE accuracy ranges."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ PARTS = ("supply", "installation", "turnkey")  # of the direct cost
 BASES = (*PARTS, "direct", "subtotal")
 _FOOT = 0.3048
 
-# AACE International 18R-97, second-hand: the low end lies between the first two, and the high between the others.
+# AACE International 18R-97, from a secondary source. Each class has a range for its low end and one for its high end.
 CLASS_RANGES = {
     5: ((-0.20, -0.50), (0.30, 1.00)),
     4: ((-0.15, -0.30), (0.20, 0.50)),
@@ -20,7 +20,10 @@ CLASS_RANGES = {
 
 @dataclass(frozen=True)
 class AddOn:
-    """A rate on the sum of its bases, or else a lump sum. A base is one of `BASES`, or an earlier add-on's name."""
+    """A cost on top of the direct cost: a rate on the sum of its bases, or a lump sum.
+
+    A base is one of `BASES`, or the name of an earlier add-on.
+    """
 
     name: str
     rate: float | None = None
@@ -29,7 +32,7 @@ class AddOn:
 
 
 def cents(amount: float) -> float:
-    """Halves go away from zero, as in a spreadsheet's ROUND, which also sees only 15 digits.
+    """Round an amount to the cent as a spreadsheet's ROUND does: from 15 digits, with halves away from zero.
 
     >>> cents(1.005), cents(2.5 * 0.45), cents(-0.125)
     (1.01, 1.13, -0.13)
@@ -38,14 +41,15 @@ def cents(amount: float) -> float:
 
 
 def total(amounts: Iterable[float]) -> float:
-    """Of amounts that are in whole cents."""
+    """Return the exact sum of amounts that are in whole cents."""
     return sum(round(100 * amount) for amount in amounts) / 100
 
 
 def unit_price(price: float) -> float:
-    """As a bill shows it. One that could have been typed, per metre or per foot, is kept.
+    """Round a unit price for the bill of quantities.
 
-    Any other goes to the cent, or to four digits.
+    A price that could have been typed, per metre or per foot, is kept. Any other is rounded to the cent, or to four
+    significant digits if it is below 10.
 
     >>> unit_price(19.783), unit_price(23.28311), unit_price(0.123456)
     (19.783, 23.28, 0.1235)
@@ -58,7 +62,7 @@ def unit_price(price: float) -> float:
 
 
 def bill_quantity(amount: float) -> float:
-    """As a bill shows it. One that could have been typed is kept, and any other goes to two decimals.
+    """Round a quantity for the bill: to two decimals, unless it is exact in four.
 
     >>> bill_quantity(3 * 12.192), bill_quantity(100 / 3)
     (36.576, 33.33)
@@ -67,11 +71,12 @@ def bill_quantity(amount: float) -> float:
 
 
 def _is_round(figure: float) -> bool:
+    """Return whether a number is exact in four decimals, apart from floating-point error."""
     return abs(round(figure, 4) - figure) <= 1e-13 * abs(figure)
 
 
 def add_on_amounts(parts: Mapping[str, float], add_ons: Sequence[AddOn]) -> list[tuple[float | None, float]]:
-    """The base and the amount of each add-on. "subtotal" is the direct cost and every add-on above.
+    """Return the base and the amount of each add-on. "subtotal" is the direct cost plus every earlier add-on.
 
     >>> add_ons = [AddOn("a", 0.1, ("direct",)), AddOn("b", 0.5, ("subtotal",))]
     >>> add_on_amounts({"supply": 900, "installation": 100}, add_ons)

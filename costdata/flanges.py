@@ -9,7 +9,8 @@ LARGEST_OD = 0.635  # B16.5 stops at NPS 24, which also serves 630 mm and DN 600
 
 
 def flange_ratings(temperature: float) -> dict[int, float]:
-    """The working pressure of each class, weakest first. Empty above the table's last temperature.
+    """Return the working pressure of each class in pascals, weakest first, or nothing if the table ends below this
+    temperature.
 
     >>> flange_ratings(288.15)[300]
     5110000.0

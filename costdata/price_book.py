@@ -1,4 +1,4 @@
-"""The built-in price book, and the values that stand in for a pump and economics left unstated."""
+"""The built-in price book, and the default values for a pump and economics that a study does not state."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -9,6 +9,8 @@ from costdata.datafiles import toml_file
 
 @dataclass(frozen=True)
 class BookPrice:
+    """The built-in price of one pipe size: supply per kilogram, and installation per metre."""
+
     per_kg: float
     install: float  # per metre
     extrapolated: bool
@@ -16,6 +18,8 @@ class BookPrice:
 
 @dataclass(frozen=True)
 class PriceBook:
+    """The currency, date and source of the built-in prices, with the grades and default values that they cover."""
+
     currency: str
     year: int
     basis: str
@@ -25,13 +29,15 @@ class PriceBook:
 
 @cache
 def price_book() -> PriceBook:
+    """Load the description of the built-in price book."""
     book = toml_file("price_book.toml")
     defaults = {key: (entry["value"], entry["basis"]) for key, entry in book["defaults"].items()}
     return PriceBook(book["currency"], book["year"], book["basis"], tuple(book["grades"]), defaults)
 
 
 def book_price(grade: str, size: str, od: float) -> BookPrice | None:
-    """The book's price for one size of a grade, or None if the grade has no source price.
+    """Return the built-in price of one size of a grade, or None. Unlisted sizes are found by linear regression on
+    diameter.
 
     >>> book_price("PEX", "160 mm", 0.16)
     BookPrice(per_kg=6.7, install=33.0, extrapolated=False)

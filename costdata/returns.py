@@ -1,4 +1,4 @@
-"""What an extra outlay earns: its payback and its internal rate of return."""
+"""The simple payback period and the internal rate of return of an extra investment."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy_financial as npf
 
 
 def payback(flows: Sequence[float]) -> float | None:
-    """The years after which the running total stays at zero or above, each year's saving coming in evenly.
+    """Return the simple payback period in years, with each year's saving spread evenly over the year.
 
     `flows` are of years 0, 1, 2 and so on. None if the total ends below zero.
 
@@ -24,7 +24,7 @@ def payback(flows: Sequence[float]) -> float | None:
 
 
 def internal_rate(flows: Sequence[float]) -> float | None:
-    """None unless there is an outlay, and exactly one rate above -100 % at which the flows are worth nothing today.
+    """Return the internal rate of return of yearly cash flows, or None if there is no investment or no unique rate.
 
     >>> round(internal_rate([-100, 60, 60]), 4), internal_rate([-100, 230, -132])
     (0.1307, None)

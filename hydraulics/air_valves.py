@@ -1,4 +1,4 @@
-"""Where air gathers and where liquid is trapped: the places for air valves and drains."""
+"""The high and low points of a route, where air valves and drains are needed."""
 
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ from hydraulics.constants import Array
 
 
 def turning_points(elevation: Array, least_swing: float) -> tuple[list[int], list[int]]:
-    """The crests and the dips between the ends. A swing of less than `least_swing` is a ripple, and is passed over.
+    """Return the indices of the crests and of the dips. A rise or fall of less than `least_swing` metres is ignored.
 
     >>> turning_points(np.array([0, 5, 4.8, 6, 1, 1, 3]), 0.5)
     ([3], [4])
@@ -29,7 +29,7 @@ def turning_points(elevation: Array, least_swing: float) -> tuple[list[int], lis
 
 
 def intermediate_places(places: list[float], start: float, end: float, spacing: float) -> list[float]:
-    """The places to add, evenly, so that no run from `start` to `end` is longer than `spacing`.
+    """Return the evenly spaced chainages to add to `places` so that no interval is longer than `spacing`.
 
     >>> intermediate_places([500], 0, 2000, 600)
     [1000.0, 1500.0]

@@ -14,7 +14,9 @@ _LOWEST_TURBULENT_REYNOLDS = 500.0
 
 
 def buckingham_reiner(reynolds: ArrayLike, hedstrom: ArrayLike) -> Array:
-    """Laminar flow, exactly: 8V/D = (τw/η) (1 − 4x/3 + x⁴/3), with x = τy/τw.
+    """Return the Darcy factor of laminar flow, by the exact Buckingham-Reiner equation.
+
+    It is 8V/D = (τw/η) (1 − 4x/3 + x⁴/3), with x = τy/τw, solved by Newton's method.
 
     >>> round(float(buckingham_reiner(4800, 432_000)), 5)
     0.18789
@@ -32,7 +34,7 @@ def buckingham_reiner(reynolds: ArrayLike, hedstrom: ArrayLike) -> Array:
 
 
 def darby(reynolds: ArrayLike, hedstrom: ArrayLike) -> Array:
-    """Any regime (Darby, Mun and Boger, 1992): f = (f_L^m + f_T^m)^(1/m), with m = 1.7 + 40,000/Re.
+    """Return the Darcy factor in any regime (Darby, Mun and Boger, 1992): (f_L^m + f_T^m)^(1/m), m = 1.7 + 40,000/Re.
 
     f_T = 4 × 10^a Re^−0.193 and a = −1.47 (1 + 0.146 e^(−2.9e-5 He)). At low He it is half of water's.
 
@@ -47,7 +49,7 @@ def darby(reynolds: ArrayLike, hedstrom: ArrayLike) -> Array:
 
 
 def wilson_thomas(reynolds: ArrayLike, hedstrom: ArrayLike) -> Array:
-    """Turbulent flow (Wilson and Thomas, 1985), or laminar flow where that loses more.
+    """Return the Darcy factor of turbulent flow (Wilson and Thomas, 1985), or the laminar factor if that is higher.
 
     V/u* = 2.5 ln(ρDu*/η) + 2.5 ln((1 − x)²/(1 + x)) + x (14.1 + 1.25 x), with x = τy/τw.
 
@@ -69,7 +71,7 @@ def wilson_thomas(reynolds: ArrayLike, hedstrom: ArrayLike) -> Array:
 
 
 def transition_reynolds(hedstrom: ArrayLike) -> Array:
-    """Where turbulence starts (Wilson and Thomas, 2006): the highest of 2,100, 80 He^0.4 and 25 √He.
+    """Return the Reynolds number at which turbulence starts (Wilson and Thomas, 2006): max(2,100, 80 He^0.4, 25 √He).
 
     The last is V = 25 √(τy/ρ). Taking the highest joins the three without a jump.
 
@@ -82,14 +84,16 @@ def transition_reynolds(hedstrom: ArrayLike) -> Array:
 
 @dataclass(frozen=True)
 class BinghamFit:
+    """The yield stress, in Pa, and plastic viscosity, in Pa·s, that fit a rheometer's readings."""
+
     yield_stress: float
     plastic_viscosity: float
     r_squared: float
-    free_yield_stress: float  # the intercept before it was held at zero or above
+    free_yield_stress: float  # the unconstrained intercept, which may be negative
 
 
 def fit_bingham(shear_rate: ArrayLike, stress: ArrayLike) -> BinghamFit:
-    """The least-squares line, or the one through the origin if that would give a negative yield stress."""
+    """Fit a Bingham plastic by least squares. The fit goes through the origin if the yield stress would be negative."""
     rate, stress = np.asarray(shear_rate, dtype=float), np.asarray(stress, dtype=float)
     slope, intercept = np.polyfit(rate, stress, 1).tolist()
     if intercept < 0:

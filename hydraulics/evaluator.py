@@ -14,7 +14,7 @@ from hydraulics.velocity_window import window_of
 
 
 def evaluate(line: Line, design: Design) -> Evaluation:
-    """Apply the line model to sections that cover the route from end to end. Each leg is a line of its own."""
+    """Calculate the hydraulics and broken limits of a design. Each leg between stations is evaluated on its own."""
     starts = [index for index, section in enumerate(design) if section.station or not index]
     if len(starts) == 1:
         return evaluate_leg(line, design)
@@ -36,8 +36,10 @@ def evaluate(line: Line, design: Design) -> Evaluation:
 
 
 def _in_series(line: Line, design: Design, legs: Sequence[Evaluation], case: int) -> DutyState:
+    """Join one duty's states in all the legs into its state for the whole line."""
     states, pipes = [leg.checked[case] for leg in legs], [section.pipe for section in design]
     duty = states[0].duty
+    pumped = [state for state, leg in zip(states, legs, strict=True) if leg.line.pump or not line.pump]
     return DutyState(
         duty=duty,
         flow=flow_in(line, duty, pipes),
@@ -47,9 +49,7 @@ def _in_series(line: Line, design: Design, legs: Sequence[Evaluation], case: int
         lift=np.concatenate([state.lift for state in states]),
         head=np.concatenate([state.head for state in states]),
         pressure=np.concatenate([state.pressure for state in states]),
-        pump_head=sum(
-            state.pump_head for state, leg in zip(states, legs, strict=True) if leg.line.pump or not line.pump
-        ),
+        pump_head=sum(state.pump_head for state in pumped),
         choke_head=sum(state.choke_head for state in states),
         shaft_power=sum(state.shaft_power for state in states),
         controlling_point=None,

@@ -1,10 +1,10 @@
 """Fittings, as resistances that add up along a line whatever its bore.
 
-A loss is the dot product of a *drag*, which belongs to the route, and a *unit loss*, which belongs to
-a flow in a bore. Both have five terms. They cover straight pipe, Darby's 3-K rule,
+A head loss is the dot product of five *loss terms*, which belong to the route, and five *unit losses*, which
+belong to a flow in a bore. They cover straight pipe, Darby's 3-K rule,
 K = K1/Re + Ki (1 + Kd/D^0.3) with D in inches, and a settling slurry's lower loss on a slope:
 
-    drag                     unit loss
+    loss term                unit loss
     length                   gradient in a level pipe
     Ki                       velocity head
     K1                       velocity head / Re
@@ -44,6 +44,8 @@ FITTING_TYPES = (*_FIXED_K, *_DARBY_NAMES)
 
 @dataclass(frozen=True)
 class Fitting:
+    """One or more fittings at a chainage, as loss terms."""
+
     at: float
     terms: LossTerms
 
@@ -51,7 +53,7 @@ class Fitting:
     def of(
         cls, at: float, count: int = 1, k: float = 0, equivalent_length: float = 0, kind: str | None = None
     ) -> "Fitting":
-        """`count` fittings given by K, by equivalent length, or as one of `FITTING_TYPES`."""
+        """Return `count` fittings that are given by K, by equivalent length, or as one of `FITTING_TYPES`."""
         laminar = size_term = 0.0
         if kind in _FIXED_K:
             k = _FIXED_K[kind]
@@ -64,6 +66,9 @@ class Fitting:
 
 
 def unit_losses(level: Array, upright: Array, velocity_head: Array, reynolds: Array, bore: Array) -> Array:
-    """From Darcy factors: the head lost per unit of each term of a drag, along a new last axis."""
+    """Return the head lost per unit of each loss term, along a new last axis.
+
+    `level` and `upright` are Darcy factors.
+    """
     terms = level / bore, np.ones_like(bore), 1 / reynolds, (bore / INCH) ** -0.3, (upright - level) / bore
     return np.asarray(np.stack(np.broadcast_arrays(*terms), axis=-1) * velocity_head[..., None])

@@ -1,4 +1,4 @@
-"""A duty's flow in each of many pipes: the one place where a fluid becomes a gradient."""
+"""A duty's flow in each of many pipes. This is the only place where a line's hydraulic gradient is calculated."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from hydraulics.slurry_friction import Factors, FlowConditions, slurry_factors
 
 @dataclass(frozen=True, eq=False)
 class PipeFlow:
-    """Arrays whose last axis (before the drag's terms, in `unit_loss`) is the pipe."""
+    """One flow in several pipes. Arrays are indexed by pipe, and `unit_loss` by [pipe, loss term]."""
 
     velocity: Array
     reynolds: Array
@@ -25,11 +25,12 @@ class PipeFlow:
 
     @property
     def gradient(self) -> Array:
+        """The hydraulic gradient in a level pipe, in metres of fluid per metre, with the friction margin."""
         return self.unit_loss[..., 0]
 
 
 def flow_in(line: Line, duty: Duty, pipes: Sequence[Pipe], yearly: bool = False) -> PipeFlow:
-    """The flow in aged pipes; with `yearly`, in each year of the life, along a first axis."""
+    """Return a duty's flow in aged pipes. With `yearly`, a first axis gives each year of the life."""
     bore = _bores(duty, pipes)
     velocity = duty.velocity(bore)
     velocity_head = velocity**2 / (2 * GRAVITY)
@@ -46,18 +47,17 @@ def flow_in(line: Line, duty: Duty, pipes: Sequence[Pipe], yearly: bool = False)
 
 
 def unit_losses_at(line: Line, duty: Duty, pipes: Sequence[Pipe], flows: Array, ageing: float) -> Array:
-    """[flow, pipe, term]: as a `PipeFlow`'s, for the duty's fluid at other flows."""
+    """Return the unit losses of a duty's fluid at other flows, as [flow, pipe, loss term]."""
     conditions = flow_conditions(duty, pipes, ageing)
     conditions = replace(conditions, velocity=np.multiply.outer(flows / duty.flow, conditions.velocity))
     level, upright = _friction_factors(line, duty, conditions)
-    losses = unit_losses(
-        level, upright, conditions.velocity**2 / (2 * GRAVITY), conditions.reynolds(duty.fluid), conditions.bore
-    )
+    velocity_head = conditions.velocity**2 / (2 * GRAVITY)
+    losses = unit_losses(level, upright, velocity_head, conditions.reynolds(duty.fluid), conditions.bore)
     return losses * (1 + line.friction_margin)
 
 
 def cache_friction(line: Line, pipes: Sequence[Pipe]) -> None:
-    """Work out all these pipes at once, which is far quicker than one by one as designs come to need them."""
+    """Calculate and cache the friction factors of all these pipes at once, which is much faster than one by one."""
     for duty in (*line.duties, *line.low_friction_duties):
         flow_in(line, duty, pipes)
         if line.yearly_energy(duty, 1.0) and any_ageing(pipes):
@@ -65,7 +65,7 @@ def cache_friction(line: Line, pipes: Sequence[Pipe]) -> None:
 
 
 def flow_conditions(duty: Duty, pipes: Sequence[Pipe], ageing: Array | float = 1.0) -> FlowConditions:
-    """The duty in pipes that are `ageing` of the way from new (0) to aged (1)."""
+    """Return a duty's velocity, bore and roughness in pipes that are `ageing` of the way from new (0) to aged (1)."""
     bore = _bores(duty, pipes)
     roughness, coefficient = surfaces_at(pipes, ageing)
     if duty.low_friction:
@@ -75,21 +75,23 @@ def flow_conditions(duty: Duty, pipes: Sequence[Pipe], ageing: Array | float = 1
 
 
 def surfaces_at(pipes: Sequence[Pipe], ageing: Array | float) -> tuple[Array, Array]:
-    """Roughness and Hazen-Williams C."""
+    """Return each pipe's roughness and Hazen-Williams C, interpolated between new (0) and aged (1)."""
     new, aged = np.array([_surfaces(pipe) for pipe in pipes], dtype=float).transpose(1, 2, 0)
     return new[0] + ageing * (aged[0] - new[0]), new[1] + ageing * (aged[1] - new[1])
 
 
 def any_ageing(pipes: Sequence[Pipe]) -> bool:
-    """Whether any of these pipes has more or less friction as the years pass."""
+    """Return whether the roughness or C of any of these pipes changes with age."""
     return any(new != aged for new, aged in map(_surfaces, pipes))
 
 
 def _bores(duty: Duty, pipes: Sequence[Pipe]) -> Array:
+    """Return each pipe's bore in metres: worn for a low-friction duty, and otherwise new."""
     return np.array([pipe.worn_bore if duty.low_friction else pipe.bore for pipe in pipes])
 
 
 def _friction_factors(line: Line, duty: Duty, conditions: FlowConditions) -> Factors:
+    """Return the Darcy factors in a level and in a vertical pipe, by the model that applies to the duty's fluid."""
     if isinstance(duty.fluid, Slurry):
         return slurry_factors(duty.fluid, conditions, duty.fluid.models.friction, lowest=duty.low_friction)
     if line.friction_model == "hazen-williams":
@@ -100,7 +102,7 @@ def _friction_factors(line: Line, duty: Duty, conditions: FlowConditions) -> Fac
 
 
 def yearly_ageing(life: int, pipes: Sequence[Pipe]) -> Array:
-    """How far from new to aged each pipe is at the end of each year, as [year, pipe].
+    """Return how far each pipe is from new (0) to aged (1) at the end of each year, as [year, pipe].
 
     A pipe is aged at the end of its time in service. Its replacement starts new.
     """
@@ -110,4 +112,5 @@ def yearly_ageing(life: int, pipes: Sequence[Pipe]) -> Array:
 
 
 def _surfaces(pipe: Pipe) -> tuple[tuple[float, float | None], tuple[float, float | None]]:
+    """Return a pipe's (roughness, Hazen-Williams C) when new and when aged."""
     return (pipe.roughness, pipe.hazen_williams), (pipe.roughness_aged, pipe.hazen_williams_aged)

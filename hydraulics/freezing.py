@@ -21,6 +21,8 @@ MAX_INSULATION = 0.3
 
 @dataclass(frozen=True, eq=False)
 class ColdPipe:
+    """The thermal model of a line in cold air, in SI units with temperatures in kelvin."""
+
     bore: Array
     outside: Array  # diameter, under the insulation
     wall_resistance: Array  # K·m/W
@@ -34,11 +36,12 @@ class ColdPipe:
     conductivity: float  # of the insulation
 
     def insulated(self, thickness: float) -> "ColdPipe":
+        """Return the same line with insulation of this thickness, in metres."""
         return replace(self, insulation=thickness)
 
     @property
     def outer_film(self) -> Array:
-        """Churchill and Bernstein's, across the pipe; never below still air's, and with radiation."""
+        """The outside film coefficient in W/m²·K: Churchill and Bernstein's, at least still air's, plus radiation."""
         if self.film:
             return np.full(len(self.bore), self.film)
         from fluids.atmosphere import ATMOSPHERE_1976
@@ -52,58 +55,63 @@ class ColdPipe:
 
     @property
     def resistance(self) -> Array:
+        """The thermal resistance of one metre of wall, insulation and outside film, in K·m/W."""
         across = self.outside + 2 * self.insulation
         lagging = np.log(across / self.outside) / (2 * math.pi * self.conductivity)
         return np.asarray(self.wall_resistance + lagging + 1 / (math.pi * across * self.outer_film))
 
     @property
     def water_share(self) -> float:
+        """The fraction of the fluid's volume that is water."""
         return 1 - self.fluid.volume_fraction if isinstance(self.fluid, Slurry) else 1.0
 
     @property
     def volume_heat(self) -> float:
-        """J/m³·K."""
+        """The fluid's volumetric heat capacity, in J/m³·K."""
         solids = self.fluid.payload if isinstance(self.fluid, Slurry) else 0.0
         return (self.fluid.density - solids) * WATER_HEAT + solids * SOLIDS_HEAT
 
     @property
     def heat(self) -> Array:
-        """J/m·K, of the full pipe."""
+        """The heat capacity of one metre of full pipe, in J/m·K."""
         return np.asarray(math.pi / 4 * self.bore**2 * self.volume_heat + self.wall_heat)
 
     def decay(self, flow: float) -> Array:
-        """Per metre, of the water's difference from the air."""
+        """Return the rate, per metre, at which the flowing water's temperature approaches the air's."""
         return 1 / (flow * self.volume_heat * self.resistance)
 
     def leaving(self, inlet: float, flow: float, lengths: Array) -> Array:
-        """The temperature at the end of each section, as if water could not freeze."""
+        """Return the temperature at the end of each section, in kelvin, as if water could not freeze."""
         return np.asarray(self.air + (inlet - self.air) * np.exp(-np.cumsum(lengths * self.decay(flow))))
 
     def cooling_time(self, start: Array) -> Array:
-        """To 0 °C, once the flow stops. The air must be colder than that."""
+        """Return the seconds that still water takes to cool from `start` to 0 °C. The air must be below 0 °C."""
         ratio = (np.maximum(start, ZERO_CELSIUS) - self.air) / (ZERO_CELSIUS - self.air)
         return np.asarray(self.heat * self.resistance * np.log(ratio))
 
     def freezing_time(self, share: float) -> Array:
-        """From 0 °C until this share of the water is ice."""
+        """Return the seconds from reaching 0 °C until this fraction of the water is ice."""
         latent = share * ICE_DENSITY * math.pi / 4 * self.bore**2 * self.water_share * LATENT_HEAT
         return np.asarray(latent * self.resistance / (ZERO_CELSIUS - self.air))
 
     def longest_stop(self, inlet: float, flow: float, lengths: Array, share: float) -> float:
-        """The longest stop. None at all, if ice forms while it flows."""
+        """Return the longest stop, in seconds, before `share` of the water freezes. It is zero if ice forms in flow."""
         leaving = self.leaving(inlet, flow, lengths)
         return float(((self.cooling_time(leaving) + self.freezing_time(share)) * (leaving > ZERO_CELSIUS)).min())
 
     def least_insulation(self, inlet: float, flow: float, lengths: Array, share: float, outage: float) -> float | None:
-        """To the next millimetre; None if more than `MAX_INSULATION` is needed."""
+        """Return the thinnest insulation, in metres, that allows a stop of `outage` seconds.
 
-        def serves(millimetres: int) -> bool:
+        It is found by bisection to the next millimetre, and is None if more than `MAX_INSULATION` is needed.
+        """
+
+        def is_enough(millimetres: int) -> bool:
             return self.insulated(millimetres / 1000).longest_stop(inlet, flow, lengths, share) >= outage
 
         low, high = -1, round(1000 * MAX_INSULATION)
-        if not serves(high):
+        if not is_enough(high):
             return None
         while high - low > 1:
             middle = (low + high) // 2 if low >= 0 else 0
-            low, high = (low, middle) if serves(middle) else (middle, high)
+            low, high = (low, middle) if is_enough(middle) else (middle, high)
         return high / 1000

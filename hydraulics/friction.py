@@ -15,7 +15,7 @@ _HAZEN_WILLIAMS_FACTOR = 4.727 * 0.3048 ** (4.871 - 3 * 1.852)
 
 
 def colebrook(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Array:
-    """Darcy factor of turbulent flow (Colebrook, 1939): 1/√f = −2 log10(ε/3.7D + 2.51/(Re √f)).
+    """Return the Darcy factor of turbulent flow (Colebrook, 1939): 1/√f = −2 log10(ε/3.7D + 2.51/(Re √f)).
 
     Newton steps from Haaland's estimate; three reach rounding error from Re 4,000 up.
 
@@ -33,7 +33,7 @@ def colebrook(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Array:
 
 
 def darcy_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Array:
-    """Darcy factor in any regime: 64/Re, Colebrook, and a straight line in Re between them.
+    """Return the Darcy factor in any regime: 64/Re, Colebrook, and linear interpolation in Re between them.
 
     The line rises from 0.032 to at least 0.039, so head loss never falls as flow rises.
 
@@ -48,7 +48,7 @@ def darcy_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Array:
 
 
 def churchill_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Array:
-    """Darcy factor in any regime, by one formula (Churchill, 1977).
+    """Return the Darcy factor in any regime, by Churchill's single formula (1977).
 
     >>> round(float(churchill_factor(1e5, 1e-4)), 5)
     0.01846
@@ -59,7 +59,7 @@ def churchill_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Arra
 
 
 def hazen_williams_gradient(flow: ArrayLike, bore: ArrayLike, coefficient: ArrayLike) -> Array:
-    """Head lost per metre (Hazen and Williams, with EPANET's constants): 10.667 (Q/C)^1.852 / D^4.871.
+    """Return the head lost per metre by Hazen-Williams, with EPANET's constants: 10.667 (Q/C)^1.852 / D^4.871.
 
     Holds for turbulent water within `HAZEN_WILLIAMS_TEMPERATURES`.
 
@@ -71,6 +71,6 @@ def hazen_williams_gradient(flow: ArrayLike, bore: ArrayLike, coefficient: Array
 
 
 def hazen_williams_factor(velocity: Array, bore: Array, coefficient: Array) -> Array:
-    """The Darcy factor that gives the same loss."""
+    """Return the Darcy factor that gives the same head loss as the Hazen-Williams formula."""
     gradient = hazen_williams_gradient(velocity * np.pi / 4 * bore**2, bore, coefficient)
     return np.asarray(gradient * 2 * GRAVITY * bore / velocity**2)

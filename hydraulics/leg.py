@@ -1,4 +1,4 @@
-"""The line model on one leg: from a source or a station's tank to the next, or to the outlet."""
+"""The hydraulics of one leg of a line: from the source or a station's tank to the next station or the outlet."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,17 +21,20 @@ from hydraulics.violations import HEAD_TOLERANCE
 
 @dataclass(frozen=True, eq=False)
 class DutyState:
-    """One duty in the aged line. Over several legs, the heads and the power are their totals."""
+    """The hydraulics of one duty in the aged line, in metres, pascals and watts.
+
+    Pump head and power are totals over the legs.
+    """
 
     duty: Duty
     flow: PipeFlow  # by section
     window: VelocityWindow | None  # by section; None with no solids
     loss: Array  # by section, fittings included
-    station_heads: Array  # by section: burnt in the choke station at its start
-    lift: Array  # by point: the pump head that it asks for
+    station_heads: Array  # by section: the head dissipated in the choke station at its start
+    lift: Array  # by point: the pump head that the point requires
     head: Array  # by point
     pressure: Array
-    pump_head: float  # on a gravity line, the head that is lacking
+    pump_head: float  # on a gravity line, the shortfall in head
     choke_head: float  # at the outlet
     shaft_power: float
     controlling_point: int | None  # the point that sets the pump head
@@ -39,6 +42,8 @@ class DutyState:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
+    """The hydraulics of one design of a line in every duty, with the limits that it breaks."""
+
     line: Line
     design: Design
     points: CheckPoints
@@ -52,11 +57,12 @@ class Evaluation:
 
     @property
     def legs(self) -> tuple["Evaluation", ...]:
+        """The evaluation of each leg, from the inlet to the outlet."""
         return self.parts or (self,)
 
     @cached_property
     def surge(self) -> Array:
-        """By section: the rise in pressure, in the worst duty."""
+        """The surge pressure rise in each section in the worst duty, in pascals."""
         return np.concatenate([_surge(leg.line, leg.design) for leg in self.legs])
 
     @cached_property
@@ -71,25 +77,28 @@ class Evaluation:
 
     @property
     def boiling_pressure(self) -> Array:
-        """By point, the gauge pressure at which the liquid boils under the standard atmosphere, in pascals."""
+        """The gauge pressure at which the liquid boils at each point, under the standard atmosphere, in pascals."""
         return (self.line.densest.vapour_pressure or 0) - self.line.air_pressure(self.points.elevation)
 
     @property
     def checked(self) -> tuple[DutyState, ...]:
+        """The states of all the duties that are checked, including the low-friction ones."""
         return (*self.duties, *self.low_friction)
 
     @property
     def shaft_power(self) -> float:
-        """Over the stations, of the most that each takes in any duty."""
+        """The total installed shaft power in watts: each station's peak over the duties, summed."""
         return sum(max(state.shaft_power for state in leg.duties) for leg in self.legs)
 
     @property
     def section_pressure(self) -> Array:
-        """The highest checked pressure in each section."""
+        """The highest checked pressure in each section, in pascals."""
         return np.maximum.reduceat(self.highest_pressure, self.points.first)
 
     def restart_pressures(self, fluid: Slurry) -> tuple[float, float]:
-        """The pressure that shears the plug along its wall, 4 τy L / D; and what the pump must give, with the lift."""
+        """Return the pressure that shears a stopped slurry along the wall, 4 τy L / D, and the pump's pressure with the
+        lift.
+        """
         line, points = self.line, self.points
         per_metre = 4 * fluid.yield_stress / np.array([section.pipe.bore for section in self.design])
         sheared = np.cumsum(np.diff(points.chainage, prepend=line.route.start) * per_metre[points.span])
@@ -102,13 +111,13 @@ class Evaluation:
 
 
 def evaluate_leg(line: Line, design: Design) -> Evaluation:
+    """Calculate the hydraulics and broken limits of a design that has no intermediate station."""
     points = line.route.points(np.array([design[0].start, *(section.end for section in design)]))
     states = tuple(_duty_state(line, duty, design, points) for duty in line.duties)
     smooth = tuple(_duty_state(line, duty, design, points) for duty in line.low_friction_duties)
     shut_in = line.shut_in_pressure(points.elevation)
-    highest = np.max(
-        [state.pressure for state in (*states, *smooth)] + ([shut_in] if line.limits.shut_in else []), axis=0
-    )
+    running = [state.pressure for state in (*states, *smooth)]
+    highest = np.max([*running, shut_in] if line.limits.shut_in else running, axis=0)
 
     broken = violations.unsuitable_pipes(line.limits, design)
     if line.limits.shut_in:
@@ -120,9 +129,8 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
         broken += violations.head_violations(line, points, state.duty, state.pump_head, state.pressure)
         broken += violations.overpressure_violations(line, design, points, state.pressure, "rating", state.duty.name)
     if line.limits.surge:
-        broken += violations.overpressure_violations(
-            line, design, points, highest + _surge(line, design)[points.span], "surge", None
-        )
+        peak = highest + _surge(line, design)[points.span]
+        broken += violations.overpressure_violations(line, design, points, peak, "surge", None)
 
     return Evaluation(
         line=line,
@@ -139,11 +147,12 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
 
 
 def _surge(line: Line, design: Design) -> Array:
+    """Return the surge pressure rise in each section of one leg, in pascals."""
     return worst_surge(line, [section.pipe for section in design], line.route.length)
 
 
 def _head_loss_from_inlet(design: Design, points: CheckPoints, flow: PipeFlow) -> Array:
-    """To friction, fittings and the chokes that have a fixed K."""
+    """Return the head lost from the inlet to each point, in metres, to friction, fittings and fixed chokes."""
     fixed = np.array([0.0 if s.choke is None or s.choke == ADJUSTABLE else s.choke for s in design])
     rings = np.cumsum(fixed * np.roll(flow.velocity, 1) ** 2 / (2 * GRAVITY))
     within = np.einsum("kt,...kt->...k", points.terms, flow.unit_loss[..., points.span, :])
@@ -152,6 +161,7 @@ def _head_loss_from_inlet(design: Design, points: CheckPoints, flow: PipeFlow) -
 
 
 def _duty_state(line: Line, duty: Duty, design: Design, points: CheckPoints) -> DutyState:
+    """Calculate one duty's grade line, with the lowest pump head that gives every point its minimum pressure."""
     pipes = [section.pipe for section in design]
     flow = flow_in(line, duty, pipes)
     lost = _head_loss_from_inlet(design, points, flow)
@@ -180,6 +190,7 @@ def _duty_state(line: Line, duty: Duty, design: Design, points: CheckPoints) -> 
 
 
 def _yearly_energy(line: Line, state: DutyState, design: Design, points: CheckPoints) -> Array:
+    """Return the energy bought for one duty in each year, in joules, as the pipes age."""
     pump_head, pipes = np.full(line.life, state.pump_head), [section.pipe for section in design]
     if line.joules_per_watt(state.duty) and any_ageing(pipes):
         lost = _head_loss_from_inlet(design, points, flow_in(line, state.duty, pipes, yearly=True))
@@ -189,6 +200,7 @@ def _yearly_energy(line: Line, state: DutyState, design: Design, points: CheckPo
 
 
 def _margins(leg: Evaluation) -> Iterator[Array]:
+    """Yield one leg's margins on each limit, for `Evaluation.margins`."""
     line, limits, points, pipes = leg.line, leg.line.limits, leg.points, [section.pipe for section in leg.design]
     pressures = [state.pressure for state in leg.checked] + ([leg.shut_in_pressure] if limits.shut_in else [])
     highest = np.maximum.reduceat(np.array(pressures), points.first, axis=1) - HEAD_TOLERANCE * line.densest.weight
@@ -197,7 +209,7 @@ def _margins(leg: Evaluation) -> Iterator[Array]:
         yield np.array([limits.allowed_peak(pipe) for pipe in pipes]) - leg.surge - highest
     yield np.array([[limits.margin(name, pipe) for pipe in pipes] for name in PIPE_LIMITS])
     for state in leg.checked:
-        # The inlet often needs exactly what it has, which would hide how much the rest of its section has in hand.
+        # The inlet often has exactly zero margin, which would hide the margin of the rest of its section.
         needed = np.maximum.reduceat(state.lift, np.append(0, points.first + 1))
         yield line.max_pump_head(state.duty) + HEAD_TOLERANCE - needed
     for state in leg.duties:

@@ -21,6 +21,8 @@ LimitName = Literal[
 
 @dataclass(frozen=True)
 class Limits:
+    """The hydraulic limits and margins that a study sets, in SI units."""
+
     min_velocity: float = 0.0
     max_velocity: float = math.inf
     min_pressure: float = 0.0
@@ -31,18 +33,19 @@ class Limits:
     deposition_margin_share: float = 0.0
     deposition_margin_speed: float = 0.0
     low_friction: bool = False  # whether the ratings must also hold with the least friction
-    turbulent: bool = True  # whether a slurry must be
+    turbulent: bool = True  # whether a slurry must be turbulent
     surge: bool = False
 
     def less_margin(self, rating: Rating) -> Rating:
-        """A rating, less what the study keeps in hand."""
+        """Return a pressure rating less the study's safety margin, in pascals."""
         return rating * (1 - self.rating_margin_share) - self.rating_margin_pressure
 
     def allowed_pressure(self, pipe: Pipe) -> float:
+        """Return the highest steady pressure allowed in a pipe, in pascals."""
         return self.less_margin(pipe.rating)
 
     def allowed_peak(self, pipe: Pipe) -> float:
-        """With surge."""
+        """Return the highest pressure allowed in a pipe during surge, in pascals."""
         return self.less_margin(pipe.rating * pipe.surge_allowance)
 
     def margin(self, limit: LimitName, pipe: Pipe) -> float:
@@ -54,7 +57,9 @@ class Limits:
         return all(check(self, pipe).margin >= 0 for check in PIPE_LIMITS.values())
 
     def wear_headroom(self, pipe: Pipe, pressure: float) -> float | None:
-        """By what factor every duty could speed up before wear used all the liner, or all the wall that is spare."""
+        """Return the factor by which velocity could rise before wear uses all the liner or spare wall, or None with no
+        wear.
+        """
         if not (pipe.wear and pipe.wear_exponent and (pipe.liner or pipe.wall)):
             return None
         spare = pipe.liner - pipe.wear
@@ -64,9 +69,11 @@ class Limits:
         return math.pow(max(1 + spare / pipe.wear, 0), 1 / pipe.wear_exponent)
 
     def too_slow(self, velocity: float) -> bool:
+        """Return whether a velocity is below the minimum by more than rounding."""
         return velocity < self.min_velocity * (1 - 1e-9)
 
     def too_fast(self, velocity: float) -> bool:
+        """Return whether a velocity is above the maximum by more than rounding."""
         return velocity > self.max_velocity * (1 + 1e-9)
 
 

@@ -11,6 +11,8 @@ WATER_BULK_MODULUS = 2.19e9  # at about 20 degC
 
 @dataclass(frozen=True)
 class Liquid:
+    """A Newtonian fluid: density in kg/m³, dynamic viscosity in Pa·s, and pressures in Pa."""
+
     density: float
     viscosity: float
     vapour_pressure: float | None = None  # absolute
@@ -18,31 +20,32 @@ class Liquid:
 
     @property
     def weight(self) -> float:
-        """Pascals in one metre of head."""
+        """The specific weight ρg, which is the pressure of one metre of head, in Pa/m."""
         return self.density * GRAVITY
 
     @property
     def kinematic_viscosity(self) -> float:
+        """The kinematic viscosity, in m²/s."""
         return self.viscosity / self.density
 
     @property
     def payload(self) -> float:
-        """Kilograms in a cubic metre of what the line is there to move."""
+        """The mass of product in one cubic metre, in kg: all of a liquid, or the solids of a slurry."""
         return self.density
 
     @property
     def water_share(self) -> float:
-        """Of its volume, that is there only to carry the payload."""
+        """The fraction of the volume that is carrier water. It is zero for a liquid, which is all product."""
         return 0.0
 
 
 def water(temperature: float) -> Liquid:
-    """Air-free water at about one atmosphere, within `WATER_RANGE`."""
+    """Return air-free water at about one atmosphere and at a temperature within `WATER_RANGE`, in kelvin."""
     return Liquid(kell_density(temperature), patek_viscosity(temperature), wagner_vapour_pressure(temperature))
 
 
 def kell_density(temperature: float) -> float:
-    """Density of water at one atmosphere (Kell, 1975).
+    """Return the density of water at one atmosphere, in kg/m³ (Kell, 1975).
 
     >>> round(kell_density(293.15), 1)
     998.2
@@ -53,7 +56,7 @@ def kell_density(temperature: float) -> float:
 
 
 def patek_viscosity(temperature: float) -> float:
-    """Viscosity of water at 0.1 MPa (Pátek, Hrubý, Klomfar, Součková and Harvey, 2009).
+    """Return the viscosity of water at 0.1 MPa, in Pa·s (Pátek, Hrubý, Klomfar, Součková and Harvey, 2009).
 
     >>> round(patek_viscosity(293.15) * 1000, 3)
     1.002
@@ -63,20 +66,14 @@ def patek_viscosity(temperature: float) -> float:
 
 
 def wagner_vapour_pressure(temperature: float) -> float:
-    """Saturation pressure of water (Wagner and Pruss, 1993).
+    """Return the saturation pressure of water, in pascals (Wagner and Pruss, 1993).
 
     >>> round(wagner_vapour_pressure(293.15))
     2339
     """
     critical_temperature, critical_pressure = 647.096, 22.064e6
     below = 1 - temperature / critical_temperature
-    terms = (
-        (-7.85951783, 1.0),
-        (1.84408259, 1.5),
-        (-11.7866497, 3.0),
-        (22.6807411, 3.5),
-        (-15.9618719, 4.0),
-        (1.80122502, 7.5),
-    )
-    series = sum(factor * math.pow(below, power) for factor, power in terms)
+    factors = (-7.85951783, 1.84408259, -11.7866497, 22.6807411, -15.9618719, 1.80122502)
+    powers = (1.0, 1.5, 3.0, 3.5, 4.0, 7.5)
+    series = sum(factor * math.pow(below, power) for factor, power in zip(factors, powers, strict=True))
     return critical_pressure * math.exp(critical_temperature / temperature * series)

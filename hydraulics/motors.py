@@ -1,4 +1,4 @@
-"""Electric motors: derating for a thin or hot atmosphere, and the standard sizes."""
+"""Electric motors: derating for altitude and air temperature, and the standard sizes."""
 
 from typing import Literal
 
@@ -9,7 +9,7 @@ from hydraulics.constants import HORSEPOWER, ZERO_CELSIUS
 Standard = Literal["IEC", "NEMA"]
 
 # fmt: off
-# Second-hand. IEC sizes are in kW, and NEMA's in hp.
+# These sizes are from a secondary source. IEC sizes are in kW, and NEMA sizes in hp.
 _SIZES = {
     "IEC": (0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22, 30, 37, 45, 55, 75, 90, 110, 132, 160, 200, 250, 280,
             315, 355, 400, 450, 500, 560, 630, 710, 800, 900, 1000, 1250, 1400, 1600, 2000, 2500, 3150, 4000),
@@ -32,7 +32,7 @@ UNITS = {"IEC": ("kW", 1000.0), "NEMA": ("hp", HORSEPOWER)}
 
 
 def derating(altitude: float, temperature: float) -> float:
-    """The share of its rating that a motor may give, up to the last of `ALTITUDES` and to `HOTTEST`.
+    """Return the fraction of its rated power that a motor may deliver, up to the last of `ALTITUDES` and `HOTTEST`.
 
     >>> round(derating(4250, ZERO_CELSIUS + 25), 3)
     0.865
@@ -42,7 +42,7 @@ def derating(altitude: float, temperature: float) -> float:
 
 
 def next_size(power: float, standard: Standard) -> float | None:
-    """In the standard's own unit. None above its largest.
+    """Return the smallest standard motor for a power in watts, in kW or hp, or None if there is none so large.
 
     >>> next_size(56_200, "IEC"), next_size(56_200, "NEMA"), next_size(4e5, "NEMA")
     (75, 100, None)

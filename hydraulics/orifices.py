@@ -1,4 +1,4 @@
-"""Burning head in thin, sharp orifice plates or in a control valve. Pressures are absolute."""
+"""Dissipating head in thin, sharp-edged orifice plates or in a control valve. Pressures are absolute."""
 
 import math
 from dataclasses import dataclass
@@ -16,17 +16,23 @@ _CONTRACTION = 1 / (1 + 0.707 * np.sqrt(1 - _SHARES**2))
 
 
 def plate_k(share: Array) -> Array:
-    """On the pipe's velocity, for a hole of this share of its bore (Idelchik, second-hand)."""
+    """Return a plate's loss coefficient on the pipe's velocity, for a ratio of hole to bore (Idelchik, from a secondary
+    source).
+    """
     return np.asarray((1 + 0.707 * np.sqrt(1 - share**2) - share**2) ** 2 / share**4)
 
 
 _K = plate_k(_SHARES)
-# The fall from the pipe to the jet's neck, over the loss: the cavitation index at which the jet boils.
+# The cavitation index at which the jet boils: the fall in pressure to the vena contracta, divided by the loss.
 _CHOKING = ((_CONTRACTION * _SHARES**2) ** -2 - 1) / _K
 
 
 @dataclass(frozen=True)
 class Plate:
+    """One orifice plate: its hole in metres, its pressure drop in pascals, and its actual and required cavitation
+    index.
+    """
+
     bore: float
     drop: float
     index: float  # (P1 − Pv) / ΔP
@@ -34,22 +40,24 @@ class Plate:
 
     @property
     def cavitates(self) -> bool:
-        return self.index < self.least_index * (1 - 1e-4)  # as close as the table is
+        """Whether the plate's cavitation index is below the required one."""
+        return self.index < self.least_index * (1 - 1e-4)  # the precision of the lookup table
 
 
 def size_plates(
     fluid: Liquid, velocity: float, bore: float, drop: float, downstream: float, most_drop: float, margin: float
 ) -> list[Plate]:
-    """The fewest that burn `drop` with each one's index `margin` above choking, from upstream down.
+    """Return the fewest plates that dissipate `drop` pascals with a `margin` above choking, from upstream to
+    downstream.
 
-    Each takes the most that it safely may, starting from downstream, and the largest are then eased. If no number of
-    them is safe, it is the fewest that `most_drop` allows, and they say that they cavitate.
+    Starting from downstream, each takes the largest safe drop, and the largest drops are then reduced to fit. If no
+    number of plates is safe, the result is the fewest that `most_drop` allows, and they report that they cavitate.
     """
     dynamic, spare = fluid.density * velocity**2 / 2, downstream - (fluid.vapour_pressure or 0)
     drops = _K * dynamic
     needs = (margin * _CHOKING - 1) * drops  # above the vapour pressure, downstream
 
-    def row(each: list[float]) -> list[Plate]:
+    def plates_for(each: list[float]) -> list[Plate]:
         level = max((drop - sum(each[:kept])) / (len(each) - kept) for kept in range(len(each)))
         eased = np.minimum(each, level)
         shares, choking = (np.interp(np.log(eased), np.log(drops), values) for values in (_SHARES, _CHOKING))
@@ -63,12 +71,12 @@ def size_plates(
             break
         each.append(safe)
         if sum(each) >= drop * (1 - 1e-9):
-            return row(each)
-    return row([most_drop] * math.ceil(drop / most_drop - 1e-9))
+            return plates_for(each)
+    return plates_for([most_drop] * math.ceil(drop / most_drop - 1e-9))
 
 
 def valve_kv(fluid: Liquid, flow: float, drop: float, downstream: float, recovery: float) -> tuple[float, bool]:
-    """Kv in m³/h, and whether the flow is choked, by IEC 60534's rule for turbulent liquid. `recovery` is its F_L.
+    """Return a valve's Kv in m³/h and whether its flow is choked, by IEC 60534 for turbulent liquid. `recovery` is F_L.
 
     >>> valve_kv(Liquid(999.1, 1e-3), 10 / 3600, 1e5, 5e5, 0.9)
     (10.0, False)

@@ -1,4 +1,4 @@
-"""A pipe as the flow sees it, and the rules for its pressure rating."""
+"""Pipes, sections and designs, and the rules for a pipe's pressure rating."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -9,13 +9,13 @@ from typing import Literal
 
 B31_4_DESIGN_FACTOR = 0.72
 B31_3_MILL_TOLERANCE = 0.125
-ADJUSTABLE = math.inf  # a choke that burns, in each duty, all the head that the line below it can spare
+ADJUSTABLE = math.inf  # a choke that dissipates, in each duty, all the head that the line below can spare
 StationKind = Literal["booster", "tank"]  # a break-pressure tank
 
 
 @dataclass(frozen=True)
 class RatingRule:
-    """What a rating is worked out from."""
+    """The rule and the inputs from which a pipe's pressure rating is calculated."""
 
     rule: Literal["fixed", "barlow", "b31.3"]
     value: float  # the allowable stress; or, if it is fixed, the rating when new
@@ -23,7 +23,10 @@ class RatingRule:
     source: str = ""
 
     def rating(self, od: float | None, wall: float | None, corroded: float, worn: float) -> float:
-        """Wear lowers even a fixed rating, in step with the wall."""
+        """Return the rating in pascals after corrosion and wear.
+
+        Wear reduces a fixed rating in proportion to the wall.
+        """
         if self.rule == "fixed" or not (od and wall):
             return self.value * self.derating * (max(1 - worn / wall, 0.0) if wall else 1.0)
         rule = barlow_rating if self.rule == "barlow" else b31_3_rating
@@ -32,7 +35,10 @@ class RatingRule:
 
 @dataclass(frozen=True)
 class Pipe:
-    """One thing that can be ordered. Two sections with unequal pipes have a change between them."""
+    """One pipe that can be ordered: a material, size and wall, in SI units.
+
+    Adjacent sections with unequal pipes have a change between them.
+    """
 
     material: str
     size: str
@@ -53,28 +59,30 @@ class Pipe:
     flange_class: int | None = None  # only where flanges are priced; `rating` then includes theirs
     elastic_modulus: float | None = None  # short-term
     wave_speed: float | None = None  # if it is given, and not worked out
-    surge_allowance: float = 1.0  # of the rating, which pressure and surge together may reach
+    surge_allowance: float = 1.0  # the pressure allowed with surge, as a multiple of the rating
     existing: bool = False
     rating_rule: RatingRule | None = field(default=None, compare=False)
     listing: Hashable = field(default=None, compare=False)  # shared by its variants in flange and service life
 
     @property
     def wall_left(self) -> float:
+        """The wall that remains at the end of the pipe's time in service, in metres."""
         return math.inf if self.wall is None else self.wall - self.wall_loss
 
     @property
     def worn_bore(self) -> float:
+        """The bore at the end of the pipe's time in service, in metres."""
         return self.bore + 2 * (self.wear if self.liner else self.wall_loss)
 
     @property
     def rigid(self) -> bool:
-        """Whether too little is known of its wall to tell how it slows a pressure wave."""
+        """Whether the pipe is treated as rigid in surge, because its wall, modulus and wave speed are not known."""
         return not (self.wave_speed or (self.od and self.wall and self.elastic_modulus))
 
 
 @dataclass(frozen=True)
 class Section:
-    """A run of one pipe, which may start at a choke station, or at the tank of a station."""
+    """A run of one pipe between two chainages. It may start at a choke station, a booster or a break-pressure tank."""
 
     start: float
     end: float
@@ -85,11 +93,12 @@ class Section:
 
     @property
     def starts_at_joint(self) -> bool:
-        """Whether it starts at nothing but a joint."""
+        """Whether the section starts at an ordinary joint, with no choke or station."""
         return self.choke is None and self.station is None
 
     @property
     def length(self) -> float:
+        """The length along the pipe, in metres."""
         return self.end - self.start
 
 
@@ -97,7 +106,7 @@ Design = tuple[Section, ...]
 
 
 def merge_sections(design: Design) -> Design:
-    """The same design, with neighbouring sections of one pipe made into one."""
+    """Return the design with adjacent sections of the same pipe merged into one."""
     sections: list[Section] = []
     for section in design:
         if sections and sections[-1].pipe == section.pipe and section.starts_at_joint:
@@ -108,7 +117,7 @@ def merge_sections(design: Design) -> Design:
 
 
 def cut_at(design: Design, places: Iterable[float]) -> Design:
-    """The same design, with a section starting at each of these chainages."""
+    """Return the design with its sections split at these chainages."""
     cuts, sections = sorted(places), []
     for section in design:
         inside = cuts[bisect_right(cuts, section.start) : bisect_left(cuts, section.end)]
@@ -118,18 +127,18 @@ def cut_at(design: Design, places: Iterable[float]) -> Design:
 
 
 def with_chokes(design: Design, chokes: Mapping[float, float]) -> Design:
-    """The design with a choke station of each K at each chainage."""
+    """Return the design with choke stations added. `chokes` maps each chainage to a loss coefficient K."""
     return tuple(replace(s, choke=chokes[s.start]) if s.start in chokes else s for s in cut_at(design, chokes))
 
 
 def with_stations(design: Design, stations: Mapping[float, StationKind]) -> Design:
-    """The design with a booster or a break-pressure tank at each chainage, in place of any choke there."""
+    """Return the design with a booster or break-pressure tank at each chainage, replacing any choke there."""
     cut = cut_at(design, stations)
     return tuple(replace(s, choke=None, station=stations[s.start]) if s.start in stations else s for s in cut)
 
 
 def barlow_rating(stress: float, od: float, wall: float, wall_loss: float) -> float:
-    """2 S (t − c) / Do. With S = 0.72 E SMYS this is the rule of ASME B31.4.
+    """Return the rating by Barlow's formula, 2 S (t − c) / Do, in pascals. With S = 0.72 E SMYS it is ASME B31.4's.
 
     >>> round(barlow_rating(0.72 * 360e6, 0.3238, 0.00953, 0) / 1e6, 3)
     15.257
@@ -138,7 +147,7 @@ def barlow_rating(stress: float, od: float, wall: float, wall_loss: float) -> fl
 
 
 def b31_3_rating(stress: float, od: float, wall: float, wall_loss: float) -> float:
-    """ASME B31.3's t = P Do / (2 (S E + 0.4 P)), solved for P on the wall less mill tolerance and loss.
+    """Return the rating in pascals from ASME B31.3's t = P Do / (2 (S E + 0.4 P)), less mill tolerance and wall loss.
 
     >>> round(b31_3_rating(138e6, 0.3238, 0.010037, 0.003) / 1e6, 3)
     5.0

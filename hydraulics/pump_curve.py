@@ -1,4 +1,4 @@
-"""One pump's curve on water, fitted by EPANET's rule, and moved by the affinity laws."""
+"""One pump's curve on water, fitted by EPANET's rule and scaled by the affinity laws."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ _SAMPLES = 201
 
 @dataclass(frozen=True)
 class PumpCurve:
-    """As it was tested. `speed` and `trim` are shares of that test's speed and impeller."""
+    """A pump's tested head, efficiency and NPSH against flow.
+
+    `speed` and `trim` are fractions of the tested speed and impeller diameter.
+    """
 
     heads: Readings
     efficiencies: Readings = ()
@@ -31,7 +34,7 @@ class PumpCurve:
 
     @cached_property
     def fit(self) -> CurveFit:
-        """EPANET refuses a curve that does not fall throughout. Here it is joined by straight lines."""
+        """The kind of fit, by EPANET's rule. A curve that does not fall throughout is joined by straight lines."""
         flows, heads = zip(*self.heads, strict=True)
         if len(flows) == 1:
             return "one point"
@@ -39,26 +42,27 @@ class PumpCurve:
 
     @property
     def scale(self) -> float:
+        """The affinity-law factor on flow: speed times trim."""
         return self.speed * self.trim
 
     @property
     def end(self) -> float:
-        """The run-out flow."""
+        """The run-out flow, at the end of the curve, in m³/s."""
         return self.scale * self.heads[-1][0] * (ONE_POINT_END if self.fit == "one point" else 1)
 
     @cached_property
     def flows(self) -> Array:
-        """From nothing to the end, closely, and at every point that was given."""
+        """A fine grid of flows from zero to run-out, including every given point, in m³/s."""
         given = self.scale * np.array([flow for flow, _ in (*self.heads, *self.efficiencies)])
         return np.union1d(np.linspace(0, self.end, _SAMPLES), given[given < self.end])
 
     @property
     def best_flow(self) -> float | None:
-        """Of best efficiency, if the efficiencies tell."""
+        """The flow at the best efficiency point, in m³/s, or None if no efficiencies are given."""
         return self.scale * max(self.efficiencies, key=lambda point: point[1])[0] if self.efficiencies else None
 
     def head(self, flow: ArrayLike) -> Array:
-        """Beyond the points that were given, the fit runs on.
+        """Return the head at a flow, in metres. The fit is extrapolated beyond the given points.
 
         >>> PumpCurve(((0.0, 100.0), (1.0, 90.0), (2.0, 60.0))).head([0.5, 3]).round(6)
         array([97.5, 10. ])
@@ -75,7 +79,10 @@ class PumpCurve:
         return np.asarray(self.scale**2 * (shut_off - (shut_off - at_first) * (tested / first) ** power))
 
     def efficiency(self, flow: ArrayLike) -> Array:
-        """Straight between the points. Below the first, or round a lone one, a parabola that tops at the best."""
+        """Return the efficiency at a flow, by linear interpolation.
+
+        Below the first point, or with only one, it follows a parabola that peaks at the best efficiency point.
+        """
         tested = np.asarray(flow, dtype=float) / self.scale
         if not self.best_flow:
             return np.full(tested.shape, self.plain_efficiency)
@@ -87,7 +94,11 @@ class PumpCurve:
         return np.asarray(np.where(tested < first, parabola, np.interp(tested, *np.transpose(self.efficiencies))))
 
     def npsh_required(self, flow: float) -> float | None:
-        """Level below the first point, and never falling beyond the last. A trim leaves the impeller's eye as it is."""
+        """Return the NPSH required at a flow, in metres, or None if none is given.
+
+        It is constant below the first point and never falls beyond the last. A trim does not change it, because the
+        impeller's eye stays the same.
+        """
         if not self.npsh:
             return None
         tested = flow / self.speed
@@ -99,6 +110,7 @@ class PumpCurve:
 
 
 def _extrapolated(flow: ArrayLike, points: Readings) -> Array:
+    """Interpolate linearly between points, and extend the first and last segments beyond them."""
     flows, values = np.transpose(points)
     piece = np.clip(np.searchsorted(flows, flow) - 1, 0, len(flows) - 2)
     return np.asarray(values[piece] + (flow - flows[piece]) * (np.diff(values) / np.diff(flows))[piece])

@@ -11,7 +11,7 @@ from hydraulics.fittings import LENGTH, TILT, Fitting
 
 
 def snap(chainage: ArrayLike) -> Array:
-    """Chainage to the micrometre, so that one place typed in feet and in metres compares equal."""
+    """Round a chainage to the micrometre, so that the same place compares equal whether typed in feet or in metres."""
     return np.round(np.asarray(chainage, dtype=float), 6)
 
 
@@ -33,7 +33,7 @@ class CheckPoints:
 
     @classmethod
     def joined(cls, parts: Sequence["CheckPoints"]) -> "CheckPoints":
-        """Those of stretches that follow one another."""
+        """Concatenate the check points of consecutive stretches."""
         counts = np.concatenate([part.last + 1 - part.first for part in parts])
         same = (np.concatenate([getattr(part, name) for part in parts]) for name in ("chainage", "elevation", "rise"))
         chainage, elevation, rise = same
@@ -43,6 +43,8 @@ class CheckPoints:
 
 @dataclass(frozen=True, eq=False)
 class Route:
+    """The ground profile of a line, with its fittings and its inlet and outlet conditions, in metres and pascals."""
+
     chainage: Array  # rising, snapped, measured along the pipe
     elevation: Array
     inlet_level: float
@@ -51,28 +53,32 @@ class Route:
 
     @property
     def start(self) -> float:
+        """The chainage of the inlet."""
         return float(self.chainage[0])
 
     @property
     def end(self) -> float:
+        """The chainage of the outlet."""
         return float(self.chainage[-1])
 
     @property
     def length(self) -> float:
+        """The length along the pipe, in metres."""
         return self.end - self.start
 
     def ground(self, chainage: ArrayLike) -> Array:
+        """Return the elevation at a chainage, by linear interpolation."""
         return np.asarray(np.interp(np.asarray(chainage, dtype=float), self.chainage, self.elevation))
 
     def stretch(self, start: float, end: float, inlet_level: float, outlet_pressure: float) -> "Route":
-        """A part of the route. A fitting at its start belongs to the part before, unless that is the inlet."""
+        """Return a part of the route. A fitting at its start belongs to the part before, unless that is the inlet."""
         inside = slice(np.searchsorted(self.chainage, start, "right"), np.searchsorted(self.chainage, end))
         chainage = np.concatenate([[start], self.chainage[inside], [end]])
         fittings = tuple(f for f in self.fittings if start < f.at <= end or f.at == start == self.start)
         return Route(chainage, self.ground(chainage), inlet_level, outlet_pressure, fittings)
 
     def points(self, cuts: Array) -> CheckPoints:
-        """The check points for spans between `cuts`, which include both ends of the route.
+        """Return the check points for the spans between `cuts`, which include both ends of the route.
 
         A fitting on a cut belongs to the span upstream of it.
         """

@@ -1,4 +1,4 @@
-"""Solids in a carrier liquid: what the mixture is, how its grains settle, and what it does to a pump."""
+"""Slurries: the properties of the mixture, the settling of its grains, and its effect on a pump."""
 
 import math
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _SIZE_CLASSES = 10
 
 @dataclass(frozen=True)
 class Solids:
+    """The solids of a slurry: density in kg/m³, and grain sizes in metres."""
+
     density: float
     d50: float
     d85: float
@@ -22,7 +24,9 @@ class Solids:
 
     @property
     def size_classes(self) -> tuple[Array, Array]:
-        """Sizes, and each one's share: from the sieve, or else from a log-normal curve through d50 and d85."""
+        """Grain sizes and the mass fraction of each, from the sieve analysis or a log-normal curve
+        through d50 and d85.
+        """
         if self.sieve:
             sizes, passing = np.array(self.sieve).T
             # What passes the finest sieve is taken at half its size, and what stays on the coarsest at 1.4 times.
@@ -35,7 +39,10 @@ class Solids:
 
 @dataclass(frozen=True)
 class SlurryModels:
-    """Of several models, the highest gradient or velocity counts."""
+    """The names of the friction and deposition models to use.
+
+    With several, the highest gradient or velocity is taken.
+    """
 
     friction: tuple[str, ...]
     deposition: tuple[str, ...]
@@ -45,7 +52,10 @@ class SlurryModels:
 
 @dataclass(frozen=True, kw_only=True)
 class Slurry(Liquid):
-    """`density` and `viscosity` are the mixture's; with a yield stress, the viscosity is the plastic one."""
+    """Solids in a carrier liquid.
+
+    `density` and `viscosity` are the mixture's; with a yield stress, the viscosity is the plastic viscosity.
+    """
 
     carrier: Liquid
     solids: Solids
@@ -55,22 +65,26 @@ class Slurry(Liquid):
 
     @property
     def payload(self) -> float:
+        """The mass of solids in one cubic metre of slurry, in kg."""
         return self.volume_fraction * self.solids.density
 
     @property
     def water_share(self) -> float:
+        """The fraction of the volume that is carrier."""
         return 1 - self.volume_fraction
 
     @property
     def weight_fraction(self) -> float:
+        """The concentration of solids by weight, Cw."""
         return self.payload / self.density
 
     @property
     def relative_density(self) -> float:
-        """R: by how much the solids are denser than the carrier, as a share of the carrier."""
+        """The submerged relative density of the solids, R = ρs/ρ − 1."""
         return self.solids.density / self.carrier.density - 1
 
     def hedstrom(self, bore: Bore) -> Bore:
+        """Return the Hedström number ρD²τy/η² in a bore."""
         return self.density * bore**2 * self.yield_stress / self.viscosity**2
 
 
@@ -89,7 +103,7 @@ SAND_RANGE = ValidRange("d50", "µm", low=FINEST_SAND * 1e6)
 
 
 def range_quantities(slurry: Slurry, bore: float) -> dict[str, float]:
-    """What the ranges of the models are stated in."""
+    """Return the value of each quantity that a model's `ValidRange` can refer to, in that range's unit."""
     return {
         "d50": slurry.solids.d50 * 1e6,
         "d85/d50": slurry.solids.d85 / slurry.solids.d50,
@@ -102,7 +116,8 @@ def range_quantities(slurry: Slurry, bore: float) -> dict[str, float]:
 
 
 def volume_fraction_of(weight_fraction: float, solids_density: float, carrier_density: float) -> float:
-    """
+    """Convert a concentration of solids by weight, Cw, to one by volume, Cv.
+
     >>> round(volume_fraction_of(0.3163, 2700, 1000), 3)
     0.146
     """
@@ -111,7 +126,7 @@ def volume_fraction_of(weight_fraction: float, solids_density: float, carrier_de
 
 
 def thomas_viscosity_ratio(volume_fraction: ArrayLike) -> Array:
-    """Slurry viscosity over carrier viscosity, for non-interacting spheres (Thomas, 1965).
+    """Return the ratio of slurry to carrier viscosity, for non-interacting spheres (Thomas, 1965).
 
     Holds to a volume fraction of about 0.4. It gives no yield stress.
 
@@ -123,7 +138,7 @@ def thomas_viscosity_ratio(volume_fraction: ArrayLike) -> Array:
 
 
 def wellman_viscosity_ratio(volume_fraction: ArrayLike) -> Array:
-    """Slurry viscosity over carrier viscosity (Wellman): e^(−10.4 Cv) / (1 − Cv/0.62)⁸, for Cv under 0.62.
+    """Return the ratio of slurry to carrier viscosity (Wellman): e^(−10.4 Cv) / (1 − Cv/0.62)⁸, for Cv under 0.62.
 
     >>> round(float(wellman_viscosity_ratio(0.31)), 2)
     10.19
@@ -133,7 +148,7 @@ def wellman_viscosity_ratio(volume_fraction: ArrayLike) -> Array:
 
 
 def zanke_settling_velocity(size: ArrayLike, relative_density: ArrayLike, kinematic_viscosity: ArrayLike) -> Array:
-    """Of one natural grain in still liquid (Zanke, 1977): (10 ν / d) (√(1 + 0.01 R g d³ / ν²) − 1).
+    """Return the settling velocity of one natural grain in m/s (Zanke, 1977): (10 ν / d) (√(1 + 0.01 R g d³ / ν²) − 1).
 
     >>> round(float(zanke_settling_velocity(0.5e-3, 2650 / 998.2 - 1, 1.004e-6)), 4)
     0.0722
@@ -144,7 +159,7 @@ def zanke_settling_velocity(size: ArrayLike, relative_density: ArrayLike, kinema
 
 
 def warman_head_ratio(slurry: Slurry) -> float:
-    """A centrifugal pump's head on slurry over its head on water (Warman).
+    """Return the ratio of a centrifugal pump's head on slurry to its head on water (Warman).
 
     1 − 0.000385 R (1 + 4/S) Cw ln(d50 / 22.7 µm), with Cw in per cent, and at most 1.
     """

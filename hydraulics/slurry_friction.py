@@ -1,4 +1,4 @@
-"""Friction of a slurry, by each named model.
+"""Models of the friction of a slurry in a pipe.
 
 A model gives two Darcy factors on the *mixture's* density: in a level pipe, and in an upright one, where
 nothing settles. In between, the difference goes with the cosine of the slope (Worster and Denny, 1955).
@@ -28,7 +28,7 @@ Factors = tuple[Array, Array]  # level, upright
 
 @dataclass(frozen=True, eq=False)
 class FlowConditions:
-    """A velocity in a pipe, as arrays that broadcast together."""
+    """Velocities in pipes, with their bores and surfaces, as SI arrays that broadcast together."""
 
     velocity: Array
     bore: Array
@@ -36,43 +36,52 @@ class FlowConditions:
     hazen_williams: Array  # NaN where it is not known
 
     def reynolds(self, liquid: Liquid) -> Array:
+        """Return the Reynolds number of a liquid under these conditions."""
         return self.velocity * self.bore / liquid.kinematic_viscosity
 
     def newtonian(self, liquid: Liquid) -> Array:
+        """Return the Darcy factor of a Newtonian liquid under these conditions."""
         return darcy_factor(self.reynolds(liquid), self.roughness / self.bore)
 
 
 def equivalent_fluid(slurry: Slurry, conditions: FlowConditions) -> Factors:
-    """A Newtonian liquid of the mixture's density and viscosity."""
+    """Return the Darcy factors of a Newtonian liquid with the mixture's density and viscosity."""
     factor = conditions.newtonian(slurry)
     return factor, factor
 
 
 def hazen_williams(slurry: Slurry, conditions: FlowConditions) -> Factors:
-    """The formula for water, read in metres of slurry. The pipe's C has to allow for the solids."""
+    """Return the Darcy factors of the Hazen-Williams loss in metres of slurry.
+
+    The pipe's C must allow for the solids.
+    """
     factor = hazen_williams_factor(conditions.velocity, conditions.bore, conditions.hazen_williams)
     return factor, factor
 
 
 def darby(slurry: Slurry, conditions: FlowConditions) -> Factors:
+    """Return the Darcy factors of a Bingham plastic, by Darby, Mun and Boger (1992)."""
     factor = bingham.darby(conditions.reynolds(slurry), slurry.hedstrom(conditions.bore))
     return factor, factor
 
 
 def wilson_thomas(slurry: Slurry, conditions: FlowConditions) -> Factors:
+    """Return the Darcy factors of a Bingham plastic, by Wilson and Thomas (1985)."""
     factor = bingham.wilson_thomas(conditions.reynolds(slurry), slurry.hedstrom(conditions.bore))
     return factor, factor
 
 
 def durand(slurry: Slurry, conditions: FlowConditions) -> Factors:
-    """i = i_w (1 + 82 Cv ψ^−1.5), with ψ = V² √C_D / (g D R) (Durand and Condolios, 1952)."""
+    """Return the Darcy factors by Durand and Condolios (1952): i = i_w (1 + 82 Cv ψ^−1.5), ψ = V² √C_D / (g D R)."""
     carrier = conditions.newtonian(slurry.carrier) * slurry.carrier.density / slurry.density
     bed = _bed_term(slurry, np.asarray(slurry.solids.d50), conditions.velocity, conditions.bore)
     return carrier * (1 + slurry.volume_fraction * bed), carrier
 
 
 def wilson(slurry: Slurry, conditions: FlowConditions) -> Factors:
-    """i = i_w + 0.22 R Cv (V50/V)^M, where half the solids are suspended at V50 (Wilson's V50 model)."""
+    """Return the Darcy factors by Wilson's V50 model: i = i_w + 0.22 R Cv (V50/V)^M. Half the solids are suspended at
+    V50.
+    """
     carrier, ratio, bore = slurry.carrier, slurry.relative_density, conditions.bore
 
     def mobility(size: float) -> Array:
@@ -91,16 +100,15 @@ def wilson(slurry: Slurry, conditions: FlowConditions) -> Factors:
 
 
 def wasp(slurry: Slurry, conditions: FlowConditions) -> Factors:
-    """Wasp's two-phase method (1977).
+    """Return the Darcy factors by Wasp's two-phase method (1977).
 
     Of each size, the share 10^(−1.8 v_t / (0.4 u*)) is suspended and thickens the *vehicle*, in which the
     grains settle more slowly. The rest adds Durand's term.
     """
     sizes, shares = slurry.solids.size_classes
     carrier, whole = slurry.carrier, slurry.volume_fraction
-    velocity, bore, roughness = (
-        array[..., None] for array in np.broadcast_arrays(conditions.velocity, conditions.bore, conditions.roughness)
-    )
+    arrays = np.broadcast_arrays(conditions.velocity, conditions.bore, conditions.roughness)
+    velocity, bore, roughness = (array[..., None] for array in arrays)
     clear = conditions.newtonian(carrier)[..., None] * carrier.density / slurry.density
     bed_terms = clear * whole * shares * _bed_term(slurry, sizes, velocity, bore)
     # With everything suspended, the vehicle has the mixture's own viscosity, measured or not.
@@ -122,6 +130,8 @@ def wasp(slurry: Slurry, conditions: FlowConditions) -> Factors:
 
 @dataclass(frozen=True)
 class FrictionModel:
+    """A slurry friction model, with its ranges of validity and whether it needs measured rheology."""
+
     factors: Callable[[Slurry, FlowConditions], Factors]
     ranges: tuple[ValidRange, ...]
     needs_rheology: bool = False
@@ -130,16 +140,13 @@ class FrictionModel:
 _FINE = ValidRange("d50", "µm", high=FINEST_SAND * 1e6)
 _NO_YIELD = ValidRange("yield stress", "Pa", high=1)
 
+_WASP_RANGES = ValidRange("d50", "µm", high=2000), ValidRange("concentration by volume", "%", high=40)
+_UNIFORM_AND_DILUTE = ValidRange("d85/d50", "", high=2), ValidRange("concentration by volume", "%", high=22)
 FRICTION_MODELS = {
     "darby": FrictionModel(darby, (_FINE, ValidRange("Hedström number", "", low=1000)), needs_rheology=True),
     "wilson-thomas": FrictionModel(wilson_thomas, (_FINE,), needs_rheology=True),
-    "wasp": FrictionModel(
-        wasp, (ValidRange("d50", "µm", high=2000), ValidRange("concentration by volume", "%", high=40))
-    ),
-    "durand": FrictionModel(
-        durand,
-        (SAND_RANGE, _NO_YIELD, ValidRange("d85/d50", "", high=2), ValidRange("concentration by volume", "%", high=22)),
-    ),
+    "wasp": FrictionModel(wasp, _WASP_RANGES),
+    "durand": FrictionModel(durand, (SAND_RANGE, _NO_YIELD, *_UNIFORM_AND_DILUTE)),
     "wilson": FrictionModel(wilson, (SAND_RANGE, _NO_YIELD, ValidRange("d50/bore", "", high=0.018))),
     "equivalent-fluid": FrictionModel(equivalent_fluid, (_FINE,)),
     "hazen-williams": FrictionModel(hazen_williams, (_FINE, _NO_YIELD)),
@@ -147,7 +154,7 @@ FRICTION_MODELS = {
 
 
 def slurry_factors(slurry: Slurry, conditions: FlowConditions, names: tuple[str, ...], lowest: bool = False) -> Factors:
-    """The highest of these models (or the lowest), and never less than laminar flow, which makes the transition."""
+    """Return the highest (or lowest) Darcy factors of the named models, and never less than the laminar factor."""
     if not slurry.volume_fraction and names != ("hazen-williams",):
         return equivalent_fluid(slurry, conditions)
     laminar = bingham.buckingham_reiner(conditions.reynolds(slurry), slurry.hedstrom(conditions.bore))
@@ -157,9 +164,8 @@ def slurry_factors(slurry: Slurry, conditions: FlowConditions, names: tuple[str,
 
 
 def _bed_term(slurry: Slurry, size: Array, velocity: Array, bore: Array) -> Array:
-    """82 ψ^−1.5, for grains of this size in the carrier."""
+    """Return Durand's term 82 ψ^−1.5 for grains of this size in the carrier."""
     ratio = slurry.relative_density
-    drag = (
-        4 * GRAVITY * size * ratio / (3 * zanke_settling_velocity(size, ratio, slurry.carrier.kinematic_viscosity) ** 2)
-    )
+    settling = zanke_settling_velocity(size, ratio, slurry.carrier.kinematic_viscosity)
+    drag = 4 * GRAVITY * size * ratio / (3 * settling**2)
     return np.asarray(82 * (velocity**2 * np.sqrt(drag) / (GRAVITY * bore * ratio)) ** -1.5)

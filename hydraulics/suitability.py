@@ -1,4 +1,4 @@
-"""Which pipes meet the limits of a line that do not depend on its head."""
+"""The screening of pipes against the limits of a line that do not depend on its head."""
 
 import itertools
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from hydraulics.velocity_window import window_of
 
 
 def suitable_on_slopes(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolArray:
-    """[slope, pipe]: whether a pipe meets the limits that do not depend on the head."""
+    """Return whether each pipe meets the limits on velocity, wall and deposition on each slope, as [slope, pipe]."""
     limits = line.limits
     by_flow = sorted(line.duties, key=lambda duty: duty.flow)
     sound = [
@@ -29,5 +29,5 @@ def suitable_on_slopes(line: Line, pipes: Sequence[Pipe], rise: Array) -> BoolAr
 
 
 def suitable_pipes(line: Line, pipes: Sequence[Pipe]) -> list[Pipe]:
-    """The pipes that meet the limits which depend on neither place nor head."""
+    """Return the pipes that meet the limits which depend on neither location nor head."""
     return list(itertools.compress(pipes, suitable_on_slopes(line, pipes, np.zeros(1))[0].tolist()))

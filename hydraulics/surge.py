@@ -18,7 +18,8 @@ _POISSON = 0.3  # steel's. A plastic's is higher, so this is cautious
 
 
 def wave_speed(fluid: Liquid, pipe: Pipe) -> float:
-    """Korteweg's, in the new wall. A pipe of unknown wall or modulus is taken as rigid, which gives the most.
+    """Return the wave speed in m/s by Korteweg's formula, for the new wall. A pipe of unknown wall or modulus is
+    treated as rigid, which gives the highest speed.
 
     >>> steel = Pipe("steel", "12 in", 0.30474, od=0.3238, wall=0.00953, elastic_modulus=207e9)
     >>> round(wave_speed(Liquid(998.2, 1e-3), steel), -1)
@@ -33,7 +34,10 @@ def wave_speed(fluid: Liquid, pipe: Pipe) -> float:
 
 
 def surge_rise(line: Line, duty: Duty, pipes: Sequence[Pipe], length: Array | float) -> Array:
-    """[length, if several; pipe]: Joukowsky's ρ a V, or for a closure slower than 2 L / a, Michaud's 2 ρ L V / t."""
+    """Return the surge pressure rise in pascals, by pipe, or as [length, pipe] for several lengths.
+
+    It is Joukowsky's ρ a V or, for a closure slower than 2 L / a, Michaud's 2 ρ L V / t.
+    """
     speed = np.array([wave_speed(duty.fluid, pipe) for pipe in pipes])
     slow = 2 * np.asarray(length) / line.closure_time if line.closure_time else np.full(np.shape(length), np.inf)
     velocity = duty.velocity(np.array([pipe.bore for pipe in pipes]))
@@ -41,11 +45,12 @@ def surge_rise(line: Line, duty: Duty, pipes: Sequence[Pipe], length: Array | fl
 
 
 def worst_surge(line: Line, pipes: Sequence[Pipe], length: Array | float) -> Array:
+    """Return the highest `surge_rise` over the duties, in pascals."""
     return np.asarray(np.max([surge_rise(line, duty, pipes, length) for duty in line.duties], axis=0))
 
 
 def allowed_steady_pressure(line: Line, pipes: Sequence[Pipe], length: Array | float) -> Array:
-    """The most that each pipe may hold running or standing in a leg of this length, with room for surge if asked."""
+    """Return each pipe's allowed steady pressure in a leg of this length, in pascals, less surge if that is a limit."""
     limits = line.limits
     steady = np.array([limits.allowed_pressure(pipe) for pipe in pipes])
     if not limits.surge:
@@ -55,7 +60,7 @@ def allowed_steady_pressure(line: Line, pipes: Sequence[Pipe], length: Array | f
 
 
 def collapse_pressure(pipe: Pipe) -> float:
-    """The suction at which a round pipe with no soil round it buckles, at the end of its life.
+    """Return the vacuum, in pascals, at which a round, unburied pipe buckles at the end of its life.
 
     It is 2 E / (1 − ν²) × (t / (D − t))³, as for a long, thin ring.
 

@@ -1,4 +1,4 @@
-"""The system curve of a leg, where pumps meet it, and the flow at which they run."""
+"""The system curve of a leg, its operating point with given pumps, and the flow at which they run."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,12 +16,12 @@ from hydraulics.pump_set import PumpSet
 
 _GRID, _PASSES = 49, 2
 _BISECTIONS = 14
-_PAST_THE_END = 2.0  # of the run-out flow: how far a meeting is looked for
+_PAST_THE_END = 2.0  # the search for an operating point goes up to this multiple of the run-out flow
 _LIMITS_ON_FLOW = ("max_velocity", "rating", "surge", "max_head", "pump_curve", "min_pressure")
 
 
 class SystemCurve:
-    """The pump head that a leg needs against its flow, with no valve closed: rule 4 of the line model."""
+    """The pump head that a leg needs as a function of flow, with no valve throttled."""
 
     def __init__(self, leg: Evaluation, duty: Duty) -> None:
         self._line, self._duty, points, design = leg.line, duty, leg.points, leg.design
@@ -40,11 +40,12 @@ class SystemCurve:
         self._lift, self._terms = lift[governs], terms.reshape(len(governs), -1).T
 
     def head(self, flows: Array, new: bool = False) -> Array:
+        """Return the pump head needed at each flow, in metres, for aged pipes or for new ones."""
         losses = unit_losses_at(self._line, self._duty, self._pipes, flows, 0.0 if new else 1.0)
         return np.asarray((self._lift + losses.reshape(len(flows), -1) @ self._terms).max(axis=1))
 
     def operating_flow(self, pumps: PumpSet, new: bool = False) -> float | None:
-        """The highest flow at which the pumps give what the leg needs, which is the stable one, if there is any."""
+        """Return the flow at the stable (highest) operating point in m³/s, or None if the curves do not cross."""
         flows = np.linspace(pumps.end / 200, _PAST_THE_END * pumps.end, _GRID)
         for _ in range(_PASSES):
             spare = pumps.head(flows) - self.head(flows, new)
@@ -58,7 +59,7 @@ class SystemCurve:
 
 
 def flow_groups(line: Line, pumps: Sequence[PumpSet]) -> list[list[int]]:
-    """The duties that run for fewer hours, in groups that have the same pumps and so the same flow."""
+    """Return the indices of the duties under hours control, grouped by their pumps. Each group runs at one flow."""
     groups: dict[PumpSet, list[int]] = {}
     for index, (duty, own) in enumerate(zip(line.duties, pumps, strict=True)):
         if own.control == "hours" and duty.seconds_per_year:
@@ -67,25 +68,30 @@ def flow_groups(line: Line, pumps: Sequence[PumpSet]) -> list[list[int]]:
 
 
 def flow_range(line: Line, pumps: Sequence[PumpSet], group: Sequence[int]) -> tuple[float, float]:
+    """Return the lowest flow that meets a group's duties, and the flow at which its pumps use the least energy."""
     least = max(line.duties[index].flow for index in group)
     return least, pumps[group[0]].most_efficient_flow(least)
 
 
 def line_at_flows(line: Line, pumps: Sequence[PumpSet], flows: Sequence[float]) -> Line:
-    """The line on these pumps. Each of its `flow_groups` moves its yearly volume at one of these flows."""
+    """Return the line with these pumps' power curves, and each of its `flow_groups` delivering its volume at a given
+    flow.
+    """
     duties = list(line.duties)
     for group, flow in zip(flow_groups(line, pumps), flows, strict=True):
         for index in group:
             old = duties[index]
             duties[index] = replace(old, flow=flow, seconds_per_year=old.seconds_per_year * old.flow / flow)
-    driven = tuple(
-        replace(duty, power_curve=own.power_curve(duty.flow)) for duty, own in zip(duties, pumps, strict=True)
-    )
-    return replace(line, duties=driven, friction_memo={} if flows else line.friction_memo)
+    driven = [replace(duty, power_curve=own.power_curve(duty.flow)) for duty, own in zip(duties, pumps, strict=True)]
+    return replace(line, duties=tuple(driven), friction_memo={} if flows else line.friction_memo)
 
 
 def evaluate_with_pumps(line: Line, pumps: Sequence[PumpSet], design: Design) -> Evaluation:
-    """To run fewer hours, pumps go to their aged operating point, or as near it as a valve must hold them."""
+    """Evaluate a design on actual pump curves.
+
+    Under hours control the pumps run at their aged operating point, or as near to it as the limits allow, which is
+    found by bisection.
+    """
     groups = flow_groups(line, pumps)
     ranges = [flow_range(line, pumps, group) for group in groups]
     flows = [low for low, _ in ranges]
@@ -110,4 +116,5 @@ def evaluate_with_pumps(line: Line, pumps: Sequence[PumpSet], design: Design) ->
 
 
 def _exceeds_flow_limit(evaluation: Evaluation) -> bool:
+    """Return whether a design breaks a limit that a lower flow could meet."""
     return any(violation.limit in _LIMITS_ON_FLOW for violation in evaluation.violations)

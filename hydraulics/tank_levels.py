@@ -15,6 +15,8 @@ _DEPTHS = 65
 
 @dataclass(frozen=True)
 class Draw:
+    """A steady outflow from a tank, in m³/s, between two times in seconds."""
+
     flow: float
     start: float = 0.0
     end: float = math.inf
@@ -22,7 +24,7 @@ class Draw:
 
 @dataclass(frozen=True)
 class Tank:
-    """Upright, so that its area does not change. What comes in when it is full overflows."""
+    """A tank of constant area with a steady inflow, in SI units. It overflows when it is full."""
 
     area: float
     depth: float
@@ -31,14 +33,14 @@ class Tank:
     draws: tuple[Draw, ...] = ()
 
     def gain(self, start: Array, end: Array) -> Array:
-        """The volume that is fed, less what is drawn."""
+        """Return the volume that flows in less the volume drawn between two times, in m³."""
         drawn = sum(d.flow * (np.clip(end, d.start, d.end) - np.clip(start, d.start, d.end)) for d in self.draws)
         return np.asarray(self.inflow * (end - start) - drawn)
 
 
 @dataclass(frozen=True)
 class Trucks:
-    """They fill one after another, from time zero, through one pipe that ends in the air."""
+    """Trucks that fill one after another from time zero, through one pipe with a free discharge."""
 
     volume: float
     count: int
@@ -51,7 +53,7 @@ class Trucks:
 
 @dataclass(frozen=True, eq=False)
 class FillingHistory:
-    """For each of some pipes, along the last axis."""
+    """The depth in a tank over time while trucks fill. The last axis of each array is the pipe that was tried."""
 
     times: Array
     depths: Array  # below zero once the tank has run dry
@@ -59,7 +61,7 @@ class FillingHistory:
 
 
 def level_without_trucks(tank: Tank, time: Array, depth: Array, duration: float) -> list[tuple[Array, Array]]:
-    """With no truck: the time and the depth, at each moment when the rate changes and at the end."""
+    """Return (time, depth) at each change of flow and at the end of a period in which no truck is filling."""
     history, end = [], time + duration
     for moment in [*sorted({at for draw in tank.draws for at in (draw.start, draw.end)}), math.inf]:
         until = np.clip(moment, time, end)
@@ -71,6 +73,7 @@ def level_without_trucks(tank: Tank, time: Array, depth: Array, duration: float)
 
 
 def outflow(trucks: Trucks, fluid: Liquid, head: Array, bores: Array) -> Array:
+    """Return the gravity flow through the filling pipe under a head, in m³/s, by fixed-point iteration on friction."""
     velocity = np.sqrt(2 * GRAVITY * head / (1 + trucks.k + 0.02 * trucks.length / bores))
     for _ in range(40):
         friction = darcy_factor(velocity * bores / fluid.kinematic_viscosity, trucks.roughness / bores)
@@ -81,7 +84,7 @@ def outflow(trucks: Trucks, fluid: Liquid, head: Array, bores: Array) -> Array:
 
 
 def fill_trucks(tank: Tank, trucks: Trucks, fluid: Liquid, bores: Array) -> FillingHistory:
-    """By steps of equal volume, with the midpoint rule. The flow is tabulated against the root of the head."""
+    """Simulate the filling of the trucks through each bore, in steps of equal volume by the midpoint rule."""
     roots = np.linspace(math.sqrt(max(trucks.drop, 1e-4)), math.sqrt(trucks.drop + tank.depth), _DEPTHS)
     flows, pipes = outflow(trucks, fluid, roots[:, None] ** 2, bores), np.arange(len(bores))
 

@@ -6,7 +6,7 @@ import math
 def anchor_force(
     area: float, momentum: float, pressures: tuple[float, float], directions: tuple[float, float]
 ) -> tuple[float, float]:
-    """What the anchor must give, along an axis and across it. The pairs are of the flow entering and leaving.
+    """Return the anchor's force on a bend, in newtons, along and across an axis. Each pair is (entering, leaving).
 
     `momentum` is mass flow times velocity. The weight of the bend and of its water is left out.
 
@@ -14,6 +14,5 @@ def anchor_force(
     [-1000, 1000]
     """
     (before, after), (entering, leaving) = (pressure * area + momentum for pressure in pressures), directions
-    return after * math.cos(leaving) - before * math.cos(entering), after * math.sin(leaving) - before * math.sin(
-        entering
-    )
+    along = after * math.cos(leaving) - before * math.cos(entering)
+    return along, after * math.sin(leaving) - before * math.sin(entering)

@@ -1,4 +1,4 @@
-"""How fast a slurry must run in each of many pipes, new and worn, to stay turbulent and carry its solids."""
+"""The minimum velocity at which a slurry stays turbulent and carries its solids, in new and in worn pipes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _ALL = slice(None)
 
 @dataclass(frozen=True, eq=False)
 class VelocityWindow:
-    """Arrays [new or worn, pipe]."""
+    """A slurry's velocity beside its deposition and transition velocities, in m/s, as [new or worn, pipe]."""
 
     slurry: Slurry
     limits: Limits
@@ -29,26 +29,27 @@ class VelocityWindow:
 
     @property
     def laminar(self) -> BoolArray:
+        """Whether the flow is laminar, as [new or worn, pipe]."""
         return self.velocity < self.transition * _ROUNDING
 
     def needed(self, rise: Array, pipes: IntArray | slice = _ALL) -> Array:
-        """The deposition limit with its margin, for these pipes on these slopes."""
+        """Return the minimum velocity against deposition, with its margin, for these pipes on these slopes."""
         deposition = self.deposition[:, pipes] * slope_factor(self.slurry, rise)
         return np.asarray(deposition * (1 + self.limits.deposition_margin_share) + self.limits.deposition_margin_speed)
 
     def suitable(self, rise: Array) -> BoolArray:
-        """[slope, pipe]: whether every limit holds, new and worn."""
+        """Return whether each pipe meets both limits on each slope, new and worn, as [slope, pipe]."""
         needed = self.needed(rise[:, None, None]) * _ROUNDING
         turbulent = ~self.laminar if self.limits.turbulent else True
         return np.asarray(((self.velocity >= needed) & turbulent).all(axis=1))
 
     def shortfall(self, rise: Array, pipes: IntArray) -> Array:
-        """[new or worn, place]: by how much each place, in its pipe, is below the deposition limit."""
+        """Return how far the velocity is below the deposition limit, in m/s, as [new or worn, place]."""
         return np.asarray(self.needed(rise, pipes) * _ROUNDING - self.velocity[:, pipes])
 
 
 def window_of(limits: Limits, duty: Duty, pipes: Sequence[Pipe]) -> VelocityWindow | None:
-    """None for a duty that carries no solids."""
+    """Return a duty's velocity window in these pipes, or None if the duty carries no solids."""
     slurry = duty.fluid
     if not isinstance(slurry, Slurry) or not slurry.volume_fraction:
         return None

@@ -25,6 +25,7 @@ def unsuitable_pipes(limits: Limits, design: Design) -> list[Violation]:
 
 
 def velocity_violations(line: Line, design: Design, duty: Duty, velocities: Array) -> list[Violation]:
+    """Return a violation for each section whose velocity is outside the study's limits in a duty."""
     limits = line.limits
     checks: tuple[tuple[LimitName, Callable[[float], bool], float], ...] = (
         ("min_velocity", limits.too_slow, limits.min_velocity),
@@ -39,6 +40,7 @@ def velocity_violations(line: Line, design: Design, duty: Duty, velocities: Arra
 
 
 def deposition_violations(design: Design, points: CheckPoints, duty: Duty, window: VelocityWindow) -> list[Violation]:
+    """Return a violation for each stretch where a slurry would deposit, and each section where it is laminar."""
     shortfall = window.shortfall(points.rise, points.span)
     silts = shortfall.max(axis=0) > 0
     silts[points.last] = False
@@ -54,13 +56,13 @@ def deposition_violations(design: Design, points: CheckPoints, duty: Duty, windo
     for index in np.flatnonzero(window.laminar.any(axis=0) & window.limits.turbulent).tolist():
         section, state = design[index], int((window.transition - window.velocity)[:, index].argmax())
         speeds = float(window.velocity[state, index]), float(window.transition[state, index])
-        violations.append(
-            Violation("transition", section.start, section.end, *speeds, duty.name, section.pipe, bool(state))
-        )
+        place = section.start, section.end
+        violations.append(Violation("transition", *place, *speeds, duty.name, section.pipe, bool(state)))
     return violations
 
 
 def head_violations(line: Line, points: CheckPoints, duty: Duty, pump_head: float, pressure: Array) -> list[Violation]:
+    """Return the violations of a duty that needs more head than the pump, or gravity, can give."""
     if pump_head <= line.max_pump_head(duty) + HEAD_TOLERANCE:
         return []
     if line.pump:
@@ -82,6 +84,7 @@ def head_violations(line: Line, points: CheckPoints, duty: Duty, pump_head: floa
 def overpressure_violations(
     line: Line, design: Design, points: CheckPoints, pressure: Array, limit: LimitName, duty: str | None
 ) -> list[Violation]:
+    """Return a violation of `limit` for each stretch where `pressure` exceeds what the pipe allows."""
     violations = []
     tolerance = HEAD_TOLERANCE * line.densest.weight
     highest = np.maximum.reduceat(pressure, points.first)
@@ -97,12 +100,15 @@ def overpressure_violations(
 
 
 def _runs(flags: BoolArray) -> list[list[int]]:
-    """(first, one past the last) of each run of True."""
+    """Return the first index, and one past the last, of each run of True."""
     return list(np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).reshape(-1, 2).tolist())
 
 
 def _bridged(flags: BoolArray, points: CheckPoints) -> BoolArray:
-    """Flags on the lengths between points, carried across each fitting, which has no length or slope."""
+    """Return the flags with the gap at a fitting filled where both sides are flagged.
+
+    A fitting has no length or slope.
+    """
     fittings = np.flatnonzero((np.diff(points.chainage) == 0) & (np.diff(points.span) == 0))
     bridged = flags.copy()
     bridged[fittings] = flags[fittings - 1] & flags[fittings + 1]
@@ -110,7 +116,7 @@ def _bridged(flags: BoolArray, points: CheckPoints) -> BoolArray:
 
 
 def stretches_above_zero(chainage: Array, excess: Array, tolerance: float) -> list[tuple[float, float, int]]:
-    """Where a piecewise straight `excess` is positive: (from, to, index of the worst point)."""
+    """Return (from, to, index of the worst point) for each stretch where a piecewise linear `excess` is positive."""
 
     def crossing(inside: int, outside: int) -> float:
         if not 0 <= outside < len(excess):

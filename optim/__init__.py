@@ -1,1 +1,1 @@
-"""Choice models: the candidate table, the label search and the Pyomo formulation."""
+"""The optimisation engines: the candidate table, the dynamic-programming search and the MILP formulation."""

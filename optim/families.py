@@ -15,26 +15,30 @@ EVERY_MIX_UP_TO = 5  # materials; with more, each alone and each pair
 
 @dataclass(frozen=True, eq=False)
 class Family:
+    """A restricted set of designs whose best one is ranked: some of the pipes on offer, and optional further limits."""
+
     materials: tuple[str, ...]
     size: str | None
     pipes: tuple[Pipe, ...]
-    whole_offer: bool = False  # that is on offer
+    whole_offer: bool = False  # whether it is unrestricted
     most_stations: int | None = None  # if it is fewer than the study allows
-    tanks: bool = True  # whether it may have those that the study allows
-    pump: str | None = None  # if it is held to one of those on offer
+    tanks: bool = True  # whether it may have the break-pressure tanks that the study allows
+    pump: str | None = None  # if it is limited to one of the pumps on offer
     whole_links: bool = False  # whether each link of a tree has one pipe, though the study lets links be split
     least_capital: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
 
 
 @dataclass(frozen=True, eq=False)
 class FamilyResult(Generic[V]):
+    """The best design and bound of one family or, if the family is infeasible, its nearest miss."""
+
     family: Family
     proof: Proof[V]
     miss: V | None = None  # if the family is proven not to work
 
 
 def families_of(pipes: tuple[Pipe, ...]) -> Iterator[Family]:
-    """Everything on offer first, and each family after those that hold it."""
+    """Yield the unrestricted family, then each mix of materials from the largest down, then each single size."""
     materials = tuple(dict.fromkeys(pipe.material for pipe in pipes))
     for count in range(len(materials), 0, -1):
         if count == len(materials) or count <= 2 or len(materials) <= EVERY_MIX_UP_TO:
@@ -52,7 +56,9 @@ def no_progress(doing: str, done: int, total: int) -> None:
 
 
 def without_suspect_bounds(findings: Sequence[FamilyResult[V]], proven: float = 0.0) -> list[FamilyResult[V]]:
-    """If one family's bound has proved wrong, replace every family's by `proven`, as the same engines gave them."""
+    """Return the results with every bound replaced by `proven` if any proved wrong, as the same
+    engines gave them all.
+    """
     if not any(finding.proof.discarded for finding in findings):
         return list(findings)
     bounds = [math.inf if one.proof.infeasible else min(proven, one.proof.cost) for one in findings]

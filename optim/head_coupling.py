@@ -1,10 +1,10 @@
-"""What one duty's head says of another's, on a gravity line.
+"""Bound propagation between the heads of different duties on a gravity line.
 
 Without shut-in the highest flow must not lose too much head, and the lowest flow must lose enough to
-spare the ratings. Followed one at a time, each allows far too cheap a line. But they start from the
+protect the ratings. Taken one at a time, each gives a very weak bound. But they start from the
 same level and pass through the same pipes, so for any slope s the loss of case a lies between
 
-    s x (loss of b) + the sum over reaches of the least, and of the most, of (loss of a - s x loss of b)
+    s x (loss of b) + the sum over reaches of the minimum, and of the maximum, of (loss of a - s x loss of b)
 
 That turns each case's limits into limits on the others, which no working design breaks.
 """
@@ -22,7 +22,7 @@ _ROUNDING = 1e-7  # metres
 
 @dataclass(frozen=True, eq=False)
 class HeadCoupling:
-    """For each ordered pair of cases: head of a = slope x head of b + something from `low` to `high`."""
+    """Linear bounds for each ordered pair of cases: head of a − slope × head of b lies between `low` and `high`."""
 
     pairs: tuple[tuple[int, int], ...]
     slopes: Array  # [pair, slope]
@@ -31,7 +31,7 @@ class HeadCoupling:
 
     @classmethod
     def of(cls, loss: Array, allowed: BoolArray, inlet_level: float, may_choke: BoolArray) -> "HeadCoupling":
-        """From the losses [checked case, reach, pipe] of a line that has some pipe in every reach."""
+        """Derive the bounds from the losses [checked case, reach, pipe]. Every reach must have an allowed pipe."""
         pairs = tuple(permutations(range(len(loss)), 2))
         slopes = np.empty((len(pairs), _SLOPES))
         low, high = np.zeros((2, len(pairs), _SLOPES, loss.shape[1] + 1))

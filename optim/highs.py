@@ -1,4 +1,4 @@
-"""The one place that talks to HiGHS."""
+"""The interface to the HiGHS solver, which no other module calls directly."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -24,6 +24,7 @@ class SolverResult:
 
 
 def run_highs(model: Any, effort: Effort, warm: bool, presolve: bool, duals: bool = False) -> SolverResult:
+    """Solve a Pyomo model once with HiGHS, within the gap and the time allowed, and load its best solution."""
     # A new solver each time: a used one keeps its last time limit.
     results = Highs().solve(
         model,

@@ -13,13 +13,19 @@ _unregistered: list[Callable[..., Any]] = []
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
-    """A function that compiled ones may call. It must be in their file, whose date says if kept code is stale."""
+    """Mark a function that compiled ones may call.
+
+    It must be in their file, because Numba's cache watches only that file.
+    """
     _unregistered.append(function)
     return function
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile on the first call, so that commands which do not search never import Numba."""
+    """Decorate a function so that Numba compiles it on its first call.
+
+    Commands that do not search never import Numba.
+    """
     made = functools.cache(lambda: _jitted(function))
 
     @functools.wraps(function)
@@ -32,6 +38,9 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def _jitted(function: Callable[..., Any]) -> Any:
+    """Register the inlined functions with Numba, and return the compiled form of this one, cached
+    on disk if possible.
+    """
     import numba
 
     while _unregistered:

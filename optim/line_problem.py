@@ -1,4 +1,4 @@
-"""What the engines are asked: a line, the pipes on offer, their prices, and the rules of the design."""
+"""The optimisation problem of a line: its hydraulics, the pipes on offer, their prices and the design rules."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -36,7 +36,10 @@ class Chokes:
 
 @dataclass(frozen=True)
 class Sites:
-    """Where a design may have a booster, and where a break-pressure tank. A change of pipe at either costs nothing."""
+    """The chainages at which a design may have a booster or a break-pressure tank.
+
+    A change of pipe at either is free.
+    """
 
     boosters: tuple[float, ...] = ()
     tanks: tuple[float, ...] = ()
@@ -48,7 +51,7 @@ class Sites:
 
 @dataclass(frozen=True)
 class PumpOffer:
-    """A pump with a curve. Every station of a design has the same one."""
+    """A pump on offer, with its curve and its price. Every station of a design has the same pump."""
 
     name: str | None  # None if it is the only one
     sets: tuple[PumpSet, ...]  # by duty
@@ -57,18 +60,18 @@ class PumpOffer:
 
 @dataclass(frozen=True, eq=False)
 class LineProblem(Problem[Design, Evaluation]):
+    """The choice of pipes, chokes, stations and pump along one line."""
+
     line: Line
     existing: tuple[Section, ...] = ()
     chokes: Chokes = Chokes()
     sites: Sites = Sites()
-    pumps: tuple[
-        PumpOffer, ...
-    ] = ()  # if their curves limit the head and set the energy; see `optim.lines.pump_control`
-    whole: "LineProblem | None" = None  # of which this is a leg
+    pumps: tuple[PumpOffer, ...] = ()  # if their curves limit the head and set the energy: `optim.lines.pump_control`
+    whole: "LineProblem | None" = None  # the whole line's problem, if this is one of its legs
 
     @property
     def boundaries(self) -> Array:
-        """Where any design must start a section: the ends of the line and of existing pipe, and the chokes."""
+        """The chainages at which every design has a section boundary: the ends, existing pipe and fixed chokes."""
         ends = [end for section in self.existing for end in (section.start, section.end)]
         return np.unique([self.line.route.start, *ends, *self.chokes.stations, self.line.route.end])
 
@@ -79,7 +82,7 @@ class LineProblem(Problem[Design, Evaluation]):
 
     @cached_property
     def nodes(self) -> Array:
-        """Where the pipe may change. A reach runs from one node to the next."""
+        """The chainages at which the pipe may change. A reach runs from one node to the next."""
         route = self.line.route
         if self.whole:
             nodes = self.whole.nodes
@@ -93,24 +96,30 @@ class LineProblem(Problem[Design, Evaluation]):
 
     @property
     def water(self) -> float:
-        """The cubic metres a year of a slurry's carrier. It is the same in every design, and the first leg bears it."""
+        """The yearly volume of a slurry's carrier, in m³. It is the same in every design, and the first leg pays for
+        it.
+        """
         if self.whole and self.line.route.start != self.whole.line.route.start:
             return 0.0
         return sum(duty.flow * duty.seconds_per_year * duty.fluid.water_share for duty in self.line.duties)
 
     @property
     def new_length(self) -> float:
+        """The length of the route that has no existing pipe, in metres."""
         return self.line.route.length - sum(section.length for section in self.existing)
 
     @property
     def extent(self) -> tuple[float, float]:
+        """The chainages of the inlet and the outlet."""
         return self.line.route.start, self.line.route.end
 
     @cached_property
     def price_list(self) -> PriceList:
+        """The prices of everything but pipe, including chokes and tanks."""
         return PriceList(self.economics, self.station, self.rules.change_cost, self.chokes.cost, self.sites.tank_cost)
 
     def evaluations(self, design: Design) -> Iterator[tuple[Self, Evaluation]]:
+        """Yield the design's evaluation with the pump that it names, or else with each pump on offer."""
         if not self.pumps:
             yield self, evaluate(self.line, design)
         for offer in [offer for offer in self.pumps if offer.name == design[0].pump] or self.pumps:
@@ -129,6 +138,7 @@ class LineProblem(Problem[Design, Evaluation]):
         yield Purchase(self.price_list, {"water": self.water})
 
     def broken_rules(self, evaluation: Evaluation) -> Iterator[Violation]:
+        """Yield the violations of the minimum section length, the zones and the limit on stations."""
         rules, rooms = self.rules, set(pairwise(self.whole_boundaries.tolist()))
         new = [section for section in merge_sections(evaluation.design) if not section.pipe.existing]
         for s in new:
@@ -141,38 +151,38 @@ class LineProblem(Problem[Design, Evaluation]):
             yield Violation("max_stations", *self.extent, stations, rules.max_stations)
 
     def can_choose(self, design: Design) -> bool:
+        """Return whether the design uses only offered pipes, and changes, chokes and stations at allowed places."""
+        chokes = self.chokes.stations + self.chokes.sites
         starts = {None: self.nodes.tolist(), "booster": self.sites.boosters, "tank": self.sites.tanks}
         return all(
             (section.pipe.existing or section.pipe in self.pipes)
             and section.start in starts[section.station]
-            and section.choke
-            in (None, ADJUSTABLE if section.start in self.chokes.stations + self.chokes.sites else None)
+            and section.choke in (None, ADJUSTABLE if section.start in chokes else None)
             for section in merge_sections(design)
         )
 
     def with_choke_stations(self, design: Design, sites: Iterable[float] = ()) -> Design:
-        """The design with the choke stations that every design has, and one at each of `sites`."""
+        """Return the design with the choke stations that every design has, and one at each of `sites`."""
         return with_chokes(design, dict.fromkeys((*self.chokes.stations, *sites), ADJUSTABLE))
 
     def leg(self, start: float, end: float, station: StationKind | None) -> "LineProblem":
-        """The part of the line from the inlet or a station to the next. A tank's cost is not in it."""
-        stations, sites = (
-            [at for at in places if start < at < end] for places in (self.chokes.stations, self.chokes.sites)
-        )
+        """Return the problem of one leg, from the inlet or a station to the next. It leaves out the cost of a tank."""
+        stations = tuple(at for at in self.chokes.stations if start < at < end)
+        sites = tuple(at for at in self.chokes.sites if start < at < end)
         inside = (old for old in self.existing if old.start < end and old.end > start)
         return replace(
             self,
             line=self.line.leg(start, end, station),
             station=StationPrice() if station == "tank" else self.station,
             existing=tuple(replace(old, start=max(old.start, start), end=min(old.end, end)) for old in inside),
-            chokes=Chokes(tuple(stations), tuple(sites), self.chokes.cost),
+            chokes=Chokes(stations, sites, self.chokes.cost),
             sites=Sites(),
             whole=self,
         )
 
 
 def is_change(before: Section, after: Section) -> bool:
-    """Whether there is a change of pipe to pay for between two sections."""
+    """Return whether the joint between two sections is a change of pipe that must be paid for."""
     return before.pipe != after.pipe and not (before.pipe.existing or after.pipe.existing) and after.starts_at_joint
 
 

@@ -1,4 +1,6 @@
-"""What every optimisation problem has: the pipes on offer, their prices, the economics and the design rules."""
+"""The parts that every optimisation problem has: the pipes on offer, their prices, the economics
+and the design rules.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -22,12 +24,12 @@ MONEY_TOLERANCE = 1e-9  # relative
 
 
 def size_of(pipe: Pipe) -> Hashable:
-    """What `max_sizes` counts: 6 in steel and 6 in polyethylene are two sizes."""
+    """Return the key that `max_sizes` counts: 6 in steel and 6 in polyethylene are two sizes."""
     return pipe.material, pipe.size
 
 
 def listing_of(pipe: Pipe) -> Hashable:
-    """What `max_pipes` counts: a material, size and wall, whatever its flanges and service life."""
+    """Return the key that `max_pipes` counts: a material, size and wall, whatever its flanges and service life."""
     return pipe.listing
 
 
@@ -36,6 +38,8 @@ VARIETIES: dict[LimitName, Callable[[Pipe], Hashable]] = {"max_sizes": size_of, 
 
 @dataclass(frozen=True)
 class Rules:
+    """The design rules of a study: limits on the form and the capital of a design, rather than on its hydraulics."""
+
     step: float
     change_cost: float = 0.0
     min_length: float = 0.0
@@ -43,21 +47,22 @@ class Rules:
     max_sizes: int | None = None
     max_pipes: int | None = None
     max_stations: int = 1  # pump stations, the inlet's included
-    lines: int = 1  # alike, side by side; all but one stand by
+    lines: int = 1  # identical lines in parallel; all but one are on standby
 
     @property
     def couples_sections(self) -> bool:
+        """Whether a rule is in force that depends on all the sections together."""
         return self.max_capital < math.inf or bool(self.variety_limits)
 
     @property
     def variety_limits(self) -> dict[LimitName, int]:
-        """The limits in force, by their name in `VARIETIES`."""
+        """The limits on distinct sizes or pipes that are in force, by their name in `VARIETIES`."""
         return {name: most for name in VARIETIES if (most := getattr(self, name)) is not None}
 
 
 @dataclass(frozen=True)
 class Zone:
-    """A stretch where pipe costs more to lay, or where some materials may not go. Existing pipe is exempt."""
+    """A stretch where installation costs more, or where some materials are not allowed. Existing pipe is exempt."""
 
     name: str
     start: float
@@ -66,9 +71,11 @@ class Zone:
     barred: frozenset[str] = frozenset()  # materials
 
     def overlap(self, start: ArrayLike, end: ArrayLike) -> Array:
+        """Return the length of each stretch that lies inside the zone, in metres."""
         return np.asarray(np.maximum(np.minimum(end, self.end) - np.maximum(start, self.start), 0.0))
 
     def bars(self, pipe: Pipe) -> bool:
+        """Return whether a pipe is not allowed in the zone."""
         return pipe.material in self.barred and not pipe.existing
 
 
@@ -76,15 +83,19 @@ class AnyEvaluation(Protocol):
     """What the appraisal needs from the hydraulic evaluation of a design, in any kind of system."""
 
     @property
-    def design(self) -> Design: ...
+    def design(self) -> Design:
+        """The design that was evaluated."""
 
     @property
-    def violations(self) -> tuple[Violation, ...]: ...
+    def violations(self) -> tuple[Violation, ...]:
+        """The hydraulic limits that the design breaks."""
 
     @property
-    def yearly_energy(self) -> Array: ...  # joules in each of the years 1 to life
+    def yearly_energy(self) -> Array:
+        """The energy bought in each of the years 1 to life, in joules."""
 
-    def margins(self) -> Iterator[Array]: ...
+    def margins(self) -> Iterator[Array]:
+        """Yield the margins on every limit. Each is negative where its limit is broken."""
 
 
 D = TypeVar("D", bound=Design)
@@ -124,7 +135,7 @@ class Problem(ABC, Generic[D, E]):
     @property
     @abstractmethod
     def new_length(self) -> float:
-        """The metres of new pipe that every design must lay."""
+        """The metres of new pipe that every design must install."""
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -142,7 +153,9 @@ class Problem(ABC, Generic[D, E]):
         return energy_values(self.economics)
 
     def pipe_purchase(self, pipe: Pipe, length: float, zone_extra: float = 0.0) -> Purchase:
-        """Return the purchase of these metres of pipe, and of the laying that zones add, in every parallel line."""
+        """Return the purchase of these metres of pipe, and of the installation that zones add, in
+        every parallel line.
+        """
         prices = self.price_list._replace(pipe=self.prices[pipe], service_life=pipe.service_life)
         length, zone_extra = self.rules.lines * length, self.rules.lines * zone_extra
         return Purchase(prices, {"length": length, "zone_extra": zone_extra, "laying": length + zone_extra})
@@ -161,22 +174,24 @@ class Problem(ABC, Generic[D, E]):
         return present_values(self.economics, [Purchase(self.price_list, {driver: quantity})])
 
     def extra_laying(self, start: ArrayLike, end: ArrayLike) -> Array:
-        """The metres of ordinary installation that the zones add to these stretches."""
+        """Return the equivalent metres of ordinary installation that the zones add to these stretches."""
         extra = np.zeros(np.shape(start))
         for zone in self.zones:
             extra += (zone.install_factor - 1) * zone.overlap(start, end)
         return extra
 
     def laid_cost(self, section: Section) -> float:
-        """Of pipe, installation and flanges, in every line."""
+        """Return a section's cost of pipe, installation and flanges, in all the parallel lines."""
         price = self.prices[section.pipe]
         zoned = price.install * float(self.extra_laying(section.start, section.end))
         return self.rules.lines * (section.length * price.capital + zoned)
 
     def offering(self, pipes: Iterable[Pipe]) -> Self:
+        """Return the problem with only these pipes on offer."""
         return replace(self, pipes=tuple(pipes))
 
     def with_rules(self, **changes: float | None) -> Self:
+        """Return the problem with these fields of its design rules changed."""
         return replace(self, rules=replace(self.rules, **changes))  # type: ignore[arg-type]
 
     def with_running_weight(self, weight: float) -> Self:
@@ -184,7 +199,10 @@ class Problem(ABC, Generic[D, E]):
         return replace(self, economics=replace(self.economics, weight=weight))
 
     def uncapped(self, running: float) -> Self:
-        """With no cap, and running costs counted by this share. At 0 its optimum is the cheapest to build."""
+        """Return the problem with no capital cap, and running costs weighted by `running`.
+
+        At 0 its optimum is the cheapest to build.
+        """
         return self.with_rules(max_capital=math.inf).with_running_weight(running)
 
 

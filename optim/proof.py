@@ -70,8 +70,7 @@ def with_bound_check(problem: AnyProblem, solve: Callable[[], Proof[V]], known: 
     except BoundError as error:
         if os.environ.get(STRICT_VARIABLE):
             raise
-        proof = Proof(known.best, 0.0, True).improved(
-            cast(V, appraise(problem, error.design)) if error.design else None
-        )
+        found = cast(V, appraise(problem, error.design)) if error.design else None
+        proof = Proof(known.best, 0.0, True).improved(found)
         return proof.improved(bound=known.bound) if known.bound <= proof.cost else proof
     return replace(proof, discarded=True) if known.discarded else proof

@@ -23,7 +23,10 @@ _POLL = 0.1  # seconds
 
 
 def solve_in_subprocess(solve: Callable[..., T], effort: Effort, *arguments: Any) -> T | None:
-    """`solve(effort, *arguments)`, or None if it had to be killed."""
+    """Return `solve(effort, *arguments)`, or None if it had to be killed.
+
+    With no deadline or stop event it runs here.
+    """
     if effort.deadline == math.inf and effort.stop is None:
         return solve(effort, *arguments)
     if effort.seconds_left <= 0:
@@ -44,6 +47,7 @@ def solve_in_subprocess(solve: Callable[..., T], effort: Effort, *arguments: Any
 
 
 def _answer_of(child: "subprocess.Popen[bytes]", effort: Effort) -> object:
+    """Wait for the child process and return its unpickled answer, or None after a stop or the deadline."""
     while not effort.stopped and time.monotonic() < effort.deadline + _GRACE:
         with contextlib.suppress(subprocess.TimeoutExpired):
             answer, errors = child.communicate(timeout=_POLL)

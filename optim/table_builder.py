@@ -1,4 +1,4 @@
-"""From a problem to its candidate table."""
+"""The construction of a line's candidate table from its problem."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -28,6 +28,8 @@ _CELLS_AT_ONCE = 4_000_000
 
 @dataclass
 class LoadCase:
+    """One case of the table while it is being built: a duty, its unit losses in each pipe, and its roles."""
+
     duty: Duty
     unit_loss: Array  # [pipe, term]
     checked: bool = False
@@ -37,7 +39,7 @@ class LoadCase:
 
 
 def build_table(problem: LineProblem, year_groups: int | None = None) -> CandidateTable | None:
-    """Tabulate a line of one leg, with the years of an ageing line averaged in `year_groups` (default: none).
+    """Return the candidate table of a line of one leg, with an ageing line's years averaged in `year_groups`, if given.
 
     Pump head is the largest of several sums of losses, so the head for the mean of some years' losses
     is at most the mean of their heads, and equal to it when one point controls in all of them.
@@ -64,9 +66,10 @@ def build_table(problem: LineProblem, year_groups: int | None = None) -> Candida
 
 
 def whole_route_table(problem: LineProblem, year_groups: int | None = None) -> CandidateTable | None:
-    """A table of the whole route, with a node at every site, that leaves out all which depends on the leg.
+    """Return a table of the whole route, with a node at every station site, or None if some reach has no allowed pipe.
 
-    That is the level at its start, the most head, shut-in, and what a slow closure adds to the surge in no length.
+    It leaves out everything that depends on the leg: the level at its start, the maximum head, shut-in, and the surge
+    of a slow closure.
     """
     nodes = np.union1d(problem.nodes, (*problem.sites.boosters, *problem.sites.tanks))
     points = problem.line.route.points(nodes)
@@ -74,7 +77,9 @@ def whole_route_table(problem: LineProblem, year_groups: int | None = None) -> C
 
 
 def holds_shut_in(line: Line, standing: Array, holds: Array) -> BoolArray:
-    """[reach, pipe]: whether a pipe that `holds` so much passes the shut-in check, if there is one."""
+    """Return whether each pipe's allowed pressure covers each reach's static pressure, as [reach, pipe], if shut-in is
+    checked.
+    """
     return np.asarray((standing[:, None] <= holds + SLACK * line.densest.weight) | (not line.limits.shut_in))
 
 
@@ -86,6 +91,10 @@ def _tabulate(
     surge_length: float,
     fits: Callable[[Sequence[Pipe]], BoolArray],
 ) -> CandidateTable | None:
+    """Build the parts of a table that do not depend on the leg.
+
+    `fits` may exclude more pipes. Return None if a reach has none.
+    """
     line = problem.line
     pipes, allowed = candidates(problem, nodes)
     allowed &= suitable_on_slopes(line, pipes, np.maximum.reduceat(points.rise, points.first)) & fits(pipes)
@@ -102,7 +111,7 @@ def _tabulate(
     if not allowed.any(axis=1).all():
         return None
 
-    zoned = problem.extra_laying(nodes[:-1], nodes[1:])
+    zoned, grouped = problem.extra_laying(nodes[:-1], nodes[1:]), (year_groups or line.life) < line.life
     life_cycle, capital = _cost_coefficients(problem, nodes, pipes, cases)
     return CandidateTable(
         nodes=nodes,
@@ -120,14 +129,12 @@ def _tabulate(
         life_cycle=life_cycle,
         capital=capital,
         max_capital=problem.rules.max_capital,
-        exact=(year_groups or line.life) >= line.life
-        or not any_ageing(pipes)
-        or not any(case.energy for case in cases),
+        exact=not (grouped and any_ageing(pipes) and any(case.energy for case in cases)),
     )
 
 
 def candidates(problem: LineProblem, nodes: Array) -> tuple[tuple[Pipe, ...], BoolArray]:
-    """Every pipe that a design may hold, and [reach, pipe]: where it may lie."""
+    """Return every pipe that a design may use, and where zones and existing pipe allow each, as [reach, pipe]."""
     pipes = (*problem.pipes, *dict.fromkeys(section.pipe for section in problem.existing))
     allowed = np.tile([not pipe.existing for pipe in pipes], (len(nodes) - 1, 1))
     for zone in problem.zones:
@@ -138,6 +145,9 @@ def candidates(problem: LineProblem, nodes: Array) -> tuple[tuple[Pipe, ...], Bo
 
 
 def _load_cases(problem: LineProblem, pipes: tuple[Pipe, ...], year_groups: int) -> list[LoadCase]:
+    """Return the cases that the table needs: the undominated duties, which are checked, and then those that only cost
+    energy.
+    """
     line = problem.line
 
     def kind(duty: Duty) -> object:
@@ -159,9 +169,8 @@ def _load_cases(problem: LineProblem, pipes: tuple[Pipe, ...], year_groups: int)
 
     yearly = []
     for duty in line.duties:
-        for floor, watts in (
-            duty.power_curve.breakpoints() if duty.power_curve else [(0.0, float(line.shaft_power(duty, 1.0)))]
-        ):
+        curve = duty.power_curve
+        for floor, watts in curve.breakpoints() if curve else [(0.0, float(line.shaft_power(duty, 1.0)))]:
             values = watts * line.joules_per_watt(duty) * problem.energy_values
             if values.any() and any_ageing(pipes):
                 unit_loss = flow_in(line, duty, pipes, yearly=True).unit_loss
@@ -176,14 +185,16 @@ def _load_cases(problem: LineProblem, pipes: tuple[Pipe, ...], year_groups: int)
 
 
 def _loses_more(higher: LoadCase, lower: LoadCase) -> bool:
-    """Whether a higher flow of the same fluid loses at least as much everywhere. A settling slurry may not."""
+    """Return whether a higher flow of the same fluid loses at least as much everywhere. A settling slurry may not."""
     more = higher.unit_loss - lower.unit_loss
     more[:, TILT] += more[:, LENGTH]
     return higher.duty.fluid == lower.duty.fluid and bool((more >= 0).all())
 
 
 def reach_heads(line: Line, points: CheckPoints, cases: Sequence[LoadCase]) -> tuple[Array, Array, Array]:
-    """Loss, need, and for the checked cases the ceiling of a pipe that is rated at nothing."""
+    """Return the loss, the need and the checked cases' ceiling for a pipe with a rating of zero, each as [case, reach,
+    pipe].
+    """
     pipes = len(cases[0].unit_loss)
     loss, need = np.empty((2, len(cases), len(points.first), pipes))
     ceiling = np.empty((sum(case.checked for case in cases), len(points.first), pipes))
@@ -200,7 +211,7 @@ def reach_heads(line: Line, points: CheckPoints, cases: Sequence[LoadCase]) -> t
 
 
 def _holds_least_head(loss: Array, need: Array, ceiling: Array, allowed: BoolArray) -> BoolArray:
-    """Whether a pipe holds the head in its reach when all the line downstream loses the least it can."""
+    """Return whether each pipe is rated for its reach when the line downstream has the lowest possible loss."""
     if not allowed.any(axis=1).all():
         return allowed
     least_loss = np.where(allowed, loss, np.inf).min(axis=2)
@@ -246,6 +257,9 @@ def _cost_coefficients(
 
 
 def _section_starts(problem: LineProblem, nodes: Array) -> IntArray:
+    """Return, for each reach, the node at which the shortest allowed section that ends with it starts, or -1 if there
+    is none.
+    """
     reach = np.arange(len(nodes) - 1)
     latest = nodes[1:] - problem.rules.min_length + LENGTH_TOLERANCE
     start = np.minimum(np.searchsorted(nodes, latest, side="right") - 1, reach)

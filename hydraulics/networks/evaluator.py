@@ -1,4 +1,4 @@
-"""A design of a tree in every duty: flows, pressures, power and the limits that it breaks."""
+"""The hydraulics of one design of a tree in every duty: flows, pressures, power and broken limits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from hydraulics.pipe import Pipe
 
 @dataclass(frozen=True, eq=False)
 class SectionArrays:
-    """A design as arrays by section."""
+    """A tree design as arrays that are indexed by section."""
 
     link: IntArray
     start: Array  # as shares of the link's length
@@ -27,6 +27,7 @@ class SectionArrays:
 
     @classmethod
     def of(cls, network: Network, design: TreeDesign) -> "SectionArrays":
+        """Convert a design's sections to arrays."""
         link = np.array([section.link for section in design], dtype=np.intp)
         start, end = np.array([(section.start, section.end) for section in design]).T / network.tree.length[link]
         known: dict[Pipe, int] = {}
@@ -36,36 +37,38 @@ class SectionArrays:
 
 @dataclass(frozen=True, eq=False)
 class TreeState:
-    """One duty in the aged pipes."""
+    """The hydraulics of one duty in the aged pipes. Losses, potentials and pressures are in pascals."""
 
     duty: TreeDuty
     flow: Array  # by section
     pipe_flow: LinkFlow  # by section
     loss: Array  # by section
     link_loss: Array
-    need: Array  # by node: the least potential that serves it and all beyond it
+    need: Array  # by node: the minimum potential that supplies it and every node beyond it
     potential: Array  # by node
     pressure: Array  # by node
     end_pressure: Array  # by section, at its end further from the root
     highest: Array  # by link
     surge: Array  # by section
-    lift: float  # with no mover, what is lacking
+    lift: float  # with no machine, the shortfall in pressure
     shaft_power: float
-    critical: int  # the node with least in hand
+    critical: int  # the node with the smallest pressure margin
 
 
 @dataclass(frozen=True)
 class Gate:
-    """A branch that loses less than another which it meets, and so would draw more than its share."""
+    """A balancing damper, on a branch that loses less than another at its junction and would draw too much air."""
 
     node: int
     link: int
     draws: float  # the suction that the branch needs
-    suction: float  # that the junction has
+    suction: float  # the suction at the junction
 
 
 @dataclass(frozen=True, eq=False)
 class TreeEvaluation:
+    """The hydraulics of one design of a tree in every duty, with the limits that it breaks."""
+
     network: Network
     design: TreeDesign
     layout: SectionArrays
@@ -74,26 +77,25 @@ class TreeEvaluation:
 
     @property
     def shaft_power(self) -> float:
-        """That the mover is sized for."""
+        """The shaft power that the pump, fan or compressor is sized for, in watts."""
         machine = self.network.machine
         return max(machine.power(s.duty.flow, s.lift + machine.reserve) for s in self.duties) if machine else 0.0
 
     @cached_property
     def highest(self) -> Array:
-        """By section: the highest pressure in its link, running and, if that is checked, standing."""
-        network = self.network
-        cases = [state.highest for state in self.duties] + (
-            [network.shut_in_pressure] if network.limits.shut_in else []
-        )
+        """The highest pressure in each section's link, in pascals: in every duty, and at shut-in if that is checked."""
+        standing = [self.network.shut_in_pressure] if self.network.limits.shut_in else []
+        cases = [state.highest for state in self.duties] + standing
         return np.asarray(np.max(cases, axis=0)[self.layout.link])
 
     @cached_property
     def peaks(self) -> Array:
-        """[duty, section]: with surge."""
+        """The highest pressure with surge, in pascals, as [duty, section]."""
         return np.array([self.highest + state.surge for state in self.duties])
 
     @cached_property
     def gates(self) -> tuple[Gate, ...]:
+        """The balancing dampers that a duct system needs."""
         network, tree, state = self.network, self.network.tree, self.duties[0]
         if network.medium != "ducts":
             return ()
@@ -106,7 +108,7 @@ class TreeEvaluation:
         )
 
     def by_pipe(self, values: list[float]) -> Array:
-        """By section, from a value for each of the layout's pipes."""
+        """Expand a value for each distinct pipe into an array that is indexed by section."""
         return np.array(values)[self.layout.pipe]
 
     @property
@@ -121,6 +123,7 @@ class TreeEvaluation:
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
+        """Every limit that the design breaks."""
         return (*_pipe_violations(self), *(found for state in self.duties for found in _duty_violations(self, state)))
 
     def margins(self) -> Iterator[Array]:
@@ -131,24 +134,22 @@ class TreeEvaluation:
             yield self.by_pipe([limits.allowed_peak(pipe) for pipe in pipes]) + TOLERANCE - self.peaks
         yield from (self.by_pipe([limits.margin(name, pipe) for pipe in pipes]) for name in PIPE_LIMITS)
         for state in self.duties:
-            velocity, spare = (
-                state.pipe_flow.velocity,
-                network.machine.max_lift - state.lift if network.machine else 0.0,
-            )
+            velocity = state.pipe_flow.velocity
+            spare = network.machine.max_lift - state.lift if network.machine else 0.0
             yield state.pressure - state.duty.least + spare + TOLERANCE
             yield np.array([limits.max_velocity - velocity, np.where(velocity, velocity - limits.min_velocity, 1.0)])
             yield network.max_gradient - state.pipe_flow.gradient
 
     def violation(self, limit: LimitName, index: int, actual: float, allowed: float, duty: str = "") -> Violation:
-        """In the section of this index."""
+        """Return the record of a limit that is broken in the section with this index."""
         section = self.design[index]
         link = self.network.tree.links[section.link].name
-        return Violation(
-            limit, section.start, section.end, float(actual), float(allowed), duty or None, section.pipe, link=link
-        )
+        values = float(actual), float(allowed)
+        return Violation(limit, section.start, section.end, *values, duty or None, section.pipe, link=link)
 
 
 def evaluate_tree(network: Network, design: TreeDesign) -> TreeEvaluation:
+    """Calculate a tree design's hydraulics in every duty, and its energy in each year as the pipes age."""
     layout, machine = SectionArrays.of(network, design), network.machine
     aged, waves = PipeArrays.of(layout.pipes)[layout.pipe], wave_speeds(network, layout.pipes)[layout.pipe]
     states = tuple(_duty_state(network, layout, duty, aged, waves) for duty in network.duties)
@@ -164,6 +165,7 @@ def evaluate_tree(network: Network, design: TreeDesign) -> TreeEvaluation:
 
 
 def _duty_state(network: Network, layout: SectionArrays, duty: TreeDuty, pipes: PipeArrays, waves: Array) -> TreeState:
+    """Calculate one duty's flows and pressures, with the lowest lift that gives every node its required pressure."""
     tree, link, machine = network.tree, layout.link, network.machine
     flow = network.flows[duty][link]
     if len(new := np.flatnonzero(layout.beside)):  # each follows its link's existing pipe
@@ -183,9 +185,8 @@ def _duty_state(network: Network, layout: SectionArrays, duty: TreeDuty, pipes: 
     first = np.searchsorted(link, link)
     near, far = tree.near[link], tree.far[link]
     height = network.height[near] + layout.end * (network.height[far] - network.height[near])
-    end_pressure = np.where(
-        layout.end < 1, potential[near] - (running - (running - counted)[first]) - height, pressure[far]
-    )
+    lost_in_link = running - (running - counted)[first]
+    end_pressure = np.where(layout.end < 1, potential[near] - lost_in_link - height, pressure[far])
     highest = pressure[tree.near]
     np.maximum.at(highest, link, end_pressure)
     return TreeState(
@@ -207,6 +208,7 @@ def _duty_state(network: Network, layout: SectionArrays, duty: TreeDuty, pipes: 
 
 
 def _pipe_violations(evaluation: TreeEvaluation) -> Iterator[Violation]:
+    """Yield the violations of `PIPE_LIMITS` and of the pipes' pressure ratings."""
     network, limits, pipes = evaluation.network, evaluation.network.limits, evaluation.layout.pipes
     for name, check in PIPE_LIMITS.items():
         for index in np.flatnonzero(evaluation.by_pipe([limits.margin(name, pipe) for pipe in pipes]) < 0).tolist():
@@ -222,18 +224,14 @@ def _pipe_violations(evaluation: TreeEvaluation) -> Iterator[Violation]:
     if limits.shut_in:
         yield from overpressure("shut_in", network.shut_in_pressure[evaluation.layout.link], allowed)
     if limits.surge:
-        yield from overpressure(
-            "surge", evaluation.peaks.max(axis=0), evaluation.by_pipe([limits.allowed_peak(p) for p in pipes])
-        )
+        allowed_peak = evaluation.by_pipe([limits.allowed_peak(pipe) for pipe in pipes])
+        yield from overpressure("surge", evaluation.peaks.max(axis=0), allowed_peak)
 
 
 def _duty_violations(evaluation: TreeEvaluation, state: TreeState) -> Iterator[Violation]:
-    network, tree, limits, name = (
-        evaluation.network,
-        evaluation.network.tree,
-        evaluation.network.limits,
-        state.duty.name,
-    )
+    """Yield one duty's violations of the limits on velocity, gradient, lift and minimum pressure."""
+    network, name = evaluation.network, state.duty.name
+    tree, limits = network.tree, network.limits
     velocity, gradient, link = state.pipe_flow.velocity, state.pipe_flow.gradient, evaluation.layout.link
     checks: tuple[tuple[LimitName, Array, float, BoolArray], ...] = (
         ("min_velocity", velocity, limits.min_velocity, too_slow(network, velocity)),
@@ -259,13 +257,15 @@ def _duty_violations(evaluation: TreeEvaluation, state: TreeState) -> Iterator[V
 
 
 def too_slow(network: Network, velocity: Array) -> BoolArray:
-    """A link that carries nothing in a duty is not."""
+    """Return where the velocity is below the minimum. A link that carries no flow is exempt."""
     return (velocity > 0) & (velocity < network.limits.min_velocity * (1 - 1e-9))
 
 
 def too_fast(network: Network, velocity: Array) -> BoolArray:
+    """Return where the velocity is above the maximum."""
     return velocity > network.limits.max_velocity * (1 + 1e-9)
 
 
 def too_steep(network: Network, gradient: Array) -> BoolArray:
+    """Return where the pressure gradient is above the maximum."""
     return gradient > network.max_gradient * (1 + 1e-9)

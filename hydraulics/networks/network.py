@@ -1,4 +1,4 @@
-"""Everything physical about a tree but its pipes.
+"""The physical description of a tree, apart from its pipes.
 
 A tree hangs from its *root*: the source, or for ducts the fan. Its hydraulics are in one *potential*, in pascals: the
 gauge pressure plus ρ g z, or for ducts the suction. It falls away from the root by what each link loses.
@@ -24,6 +24,8 @@ TOLERANCE = 0.01  # pascals: a pressure exactly on its limit passes, whatever th
 
 @dataclass(frozen=True)
 class Link:
+    """A connection between two nodes of a tree, with its length in metres and its fittings."""
+
     name: str
     near: int  # its node on the side of the root
     far: int
@@ -35,10 +37,10 @@ class Link:
 
 @dataclass(frozen=True)
 class LinkSection(Section):
-    """`start` and `end` are measured along its link, from the end that the flow enters."""
+    """A run of one pipe in a link. `start` and `end` are metres from the end at which the flow enters."""
 
     link: int = 0
-    beside: bool = False  # the link's existing pipe, for its whole length
+    beside: bool = False  # whether it runs beside the link's existing pipe, for the whole length
 
 
 TreeDesign = tuple[LinkSection, ...]  # link by link
@@ -46,7 +48,10 @@ TreeDesign = tuple[LinkSection, ...]  # link by link
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """Each node but the root has one link towards it. A collector's inlets are several, *abreast*, to the root."""
+    """The nodes and links of a branched system.
+
+    Each node has one link towards the root, except that a dust collector may have several inlets in parallel.
+    """
 
     nodes: tuple[str, ...]
     elevation: Array
@@ -55,26 +60,29 @@ class Tree:
 
     @cached_property
     def near(self) -> IntArray:
+        """The index of each link's node on the side of the root."""
         return np.array([link.near for link in self.links], dtype=np.intp)
 
     @cached_property
     def far(self) -> IntArray:
+        """The index of each link's node on the side away from the root."""
         return np.array([link.far for link in self.links], dtype=np.intp)
 
     @cached_property
     def length(self) -> Array:
+        """The length of each link, in metres."""
         return np.array([link.length for link in self.links])
 
     @cached_property
     def terms(self) -> Array:
-        """[link, term], of its length and its fittings together."""
+        """The loss terms of each link's length and fittings together, as [link, loss term]."""
         terms = np.array([link.fittings for link in self.links])
         terms[:, 0] += self.length
         return terms
 
     @cached_property
     def feeds(self) -> list[list[int]]:
-        """By node, its links towards the root."""
+        """The indices of each node's links towards the root."""
         feeds: list[list[int]] = [[] for _ in self.nodes]
         for index, link in enumerate(self.links):
             feeds[link.far].append(index)
@@ -82,10 +90,12 @@ class Tree:
 
     @cached_property
     def parent(self) -> list[int]:
+        """The index of each node's neighbour towards the root, or -1 for the root."""
         return [self.links[own[0]].near if own else -1 for own in self.feeds]
 
     @cached_property
     def children(self) -> list[list[int]]:
+        """The indices of each node's neighbours away from the root."""
         children: list[list[int]] = [[] for _ in self.nodes]
         for node in self.far[np.sort(np.unique(self.far, return_index=True)[1])].tolist():
             children[self.parent[node]].append(node)
@@ -93,7 +103,7 @@ class Tree:
 
     @cached_property
     def outward(self) -> list[int]:
-        """Every node but the root, each after its parent and each branch whole."""
+        """Every node except the root, in depth-first order, so that each follows its parent."""
         order, waiting = [], self.children[self.root][::-1]
         while waiting:
             order.append(waiting.pop())
@@ -102,44 +112,46 @@ class Tree:
 
     @cached_property
     def distance(self) -> Array:
-        """By node, from the root."""
+        """The distance of each node from the root along the links, in metres."""
         return self.from_root(self.max_by_node(self.length))
 
     @cached_property
     def longest_path(self) -> Array:
-        """By link, the longest path from the root that passes through it."""
+        """The length of the longest path from the root that passes through each link, in metres."""
         return self.most_beyond(self.distance, np.zeros(len(self.nodes)))[self.far]
 
     def max_by_node(self, by_link: Array) -> Array:
-        """By node: the most over its links towards the root; zero at the root."""
+        """Return, for each node, the maximum of a value over its links towards the root. The root gets zero."""
         by_node = np.full(len(self.nodes), -np.inf)
         np.maximum.at(by_node, self.far, by_link)
         by_node[self.root] = 0.0
         return by_node
 
     def from_root(self, steps: Array) -> Array:
-        """By node: the sum of the steps on its way from the root."""
+        """Return, for each node, the sum of `steps` over its path from the root."""
         total, parent = steps.tolist(), self.parent
         for node in self.outward:
             total[node] += total[parent[node]]
         return np.array(total)
 
     def total_beyond(self, values: Array) -> Array:
-        """By node: its own value and those of all the nodes beyond it."""
+        """Return, for each node, the sum of `values` over itself and every node beyond it."""
         total, parent = values.tolist(), self.parent
         for node in reversed(self.outward):
             total[parent[node]] += total[node]
         return np.array(total)
 
     def most_beyond(self, values: Array, steps: Array) -> Array:
-        """By node: the most, over itself and the nodes beyond it, of the value there and the steps on the way."""
+        """Return, for each node, the maximum over its subtree of a node's value plus the `steps` on the path to that
+        node.
+        """
         most, step, parent = values.tolist(), steps.tolist(), self.parent
         for node in reversed(self.outward):
             most[parent[node]] = max(most[parent[node]], most[node] + step[node])
         return np.array(most)
 
     def path(self, node: int) -> list[int]:
-        """Its nodes, from the root."""
+        """Return the nodes on the path from the root to this node."""
         nodes = [node]
         while nodes[-1] != self.root:
             nodes.append(self.parent[nodes[-1]])
@@ -148,6 +160,8 @@ class Tree:
 
 @dataclass(frozen=True, eq=False)
 class TreeDuty:
+    """One operating case of a tree: each node's demand in m³/s and its required pressure in pascals."""
+
     name: str
     seconds_per_year: float
     demand: Array  # by node: what it takes or, for a hood, draws in; of compressed air, as free air
@@ -155,6 +169,7 @@ class TreeDuty:
 
     @cached_property
     def flow(self) -> float:
+        """The total flow through the root, in m³/s."""
         return float(self.demand.sum())
 
 
@@ -167,15 +182,17 @@ class Machine:
     max_lift: float = math.inf
     base: float = 0.0  # joules for each cubic metre, with no lift
     slope: float = 1.0  # and for each pascal of lift
-    reserve: float = 0.0  # of lift, for which it is sized and no energy is bought
+    reserve: float = 0.0  # extra lift that it is sized for, but for which no energy is bought
 
     def power(self, flow: float, lift: float) -> float:
-        """At the shaft."""
+        """Return the shaft power, in watts, for a flow in m³/s and a lift in pascals."""
         return flow * (self.base + self.slope * lift) / self.efficiency
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """A tree to be designed: everything physical about it except its pipes."""
+
     tree: Tree
     duties: tuple[TreeDuty, ...]
     medium: Medium
@@ -195,43 +212,43 @@ class Network:
 
     @property
     def weight(self) -> float:
-        """Pascals for each metre of height. A gas weighs as the air round it does, or too little to matter."""
+        """The specific weight in Pa/m. It is zero for a gas, whose weight is balanced by the air or is negligible."""
         return self.fluid.weight if self.medium == "liquid" else 0.0
 
     @cached_property
     def height(self) -> Array:
-        """By node, the potential at no pressure."""
+        """The potential of each node at zero gauge pressure, ρ g z, in pascals."""
         return self.weight * self.tree.elevation
 
     @cached_property
     def flows(self) -> dict[TreeDuty, Array]:
-        """By link. Links abreast share alike."""
+        """The flow in each link in each duty, in m³/s. Parallel inlets share the flow equally."""
         tree = self.tree
         abreast = np.bincount(tree.far)[tree.far]
         return {duty: tree.total_beyond(duty.demand)[tree.far] / abreast for duty in self.duties}
 
     @cached_property
     def line_pressure(self) -> Array:
-        """By link, absolute, of compressed air: the most that is needed beyond it. It never has less."""
+        """The lowest absolute pressure of compressed air in each link: the highest that any node beyond it requires."""
         least = np.max([duty.least for duty in self.duties], axis=0)
         needed = self.tree.most_beyond(least, np.zeros(len(least))).clip(min=0)
         return np.asarray(self.atmosphere + needed[self.tree.far])
 
     def needs(self, duty: TreeDuty) -> Array:
-        """By node, the least potential."""
+        """Return the minimum potential of each node in a duty, in pascals."""
         return self.height + duty.least
 
     @cached_property
     def shut_in_level(self) -> float:
-        """The potential that it holds standing still."""
+        """The potential of the whole tree when there is no flow, in pascals."""
         needed = max(float(self.needs(duty).max()) for duty in self.duties) if self.machine else -math.inf
         return max(self.level, needed) + self.swing
 
     @cached_property
     def shut_in_pressure(self) -> Array:
-        """By link, at its lower end."""
+        """The static pressure at the lower end of each link, in pascals."""
         return np.asarray(self.shut_in_level - np.minimum(self.height[self.tree.near], self.height[self.tree.far]))
 
     def joules_per_watt(self, duty: TreeDuty) -> float:
-        """Bought in a year, for each watt at the shaft."""
+        """Return the energy bought in a year for each watt of shaft power in a duty, after motor losses."""
         return duty.seconds_per_year / self.machine.motor_efficiency if self.machine else 0.0

@@ -1,4 +1,4 @@
-"""The optimum and its rivals: the best design of each mix of materials, of each size alone, and with fewer stations."""
+"""The optimum of a line and its alternatives: each mix of materials, each single size, and fewer stations."""
 
 import contextlib
 import itertools
@@ -21,7 +21,7 @@ from optim.proof import with_bound_check
 
 _OPTIMUM_SHARE = 0.7  # of the time allowed
 _SMALL_MILP = 400  # reaches x pipes that HiGHS settles in moments
-_FAIR_SHARES = 4  # the most that one hard family may take of the time left, so that the others get theirs
+_FAIR_SHARES = 4  # one hard family may take at most this many equal shares of the time left
 _FEWER_STATIONS = 2  # families
 _CLOSER = 20
 _LONG = 500  # nodes
@@ -35,13 +35,18 @@ LineFamilyResult = FamilyResult[LineAppraisal]
 def solve_families(
     problem: LineProblem, effort: Effort, progress: Progress, rivals: bool = True
 ) -> list[LineFamilyResult]:
-    """An outcome for each family, the whole offer first; without `rivals`, for that alone."""
+    """Return the best design and bound of each family, the unrestricted one first.
+
+    Without `rivals`, solve only that one.
+    """
     families = list(itertools.islice(families_of(problem.pipes), None if rivals else 1))
     offers = {family: frozenset(family.pipes) for family in families}
     solved: dict[Family, LineFamilyResult] = {}
 
     def known(family: Family) -> LineProof:
-        """What the families prove of this one: a wider offer bounds it, and a design may be its own."""
+        """Return what the solved families prove about this one: a superset's bound, and any design
+        that belongs to it.
+        """
         proof, bound = LineProof(discarded=family in solved and solved[family].proof.discarded), 0.0
         for other, outcome in solved.items():
             found = outcome.proof
@@ -55,9 +60,8 @@ def solve_families(
         outcomes = _solve_in_threads(problem, families, effort)
     else:
         shares = (_FAIR_SHARES / (len(families) - n) if n else _OPTIMUM_SHARE for n in range(len(families)))
-        outcomes = (
-            _solve_family(problem, f, known(f), effort, share) for f, share in zip(families, shares, strict=True)
-        )
+        tasks = zip(families, shares, strict=True)
+        outcomes = (_solve_family(problem, family, known(family), effort, share) for family, share in tasks)
     progress("Finding the optimum", 0, len(families) + 1)
     with contextlib.closing(outcomes):
         for outcome in outcomes:
@@ -79,12 +83,16 @@ def solve_families(
 
 
 def _with_fewer_changes(problem: LineProblem, outcome: LineFamilyResult) -> LineFamilyResult:
+    """Return the result with its design replaced by one of equal cost and fewer changes of pipe, if there is one."""
     best = outcome.proof.best and with_fewer_changes(_restricted(problem, outcome.family), outcome.proof.best)
     return replace(outcome, proof=replace(outcome.proof, best=best).improved())
 
 
 def _with_fewer_stations(whole: Family, optimum: LineProof) -> list[Family]:
-    """Stations cost more to run than any price shows, so the engineer will ask what doing without would cost."""
+    """Return families with fewer boosters than the optimum, and with no tanks.
+
+    Stations cost more to run than their prices show, so an engineer will ask what it would cost to do without them.
+    """
     built = [section.station for section in optimum.best.design] if optimum.best else []
     narrower, boosters = replace(whole, whole_offer=False), built.count("booster")
     fewer = [replace(narrower, most_stations=most) for most in range(boosters, 0, -1)[:_FEWER_STATIONS]]
@@ -94,9 +102,10 @@ def _with_fewer_stations(whole: Family, optimum: LineProof) -> list[Family]:
 def _solve_in_threads(
     problem: LineProblem, families: list[Family], effort: Effort
 ) -> Generator[LineFamilyResult, None, None]:
-    """Long searches spend their time in compiled loops, so threads share the cores.
+    """Solve the families in parallel threads, and yield their results in order.
 
-    No family learns from another until all are done, so that the result does not depend on which ends first.
+    Long searches spend their time in compiled loops, which release the interpreter lock. No family uses another's
+    result until all are done, so that the outcome does not depend on which finishes first.
     """
     workers, stop = min(os.cpu_count() or 1, _MOST_THREADS), threading.Event()
     first = _OPTIMUM_SHARE if workers == 1 or effort.method == "milp" else 1.0

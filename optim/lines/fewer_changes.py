@@ -1,4 +1,4 @@
-"""Of designs that cost the same, the one with fewer changes of pipe.
+"""A tie-break between designs of equal cost, in favour of the one with fewer changes of pipe.
 
 Where changes are free, the order of the sections often makes no difference to the cost, and a search may end on any.
 """
@@ -18,6 +18,7 @@ _SAME_COST = 1e-12  # relative
 
 
 def with_fewer_changes(problem: LineProblem, found: LineAppraisal) -> LineAppraisal:
+    """Return the design with sections of one pipe gathered together, as long as that is feasible and costs no more."""
     if problem.rules.change_cost or len(found.design) > _MOST_SECTIONS:
         return found
     most = found.costs.life_cycle * (1 + _SAME_COST)
@@ -30,9 +31,9 @@ def with_fewer_changes(problem: LineProblem, found: LineAppraisal) -> LineApprai
 
 
 def _regrouped(problem: LineProblem, design: Design) -> Iterator[Design]:
-    """Each design in which an A, B, A has become A, B or B, A, with the same lengths of each.
+    """Yield each design in which sections A, B, A have become A, B or B, A, with the same length of each pipe.
 
-    Where only the wall differs, the pressure is what placed it.
+    Sections that differ only in their wall are left alone, because the pressure decided their place.
     """
     for index, (first, middle, last) in enumerate(zip(design, design[1:], design[2:], strict=False)):
         if first.pipe != last.pipe or first.pipe.existing or middle.pipe.existing:

@@ -1,4 +1,4 @@
-"""When nothing works: the design that comes closest, whose violations say where and why."""
+"""The diagnosis of an infeasible line: the design that comes closest, whose violations say where and why it fails."""
 
 import math
 import sys
@@ -26,17 +26,16 @@ _PRESSURE_LIMITS = ("rating", "shut_in", "surge", "min_pressure")
 
 
 def nearest_miss(problem: LineProblem, effort: Effort) -> LineAppraisal:
-    """A design that breaks only design rules if there is one; otherwise the least broken line."""
+    """Return a design that breaks only design rules if there is one, and otherwise the least
+    infeasible design found.
+    """
     unruled = problem.with_rules(**_NO_RULES)
     sound = tuple(suitable_pipes(problem.line, problem.pipes))
     designs = [_one_pipe(problem, pipe) for pipe in sound or problem.pipes]
     if sound:
         designs.append(_least_overloaded(problem.offering(sound)))
-    choked = [
-        problem.with_choke_stations(design, sites)
-        for design in designs
-        for sites in dict.fromkeys([(), problem.chokes.sites])
-    ]
+    choke_sites = dict.fromkeys([(), problem.chokes.sites])
+    choked = [problem.with_choke_stations(design, sites) for design in designs for sites in choke_sites]
     nearest = min(
         (appraise(unruled, design) for design in choked),
         key=lambda miss: (*_shortfalls(problem, miss), len(miss.design), miss.costs.life_cycle),
@@ -56,18 +55,21 @@ def nearest_miss(problem: LineProblem, effort: Effort) -> LineAppraisal:
 
 
 def _with_more_boosters(problem: LineProblem, effort: Effort) -> Design | None:
-    """If only the limit on stations stands in the way: a design with as few as will do."""
+    """Return a feasible design with as few stations as possible, ignoring the study's limit on them, or None."""
     if problem.rules.max_stations > len(problem.sites.boosters):
         return None
-    dearest = max(price.capital for price in problem.prices.values()) * problem.line.route.length
+    highest_capital = max(price.capital for price in problem.prices.values()) * problem.line.route.length
     freed = problem.uncapped(0).with_rules(max_stations=sys.maxsize, max_sizes=None, max_pipes=None)
-    freed = replace(freed, station=StationPrice(fixed=100 * dearest * problem.rules.lines + 1))
+    freed = replace(freed, station=StationPrice(fixed=100 * highest_capital * problem.rules.lines + 1))
     best = best_by_search(freed, replace(effort, gap=0.01))
     return best.design if best else None
 
 
 def _every_station(problem: LineProblem) -> Design:
-    """A station at every site, or at evenly chosen ones: a tank where gravity will do or no booster may stand."""
+    """Return a design with a station at every site, or at an even sample of them.
+
+    Each is a tank if gravity is enough or no booster is allowed there.
+    """
     boosters, tanks = set(problem.sites.boosters), set(problem.sites.tanks)
     places = sorted(boosters | tanks)
     route = problem.line.route
@@ -80,14 +82,15 @@ def _every_station(problem: LineProblem) -> Design:
         tried = []
         for kind in kinds:
             leg = problem.leg(start, end, kind)
-            first, *others = laid = leg.with_choke_stations(_least_overloaded(leg), leg.chokes.sites)
-            lacks_head = any(v.limit == "min_pressure" for v in appraise(leg, laid).violations)
+            first, *others = installed = leg.with_choke_stations(_least_overloaded(leg), leg.chokes.sites)
+            lacks_head = any(v.limit == "min_pressure" for v in appraise(leg, installed).violations)
             tried.append((lacks_head, (replace(first, station=kind), *others)))
         design += min(tried, key=lambda option: option[0])[1]
     return design
 
 
 def _relaxations(problem: LineProblem) -> Iterator[LineProblem]:
+    """Yield the problem with more and more of its design rules removed."""
     if problem.rules.max_capital < math.inf:
         yield problem.uncapped(0)
     if problem.rules.variety_limits:
@@ -97,7 +100,8 @@ def _relaxations(problem: LineProblem) -> Iterator[LineProblem]:
 
 
 def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[int, float, float, float]:
-    """How many kinds of limit it breaks, its worst miss on velocity or wall, and its worst and total in head.
+    """Return a sort key for how infeasible a design is. It holds the number of kinds of limit broken, the worst
+    relative excess on velocity or wall, and the worst and total excess in head.
 
     Heads are rounded, so that a cheap design beats a huge one that is hardly nearer.
     """
@@ -118,15 +122,17 @@ def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[int, float, 
 
 
 def _one_pipe(problem: LineProblem, pipe: Pipe) -> Design:
-    def laid(at: float) -> Pipe:
+    """Return the design that has this pipe everywhere except where there is existing pipe."""
+
+    def installed(at: float) -> Pipe:
         return next((old.pipe for old in problem.existing if old.start <= at < old.end), pipe)
 
     ends = problem.boundaries.tolist()
-    return tuple(Section(start, end, laid(start)) for start, end in pairwise(ends))
+    return tuple(Section(start, end, installed(start)) for start, end in pairwise(ends))
 
 
 def _least_overloaded(problem: LineProblem) -> Design:
-    """From the outlet up, the pipe that passes its rating by least, and then asks least head."""
+    """Return a greedy design: from the outlet up, the pipe that exceeds its rating least, and then loses least head."""
     line, nodes = problem.line, problem.nodes
     pipes, placed = candidates(problem, nodes)
     points = line.route.points(nodes)

@@ -1,11 +1,11 @@
-"""Pump and pipe together, where the study says how a pump's curve holds the duty.
+"""The joint choice of pump and pipes, when the study says how the pumps are controlled to meet the duty.
 
 The engines need a cost that is convex in head. So each is given a *relaxation*: the same line, with the pump's head as
 a limit, and an energy that is convex and never above the true one. Its bound holds for the true problem, and its
 design is appraised on the true curve.
 
     throttle   the energy is fixed, so one relaxation is exact
-    speed      the highest of some lines under the power curve, with more of them at the heads of each design found
+    speed      outer approximation: tangents below the power curve, with more added at the heads of each design found
     hours      branch and bound on the running flow: the limits at a range's lowest flow, and the least energy in it
 """
 
@@ -28,7 +28,7 @@ from optim.line_problem import LineAppraisal, LineProblem, LineProof, PumpOffer
 from optim.lines.power_hull import PowerHull, Tangent, with_convex_power
 
 Engine = Callable[[LineProblem, Effort, Sequence[Design]], LineProof]
-Ranges = tuple[tuple[float, float], ...]  # of the flow of each lever
+Ranges = tuple[tuple[float, float], ...]  # the range of running flow of each group of duties
 
 _ROUNDS, _AGES = 6, 3
 _NARROWEST = 1e-4  # of the flow
@@ -38,6 +38,10 @@ _ENGINES_SHARE = 0.3  # of the gap
 def solve_with_pump_curves(
     problem: LineProblem, effort: Effort, engine: Engine, starts: Sequence[Design] = ()
 ) -> LineProof:
+    """Return the best design over all the pumps on offer, and the lowest of their bounds.
+
+    `engine` solves each relaxation.
+    """
     state, bounds = _PumpSearch(problem, effort, engine), []
     for design in starts:
         state.proof = state.proof.improved(appraise(problem, design))
@@ -50,32 +54,37 @@ def solve_with_pump_curves(
 
 @dataclass(frozen=True)
 class _FlowBox:
+    """A node of the branch and bound on running flow: a range of flow for each group of duties."""
+
     ranges: Ranges
     solved: bool = False  # at its lowest flows
     flows: tuple[float, ...] = ()  # at which that solve's design runs
 
 
 class _PumpSearch:
+    """The state of a search over pumps: the best design so far, and the methods that bound each pump."""
+
     def __init__(self, problem: LineProblem, effort: Effort, engine: Engine) -> None:
         self._problem, self._effort, self._engine = problem, effort, engine
         self.proof = LineProof()
 
     def over_heads(self, offer: PumpOffer, effort: Effort) -> float:
-        """A bound with this pump. With stations there is one line at a time, as the bounds on legs know no other."""
+        """Return a lower bound for this pump under throttle or speed control, adding tangents until they stop helping.
+
+        With stations it uses one tangent at a time, because the bounds on legs need a linear cost.
+        """
         line, bound, sites = line_at_flows(self._problem.line, offer.sets, ()), 0.0, bool(self._problem.sites)
         least = [0.0 if sites else max(line.static_lift(duty.fluid), 0.0) for duty in line.duties]
-        hulls = [
-            PowerHull(duty.power_curve, low) for duty, low in zip(line.duties, least, strict=True) if duty.power_curve
-        ]
+        curves = (duty.power_curve for duty in line.duties)
+        hulls = [PowerHull(curve, low) for curve, low in zip(curves, least, strict=True) if curve]
         most = [line.max_pump_head(duty) for duty in line.duties]
         tangents = [{hull.tangent((low + high) / 2)} for hull, low, high in zip(hulls, least, most, strict=True)]
         for _ in range(_ROUNDS):
             under = with_convex_power(line, [list(own) for own in tangents], most)
             if sites and offer.price.capital(0) + self._present_value(under) < 0:
-                # No station may earn money, or the search would build it for that.
-                under = with_convex_power(
-                    line, [[*map(h.through_zero, own)] for h, own in zip(hulls, tangents, strict=True)], most
-                )
+                # A station must not have a negative cost, or the search would add stations to earn it.
+                flattened = [[*map(hull.through_zero, own)] for hull, own in zip(hulls, tangents, strict=True)]
+                under = with_convex_power(line, flattened, most)
             relaxed, found = self._solve(offer, under, effort)
             bound = max(bound, relaxed)
             if found is None or bound >= self._effort.target(self.proof.cost) or effort.seconds_left <= 0:
@@ -88,6 +97,9 @@ class _PumpSearch:
         return bound
 
     def over_flows(self, offer: PumpOffer, effort: Effort) -> float:
+        """Return a lower bound for this pump under hours control, by best-first branch and bound on
+        the running flows.
+        """
         line, order, closed = self._problem.line, itertools.count(), math.inf
         groups = flow_groups(line, offer.sets)
         waiting = [(0.0, next(order), _FlowBox(tuple(flow_range(line, offer.sets, group) for group in groups)))]
@@ -101,13 +113,14 @@ class _PumpSearch:
                 flows = tuple(duties[group[0]].flow for group in groups) if duties else ()
                 heapq.heappush(waiting, (max(bound, relaxed), next(order), _FlowBox(box.ranges, True, flows)))
             elif children := list(self._halves(offer, box)):
-                for dearer, child in children:
-                    heapq.heappush(waiting, (bound + dearer, next(order), child))
+                for extra_cost, child in children:
+                    heapq.heappush(waiting, (bound + extra_cost, next(order), child))
             else:
                 closed = min(closed, bound)
         return min(closed, waiting[0][0] if waiting else math.inf)
 
     def _solve(self, offer: PumpOffer, line: Line, effort: Effort) -> tuple[float, LineAppraisal | None]:
+        """Solve one relaxation. Return its bound, and its design appraised on the true pump curve."""
         price = StationPrice(offer.price.capital(0), 0.0, offer.price.upkeep_share)
         relaxed = replace(self._problem, line=line, station=price, pumps=())
         solved = self._engine(relaxed, effort, [self.proof.best.design] if self.proof.best else [])
@@ -116,7 +129,9 @@ class _PumpSearch:
         return solved.bound, found
 
     def _within(self, offer: PumpOffer, ranges: Ranges) -> Line:
-        """At the lowest flows, with the most head and the least energy of any flow in the ranges."""
+        """Return the relaxed line for these ranges: the lowest flows, with the highest head and lowest energy of any in
+        them.
+        """
         whole = self._problem.line
         line = line_at_flows(whole, offer.sets, [low for low, _ in ranges])
         power = [float(line.shaft_power(duty, 0.0)) for duty in line.duties]
@@ -128,17 +143,15 @@ class _PumpSearch:
                 power[index] = low * float((pumps.shaft_power(flows) / flows).min())
                 most[index] = pumps.max_pump_head(float(flows[pumps.head(flows).argmax()]))
         slowest = whole.limits.min_velocity * min(low / high for low, high in ranges)
-        return replace(
-            with_convex_power(line, [[Tangent(0.0, watts)] for watts in power], most),
-            limits=replace(line.limits, min_velocity=slowest),
-        )
+        relaxed = with_convex_power(line, [[Tangent(0.0, watts)] for watts in power], most)
+        return replace(relaxed, limits=replace(line.limits, min_velocity=slowest))
 
     def _present_value(self, line: Line) -> float:
-        """Of the energy that one station takes whatever its head."""
+        """Return the present value of the energy that one station uses regardless of its head."""
         return line.fixed_energy * float(self._problem.energy_values.sum())
 
     def _halves(self, offer: PumpOffer, box: _FlowBox) -> Iterator[tuple[float, _FlowBox]]:
-        """Each with how much more its energy costs. The lever that is split is the one that leaves most in doubt."""
+        """Split a box on its most uncertain range, and yield each half with the increase in its energy cost."""
 
         def narrowed(group: int, low: float, high: float) -> Ranges:
             return (*box.ranges[:group], (low, high), *box.ranges[group + 1 :])
@@ -162,7 +175,7 @@ class _PumpSearch:
 
 
 def _station_heads(found: LineAppraisal) -> Array:
-    """[duty, any]: at each station, from new to aged."""
+    """Return samples of the head at every pump station, from new to aged, as [duty, sample]."""
     legs = [leg for leg in found.evaluation.legs if leg.line.pump]
     new = [[SystemCurve(leg, s.duty).head(np.array([s.duty.flow]), new=True)[0] for s in leg.duties] for leg in legs]
     aged = [[state.pump_head for state in leg.duties] for leg in legs]

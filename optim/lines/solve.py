@@ -1,4 +1,4 @@
-"""Which engine does what."""
+"""The choice of engine for a line: the search first, and then the MILP if it is asked for or still needed."""
 
 import math
 from collections.abc import Sequence
@@ -15,12 +15,15 @@ from optim.problem import MONEY_TOLERANCE
 from optim.proof import with_bound_check
 from optim.search.variety_limits import search_within_variety
 
-_WORTH_A_MILP = 20_000  # reaches x pipes; beyond it HiGHS does not improve on the search in any time that one waits
+_WORTH_A_MILP = 20_000  # reaches x pipes; above this, HiGHS does not improve on the search in a reasonable time
 _MAX_WEIGHTS = 12
 
 
 def solve_by_search(problem: LineProblem, effort: Effort, starts: Sequence[Design] = ()) -> LineProof:
-    """The search under every rule. A capital cap slows it, so it is applied only if it binds."""
+    """Return the search's best design and bound under every rule.
+
+    A capital cap slows it, so it is applied only if it binds.
+    """
     if problem.pumps:
         return solve_with_pump_curves(problem, effort, solve_by_search, starts)
     cap = problem.rules.max_capital * (1 + MONEY_TOLERANCE)
@@ -42,39 +45,42 @@ def best_by_search(problem: LineProblem, effort: Effort) -> LineAppraisal | None
 
 
 def _relax_capital_cap(
-    problem: LineProblem, effort: Effort, starts: Sequence[Design], dear: LineAppraisal
+    problem: LineProblem, effort: Effort, starts: Sequence[Design], over_cap: LineAppraisal
 ) -> LineProof:
-    """A cap ties the legs together, so it is met by counting running costs for less. That may leave a gap.
+    """Meet a capital cap on a line with stations by Lagrangian relaxation, which may leave a gap.
 
-    Each weight is the one at which the best designs on either side of the cap tie.
+    The cap couples the legs, so running costs are given a weight below 1 in its place. Each weight is the one at which
+    the best designs on either side of the cap cost the same.
     """
     proof, cap = LineProof(), problem.rules.max_capital * (1 + MONEY_TOLERANCE)
     for design in starts:
         proof = proof.improved(appraise(problem, design))
-    lean = proof.best
+    within_cap = proof.best
     for _ in range(_MAX_WEIGHTS):
-        if lean is None or lean.costs.running <= dear.costs.running or proof.settled(effort):
+        if within_cap is None or within_cap.costs.running <= over_cap.costs.running or proof.settled(effort):
             break
-        weight = min((dear.costs.capital - lean.costs.capital) / (lean.costs.running - dear.costs.running), 1.0)
+        weight = min(
+            (over_cap.costs.capital - within_cap.costs.capital) / (within_cap.costs.running - over_cap.costs.running),
+            1.0,
+        )
         weighed = search_within_variety(problem.uncapped(weight), replace(effort, gap=effort.gap * weight / 2))
         found = appraise(problem, weighed.best.design) if weighed.best else None
         proof = proof.improved(found, (weighed.bound - (1 - weight) * cap) / weight)
-        if found is None or weighed.cost >= effort.target(lean.costs.capital + weight * lean.costs.running):
+        if found is None or weighed.cost >= effort.target(within_cap.costs.capital + weight * within_cap.costs.running):
             break
-        lean, dear = (found, dear) if found.feasible else (lean, found)
+        within_cap, over_cap = (found, over_cap) if found.feasible else (within_cap, found)
     return proof
 
 
 def finish_with_milp(problem: LineProblem, effort: Effort, searched: LineProof) -> LineProof:
-    """Hand the search's design to HiGHS: always for `milp`, and for `auto` if it is not yet proven.
+    """Continue from the search's design with HiGHS: always for `milp`, and for `auto` if it is not yet proven.
 
     With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search.
     """
     if problem.pumps:
         starts = [searched.best.design] if searched.best else []
-        return (
-            solve_with_pump_curves(problem, effort, _search_then_milp, starts) if effort.method == "milp" else searched
-        )
+        asked = effort.method == "milp"
+        return solve_with_pump_curves(problem, effort, _search_then_milp, starts) if asked else searched
     worth_it = len(problem.nodes) * len(problem.pipes) <= _WORTH_A_MILP and not searched.settled(effort)
     if not (effort.method == "milp" or (effort.method == "auto" and worth_it and has_milp_form(problem))):
         return searched
@@ -85,4 +91,5 @@ def finish_with_milp(problem: LineProblem, effort: Effort, searched: LineProof) 
 
 
 def _search_then_milp(problem: LineProblem, effort: Effort, starts: Sequence[Design]) -> LineProof:
+    """Run the search, and then the MILP from its result."""
     return finish_with_milp(problem, effort, solve_by_search(problem, effort, starts))

@@ -21,6 +21,7 @@ _CLEAR = 50.0  # metres: more than a vacuum, or the depth of a tank, adds to a h
 
 
 def build_line_model(problem: LineProblem, table: CandidateTable) -> Model:
+    """Build the Pyomo model of a line from its candidate table."""
     model = pyo.ConcreteModel("line")
     choose_one_pipe_per_reach(model, table)
     count_changes_of_pipe(model, problem, table)
@@ -43,6 +44,7 @@ def build_line_model(problem: LineProblem, table: CandidateTable) -> Model:
 
 
 def choose_one_pipe_per_reach(model: Model, table: CandidateTable) -> None:
+    """Add a binary variable for each allowed pipe in each reach, and require exactly one in each reach."""
     model.reaches = pyo.RangeSet(0, len(table.nodes) - 2)
     model.options = pyo.Set(initialize=map(tuple, np.argwhere(table.reaches.allowed).tolist()), dimen=2)
     model.laid = pyo.Var(model.options, domain=pyo.Binary)
@@ -51,6 +53,7 @@ def choose_one_pipe_per_reach(model: Model, table: CandidateTable) -> None:
 
 
 def count_changes_of_pipe(model: Model, problem: LineProblem, table: CandidateTable) -> None:
+    """Add a variable for each node that is 1 where a new section starts."""
     model.nodes = pyo.RangeSet(0, len(table.nodes) - 1)
     forced = np.isin(table.nodes, problem.boundaries)
     model.changed = pyo.Var(model.nodes, bounds=lambda _, node: (int(forced[node]), 1))
@@ -65,12 +68,15 @@ def count_changes_of_pipe(model: Model, problem: LineProblem, table: CandidateTa
 
 
 def place_chokes(model: Model, table: CandidateTable) -> None:
+    """Add a binary variable for each choke site. A choke starts a new section."""
     model.sites = pyo.Set(initialize=np.flatnonzero(table.may_choke).tolist())
     model.choked = pyo.Var(model.sites, domain=pyo.Binary, bounds=lambda _, node: (int(table.must_choke[node]), 1))
     model.choke_starts_section = pyo.Constraint(model.sites, rule=lambda m, node: m.changed[node] >= m.choked[node])
 
 
 def keep_sections_long_enough(model: Model, table: CandidateTable) -> None:
+    """Allow at most one change of pipe within the minimum section length."""
+
     def one_change_at_most(m: Model, reach: int) -> Any:
         start = int(table.section_start[reach])
         if start < 0:
@@ -83,6 +89,7 @@ def keep_sections_long_enough(model: Model, table: CandidateTable) -> None:
 
 
 def lose_head_to_friction(model: Model, table: CandidateTable) -> None:
+    """Add the head at each node in each case, and link neighbours by friction, chokes and stations."""
     loss = table.reaches.loss
     model.cases = pyo.RangeSet(0, len(loss) - 1)
     model.head = pyo.Var(model.cases, model.nodes)
@@ -101,29 +108,34 @@ def lose_head_to_friction(model: Model, table: CandidateTable) -> None:
 
 
 def keep_least_pressure(model: Model, table: CandidateTable) -> None:
+    """Require enough head at the start of each reach for the minimum pressure all along it."""
     need = table.reaches.need - table.inlet_level
-    model.min_pressure = pyo.Constraint(
-        model.cases, model.reaches, rule=lambda m, case, i: m.head[case, i] >= _chosen(m, table, need[case], i)
-    )
+
+    def enough_head(m: Model, case: int, reach: int) -> Any:
+        return m.head[case, reach] >= _chosen(m, table, need[case], reach)
+
+    model.min_pressure = pyo.Constraint(model.cases, model.reaches, rule=enough_head)
 
 
 def stay_within_rating(model: Model, table: CandidateTable) -> None:
+    """Keep the head at the start of each reach below what the chosen pipe's rating allows."""
     ceiling = np.minimum(table.reaches.ceiling, _unreachable_head(table)) - table.inlet_level
-    model.rating = pyo.Constraint(
-        range(len(ceiling)),
-        model.reaches,
-        rule=lambda m, case, i: m.head[case, i] <= _chosen(m, table, ceiling[case], i),
-    )
+
+    def within_rating(m: Model, case: int, reach: int) -> Any:
+        return m.head[case, reach] <= _chosen(m, table, ceiling[case], reach)
+
+    model.rating = pyo.Constraint(range(len(ceiling)), model.reaches, rule=within_rating)
 
 
 def size_the_station(model: Model, table: CandidateTable) -> None:
-    """Where no one duty is sure to take the most power: `peak` is the cost of the one that does."""
+    """Add `peak`, the cost of the station's power in its highest duty, when that duty is not known in advance."""
     prices = table.life_cycle.peak.tolist()
     model.peak = pyo.Var(bounds=(0, None if any(prices) else 0))
     model.sizing = pyo.Constraint(np.flatnonzero(prices).tolist(), rule=lambda m, c: m.peak >= prices[c] * m.head[c, 0])
 
 
 def limit_variety(model: Model, problem: LineProblem, table: CandidateTable) -> None:
+    """Limit the number of distinct sizes or pipes, with a binary variable for each one that is used."""
     model.stocked = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     model.variety = pyo.ConstraintList()
     for limit, most in problem.rules.variety_limits.items():
@@ -142,16 +154,19 @@ def limit_variety(model: Model, problem: LineProblem, table: CandidateTable) -> 
 
 
 def cap_capital(model: Model, table: CandidateTable) -> None:
+    """Keep the capital cost within the study's cap, if it has one."""
     if table.max_capital < np.inf:
         most = table.max_capital * (1 + MONEY_TOLERANCE)
         model.max_capital = pyo.Constraint(expr=_cost(model, table, table.capital) <= most)
 
 
 def minimise_life_cycle_cost(model: Model, table: CandidateTable) -> None:
+    """Set the objective to the life-cycle cost."""
     model.life_cycle_cost = pyo.Objective(expr=_cost(model, table, table.life_cycle))
 
 
 def start_from(model: Model, table: CandidateTable, design: Design) -> None:
+    """Set the binary variables to a design, as a warm start."""
     choice, chokes = table.choice(design), {section.start for section in design if section.choke is not None}
     for (reach, pipe), laid in model.laid.items():
         laid.set_value(int(choice[reach] == pipe))
@@ -164,7 +179,9 @@ def start_from(model: Model, table: CandidateTable, design: Design) -> None:
 
 
 def rule_out(model: Model) -> None:
-    """Forbid the design in the variables, which the solver's tolerances let through and the evaluator did not."""
+    """Add a no-good cut for the design in the variables, which the solver's tolerances passed but the evaluator
+    rejected.
+    """
     if not hasattr(model, "ruled_out"):
         model.ruled_out = pyo.ConstraintList()
     others = [1 - laid for laid in model.laid.values() if laid.value > 0.5]
@@ -174,6 +191,7 @@ def rule_out(model: Model) -> None:
 
 
 def chosen_design(model: Model, table: CandidateTable) -> Design:
+    """Read the design from the model's solved variables."""
     choice = np.array([pipe for (_, pipe), laid in model.laid.items() if laid.value > 0.5])
     design = table.design(choice, [node for node, choked in model.choked.items() if choked.value > 0.5])
     built = ((node, kind) for kind, at in _stations(model).items() for node in model.stops if at[node].value > 0.5)
@@ -181,31 +199,34 @@ def chosen_design(model: Model, table: CandidateTable) -> Design:
 
 
 def _stations(model: Model) -> dict[StationKind, Any]:
+    """Return the binary variables of each kind of station."""
     return {"booster": model.boosted, "tank": model.broken}
 
 
 def _unreachable_head(table: CandidateTable) -> float:
-    """A head above any design's, to stand for the ceiling of a pipe with no rating."""
+    """Return a head above any design's, for use as the ceiling of a pipe with no rating."""
     return max(float(table.reaches.need.max()), table.inlet_level) + _max_head_loss(table) + _CLEAR
 
 
 def _big_m(table: CandidateTable) -> float:
-    """More than any head, running or standing, can differ from another or from the ground."""
+    """Return the big-M constant: more than any head, running or static, can differ from another or from the ground."""
     reaches = table.reaches
     return _unreachable_head(table) - min(float((reaches.need - reaches.loss).min()), table.inlet_level) + _CLEAR
 
 
 def _max_head_loss(table: CandidateTable) -> float:
+    """Return the highest total head loss that any design can have in any case, in metres."""
     return float(table.reaches.extremes(table.reaches.loss)[1].sum(axis=1).max())
 
 
 def _chosen(model: Model, table: CandidateTable, values: Array, reach: int) -> Any:
-    """values[reach, pipe] for the pipe that is laid in the reach."""
+    """Return the linear expression for values[reach, pipe] of the pipe that is chosen in the reach."""
     pipes = np.flatnonzero(table.reaches.allowed[reach]).tolist()
     return pyo.quicksum(float(values[reach, pipe]) * model.laid[reach, pipe] for pipe in pipes)
 
 
 def _cost(model: Model, table: CandidateTable, pricing: CostCoefficients) -> Any:
+    """Return the linear expression for the cost with these coefficients."""
     by_reach = pricing.laying(table.reaches)
     return (
         pyo.quicksum(_chosen(model, table, by_reach, reach) for reach in model.reaches)

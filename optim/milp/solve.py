@@ -1,4 +1,4 @@
-"""The second engine: HiGHS on the Pyomo formulation, with every claim checked by the evaluator."""
+"""The MILP engine for a line: HiGHS on the Pyomo formulation, with every design checked by the evaluator."""
 
 import math
 from pathlib import Path
@@ -15,18 +15,24 @@ _ATTEMPTS = 20
 
 
 def has_milp_form(problem: LineProblem) -> bool:
-    """With a slow closure, surge depends on the length of the leg, which the programme does not follow."""
+    """Return whether the MILP can model this problem.
+
+    With stations and a slow closure, surge depends on each leg's length, which it cannot.
+    """
     return not (problem.sites and problem.line.limits.surge and problem.line.closure_time)
 
 
 def solve_milp(problem: LineProblem, effort: Effort, start: Design | None = None) -> LineProof:
-    """The best design and HiGHS's own bound. The deadline holds even if HiGHS ignores it."""
+    """Return the best design and HiGHS's own bound.
+
+    It runs in a subprocess, so the deadline holds even if HiGHS ignores it.
+    """
     solved = solve_in_subprocess(solve_in_process, effort, problem, start)
     return solved or LineProof().improved(appraise(problem, start) if start else None)
 
 
 def write_model(problem: LineProblem, path: Path) -> bool:
-    """Write the formulation as LP or MPS, by the suffix. False if some reach has no pipe to choose."""
+    """Write the formulation as LP or MPS, by the file's suffix. Return False if some reach has no allowed pipe."""
     from optim.milp.formulation import build_line_model
 
     table = _table(problem)
@@ -36,7 +42,7 @@ def write_model(problem: LineProblem, path: Path) -> bool:
 
 
 def solve_in_process(effort: Effort, problem: LineProblem, start: Design | None) -> LineProof:
-    """As `solve_milp`, but trusting HiGHS to keep the deadline."""
+    """Do the work of `solve_milp` in this process, trusting HiGHS to keep the deadline."""
     from optim.highs import solve_with_retries
     from optim.milp.formulation import build_line_model, chosen_design, rule_out, start_from
 
@@ -57,4 +63,5 @@ def solve_in_process(effort: Effort, problem: LineProblem, start: Design | None)
 
 
 def _table(problem: LineProblem) -> CandidateTable | None:
+    """Return the candidate table that the MILP is built from, or None if some reach has no allowed pipe."""
     return whole_route_table(problem) if problem.sites else build_table(problem)

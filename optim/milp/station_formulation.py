@@ -1,7 +1,7 @@
-"""What boosters and break-pressure tanks add to the mixed-integer programme, on an open table.
+"""The variables and constraints that boosters and break-pressure tanks add to the MILP, on a whole-route table.
 
-At a site the head may jump, by any amount if there is a station and by none if there is not. `big` is more than
-any head can differ from another.
+At a site the head may jump by any amount if there is a station, and not at all if there is none. `big` is the big-M
+constant: more than any head can differ from another.
 """
 
 from typing import Any
@@ -18,6 +18,7 @@ Model = Any  # Pyomo ships no types
 
 
 def place_stations(model: Model, problem: LineProblem, table: CandidateTable) -> None:
+    """Add binary variables for a booster and a tank at each site, and limit the number of boosters."""
     boosters, tanks = (np.isin(table.nodes, sites) for sites in (problem.sites.boosters, problem.sites.tanks))
     model.stops = pyo.Set(initialize=np.flatnonzero(boosters | tanks).tolist())
     model.boosted = pyo.Var(model.stops, domain=pyo.Binary, bounds=lambda _, node: (0, int(boosters[node])))
@@ -33,6 +34,7 @@ def place_stations(model: Model, problem: LineProblem, table: CandidateTable) ->
 
 
 def start_each_leg(model: Model, problem: LineProblem, table: CandidateTable, big: float) -> None:
+    """Restart the head at each station from its tank's level plus its lift, and limit the lift."""
     line, checked = problem.line, len(table.reaches.ceiling)
     model.legs = rules = pyo.ConstraintList()
     for case in model.cases:
@@ -52,7 +54,7 @@ def start_each_leg(model: Model, problem: LineProblem, table: CandidateTable, bi
 
 
 def hold_each_leg_standing(model: Model, problem: LineProblem, table: CandidateTable, big: float) -> None:
-    """`still` is the level of each fluid when the leg of a reach stands full."""
+    """Add the shut-in check for each leg. `still` is each fluid's static level in the leg that contains a reach."""
     line, route = problem.line, problem.line.route
     points, holds = route.points(table.nodes), allowed_steady_pressure(line, table.pipes, 0.0)
     highest, lowest = (end.reduceat(points.elevation, points.first).tolist() for end in (np.maximum, np.minimum))
@@ -79,6 +81,7 @@ def hold_each_leg_standing(model: Model, problem: LineProblem, table: CandidateT
 
 
 def size_the_boosters(model: Model, table: CandidateTable) -> None:
+    """Add the cost of each booster's power in its highest duty, when that duty is not known in advance."""
     prices = table.life_cycle.peak.tolist()
     model.booster_peak = pyo.Var(model.stops, bounds=(0, None if any(prices) else 0))
     model.booster = pyo.Constraint(
@@ -87,6 +90,7 @@ def size_the_boosters(model: Model, table: CandidateTable) -> None:
 
 
 def station_costs(model: Model, table: CandidateTable, pricing: CostCoefficients) -> Any:
+    """Return the linear expression for the cost of the boosters and tanks, with their energy and power."""
     return pyo.quicksum(
         pricing.station * model.boosted[node]
         + pricing.tank * model.broken[node]

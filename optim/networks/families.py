@@ -1,4 +1,6 @@
-"""The optimum of a tree and its rivals: each mix of materials, each size alone, whole links, and the least capital."""
+"""The optimum of a tree and its alternatives: each mix of materials, each single size, whole links,
+and lowest capital.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,18 +16,22 @@ from optim.networks.table import tree_table
 from optim.proof import with_bound_check
 
 _OPTIMUM_SHARE, _GATES_SHARE = 0.7, 0.3  # of the time allowed
-_FAIR_SHARES = 2  # the most that one family may take of the time left
-_RIVAL_LINKS = 2000  # beyond which the ranking holds only the mixes of materials
+_FAIR_SHARES = 2  # one family may take at most this many equal shares of the time left
+_RIVAL_LINKS = 2000  # above this, the ranking compares only the mixes of materials
 
 
 def solve_tree_families(
     problem: TreeProblem, balances: bool, effort: Effort, progress: Progress, rivals: bool
 ) -> tuple[list[FamilyResult[TreeAppraisal]], GateLimit]:
+    """Return the best design and bound of each family, the unrestricted one first, and the limit on gates.
+
+    With `balances`, a duct system is first limited to the fewest gates. Without `rivals`, only the unrestricted family
+    is solved.
+    """
     whole, *others = _families(problem) if rivals else _families(problem)[:1]
     progress("Finding the optimum", 0, len(others) + 1)
-    optimum = with_bound_check(
-        problem, partial(solve_tree, problem, effort.share(_OPTIMUM_SHARE if others or balances else 1))
-    )
+    allowed = effort.share(_OPTIMUM_SHARE if others or balances else 1)
+    optimum = with_bound_check(problem, partial(solve_tree, problem, allowed))
     free, proven = optimum.best if balances else None, True
     if free:
         problem, found, proven = limit_gates(problem, effort.share(_GATES_SHARE), free)
@@ -49,7 +55,10 @@ def solve_tree_families(
 
 
 def _families(problem: TreeProblem) -> list[Family]:
-    """No one size keeps the velocity of every duct in its window."""
+    """Return the families to rank.
+
+    Ducts get no single-size family, because no one size suits the velocity limits in every duct.
+    """
     network = problem.network
     small = len(network.tree.links) <= _RIVAL_LINKS
     every = list(families_of(problem.pipes))
@@ -66,20 +75,19 @@ def _families(problem: TreeProblem) -> list[Family]:
 def _solve_family(
     problem: TreeProblem, family: Family, before: list[FamilyResult[TreeAppraisal]], effort: Effort
 ) -> FamilyResult[TreeAppraisal]:
-    """A wider offer bounds a family, and a design that is already found may be its own."""
-    offer, pipes = (
-        replace(problem.offering(family.pipes), split=problem.split and not family.whole_links),
-        set(family.pipes),
-    )
+    """Solve one family, starting from the bounds of its supersets and from any design already found
+    that belongs to it.
+    """
+    offer = replace(problem.offering(family.pipes), split=problem.split and not family.whole_links)
+    pipes = set(family.pipes)
     designs = (other.proof.best for other in before if other.proof.best)
     own = (one for one in designs if all(pipe.existing or pipe in pipes for pipe in one.evaluation.layout.pipes))
     wider = (o for o in before if not (o.family.whole_links or o.family.least_capital) and pipes <= set(o.family.pipes))
     bound = max((other.proof.bound for other in wider), default=0.0)
     if family.size and not tree_table(offer).possible:
         bound = math.inf
-    known = _merged(
-        offer, TreeProof(bound=bound), [o for o in own if offer.split or o.evaluation.layout.end.min() == 1]
-    )
+    starts = [one for one in own if offer.split or one.evaluation.layout.end.min() == 1]
+    known = _merged(offer, TreeProof(bound=bound), starts)
     if family.least_capital and known.best:
         lean = offer.with_running_weight(0.0)
         found = _continued(lean, effort, TreeProof(appraise(lean, known.best.design)))

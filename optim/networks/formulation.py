@@ -23,31 +23,36 @@ _TRACE = 1e-9  # of a link's length
 
 @dataclass(frozen=True, eq=False)
 class Programme:
+    """A tree's Pyomo model, with the table that it is built from."""
+
     table: TreeTable
     model: Any
-    options: dict[int, list[int]]  # by node, those that are allowed, from the least loss up
+    options: dict[int, list[int]]  # the allowed options of each node, in order of rising loss
     unit: float  # pascals
 
     def splits(self, node: int) -> bool:
+        """Return whether a node's link may be divided among several pipes."""
         problem = self.table.problem
         return problem.split and not problem.network.tree.links[problem.network.tree.feeds[node][0]].existing
 
     def used(self, node: int, option: int) -> Any:
+        """Return the variable that is 1 if a node's link uses this option at all."""
         return (self.model.used if (node, option) in self.model.used else self.model.share)[node, option]
 
     def total(self, node: int, values: Array) -> Any:
-        """Of a value for each option, over the link."""
+        """Return the linear expression for a value per option, weighted by each option's share of a node's link."""
         own = values.tolist()
         return pyo.quicksum(own[option] * self.model.share[node, option] for option in self.options[node])
 
     def extremes(self, case: TreeLoadCase) -> tuple[Array, Array]:
-        """By node, the least and the most that its link may lose."""
+        """Return the lowest and the highest loss that each node's link can have in a case, in pascals."""
         least, most = np.zeros((2, len(case.need)))
         for node, options in self.options.items():
             least[node], most[node] = case.loss[node, options].min(), case.loss[node, options].max()
         return least, most
 
     def shares(self) -> Array:
+        """Return the solved share of each option, as [node, option]."""
         shares = np.zeros(self.table.cost.shape)
         for key, variable in self.model.share.items():
             shares[key] = variable.value or 0.0
@@ -55,7 +60,10 @@ class Programme:
 
 
 def tree_programme(table: TreeTable, linear: bool = False) -> Programme:
-    """With `linear`, the relaxation in which every link is split and nothing but the needs is kept."""
+    """Build the MILP of a tree.
+
+    With `linear`, build the LP relaxation, which splits every link and keeps only the minimum pressures.
+    """
     network, model = table.problem.network, pyo.ConcreteModel(name="tree")
     order = np.argsort(max(table.cases, key=lambda case: case.duty.flow).loss, axis=1, kind="stable").tolist()
     allowed = np.isfinite(table.cost).tolist()
@@ -74,13 +82,13 @@ def tree_programme(table: TreeTable, linear: bool = False) -> Programme:
 
 
 def _choose_pipes(built: Programme, linear: bool, rated: bool) -> None:
+    """Add each option's share of each link, and a binary variable for its use where a split link needs one."""
     model, problem, rules = built.model, built.table.problem, built.table.problem.rules
     pairs = [(node, option) for node, options in built.options.items() for option in options]
     whole = {node: not linear and not built.splits(node) for node in built.options}
     model.share = pyo.Var(pairs, domain=lambda _, node, __: pyo.Binary if whole[node] else pyo.UnitInterval)
-    model.fills = pyo.Constraint(
-        list(built.options), rule=lambda m, node: sum(m.share[node, option] for option in built.options[node]) == 1
-    )
+    filled = {node: sum(model.share[node, option] for option in own) == 1 for node, own in built.options.items()}
+    model.fills = pyo.Constraint(list(built.options), rule=lambda _, node: filled[node])
     per_change = problem.costs_of("changes", 1).life_cycle
     counted = not linear and (rated or per_change or rules.min_length or rules.variety_limits or problem.groups)
     split = [pair for pair in pairs if counted and not whole[pair[0]]]
@@ -94,12 +102,14 @@ def _choose_pipes(built: Programme, linear: bool, rated: bool) -> None:
 
 
 def _lose_pressure(built: Programme) -> None:
+    """Add the potential of each node in each case, and link it to its parent's by the loss between them."""
     model, table, network = built.model, built.table, built.table.problem.network
     tree, cases = network.tree, range(len(table.cases))
 
     def bounds(_: Any, number: int, node: int) -> tuple[float | None, float | None]:
         case = table.cases[number]
-        over, under = (TOLERANCE / 2, 0.0) if network.machine else (0.0, TOLERANCE / 2)  # a mover meets a need exactly
+        # a machine meets a need exactly
+        over, under = (TOLERANCE / 2, 0.0) if network.machine else (0.0, TOLERANCE / 2)
         ends = (network.level, case.top + over) if node == tree.root else (case.need[node] - under, math.inf)
         low, high = ((end - network.level) / built.unit if math.isfinite(end) else None for end in ends)
         return low, high
@@ -113,6 +123,7 @@ def _lose_pressure(built: Programme) -> None:
 
 
 def _minimise_cost(built: Programme, linear: bool) -> None:
+    """Set the objective to the life-cycle cost, and add the cap on capital if there is one."""
     model, table, problem = built.model, built.table, built.table.problem
     lifts = [built.unit * model.potential[number, problem.network.tree.root] for number in range(len(table.cases))]
     model.kilowatts = pyo.Var(domain=pyo.NonNegativeReals)
@@ -137,7 +148,7 @@ def _minimise_cost(built: Programme, linear: bool) -> None:
 
 
 def _stay_within_rating(built: Programme, rated: bool) -> None:
-    """Each pipe of a link holds the link's highest pressure: at its ends, and where a split one changes."""
+    """Require every pipe in a link to be rated for its highest pressure, at its ends and at any change of pipe."""
     model, table, network = built.model, built.table, built.table.problem.network
     tree, unit = network.tree, built.unit
     height = (network.height - network.level) / unit
@@ -148,9 +159,8 @@ def _stay_within_rating(built: Programme, rated: bool) -> None:
         potentials = (top - network.level - tree.from_root(least)) / unit
         for node, options in built.options.items() if case.checked else ():
             parent = tree.parent[node]
-            worst = max(
-                potentials[parent] - height[parent], potentials[parent if built.splits(node) else node] - height[node]
-            )
+            at_far_end = potentials[parent if built.splits(node) else node] - height[node]
+            worst = max(potentials[parent] - height[parent], at_far_end)
             holds = np.minimum((table.holds[node] + TOLERANCE / 2) / unit, worst)
             if holds[options].min() >= worst:
                 continue
@@ -163,15 +173,15 @@ def _stay_within_rating(built: Programme, rated: bool) -> None:
             model.ratings.add(joint <= highest)
             model.ratings.add(highest <= built.total(node, holds))
             for option in options:
-                joint = joint - model.share[node, option] * (
-                    case.loss[node, option] / unit + height[node] - height[parent]
-                )
+                fall = case.loss[node, option] / unit + height[node] - height[parent]
+                joint = joint - model.share[node, option] * fall
                 model.ratings.add(joint <= highest)
                 if holds[option] < worst:
                     model.ratings.add(highest <= worst - (worst - holds[option]) * model.used[node, option])
 
 
 def _limit_kinds(built: Programme, name: str, nodes: list[int], kind: Callable[[Pipe], Hashable], most: int) -> None:
+    """Allow at most `most` distinct values of `kind` among the new pipes of these nodes' links."""
     model, pipes = built.model, built.table.problem.pipes
     numbers = {own: number for number, own in enumerate(dict.fromkeys(map(kind, pipes)))}
     bought, limits = pyo.Var(range(len(numbers)), domain=pyo.Binary), pyo.ConstraintList()
@@ -187,18 +197,23 @@ def _limit_kinds(built: Programme, name: str, nodes: list[int], kind: Callable[[
 
 
 def _one_size_in_each_group(built: Programme) -> None:
+    """Require all the new pipe in each group of links to be of one size."""
     links = built.table.problem.network.tree.links
     for number, own in enumerate(built.table.problem.groups.values()):
         _limit_kinds(built, f"group_{number}", [links[index].far for index in own], size_of, 1)
 
 
 def _limit_variety(built: Programme) -> None:
+    """Limit the number of distinct sizes or pipes in the whole tree."""
     for name, most in built.table.problem.rules.variety_limits.items():
         _limit_kinds(built, name, list(built.options), VARIETIES[name], most)
 
 
 def _limit_gates(built: Programme) -> None:
-    """A junction's suction is that of its worst branch, and any branch that needs much less has a gate."""
+    """Limit the number of gates.
+
+    A junction's suction is its worst branch's, and a branch that needs much less has a gate.
+    """
     model, problem, unit = built.model, built.table.problem, built.unit
     if problem.max_gates is None:
         return
@@ -227,11 +242,13 @@ def _limit_gates(built: Programme) -> None:
 
 
 def count_gates_instead(built: Programme) -> None:
+    """Replace the objective by the number of gates, plus one so that the relative gap is defined."""
     built.model.life_cycle_cost.deactivate()
     built.model.gates = pyo.Objective(expr=1 + pyo.quicksum(built.model.gate.values()))
 
 
 def start_from(built: Programme, design: TreeDesign) -> None:
+    """Set the variables to a design, as a warm start."""
     shares = built.table.shares(design)
     for key, variable in built.model.share.items():
         variable.set_value(float(min(shares[key], 1)) if built.splits(key[0]) else round(shares[key]))
@@ -240,13 +257,16 @@ def start_from(built: Programme, design: TreeDesign) -> None:
 
 
 def chosen_design(built: Programme, to: float = 0.0) -> TreeDesign:
-    """A split link has its widest pipe first. Each change is moved downstream, to a multiple of `to`."""
+    """Read the design from the solved variables.
+
+    A split link has its widest pipe first, and each change is moved downstream to a multiple of `to` metres.
+    """
     shares, pipes = built.shares(), built.table.problem.pipes
     design: list[LinkSection] = []
     for index, link in enumerate(built.table.problem.network.tree.links):
         own = [option for option in built.options[link.far] if shares[link.far, option] > _TRACE]
         if not (built.splits(link.far) and own[1:]):
-            design += built.table.laid(index, int(shares[link.far].argmax()))
+            design += built.table.sections_of(index, int(shares[link.far].argmax()))
             continue
         ends = link.length * np.cumsum(shares[link.far, own])
         ends = np.round(np.ceil(ends / to - 1e-6) * to, 6) if to else ends
@@ -257,7 +277,7 @@ def chosen_design(built: Programme, to: float = 0.0) -> TreeDesign:
 
 
 def rule_out(built: Programme) -> None:
-    """The choice that is in the variables, which the evaluator has rejected."""
+    """Add a no-good cut for the design in the variables, which the evaluator has rejected."""
     model, shares = built.model, built.shares()
     if not hasattr(model, "rejected"):
         model.rejected = pyo.ConstraintList()

@@ -1,4 +1,4 @@
-"""HiGHS on a tree's programme, with every claim checked by the evaluator."""
+"""The MILP engine for a tree: HiGHS on the Pyomo formulation, with every design checked by the evaluator."""
 
 import math
 from dataclasses import replace
@@ -19,11 +19,11 @@ from optim.solver_process import solve_in_subprocess
 
 _ATTEMPTS = 6
 _ROUNDINGS = (0.1, 0.001, 0.0)  # metres, to which a split link's changes are moved if the design still works
-_SMALL = 5000  # choices, with which HiGHS keeps its own time limit well enough
+_SMALL = 5000  # choices; up to this, HiGHS keeps its own time limit well enough
 
 
 def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) -> TreeProof:
-    """The best design, and HiGHS's own bound on the options that the table allows."""
+    """Return the best design, and HiGHS's own bound over the options that the table allows."""
     unsolved = TreeProof().improved(appraise(table.problem, start) if start else None)
     if not table.possible:
         return unsolved.improved(bound=math.inf)
@@ -35,6 +35,7 @@ def solve_tree_milp(table: TreeTable, effort: Effort, start: TreeDesign | None) 
 
 
 def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None) -> TreeProof:
+    """Do the work of `solve_tree_milp` in this process, trusting HiGHS to keep the deadline."""
     built = formulation.tree_programme(table)
 
     def start_with(best: TreeAppraisal) -> bool:
@@ -44,12 +45,12 @@ def solve_in_process(effort: Effort, table: TreeTable, start: TreeDesign | None)
 
     proof = TreeProof().improved(appraise(table.problem, start) if start else None)
     rule_out = None if table.problem.split else partial(formulation.rule_out, built)
-    return solve_with_retries(
-        built.model, effort, proof, start_with, partial(_rounded, built, effort), rule_out, _ATTEMPTS
-    )
+    chosen = partial(_rounded, built, effort)
+    return solve_with_retries(built.model, effort, proof, start_with, chosen, rule_out, _ATTEMPTS)
 
 
 def _rounded(built: formulation.Programme, effort: Effort, bound: float) -> TreeAppraisal:
+    """Appraise the solved design, with its changes of pipe rounded as coarsely as feasibility and the gap allow."""
     for to in _ROUNDINGS if built.table.problem.split else (0.0,):
         found = appraise(built.table.problem, formulation.chosen_design(built, to))
         if found.feasible and bound >= effort.target(found.costs.life_cycle):
@@ -58,7 +59,10 @@ def _rounded(built: formulation.Programme, effort: Effort, bound: float) -> Tree
 
 
 def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Multipliers]:
-    """With every link split: its bound, the design in which each takes the widest of its pipes, and its prices."""
+    """Solve the LP relaxation.
+
+    Return its bound with the design that takes each link's widest pipe, and its dual prices.
+    """
     built = formulation.tree_programme(table.without_dominated(), linear=True)
     model, nodes = built.model, range(len(table.cost))
     outcome = run_highs(model, effort, warm=False, presolve=True, duals=True)
@@ -66,11 +70,8 @@ def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Multipliers
         return TreeProof(), Multipliers()
     shares = built.shares()
     widest = [next((own for own in built.options.get(node, ()) if shares[node, own] > 1e-9), 0) for node in nodes]
-    needs = {
-        case: np.array([outcome.duals.get(id(model.potential[number, node]), 0.0) for node in nodes]).clip(min=0)
-        / built.unit
-        for number, case in enumerate(table.cases)
-    }
+    duals = [[outcome.duals.get(id(model.potential[case, n]), 0.0) for n in nodes] for case in range(len(table.cases))]
+    needs = dict(zip(table.cases, np.array(duals).clip(min=0) / built.unit, strict=True))
     for worth in needs.values():
         worth[table.problem.network.tree.root] = 0.0
     sizing = {table.cases[n]: abs(outcome.duals.get(id(row), 0.0)) for n, row in model.sizes_the_station.items()}
@@ -80,7 +81,7 @@ def relaxation(table: TreeTable, effort: Effort) -> tuple[TreeProof, Multipliers
 
 
 def fewest_gates(table: TreeTable, effort: Effort, start: TreeAppraisal) -> tuple[TreeAppraisal, bool]:
-    """A design of ducts with as few gates as any, and whether that is proven."""
+    """Return a duct design with the fewest gates, and whether that number is proven."""
     problem = replace(table.problem, max_gates=len(start.evaluation.gates))
     if not problem.max_gates or effort.seconds_left <= 0:
         return start, not problem.max_gates
@@ -94,7 +95,7 @@ def fewest_gates(table: TreeTable, effort: Effort, start: TreeAppraisal) -> tupl
 
 
 def write_tree_model(table: TreeTable, path: Path) -> bool:
-    """As LP or MPS, by the suffix. False if some link has no pipe to choose."""
+    """Write the formulation as LP or MPS, by the file's suffix. Return False if some link has no allowed pipe."""
     if table.possible:
         formulation.tree_programme(table).model.write(str(path), io_options={"symbolic_solver_labels": True})
     return table.possible

@@ -1,4 +1,4 @@
-"""What the engines are asked of a tree, and the verdict on a design. Every cost that is shown comes from here."""
+"""The optimisation problem of a tree: its hydraulics, the pipes on offer, their prices and the design rules."""
 
 import math
 from collections import defaultdict
@@ -29,20 +29,24 @@ class TreeProblem(Problem[TreeDesign, TreeEvaluation]):
 
     @property
     def couples_links(self) -> bool:
-        """Whether a rule is in force that the search does not see."""
+        """Whether a rule is in force that couples the links, and that the search therefore cannot apply."""
         return bool(self.groups) or self.rules.couples_sections or self.max_gates is not None
 
     @property
     def new_length(self) -> float:
+        """The total length of the links that have no existing pipe, in metres."""
         return sum(link.length for link in self.network.tree.links if not link.existing)
 
     def uncoupled(self) -> "TreeProblem":
+        """Return the problem without the rules that couple its links."""
         return replace(self.with_rules(max_capital=math.inf, max_sizes=None, max_pipes=None), groups={}, max_gates=None)
 
     def evaluations(self, design: TreeDesign) -> Iterator[tuple[Self, TreeEvaluation]]:
+        """Yield the design's one evaluation. A tree has no choice of pumps."""
         yield self, evaluate_tree(self.network, design)
 
     def purchases(self, evaluation: TreeEvaluation) -> Iterator[Purchase]:
+        """Yield the length of each pipe, the machine's station, and the changes of pipe inside links."""
         lengths = np.bincount(evaluation.layout.pipe, [section.length for section in evaluation.design])
         yield from map(self.pipe_purchase, evaluation.layout.pipes, lengths.tolist())
         if self.network.machine:
@@ -50,6 +54,7 @@ class TreeProblem(Problem[TreeDesign, TreeEvaluation]):
         yield Purchase(self.price_list, {"changes": changes_in(evaluation.design)})
 
     def broken_rules(self, evaluation: TreeEvaluation) -> Iterator[Violation]:
+        """Yield the violations of the minimum section length, the size groups and the limit on gates."""
         rules, links, design = self.rules, self.network.tree.links, evaluation.design
         for index, section in enumerate(design if rules.min_length else ()):
             if section.length < min(rules.min_length, links[section.link].length) - LENGTH_TOLERANCE:
@@ -70,7 +75,7 @@ class TreeProblem(Problem[TreeDesign, TreeEvaluation]):
 
 
 def changes_in(design: TreeDesign) -> int:
-    """Of pipe, inside the links."""
+    """Return the number of changes of pipe inside the links of a design."""
     return sum(a.link == b.link and not b.beside and a.pipe != b.pipe for a, b in pairwise(design))
 
 
@@ -79,7 +84,7 @@ TreeProof = Proof[TreeAppraisal]
 
 
 class GateLimit(NamedTuple):
-    """What came of holding a duct system to the fewest gates. For any other tree, only `problem` matters."""
+    """The result of limiting a duct system to the fewest gates. For any other tree, only `problem` is used."""
 
     problem: TreeProblem  # with its limit on gates, if it has one
     any_gates: TreeAppraisal | None  # the cheapest design with no such limit

@@ -1,9 +1,11 @@
-"""The label search over a tree, with one pipe for each link. It follows one case exactly, and prices the others.
+"""Dynamic programming over a tree, with one pipe for each link. It follows one case exactly, and the others by
+Lagrangian relaxation.
 
-From the leaves to the root, each node gets the least cost of all beyond it, as a step function of the potential that
-it really has, so that ratings are kept too. A function with too many steps is thinned downwards, which keeps its value
-at the root a bound. A dive from the root, with exact potentials, gives a design. A walk from the root then finds the
-potentials and the options that a cheaper design could have, and the next round, with more steps, covers only those.
+From the leaves to the root, each node gets the minimum cost of its subtree as a step function of its actual potential,
+so that ratings are respected too. A function with too many steps is approximated from below, so that its value at the
+root stays a lower bound. A greedy dive from the root, with exact potentials, gives a design. A pass from the root then
+finds the potentials and options that a cheaper design could have, and the next round covers only those, with more
+steps.
 """
 
 import math
@@ -31,21 +33,25 @@ _CHECK_EVERY = 64  # nodes
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
-    """Lagrange multipliers. Any that are not negative give a true bound, and the linear relaxation's a good one."""
+    """Lagrange multipliers.
 
-    needs: Mapping[TreeLoadCase, Array] = field(default_factory=dict)  # by node, of a pascal
-    station: Mapping[TreeLoadCase, float] = field(
-        default_factory=dict
-    )  # each case's share of its price, adding up to one
+    Any non-negative values give a valid bound, and the LP relaxation's duals give a good one.
+    """
+
+    needs: Mapping[TreeLoadCase, Array] = field(default_factory=dict)  # the price of a pascal, by node
+    station: Mapping[TreeLoadCase, float] = field(default_factory=dict)  # shares of its price, adding up to one
 
 
 def search_tree(
     table: TreeTable, main: TreeLoadCase, prices: Multipliers, effort: Effort, known: TreeProof
 ) -> tuple[TreeProof, BoolArray]:
-    """The solution, and the options that a cheaper design could have. The bound holds whatever ties the links."""
+    """Return the best design and bound, and the options that a cheaper design could use.
+
+    The bound also holds under rules that couple the links.
+    """
     search, proof = _Search(table, main, prices, effort), known
-    boughs = int((table.problem.network.tree.total_beyond(np.ones(len(table.cost))) > _SMALL_BRANCH).sum())
-    most = min(max(_FIRST_STEPS // max(boughs, 1), _FEWEST), _MOST // 64)
+    large_branches = int((table.problem.network.tree.total_beyond(np.ones(len(table.cost))) > _SMALL_BRANCH).sum())
+    most = min(max(_FIRST_STEPS // max(large_branches, 1), _FEWEST), _MOST // 64)
     before = -math.inf
     try:
         while True:
@@ -69,6 +75,8 @@ def search_tree(
 
 
 class _Search:
+    """The state of the dynamic programme on one table, for one main case."""
+
     def __init__(self, table: TreeTable, main: TreeLoadCase, prices: Multipliers, effort: Effort) -> None:
         network = table.problem.network
         self._table, self._main, self._effort = table, main, effort
@@ -88,6 +96,7 @@ class _Search:
         self.held = 0  # steps
 
     def _charge(self, case: TreeLoadCase, prices: Multipliers) -> None:
+        """Add one case's costs: exactly for the main case, and through its Lagrange multipliers for any other."""
         table, tree = self._table, self._tree
         share = prices.station.get(case, 0.0) if prices.station else float(case is self._main and case.checked)
         slope = case.price + share * table.per_watt * case.watts
@@ -104,12 +113,10 @@ class _Search:
             self.cost += tree.total_beyond(worth)[:, None] * case.loss
 
     def _range(self, case: TreeLoadCase) -> tuple[Array, Array]:
-        """By node, the least and the most potential that any design gives it."""
+        """Return the lowest and the highest potential that any design gives each node in a case."""
         tree, allowed = self._tree, np.isfinite(self.cost)
-        least, most = (
-            np.where(allowed, case.loss, np.inf).min(axis=1),
-            np.where(allowed, case.loss, -np.inf).max(axis=1),
-        )
+        least = np.where(allowed, case.loss, np.inf).min(axis=1)
+        most = np.where(allowed, case.loss, -np.inf).max(axis=1)
         least[tree.root] = most[tree.root] = 0.0
         needed = tree.most_beyond(case.need - TOLERANCE, least)
         top = min(case.top, max(self._level, tree.most_beyond(case.need, most)[tree.root]))
@@ -117,7 +124,10 @@ class _Search:
         return low, top + 2 * TOLERANCE - tree.from_root(least)
 
     def inward(self, most: int) -> tuple[float, float]:
-        """The bound, and the root's potential that gives it."""
+        """Build the cost functions from the leaves to the root.
+
+        Return the lower bound and the root potential that gives it.
+        """
         tree, loss = self._tree, self._main.loss
         flat = np.array([0.0, np.inf])
         self._nodes = [
@@ -144,7 +154,10 @@ class _Search:
         return self._constant + float(totals[best]), float(start)
 
     def dive(self, start: float) -> tuple[list[int], float]:
-        """An option for each node, and what the search counts them to cost. Cases with a fixed top are kept too."""
+        """Choose an option for each node greedily from the root, and return them with their cost in the relaxation.
+
+        Other cases that have a fixed top potential are respected too.
+        """
         tree, loss, count = self._tree, self._main.loss, len(self._tree.nodes)
         options, potential, value = [0] * count, [start] * count, self._constant + self._slope * (start - self._level)
         others = [(case, needed, np.full(count, case.top)) for case, needed in self._others]
@@ -152,10 +165,9 @@ class _Search:
             parent, cost = tree.parent[node], self.cost[node]
             for case, needed, has in others:
                 cost = np.where(has[parent] - case.loss[node] >= needed[node], cost, np.inf)
-            option = step_functions.cheapest_option(
-                *self._nodes[node], potential[parent], loss[node], cost, self._cap[node]
-            )
-            if option < 0:  # thinning or another case has led it astray, and the widest has the best chance
+            beyond, cap = self._nodes[node], self._cap[node]
+            option = step_functions.cheapest_option(*beyond, potential[parent], loss[node], cost, cap)
+            if option < 0:  # no option looks feasible, and the widest pipe has the best chance
                 option = int(np.where(np.isfinite(self._table.cost[node]), loss[node], np.inf).argmin())
             options[node], potential[node] = option, potential[parent] - loss[node, option]
             value += self.cost[node, option]
@@ -175,22 +187,16 @@ class _Search:
                 self._effort.check_time()
             outside = rest.pop(node)  # the least cost of all that is not beyond the node
             low, high = step_functions.range_below(*outside, *self._nodes[node], cutoff)
-            self._low[node], self._high[node] = (
-                max(self._low[node], low - _EDGE_MARGIN),
-                min(self._high[node], high + _EDGE_MARGIN),
-            )
+            self._low[node] = max(self._low[node], low - _EDGE_MARGIN)
+            self._high[node] = min(self._high[node], high + _EDGE_MARGIN)
             if tree.children[node]:
                 whole = step_functions.add_functions(*outside, *self._nodes[node], 1, 4 * _MOST)
             for child in tree.children[node]:
-                before = (
-                    step_functions.add_functions(*whole, *self._links[child], -1, 2 * most)
-                    if tree.children[node][1:]
-                    else outside
-                )
-                cost, cap = self.cost[child], self._cap[child]
-                cost[step_functions.least_by_option(*before, *self._nodes[child], loss[child], cost, cap) >= cutoff] = (
-                    np.inf
-                )
+                before, cost, cap = outside, self.cost[child], self._cap[child]
+                if tree.children[node][1:]:
+                    before = step_functions.add_functions(*whole, *self._links[child], -1, 2 * most)
+                least = step_functions.least_by_option(*before, *self._nodes[child], loss[child], cost, cap)
+                cost[least >= cutoff] = np.inf
                 caps = np.minimum(cap, high + _EDGE_MARGIN) - loss[child]
                 span = self._low[child], self._high[child]
                 rest[child] = step_functions.across_link(*before, -loss[child], cost, caps, *span, most)

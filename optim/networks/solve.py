@@ -1,4 +1,4 @@
-"""Which engine does what on a tree, and the nearest miss when nothing works.
+"""The choice of engine for a tree, and the nearest miss when no design is feasible.
 
 `optim.networks.milp` is imported when it is needed, because Pyomo is slow to import and the search often needs no help.
 """
@@ -26,7 +26,10 @@ _HEADS, _GOLDEN = 7, (3 - math.sqrt(5)) / 2
 
 
 def solve_tree(problem: TreeProblem, effort: Effort, known: TreeProof | None = None) -> TreeProof:
-    """With `milp` the bound is HiGHS's alone, so that the run is an independent check of the search."""
+    """Return the best design and bound: by the search, and then by the MILP if it is asked for or still needed.
+
+    With the method `milp`, the bound is HiGHS's alone, so that the run is an independent check of the search.
+    """
     table, proof = tree_table(problem), known or TreeProof()
     if not table.possible:
         return TreeProof(None, math.inf)
@@ -53,7 +56,10 @@ def solve_tree(problem: TreeProblem, effort: Effort, known: TreeProof | None = N
 
 
 def _search_cases(table: TreeTable, effort: Effort, proof: TreeProof, prove: bool) -> tuple[TreeProof, BoolArray]:
-    """With one case, the search comes first. With more, the relaxation does, to price those that it does not follow."""
+    """Run the search with each important case as the main one. Return the proof and the options that remain.
+
+    With several cases and `prove`, the LP relaxation runs first, to price those that the search does not follow.
+    """
     problem, prices = table.problem, Multipliers()
     closer = replace(effort, gap=effort.gap / _CLOSER) if len(table.cost) <= _SMALL else effort
     mains = [max(table.cases, key=lambda case: (case.checked, case.duty.flow))]
@@ -72,13 +78,13 @@ def _search_cases(table: TreeTable, effort: Effort, proof: TreeProof, prove: boo
     if not table.possible:  # no option of some link can be in a cheaper design
         proof = proof.improved(bound=math.inf)
     if prove and not table.cases[1:] and not problem.couples_links and not proof.settled(effort):
-        proof = _with_relaxation(table, effort, proof)[
-            0
-        ]  # on a long chain thinning adds up, and splitting gains little
+        # On a long chain the errors of the step functions add up, and the LP relaxation is tight.
+        proof = _with_relaxation(table, effort, proof)[0]
     return proof, np.isfinite(table.cost)
 
 
 def _with_relaxation(table: TreeTable, effort: Effort, proof: TreeProof) -> tuple[TreeProof, Multipliers]:
+    """Return the proof improved by the LP relaxation, and that relaxation's Lagrange multipliers."""
     from optim.networks.milp import relaxation
 
     relaxed, prices = relaxation(table, effort) if effort.seconds_left > 0 else (TreeProof(), Multipliers())
@@ -86,9 +92,10 @@ def _with_relaxation(table: TreeTable, effort: Effort, proof: TreeProof) -> tupl
 
 
 def _design_under_head_cap(table: TreeTable, effort: Effort) -> TreeAppraisal | None:
-    """Where a case that the search does not follow bursts its designs: the best that is rated for one highest head.
+    """Return the best design that is rated throughout for one maximum head, or None.
 
-    The head is found by golden section, on the relaxation's cost.
+    It is a fallback for when a case that the search does not follow overloads every design that the search finds. The
+    head is chosen by golden-section search on the LP relaxation's cost.
     """
     network, tried = table.problem.network, {}
     lowest = np.minimum(network.height, network.height[network.tree.parent])
@@ -99,10 +106,8 @@ def _design_under_head_cap(table: TreeTable, effort: Effort) -> TreeAppraisal | 
     def cost(top: float) -> float:
         if top not in tried:
             held = table.under(top)
-            tried[top] = (
-                held,
-                *(_with_relaxation(held, effort, TreeProof()) if held.possible else (TreeProof(), Multipliers())),
-            )
+            relaxed = _with_relaxation(held, effort, TreeProof()) if held.possible else (TreeProof(), Multipliers())
+            tried[top] = held, *relaxed
         return tried[top][1].bound or math.inf
 
     if not low <= high < math.inf:
@@ -118,7 +123,9 @@ def _design_under_head_cap(table: TreeTable, effort: Effort) -> TreeAppraisal | 
 
 
 def _with_grouped_design(table: TreeTable, effort: Effort, proof: TreeProof) -> TreeProof:
-    """With a design in which each group has the widest size that any of its links would take alone."""
+    """Return the proof with a first design, in which each group has the widest size that any of its links would take
+    alone.
+    """
     problem, main = table.problem, max(table.cases, key=lambda case: (case.checked, case.duty.flow))
     loose = replace(table, problem=problem.uncoupled())
     free = None if proof.best else search_tree(loose, main, Multipliers(), effort, TreeProof())[0].best
@@ -130,15 +137,14 @@ def _with_grouped_design(table: TreeTable, effort: Effort, proof: TreeProof) -> 
         alike = [widest is not None and size_of(pipe) == size_of(widest) for pipe in problem.pipes]
         allowed[problem.network.tree.far[list(own)]] &= np.array([*alike, True])
     held = replace(table.only(allowed), restricted=True)
-    return proof.improved(
-        search_tree(held, main, Multipliers(), effort, TreeProof())[0].best if held.possible else None
-    )
+    found = search_tree(held, main, Multipliers(), effort, TreeProof())[0].best if held.possible else None
+    return proof.improved(found)
 
 
 def limit_gates(
     problem: TreeProblem, effort: Effort, cheapest: TreeAppraisal
 ) -> tuple[TreeProblem, TreeAppraisal, bool]:
-    """The problem held to as few gates as its sizes allow, a design with that many, and whether none has fewer."""
+    """Return the problem limited to the fewest gates, a design with that many, and whether that number is proven."""
     from optim.networks.milp import fewest_gates
 
     found, proven = fewest_gates(tree_table(problem), effort, cheapest)
@@ -146,7 +152,9 @@ def limit_gates(
 
 
 def nearest_tree_miss(problem: TreeProblem, effort: Effort) -> TreeAppraisal:
-    """The best that breaks only a rule; or else the widest pipes that suit their links and hold their pressures."""
+    """Return the best design that breaks only a design rule, or else the widest pipes that suit their links and
+    pressures.
+    """
     loose = problem.uncoupled()
     search = partial(solve_tree, loose, replace(effort, method="search"))
     if problem.couples_links and (best := with_bound_check(loose, search).best):

@@ -1,4 +1,4 @@
-"""Step functions of the potential at a node, in machine code.
+"""Step functions of the potential at a node, compiled with Numba.
 
 A function is two arrays: it has `ys[i]` from `xs[i]` up to `xs[i + 1]`. Before the first and from the last it is
 infinite, which means that no design works there. Each step is a label: a range of potential, and the least cost in it.
@@ -15,7 +15,7 @@ _LEAST, _SUM, _DIFFERENCE = 0, 1, -1
 
 @inlined
 def _shifted(xs: Array, ys: Array, shift: float, extra: float, low: float, high: float) -> Steps:
-    """The function moved right by `shift` and up by `extra`, from `low` to `high`."""
+    """Return the function moved right by `shift` and up by `extra`, and cut to the range from `low` to `high`."""
     first = max(int(np.searchsorted(xs, low - shift, side="right")) - 1, 0)
     stop = min(int(np.searchsorted(xs, high - shift)), len(xs) - 1)
     if stop <= first or high <= low:
@@ -27,6 +27,7 @@ def _shifted(xs: Array, ys: Array, shift: float, extra: float, low: float, high:
 
 @inlined
 def _merged(ax: Array, ay: Array, bx: Array, by: Array, how: int) -> Steps:
+    """Return the pointwise minimum, sum or difference of two step functions, as `how` says."""
     xs, ys = np.empty(len(ax) + len(bx)), np.empty(len(ax) + len(bx))
     i = j = count = 0
     a = b = last = np.inf
@@ -44,7 +45,9 @@ def _merged(ax: Array, ay: Array, bx: Array, by: Array, how: int) -> Steps:
 
 @inlined
 def _thinned(xs: Array, ys: Array, most: int) -> Steps:
-    """Nowhere higher, in about `most` steps. Neighbours are joined while they are close in cost, or very narrow."""
+    """Return a function of about `most` steps that is nowhere higher, by joining steps that are close in cost or very
+    narrow.
+    """
     if len(xs) <= most:
         return xs.copy(), ys.copy()
     finite = ys[ys < np.inf]
@@ -66,7 +69,9 @@ def _thinned(xs: Array, ys: Array, most: int) -> Steps:
 def across_link(
     xs: Array, ys: Array, shift: Array, cost: Array, cap: Array, low: float, high: float, most: int
 ) -> Steps:
-    """The function at a link's other end: the least over its options, each shifted, and ending at its cap."""
+    """Return the function at a link's other end: the minimum over its options, each shifted by its loss and cut at its
+    cap.
+    """
     best_x, best_y = np.empty(0), np.empty(0)
     for option in range(len(cost)):
         if cost[option] < np.inf:
@@ -77,14 +82,16 @@ def across_link(
 
 @compiled
 def add_functions(ax: Array, ay: Array, bx: Array, by: Array, sign: int, most: int) -> Steps:
-    """The sum, or with a sign of −1 the difference."""
+    """Return the sum of two step functions, or their difference if `sign` is −1, in about `most` steps."""
     xs, ys = _merged(ax, ay, bx, by, _SUM if sign > 0 else _DIFFERENCE)
     return _thinned(xs, ys, most)
 
 
 @compiled
 def least_by_option(ax: Array, ay: Array, bx: Array, by: Array, shift: Array, cost: Array, cap: Array) -> Array:
-    """By option: the least of a function before a link, the option's cost, and a function beyond the link."""
+    """Return, for each option, the minimum of the function before a link plus the option's cost plus the function
+    beyond it.
+    """
     least = np.full(len(cost), np.inf)
     for option in range(len(cost)):
         if cost[option] < np.inf and len(ax):
@@ -96,7 +103,7 @@ def least_by_option(ax: Array, ay: Array, bx: Array, by: Array, shift: Array, co
 
 @compiled
 def range_below(ax: Array, ay: Array, bx: Array, by: Array, cutoff: float) -> tuple[float, float]:
-    """The range outside which the sum of two functions is at least `cutoff`. Empty if it is so everywhere."""
+    """Return the range of potential outside which the sum of two functions is at least `cutoff`. It may be empty."""
     xs, ys = _merged(ax, ay, bx, by, _SUM)
     under = np.flatnonzero(ys < cutoff)
     return (xs[under[0]], xs[under[-1] + 1]) if len(under) else (np.inf, -np.inf)
@@ -104,7 +111,7 @@ def range_below(ax: Array, ay: Array, bx: Array, by: Array, cutoff: float) -> tu
 
 @compiled
 def cheapest_option(xs: Array, ys: Array, potential: float, loss: Array, cost: Array, cap: Array) -> int:
-    """The option that leads on most cheaply from this potential; −1 if none leads on."""
+    """Return the option with the lowest cost of link and subtree from this potential, or −1 if none is feasible."""
     best, chosen = np.inf, -1
     for option in range(len(cost)):
         if cost[option] < best and potential < cap[option]:

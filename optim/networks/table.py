@@ -1,6 +1,6 @@
 """A tree's problem as arrays, which both engines read.
 
-Each row is a node with its link towards the root; links abreast share a row, and so a pipe. The root's row is empty.
+Each row is a node with its link towards the root; parallel inlets share a row and a pipe. The root's row is empty.
 Each column is an *option*: a pipe on offer, laid alone or beside the existing one. The last is the existing one alone.
 """
 
@@ -22,35 +22,41 @@ from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
 
 @dataclass(frozen=True, eq=False)
 class TreeLoadCase:
-    """One grade line: a duty in the aged pipes, which is checked, or in the pipes of some year, which buys energy."""
+    """One grade line: a duty in the aged pipes, which is checked, or in the pipes of some year, which only costs
+    energy.
+    """
 
     duty: TreeDuty
     loss: Array  # [node, option]
     need: Array  # by node
     checked: bool
-    price: float  # of a pascal of lift, in energy
+    price: float  # the present cost of the energy for one pascal of lift
     watts: float  # for each pascal of lift
-    top: float  # the most potential that the root may have
+    top: float  # the maximum potential at the root
 
 
 @dataclass(frozen=True, eq=False)
 class TreeTable:
+    """The candidate table of a tree: the cost, loss and allowed pressure of each option in each link."""
+
     problem: TreeProblem
     cost: Array  # [node, option], over the life; infinite where the option is barred
     capital: Array
-    holds: Array  # the pressure that it may run at
+    holds: Array  # the allowed running pressure
     excess: Array  # how far it is outside the limits that bar it, as a sum of shares
     cases: tuple[TreeLoadCase, ...]
-    fixed: float  # what no choice changes, but for the station's price by power
+    fixed: float  # the cost that no choice changes, apart from the station's price by power
     per_watt: float  # of the station, over the life
     averaged: bool  # whether the years of an ageing tree are one case, which can only lower the cost
     restricted: bool = False  # whether it was cut down only to find a design, so that its bounds do not cover every one
 
     @property
     def possible(self) -> bool:
+        """Whether every link has at least one allowed option."""
         return bool(np.isfinite(self.cost).any(axis=1).sum() == len(self.cost) - 1)
 
     def only(self, allowed: BoolArray) -> "TreeTable":
+        """Return the table with every option outside `allowed` excluded."""
         return replace(self, cost=np.where(allowed, self.cost, np.inf))
 
     def improved(self, proof: TreeProof, found: TreeAppraisal | None = None, bound: float = 0.0) -> TreeProof:
@@ -60,7 +66,7 @@ class TreeTable:
         return proof.improved(found, min(bound, proof.cost) if self.restricted else bound)
 
     def without_dominated(self) -> "TreeTable":
-        """Without most of the options that cost more than another and lose more in every case."""
+        """Return the table without most of the options that cost more than another and lose more in every case."""
         rows, order = np.arange(len(self.cost)), np.argsort(self.cost, axis=1, kind="stable")
         losses, allowed = np.array([case.loss for case in self.cases]), np.ones(self.cost.shape, dtype=bool)
         least = losses[:, rows, order[:, 0]]
@@ -71,30 +77,33 @@ class TreeTable:
         return self.only(allowed)
 
     def under(self, top: float) -> "TreeTable":
-        """With no case above this potential, and only the options that hold it standing still."""
+        """Return a restricted table with this maximum potential, and only the options that are rated for it with no
+        flow.
+        """
         network = self.problem.network
         lowest = np.minimum(network.height, network.height[network.tree.parent])
         cases = tuple(replace(case, top=min(case.top, top)) if case.checked else case for case in self.cases)
         return replace(self.only(self.holds >= (top - lowest)[:, None]), cases=cases, restricted=True)
 
     def idle_power(self, case: TreeLoadCase) -> float:
-        """That the mover is sized for in a case, with no lift."""
+        """Return the shaft power that the machine is sized for in a case at zero lift, in watts."""
         machine = self.problem.network.machine
         return machine.power(case.duty.flow, machine.reserve) if machine else 0.0
 
     def design(self, options: Sequence[int]) -> TreeDesign:
-        """With one option for each node."""
+        """Return the design for one option per node."""
         links = self.problem.network.tree.links
-        return tuple(s for index, link in enumerate(links) for s in self.laid(index, options[link.far]))
+        return tuple(s for index, link in enumerate(links) for s in self.sections_of(index, options[link.far]))
 
-    def laid(self, index: int, option: int) -> list[LinkSection]:
+    def sections_of(self, index: int, option: int) -> list[LinkSection]:
+        """Return the sections of one link with this option: its existing pipe, a new pipe, or both."""
         link, pipes = self.problem.network.tree.links[index], self.problem.pipes
         old = [LinkSection(0.0, link.length, link.existing, link=index)] if link.existing else []
         new = [LinkSection(0.0, link.length, pipe, link=index, beside=bool(old)) for pipe in pipes[option : option + 1]]
         return old + new
 
     def shares(self, design: TreeDesign) -> Array:
-        """[node, option]: the share of each link's length that each option has in a design."""
+        """Return the fraction of each link's length that each option has in a design, as [node, option]."""
         links, columns = self.problem.network.tree.links, {pipe: n for n, pipe in enumerate(self.problem.pipes)}
         shares, feeds = np.zeros(self.cost.shape), self.problem.network.tree.feeds
         for section in design:
@@ -106,7 +115,10 @@ class TreeTable:
 
 
 class _OptionFlows(NamedTuple):
-    """[link, option], with the new pipe and the existing one along a first axis where there are two figures."""
+    """One duty in each option, as [link, option].
+
+    Velocity and gradient have a first axis for the new and the existing pipe.
+    """
 
     loss: Array
     velocity: Array
@@ -114,13 +126,17 @@ class _OptionFlows(NamedTuple):
 
 
 def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
+    """Build a tree's candidate table.
+
+    With `by_year`, an ageing tree has a case for each year, in place of their mean.
+    """
     network, tree, limits = problem.network, problem.network.tree, problem.network.limits
     old = np.flatnonzero([link.existing is not None for link in tree.links])
     pipes = [*problem.pipes, *(link.existing for link in tree.links if link.existing)]
     count, links = len(problem.pipes), np.arange(len(tree.links))[:, None]
 
     def spread(values: Sequence[float] | Array, blank: float) -> Array:
-        """A value for each of `pipes`, as [new or existing, link, option]."""
+        """Spread a value for each of `pipes` into an array [new or existing, link, option]."""
         both = np.full((2, len(tree.links), count + 1), blank)
         both[0, :, :count], both[1, old] = values[:count], np.array(values[count:])[:, None]
         return both
@@ -148,7 +164,7 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
         folded[tree.root] = 0.0
         return folded
 
-    def laid(per_metre: list[float]) -> Array:
+    def link_costs(per_metre: list[float]) -> Array:
         return by_node(np.outer(tree.length, [*per_metre, 0.0]), np.add, 0.0)
 
     excess = by_node(excess, np.add, 0.0)
@@ -160,10 +176,7 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
         years = [(running.loss, 0.0 if ageing else bought * values.sum())]
         if ageing and bought * values.sum():
             states = (PipeArrays.of(pipes, share) for share in yearly_ageing(network.life, pipes))
-            each = (
-                (_option_flows(network, duty, s, old, count).loss, v)
-                for s, v in zip(states, bought * values, strict=True)
-            )
+            each = zip((_option_flows(network, duty, s, old, count).loss for s in states), bought * values, strict=True)
             mean = () if by_year else sum(loss * value for loss, value in each) / (bought * values.sum())
             years += list(each) if by_year else [(np.asarray(mean), bought * values.sum())]
         machine = network.machine
@@ -176,8 +189,8 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
     per_metre = [problem.pipe_costs(pipe) for pipe in problem.pipes]
     return TreeTable(
         problem=problem,
-        cost=np.where(excess > 0, np.inf, laid([costs.life_cycle for costs in per_metre])),
-        capital=laid([costs.capital for costs in per_metre]),
+        cost=np.where(excess > 0, np.inf, link_costs([costs.life_cycle for costs in per_metre])),
+        capital=link_costs([costs.capital for costs in per_metre]),
         holds=by_node(holds, np.minimum, np.inf) - (network.swing if network.machine else 0.0),
         excess=excess,
         cases=tuple(_undominated(network, cases)),
@@ -188,13 +201,14 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
 
 
 def ratings_bind(network: Network, pipes: Sequence[Pipe]) -> bool:
-    """Whether a running pressure can decide anything. With no mover, none is above the standing one."""
+    """Return whether a running pressure can exceed a rating. With no machine, the shut-in check already covers it."""
     existing = [link.existing for link in network.tree.links if link.existing]
     rated = any(math.isfinite(pipe.rating) for pipe in (*pipes, *existing))
     return rated and bool(network.machine or not network.limits.shut_in)
 
 
 def _option_flows(network: Network, duty: TreeDuty, bores: PipeArrays, old: IntArray, count: int) -> _OptionFlows:
+    """Calculate one duty's flow in every option of every link, sharing it with any existing pipe in parallel."""
     flow, links, offered = network.flows[duty], np.arange(len(network.tree.links)), bores[np.arange(count)]
     taken = np.repeat(flow[:, None], count, axis=1)
     existing = bores[count + np.arange(len(old))[:, None]]
@@ -211,7 +225,10 @@ def _option_flows(network: Network, duty: TreeDuty, bores: PipeArrays, old: IntA
 
 
 def _undominated(network: Network, cases: list[TreeLoadCase]) -> list[TreeLoadCase]:
-    """With no mover and with shut-in, a duty that loses and needs no more than another cannot matter."""
+    """Return the cases that can matter.
+
+    Under gravity with shut-in, a duty that loses and needs no more than another cannot.
+    """
     if network.machine or not network.limits.shut_in:
         return cases
     kept: list[TreeLoadCase] = []

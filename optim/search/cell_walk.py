@@ -1,8 +1,9 @@
-"""The least cost of reaching each node with each head, on a relaxation that follows one head in cells.
+"""Dynamic programming over discretised head: a lower bound on the cost of reaching each node with each head.
 
-A cell passes a limit if any head in it does. Every pipe has its own grid, which slides with that pipe's loss. So
-nothing is rounded along a section, however many reaches it has: the head blurs only where the pipe changes.
-Cell j at a node holds heads from j - 1 to j + 1 widths above the node's offset.
+It is a relaxation, because a cell passes a limit if any head in it does. Every pipe has its own grid, which slides with
+that pipe's loss. So nothing is rounded along a section, however many reaches it has: the head is rounded only where the
+pipe changes. Cell j at a node holds heads from j - 1 to j + 1 widths above the node's offset. A *toll* is a Lagrange
+multiplier on head, per cell.
 """
 
 import copy
@@ -24,7 +25,7 @@ _WORK_BETWEEN_CHECKS = 200_000_000  # cells x pipes x nodes: about a twentieth o
 
 @dataclass(frozen=True, eq=False)
 class HeadGrid:
-    """Cells of one width, over a window of heads at each node."""
+    """Cells of one width, in metres, that cover a range of heads at each node."""
 
     width: float
     offset: IntArray
@@ -32,7 +33,9 @@ class HeadGrid:
 
     @classmethod
     def over(cls, low: Array, high: Array, width: float) -> "HeadGrid":
-        """With cells of about this width, unless that would be very few or too many."""
+        """Return a grid over these ranges with cells of about this width, unless that would give
+        too few or too many.
+        """
         most = min(_CELLS_PER_NODE * len(low), _MOST_CELLS)
         cells = int(max(min(float((high - low).max()) / width, most), _FEWEST_CELLS))
         width = max(float((high - low).max()), 1e-3) / (cells - 3)
@@ -41,7 +44,7 @@ class HeadGrid:
 
 
 class WalkArrays(NamedTuple):
-    """What a walk passes through. Heads are in widths, and on each pipe's own grid."""
+    """The inputs of a `CellWalk`. Heads are in cell widths, on each pipe's own grid."""
 
     size: IntArray  # by node
     base: IntArray  # [node, pipe]: where cell 0 lies on the pipe's grid
@@ -72,7 +75,10 @@ def walk_arrays(
     choke: Array,
     toll: Array,
 ) -> WalkArrays:
-    """From the first node to the last, in metres of head. `costs` are infinite where a pipe is barred."""
+    """Build the inputs of a walk from the first node to the last, from heads in metres.
+
+    `costs` are infinite where a pipe is excluded.
+    """
     allowed, nodes = np.isfinite(costs), np.arange(len(lost))
     need = (need + lost[:-1]) / grid.width
     ceiling = np.where(allowed, np.minimum((ceiling + lost[:-1]) / grid.width, 1e15), -1e15)
@@ -97,7 +103,7 @@ def walk_arrays(
 
 
 def reversed_walk(arrays: WalkArrays) -> WalkArrays:
-    """The same from the last node to the first."""
+    """Return the inputs of the same walk in the other direction, from the last node to the first."""
     count = len(arrays.toll)
     first_end = np.searchsorted(np.maximum.accumulate(arrays.section_start), np.arange(count)) + 1
     need, ceiling = arrays.need[::-1].copy(), arrays.ceiling[::-1].copy()
@@ -117,6 +123,7 @@ def reversed_walk(arrays: WalkArrays) -> WalkArrays:
 
 
 def _shortest_section_limits(start: IntArray, need: Array, ceiling: Array) -> tuple[IntArray, Array, Array]:
+    """Return the start, the highest need and the lowest ceiling of the shortest section that ends with each reach."""
     reaches = np.arange(len(start))
     first = np.where(start >= 0, start, reaches)
     if np.array_equal(first, reaches):
@@ -125,6 +132,8 @@ def _shortest_section_limits(start: IntArray, need: Array, ceiling: Array) -> tu
 
 
 class _State(NamedTuple):
+    """The working arrays of a walk, which let it pause and continue."""
+
     values: CellCosts  # [parity of the node, pipe, cell]: with a section of that pipe under way
     live: IntArray  # [parity, pipe, 2]: the cells of `values` that are in use
     going_on: CellCosts  # by cell: the least of `values`
@@ -134,9 +143,10 @@ class _State(NamedTuple):
 
 
 class CellWalk:
-    """`exits` is the least cost of ending at each node. `open` and `closed` are [node, `pool` cells taken together].
+    """One pass of the dynamic programme over cells of head, which can be advanced in stages.
 
-    In `closed` a section ends at the node. In `open` one may go on, or start there with its change paid.
+    `open` and `closed` hold the minimum costs as [node, `pool` cells taken together]. In `closed` a section ends at the
+    node. In `open` a section continues there, or starts there with its change paid.
     """
 
     def __init__(self, arrays: WalkArrays, kept_cells: int = 0, keep_closed: bool = False) -> None:
@@ -165,9 +175,11 @@ class CellWalk:
 
     @property
     def exits(self) -> Array:
+        """A lower bound on the cost of ending at each node, allowing for single-precision rounding."""
         return np.asarray(self._exits * self.shrink)
 
     def on_to(self, last: int, effort: Effort) -> "CellWalk":
+        """Advance the walk to node `last`, checking the deadline on the way, and return it."""
         stride = max(1, _WORK_BETWEEN_CHECKS // self._state.values[0].size)
         while self.node < last:
             effort.check_time()
@@ -178,7 +190,7 @@ class CellWalk:
         return self
 
     def fork(self, arrays: WalkArrays) -> "CellWalk":
-        """A walk that goes on from here by itself, on a course with other costs ahead."""
+        """Return an independent copy of the walk that continues from here with other costs."""
         other = copy.copy(self)
         other.arrays, other._exits = arrays, self._exits.copy()
         other._state = _State(*(array.copy() for array in self._state))  # type: ignore[arg-type]
@@ -199,6 +211,7 @@ def _walk(
     closed_floors: CellCosts,
     pool: int,
 ) -> None:
+    """Advance the dynamic programme from node `first` to node `last`, in place. This is the search's inner loop."""
     size, base, need, ceiling, _, section_need, section_ceiling, paid, toll = arrays[:9]
     values, live, going_on, ended, started, entering = state
     ring = len(ended)
@@ -229,18 +242,12 @@ def _walk(
                 bottom = max(int(np.floor(section_need[row, pipe])), low, end)
                 cells = min(int(np.floor(section_ceiling[row, pipe])) + 1, high, end + size[row + 1]) - bottom
                 if row > node and cells > 0:
-                    _add_cost(
-                        started,
-                        new[bottom - low :],
-                        new[bottom - low :],
-                        cells,
-                        paid[row + 1, pipe] - paid[node + 1, pipe],
-                    )
+                    inside = new[bottom - low :]
+                    _add_cost(started, inside, inside, cells, paid[row + 1, pipe] - paid[node + 1, pipe])
                     for reach in tolled:
                         if node < reach <= row:
-                            _charge_head(
-                                started, cells, toll[reach], need[reach, pipe] - bottom, ceiling[reach, pipe] - bottom
-                            )
+                            least, most = need[reach, pipe] - bottom, ceiling[reach, pipe] - bottom
+                            _charge_head(started, cells, toll[reach], least, most)
                     _take_minimum(ended[(row + 1) % ring, bottom - end :], started, cells)
 
         closed = ended[(node + 1) % ring]
@@ -255,18 +262,21 @@ def _walk(
 
 @inlined
 def _clear(cells: CellCosts, count: int) -> None:
+    """Set the cells to infinity."""
     for j in range(count):
         cells[j] = np.inf
 
 
 @inlined
 def _take_minimum(cells: CellCosts, others: CellCosts, count: int) -> None:
+    """Replace each cell by the lower of itself and the same cell of `others`."""
     for j in range(count):
         cells[j] = others[j] if others[j] < cells[j] else cells[j]
 
 
 @inlined
 def _add_cost(cells: CellCosts, going_on: CellCosts, entering: CellCosts, count: int, cost: float) -> None:
+    """Set each cell to `cost` plus the lower of `going_on` and `entering`."""
     added = np.float32(cost)
     for j in range(count):
         cells[j] = (going_on[j] if going_on[j] < entering[j] else entering[j]) + added
@@ -274,6 +284,7 @@ def _add_cost(cells: CellCosts, going_on: CellCosts, entering: CellCosts, count:
 
 @inlined
 def _charge_head(cells: CellCosts, count: int, toll: float, need: float, ceiling: float) -> None:
+    """Add the toll on the head above `need` or, for a negative toll, on the head below `ceiling`."""
     free = need if toll > 0 else ceiling - 1
     for j in range(count if toll else 0):
         cells[j] += np.float32(max(toll * (j - free), 0.0))
@@ -283,7 +294,9 @@ def _charge_head(cells: CellCosts, count: int, toll: float, need: float, ceiling
 def _start_section(
     started: CellCosts, closed: CellCosts, count: int, change: float, choke: float, downstream: bool
 ) -> None:
-    """A new section, after a change of pipe or after a choke has burnt any head."""
+    """Fill `started` with the cost of starting a section: after a change of pipe, or after a choke that may dissipate
+    any head.
+    """
     _add_cost(started, closed, closed, count, change)
     least = np.inf
     for step in range(count if choke < np.inf else 0):
@@ -294,7 +307,7 @@ def _start_section(
 
 @inlined
 def _neighbour_minimum(entering: CellCosts, padded: CellCosts, count: int, entry: float, entry_cells: int) -> None:
-    """The least of each cell and its neighbours: all that it can overlap on another pipe's grid."""
+    """Fill `entering` with the minimum of each cell and its neighbours, which it may overlap on another pipe's grid."""
     padded[0] = padded[count + 1] = np.inf
     _add_cost(entering, padded, padded[1:], count, 0.0)
     _take_minimum(entering, padded[2:], count)
@@ -304,6 +317,7 @@ def _neighbour_minimum(entering: CellCosts, padded: CellCosts, count: int, entry
 
 @inlined
 def _store_pooled(kept: CellCosts, cells: CellCosts, others: CellCosts, count: int, pool: int) -> None:
+    """Fill `kept` with the minimum of both arrays over each group of `pool` cells."""
     _clear(kept, len(kept))
     for first in range(pool):
         for k in range((count - first + pool - 1) // pool):
@@ -314,6 +328,7 @@ def _store_pooled(kept: CellCosts, cells: CellCosts, others: CellCosts, count: i
 
 @inlined
 def _exit_cost(closed: CellCosts, count: int, toll: float, free: float) -> float:
+    """Return the lowest cost of ending in any cell, with the toll on each cell above `free`."""
     cheapest = np.inf
     for j in range(count):
         cheapest = min(cheapest, closed[j] + toll * max(j - free, 0.0))

@@ -1,8 +1,9 @@
-"""A lower bound on the cost of the line upstream of each node, as a function of the head there.
+"""The cost-to-go: a lower bound on the cost of the line upstream of each node, as a function of the head there.
 
-It comes from a walk over cells of one case's head (`optim.search.cell_walk`), in which pump head is paid for by the
-charges of `optim.search.multipliers`. No design pays less. The walk covers only a window of heads at each node, and a
-second walk from the outlet narrows the window to the heads of designs that may beat the one in hand.
+It comes from dynamic programming over cells of one case's head (`optim.search.cell_walk`), in which pump head is paid
+for through Lagrange multipliers (`optim.search.multipliers`). No design pays less. The walk covers only a range of
+heads at each node. A second walk from the outlet narrows that range to the heads of designs that may cost less than the
+best one so far.
 """
 
 from functools import cached_property
@@ -18,18 +19,18 @@ from optim.search.cell_walk import CellCosts, CellWalk, HeadGrid, reversed_walk,
 from optim.search.multipliers import reach_costs
 
 _ROUNDING = 1e-5  # metres
-_FIRST_BLUR = 0.01  # of the cost: what the first cells may hide, where changes are cheap
+_FIRST_BLUR = 0.01  # of the cost: the error that the first cells may cause, where changes are cheap
 
 
 class HeadRange(NamedTuple):
-    """By node."""
+    """The lowest and the highest head at each node, in metres."""
 
     low: Array
     high: Array
 
     @classmethod
     def of(cls, table: CandidateTable, case: int) -> "HeadRange":
-        """The heads that any design of the table can have."""
+        """Return the range of heads that any design of the table can have in a case."""
         reaches = table.reaches
         (least_loss, most_loss), (least_need, most_need), (_, ceiling) = (
             reaches.extremes(values[case]) for values in (reaches.loss, reaches.need, reaches.ceiling)
@@ -42,11 +43,15 @@ class HeadRange(NamedTuple):
         return cls(low - _ROUNDING, np.minimum(high, rated) + _ROUNDING)
 
     def within(self, other: "HeadRange") -> "HeadRange":
+        """Return the intersection of two ranges."""
         return HeadRange(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
 
 
 class CostToGo:
-    """A label at a node has still to pay `floor` + `shrink` × a cell of `open` or `closed` + what its heads cost."""
+    """A table of lower bounds on the cost that remains upstream of each node, for one case's head.
+
+    The bound is `floor` + `shrink` × a cell of the walk's `open` or `closed` + the cost of the label's heads.
+    """
 
     def __init__(
         self,
@@ -87,11 +92,15 @@ class CostToGo:
 
     @property
     def whole_line(self) -> float:
+        """The lower bound on the cost of the whole line."""
         return float(self.walk.exits[-1] + self.floor[-1])
 
     @cached_property
     def closed_above(self) -> CellCosts:
-        """[node, cell]: the least of `closed` in that cell and all above it. With shut-in, nothing else is asked."""
+        """The minimum of `closed` over each cell and all above it, as [node, cell].
+
+        With shut-in it overwrites `closed`.
+        """
         closed = self.walk.closed
         climb = self.ahead[self.case] * self.grid.width * self.walk.pool
         least = closed if self.table.shut_in else np.empty_like(closed)
@@ -99,7 +108,7 @@ class CostToGo:
         return least
 
     def at(self, node: int, heads: Array, ceilings: Array, changing: bool) -> Array:
-        """What labels at a node have still to pay, at least: the line upstream, and all of the pump head.
+        """Return a lower bound on what labels at a node have still to pay: the line upstream, and all of the pump head.
 
         With `changing`, their sections start at this node, and the change is included.
         """
@@ -120,7 +129,9 @@ class CostToGo:
         return np.asarray(upstream + self.floor[node])
 
     def head_range(self, cutoff: float, effort: Effort) -> HeadRange:
-        """The heads that a design costing less than `cutoff` can have."""
+        """Return the range of heads that a design costing less than `cutoff` can have, by a second walk from the
+        outlet.
+        """
         walk, grid, reaches = self.walk, self.grid, len(self.floor) - 1
         back = CellWalk(reversed_walk(walk.arrays), -(-int(grid.size.max()) // walk.pool)).on_to(reaches, effort)
         assert back.pool == walk.pool
@@ -137,25 +148,29 @@ class CostToGo:
         return HeadRange(low, high)
 
     def _kept_cell(self, node: int, heads: Array, above: int, last: int) -> IntArray:
+        """Return the index of the stored cell that holds each head, or of the cell `above` it."""
         cell = np.floor(heads / self.grid.width) - self.grid.offset[node] + above
         return np.asarray(np.clip(cell, 0, last * self.walk.pool) // self.walk.pool, dtype=np.intp)
 
 
 def first_cell_width(table: CandidateTable, min_length: float, cost: float, worth_of_head: float) -> float:
-    """Of a cell: so fine that a change of pipe does not pay for itself by the head that it blurs."""
+    """Return the first round's cell width in metres: so fine that a change of pipe costs more than
+    the rounding gains.
+    """
     sections = min(len(table.nodes), float(np.ptp(table.nodes)) / max(min_length, 1e-9))
     change = max(float(table.life_cycle.change.max()), _FIRST_BLUR * cost / sections, 1e-6)
     return change / max(2 * worth_of_head, 1e-9)
 
 
 def head_needed_downstream(need: Array, loss: Array) -> Array:
-    """By node: the head that the needs downstream ask for."""
+    """Return the head that each node must have to meet every need downstream of it."""
     lost = np.cumsum(loss) - loss
     return np.append(np.maximum.accumulate((need + lost)[::-1])[::-1] - lost, -np.inf)
 
 
 @compiled
 def _least_above(floors: CellCosts, climb: Array, least: CellCosts) -> None:
+    """Fill `least` with the minimum over each cell and all above it, adding `climb` for each cell of difference."""
     for node in range(len(floors)):
         running, step = np.float32(np.inf), np.float32(climb[node])
         for cell in range(floors.shape[1] - 1, -1, -1):
@@ -163,7 +178,7 @@ def _least_above(floors: CellCosts, climb: Array, least: CellCosts) -> None:
 
 
 def _range_min(values: Array, low: IntArray, high: IntArray) -> Array:
-    """The least of values[low : high + 1] for each pair, from a table of doubling widths."""
+    """Return the minimum of values[low : high + 1] for each pair, by the sparse-table method."""
     levels = np.tile(values, (len(values).bit_length(), 1))
     for level in range(1, len(levels)):
         half = 1 << (level - 1)

@@ -1,4 +1,4 @@
-"""A design straight from a cost-to-go: from the outlet up, lay the section with the best bound, and never look back."""
+"""A greedy design from a cost-to-go: from the outlet up, take the section with the best bound, with no backtracking."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from optim.search.cost_to_go import CostToGo
 
 
 def dive(guide: CostToGo, margin: float) -> Design | None:
-    """The cost-to-go is hopeful about the head by some cells, so it is read as if `margin` more were needed."""
+    """Return a greedy design, or None at a dead end.
+
+    The cost-to-go is optimistic about head, so it is read `margin` cells higher.
+    """
     table, walk, grid = guide.table, guide.walk, guide.grid
     reaches, pricing = table.reaches, guide.pricing
     choice, choked = np.empty(len(reaches.start), np.intp), np.zeros(len(table.nodes), np.bool_)
@@ -50,6 +53,10 @@ def _dive(
     choice: IntArray,
     choked: BoolArray,
 ) -> bool:
+    """Fill `choice` and `choked` with the greedy design, and return False at a dead end.
+
+    This is the compiled part of `dive`.
+    """
     (loss, need, ceiling), (change, choke, floor, bottom), (ahead, passed, held_up) = spans, by_node, by_case
     above, closed = floors
     cases, checked, kept, end = len(need), len(ceiling), closed.shape[1], len(choice)
@@ -77,18 +84,23 @@ def _dive(
                 if value >= best:
                     break
                 low = int(min(max((heads[1, followed] + margin - bottom[node]) / width, 0.0), kept))
-                burnt = 0.0 if node == 0 else above[node, low] if low < kept else np.inf
-                if best <= value + burnt < np.inf and section_start[node - 1] == node - 1:
+                with_choke = 0.0 if node == 0 else above[node, low] if low < kept else np.inf
+                if best <= value + with_choke < np.inf and section_start[node - 1] == node - 1:
                     break  # going on in this pipe can be no better than a free change
-                if node <= section_start[end - 1] and value + burnt < best:
-                    plain = np.inf if must_choke[node] else burnt
+                if node <= section_start[end - 1] and value + with_choke < best:
+                    plain = np.inf if must_choke[node] else with_choke
                     if node and not shut_in and not must_choke[node]:
                         plain = np.inf
                         for cell in range(low, int(min((tops[1, followed] - bottom[node]) / width + 2, kept))):
                             plain = min(plain, closed[node, cell])
-                    plain, burnt = value + plain + change[node], value + burnt + choke[node]
-                    if min(plain, burnt) < best:
-                        best, best_pipe, best_start, best_choked = min(plain, burnt), pipe, node, burnt < plain
+                    plain, with_choke = value + plain + change[node], value + with_choke + choke[node]
+                    if min(plain, with_choke) < best:
+                        best, best_pipe, best_start, best_choked = (
+                            min(plain, with_choke),
+                            pipe,
+                            node,
+                            with_choke < plain,
+                        )
                         for case in range(cases):
                             heads[2, case], tops[2, case] = heads[1, case], tops[1, case]
                 if must_choke[node]:

@@ -23,17 +23,19 @@ _MANY = 5  # a cap, or a second checked case, keeps about twice this many tables
 
 @dataclass(frozen=True, eq=False)
 class Guide:
-    """A cost-to-go in which capital above the cap is charged `penalty` times over, and below it refunded."""
+    """A cost-to-go with the Lagrange multiplier `penalty` on the capital cap, or zero if there is no cap."""
 
     cost_to_go: CostToGo
     penalty: float = 0.0
 
     @property
     def refund(self) -> float:
+        """The constant term of the Lagrangian: the multiplier times the cap."""
         return self.penalty * self.cost_to_go.table.max_capital * (1 + MONEY_TOLERANCE) if self.penalty else 0.0
 
     @property
     def bound(self) -> float:
+        """The lower bound on the life-cycle cost of the whole line."""
         return self.cost_to_go.whole_line - self.refund
 
 
@@ -45,7 +47,9 @@ def guides_for(
     grids: Sequence[HeadGrid],
     effort: Effort,
 ) -> Iterator[Guide]:
-    """One for each checked case and set of charges; then those that a cap, or two flows by gravity, call for."""
+    """Yield a guide for each checked case and set of multipliers, then any for a capital cap or for
+    two gravity flows.
+    """
     checked, capped = len(grids), table.max_capital < math.inf
     kept = min(_MOST_KEPT // (_MANY if capped or checked > 1 else len(multipliers)) // len(table.nodes), _KEPT_PER_NODE)
 
@@ -71,7 +75,7 @@ def guides_for(
 
 
 def _best_multipliers(guide: Callable[[float], Guide], first: tuple[float, ...]) -> list[Guide]:
-    """The bound is concave in a multiplier: try these, then both sides of the best, ever closer."""
+    """Return the guides of a coarse line search on one multiplier, in which the bound is concave."""
     tried = {multiplier: guide(multiplier) for multiplier in first}
     for factor in (2, 2**0.5):
         best = max(tried, key=lambda multiplier: tried[multiplier].bound)

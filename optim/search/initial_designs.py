@@ -1,4 +1,4 @@
-"""Designs that take no search, for it to start from."""
+"""Simple designs that need no search, and from which the search starts."""
 
 import numpy as np
 
@@ -7,7 +7,10 @@ from optim.candidate_table import CandidateTable
 
 
 def best_single_pipe(table: CandidateTable, free: IntArray) -> IntArray | None:
-    """The cheapest design with one pipe throughout. `free` is -1 in each reach, or its existing pipe."""
+    """Return the pipe choice of the cheapest feasible design with one new pipe throughout, or None.
+
+    `free` is each reach's existing pipe, or -1.
+    """
     reaches, rows = table.reaches, np.arange(len(free))[:, None]
     choices = np.where(free[:, None] < 0, np.arange(len(table.pipes)), free[:, None])
     choices = choices[:, reaches.allowed[rows, choices].all(axis=0)]
@@ -17,19 +20,18 @@ def best_single_pipe(table: CandidateTable, free: IntArray) -> IntArray | None:
     checked = len(reaches.ceiling)
     holds = (inlet[:checked] <= (reaches.ceiling[:, rows, choices] + lost[:checked]).min(axis=1)).all(axis=0)
     cost, capital = (
-        pricing.laying(reaches)[rows, choices].sum(axis=0)
-        + pricing.head_cost(inlet - table.inlet_level)
-        + pricing.fixed
-        for pricing in (table.life_cycle, table.capital)
+        own.laying(reaches)[rows, choices].sum(axis=0) + own.head_cost(inlet - table.inlet_level) + own.fixed
+        for own in (table.life_cycle, table.capital)
     )
     holds &= capital <= table.max_capital
     return choices[:, np.where(holds, cost, np.inf).argmin()] if holds.any() else None
 
 
 def least_head_design(table: CandidateTable) -> IntArray | None:
-    """From the outlet up, the pipe that holds its pressure and asks least head of the reach above.
+    """Return a greedy pipe choice: from the outlet up, the pipe that is rated for its pressure and needs the least
+    head.
 
-    With shut-in and no design rules, some design works only if this one does.
+    With shut-in and no design rules, it is feasible if any design is. It is None if some reach has no such pipe.
     """
     reaches = table.reaches
     choice = np.empty(len(reaches.start), dtype=np.intp)

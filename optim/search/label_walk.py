@@ -1,4 +1,4 @@
-"""One walk of the labels from the outlet to the inlet."""
+"""One pass of the labelling algorithm from the outlet to the inlet, as a beam search with dominance."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,10 +18,10 @@ _CANDIDATES_AT_ONCE = 200_000
 
 
 class LabelWalk:
-    """Finds a design, and a bound that accounts for every label that it gave up.
+    """A beam search that finds a design, and a lower bound that accounts for every label that it dropped.
 
-    A label goes when its bound reaches `cutoff`, when another stands for it (the debts total at most
-    `allowance` at the inlet), or when more than `beam` labels have a better bound.
+    A label is dropped when its bound reaches `cutoff`, when another dominates it to within a *debt* (the debts total at
+    most `allowance` at the inlet), or when more than `beam` labels have a better bound.
     """
 
     def __init__(
@@ -36,7 +36,7 @@ class LabelWalk:
         self.overflowed = False
 
     def run(self, effort: Effort) -> Design | None:
-        """The best design found, if any came in under the cutoff."""
+        """Walk from the outlet to the inlet, and return the best design that costs less than the cutoff, or None."""
         table = self._table
         outlet = len(table.nodes) - 1
         labels = Labels.at_outlet(table)
@@ -57,7 +57,7 @@ class LabelWalk:
         return self._finish(labels)
 
     def _change_pipe(self, labels: Labels, node: int) -> None:
-        """End these labels' sections at a node, and lay the shortest section of every pipe above it."""
+        """End these labels' sections at a node, and start the shortest section of every allowed pipe upstream of it."""
         sections = self._table.sections
         pipes, start = np.flatnonzero(sections.allowed[node - 1]), int(sections.start[node - 1])
         batch = max(1, _CANDIDATES_AT_ONCE // max(1, len(pipes)))
@@ -69,6 +69,7 @@ class LabelWalk:
         self._ended += len(labels)
 
     def _bounds(self, labels: Labels, node: int, changing: bool = False) -> Array:
+        """Return a lower bound on the total cost of completing each label, from the best of the guides."""
         bounds = np.full(len(labels), -np.inf)
         for guide in self._guides:
             to_go = guide.cost_to_go.at(node, labels.heads, labels.ceilings, changing)
@@ -78,9 +79,11 @@ class LabelWalk:
         return np.asarray(bounds + labels.cost - labels.debt)
 
     def _promising(self, labels: Labels, node: int, changing: bool = False) -> Labels:
+        """Return the labels whose bound is below the cutoff."""
         return labels.where(self._bounds(labels, node, changing) < self._cutoff) if len(labels) else labels
 
     def _thinned(self, labels: Labels, node: int, by_pipe: bool) -> Labels:
+        """Return the labels without the dominated ones, cut to the beam's width. Those that are cut limit the bound."""
         walked = 1 - node / (len(self._table.nodes) - 1)
         labels = labels.thinned(node, self._allowance * walked if len(labels) > _FEW else 0.0, by_pipe)
         if len(labels) <= self._beam:
@@ -93,7 +96,7 @@ class LabelWalk:
         return labels[kept]
 
     def _spread(self, labels: Labels) -> IntArray:
-        """A beam from labels in order of bound, shared among ever coarser cells of head.
+        """Choose a beam from labels that are sorted by bound, spread over cells of head of several widths.
 
         Without shut-in the best bounds belong to labels on the edge of working, and most lead nowhere.
         """
@@ -102,6 +105,7 @@ class LabelWalk:
         return np.unique(np.concatenate([np.arange(share), *firsts]))
 
     def _finish(self, labels: Labels) -> Design | None:
+        """Price the labels that reached the inlet, update the bound, and trace back the cheapest one's design."""
         table = self._table
         capital = labels.capital + table.capital.head_cost(labels.heads - table.inlet_level) + table.capital.fixed
         labels = labels.where(capital <= table.max_capital * (1 + MONEY_TOLERANCE))

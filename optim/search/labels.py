@@ -1,4 +1,4 @@
-"""Labels: designs of the line from some node to the outlet, and when one makes another needless."""
+"""Labels, which are partial designs from some node to the outlet, and the dominance between them."""
 
 from dataclasses import dataclass
 
@@ -12,10 +12,10 @@ _COST, _CAPITAL, _DEBT, _PIPE, _END, _PARENT, _CHOKED, _HEADS = range(8)
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """One column per label, in one matrix so that choosing among them is one operation.
+    """A set of labels, one per column of a matrix, so that selecting among them is one array operation.
 
-    Every label is a real design. It also stands for the designs that were dropped in its favour:
-    however the line goes on upstream, it works if they do, and costs at most `debt` more.
+    Every label is a real design. It also represents the designs that were dropped in its favour: however the line
+    continues upstream, it is feasible if they are, and costs at most `debt` more.
     """
 
     table: CandidateTable
@@ -23,6 +23,7 @@ class Labels:
 
     @classmethod
     def at_outlet(cls, table: CandidateTable) -> "Labels":
+        """Return the single empty label that a walk starts from."""
         cases, checked = len(table.reaches.need), 0 if table.shut_in else len(table.reaches.ceiling)
         column = [0, 0, 0, -1, -1, -1, 0, *[-np.inf] * cases, *[np.inf] * checked]
         return cls(table, np.array(column)[:, None])
@@ -34,44 +35,52 @@ class Labels:
         return Labels(self.table, self.matrix.take(which, axis=1))
 
     def where(self, keep: BoolArray) -> "Labels":
+        """Return the labels that a mask selects."""
         return Labels(self.table, self.matrix.compress(keep, axis=1))
 
     def joined(self, others: list["Labels"]) -> "Labels":
+        """Return these labels followed by the others."""
         return Labels(self.table, np.concatenate([self.matrix, *(other.matrix for other in others)], axis=1))
 
     @property
     def cost(self) -> Array:
-        """Of pipe and changes. The pump head is priced at the inlet."""
+        """Each label's life-cycle cost of pipe and changes. Pump head is priced at the inlet."""
         return self.matrix[_COST]  # type: ignore[no-any-return]
 
     @property
     def capital(self) -> Array:
+        """Each label's capital cost of pipe and changes."""
         return self.matrix[_CAPITAL]  # type: ignore[no-any-return]
 
     @property
     def debt(self) -> Array:
+        """The most by which each label may cost more than a design that was dropped in its favour."""
         return self.matrix[_DEBT]  # type: ignore[no-any-return]
 
     @property
     def trail(self) -> Array:
-        """The section in hand (its pipe and last node), the number of the next, and whether it starts at a choke."""
+        """The rows for tracing back: the current section's pipe and last node, the next section's number, and its
+        choke.
+        """
         return self.matrix[_PIPE:_HEADS]
 
     @property
     def heads(self) -> Array:
-        """[case, label]: the least head that will do at this node."""
+        """The minimum head that each label needs at this node, as [case, label]."""
         return self.matrix[_HEADS : _HEADS + len(self.table.reaches.need)]
 
     @property
     def ceilings(self) -> Array:
-        """[checked case, label]: the most head that the ratings downstream allow at this node.
+        """The maximum head that the ratings downstream allow at this node, as [checked case, label].
 
         There are none with shut-in: head left over from a crest upstream is below the shut-in level.
         """
         return self.matrix[_HEADS + len(self.table.reaches.need) :]
 
     def choked(self, node: int) -> "Labels":
-        """With a choke where their sections start, so that any head will do from upstream. It pays for the change."""
+        """Return the labels with a choke in place of the change at this node, so that any head
+        upstream is acceptable.
+        """
         table, choked = self.table, Labels(self.table, self.matrix.copy())
         choked.matrix[_COST] += table.life_cycle.choke[node] - table.life_cycle.change[node]
         choked.matrix[_CAPITAL] += table.capital.choke[node] - table.capital.change[node]
@@ -80,7 +89,10 @@ class Labels:
         return choked
 
     def changed(self, node: int, pipes: IntArray, first_number: int) -> "Labels":
-        """Each label with each of `pipes` newly in hand. The sections just ended are numbered in order."""
+        """Return a copy of each label for each of `pipes`, as its new current pipe.
+
+        The ended sections are numbered in order.
+        """
         matrix = np.repeat(self.matrix, len(pipes), axis=1)
         matrix[_COST] += self.table.life_cycle.change[node]
         matrix[_CAPITAL] += self.table.capital.change[node]
@@ -91,7 +103,7 @@ class Labels:
         return Labels(self.table, matrix)
 
     def extended(self, spans: ReachArrays, row: int) -> "Labels":
-        """The labels that can lay the pipe in hand over one span upstream, having done so."""
+        """Extend each label's current pipe upstream over one span, and return the labels that remain feasible."""
         table, start = self.table, spans.start[row]
         pipe = self.matrix[_PIPE].astype(np.intp)
         laid = Labels(table, self.matrix.copy())
@@ -112,12 +124,12 @@ class Labels:
         return laid.where((laid.heads[:checked] <= ceiling).all(axis=0))
 
     def firsts(self, width: float) -> IntArray:
-        """The first label in each cell of the highest flow's need and the lowest flow's ceiling."""
+        """Return the index of the first label in each cell of the highest flow's need and the lowest flow's ceiling."""
         need, ceiling = np.floor(np.stack([self.heads[0], np.minimum(self.ceilings[-1], 1e5)]) / width)
         return np.sort(np.unique(need * 2.0**26 + ceiling, return_index=True)[1])
 
     def thinned(self, node: int, allowance: float, by_pipe: bool) -> "Labels":
-        """Without the labels that another can stand for at a debt of at most `allowance`.
+        """Return the labels without those that another dominates to within a debt of `allowance`.
 
         Any pairing is valid once it is checked, so the pairing only has to be quick and usually right:
         in order of head, each label is offered to the cheapest one before it.
@@ -128,9 +140,8 @@ class Labels:
         group = self.matrix[_PIPE] if by_pipe else np.zeros(len(self))
         if not table.shut_in:
             group = 2 * group + np.isinf(self.ceilings[-1])
-        worth = self.cost + table.life_cycle.head_cost(
-            np.maximum(self.heads, table.residual_heads[1][:, node, None]) - table.inlet_level
-        )
+        lift = np.maximum(self.heads, table.residual_heads[1][:, node, None]) - table.inlet_level
+        worth = self.cost + table.life_cycle.head_cost(lift)
         order = np.lexsort((worth, self.heads[0], group))
         labels, worth, group = self[order], worth[order], group[order]
         for width in (0.0, allowance / 4) if allowance else (0.0,):
@@ -144,14 +155,13 @@ class Labels:
         return labels
 
     def _absorb(self, leader: IntArray, offered: BoolArray, node: int, allowance: float) -> BoolArray:
-        """Which offered labels their leaders can stand for. The leaders take on the debt."""
+        """Return which of the offered labels their leaders dominate, and add the resulting debt to those leaders."""
         table, leaders = self.table, self[leader]
         most = table.residual_heads[1][:, node, None]
         # A crest upstream may take over, and then a lower head here saves less, or nothing.
-        dearer_head = np.maximum(
-            leaders.heads - self.heads, np.maximum(leaders.heads, most) - np.maximum(self.heads, most)
-        )
-        regret = leaders.cost - self.cost + table.life_cycle.head_cost(dearer_head)
+        past_crest = np.maximum(leaders.heads, most) - np.maximum(self.heads, most)
+        extra_head = np.maximum(leaders.heads - self.heads, past_crest)
+        regret = leaders.cost - self.cost + table.life_cycle.head_cost(extra_head)
         absorbed = offered & ((regret <= 0) | (self.debt + regret <= allowance))
         checked = len(table.reaches.ceiling)
         absorbed &= (leaders.heads[:checked] <= self.heads[:checked]).all(axis=0)

@@ -19,7 +19,10 @@ _ROUNDING = 1e-5  # metres
 
 
 class LegBounds:
-    """On an open table. Places are its nodes, and no bound holds a station's fixed cost."""
+    """Lower bounds on legs, from a whole-route table.
+
+    Places are its node indices, and no bound includes a station's fixed cost.
+    """
 
     def __init__(self, line: Line, table: CandidateTable) -> None:
         self._line, self._table = line, table
@@ -35,17 +38,21 @@ class LegBounds:
 
     @property
     def worth_of_head(self) -> float:
-        """Of a metre, roughly: its price at the pump, or a share of the pipe's cost over the relief."""
-        return max(
-            float(self._price.sum()), 0.2 * self.cheapest / max(float(self._highest.max() - self._lowest.min()), 1.0)
-        )
+        """A rough value of one metre of head: its price at the pump, or a share of the pipe's cost over the relief."""
+        relief = max(float(self._highest.max() - self._lowest.min()), 1.0)
+        return max(float(self._price.sum()), 0.2 * self.cheapest / relief)
 
     @property
     def cheapest(self) -> float:
+        """The cost of the whole route with the cheapest allowed pipe in every reach."""
         return float(self._laying.min(axis=1).sum())
 
     def frictionless(self, start: int, level: float, pumped: bool) -> Array:
-        """By node: the cheapest pipe, and the head of the roomiest. Infinite where even that takes too much."""
+        """Return a quick bound on the leg from `start` to each node: the cheapest pipe's cost with the widest pipe's
+        loss.
+
+        It is infinite where even that needs too much head.
+        """
         loss, checked = self._least_loss[:, start:], len(self._table.reaches.ceiling)
         asked = self._least_need[:, start:] + np.cumsum(loss, axis=1) - loss
         lift = np.maximum(np.maximum.accumulate(asked, axis=1) - level, 0)
@@ -57,7 +64,10 @@ class LegBounds:
     def walked(
         self, starts: IntArray, levels: Array, seeds: Array, ends: IntArray, pumped: bool, width: float, effort: Effort
     ) -> Array:
-        """For each end, a bound on the least over the starts of seed + leg. Both are in order down the line."""
+        """Return, for each end, a lower bound on the minimum over the starts of seed + leg.
+
+        Starts and ends are in order.
+        """
         walk = _LegWalk(self, starts, levels, ends, pumped)
         bounds = np.full(len(ends), np.inf)
         if walk.ends.size:
@@ -66,12 +76,15 @@ class LegBounds:
         return bounds
 
     def _most_lift(self, pumped: bool) -> Array:
-        """By checked case."""
+        """Return the maximum head that a leg's station can add in each checked case."""
         return np.where(pumped, self._table.most_lift, 0.0) + 2 * SLACK
 
 
 class _LegWalk:
-    """Nodes count from the first start. Of several starts, the latest stands for all: its limits are the weakest."""
+    """One walk that bounds the legs from a group of starts.
+
+    Nodes count from the first start. Each reach takes the limits of the latest start before it, which are the weakest.
+    """
 
     def __init__(self, legs: LegBounds, starts: IntArray, levels: Array, ends: IntArray, pumped: bool) -> None:
         self._legs, self._levels, self._pumped, self._first = legs, levels, pumped, int(starts[0])
@@ -96,6 +109,7 @@ class _LegWalk:
             self.ends = self.ends[self.ends <= self._starts[-1] + beyond.argmax()]
 
     def bounds(self, case: int, seeds: Array, width: float, effort: Effort) -> Array:
+        """Return the lower bound at each end, following the head of one case."""
         legs, count = self._legs, int(self.ends[-1])
         rows, price = slice(self._first, self._first + count), legs._price * self._pumped
         starts = self._starts < count
@@ -131,6 +145,7 @@ class _LegWalk:
         return np.asarray(bounds + floor[self.ends] + entries.min())
 
     def _arrays(self, case: int, costs: Array, width: float) -> tuple[WalkArrays, HeadGrid]:
+        """Build the inputs and the head grid of the walk for one case."""
         legs, table, count = self._legs, self._legs._table, len(costs)
         rows, nodes = slice(self._first, self._first + count), slice(self._first, self._first + count + 1)
         need = table.reaches.need[case, rows].copy()
@@ -149,9 +164,8 @@ class _LegWalk:
         high = np.full(count + 1, -np.inf)
         high[at] = tops + lost[at]
         high = np.maximum.accumulate(high) - lost + _ROUNDING
-        low = np.minimum(
-            np.append(legs._least_need[case, rows], np.inf), np.append(np.inf, legs._least_left[case, rows])
-        )
+        leaving, arriving = legs._least_need[case, rows], legs._least_left[case, rows]
+        low = np.minimum(np.append(leaving, np.inf), np.append(np.inf, arriving))
         grid = HeadGrid.over(low - _ROUNDING, high, width)
 
         choke = np.where(table.may_choke[nodes], table.life_cycle.choke[nodes], np.inf)
@@ -163,19 +177,18 @@ class _LegWalk:
         return arrays._replace(entry_cells=entry_cells), grid
 
     def _crests(self, count: int) -> IntArray:
-        """By reach: the one, since the latest start, that asks most of the dearest case in the cheapest pipes.
+        """Return, for each reach, the reach since the latest start that needs most head in the most expensive case.
 
         Any reach of the leg gives a true bound.
         """
         legs, rows = self._legs, slice(self._first, self._first + count)
-        dearest, reach = int(legs._price.argmax()), np.arange(count)
-        loss = legs._table.reaches.loss[dearest, rows][
-            reach, (self._laying[:count] + legs._charged[rows]).argmin(axis=1)
-        ]
-        asked = legs._least_left[dearest, rows] + np.cumsum(loss)
+        costliest, reach = int(legs._price.argmax()), np.arange(count)
+        cheapest = (self._laying[:count] + legs._charged[rows]).argmin(axis=1)
+        loss = legs._table.reaches.loss[costliest, rows][reach, cheapest]
+        asked = legs._least_left[costliest, rows] + np.cumsum(loss)
         return np.maximum.accumulate(np.where(asked == _running_max(asked, self._starts), reach, 0))
 
 
 def _running_max(values: Array, starts: IntArray) -> Array:
-    """Begun again at each start."""
+    """Return the cumulative maximum of the values, restarted at each of `starts`."""
     return np.concatenate([np.maximum.accumulate(part) for part in np.split(values, starts[1:])])

@@ -1,9 +1,9 @@
-"""Making the cost of pump head linear, so that it can be bounded reach by reach.
+"""Lagrangian relaxation of the pump head, which makes its cost separable reach by reach.
 
-The pump must give the most that any reach asks of it. *Charges* [case, reach] share out each case's price
-of head among the reaches, and a design pays each share on what that reach asks. However they are shared,
-no design pays more than it really does. On a gravity line that works no reach asks for anything, so any
-charges will do, whatever they add up to.
+The pump must give the highest head that any reach requires. The *multipliers* [case, reach] share each case's price of
+head among the reaches, and a design pays each share on what that reach requires. However they are shared, no design
+pays more than its true cost. On a feasible gravity line no reach requires any pump head, so any multipliers are valid,
+whatever their sum.
 """
 
 import numpy as np
@@ -16,14 +16,14 @@ _SPAN, _ITERATIONS, _LUMPS = 0.02, 3, 32
 
 
 def multipliers_at_crests(table: CandidateTable, pricing: CostCoefficients, crests: IntArray) -> Array:
-    """All of each case's price on one reach."""
+    """Return multipliers that put the whole of each case's price of head on one reach, its crest."""
     multipliers = np.zeros(table.reaches.need.shape[:2])
     multipliers[np.arange(len(crests)), crests] = pricing.head
     return multipliers
 
 
 def reach_costs(table: CandidateTable, pricing: CostCoefficients, multipliers: Array) -> Array:
-    """[reach, pipe]: the pipe's cost, with the charges on the head that it asks for and that it loses."""
+    """Return each pipe's cost in each reach, plus the multipliers' charge on the head that it requires and loses."""
     costs = pricing.laying(table.reaches)
     for case in np.flatnonzero(multipliers.any(axis=1)).tolist():
         costs += _head_costs(table, case, multipliers[case])
@@ -31,24 +31,22 @@ def reach_costs(table: CandidateTable, pricing: CostCoefficients, multipliers: A
 
 
 def simple_bound(table: CandidateTable, pricing: CostCoefficients, multipliers: Array) -> float:
-    """The cheapest pipe in every reach, whatever its neighbours."""
+    """Return the Lagrangian lower bound: the cheapest pipe in every reach, chosen independently of its neighbours."""
     costs = np.where(table.reaches.allowed, reach_costs(table, pricing, multipliers), np.inf)
     return float(costs.min(axis=1).sum()) + pricing.fixed
 
 
 def balanced_multipliers(table: CandidateTable, pricing: CostCoefficients, multipliers: Array) -> Array:
-    """Charges with a higher simple bound, moved step by step to the reach that the cheapest pipes neglect.
+    """Return multipliers with a higher `simple_bound`, by line searches towards the reach that needs most head
+    (Frank-Wolfe).
 
     The optimum often ties two crests, or a crest and the outlet. Charging either alone lets the line
     waste head on the way to the other.
     """
     multipliers, rows = multipliers.copy(), np.arange(multipliers.shape[1])
     costs = np.where(table.reaches.allowed, reach_costs(table, pricing, multipliers), np.inf)
-    cases = [
-        case
-        for case in np.argsort(-multipliers.sum(axis=1), kind="stable")[:_CASES].tolist()
-        if multipliers[case].any()
-    ]
+    by_price = np.argsort(-multipliers.sum(axis=1), kind="stable")[:_CASES].tolist()
+    cases = [case for case in by_price if multipliers[case].any()]
     for case in cases * _SWEEPS:
         move = -multipliers[case]
         move[table.inlet_needs(costs.argmin(axis=1))[case].argmax()] += multipliers[case].sum()
@@ -66,7 +64,9 @@ def balanced_multipliers(table: CandidateTable, pricing: CostCoefficients, multi
 
 
 def gravity_multipliers(table: CandidateTable, pricing: CostCoefficients, case: int, cost: float) -> Array:
-    """Charges that stand for one case's need of head, for a bound that follows another case."""
+    """Return multipliers that price one case's need of head on a gravity line, for a bound that
+    follows another case.
+    """
     multipliers = np.zeros(table.reaches.need.shape[:2])
     multipliers[case, 0] = cost  # far more than a metre of head can be worth; the inlet itself asks for none
     multipliers = balanced_multipliers(table, pricing, multipliers)
@@ -77,12 +77,12 @@ def gravity_multipliers(table: CandidateTable, pricing: CostCoefficients, case: 
 def with_shadow_prices(
     table: CandidateTable, pricing: CostCoefficients, multipliers: Array, case: int, model: IntArray
 ) -> Array:
-    """The charges of the case whose head a cost-to-go follows, raised to what a metre of it is really worth.
+    """Return the multipliers with those of the followed case adjusted to the true marginal value of head.
 
-    Any charges with the right total are exact for a head that is followed exactly, and some may be negative. But
-    a cost-to-go blurs the head at each change of pipe. The nearer the charges downstream of a place add up to the
-    worth of head there, the less it gains by that. Head is worth its price at the pump, and the thicker walls that
-    it takes on the way from there. On a gravity line it is worth what wider pipe would cost.
+    Any multipliers with the right total are exact for a head that is followed exactly, and some may be negative. But a
+    cost-to-go rounds the head at each change of pipe. The closer the multipliers downstream of a place add up to the
+    value of head there, the less it gains by that rounding. That value is the price at the pump, plus the cost of the
+    thicker walls on the way from it. On a gravity line it is what wider pipe would cost.
     """
     reaches, multipliers = table.reaches, multipliers.copy()
     if not table.pumped:
@@ -107,6 +107,7 @@ def with_shadow_prices(
 
 
 def _head_costs(table: CandidateTable, case: int, multipliers: Array) -> Array:
+    """Return what one case's multipliers charge for each pipe in each reach, as [reach, pipe]."""
     downstream = np.cumsum(multipliers[::-1])[::-1] - multipliers
     costs = downstream[:, None] * table.reaches.loss[case]
     charged = np.flatnonzero(multipliers)

@@ -1,4 +1,4 @@
-"""Dropping the pipes that cannot be in a design cheaper than one in hand.
+"""Pruning of the pipes that cannot be in a design cheaper than the best so far, by bounds and by dominance.
 
 A whole catalogue offers hundreds of pipes, and most are far too wide or too heavy for the line.
 """
@@ -10,19 +10,24 @@ from optim.candidate_table import CandidateTable
 from optim.search.multipliers import reach_costs
 
 
-def prune_pipes(table: CandidateTable, multipliers: Array, in_hand: IntArray, cost: float) -> CandidateTable:
-    """The table without needless pipes. Its optimum is still a lower bound, up to `cost`."""
+def prune_pipes(table: CandidateTable, multipliers: Array, current: IntArray, cost: float) -> CandidateTable:
+    """Return the table without pipes that cannot be in a design below `cost`.
+
+    The pipes of the current design are kept.
+    """
     costs = reach_costs(table, table.life_cycle, multipliers)
     keep = _least_cost_with(table, costs) < cost
     if table.shut_in:
         keep &= ~_dominated(table, keep, cost)
-    keep[in_hand] = True
+    keep[current] = True
     keep |= [pipe.existing for pipe in table.pipes]
     return table if keep.all() else table.with_pipes(keep)
 
 
 def _least_cost_with(table: CandidateTable, costs: Array) -> Array:
-    """By pipe: one shortest section of it, and the cheapest pipe in every other reach."""
+    """Return, for each pipe, a lower bound on a design that uses it: one shortest section, and the cheapest pipe
+    elsewhere.
+    """
     reaches, sections = table.reaches, table.sections
     cheapest = np.where(reaches.allowed, costs, np.inf).min(axis=1)
     extra = np.pad(np.cumsum(costs - cheapest[:, None], axis=0), ((1, 0), (0, 0)))
@@ -31,7 +36,7 @@ def _least_cost_with(table: CandidateTable, costs: Array) -> Array:
 
 
 def _dominated(table: CandidateTable, keep: BoolArray, cost: float) -> BoolArray:
-    """Pipes that cost more and lose more than another which holds any head that is worth paying for.
+    """Return which pipes cost more and lose more than another that is rated for any head worth paying for.
 
     It needs shut-in: without that, losing less head can overload a pipe downstream.
     """
@@ -41,19 +46,19 @@ def _dominated(table: CandidateTable, keep: BoolArray, cost: float) -> BoolArray
     highest = np.array([_highest_head(table, cost, case) for case in range(len(reaches.ceiling))])
     strong = np.asarray((reaches.allowed & (reaches.ceiling >= highest[:, None, None]))[:, free].all(axis=(0, 1)))
     costs = np.stack([pricing.laying(reaches), table.capital.laying(reaches)])
-    outdone = np.zeros(len(keep), dtype=bool)
+    dominated = np.zeros(len(keep), dtype=bool)
     for pipe in np.argsort(pricing.pipe, kind="stable").tolist():
-        if strong[pipe] and keep[pipe] and new[pipe] and not outdone[pipe]:
-            rivals = keep & ~outdone & (pricing.pipe >= pricing.pipe[pipe])
+        if strong[pipe] and keep[pipe] and new[pipe] and not dominated[pipe]:
+            rivals = keep & ~dominated & (pricing.pipe >= pricing.pipe[pipe])
             rivals[pipe] = False
             for values in reaches.loss, reaches.need, costs:
                 rivals[rivals] = (values[:, :, rivals] >= values[:, :, pipe, None]).all(axis=(0, 1))
-            outdone |= rivals
-    return outdone
+            dominated |= rivals
+    return dominated
 
 
 def _highest_head(table: CandidateTable, cost: float, case: int) -> float:
-    """No design that works, and costs less than `cost`, has more head than this in a checked case."""
+    """Return an upper bound on a checked case's head in any feasible design that costs less than `cost`."""
     reaches, pricing = table.reaches, table.life_cycle.sized_by(case)
     highest = float(reaches.ceiling[case, 0, reaches.allowed[0]].max())
     if not pricing.head[case]:

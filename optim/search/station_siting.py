@@ -1,7 +1,8 @@
-"""Where the boosters and break-pressure tanks go: a shortest path from the inlet to the outlet, whose steps are legs.
+"""The siting of boosters and break-pressure tanks, as a lazily evaluated shortest path whose arcs are legs.
 
-Every leg has a lower bound, so the shortest path is a bound on the line. Only the legs on that path are looked at
-more closely, by ever finer walks and at last by the search itself, until the path costs as much as a design in hand.
+Every leg has a lower bound, so the shortest path from the inlet to the outlet is a bound on the line. Only the legs on
+that path are refined, by ever finer walks and at last by the search itself, until the path costs as much as the best
+design found.
 """
 
 import contextlib
@@ -27,27 +28,30 @@ from optim.table_builder import whole_route_table
 
 _PUMP, _TANK = 0, 1  # what a leg starts from. The inlet counts as the first, with a pump or without.
 _GROUPS = 16  # of starts, at most, in the first walks
-_FINER = 4  # each step of the ladder than the last
+_FINER = 4  # each refinement is this much finer than the last
 _NEAR = 16  # a fine walk serves the ends within 1/this of the sites, either side of the one that asked for it
 
 
 class _Leg(NamedTuple):
+    """An arc of the shortest-path graph: the leg between two stops, which starts from a pump or from a tank."""
+
     kind: int
     start: int  # stops, which are the inlet, the sites and the outlet
     end: int
 
     @property
     def at(self) -> tuple[int, int, int]:
-        """Its place in the arrays of all legs."""
+        """The leg's index in the arrays of all legs."""
         return self.kind, self.end, self.start
 
     @property
     def station(self) -> StationKind | None:
+        """The kind of station at the leg's start, or None at the inlet."""
         return "tank" if self.kind == _TANK else "booster" if self.start else None
 
 
 class _Paths(NamedTuple):
-    """By the legs' bounds."""
+    """The shortest path by the legs' current bounds, with the shortest distances before and after each stop."""
 
     best: list[_Leg]
     bound: float
@@ -59,7 +63,10 @@ class _Paths(NamedTuple):
 def search_line(
     problem: LineProblem, effort: Effort, starts: Iterable[Design] = (), cutoff: float = math.inf
 ) -> LineProof:
-    """As `search`, for a line that may have stations. With them it does not honour a cap on capital."""
+    """Return the best design and a lower bound for a line that may have stations.
+
+    With stations it ignores a capital cap.
+    """
     if not problem.sites or not problem.pipes:
         return search_leg(problem, effort, starts, cutoff)
     proof = LineProof()
@@ -77,6 +84,8 @@ def search_line(
 
 
 class _StationSearch:
+    """The state of the search for station sites: a lower bound on every possible leg, and the best design so far."""
+
     def __init__(self, problem: LineProblem, table: CandidateTable, effort: Effort, proof: LineProof) -> None:
         self._problem, self._effort, self.proof = problem, effort, proof
         self._walks = walks = LegBounds(problem.line, table)
@@ -91,14 +100,14 @@ class _StationSearch:
         self._fixed_so_far = chokes + water * (self._nodes > 0)  # what every design has paid by each stop
         count = len(self._places)
         self._bounds = np.full((2, count, count), np.inf)  # [kind, end, start]
-        self._steps = np.zeros((2, count, count), np.int8)  # of the ladder, that each leg has taken
-        self._refinements = _refinement_steps(
-            count, first_cell_width(table, problem.rules.min_length, walks.cheapest, 1.5 * walks.worth_of_head)
-        )
+        self._steps = np.zeros((2, count, count), np.int8)  # the number of refinements that each leg has had
+        width = first_cell_width(table, problem.rules.min_length, walks.cheapest, 1.5 * walks.worth_of_head)
+        self._refinements = _refinement_steps(count, width)
         self._next_design = 0
         self._solved: dict[_Leg, LineProof] = {}
 
     def solve(self, cutoff: float) -> None:
+        """Refine the legs on the shortest path until its length proves the best design, or reaches `cutoff`."""
         self._first_bounds()
         self._first_walks()
         rounds = 0
@@ -125,7 +134,7 @@ class _StationSearch:
                     self._walk(leg, least, paths, target, paths.seeds[paths.best.index(leg)])
 
     def _first_walks(self) -> None:
-        """From the inlet down, so that each group of starts is seeded with bounds that have had their own walk."""
+        """Give every group of starts its first walk, from the inlet down, so that each is seeded by the ones before."""
         group, last = self._refinements[0][0], len(self._places) - 1
         for start in dict.fromkeys([0, 1, *range(group, last, group)] if last > 1 else [0]):
             paths = self._shortest()
@@ -133,12 +142,11 @@ class _StationSearch:
                 self._walk(_Leg(kind, start, last), 0, paths, math.inf, paths.before)
 
     def greedy_design(self) -> None:
-        """With no time left and no design: from the inlet on, about the longest leg that works without a search."""
+        """Build a fallback design when time has run out: from the inlet on, the longest leg that needs no search."""
         sites, places, path = self._problem.sites, self._places.tolist(), [_Leg(_PUMP, 0, 0)]
         while (start := path[-1].end) < len(places) - 1:
-            kinds = ([_TANK] if places[start] in sites.tanks else []) + (
-                [_PUMP] if not start or places[start] in sites.boosters else []
-            )
+            kinds = [_TANK] if places[start] in sites.tanks else []
+            kinds += [_PUMP] if not start or places[start] in sites.boosters else []
             legs = [self._longest(kind, start) for kind in kinds]
             path.append(max(legs, key=lambda leg: leg.end))
             if path[-1].end == start:
@@ -146,7 +154,10 @@ class _StationSearch:
         self._design(path[1:], math.inf)
 
     def _longest(self, kind: int, start: int) -> _Leg:
-        """By halving. A leg that works seldom holds a shorter one that does not."""
+        """Return about the longest feasible leg from a stop, by bisection.
+
+        A shorter leg is nearly always feasible too.
+        """
         works, fails = start, len(self._places)
         while fails - works > 1:
             end = (works + fails) // 2
@@ -154,27 +165,28 @@ class _StationSearch:
         return _Leg(kind, start, works)
 
     def _pumped(self, kind: int) -> bool:
+        """Return whether a leg of this kind starts at a pump."""
         return kind == _PUMP and self._problem.line.pump is not None
 
     def _first_bounds(self) -> None:
+        """Give every possible leg its first, crude lower bound."""
         problem = self._problem
         boosters = problem.sites.boosters if problem.rules.max_stations > 1 else ()
         for kind, sites in (_PUMP, (self._places[0], *boosters)), (_TANK, problem.sites.tanks):
             for start in np.searchsorted(self._places, sites).tolist():
                 self._effort.check_time()
                 bounds = self._walks.frictionless(self._nodes[start], self._levels[kind, start], self._pumped(kind))
-                self._bounds[kind, :, start] = (
-                    bounds[self._nodes] + self._fixed[kind] + self._fixed_so_far - self._fixed_so_far[start]
-                )
+                with_station = bounds[self._nodes] + self._fixed[kind]
+                self._bounds[kind, :, start] = with_station + self._fixed_so_far - self._fixed_so_far[start]
 
     def _shortest(self) -> _Paths:
-        """The stations are counted only if the shortest path of all has too many."""
+        """Return the shortest path. The limit on stations is applied only if the unconstrained path has too many."""
         most = self._problem.rules.max_stations
         paths = _shortest_path(self._bounds, None)
         return _shortest_path(self._bounds, most) if sum(leg.kind == _PUMP for leg in paths.best) > most else paths
 
     def _walk(self, leg: _Leg, step: int, paths: _Paths, target: float, seeds: Array) -> None:
-        """Take one step of the ladder, for this leg and for those near it that may still be in a better design."""
+        """Refine the bound of this leg by one step, with those near it that may still be in a better design."""
         group, width = self._refinements[step]
         first = max(leg.start - leg.start % group, 1) if leg.start else 0
         block = slice(first, (leg.start // group + 1) * group if leg.start else 1)
@@ -189,22 +201,16 @@ class _StationSearch:
             return
         ends, some = np.flatnonzero(alive.any(axis=1)), np.flatnonzero(alive.any(axis=0))
         starts = first + some
-        walked = self._walks.walked(
-            self._nodes[starts],
-            self._levels[leg.kind, starts],
-            seeds[starts] - self._fixed_so_far[starts],
-            self._nodes[ends],
-            self._pumped(leg.kind),
-            width,
-            self._effort,
-        )
+        nodes, levels, pumped = self._nodes, self._levels[leg.kind, starts], self._pumped(leg.kind)
+        entries = seeds[starts] - self._fixed_so_far[starts]
+        walked = self._walks.walked(nodes[starts], levels, entries, nodes[ends], pumped, width, self._effort)
         legs = np.ix_(ends, some)
         walked = walked + self._fixed_so_far[ends] + self._fixed[leg.kind]
         bounds[legs] = np.maximum(bounds[legs], walked[:, None] - seeds[starts])
         steps[legs] = np.maximum(steps[legs], step + 1)
 
     def _design(self, path: list[_Leg], room: float, labels: bool = True) -> None:
-        """Search each leg of a path, until their bounds have risen by more than `room`."""
+        """Search each leg of a path and offer the joined design, unless their bounds rise by more than `room` first."""
         sections: Design = ()
         for leg in path:
             known = float(self._bounds[leg.at])
@@ -219,7 +225,10 @@ class _StationSearch:
         self.proof = self.proof.improved(appraise(self._problem, sections))
 
     def _searched(self, leg: _Leg, cutoff: float, labels: bool) -> LineProof:
-        """To half the gap, so that few other paths need to be tried. Its costs leave out its tank."""
+        """Search one leg to half the gap, so that few other paths need trying, and update its bound.
+
+        The result leaves out its tank.
+        """
         if leg in self._solved:
             return self._solved[leg]
         problem = self._problem.leg(float(self._places[leg.start]), float(self._places[leg.end]), leg.station)
@@ -237,7 +246,7 @@ class _StationSearch:
 
 
 def _refinement_steps(stops: int, width: float) -> list[tuple[int, float]]:
-    """(starts in a group, width of a cell) of each finer walk."""
+    """Return (starts in a group, cell width) for each successively finer walk."""
     groups = [1]
     while groups[0] * _GROUPS < stops:
         groups.insert(0, _FINER * groups[0])
@@ -246,6 +255,9 @@ def _refinement_steps(stops: int, width: float) -> list[tuple[int, float]]:
 
 
 def _shortest_path(bounds: Array, most_stations: int | None) -> _Paths:
+    """Return the shortest path through the legs' bounds, with at most `most_stations` pump stations
+    if that is given.
+    """
     stops, counting = bounds.shape[1], most_stations is not None
     costs, after = np.full(((most_stations or 0) + 1, stops), np.inf), np.empty(stops)
     came = np.zeros(costs.shape, np.intp)
@@ -261,7 +273,7 @@ def _shortest_path(bounds: Array, most_stations: int | None) -> _Paths:
 
 @compiled
 def _shortest_paths(bounds: Array, counting: int, costs: Array, came: IntArray, after: Array) -> None:
-    """Fills `costs` and `came` [pump stations so far, stop], and `after` whatever the number of stations."""
+    """Fill the shortest distances to each stop, by number of pump stations, and from each stop to the outlet."""
     stops = len(after)
     costs[0, 0] = 0
     for end in range(stops):

@@ -22,11 +22,16 @@ from optim.search.station_siting import search_line
 
 @dataclass(frozen=True)
 class _Branch:
+    """A node of the branch and bound: the pipes still allowed, and the kinds already counted against a limit."""
+
     pipes: tuple[Pipe, ...]
     counted: frozenset[tuple[str, Hashable]] = frozenset()  # (limit, kind), whether used or not
 
 
 def search_within_variety(problem: LineProblem, effort: Effort, starts: Iterable[Design] = ()) -> LineProof:
+    """Return the best design and a lower bound under the limits on distinct sizes or pipes, by best-first branch and
+    bound.
+    """
     if not problem.rules.variety_limits:
         return search_line(problem, effort, starts)
     unlimited = problem.with_rules(max_sizes=None, max_pipes=None)
@@ -37,25 +42,26 @@ def search_within_variety(problem: LineProblem, effort: Effort, starts: Iterable
         bound, _, branch = heapq.heappop(waiting)
         relaxed = search_line(unlimited.offering(branch.pipes), effort, cutoff=effort.target(found.cost))
         bound = max(bound, relaxed.bound)
-        verdict = appraise(problem, relaxed.best.design) if relaxed.best else None
-        found = found.improved(verdict)
-        if verdict is None or verdict.feasible or bound >= effort.target(found.cost):
+        appraisal = appraise(problem, relaxed.best.design) if relaxed.best else None
+        found = found.improved(appraisal)
+        if appraisal is None or appraisal.feasible or bound >= effort.target(found.cost):
             closed = min(closed, bound)
             continue
-        limit = verdict.violations[0].limit
-        for child in _split(branch, limit, problem.rules.variety_limits[limit], verdict.design):
+        limit = appraisal.violations[0].limit
+        for child in _split(branch, limit, problem.rules.variety_limits[limit], appraisal.design):
             heapq.heappush(waiting, (bound, next(order), child))
     return found.improved(bound=min(closed, waiting[0][0] if waiting else math.inf))
 
 
 def _split(branch: _Branch, limit: LimitName, most: int, design: Design) -> Iterator[_Branch]:
+    """Yield the branches that exclude a design which has too many kinds, starting with the kind that it uses most."""
     kind_of = VARIETIES[limit]
-    laid: Counter[Hashable] = Counter()
+    lengths: Counter[Hashable] = Counter()
     for section in design:
         if not section.pipe.existing:
-            laid[kind_of(section.pipe)] += round(section.length)
+            lengths[kind_of(section.pipe)] += round(section.length)
     counted = branch.counted
-    for kind, _ in laid.most_common():
+    for kind, _ in lengths.most_common():
         if (limit, kind) not in counted and sum(name == limit for name, _ in counted) < most:
             yield _Branch(tuple(pipe for pipe in branch.pipes if kind_of(pipe) != kind), counted)
             counted |= {(limit, kind)}

@@ -1,1 +1,1 @@
-"""From a design to its bill of quantities, its budget and its cash flow."""
+"""The bill of quantities, the budget and the cash flow of a design."""

@@ -14,13 +14,16 @@ from studies.stock.item_codes import INSTALL, installation_code
 
 @dataclass(frozen=True)
 class PricedBill:
+    """The priced lines of one study's bill of quantities, with what is needed to reconcile and check them."""
+
     lines: tuple[BillLine, ...]
-    steps: Counter[str]  # from nothing to the direct cost, unrounded: "optimised" first, then what is added
+    steps: Counter[str]  # the direct cost by cause, unrounded: "optimised" first, then each addition
     used: set[str]  # the codes of the quotes that priced something
-    motor_twice: bool = False  # quoted, beside a price that covers it
+    motor_twice: bool = False  # whether a motor is quoted beside a price that already covers it
 
 
 def price_items(items: Sequence[Item], books: Quotes, unit_prices: Quotes, study: str | None) -> PricedBill:
+    """Price each item from the price books, the study's unit prices or its own price, in that order of precedence."""
     found, quotes = PricedBill((), Counter(), set()), unit_prices | books
     items = list(_with_installation(items, quotes))
     offers = [(unit_prices if item.quoted_already else quotes).find(item.code) for item in items]
@@ -32,15 +35,13 @@ def price_items(items: Sequence[Item], books: Quotes, unit_prices: Quotes, study
         found.used.update([quote.code] if quote else [])
         found.steps.update(_reconciliation_steps(item, price or 0.0, line))
         lines.append(line)
-    quoted_motors = (
-        i for i, quote in zip(items, offers, strict=True) if i.code.startswith("MOTOR") and quote and quote.price
-    )
-    twice = any(motor.included_in in covering - {"STATION"} for motor in quoted_motors)
+    priced = (item for item, quote in zip(items, offers, strict=True) if quote and quote.price)
+    twice = any(item.code.startswith("MOTOR") and item.included_in in covering - {"STATION"} for item in priced)
     return replace(found, lines=tuple(lines), motor_twice=twice)
 
 
 def merge_items(items: Iterable[Item]) -> list[Item]:
-    """Those that differ only in their quantities, as one."""
+    """Combine the items that differ only in their quantities."""
     alike: dict[object, Item] = {}
     for item in items:
         key = item.code, item.description, item.price, item.origin, item.included_in, item.zone
@@ -52,12 +53,15 @@ def merge_items(items: Iterable[Item]) -> list[Item]:
 
 
 def _covers(item: Item, quote: Quote | None) -> bool:
-    """A quote for a pump is not taken to cover its motor. Any price for laying pipe covers its joints."""
+    """Return whether an item's price covers the items included in it.
+
+    A pump's quote does not cover its motor, but any price for installing pipe covers its joints.
+    """
     return (_price(item, quote) is not None) if item.part == "installation" else bool(item.price) and not quote
 
 
 def _with_installation(items: Sequence[Item], quotes: Quotes) -> Iterator[Item]:
-    """Anything that is supplied gains a line for its installation, once that has a price."""
+    """Yield the items, adding an installation item after each supplied one whose installation is quoted."""
     codes = {item.code for item in items}
     for item in items:
         yield item
@@ -69,7 +73,7 @@ def _with_installation(items: Sequence[Item], quotes: Quotes) -> Iterator[Item]:
 
 
 def _price(item: Item, quote: Quote | None) -> float | None:
-    """A zero is a price only where the user gave it as one."""
+    """Return an item's unit price, or None if it has none. Zero counts as a price only if the user gave it."""
     factor = item.zone[1] if item.zone else 1.0
     if quote and (not quote.price or quote.per in item.measures):
         return quote.price * item.measures.get(quote.per, 0) * factor
@@ -78,6 +82,7 @@ def _price(item: Item, quote: Quote | None) -> float | None:
 
 
 def _line(item: Item, price: float | None, quote: Quote | None, covered: bool, study: str | None) -> BillLine:
+    """Return an item's line of the bill: priced, included in another price, or unpriced."""
     source, date = (quote.source, quote.date) if quote else (item.source, item.date)
     line = BillLine(
         code=item.code + (item.zone[0] if item.zone else ""),
@@ -96,22 +101,18 @@ def _line(item: Item, price: float | None, quote: Quote | None, covered: bool, s
     )
     if price is not None:
         shown = unit_price(price)
-        return replace(
-            line, unit_price=shown, amount=cents(line.quantity * shown), status="priced", source=source, date=date
-        )
+        amount = cents(line.quantity * shown)
+        return replace(line, unit_price=shown, amount=amount, status="priced", source=source, date=date)
     if covered:
-        code = item.included_in or ""
-        within = (
-            say("assumed to be in the price of laying")
-            if code.startswith(INSTALL)
-            else say("assumed to be in the price of {code}", code=code)
-        )
+        within = say("assumed to be in the price of {code}", code=item.included_in or "")
+        if (item.included_in or "").startswith(INSTALL):
+            within = say("assumed to be in the price of laying")
         return replace(line, unit_price=0.0, amount=0.0, status="included", source=within)
     return line
 
 
 def _reconciliation_steps(item: Item, price: float, line: BillLine) -> dict[str, float]:
-    """The line's amount, split by what brought it about."""
+    """Split a bill line's amount by cause, such as optimised capital, waste, quotes and rounding."""
     rounding = {"rounding": (line.amount or 0) - item.quantity * price}
     if item.origin != "optimised":
         return {item.origin: item.quantity * price} | rounding

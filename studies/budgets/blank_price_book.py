@@ -1,4 +1,4 @@
-"""A blank price book: what to ask suppliers for."""
+"""A blank price book, which lists the items to ask suppliers to quote for."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -17,7 +17,10 @@ from studies.stock.item_codes import installation_code, kind_of, pipe_code
 def blank_price_rows(
     studies: Sequence[tuple[Study, Iterable[Pipe]]], project: BudgetTerms | None, budget: Budget | None
 ) -> tuple[tuple[BillLine, float | None], ...]:
-    """The recommended design's items, and the pipes of its rivals. With none, every pipe on offer and the own items."""
+    """Return (bill line, quantity) for the budget's items and for each study's given pipes.
+
+    With no budget, only the pipes and the user's own items are listed.
+    """
     terms = filter(None, [*(study.terms for study, _ in studies), project])
     rows: dict[str, tuple[BillLine, float | None]] = {}
     for line in budget.lines if budget else _as_lines([item for own in terms for item in own.items]):
@@ -27,17 +30,17 @@ def blank_price_rows(
     for study, pipes in studies:
         for line in _as_lines(list(_pipes(study, pipes))):
             rows[line.code] = line, rows.get(line.code, (line, None))[1]
-    order = sorted(
-        rows.values(), key=lambda row: (row[0].part != "supply", row[0].part, kind_of(row[0].code) != "PIPE")
-    )
-    return tuple(order)
+    ordered = sorted(rows.values(), key=lambda row: (row[0].part, kind_of(row[0].code) != "PIPE"))
+    return tuple(sorted(ordered, key=lambda row: row[0].part != "supply"))
 
 
 def _as_lines(items: Sequence[Item]) -> tuple[BillLine, ...]:
+    """Return the bill lines of these items, with no quotes applied."""
     return price_items(items, Quotes(), Quotes(), None).lines
 
 
 def _pipes(study: Study, pipes: Iterable[Pipe]) -> Iterator[Item]:
+    """Yield a supply and an installation item, of no quantity, for these pipes and those of the given designs."""
     wanted = {*pipes, *(section.pipe for given in study.given for section in given.design)}
     for pipe in (pipe for pipe in study.problem.prices if pipe in wanted and not pipe.existing):
         code, words = pipe_code(pipe), specification(study, pipe)

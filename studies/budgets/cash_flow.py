@@ -1,4 +1,4 @@
-"""The payments of a design year by year, and what one design's extra capital earns against another."""
+"""The cash flow of a design, and the return on one design's extra capital compared with another."""
 
 import math
 from collections import Counter, defaultdict
@@ -18,13 +18,15 @@ _JOULES_IN_KWH = 3.6e6
 
 @dataclass(frozen=True)
 class RankedCashFlow:
+    """The cash flow of one alternative, with its rank and name."""
+
     rank: int
     name: str
     cash_flow: CashFlow
 
 
 def cash_flow(parts: Sequence[tuple[Study, AnyAppraisal]]) -> CashFlow:
-    """Of one design for each study, added up."""
+    """Return the dated payments of one design for each study, added together, with their present values."""
     due: dict[tuple[float, float], Counter[str]] = defaultdict(Counter)
     for study, appraisal in parts:
         economics, energy = study.problem.economics, appraisal.evaluation.yearly_energy
@@ -36,9 +38,8 @@ def cash_flow(parts: Sequence[tuple[Study, AnyAppraisal]]) -> CashFlow:
     for (when, rate), amounts in sorted(due.items()):
         paid = float(sum(amounts[kind] for kind in ("capital", *RUNNING_LABELS)))
         figures = {name: float(amounts[name]) for name in ("capital", *RUNNING_LABELS, "energy_kwh")}
-        payments.append(
-            Payment(when, total=paid, discount_rate=rate, present_value=paid / (1 + rate) ** when, **figures)
-        )
+        today = paid / (1 + rate) ** when
+        payments.append(Payment(when, total=paid, discount_rate=rate, present_value=today, **figures))
     every = [study.problem.economics for study, _ in parts]
     buying = [economics for economics in every if economics.energy_price] or every
     return CashFlow(
@@ -51,6 +52,7 @@ def cash_flow(parts: Sequence[tuple[Study, AnyAppraisal]]) -> CashFlow:
 
 
 def compare_cash_flows(first: RankedCashFlow, second: RankedCashFlow, currency: str) -> Comparison:
+    """Return the payback, internal rate of return and net present value of whichever design needs more capital."""
     cheaper, dearer = sorted((first, second), key=lambda one: (round(_by_year(one.cash_flow)[0][0], 2), -one.rank))
     (dear, dear_today), (cheap, cheap_today) = _by_year(dearer.cash_flow), _by_year(cheaper.cash_flow)
     savings = [round(low - high, 6) for low, high in zip(cheap, dear, strict=True)]
@@ -81,11 +83,15 @@ def compare_cash_flows(first: RankedCashFlow, second: RankedCashFlow, currency: 
 
 
 def _shared(values: Sequence[float]) -> float | None:
+    """Return the value that all the studies have, or None if they differ."""
     return values[0] if len(set(values)) == 1 else None
 
 
 def _by_year(flow: CashFlow) -> tuple[list[float], list[float]]:
-    """Payments and present values. One between two years is carried to the later at its rate, so its value holds."""
+    """Return the payments and their present values by whole year.
+
+    A payment between two years is compounded to the later one, which keeps its present value.
+    """
     paid = [0.0] * (1 + math.ceil(flow.payments[-1].year))
     today = paid.copy()
     for payment in flow.payments:
@@ -96,12 +102,12 @@ def _by_year(flow: CashFlow) -> tuple[list[float], list[float]]:
 
 
 def _returns_in_words(yearly: float, years: float | None, rate: float | None, value: float, currency: str) -> str:
+    """Return the sentences that give the yearly saving, payback, rate of return and net present value."""
     if yearly < 0.005:
         return say("It saves nothing in running, so that is never paid back.")
     saves = say("It saves {saving:whole} {money} a year on average", saving=yearly, money=currency)
-    repays = (
-        say("does not pay back within its life") if years is None else say("pays back in {years:1f} years", years=years)
-    )
+    never = say("does not pay back within its life")
+    repays = never if years is None else say("pays back in {years:1f} years", years=years)
     returns = say(" Its internal rate of return is {rate:%}.", rate=rate) if rate is not None and years else ""
     worth = say(" Its net present value is {value:whole} {money}.", value=value, money=currency)
     return say("{others}, and ", others=saves) + repays + "." + returns + worth

@@ -1,4 +1,6 @@
-"""A budget: the bill of one design for each study, priced, added to and reconciled."""
+"""The budget of a design: its priced bill of quantities, its add-ons, and its reconciliation with the optimiser's
+capital.
+"""
 
 import math
 from collections import Counter
@@ -37,7 +39,7 @@ _STEPS = {
 
 @dataclass(frozen=True, eq=False)
 class AppraisedDesign:
-    """One study's design."""
+    """One study's design, with its appraisal and its description in the result."""
 
     study: Study
     appraisal: AnyAppraisal
@@ -46,7 +48,7 @@ class AppraisedDesign:
 
 @dataclass(frozen=True, eq=False)
 class BudgetSubject:
-    """An alternative of a study, or of a project."""
+    """The alternative that a budget is for: one design of a study, or one design for each study of a project."""
 
     rank: int
     name: str
@@ -54,23 +56,26 @@ class BudgetSubject:
 
     @property
     def option(self) -> RankedCashFlow:
+        """The alternative's cash flow, with its rank and name."""
         return RankedCashFlow(self.rank, self.name, cash_flow([(part.study, part.appraisal) for part in self.parts]))
 
 
 def estimate(
     name: str, choice: BudgetSubject, against: BudgetSubject | None, project: BudgetTerms | None = None
 ) -> Budget:
-    """With `project`, its items come after the studies', and its add-ons and class take the place of theirs."""
+    """Return the budget of an alternative, compared with `against` if that is given.
+
+    With `project`, the project's items follow the studies', and its add-ons and estimate class replace theirs.
+    """
     first, terms = choice.parts[0].study, project or choice.parts[0].study.terms
     bills = [_bill(part, part.study.name if project else None) for part in choice.parts]
-    sheets = [sheet for sheet, _ in bills] + (
-        [price_items(terms.items, terms.books, terms.unit_prices, None)] if project else []
-    )
+    sheets = [sheet for sheet, _ in bills]
+    sheets += [price_items(terms.items, terms.books, terms.unit_prices, None)] if project else []
     lines = tuple(line for sheet in sheets for part in PARTS for line in sheet.lines if line.part == part)
     parts = {part: total(line.amount or 0 for line in lines if line.part == part) for part in PARTS}
     direct, amounts = total(parts.values()), add_on_amounts(parts, terms.add_ons)
     grand = total([direct, *(amount for _, amount in amounts)])
-    grade = terms.estimate_class or ASSUMED_CLASS
+    grade, add_ons = terms.estimate_class or ASSUMED_CLASS, zip(terms.add_ons, amounts, strict=True)
     low, high = terms.accuracy or (CLASS_RANGES[grade][0][1], CLASS_RANGES[grade][1][1])
     capital, option = sum(part.appraisal.costs.capital for part in choice.parts), choice.option
     return Budget(
@@ -87,10 +92,7 @@ def estimate(
         installation=parts["installation"],
         turnkey=parts["turnkey"],
         direct=direct,
-        add_ons=tuple(
-            budget_result.AddOn(one.name, one.rate, one.of, *pair)
-            for one, pair in zip(terms.add_ons, amounts, strict=True)
-        ),
+        add_ons=tuple(budget_result.AddOn(one.name, one.rate, one.of, *pair) for one, pair in add_ons),
         total=grand,
         estimate_class=grade,
         low_share=low,
@@ -108,14 +110,14 @@ def estimate(
 
 
 def _bill(built: AppraisedDesign, owner: str | None) -> tuple[PricedBill, list[PipeQuantity]]:
+    """Take off and price the items of one study's design. Return the bill and the quantities of pipe."""
     study, evaluation = built.study, built.appraisal.evaluation
     items, pipes = pipe_items(study, evaluation.design, owner)
     along = study.system.take_off(built.appraisal, built.described)
     items += [replace(item, quantity=item.quantity * study.problem.rules.lines) for item in along]
     items += _other_capital(built.appraisal.purchases)
-    return price_items(
-        [*merge_items(items), *study.terms.items], study.terms.books, study.terms.unit_prices, owner
-    ), pipes
+    terms = study.terms
+    return price_items([*merge_items(items), *terms.items], terms.books, terms.unit_prices, owner), pipes
 
 
 def _other_capital(purchases: Sequence[Purchase]) -> Iterator[Item]:
@@ -130,7 +132,10 @@ def _other_capital(purchases: Sequence[Purchase]) -> Iterator[Item]:
 
 
 def _reconciliation(capital: float, sheets: Sequence[PricedBill], direct: float) -> tuple[Adjustment, ...]:
-    """Each step is worked out from the lines. The last also takes up the half cents of the others."""
+    """Return the steps from the optimiser's capital to the direct cost.
+
+    Raise ArithmeticError if the bill misses any capital.
+    """
     steps: Counter[str] = Counter()
     for sheet in sheets:
         steps.update(sheet.steps)
@@ -142,6 +147,7 @@ def _reconciliation(capital: float, sheets: Sequence[PricedBill], direct: float)
 
 
 def _accuracy(terms: BudgetTerms, grade: int) -> str:
+    """Return the sentences that give the estimate's class and its range of accuracy."""
     (near_low, far_low), (near_high, far_high) = CLASS_RANGES[grade]
     table = say(
         "For class {grade}, AACE 18R-97 (second-hand) gives a low end of {a:g%} to {b:g%}, and a high end of +{c:g%} "
@@ -152,16 +158,13 @@ def _accuracy(terms: BudgetTerms, grade: int) -> str:
         c=near_high,
         d=far_high,
     )
-    return joined(
-        (
-            say("The class is assumed: set budget.class.") if terms.estimate_class is None else "",
-            table,
-            say("The range shown is your own.") if terms.accuracy else say("The range shown is the widest of those."),
-        )
-    )
+    assumed = say("The class is assumed: set budget.class.") if terms.estimate_class is None else ""
+    shown = say("The range shown is your own." if terms.accuracy else "The range shown is the widest of those.")
+    return joined((assumed, table, shown))
 
 
 def _assumptions(built: AppraisedDesign) -> Iterator[str]:
+    """Yield a sentence for each assumption that a study's budget rests on."""
     study, terms = built.study, built.study.terms
     if terms.stock_length is None:
         yield say(
@@ -176,11 +179,8 @@ def _assumptions(built: AppraisedDesign) -> Iterator[str]:
     if study.problem.rules.lines > 1:
         yield say("Quantities are for all the lines that are laid side by side, each with its own pumps and valves.")
     if built.described.stations and study.document.data.get("pump") is not None:
-        yield (
-            say("There is no standby pump. Set pump.standby.")
-            if not study.pumping.standby
-            else say("Standby pumps are not in the ranking's costs.")
-        )
+        none = say("There is no standby pump. Set pump.standby.")
+        yield say("Standby pumps are not in the ranking's costs.") if study.pumping.standby else none
     yield say(
         "The bill holds what the study describes. Add earthworks, supports, power supply and the like to budget.items."
     )
@@ -193,14 +193,11 @@ def _warnings(
     lines: Sequence[BillLine],
     sheets: Sequence[PricedBill],
 ) -> Iterator[str]:
+    """Yield the budget's warnings: infeasible designs, unpriced items, unused quotes and missing add-ons."""
     for one in filter(None, (choice, against)):
         if reasons := [part.described.reason for part in one.parts if not part.appraisal.feasible]:
-            yield joined(
-                [
-                    say('"{name}" (rank {rank}) cannot work, and must not be built.', name=one.name, rank=one.rank),
-                    *reasons,
-                ]
-            )
+            warning = say('"{name}" (rank {rank}) cannot work, and must not be built.', name=one.name, rank=one.rank)
+            yield joined([warning, *reasons])
     if unpriced := [line.code for line in lines if line.status == "unpriced"]:
         yield say(
             "The totals leave out what has no price, {count} in all: {codes}. Give prices in budget.unit_prices, or "
@@ -215,9 +212,8 @@ def _warnings(
     if any(part.study.terms.add_ons and part.study.terms is not terms for part in choice.parts):
         yield say("A project takes its own budget.add_ons. Those of its studies are not applied.")
     every = [terms, *(part.study.terms for part in choice.parts)]
-    offered = dict.fromkeys(
-        code for one in every for code in (one.unit_prices | one.books).by_code if kind_of(code) != "PIPE"
-    )
+    quoted = (code for one in every for code in (one.unit_prices | one.books).by_code)
+    offered = dict.fromkeys(code for code in quoted if kind_of(code) != "PIPE")
     if unused := [code for code in offered if not any(code in sheet.used for sheet in sheets)]:
         yield say(
             "No item of this bill takes the price given for {codes}. A code that names a size serves only that size: "

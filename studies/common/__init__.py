@@ -1,1 +1,3 @@
-"""What every kind of system uses: the `System` protocol, the table of limits, fluids, economics and ranking."""
+"""The parts shared by every kind of system: the `System` protocol, the table of limits, fluids,
+economics and ranking.
+"""

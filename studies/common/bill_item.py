@@ -1,4 +1,4 @@
-"""An item that has been counted, and how it becomes a priced line of the bill."""
+"""An item of a quantity take-off, before it is priced."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,12 +15,14 @@ Origin = Literal["optimised", "standby", "design", "own"]
 
 @dataclass(frozen=True)
 class Item:
+    """One counted item of a design, with its code, its quantity and any price that the study gives it."""
+
     code: str
     description: str
     part: Part
-    quantity: float  # that is bought
+    quantity: float  # the quantity that is bought
     unit: str = EACH
-    measures: Mapping[str, float] = field(default_factory=lambda: {EACH: 1.0})  # how much of each is in one unit
+    measures: Mapping[str, float] = field(default_factory=lambda: {EACH: 1.0})  # the metres, kg or kW in one unit
     price: float | None = None  # before any quote
     source: str | None = None
     date: str | None = None
@@ -29,4 +31,4 @@ class Item:
     waste: float = 0.0  # a share of `net`
     included_in: str | None = None  # the code whose own price covers it, unless either is quoted
     zone: tuple[str, float] | None = None  # a suffix for its code, and a factor on its price
-    quoted_already: bool = False  # the optimiser took it from the price books
+    quoted_already: bool = False  # whether the optimiser took its price from the price books

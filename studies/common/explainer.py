@@ -31,7 +31,7 @@ class Explainer(ABC):
         """Return the worst violation of each limit, leaving out those that only follow from another."""
 
     @abstractmethod
-    def out_of_reach(self) -> tuple[str, ...]:
+    def static_shortfall(self) -> tuple[str, ...]:
         """Return the reason and the remedy if the system would lack pressure even with no friction, or else nothing."""
 
     def duty_name(self, name: str) -> str:
@@ -54,17 +54,11 @@ class Explainer(ABC):
         """Return the violation as a part of a sentence."""
         limit, actual, allowed = self.limits[violation.limit], violation.actual, violation.allowed
         figures = {"actual": actual, "allowed": allowed, "miss": abs(actual - allowed)}
-        facts: dict[str, Any] = {
-            "place": self.place(violation),
-            "pipe": pipe_name(violation.pipe) if violation.pipe else "",
-            "during": in_duty(self.duty_name(violation.duty)) if violation.duty else None,
-            "key": limit.key,
-            "money": self.currency,
-            **{
-                name: pressure_in_words(value) if limit.unit == "kPa" else value / limit.scale
-                for name, value in figures.items()
-            },
-        }
+        facts: dict[str, Any] = {"place": self.place(violation), "key": limit.key, "money": self.currency}
+        facts["pipe"] = pipe_name(violation.pipe) if violation.pipe else ""
+        facts["during"] = in_duty(self.duty_name(violation.duty)) if violation.duty else None
+        for name, value in figures.items():
+            facts[name] = pressure_in_words(value) if limit.unit == "kPa" else value / limit.scale
         return limit.explain(Breach(self.problem, violation, facts))
 
     def described(self, violation: Violation) -> result.Violation:
@@ -72,9 +66,8 @@ class Explainer(ABC):
         limit, message = self.limits[violation.limit], sentence(self.clause(violation)) + "."
         figures = violation.start, violation.end, violation.actual / limit.scale, violation.allowed / limit.scale
         unit = self.currency if limit.unit == "money" else limit.unit
-        return result.Violation(
-            violation.limit, violation.duty, *figures, unit, message, violation.link, violation.node
-        )
+        in_tree = violation.link, violation.node
+        return result.Violation(violation.limit, violation.duty, *figures, unit, message, *in_tree)
 
     def summary(self, violations: Sequence[Violation]) -> str:
         """Return one sentence for the worst violation of each limit."""
@@ -82,7 +75,7 @@ class Explainer(ABC):
 
     def why_nothing_works(self, violations: Sequence[Violation]) -> tuple[str, ...]:
         """Return the paragraphs of an infeasible result, from the violations of its nearest miss."""
-        if hopeless := self.out_of_reach():
+        if hopeless := self.static_shortfall():
             return say("No design works."), *hopeless
         remedies = dict.fromkeys(map(self.remedy, self.causes(violations, self.problem.pipes)))
         nearest = joined((say("This is how the nearest one fails."), self.reason(violations, self.problem.pipes)))

@@ -1,4 +1,4 @@
-"""What pipes, designs and duties are called in a result."""
+"""The names of pipes, designs and duties in a result."""
 
 import math
 from collections.abc import Iterable
@@ -31,30 +31,28 @@ FITTING_NAMES = {
 
 
 def material_name(pipe: Pipe) -> str:
+    """Return the name of a pipe's material, or "existing pipe" if that is all that is known."""
     return say("existing pipe") if pipe.existing and pipe.material == "existing" else pipe.material
 
 
 def pipe_name(pipe: Pipe) -> str:
+    """Return a pipe's full name: material, size and wall, with any service life and flange class."""
     name = joined(("" if pipe.existing and pipe.material == "existing" else pipe.material, pipe.size, wall_name(pipe)))
-    return joined(
-        (
-            say("existing {pipe}", pipe=name) if pipe.existing else name,
-            say("(replaced every {years:2} years)", years=pipe.service_life)
-            if math.isfinite(pipe.service_life)
-            else "",
-            say("with class {number} flanges", number=pipe.flange_class) if pipe.flange_class else "",
-        )
-    )
+    life = pipe.service_life
+    replaced = say("(replaced every {years:2} years)", years=life) if math.isfinite(life) else ""
+    flanges = say("with class {number} flanges", number=pipe.flange_class) if pipe.flange_class else ""
+    return joined((say("existing {pipe}", pipe=name) if pipe.existing else name, replaced, flanges))
 
 
 def wall_name(pipe: Pipe) -> str:
+    """Return a pipe's wall for its name: its designation, such as Sch 40, or else its thickness."""
     if pipe.designation:
         return ("× " if pipe.designation[0].isdigit() else "") + pipe.designation
     return symbols("× {wall:3g mm}", wall=pipe.wall * 1000) if pipe.wall else ""
 
 
 def sizes_of(design: Design) -> dict[str, str]:
-    """Each material that is bought, from the inlet down, with its sizes: a few, or many as a range."""
+    """Return each new material, from the inlet down, with its sizes in words: a list of up to three, or a range."""
     sizes: dict[str, dict[str, float]] = {}
     for pipe in (section.pipe for section in design if not section.pipe.existing):
         sizes.setdefault(pipe.material, {})[pipe.size] = pipe.od or pipe.bore
@@ -77,14 +75,16 @@ def size_name(pipe: Pipe) -> str:
 
 
 def duty_name(line: Line, name: str) -> str:
-    """A duty by its name, which may be that of its twin with the least friction."""
+    """Return a duty's name for display, with the words of a low-friction copy made translatable."""
     twins = {twin.name: duty.name for twin, duty in zip(line.low_friction_duties, line.duties, strict=False)}
     return say("{duty}, low friction", duty=twins[name]) if name in twins else name
 
 
 def pressure_in_words(pascals: float) -> str:
+    """Return a pressure in pascals as text in kPa, in whole numbers from 10 kPa up."""
     return measured(pascals / 1000, "kPa" if abs(pascals) < 1e4 else "whole kPa")
 
 
 def in_duty(name: str) -> str:
+    """Return the words 'in duty "name"'."""
     return say('in duty "{duty}"', duty=name)

@@ -1,4 +1,4 @@
-"""Solve a study's families, check its given designs, and put them all in order."""
+"""The ranking of a study's optimised and given designs, with the status of its proof."""
 
 import math
 import numbers
@@ -22,6 +22,8 @@ from studies.results.result import Status
 
 @dataclass
 class RankedDesign(Generic[V]):
+    """One design in the ranking, with its name and the families whose best design it is."""
+
     appraisal: V
     name: str
     given: bool = False
@@ -30,7 +32,10 @@ class RankedDesign(Generic[V]):
 
 @dataclass(frozen=True, eq=False)
 class Ranking(Generic[V]):
-    """If nothing is feasible, the first entry is the nearest miss, and the bound and the gap mean nothing."""
+    """A study's designs in order, with the proof.
+
+    If none is feasible, the first is the nearest miss, and the bound and the gap have no meaning.
+    """
 
     outcomes: list[FamilyResult[V]]
     entries: list[RankedDesign[V]]
@@ -47,7 +52,11 @@ def ranking_of(
     name_of: Callable[[Design], str],
     every_miss: bool = True,
 ) -> Ranking[V]:
-    """The first outcome is of the whole offer."""
+    """Rank the families' designs with the given ones, and check the proof against them. The first outcome is the
+    unrestricted family's.
+
+    Raise TimeoutError if the run found neither a design nor a proof that there is none.
+    """
     found: dict[Design, RankedDesign[V]] = {}
     for outcome in outcomes:
         if appraisal := outcome.proof.best or (outcome.miss if every_miss or outcome is outcomes[0] else None):
@@ -91,6 +100,7 @@ def _checked_against(
 
 
 def effort_of(gap: float, time_limit: float | None, method: str) -> Effort:
+    """Check a user's gap, time limit in seconds and method, and return them as an `Effort` that starts now."""
     faults = []
     if not isinstance(gap, numbers.Real) or not 0 <= gap < 1:
         faults.append(Fault(f"{quoted(gap)} is not a fraction from 0 to under 1. 0.1 % is 0.001.", key="gap"))
@@ -105,7 +115,10 @@ def effort_of(gap: float, time_limit: float | None, method: str) -> Effort:
 
 
 def _in_order(found: list[RankedDesign[V]], given: list[RankedDesign[V]], whole: Family) -> list[RankedDesign[V]]:
-    """Feasible ones by cost, then the nearest miss, the given ones and the rest."""
+    """Sort the designs, and number any that share a name.
+
+    Feasible ones come first, by cost, then the nearest miss, the given ones and the rest.
+    """
 
     def place(entry: RankedDesign[V]) -> tuple[int, float]:
         group = 1 if whole in entry.families else 2 if entry.given else 3

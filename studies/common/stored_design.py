@@ -1,4 +1,4 @@
-"""A design as plain data, which can be stored, and laid again in the same study at other values."""
+"""A design as plain data, which can be stored, and rebuilt in the same study at other input values."""
 
 import math
 from collections import defaultdict
@@ -26,7 +26,7 @@ class StoredSection(TypedDict):
 
 
 class StoredDesign(TypedDict):
-    """Of one study. Existing pipe and the study's own chokes are left out."""
+    """One study's design as plain data. Existing pipe and the study's own chokes are left out."""
 
     sections: list[StoredSection]
     chokes: list[tuple[float, float | None]]
@@ -35,6 +35,7 @@ class StoredDesign(TypedDict):
 
 
 def stored_section(start: float, end: float, pipe: Pipe) -> StoredSection:
+    """Return a run of new pipe as plain data."""
     return StoredSection(
         from_m=start,
         to_m=end,
@@ -49,20 +50,24 @@ def stored_section(start: float, end: float, pipe: Pipe) -> StoredSection:
 
 
 def _listing_key(pipe: Pipe) -> str:
+    """Return the dotted key of the study that offers this pipe."""
     assert isinstance(pipe.listing, tuple)
     return dotted(pipe.listing[0])
 
 
-def _nearest_pipe(laid: StoredSection, pipes: Sequence[Pipe], life: int) -> Pipe:
-    """The same pipe, unless it is one of its own dimensions, or its service life, that is swept."""
+def _nearest_pipe(stored: StoredSection, pipes: Sequence[Pipe], life: int) -> Pipe:
+    """Return the pipe that best matches a stored section.
+
+    It is the same pipe unless its dimensions or service life are swept.
+    """
 
     def distance(pipe: Pipe) -> tuple[float, ...]:
         return (
-            pipe.size != laid["size"],
-            abs((pipe.wall or 0) - (laid["wall"] or 0)),
-            abs(pipe.bore - laid["bore"]),
-            abs(min(pipe.service_life, life) - min(laid["service_life"] or life, life)),
-            abs((pipe.flange_class or 0) - (laid["flange_class"] or 0)),
+            pipe.size != stored["size"],
+            abs((pipe.wall or 0) - (stored["wall"] or 0)),
+            abs(pipe.bore - stored["bore"]),
+            abs(min(pipe.service_life, life) - min(stored["service_life"] or life, life)),
+            abs((pipe.flange_class or 0) - (stored["flange_class"] or 0)),
         )
 
     return min(pipes, key=distance)
@@ -73,4 +78,4 @@ def pipe_finder(problem: AnyProblem) -> Callable[[StoredSection], tuple[Pipe]]:
     pipes, listed = [pipe for pipe in problem.prices if not pipe.existing], defaultdict(list)
     for pipe in pipes:
         listed[_listing_key(pipe)].append(pipe)
-    return lambda laid: (_nearest_pipe(laid, listed.get(laid["listed"], pipes), problem.economics.life),)
+    return lambda stored: (_nearest_pipe(stored, listed.get(stored["listed"], pipes), problem.economics.life),)

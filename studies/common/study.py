@@ -17,7 +17,7 @@ from studies.stock.stock import Provenance
 
 
 class Throughput(NamedTuple):
-    """In a year."""
+    """What a system moves in a year: the volume in m³, the tonnes, and the mean distance in metres."""
 
     volume: float
     tonnes: float
@@ -34,7 +34,7 @@ class GivenDesign:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Of a line or of a tree, made by `pipeworth.load`.
+    """A checked study of a line or a tree, made by `pipeworth.load`.
 
     Its name, currency, warnings, inputs, files and `with_values` are public.
     """
@@ -62,11 +62,12 @@ class Study:
 
     @property
     def files(self) -> tuple[Path, ...]:
+        """The paths of the study's own file and of every file that it names."""
         own = [self.document.path.resolve()] if self.document.path else []
         return (*own, *self.named_files.values())
 
     def with_values(self, values: Mapping[str, object]) -> "Study":
-        """The same study with some dotted keys changed, as `--set` does."""
+        """Return the same study with some dotted keys changed, as `--set` does."""
         return self.read_again(self.document, values)
 
     @property

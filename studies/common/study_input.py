@@ -21,6 +21,8 @@ _FILE_KEYS = ("file", "sieve", "rheology", "prices", "books", "curve")
 
 @dataclass(frozen=True)
 class CommonBlocks:
+    """The parts of a study that do not depend on its kind of system."""
+
     heading: study_schema.Heading
     terms: BudgetTerms
     presentation: Presentation
@@ -31,7 +33,7 @@ class CommonBlocks:
 def read_common_blocks(
     reader: StudyReader, make_system: Callable[[Any], System], read_again: Callable[..., Study]
 ) -> CommonBlocks:
-    """Also sets the currency, the scale and the quotes, which the rest of the reading needs."""
+    """Read the blocks that every study has, and set the reader's currency, scale and quotes for the rest."""
     heading = _heading(reader)
     reader.scale = reader.top_block(study_schema.Scale, "scale")
     reader.top_block(Sensitivity, "sensitivity")
@@ -41,7 +43,7 @@ def read_common_blocks(
 
 
 def study_fields(reader: StudyReader, common: CommonBlocks, summary: Input, listed: dict[str, Any]) -> dict[str, Any]:
-    """Of a `Study`. Its inputs are what is `listed`, and a `summary` of what is too long to be."""
+    """Return the fields that every `Study` has. Its inputs are the `listed` blocks, and a `summary` of the geometry."""
     document = reader.document
     return {
         "name": common.heading.name or (document.path.stem if document.path else "study"),
@@ -58,6 +60,7 @@ def study_fields(reader: StudyReader, common: CommonBlocks, summary: Input, list
 
 
 def _heading(reader: StudyReader) -> study_schema.Heading:
+    """Read the study's top-level keys, such as its name and currency, and report any that are unknown."""
     data, names = reader.document.data, tuple(study_schema.Heading.model_fields)
     for key in data:
         if key not in (*names, *file_schema.BLOCKS):
@@ -70,23 +73,20 @@ def _heading(reader: StudyReader) -> study_schema.Heading:
 
 
 def _inputs(reader: StudyReader, summary: Input, listed: dict[str, Any]) -> tuple[Input, ...]:
-    """Every value of the study as it was typed, and every default, block by block."""
+    """Return every value of the study as it was typed, and every default that was used, block by block."""
     inputs = [summary]
     for key, text in leaves(_without_paths(listed) | {"sensitivity": None, "report": None}):
         inputs.append(Input(dotted(key), text, say("set") if reader.document.is_overridden(key) else say("study")))
     owners = [*study_schema.Heading.model_fields, *file_schema.BLOCKS]
     position = owners.index("materials")
     owners[position:position] = [dotted(("materials", name, "")) for name in reader.document.data["materials"]]
-    return tuple(
-        sorted(
-            (*inputs, *reader.defaults),
-            key=lambda item: next(n for n, owner in enumerate(owners) if item.key.startswith(owner)),
-        )
-    )
+    inputs += reader.defaults
+    inputs.sort(key=lambda item: next(n for n, owner in enumerate(owners) if item.key.startswith(owner)))
+    return tuple(inputs)
 
 
 def _without_paths(value: Any, name: str = "") -> Any:
-    """Files by their names alone: a path would make the same study give another result on another machine."""
+    """Return the data with each file path cut to its name, so that a result does not depend on the machine."""
     if isinstance(value, dict):
         return {key: _without_paths(inner, key) for key, inner in value.items()}
     if isinstance(value, list):

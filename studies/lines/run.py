@@ -1,4 +1,4 @@
-"""A run of a line: its ranking, described as a result."""
+"""The result of a line study: the checks of its ranked designs, and their descriptions."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -37,13 +37,12 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
     alternatives = [_alternative(study, ranking, rank) for rank in range(1, len(entries) + 1)]
     judged = [(n, entry) for n, entry in enumerate(entries, 1) if n == 1 or entry.given][: 1 + _GIVEN_COMPARED]
     slurry = slurry_result_of(study, {n: entry.appraisal.design for n, entry in judged})
-    tanks, chill = tank_checks.check_tanks(study), freezing.check_freezing(study, first.evaluation)
+    tanks, cold = tank_checks.check_tanks(study), freezing.check_freezing(study, first.evaluation)
     warnings = list(model_warnings(slurry, first.feasible) if slurry else ())
     warnings += [said for tank in tanks or () for said in tank_checks.tank_warnings(tank)]
-    warnings += freezing.freezing_warnings(chill, first.evaluation, study.problem.rules.lines) if chill else ()
-    words = (
-        recommendation(study, first, alternatives, ranking.gap, ranking.status == "optimal") if first.feasible else []
-    )
+    warnings += freezing.freezing_warnings(cold, first.evaluation, study.problem.rules.lines) if cold else ()
+    proven = ranking.status == "optimal"
+    words = recommendation(study, first, alternatives, ranking.gap, proven) if first.feasible else []
     words[1:1] = boiling_warnings(study.problem.line, first.evaluation)
     if first.feasible and not entries[0].given:
         warnings += [*size_range_warnings(study, first.design), *buildability_warnings(study, first.evaluation)]
@@ -57,7 +56,7 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
         slurry=slurry,
         pump_curves=pump_curves(study, first.evaluation),
         tanks=tanks,
-        cold=chill,
+        cold=cold,
         supports=support_loads(study, first.evaluation),
         model=line_model(study, first, alternatives[0].name) if study.is_water else None,
     )
@@ -72,11 +71,8 @@ def _alternative(study: LineStudy, ranking: Ranking[LineAppraisal], rank: int) -
         for section, pressure in zip(evaluation.design, evaluation.section_pressure.tolist(), strict=True)
     ]
     built, choked = tuple(describe_stations(study, appraisal)), size_chokes(study, evaluation)
-    warnings = chain(
-        pump_warnings(study.pumping.offer(pump), built, choked),
-        hazard_warnings(study, evaluation),
-        slurry_warnings(evaluation),
-    )
+    of_pumps = pump_warnings(study.pumping.offer(pump), built, choked)
+    warnings = chain(of_pumps, hazard_warnings(study, evaluation), slurry_warnings(evaluation))
     return result.Alternative(
         **alternative_fields(study, ranking, rank, sections),
         stations=built,
@@ -91,6 +87,7 @@ def _alternative(study: LineStudy, ranking: Ranking[LineAppraisal], rank: int) -
 
 
 def _proof_warnings(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effort) -> Iterator[str]:
+    """Yield the warnings about a line's proof, with a remedy that suits the method."""
     remedy = {
         "auto": say("Raise --time-limit, or use a longer design.step or design.min_length."),
         "search": say("Raise --time-limit, or use --method auto."),

@@ -39,11 +39,13 @@ FASTEST_AIR = 30.0  # m/s; assumed
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LineStudy(Study):
+    """A checked study of one line, with the inputs of the checks that only a line has."""
+
     problem: LineProblem
     given_problem: LineProblem
     slurry: SlurryBasis | None
-    stage_pressure: float  # the most that one stage of a choke may take
-    least_swing: float  # of the ground, that calls for an air valve or a drain
+    stage_pressure: float  # the maximum pressure drop of one stage of a choke
+    least_swing: float  # the smallest rise or fall of the ground that needs an air valve or a drain
     air_valve_spacing: float | None
     fittings: tuple[study_schema.Fitting, ...]
     site_checks: SiteCheckInputs
@@ -51,14 +53,14 @@ class LineStudy(Study):
 
 
 def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
-    """A block that is at fault is replaced by an empty one, so that the others can still be checked."""
+    """Read every block of a line study, and raise StudyError with all its faults.
+
+    A faulty block is treated as empty, so that the others can still be checked.
+    """
     data, pump_block = reader.document.data, reader.optional_block(study_schema.Pump, "pump")
     route_block, typed_route = reader.block(study_schema.Route, data.get("route"), ("route",)), data.get("route")
-    profile = route_input.read_ground(
-        reader,
-        typed_route.get("profile") if isinstance(typed_route, dict) else None,
-        route_block.distance if route_block else None,
-    )
+    typed_profile = typed_route.get("profile") if isinstance(typed_route, dict) else None
+    profile = route_input.read_ground(reader, typed_profile, route_block.distance if route_block else None)
     site = reader.top_block(Site, "site")
     flows = read_fluid_and_duties(reader, pump_block, site, profile)
     fluid, duties = flows.reference, flows.duties
@@ -80,14 +82,10 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
     limits = read_limits(reader, limit_block, fluid, bool(flows.slurry), wears)
     closure = read_closure(reader, limits, stock.prices)
 
-    design, choke_block = (
-        reader.top_block(study_schema.Design, "design"),
-        reader.top_block(study_schema.Chokes, "chokes"),
-    )
-    tanks, valves = (
-        reader.optional_block(study_schema.BreakTanks, "break_tanks"),
-        reader.top_block(study_schema.Valves, "valves"),
-    )
+    design = reader.top_block(study_schema.Design, "design")
+    choke_block = reader.top_block(study_schema.Chokes, "chokes")
+    tanks = reader.optional_block(study_schema.BreakTanks, "break_tanks")
+    valves = reader.top_block(study_schema.Valves, "valves")
     if not choke_block.max_stage_head:
         reader.assume(("chokes", "max_stage_head"), f"{DEFAULT_STAGE_HEAD:g} m", ASSUMED)
     if valves.min_swing is None:
@@ -95,7 +93,7 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
     existing = design_rules.read_existing(reader, design, profile, stock)
     typed = design_rules.read_alternatives(reader, data.get("alternatives"), profile, stock)
     max_stations, problem = pump_block.max_stations if pump_block else None, None
-    pumping, around = PumpInputs(), SiteCheckInputs()
+    pumping, checks = PumpInputs(), SiteCheckInputs()
     if profile and route and route_block:
         unwanted = material_exclusion_zone(reader, design.materials, profile, stock)
         pipes = tuple(pipe for pipe in stock.offered if not any(zone.bars(pipe) for zone in unwanted))
@@ -104,11 +102,10 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         chokes = read_chokes(reader, choke_block, profile, rules, existing, limits.shut_in)
         depth = tank_depth(reader, limits, duties) if tanks and duties else 0.0
         friction = flows.liquid_model, flows.friction_margin
-        around = read_site_checks(
-            reader, site, profile, flows.temperature, list(read_tanks(reader, duties)) if duties else []
-        )
-        airy = around.orifices or around.cold or (pump_block and (pump_block.suction or pump_block.motor))
-        datum = read_datum(reader, site, float(profile.elevation[0]), bool(airy))
+        site_tanks = list(read_tanks(reader, duties)) if duties else []
+        checks = read_site_checks(reader, site, profile, flows.temperature, site_tanks)
+        needs_altitude = checks.orifices or checks.cold or (pump_block and (pump_block.suction or pump_block.motor))
+        datum = read_datum(reader, site, float(profile.elevation[0]), bool(needs_altitude))
         line = Line(route, duties, pump, limits, economics.life, *friction, closure, depth, datum)
         problem = LineProblem(pipes, stock.prices, station, economics, rules, line, existing, chokes, zones=zones)
         problem = replace(problem, sites=read_sites(reader, problem, pump_block, tanks, profile))
@@ -126,7 +123,7 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         given_problem=problem.with_rules(**unstated),
         given=tuple(design_rules.with_cheapest_variants(alternative, problem) for alternative in typed),
         temperature=flows.temperature,
-        throughput=_moved(problem.line),
+        throughput=_throughput(problem.line),
         slurry=flows.slurry,
         stage_pressure=pascals(choke_block.max_stage_head, fluid) or DEFAULT_STAGE_HEAD * fluid.weight,
         least_swing=valves.min_swing or DEFAULT_SWING,
@@ -134,23 +131,23 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         provenance=stock.provenance,
         fittings=route_block.fittings if route_block else (),
         pumping=pumping,
-        site_checks=around,
+        site_checks=checks,
         is_water=flows.kind == "water",
     )
 
 
 def _refuse_what_needs_a_liquid(reader: StudyReader, pump: study_schema.Pump | None) -> None:
+    """Report each key that applies only to a liquid, in a study of air."""
     blocks = ("break_tanks", "chokes", "orifices", "tanks", "cold")
     keys: list[Key] = [(name,) for name in blocks if switched_on(reader.document.data.get(name)) is not None]
-    if pump:
-        keys += ([("pump", "suction")] if pump.suction else []) + (
-            [("pump", "max_stations")] if (pump.max_stations or 1) > 1 else []
-        )
+    keys += [("pump", "suction")] if pump and pump.suction else []
+    keys += [("pump", "max_stations")] if pump and (pump.max_stations or 1) > 1 else []
     for key in keys:
         reader.fault(key, "applies to a liquid, and not to air. Delete it.")
 
 
 def _ground(line: Line) -> Input:
+    """Return a one-line summary of the profile, for the list of inputs."""
     route = line.route
     ground = say(
         "{count:whole} points over {length:m}, between {low:m} and {high:m}",
@@ -163,11 +160,12 @@ def _ground(line: Line) -> Input:
 
 
 def _without_points(data: dict[str, Any]) -> dict[str, Any]:
+    """Return the study's data without the profile's points, which are too many to list as inputs."""
     layout = data["route"]["profile"] if isinstance(data["route"]["profile"], dict) else {}
     return data | {"route": data["route"] | {"profile": layout}}
 
 
-def _moved(line: Line) -> Throughput:
+def _throughput(line: Line) -> Throughput:
     """Return what the line moves in a year."""
     volume = sum(duty.flow * duty.seconds_per_year for duty in line.duties)
     tonnes = sum(duty.flow * duty.seconds_per_year * duty.fluid.payload for duty in line.duties) / 1000

@@ -33,19 +33,22 @@ from studies.results.result import Alternative, Result
 
 @dataclass(frozen=True)
 class LineSystem:
-    """The operations on a study of one line. `System` describes each."""
+    """The `System` operations on a study of one line."""
 
     study: LineStudy
 
     @property
     def explainer(self) -> Explainer:
+        """The explainer of violations by chainage."""
         return LineExplainer(self.study.problem, self.study.currency)
 
     @property
     def friction_model(self) -> str:
+        """The name of a liquid's friction formula."""
         return self.study.problem.line.friction_model
 
     def rank(self, effort: Effort, progress: Progress = no_progress, rivals: bool = True) -> Ranking[LineAppraisal]:
+        """Optimise the line's families of designs, and rank them with the engineer's own designs."""
         study = self.study
         if effort.method == "milp":
             self._require_programme()
@@ -54,9 +57,11 @@ class LineSystem:
         return ranking_of(study.problem, outcomes, given, effort, self._design_name)
 
     def check(self, ranking: Ranking[LineAppraisal], effort: Effort) -> Result:
+        """Check the ranked designs, and return them as a `LineResult`."""
         return line_result(self.study, ranking, effort)
 
     def store(self, design: Design) -> StoredDesign:
+        """Return the design's new sections, chosen chokes, stations and pump as plain data."""
         own = self.study.problem.chokes.stations
         chosen = [s for s in design if s.choke is not None and (s.start not in own or s.choke != ADJUSTABLE)]
         return StoredDesign(
@@ -67,28 +72,28 @@ class LineSystem:
         )
 
     def appraise(self, stored: StoredDesign) -> LineAppraisal:
+        """Rebuild a stored design on this study's route and pipes, and appraise it."""
         problem = self.study.given_problem
-        route, same, any_pipe = (
-            problem.line.route,
-            pipe_finder(problem),
-            next(p for p in problem.prices if not p.existing),
-        )
+        route, same = problem.line.route, pipe_finder(problem)
+        any_pipe = next(pipe for pipe in problem.prices if not pipe.existing)
         # Each section runs on to the next, in case existing pipe or the route's ends have moved.
         laid = stored["sections"] or [stored_section(route.start, route.end, any_pipe)]
         ends = [route.start, *(min(section["from_m"], route.end) for section in laid[1:]), route.end]
         sections = tuple((start, end, same(own)) for start, end, own in zip(ends, ends[1:], laid, strict=False))
         chokes = {at: ADJUSTABLE if k is None else k for at, k in stored["chokes"]}
-        return appraise(
-            problem, lay_out(GivenSections("", sections, chokes, dict(stored["stations"]), stored["pump"]), problem)
-        )
+        given = GivenSections("", sections, chokes, dict(stored["stations"]), stored["pump"])
+        return appraise(problem, lay_out(given, problem))
 
     def take_off(self, appraisal: LineAppraisal, described: Alternative) -> list[Item]:
+        """Return the fittings, valves, chokes, stations and tanks along one line of the design."""
         return line_items(self.study, appraisal, described)
 
     def chart(self, appraisal: LineAppraisal, described: Alternative) -> Chart:
+        """Return the design's hydraulic profile as a chart."""
         return line_chart(hydraulic_profile(self.study, appraisal.evaluation), described)
 
     def summary(self) -> dict[str, Any]:
+        """Return the profile's key figures, the numbers of reaches and sites, and the duties."""
         problem, line = self.study.problem, self.study.problem.line
         return {
             **ground_summary(line.route.chainage, line.route.elevation),
@@ -100,9 +105,11 @@ class LineSystem:
         }
 
     def adjustable_duties(self) -> tuple[Duty, ...]:
+        """Return all the line's duties, whose hours and concentration a sweep may choose."""
         return self.study.problem.line.duties
 
     def write_model(self, path: Path) -> bool:
+        """Write the line's MILP. Raise StudyError if the study cannot be stated as one programme."""
         if self.study.problem.pumps:
             message = "makes the study a series of programmes, and not one. Delete it to export the line's."
             raise StudyError(self.study.document.fault(("pump", "control"), message))
@@ -113,9 +120,8 @@ class LineSystem:
         """Raise StudyError if the study cannot be stated as a mixed-integer programme."""
         if not has_milp_form(self.study.problem):
             message = "cannot be stated as a mixed-integer programme together with limits.surge and stations."
-            raise StudyError(
-                self.study.document.fault(("surge", "closure_time"), f"{message} Use the search, or delete it.")
-            )
+            message += " Use the search, or delete it."
+            raise StudyError(self.study.document.fault(("surge", "closure_time"), message))
 
     def _design_name(self, design: Design) -> str:
         """Return a name such as "hdpe 4 in / 6 in, 1 booster". It ignores their order, as a sweep compares names."""

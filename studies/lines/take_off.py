@@ -1,4 +1,6 @@
-"""What stands along a design: changes of pipe, fittings, valves, their flanges, chokes, stations and tanks."""
+"""The quantity take-off of a line, apart from its pipe: changes, fittings, valves, flanges, chokes,
+stations and tanks.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -32,7 +34,7 @@ from studies.stock.item_codes import code_of
 
 
 def line_items(study: LineStudy, appraisal: LineAppraisal, described: Alternative) -> list[Item]:
-    """For one line. The caller multiplies them by the lines that are laid side by side."""
+    """Return the items along one line of a design. The caller multiplies them by the number of parallel lines."""
     evaluation, design = appraisal.evaluation, appraisal.design
     return [
         *_flanges(study, design, described),
@@ -46,12 +48,12 @@ def line_items(study: LineStudy, appraisal: LineAppraisal, described: Alternativ
 
 
 def _pipe_at(design: Design, at: float) -> Pipe:
-    """Upstream, at a change."""
+    """Return the pipe at a chainage. At a change of pipe it is the upstream one."""
     return design[min(bisect_left(design, at, key=lambda section: section.end), len(design) - 1)].pipe
 
 
 def _fittings(study: LineStudy, design: Design) -> Iterator[tuple[Fitting, Pipe]]:
-    """Those on existing pipe are taken to be there already."""
+    """Yield each fitting that must be bought, with its pipe. Those on existing pipe are assumed to be there already."""
     for fitting in study.fittings:
         pipe = _pipe_at(design, fitting.at)
         if not pipe.existing and folded(fitting.type or fitting.name or "") not in NOT_BOUGHT:
@@ -59,11 +61,14 @@ def _fittings(study: LineStudy, design: Design) -> Iterator[tuple[Fitting, Pipe]
 
 
 def _is_valve(fitting: Fitting) -> bool:
+    """Return whether a fitting's type is a valve."""
     return (fitting.type or "").endswith("valve")
 
 
 def _flanges(study: LineStudy, design: Design, described: Alternative) -> Iterator[Item]:
-    """Each side of a valve, a choke, a booster and a tank, and one at each end. Not where the study prices flanges."""
+    """Yield a flanged joint at each end and on each side of a valve, choke or station, except where the study prices
+    flanges.
+    """
     pairs = [(fitting.at, 2 * fitting.count) for fitting, _ in _fittings(study, design) if _is_valve(fitting)]
     places = [(design[0].start, 1), *pairs, (design[-1].end, 1)]
     places += [(s.start + side, 1) for s in design if not s.starts_at_joint for side in (-1e-6, 1e-6)]
@@ -75,19 +80,16 @@ def _flanges(study: LineStudy, design: Design, described: Alternative) -> Iterat
 
 
 def _air_valves_and_drains(study: LineStudy, evaluation: Evaluation) -> Iterator[Item]:
+    """Yield an item for each air valve and drain on new pipe."""
     for valve in air_valves_and_drains(study, evaluation):
         if not (pipe := _pipe_at(evaluation.design, valve.at_m)).existing:
-            words = (
-                say("Air valve, on {size}", size=size_name(pipe))
-                if valve.kind == "air"
-                else say("Drain valve, on {size}", size=size_name(pipe))
-            )
-            yield Item(
-                code_of("AIR_VALVE" if valve.kind == "air" else "DRAIN", pipe.size, pipe.material), words, "supply", 1
-            )
+            air = valve.kind == "air"
+            words = say("Air valve, on {size}" if air else "Drain valve, on {size}", size=size_name(pipe))
+            yield Item(code_of("AIR_VALVE" if air else "DRAIN", pipe.size, pipe.material), words, "supply", 1)
 
 
 def _changes(study: LineStudy, design: Design) -> Iterator[Item]:
+    """Yield an item for each change of pipe, and for each tie-in to existing pipe."""
     for before, after in pairwise(design):
         first, second = before.pipe, after.pipe
         if is_change(before, after):
@@ -99,29 +101,21 @@ def _changes(study: LineStudy, design: Design) -> Iterator[Item]:
 
 
 def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterator[Item]:
+    """Yield an item for each choke. Only choke stations are part of the optimiser's capital."""
     for choke in described.chokes:
         pipe, drop = _pipe_at(design, choke.at_m), max(duty.pressure_drop_kpa for duty in choke.duties)
-        facts = {
-            "kind": term(choke.kind),
-            "stages": counted(choke.stages, "stage"),
-            "size": size_name(pipe),
-            "drop": drop,
-        }
-        words = say("Choke ({kind}) of {stages}, to burn {drop:kPa}, on {size}", **facts)
+        facts = {"kind": term(choke.kind), "stages": counted(choke.stages, "stage"), "size": size_name(pipe)}
+        words = say("Choke ({kind}) of {stages}, to burn {drop:kPa}, on {size}", drop=drop, **facts)
         code = code_of("CHOKE", choke.kind.replace(" ", "_"), pipe.size, pipe.material, f"X{choke.stages}")
         if choke.is_station:
             yield lump_sum(code, words, study.problem.chokes.cost)
         else:
-            yield Item(
-                code,
-                words,
-                "turnkey",
-                1,
-                included_in="TANK" if choke.kind == "tank inlet" and study.problem.sites.tank_cost else None,
-            )
+            in_tank = choke.kind == "tank inlet" and study.problem.sites.tank_cost
+            yield Item(code, words, "turnkey", 1, included_in="TANK" if in_tank else None)
 
 
 def _control_valves(design: Design, described: Alternative) -> Iterator[Item]:
+    """Yield a control valve for each station whose pumps are throttled, sized for its largest Kv."""
     for station in described.stations:
         if needs := [duty.held.kv_m3_h for duty in station.pumps or () if duty.held and duty.held.kv_m3_h]:
             pipe = _pipe_at(design, station.at_m + 1e-6)
@@ -130,18 +124,17 @@ def _control_valves(design: Design, described: Alternative) -> Iterator[Item]:
 
 
 def _stations(study: LineStudy, price: StationPrice, described: Alternative) -> Iterator[Item]:
+    """Yield each pump station's fixed cost and machines, and each break-pressure tank."""
     for station in described.stations:
         yield lump_sum("STATION", say("Pump station: fixed cost"), price.fixed)
-        machines = (
-            list(_machines(study, price, described, station)) if price.priced_power(station.shaft_power_kw) else []
-        )
-        yield from with_standby(machines, study.pumping.standby, price)
+        if price.priced_power(station.shaft_power_kw):
+            yield from with_standby(list(_machines(study, price, described, station)), study.pumping.standby, price)
     for _ in described.break_tanks:
         yield lump_sum("TANK", say("Break-pressure tank"), study.problem.sites.tank_cost)
 
 
 def _machines(study: LineStudy, price: StationPrice, described: Alternative, station: Station) -> Iterator[Item]:
-    """The price per kW covers a pump with its motor. With none, the station's cost is taken to cover those that run."""
+    """Yield a station's duty pumps, their motors, and their drives under speed control."""
     offer = study.pumping.offer(described.pump)
     count, duties = pump_count(study, offer), study.problem.line.duties
     power = price.priced_power(1000 * station.shaft_power_kw) / 1000 / count

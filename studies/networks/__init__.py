@@ -1,1 +1,3 @@
-"""A study of a tree, from its keys to its result."""
+"""The tree system: a branched network of liquid pipes, dust ducts or compressed air, from its study
+keys to its result.
+"""

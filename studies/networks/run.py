@@ -1,4 +1,4 @@
-"""A run of a tree: its ranking, described as a result."""
+"""The result of a tree study: the checks of its ranked designs, and their descriptions."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -36,9 +36,8 @@ def tree_result(study: TreeStudy, ranking: TreeRanking, effort: Effort) -> TreeR
     dust = dust_system(study, first.evaluation) if network.medium == "ducts" else None
     plant = air_plant(study, first) if network.medium == "compressed air" else None
     warnings = [*(air_plant_warnings(study, plant) if plant else ()), *_unbalanced_given_designs(alternatives[1:])]
-    words = (
-        recommendation(study, limit, alternatives, ranking.gap, ranking.status == "optimal") if first.feasible else []
-    )
+    proven = ranking.status == "optimal"
+    words = recommendation(study, limit, alternatives, ranking.gap, proven) if first.feasible else []
     groups = {link: name for name, own in study.problem.groups.items() for link in own}
     return TreeResult(
         **result_fields(study, ranking, alternatives, words, warnings, _proof_warnings(ranking, effort)),
@@ -76,16 +75,16 @@ def _alternative(study: TreeStudy, ranking: TreeRanking, rank: int) -> result.Al
 
 
 def _unbalanced_given_designs(others: list[result.Alternative]) -> Iterator[str]:
-    """A given design of ducts that needs gates says so first."""
+    """Yield the imbalance warning of each of the engineer's own duct designs that needs gates."""
     for one in others:
         if one.origin == "given" and one.gates and one.warnings:
             yield joined((say('Your own "{name}"', name=one.name), one.warnings[0]), ": ")
 
 
 def _proof_warnings(ranking: TreeRanking, effort: Effort) -> Iterator[str]:
+    """Yield the warnings about a tree's proof, and about a number of gates that is not proven to be the fewest."""
     remedy = say("Raise --time-limit, or offer fewer sizes.")
-    yield from proof_warnings_for(
-        ranking, effort, say("Raise --time-limit, or use --method auto.") if effort.method != "auto" else remedy
-    )
+    other_method = say("Raise --time-limit, or use --method auto.")
+    yield from proof_warnings_for(ranking, effort, remedy if effort.method == "auto" else other_method)
     if not ranking.gate_limit.fewest_proven:
         yield joined((say("There may be a design with fewer gates."), remedy))

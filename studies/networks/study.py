@@ -28,16 +28,15 @@ from studies.networks.inputs.topology import NetworkParts
 from studies.readers import units
 from studies.results.result import Input
 from studies.schema import study_schema, tree_schema
+from studies.schema.fields import Measured
 from studies.schema.reading import ASSUMED, DEFAULT, StudyReader
 from studies.schema.site_schema import Site
 from studies.stock.stock import Stock, materials_left_out
 
 MAX_CHOICES = 3_000_000  # links × pipes × duties
 BALANCE = 0.05  # assumed
-_VELOCITIES = {
-    "ducts": {"min_velocity": 17.5, "max_velocity": 20.0},
-    "compressed air": {"max_velocity": 10.0},
-}  # assumed
+# The default limits on velocity, in m/s. They are assumed.
+_VELOCITIES = {"ducts": {"min_velocity": 17.5, "max_velocity": 20.0}, "compressed air": {"max_velocity": 10.0}}
 _HEADLOSSES: dict[Medium, tuple[Headloss, ...]] = {  # the default first
     "liquid": ("darcy-weisbach", "hazen-williams", "churchill"),
     "ducts": ("darcy-weisbach", "churchill"),
@@ -54,6 +53,8 @@ _LISTED = 60  # nodes, up to which the inputs list them
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TreeStudy(Study):
+    """A checked study of a tree, with its typed nodes and links and its plant."""
+
     problem: TreeProblem
     given_problem: TreeProblem
     given: tuple[GivenTreeDesign, ...]
@@ -65,6 +66,7 @@ class TreeStudy(Study):
 
 
 def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
+    """Read every block of a tree study, and raise StudyError with all its faults."""
     data, site, medium = reader.document.data, reader.top_block(Site, "site"), _medium(reader)
     plant_input.refuse_other_plant(reader, medium)
     typed = {"file": data["network"]} if isinstance(data["network"], str) else data["network"]
@@ -76,9 +78,8 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
     ground, machine = source.elevation or source.head or 0.0, data.get(MACHINE_BLOCKS[medium])
     if not liquid and site.altitude is None and not site.air_pressure:
         reader.assume(("site", "altitude"), f"{ground:.10g} m", ASSUMED, prominent=True)
-    altitude = ground + read_datum(
-        reader, site, ground, bool(liquid and isinstance(machine, dict) and machine.get("motor"))
-    )
+    sizes_motor = bool(liquid and isinstance(machine, dict) and machine.get("motor"))
+    altitude = ground + read_datum(reader, site, ground, sizes_motor)
     atmosphere = float(standard_atmosphere(np.array(altitude)))
     flows = liquid or _air(reader, medium, atmosphere)
     headloss, fluid = _headloss(reader, block, parts, medium, flows), flows.reference
@@ -113,25 +114,22 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
     if tree and len(tree.links) * len(pipes) * len(duties) > MAX_CHOICES:
         counts = f"{len(tree.links):,} links × {len(pipes):,} pipes × {len(duties)} duties"
         reader.fault(("materials",), f"{counts} is above the limit of {MAX_CHOICES:,}. Narrow the sizes.")
-    gradient = limit_block.max_gradient
+    gradient = limit_block.max_gradient or Measured(math.inf, units.PRESSURE_GRADIENT)
     balance = reader.value_or(limit_block, ("limits", "balance"), BALANCE, "%") if medium == "ducts" else math.inf
     reader.finish()
 
     assert parts and tree
     network = Network(
         *(tree, duties, medium, fluid, level, plant.machine, limits, economics.life, headloss, flows.friction_margin),
-        max_gradient=gradient.value * (1 if gradient.kind is units.PRESSURE_GRADIENT else fluid.weight)
-        if gradient
-        else math.inf,
+        max_gradient=gradient.value * (1 if gradient.kind is units.PRESSURE_GRADIENT else fluid.weight),
         closure_time=closure,
         atmosphere=atmosphere,
         temperature=flows.temperature,
         balance=balance,
         swing=plant.receiver.swing if plant.receiver and plant.machine else 0.0,
     )
-    problem = TreeProblem(
-        pipes, stock.prices, plant.station, economics, rules, network, design.split_pipes, _groups(parts)
-    )
+    groups = _groups(parts)
+    problem = TreeProblem(pipes, stock.prices, plant.station, economics, rules, network, design.split_pipes, groups)
     if medium == "ducts" and common.terms.stock_length is None:  # they are made to length
         common = replace(common, terms=replace(common.terms, stock_length=0.0))
     return TreeStudy(
@@ -139,7 +137,7 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
         problem=problem,
         given_problem=problem,
         temperature=flows.temperature,
-        throughput=_moved(network),
+        throughput=_throughput(network),
         provenance=stock.provenance,
         pumping=plant.pumping,
         given=tuple(GivenTreeDesign(name, lay_out_tree(network, runs)) for name, runs in given.items()),
@@ -152,7 +150,7 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
 
 
 def _medium(reader: StudyReader) -> Medium:
-    """Air with hoods or a fan is in ducts, and any other air is compressed."""
+    """Return what the tree carries. Air with hoods or a fan is in ducts, and any other air is compressed."""
     data, kind = reader.document.data, kind_of_fluid(reader)
     nodes = data["network"].get("nodes") if isinstance(data["network"], dict) else None
     hoods = isinstance(nodes, list) and any(isinstance(node, dict) and node.get("hood") is not None for node in nodes)
@@ -167,6 +165,7 @@ def _medium(reader: StudyReader) -> Medium:
 
 
 def _air(reader: StudyReader, medium: Medium, atmosphere: float) -> FluidAndDuties:
+    """Read the fluid of an air tree: at the site's pressure for ducts, and as free air for a compressed-air main."""
     if medium == "ducts":
         return read_air(reader, atmosphere)
     if reader.document.data["fluid"].get("density") is not None:
@@ -180,24 +179,23 @@ def _air(reader: StudyReader, medium: Medium, atmosphere: float) -> FluidAndDuti
 def _headloss(
     reader: StudyReader, block: tree_schema.Network, parts: NetworkParts | None, medium: Medium, flows: FluidAndDuties
 ) -> Headloss:
+    """Return the head-loss formula: the network's, the fluid's, the EPANET file's or the default, in that order."""
     key, fluid = ("network", "headloss"), reader.document.data.get("fluid")
     of_fluid = flows.liquid_model if isinstance(fluid, dict) and fluid.get("friction_model") else None
     chosen = block.headloss or of_fluid or (parts.headloss if parts else None) or _HEADLOSSES[medium][0]
     reader.forget(("fluid", "friction_model"))
     if chosen not in _HEADLOSSES[medium] or of_fluid not in (None, chosen):
-        clash = "differs from fluid.friction_model. Keep one."
-        reader.fault(
-            key,
-            clash
-            if chosen in _HEADLOSSES[medium]
-            else f"for this fluid, choose from: {', '.join(_HEADLOSSES[medium])}.",
-        )
+        unknown = f"for this fluid, choose from: {', '.join(_HEADLOSSES[medium])}."
+        reader.fault(key, "differs from fluid.friction_model. Keep one." if chosen in _HEADLOSSES[medium] else unknown)
     elif not block.headloss and not of_fluid:
         reader.assume(key, chosen, say("from the file") if parts and parts.headloss else DEFAULT)
     return cast(Headloss, chosen)
 
 
 def _limit_block(reader: StudyReader, medium: Medium) -> tree_schema.Limits:
+    """Return the `limits` block with the default velocities of this medium, and report limits that
+    do not apply to it.
+    """
     block = reader.top_block(tree_schema.Limits, "limits")
     for name in _INAPPLICABLE_LIMITS[medium]:
         if getattr(block, name) not in (None, False):
@@ -214,20 +212,20 @@ def _limit_block(reader: StudyReader, medium: Medium) -> tree_schema.Limits:
 
 
 def _rules(reader: StudyReader, block: tree_schema.Design, medium: Medium) -> Rules:
+    """Read the design rules of a tree, and warn of keys that have no effect on it."""
     if block.split_pipes and medium == "ducts":
         reader.fault(("design", "split_pipes"), "is not for ducts, which have one size from junction to junction.")
     if block.balance is not None and medium != "ducts":
         reader.fault(("design", "balance"), "is for ducts. Delete it.")
-    idle = (["step"] if block.step else []) + [
-        n for n in ("change_cost", "min_length") if getattr(block, n) and not block.split_pipes
-    ]
-    for name in idle:
+    unused = ("step",) if block.split_pipes else ("step", "change_cost", "min_length")
+    for name in (name for name in unused if getattr(block, name)):
         reader.warn("{key} has no effect on this tree.", key=f"design.{name}")
     inside = (block.change_cost or 0.0, block.min_length or 0.0) if block.split_pipes else (0.0, 0.0)
     return Rules(0.0, *inside, block.max_capital or math.inf, block.max_sizes, block.max_pipes)
 
 
 def _groups(parts: NetworkParts) -> dict[str, tuple[int, ...]]:
+    """Return the indices of the links in each named group."""
     groups = defaultdict(list)
     for index, link in enumerate(parts.links):
         if link.group:
@@ -236,23 +234,20 @@ def _groups(parts: NetworkParts) -> dict[str, tuple[int, ...]]:
 
 
 def _summary(tree: Tree) -> Input:
+    """Return a one-line summary of the network, for the list of inputs."""
     counts = {"nodes": len(tree.nodes), "links": len(tree.links), "length": tree.length.sum()}
-    return Input(
-        "network", say("{nodes:whole} nodes, and {links:whole} links of {length:m} in all", **counts), say("study")
-    )
+    summary = say("{nodes:whole} nodes, and {links:whole} links of {length:m} in all", **counts)
+    return Input("network", summary, say("study"))
 
 
 def _listed_inputs(data: dict[str, Any], network: dict[str, Any]) -> dict[str, Any]:
-    short = (
-        {"nodes": None, "links": None}
-        if len(network.get("nodes") or ()) + len(network.get("links") or ()) > 2 * _LISTED
-        else {}
-    )
-    return data | {"network": network | short}
+    """Return the study's data for the list of inputs, without the nodes and links if they are too many."""
+    too_many = len(network.get("nodes") or ()) + len(network.get("links") or ()) > 2 * _LISTED
+    return data | {"network": network | ({"nodes": None, "links": None} if too_many else {})}
 
 
-def _moved(network: Network) -> Throughput:
-    """Air is not counted in tonnes. With no hours, the haul is that of the duties alike."""
+def _throughput(network: Network) -> Throughput:
+    """Return what the tree moves in a year, with its flow-weighted mean distance. Air is not counted in tonnes."""
     times = [duty.seconds_per_year for duty in network.duties]
     weights = times if any(times) else [1.0] * len(times)
     volume = sum(duty.flow * duty.seconds_per_year for duty in network.duties)

@@ -32,16 +32,18 @@ from studies.results.result import Alternative, Result
 
 @dataclass(frozen=True)
 class TreeSystem:
-    """The operations on a study of a tree. `System` describes each."""
+    """The `System` operations on a study of a tree."""
 
     study: TreeStudy
 
     @property
     def explainer(self) -> Explainer:
+        """The explainer of violations by link and node."""
         return TreeExplainer(self.study.problem, self.study.currency)
 
     @property
     def friction_model(self) -> str:
+        """The name of the network's head-loss formula."""
         return self.study.problem.network.headloss
 
     def rank(self, effort: Effort, progress: Progress = no_progress, rivals: bool = True) -> TreeRanking:
@@ -53,14 +55,17 @@ class TreeSystem:
         return TreeRanking(**vars(ranking), gate_limit=limit)
 
     def check(self, ranking: Ranking[TreeAppraisal], effort: Effort) -> Result:
+        """Check the ranked designs, and return them as a `TreeResult`."""
         return tree_result(self.study, cast(TreeRanking, ranking), effort)
 
     def store(self, design: TreeDesign) -> StoredDesign:
+        """Return the design's new sections as plain data, each with the name of its link."""
         links, new = self.study.problem.network.tree.links, (s for s in design if not s.pipe.existing)
         sections = [stored_section(s.start, s.end, s.pipe) | {"link": links[s.link].name} for s in new]
         return StoredDesign(sections=sections, chokes=[], stations=[], pump=None)
 
     def appraise(self, stored: StoredDesign) -> TreeAppraisal:
+        """Rebuild a stored design on this study's links and pipes, and appraise it."""
         problem = self.study.given_problem
         known, same = {link.name: index for index, link in enumerate(problem.network.tree.links)}, pipe_finder(problem)
         runs: dict[int, list[GivenRun]] = {}
@@ -70,12 +75,15 @@ class TreeSystem:
         return appraise(problem, lay_out_tree(problem.network, whole))
 
     def take_off(self, appraisal: TreeAppraisal, described: Alternative) -> list[Item]:
+        """Return the fittings, junctions, machine and plant of the design."""
         return tree_items(self.study, appraisal, described)
 
     def chart(self, appraisal: TreeAppraisal, described: Alternative) -> Chart:
+        """Return the pressures along the design's critical path as a chart."""
         return path_chart(critical_path(appraisal.evaluation))
 
     def summary(self) -> dict[str, Any]:
+        """Return the medium, the numbers of nodes and links, the length, the root and the duties."""
         network, tree = self.study.problem.network, self.study.problem.network.tree
         return {
             "medium": network.medium,
@@ -89,9 +97,11 @@ class TreeSystem:
         }
 
     def adjustable_duties(self) -> tuple[Duty, ...]:
+        """Raise ValueError, because a sweep cannot choose the hours or concentration of a tree's duties."""
         raise ValueError("are searched for a line, and not for a tree. Sweep its duties' keys instead.")
 
     def write_model(self, path: Path) -> bool:
+        """Write the tree's MILP. Return False if some link has no allowed pipe."""
         from optim.networks.milp import write_tree_model  # Pyomo is slow to import
 
         return write_tree_model(tree_table(self.study.problem, by_year=True), path)

@@ -1,4 +1,4 @@
-"""What stands in a tree: its fittings, junctions and changes, its machine, and the plant of ducts or compressed air."""
+"""The quantity take-off of a tree, apart from its pipe: fittings, junctions, changes, the machine and its plant."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,18 +28,15 @@ from studies.stock.item_codes import code_of
 
 
 def tree_items(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative) -> list[Item]:
+    """Return the items of a tree's design for the bill of quantities, apart from its pipe."""
     evaluation, tree, items = appraisal.evaluation, study.problem.network.tree, []
     new = {section.link: section.pipe for section in evaluation.design[::-1] if not section.pipe.existing}
     for index, pipe in sorted(new.items()):
         things = (one for one in study.links[index].fittings if folded(one.type or one.name or "") not in NOT_BOUGHT)
         items += [fitting_item(one.type, one.name, one.count, pipe) for one in things]
     if changes := changes_in(evaluation.design):
-        items.append(
-            replace(
-                lump_sum("CHANGE-SIZE", say("Change of pipe in a link"), study.problem.rules.change_cost),
-                quantity=changes,
-            )
-        )
+        change = lump_sum("CHANGE-SIZE", say("Change of pipe in a link"), study.problem.rules.change_cost)
+        items.append(replace(change, quantity=changes))
     if study.problem.network.medium == "ducts":
         items += _duct_items(study, appraisal, described)
     else:
@@ -51,34 +48,28 @@ def tree_items(study: TreeStudy, appraisal: TreeAppraisal, described: Alternativ
 
 
 def _sized_item(code: str, name: str, pipe: Pipe, count: int = 1) -> Item:
+    """Return a supply item whose code and description include the pipe's material and size."""
     words = say("{name:capital}, for {size}", name=name, size=f"{pipe.material} {pipe.size}")
     return Item(code_of(code, pipe.size, pipe.material), words, "supply", count)
 
 
 def _station(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative) -> Iterator[Item]:
-    """The price per kW covers the machine with its motor. With none, the station's cost is taken to cover them."""
+    """Yield the station's fixed cost, and its pump, fan or compressor with motors and standby units."""
     price, name = appraisal.station, MACHINE_BLOCKS[study.problem.network.medium]
     for station in described.stations:
         duty, power = max(described.duties, key=lambda duty: duty.shaft_power_kw), station.shaft_power_kw
         pressure = pressure_to_buy(study, described) * (1000 if name == "fan" else 1)
         facts = {"flow": duty.flow_m3_h, "head": duty.pump_head_m, "pressure": pressure, "power": power}
-        fixed, words = {
-            "pump": (
-                say("Pump station: fixed cost"),
-                say("Pump: {flow:m³/h}, {head:m} of head, {power:kW} at the shaft", **facts),
-            ),
-            "fan": (
-                say("Fan: fixed cost"),
-                say("Fan: {flow:m³/h of air} at {pressure:whole Pa of air}, {power:kW} at the shaft", **facts),
-            ),
-            "compressor": (
-                say("Compressor: fixed cost"),
-                say(
-                    "Compressor: {flow:m³/h of air} of free air at {pressure:whole kPa}, {power:kW} at the shaft",
-                    **facts,
-                ),
-            ),
-        }[name]
+        fixed = say("Pump station: fixed cost")
+        words = say("Pump: {flow:m³/h}, {head:m} of head, {power:kW} at the shaft", **facts)
+        if name == "fan":
+            fixed = say("Fan: fixed cost")
+            words = say("Fan: {flow:m³/h of air} at {pressure:whole Pa of air}, {power:kW} at the shaft", **facts)
+        elif name == "compressor":
+            fixed = say("Compressor: fixed cost")
+            words = say(
+                "Compressor: {flow:m³/h of air} of free air at {pressure:whole kPa}, {power:kW} at the shaft", **facts
+            )
         yield lump_sum("STATION", fixed, price.fixed)
         if power:
             machine = machine_item(study, name, power_code(power), words, 1, power, price)
@@ -86,6 +77,7 @@ def _station(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative)
 
 
 def _duct_items(study: TreeStudy, appraisal: TreeAppraisal, described: Alternative) -> Iterator[Item]:
+    """Yield a duct system's hoods, blast gates, collector and filter cartridges."""
     evaluation, tree = appraisal.evaluation, study.problem.network.tree
     pipes = [evaluation.design[first].pipe for first in np.searchsorted(evaluation.layout.link, range(len(tree.links)))]
     for link, pipe in zip(tree.links, pipes, strict=True):
@@ -95,22 +87,18 @@ def _duct_items(study: TreeStudy, appraisal: TreeAppraisal, described: Alternati
     if study.document.data.get("collector") is not None:
         collector = dust_system(study, evaluation).collector
         cloth = say(", with {area:m²} of cloth", area=collector.cloth_m2) if collector else ""
-        yield Item(
-            "COLLECTOR",
-            say("Dust collector for {flow:m³/h of air}", flow=described.duties[0].flow_m3_h) + cloth,
-            "supply",
-            1,
-        )
+        words = say("Dust collector for {flow:m³/h of air}", flow=described.duties[0].flow_m3_h)
+        yield Item("COLLECTOR", words + cloth, "supply", 1)
         if collector and collector.cartridges:
             yield Item("CARTRIDGE", say("Filter cartridge"), "supply", collector.cartridges)
 
 
 def _compressed_air_items(study: TreeStudy, appraisal: TreeAppraisal) -> Iterator[Item]:
+    """Yield a compressed-air main's dryer and receiver, if it has them."""
     plant = air_plant(study, appraisal) if study.plant.dryer or study.plant.receiver else None
     if plant and plant.dryer_m3_h:
         yield Item("DRYER", say("Air dryer for {flow:m³/h of air}", flow=plant.dryer_m3_h), "supply", 1)
     if plant and (vessel := plant.receiver):
         facts = {"volume": vessel.with_spare_m3, "pressure": vessel.design_pressure_kpa}
-        yield Item(
-            "RECEIVER", say("Air receiver of {volume:m³ of air}, for {pressure:whole kPa}", **facts), "supply", 1
-        )
+        words = say("Air receiver of {volume:m³ of air}, for {pressure:whole kPa}", **facts)
+        yield Item("RECEIVER", words, "supply", 1)

@@ -31,9 +31,7 @@ def overstate_the_line_engine(patch, factor=OVERSTATED):
 
 def overstate_the_station_engine(patch):
     true = station_siting._shortest_path
-    patch.setattr(
-        station_siting, "_shortest_path", lambda *a: (p := true(*a))._replace(bound=OVERSTATED * p.bound)
-    )
+    patch.setattr(station_siting, "_shortest_path", lambda *a: (p := true(*a))._replace(bound=OVERSTATED * p.bound))
 
 
 def overstate_the_tree_engine(patch):

@@ -1,4 +1,4 @@
-"""The life-cycle cost, and the cost per tonne-km."""
+"""The calculation note's entry on life-cycle cost and cost per tonne-km."""
 
 from optim.appraisal import AnyAppraisal
 from studies.common.checks.steps import Value, ratio, step
@@ -9,6 +9,7 @@ from studies.results.result import Alternative
 
 
 def life_cycle_cost(study: Study, appraisal: AnyAppraisal, described: Alternative) -> Check:
+    """Return the worked calculation of a design's life-cycle cost and its cost per tonne-km."""
     economics, costs, moved = study.problem.economics, appraisal.costs, study.throughput
     kilowatt_hours = appraisal.evaluation.yearly_energy / 3.6e6
     values: dict[str, Value] = {
@@ -28,18 +29,14 @@ def life_cycle_cost(study: Study, appraisal: AnyAppraisal, described: Alternativ
     steps = [step(say("Present value of 1 a year"), "A", annuity, values["A"], values)]
     level = not economics.energy_escalation and kilowatt_hours.max() - kilowatt_hours.min() < 1e-6
     if described.energy_npv:
-        energy = (
-            ("{W} × {ce} × {A}", values["CE"], values) if level else ("Σ W(t) ce(t) / (1 + i)^t", values["CE"], None)
-        )
-        steps.append(step(say("Energy, present value"), "CE", *energy))
+        formula = "{W} × {ce} × {A}" if level else "Σ W(t) ce(t) / (1 + i)^t"
+        steps.append(step(say("Energy, present value"), "CE", formula, values["CE"], values if level else None))
     parts = "{C}" + (" + {CE}" if described.energy_npv else "") + (" + {CO}" if described.other_npv else "")
     steps.append(step(say("Life-cycle cost"), "CT", parts, values["CT"], values))
     if described.cost_per_tonne_km:
         what = say("Cost per {unit:unit}", unit="t·km")
         steps.append(step(what, "cu", "{CT} / ({A} × {M} × {L})", (described.cost_per_tonne_km, "4 /t·km"), values))
-    source = say("Every payment but the capital falls at the end of a year.") + (
-        say(" The cash flow gives each year's energy.") if described.energy_npv else ""
-    )
-    return Check(
-        say("Life-cycle cost"), say("All of it, in {money}", money=study.currency), tuple(steps), None, None, source
-    )
+    source = say("Every payment but the capital falls at the end of a year.")
+    source += say(" The cash flow gives each year's energy.") if described.energy_npv else ""
+    where = say("All of it, in {money}", money=study.currency)
+    return Check(say("Life-cycle cost"), where, tuple(steps), None, None, source)

@@ -16,7 +16,7 @@ from studies.results.line_result import Check, Step
 
 
 def newtonian_factor(by_coefficient: bool, flow: float, pipe: Pipe, values: dict[str, Value]) -> tuple[Step, str]:
-    """The step, and its source."""
+    """Return the worked step for a Newtonian friction factor, by Hazen-Williams or by flow regime, and its source."""
     what, reynolds = say("Friction factor"), values["Re"][0]
     if by_coefficient:
         bare = {"Q": flow, "C": pipe.hazen_williams_aged or 0, "D": pipe.bore, "V": values["V"][0], "g": GRAVITY}
@@ -26,53 +26,46 @@ def newtonian_factor(by_coefficient: bool, flow: float, pipe: Pipe, values: dict
     if reynolds <= LAMINAR_BELOW:
         return step(what, "f", "64 / {Re}", values["f"], values | {"Re": ratio(reynolds)}), say("The flow is laminar.")
     if reynolds < TURBULENT_ABOVE:
-        return step(what, "f", "", values["f"]), say(
-            "f is on a straight line from 64/Re at Re 2,000 to Colebrook's at Re 4,000."
-        )
+        source = say("f is on a straight line from 64/Re at Re 2,000 to Colebrook's at Re 4,000.")
+        return step(what, "f", "", values["f"]), source
     colebrook = "1 / (2 × log₁₀({ε} / (3.7 × {D}) + 2.51 / ({Re} × √({f}))))²"
     return step(what, "f", colebrook, values["f"], values), say("f is from Colebrook (1939), by iteration.")
 
 
 def rating_steps(pipe: Pipe) -> tuple[list[Step], str]:
+    """Return the worked steps for a pipe's pressure rating at the end of its life, and their source."""
     what, strength = say("Rating at end of life"), pipe.rating_rule
     if strength is None:
         return [step(what, "PR", "", pressure(pipe.rating))], say("The rating is the study's.")
     worn = 0.0 if pipe.liner else pipe.wear
     own = strength.rating(pipe.od, pipe.wall, pipe.wall_loss - worn, worn)
     values = {"S": (strength.value / 1e6, "5g MPa"), "PN": pressure(strength.value), "kT": ratio(strength.derating)}
-    values |= {
-        "Do": millimetres(pipe.od or 0),
-        "t": millimetres(pipe.wall or 0),
-        "c": millimetres(min(pipe.wall_loss, pipe.wall or 0)),
-    }
+    wall = pipe.wall or 0
+    values |= {"Do": millimetres(pipe.od or 0), "t": millimetres(wall), "c": millimetres(min(pipe.wall_loss, wall))}
     steps, basis = [], {"basis": strength.source}
     if strength.rule == "fixed":
-        values["c"] = millimetres(min(worn, pipe.wall or 0))
+        values["c"] = millimetres(min(worn, wall))
         expression = "{PN} × (1 − {c} / {t})" if worn and pipe.wall else "{PN}"
         source = say("A fixed rating ({basis}).", **basis)
     elif strength.rule == "barlow":
         expression = "2 × {S} × ({t} − {c}) / {Do}"
         source = say("Barlow's formula, as in ASME B31.4. S: {basis}.", **basis)
     else:
-        sound = millimetres(max(0.875 * (pipe.wall or 0) - pipe.wall_loss, 0))
-        steps.append(
-            step(
-                say("Wall less mill tolerance and loss"), "t′", "0.875 × {t} − {c}", sound, values if sound[0] else None
-            )
-        )
+        sound, name = millimetres(max(0.875 * wall - pipe.wall_loss, 0)), say("Wall less mill tolerance and loss")
+        steps.append(step(name, "t′", "0.875 × {t} − {c}", sound, values if sound[0] else None))
         values["t′"] = sound
         expression = "2 × {S} × {t′} / ({Do} − 0.8 × {t′})"
         source = say("ASME B31.3, straight pipe. S: {basis}.", **basis)
     expression = ("{kT} × " if strength.derating != 1 else "") + expression
     steps.append(step(what, "PR", expression, pressure(own), None if expression == "{PN}" else values))
     if pipe.rating < own * (1 - 1e-9):
-        steps.append(
-            step(say("Limited by class {number} flanges", number=pipe.flange_class), "PR", "", pressure(pipe.rating))
-        )
+        what = say("Limited by class {number} flanges", number=pipe.flange_class)
+        steps.append(step(what, "PR", "", pressure(pipe.rating)))
     return steps, source
 
 
 def less_margin(limits: Limits, symbol: str, rating: float) -> Iterator[Step]:
+    """Yield the step that takes the study's margin off a rating in pascals, if there is a margin."""
     share, fixed = limits.rating_margin_share, limits.rating_margin_pressure
     if share or fixed:
         expression = f"{{{symbol}}}" + (" × (1 − {m})" if share else "") + (" − {pm}" if fixed else "")
@@ -107,12 +100,8 @@ def velocity_checks(
         (say("Lowest velocity"), "min_velocity", limits.min_velocity, flowing.argmin(), limits.too_slow),
     ):
         if 0 < limit < math.inf:
-            velocity, (where, continuity) = (
-                float(velocities.flat[worst]),
-                located(*divmod(int(worst), flowing.shape[1])),
-            )
-            verdict = comparison(
-                velocity_value(velocity), velocity_value(limit), not breaks(velocity), most=key == "max_velocity"
-            )
+            where, continuity = located(*divmod(int(worst), flowing.shape[1]))
+            velocity, is_maximum = float(velocities.flat[worst]), key == "max_velocity"
+            verdict = comparison(velocity_value(velocity), velocity_value(limit), not breaks(velocity), is_maximum)
             source = say("Continuity. The limit is {key}.", key=f"limits.{key}")
             yield Check(name, where, (continuity,), verdict, not breaks(velocity), source)

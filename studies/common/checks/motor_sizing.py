@@ -11,7 +11,9 @@ from studies.results.line_result import Check, Station
 
 
 def size_motor(pumping: PumpInputs, power: float, altitude: float, count: int) -> pump_result.Motor | None:
-    """For each of `count` machines that take this power."""
+    """Return the standard motor for each of `count` machines of this shaft power in watts, or None if the study asks
+    for none.
+    """
     asked = pumping.motor
     if not asked:
         return None
@@ -33,6 +35,7 @@ def size_motor(pumping: PumpInputs, power: float, altitude: float, count: int) -
 
 
 def large_motor_warnings(stations: Sequence[Station]) -> Iterator[str]:
+    """Yield a warning if a station needs a motor larger than any built-in size."""
     if motor := next((station.motor for station in stations if station.motor and not station.motor.size), None):
         yield say(
             "A motor of {power:kW} is above the largest {standard} size that is built in. Run more pumps, or ask a "
@@ -43,6 +46,7 @@ def large_motor_warnings(stations: Sequence[Station]) -> Iterator[str]:
 
 
 def motor_check(stations: Sequence[Station], where: str = "") -> Iterator[Check]:
+    """Yield the calculation note's entry for the largest motor, if the study sizes motors."""
     cases = [(station, station.motor) for station in stations if station.motor]
     for station, one in sorted(cases, key=lambda case: case[1].needed_kw)[-1:]:
         values = {"P": (one.shaft_power_kw, "4 kW"), "km": ratio(one.margin), "kd": ratio(one.derating)}

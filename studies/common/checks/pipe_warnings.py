@@ -21,6 +21,7 @@ MIN_HEAD_MARGIN = 2.0
 
 
 def thin_wall_warnings(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
+    """Yield a warning about the thinnest wall, if corrosion or wear leaves one very thin."""
     corroding = {pipe for pipe in pipes if pipe.wall_loss and pipe.wall}
     thin = [pipe for pipe in corroding if pipe.wall_left < max(THIN_WALL, THIN_WALL_SHARE * (pipe.wall or 0))]
     if thin and (not limits.min_remaining_wall or min(pipe.wall_left for pipe in thin) < THIN_WALL):
@@ -36,7 +37,7 @@ def thin_wall_warnings(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
 def friction_range_warnings(
     by_coefficient: bool, fluid: Liquid, temperature: float, reynolds: Array, pipes: Sequence[Pipe], key: str
 ) -> Iterator[str]:
-    """`key` chooses the formula."""
+    """Yield warnings where the friction formula is used outside its range. `key` is the study's key for the formula."""
     if by_coefficient:
         cold, warm = friction.HAZEN_WILLIAMS_TEMPERATURES
         watery = 0.7e-6 < fluid.kinematic_viscosity < 1.7e-6 and cold <= temperature <= warm
@@ -66,6 +67,7 @@ def friction_range_warnings(
 
 
 def unconfirmed_pipe_warnings(study: Study, pipes: Sequence[Pipe]) -> Iterator[str]:
+    """Yield a warning if the catalogue entry of any new pipe is unconfirmed."""
     new = dict.fromkeys(pipe for pipe in pipes if not pipe.existing)
     if names := [pipe_name(pipe) for pipe in new if study.provenance[pipe].catalogue_mark == "unconfirmed"]:
         yield say("The catalogue's entry for {pipes:list} is unconfirmed. Ask a maker whether it is made.", pipes=names)
@@ -73,9 +75,8 @@ def unconfirmed_pipe_warnings(study: Study, pipes: Sequence[Pipe]) -> Iterator[s
 
 def flow_stop(closure_time: float) -> str:
     """Return the opening words of a surge warning, for a closure time in seconds."""
-    return (
-        say("If the flow stops in {time:g s}", time=closure_time) if closure_time else say("If the flow stops at once")
-    )
+    timed = say("If the flow stops in {time:g s}", time=closure_time)
+    return timed if closure_time else say("If the flow stops at once")
 
 
 def column_separation(closure_time: float, places: str) -> str:
@@ -92,13 +93,10 @@ def column_separation(closure_time: float, places: str) -> str:
 def shut_off_warning(curve_head: float | None, over: str, remedy: str | None = None) -> str:
     """Return the warning that the pump's shut-off head, in metres if its curve gives it, would exceed a rating."""
     assumed = say("assumed {ratio:%} of its duty head", ratio=SHUT_OFF_RATIO)
-    return say(
-        "Against a closed valve, the pump's shut-off head ({head}) would put {over}. {remedy}",
-        head=measured(curve_head, "m") if curve_head else assumed,
-        over=over,
-        remedy=remedy
-        or say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin."),
-    )
+    head = measured(curve_head, "m") if curve_head else assumed
+    remedy = remedy or say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin.")
+    facts = {"head": head, "over": over, "remedy": remedy}
+    return say("Against a closed valve, the pump's shut-off head ({head}) would put {over}. {remedy}", **facts)
 
 
 def shut_in_warning(over: str) -> str:

@@ -1,4 +1,4 @@
-"""A design of a water line or a liquid tree as a network for EPANET, aged, in the duty with most flow.
+"""The export of a water line's or a liquid tree's design to EPANET, with aged pipes, in the duty with the highest flow.
 
 All that a pipe loses beyond its plain friction (fittings, a choke, the friction margin) becomes its minor loss.
 """
@@ -13,10 +13,12 @@ from studies.common.study import Study
 from studies.results.network_model import ModelNode, ModelPipe, ModelPump, NetworkModel
 
 _SMOOTHEST = 1e-9  # metres; EPANET refuses a roughness of zero
-_LEAST_HEAD = 1e-4  # metres, for which a pump is drawn
+_LEAST_HEAD = 1e-4  # metres; below this, no pump is drawn
 
 
 class ModelBuilder:
+    """Collects the nodes, pipes and pumps of an EPANET model."""
+
     def __init__(self, hazen_williams: bool) -> None:
         self.hazen_williams = hazen_williams
         self.nodes: list[ModelNode] = []
@@ -24,6 +26,7 @@ class ModelBuilder:
         self.pumps: list[ModelPump] = []
 
     def node(self, node: ModelNode) -> int:
+        """Add a node and return its index."""
         self.nodes.append(node)
         return len(self.nodes) - 1
 
@@ -37,6 +40,7 @@ class ModelBuilder:
             self.pumps.append(ModelPump(well, index, flow, lift))
 
     def pipe(self, name: str, ends: tuple[int, int], length: float, pipe: Pipe, k: float, note: dict[str, Any]) -> None:
+        """Add a pipe between two nodes, with minor loss coefficient `k` and a note of what it is made of."""
         surface = (pipe.hazen_williams_aged or 0.0) if self.hazen_williams else max(pipe.roughness_aged, _SMOOTHEST)
         if pipe.existing:
             note = note | {"existing": True} | ({"rating": pipe.rating} if math.isfinite(pipe.rating) else {})
@@ -45,10 +49,8 @@ class ModelBuilder:
         self.pipes.append(ModelPipe(name, *ends, length, pipe.bore, surface, max(round(k, 9), 0.0), note))
 
     def model(self, study: Study, design: str, works: bool, duty: str, fluid: Liquid) -> NetworkModel:
-        title = (
-            f"Study: {study.name}",
-            f"{'Design' if works else 'CANNOT WORK'}: {design}",
-            f"Aged pipes, in duty: {duty}",
-        )
+        """Return the finished model, with a title that names the study, the design and the duty."""
+        label = "Design" if works else "CANNOT WORK"
+        title = f"Study: {study.name}", f"{label}: {design}", f"Aged pipes, in duty: {duty}"
         parts = tuple(self.nodes), tuple(self.pipes), tuple(self.pumps)
         return NetworkModel(title, self.hazen_williams, fluid.density / 1000, fluid.kinematic_viscosity, *parts)

@@ -21,40 +21,33 @@ DISCARDED_BOUND = say(
 )
 
 
-def _families(study: Study, ranking: Ranking[V]) -> tuple[result.Family, ...]:
+def _families(study: Study, ranking: Ranking[V]) -> Iterator[result.Family]:
+    """Describe each family for the result: its rank and lower bound, or why it is infeasible."""
     ranks = {family: number for number, entry in enumerate(ranking.entries, 1) for family in entry.families}
-    families = []
     for outcome in ranking.outcomes:
         family, proof, pipe = outcome.family, outcome.proof, outcome.family.pipes[0]
-        families.append(
-            result.Family(
-                name=family_name(study, family),
-                materials=family.materials,
-                size=family.size,
-                diameter_mm=1000 * (pipe.od or pipe.bore) if family.size else None,
-                feasible=True if proof.best else False if proof.infeasible else None,
-                rank=ranks.get(family),
-                lower_bound=None if proof.infeasible or family.least_capital else proof.bound,
-                reason=(study.system.explainer.reason(outcome.miss.violations, family.pipes) or None)
-                if outcome.miss
-                else None,
-            )
+        reason = outcome.miss and study.system.explainer.reason(outcome.miss.violations, family.pipes)
+        yield result.Family(
+            name=family_name(study, family),
+            materials=family.materials,
+            size=family.size,
+            diameter_mm=1000 * (pipe.od or pipe.bore) if family.size else None,
+            feasible=True if proof.best else False if proof.infeasible else None,
+            rank=ranks.get(family),
+            lower_bound=None if proof.infeasible or family.least_capital else proof.bound,
+            reason=reason or None,
         )
-    return tuple(families)
 
 
 def proof_warnings_for(ranking: Ranking[V], effort: Effort, remedy: str) -> Iterator[str]:
-    """What the ranking of a feasible study falls short of."""
+    """Yield a warning for each part of a feasible ranking that is not proven to the gap that was asked for."""
     outcomes = ranking.outcomes
     if outcomes[0].proof.discarded:
         yield DISCARDED_BOUND
         remedy = ""
     if ranking.status == "feasible":
-        proven = say(
-            "The design is proven only to {gap:%}, and not to the {asked:%} asked for.",
-            gap=ranking.gap,
-            asked=effort.gap,
-        )
+        gaps = {"gap": ranking.gap, "asked": effort.gap}
+        proven = say("The design is proven only to {gap:%}, and not to the {asked:%} asked for.", **gaps)
         yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
     if open_ones := [outcome.proof for outcome in outcomes[1:] if not outcome.proof.settled(effort)]:
         widest = max(1 - proof.bound / proof.cost for proof in open_ones)
@@ -114,7 +107,7 @@ def result_fields(
         "life_years": study.problem.economics.life,
         "lines": study.problem.rules.lines,
         "alternatives": tuple(alternatives),
-        "families": _families(study, ranking),
+        "families": tuple(_families(study, ranking)),
         "inputs": study.inputs,
         "files": study.files,
         "presentation": study.presentation,
@@ -125,12 +118,8 @@ def alternative_fields(
     study: Study, ranking: Ranking[V], rank: int, sections: Sequence[result.Section]
 ) -> dict[str, Any]:
     """Return the fields that every `Alternative` has: its name, its violations and its costs."""
-    entry, first, moved, explainer = (
-        ranking.entries[rank - 1],
-        ranking.entries[0].appraisal,
-        study.throughput,
-        study.system.explainer,
-    )
+    entry, first = ranking.entries[rank - 1], ranking.entries[0].appraisal
+    moved, explainer = study.throughput, study.system.explainer
     appraisal, costs, best = entry.appraisal, entry.appraisal.costs, first.costs.life_cycle if first.feasible else None
     annuity, tonne_km = study.problem.economics.annuity, moved.tonnes * moved.haul / 1000
     parts = {"capital": costs.capital} | {name: costs.by_term[name] for name in RUNNING_LABELS}

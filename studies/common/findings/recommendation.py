@@ -14,7 +14,10 @@ _SMALLEST_GAP_SHOWN = 1e-5  # of a gap
 
 
 def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float, proven: bool) -> str:
-    """`terms` are what the proof covers."""
+    """Return the sentences that give the best design's cost and what is proven.
+
+    `terms` are the conditions of the proof.
+    """
     others = (label for name, label in RUNNING_LABELS.items() if name != "energy" and getattr(first.costs, name))
     running = [
         (first.capital, say("capital")),
@@ -22,6 +25,8 @@ def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float
         (first.other_npv, listed(symbols("{label:lower}", label=label) for label in others)),
     ]
     parts = [say("{amount:whole} of {what}", amount=amount, what=what) for amount, what in running if amount]
+    proof = say("It is proven that" if proven else "The proof stopped short of the gap that was asked for. So far,")
+    within = say("is more than {gap:%} cheaper", gap=max(gap, _SMALLEST_GAP_SHOWN))
     return say(
         "It costs {cost:whole} {money} over {life} years{split}. {proof} no design from these pipes, {terms:list}, "
         "{within}.",
@@ -29,18 +34,16 @@ def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float
         money=study.currency,
         life=study.problem.economics.life,
         split=say(": {parts:list}, at present value", parts=parts) if parts[1:] else say(", all of it capital"),
-        proof=say("It is proven that")
-        if proven
-        else say("The proof stopped short of the gap that was asked for. So far,"),
+        proof=proof,
         terms=terms,
-        within=say("is more than {gap:%} cheaper", gap=max(gap, _SMALLEST_GAP_SHOWN))
-        if gap > 1e-7
-        else say("is cheaper"),
+        within=within if gap > 1e-7 else say("is cheaper"),
     )
 
 
 def close_call(study: Study, ranking: Sequence[Alternative]) -> list[str]:
-    """Said when other designs are within CLOSE_CALL of the best."""
+    """Return a sentence if other designs cost within `CLOSE_CALL` of the best, naming the one with
+    the least capital.
+    """
     leaders: dict[object, Alternative] = {}
     for one in ranking:
         if one.above_best is not None and one.above_best <= CLOSE_CALL:
@@ -63,11 +66,10 @@ def close_call(study: Study, ranking: Sequence[Alternative]) -> list[str]:
 
 
 def given_designs_in_words(study: Study, ranking: Sequence[Alternative]) -> list[str]:
+    """Return a paragraph that compares the engineer's own designs with the optimum, if there are any."""
     given = [one for one in ranking if one.origin == "given"]
-    working, failing = (
-        [one for one in given if one.feasible],
-        [in_quotes(one.name) for one in given if not one.feasible],
-    )
+    working = [one for one in given if one.feasible]
+    failing = [in_quotes(one.name) for one in given if not one.feasible]
     said = []
     if working and ranking[0].origin != "given":
         extra, share = working[0].life_cycle_cost - ranking[0].life_cycle_cost, working[0].above_best or 0
@@ -83,7 +85,9 @@ def given_designs_in_words(study: Study, ranking: Sequence[Alternative]) -> list
 
 
 def price_book_warning(study: Study, recommended: Design) -> list[str]:
-    """Said whenever the book priced any pipe, as its prices also decide which designs lose."""
+    """Return a warning if the built-in price book priced any pipe on offer, since its prices also decide which designs
+    lose.
+    """
     prices, book = study.problem.prices, price_book()
     materials = dict.fromkeys(pipe.material for pipe, price in prices.items() if price.basis.startswith("price book"))
     if not materials:

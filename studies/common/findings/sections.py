@@ -1,4 +1,4 @@
-"""What a design of a line and one of a tree have alike in a result: their sections and their costs."""
+"""The description of a design's sections in a result, for every kind of system."""
 
 import math
 from typing import Any
@@ -12,7 +12,10 @@ from studies.results import result
 
 
 def section_of(study: Study, section: Section, pressure: float, **more: Any) -> result.Section:
-    """`pressure` is the highest that it holds."""
+    """Describe a section in the units of a result.
+
+    `pressure` is its highest, in pascals, and `more` holds further fields.
+    """
     pipe, laid = section.pipe, section.length * study.problem.rules.lines
     price, source = study.problem.prices[pipe], study.provenance[pipe]
     return result.Section(
@@ -43,9 +46,10 @@ def section_of(study: Study, section: Section, pressure: float, **more: Any) -> 
 
 
 def finite(value: float) -> float | None:
+    """Return the value, or None if it is infinite."""
     return value if math.isfinite(value) else None
 
 
 def kilopascals(pressure: Array) -> Array:
-    """To the millipascal, so that a pressure held exactly at zero does not show as -1e-12."""
+    """Convert pascals to kPa, rounded to the millipascal so that a pressure of exactly zero does not show as -1e-12."""
     return np.round(pressure, 3) / 1000

@@ -9,6 +9,7 @@ from hydraulics.networks.network import TreeDuty
 
 
 def ground_summary(chainage: Array, elevation: Array) -> dict[str, Any]:
+    """Return a profile's number of points, length and key elevations, in metres."""
     return {
         "points": len(chainage),
         "length_m": float(chainage[-1] - chainage[0]),
@@ -21,6 +22,7 @@ def ground_summary(chainage: Array, elevation: Array) -> dict[str, Any]:
 
 
 def duty_summary(duty: Duty | TreeDuty, fluid: Liquid) -> dict[str, Any]:
+    """Return a duty's name, flow and hours, with its fluid's density and viscosity."""
     return {
         "name": duty.name,
         "flow_m3_h": duty.flow * 3600,

@@ -9,10 +9,10 @@ CLOSE_ENOUGH = 0.01  # metres
 
 
 def thin_profile(chainage: Array, elevation: Array, needed: BoolArray) -> tuple[BoolArray, float]:
-    """The points to keep, and the most that straight lines between them miss any other point by.
+    """Return a mask of the points to keep, and the largest error in elevation that results, in metres.
 
-    Between neighbours that are kept, the point that is missed by most is added, again and again (Douglas and
-    Peucker). `needed` points are always kept, and include the ends and any that share a chainage.
+    It is the Douglas-Peucker method: between kept neighbours, the point with the largest error is added, repeatedly.
+    `needed` points are always kept, and must include the ends and any that share a chainage.
     """
     if len(chainage) <= MOST_POINTS:
         return np.ones(len(chainage), dtype=bool), 0.0
@@ -24,8 +24,7 @@ def thin_profile(chainage: Array, elevation: Array, needed: BoolArray) -> tuple[
         if room <= 0 or miss.max() <= CLOSE_ENOUGH:
             return keep, float(miss.max())
         gap = np.cumsum(keep) - 1
-        worst = np.flatnonzero(
-            (miss == np.maximum.reduceat(miss, kept)[gap]) & (miss > max(miss.max() / 2, CLOSE_ENOUGH))
-        )
+        largest = miss == np.maximum.reduceat(miss, kept)[gap]
+        worst = np.flatnonzero(largest & (miss > max(miss.max() / 2, CLOSE_ENOUGH)))
         worst = worst[np.unique(gap[worst], return_index=True)[1]]
         keep[worst[np.argsort(-miss[worst], kind="stable")[:room]]] = True

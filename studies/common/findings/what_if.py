@@ -9,7 +9,9 @@ from studies.results.result import Result
 
 
 def what_if_inputs(study: Study, result: Result) -> Iterator[WhatIfInput]:
-    """The energy price and the discount rate if they count, each duty's flow, and each material's own corrosion."""
+    """Yield the inputs to offer: the energy price and discount rate if they matter, each duty's flow, and each
+    material's corrosion.
+    """
     inputs = {one.key: one.value for one in result.inputs}
     if "economics.energy_price" in inputs and any(one.energy_npv for one in result.alternatives):
         yield WhatIfInput(("economics", "energy_price"), say("Energy price"), inputs["economics.energy_price"])
@@ -21,9 +23,7 @@ def what_if_inputs(study: Study, result: Result) -> Iterator[WhatIfInput]:
                 yield WhatIfInput(("duties", index, key), say('Flow of "{duty}"', duty=duty.name), own[key])
     for name, own in study.document.data["materials"].items():
         own = own or {}
-        if own.get("corrosion") and not any(
-            isinstance(pipe, dict) and pipe.get("corrosion") for pipe in own.get("pipes") or ()
-        ):
-            yield WhatIfInput(
-                ("materials", name, "corrosion"), say("Corrosion of {material}", material=name), own["corrosion"]
-            )
+        by_pipe = any(isinstance(pipe, dict) and pipe.get("corrosion") for pipe in own.get("pipes") or ())
+        if own.get("corrosion") and not by_pipe:
+            label = say("Corrosion of {material}", material=name)
+            yield WhatIfInput(("materials", name, "corrosion"), label, own["corrosion"])

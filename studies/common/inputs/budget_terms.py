@@ -1,4 +1,4 @@
-"""What a study or a project says of its budget, checked."""
+"""Read the `budget`, `prices` and `report` blocks of a study or a project."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,10 @@ _OTHER_NAMES = {"install": "installation", "construction": "installation"}
 
 @dataclass(frozen=True)
 class BudgetTerms:
-    """None is for what was left out."""
+    """The checked terms of a budget: its class, waste, own items, add-ons and quotes.
+
+    None means that a key was left out.
+    """
 
     estimate_class: int | None = None
     accuracy: tuple[float, float] | None = None
@@ -37,10 +40,9 @@ class BudgetTerms:
 
 
 def read_budget_terms(reader: StudyReader) -> BudgetTerms:
-    block, typed = (
-        reader.top_block(budget_schema.Budget, "budget"),
-        budget_schema.as_prices(reader.document.data.get("prices")),
-    )
+    """Read and check the `budget` and `prices` blocks, loading the price books that they name."""
+    block = reader.top_block(budget_schema.Budget, "budget")
+    typed = budget_schema.as_prices(reader.document.data.get("prices"))
     prices = reader.block(budget_schema.Prices, typed, ("prices",)) or budget_schema.Prices()
     items = tuple(_items(reader, block.items))
     own = {item.code: next(iter(item.measures)) for item in items}
@@ -60,10 +62,12 @@ def read_budget_terms(reader: StudyReader) -> BudgetTerms:
 
 
 def read_presentation(reader: StudyReader) -> Presentation:
+    """Read the `report` block, which sets the language, the units and the title block."""
     return Presentation(**{key: value for key, value in reader.top_block(budget_schema.Report, "report") if value})
 
 
 def _items(reader: StudyReader, blocks: Sequence[budget_schema.Item]) -> Iterator[Item]:
+    """Yield the user's own budget items, one for each of supply, installation and turnkey that has a price."""
     taken = set()
     for index, block in enumerate(blocks):
         key, code = ("budget", "items", index), normalised_code(block.code or user_item_code(block.description))
@@ -96,6 +100,7 @@ def _items(reader: StudyReader, blocks: Sequence[budget_schema.Item]) -> Iterato
 
 
 def _item_price(reader: StudyReader, key: Key, typed: str | None, unit: str) -> float | None:
+    """Return the typed price of one unit of an item, or None if it is absent or faulty."""
     if typed is None:
         return None
     try:
@@ -109,6 +114,7 @@ def _item_price(reader: StudyReader, key: Key, typed: str | None, unit: str) -> 
 
 
 def _unit_prices(reader: StudyReader, typed: dict[str, str], own: dict[str, str]) -> Quotes:
+    """Read `budget.unit_prices` as quotes. `own` gives the unit of each of the user's own item codes."""
     quotes = {}
     for name, text in typed.items():
         code = normalised_code(name)
@@ -126,22 +132,18 @@ def _unit_prices(reader: StudyReader, typed: dict[str, str], own: dict[str, str]
 
 
 def _add_ons(reader: StudyReader, blocks: Sequence[budget_schema.AddOn]) -> Iterator[AddOn]:
+    """Yield the budget's add-ons in order, checking that each has valid bases that do not overlap."""
     names = {base: term(base) for base in BASES}
-    covers: dict[str, set[str]] = {part: {part} for part in PARTS} | {
-        name: set(PARTS) for name in ("direct", "subtotal")
-    }
+    covers: dict[str, set[str]] = {base: {base} if base in PARTS else set(PARTS) for base in BASES}
     for index, block in enumerate(blocks):
         key, folded = ("budget", "add_ons", index), block.name.casefold()
         if (block.rate is None) == (block.amount is None) or (block.rate is None) == bool(block.of):
-            message = (
-                "needs a rate with its base, as in {name: contingency, rate: 15 %, of: direct}, or an amount alone."
-            )
-            reader.missing(key, message, within=key)
+            example = "{name: contingency, rate: 15 %, of: direct}"
+            reader.missing(key, f"needs a rate with its base, as in {example}, or an amount alone.", within=key)
         bases = [name if name in names else _OTHER_NAMES.get(name, name) for name in map(str.casefold, block.of)]
         for base in (base for base in bases if base not in names):
-            reader.fault(
-                (*key, "of"), f"{quoted(base)} is neither a base nor an add-on above. {suggestion(base, names)}"
-            )
+            message = f"{quoted(base)} is neither a base nor an add-on above. {suggestion(base, names)}"
+            reader.fault((*key, "of"), message)
         counts = [part for base in bases for part in covers.get(base, ())]
         if len(set(counts)) < len(counts):
             reader.fault((*key, "of"), "counts some of the cost twice. Name bases that do not overlap.")

@@ -1,8 +1,9 @@
-"""What every study holds, of a line or of a tree: its heading, terms and economics, and the list of its inputs."""
+"""Read a study's economics, the price of its station and the altitude of its site."""
 
 from costdata.discounting import Economics
 from costdata.prices import StationPrice
 from hydraulics.constants import pressure_altitude
+from studies.common.inputs.slurry import refuse_slurry_keys
 from studies.language.phrases import price_of, say
 from studies.schema import site_schema, study_schema
 from studies.schema.reading import StudyReader
@@ -12,11 +13,9 @@ _USUAL_ENERGY = (0.002, 1.5)  # USD/kWh
 
 
 def read_economics(reader: StudyReader, buys_energy: bool, slurry: bool) -> Economics:
+    """Read the `economics` block, with defaults, and warn of a discount rate or an energy price that looks mistyped."""
     block = reader.top_block(study_schema.Economics, "economics")
-    if block.water_price is not None and not slurry:
-        reader.missing(
-            ("economics", "water_price"), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind")
-        )
+    refuse_slurry_keys(reader, ("economics",), block, () if slurry else ("water_price",))
     if buys_energy and block.energy_escalation is None:
         reader.assume(("economics", "energy_escalation"), "0 %")
     if block.discount_rate and 0 < block.discount_rate < _LEAST_USUAL_RATE:
@@ -37,7 +36,7 @@ def read_economics(reader: StudyReader, buys_energy: bool, slurry: bool) -> Econ
 
 
 def read_station(reader: StudyReader, block: study_schema.Mover, name: str) -> StationPrice:
-    """Of the pump, fan or compressor."""
+    """Read the price of the pump, fan or compressor station from the block called `name`."""
     if block.station_cost is None:
         reader.assume((name, "station_cost"), f"0 {reader.currency}")
     candidates = block.candidates if isinstance(block, study_schema.Pump) else ()
@@ -47,7 +46,7 @@ def read_station(reader: StudyReader, block: study_schema.Mover, name: str) -> S
 
 
 def read_datum(reader: StudyReader, site: site_schema.Site, inlet: float, matters: bool) -> float:
-    """The altitude of an elevation of zero, from the elevation of the inlet."""
+    """Return the altitude of elevation zero, in metres, from the `site` block and the elevation of the inlet."""
     if site.altitude is not None and site.air_pressure is not None:
         reader.fault(("site", "air_pressure"), "cannot stand beside site.altitude, which it would set. Keep one.")
     if site.air_pressure:

@@ -1,7 +1,6 @@
-"""What flows, and how much of it: a study's fluid and its duties."""
+"""Read a study's fluid and its duties."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -13,7 +12,7 @@ from hydraulics.line import Duty, FrictionModel
 from hydraulics.liquids import WATER_BULK_MODULUS, WATER_RANGE, Liquid, water
 from hydraulics.slurry import Slurry, warman_head_ratio
 from studies.common.inputs.economics import read_datum
-from studies.common.inputs.slurry import SlurryBasis, SlurryMixer
+from studies.common.inputs.slurry import SlurryBasis, SlurryMixer, refuse_slurry_keys
 from studies.language.phrases import say
 from studies.readers import units
 from studies.readers.document import Key
@@ -37,8 +36,10 @@ _LOWEST_HEAD_RATIO = 0.5
 
 @dataclass(frozen=True)
 class FluidAndDuties:
+    """A study's fluid and duties as they were read, with the friction model and what it needs from each pipe."""
+
     duties: tuple[Duty, ...]
-    reference: Liquid  # what a pressure typed in metres is metres of
+    reference: Liquid  # the fluid in which a pressure that is typed in metres is measured
     temperature: float
     friction_margin: float
     liquid_model: FrictionModel
@@ -48,48 +49,46 @@ class FluidAndDuties:
 
     def service(self, life: int, rated: bool = True, surges: bool = True) -> ServiceConditions:
         """Return the service conditions of the pipes, over a life in years."""
+        slurry = bool(self.slurry)
         return ServiceConditions(
-            self.duties, self.reference, self.temperature, self.surfaces, bool(self.slurry), life, rated, surges
+            self.duties, self.reference, self.temperature, self.surfaces, slurry, life, rated, surges
         )
 
 
 def kind_of_fluid(reader: StudyReader) -> str:
-    """As it was typed, before the block is checked."""
+    """Return `fluid.kind` as it was typed, before the block is checked. The default is water."""
     typed = reader.document.data.get("fluid")
     return folded(str(typed.get("kind") or "water")) if isinstance(typed, dict) else "water"
 
 
 def read_liquid(reader: StudyReader) -> FluidAndDuties:
-    """With no duties yet."""
+    """Read the `fluid` block as water or another Newtonian liquid. The result has no duties yet."""
     block, temperature = _fluid_block(reader)
     liquid, model = _liquid(reader, block, block, ("fluid",), temperature), _liquid_model(reader, block)
-    _refuse_solids(reader, ("fluid",), block, _SLURRY_KEYS)
+    refuse_slurry_keys(reader, ("fluid",), block, _SLURRY_KEYS)
     surface = "hazen_williams" if model == "hazen-williams" else "roughness"
-    return FluidAndDuties(
-        (), liquid, temperature, block.friction_margin or 0.0, model, (surface,), None, block.kind or "water"
-    )
+    margin = block.friction_margin or 0.0
+    return FluidAndDuties((), liquid, temperature, margin, model, (surface,), None, block.kind or "water")
 
 
 def read_air(reader: StudyReader, pressure: float) -> FluidAndDuties:
-    """At this absolute pressure, with no duties yet."""
+    """Read the `fluid` block as air at this absolute pressure, in pascals. The result has no duties yet."""
     block = reader.optional_block(study_schema.Air, "fluid") or study_schema.Air(kind="air")
     temperature = reader.value_or(block, ("fluid", "temperature"), DEFAULT_TEMPERATURE, "degC")
     gas, basis = air(pressure, temperature), say("dry air at this pressure and temperature")
     for name, shown in ("density", f"{gas.density:.4g} kg/m3"), ("viscosity", f"{gas.viscosity * 1000:.4g} cP"):
         if getattr(block, name) is None:
             reader.assume(("fluid", name), shown, basis)
-    density = block.density or gas.density
-    gas = replace(
-        gas, density=density, viscosity=dynamic(block.viscosity, density) if block.viscosity else gas.viscosity
-    )
-    return FluidAndDuties(
-        (), gas, temperature, block.friction_margin or 0.0, "darcy-weisbach", ("roughness",), None, "air"
-    )
+    density, margin = block.density or gas.density, block.friction_margin or 0.0
+    viscosity = dynamic(block.viscosity, density) if block.viscosity else gas.viscosity
+    gas = replace(gas, density=density, viscosity=viscosity)
+    return FluidAndDuties((), gas, temperature, margin, "darcy-weisbach", ("roughness",), None, "air")
 
 
 def read_fluid_and_duties(
     reader: StudyReader, pump: study_schema.Pump | None, site: Site, profile: Profile | None
 ) -> FluidAndDuties:
+    """Read a line's fluid, of any kind, and its duties, each with its own mixture if it is a slurry."""
     typed, kind = _duty_blocks(reader, reader.document.data.get("duties")), kind_of_fluid(reader)
     if kind != "slurry":
         if kind == "air":
@@ -101,11 +100,9 @@ def read_fluid_and_duties(
             )
         else:
             flows = read_liquid(reader)
-        for key, owner, names in (
-            (("pump",), pump, ("head_ratio", "efficiency_ratio") if kind != "liquid" else ()),
-            *((("duties", n), duty, ("solids", "concentration", "density", "rheology")) for n, duty in typed.items()),
-        ):
-            _refuse_solids(reader, key, owner, names)
+        refuse_slurry_keys(reader, ("pump",), pump, ("head_ratio", "efficiency_ratio") if kind != "liquid" else ())
+        for index, duty in typed.items():
+            refuse_slurry_keys(reader, ("duties", index), duty, ("solids", "concentration", "density", "rheology"))
         return replace(flows, duties=_duties(reader, typed, dict.fromkeys(typed, flows.reference), pump))
 
     block, temperature = _fluid_block(reader)
@@ -127,7 +124,7 @@ def read_fluid_and_duties(
 
 
 def yearly_hours(reader: StudyReader, stated: dict[int, float | None], prominent: bool = True) -> dict[int, float]:
-    """By duty. Those that give none share what is left of the year."""
+    """Return each duty's operating hours a year. Duties that state none share the rest of the year equally."""
     total = sum(hours or 0 for hours in stated.values())
     if total > 8784:
         message = f"the hours add up to {total:g}, more than a year. Give 0 hours to a duty that must only work."
@@ -140,17 +137,12 @@ def yearly_hours(reader: StudyReader, stated: dict[int, float | None], prominent
 
 
 def _fluid_block(reader: StudyReader) -> tuple[study_schema.Fluid, float]:
-    """With its temperature."""
+    """Return the checked `fluid` block and its temperature in kelvin."""
     block = reader.top_block(study_schema.Fluid, "fluid")
     for name, default in ("kind", "water"), ("temperature", "15 degC"):
         if getattr(block, name) is None:
             reader.assume(("fluid", name), default)
     return block, block.temperature or DEFAULT_TEMPERATURE
-
-
-def _refuse_solids(reader: StudyReader, key: Key, owner: object, names: Iterable[str]) -> None:
-    for name in (name for name in names if getattr(owner, name, None) not in (None, ())):
-        reader.missing((*key, name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))
 
 
 def _liquid(
@@ -160,7 +152,7 @@ def _liquid(
     key: Key,
     temperature: float,
 ) -> Liquid:
-    """The fluid itself, or a slurry's carrier."""
+    """Return the liquid or a slurry's carrier, with water's properties as defaults where they apply."""
     is_water = fluid.kind != "liquid"
     if is_water and not WATER_RANGE[0] - 1e-6 <= temperature <= WATER_RANGE[1] + 1e-6:
         message = 'water is built in from 0 to 100 degC. Outside that, use "kind: liquid" with its properties.'
@@ -186,6 +178,7 @@ def _liquid(
 
 
 def _liquid_model(reader: StudyReader, block: study_schema.Fluid) -> FrictionModel:
+    """Return a liquid's friction formula. The default is Darcy-Weisbach."""
     key, names = ("fluid", "friction_model"), block.friction_model
     if len(names) == 1 and names[0] in _LIQUID_MODELS:
         return cast(FrictionModel, names[0])
@@ -196,6 +189,7 @@ def _liquid_model(reader: StudyReader, block: study_schema.Fluid) -> FrictionMod
 
 
 def _duty_blocks(reader: StudyReader, typed: Any) -> dict[int, study_schema.Duty]:
+    """Return the valid blocks of the `duties` list by their index. A single duty may be given without a list."""
     typed = [typed] if isinstance(typed, dict) and {"flow", "solids"} & set(typed) else typed
     if not isinstance(typed, list) or not typed:
         reader.missing(("duties",), "needs a list of at least one duty, such as [{name: nominal, flow: 47 m3/h}].")
@@ -210,6 +204,7 @@ def _duties(
     fluids: dict[int, Liquid],
     pump: study_schema.Pump | None,
 ) -> tuple[Duty, ...]:
+    """Return the duties in SI units, with their fluids, hours, scaled flows and pump derating."""
     duties, running = {}, yearly_hours(reader, {index: block.hours_per_year for index, block in blocks.items()})
     for index, block in blocks.items():
         key, name, fluid = ("duties", index), block.name or say("duty {number}", number=index + 1), fluids[index]
@@ -224,6 +219,7 @@ def _duties(
 
 
 def _flow(reader: StudyReader, block: study_schema.Duty, fluid: Liquid, key: Key) -> float:
+    """Return a duty's volume flow in m³/s, from its flow or from its rate of solids."""
     if block.flow and block.solids:
         reader.fault(key, "has both flow and solids. Give one: the other follows from the concentration.")
     elif block.solids and not fluid.payload:
@@ -236,7 +232,9 @@ def _flow(reader: StudyReader, block: study_schema.Duty, fluid: Liquid, key: Key
 
 
 def _annual_rate_factor(reader: StudyReader, key: Key, hours: float) -> float:
-    """An amount a year has to be moved within the duty's hours, not over the calendar's."""
+    """Return the factor that turns an annual amount into a flow over the duty's operating hours, or 1 for any other
+    unit.
+    """
     duties = reader.document.data["duties"]
     typed = duties if isinstance(duties, dict) else duties[key[1]] or {}
     if not re.search(r"(/|per ) *(a|y|yrs?|years?|años?)$", str(typed.get("flow") or typed.get("solids")), re.I):
@@ -248,7 +246,9 @@ def _annual_rate_factor(reader: StudyReader, key: Key, hours: float) -> float:
 
 
 def _derating(reader: StudyReader, pump: study_schema.Pump | None, fluid: Liquid, duty: str) -> tuple[float, float]:
-    """The pump's head ratio and efficiency ratio."""
+    """Return the pump's head ratio and efficiency ratio on this fluid: as given, or for a slurry by
+    Warman's formula.
+    """
     if pump and not isinstance(fluid, Slurry):
         return pump.head_ratio or 1.0, pump.efficiency_ratio or 1.0
     if pump is None or not isinstance(fluid, Slurry) or not fluid.volume_fraction:

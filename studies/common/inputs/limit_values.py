@@ -6,6 +6,7 @@ from hydraulics.constants import SEA_LEVEL_PRESSURE
 from hydraulics.limits import Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe
+from studies.common.inputs.slurry import refuse_slurry_keys
 from studies.language.numerals import percent
 from studies.language.phrases import say
 from studies.readers import units
@@ -18,6 +19,10 @@ DEFAULT_DEPOSITION_MARGIN = Measured(0.1, units.SHARE)
 
 
 def read_limits(reader: StudyReader, block: study_schema.Limits, fluid: Liquid, slurry: bool, wears: bool) -> Limits:
+    """Read and check the `limits` block, recording each default that is used.
+
+    `wears` is whether any material has wear.
+    """
     defaults = {
         "min_velocity": "0 m/s",
         "max_velocity": f"{DEFAULT_MAX_VELOCITY:g} m/s",
@@ -27,12 +32,9 @@ def read_limits(reader: StudyReader, block: study_schema.Limits, fluid: Liquid, 
         "surge": "false",
         "min_remaining_wall": "0 mm",
     }
-    for name, default in ("deposition_margin", percent(DEFAULT_DEPOSITION_MARGIN.value)), ("turbulent", "true"):
-        if slurry:
-            defaults[name] = default
-        elif getattr(block, name) is not None:
-            reader.missing(("limits", name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))
-    for name, default in defaults.items():
+    for_slurry = {"deposition_margin": percent(DEFAULT_DEPOSITION_MARGIN.value), "turbulent": "true"}
+    refuse_slurry_keys(reader, ("limits",), block, () if slurry else for_slurry)
+    for name, default in (defaults | (for_slurry if slurry else {})).items():
         if getattr(block, name) is None:
             reader.assume(("limits", name), default)
     margin, clearance = block.rating_margin, block.deposition_margin or DEFAULT_DEPOSITION_MARGIN
@@ -65,6 +67,7 @@ def read_limits(reader: StudyReader, block: study_schema.Limits, fluid: Liquid, 
 
 
 def read_closure(reader: StudyReader, limits: Limits, pipes: Iterable[Pipe]) -> float:
+    """Return the closure time for surge, in seconds, and warn if some pipe must be treated as rigid."""
     block = reader.top_block(study_schema.Surge, "surge")
     if block.closure_time is None:
         reader.assume(("surge", "closure_time"), "0 s", say("the flow stops at once"))

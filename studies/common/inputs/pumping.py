@@ -1,4 +1,4 @@
-"""What a study says of its pumps beyond one efficiency, and the reader of a `motor` block."""
+"""The inputs on a study's pumps beyond one efficiency, and the reader of a `motor` block."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _MOTOR_MARGIN, _MOTOR_AIR = 0.15, 313.15
 
 @dataclass(frozen=True)
 class SuctionInputs:
-    """Of each pump that draws from the tank."""
+    """The suction side of each pump that draws from the tank, in SI units, for the NPSH check."""
 
     level: float | None  # of the liquid, above the pump; None for that above the start of each leg
     loss: float  # at the highest flow of one pump, beyond that of the pipe below
@@ -31,6 +31,10 @@ class SuctionInputs:
 
 @dataclass(frozen=True)
 class MotorInputs:
+    """The study's basis for sizing motors: the standard, the margin, and the derating or the air
+    temperature in kelvin.
+    """
+
     standard: motors.Standard
     margin: float  # all of them, multiplied
     derating: float | None  # None if it follows from the site
@@ -39,6 +43,10 @@ class MotorInputs:
 
 @dataclass(frozen=True)
 class PumpInputs:
+    """Everything that a study says about its pumps beyond one efficiency: curves, control, standby,
+    suction and motors.
+    """
+
     offers: tuple[PumpOffer, ...] = ()
     control: Control | None = None
     series: int = 1  # with no curve
@@ -47,11 +55,12 @@ class PumpInputs:
     motor: MotorInputs | None = None
 
     def offer(self, name: str | None) -> PumpOffer | None:
+        """Return the pump on offer with this name, or None."""
         return next((offer for offer in self.offers if offer.name == name), None)
 
 
 def read_motor(reader: StudyReader, block: pump_schema.Motor, owner: str, site: Site, highest: float) -> MotorInputs:
-    """Of a pump, a fan or a compressor, whose altitude is at most `highest`."""
+    """Read the `motor` block of a pump, fan or compressor whose altitude is at most `highest` metres."""
     key = (owner, "motor")
     if block.standard is None:
         reader.assume((*key, "standard"), "IEC")

@@ -17,7 +17,7 @@ _NEAR = 0.005  # a concentration this far outside the table takes the nearest co
 
 
 class Rheometer:
-    """Each table is read and fitted once, however many duties use it."""
+    """Gives a slurry's Bingham properties. Each rheometer table is read and fitted once, however many duties use it."""
 
     def __init__(self, reader: StudyReader) -> None:
         self._reader = reader
@@ -25,10 +25,11 @@ class Rheometer:
 
     @property
     def fits(self) -> tuple[slurry_result.RheologyFit, ...]:
+        """The fits of all the tables that have been read."""
         return tuple(fit for fits in self._fitted.values() for fit in fits)
 
     def bingham(self, block: Rheology, key: Key, by_weight: float, by_volume: float) -> tuple[float, float] | None:
-        """Yield stress and plastic viscosity at a concentration. None after a fault."""
+        """Return the yield stress in Pa and the plastic viscosity in Pa·s at a concentration, or None after a fault."""
         reader, typed = self._reader, (block.yield_stress, block.plastic_viscosity)
         if block.file is not None and typed == (None, None):
             if key not in self._fitted:
@@ -40,13 +41,14 @@ class Rheometer:
         return None
 
     def fit_table(self, table: Table, block: Rheology, key: Key) -> list[slurry_result.RheologyFit]:
-        """A fit for each concentration; none after a fault."""
+        """Return a Bingham fit for each concentration in a rheometer's table, or none after a fault."""
         columns, warnings = rheograms(table, block.mark)
         self._reader.add_warnings(*warnings)
         fits = [self._fit_column(column, block, key) for column in columns]
         return [fit for fit in fits if fit] if all(fits) else []
 
     def _fit(self, block: Rheology, key: Key) -> list[slurry_result.RheologyFit]:
+        """Load and fit the table that a `rheology` block names, recording any faults."""
         try:
             return self.fit_table(self._reader.table(block, key), block, key)
         except StudyError as error:
@@ -54,6 +56,7 @@ class Rheometer:
             return []
 
     def _fit_column(self, column: Rheogram, block: Rheology, key: Key) -> slurry_result.RheologyFit | None:
+        """Fit one concentration's readings within the allowed shear rates, and warn of a poor fit."""
         reader, name = self._reader, f"{column.concentration * 100:g} %"
         rate, stress = np.array(column.shear_rate), np.array(column.stress)
         used = (rate >= (block.min_shear_rate or 0)) & (rate <= (block.max_shear_rate or np.inf))
@@ -91,6 +94,7 @@ class Rheometer:
         )
 
     def _interpolated(self, key: Key, by_weight: float, by_volume: float) -> tuple[float, float] | None:
+        """Interpolate the Bingham properties between the two nearest concentrations. Extrapolation is a fault."""
         fits = self._fitted[key]
         at, known = by_volume if fits[0].basis == "volume" else by_weight, [fit.concentration for fit in fits]
         if not known[0] - _NEAR <= at <= known[-1] + _NEAR:
@@ -103,10 +107,10 @@ class Rheometer:
         share = min(max((at - below.concentration) / ((above.concentration - below.concentration) or 1), 0), 1)
 
         def between(low: float, high: float) -> float:
-            """Both grow about exponentially with concentration, unless one end is zero."""
+            """Interpolate geometrically, as both properties grow about exponentially, or linearly
+            if one end is zero.
+            """
             return float(low * (high / low) ** share) if low and high else low + share * (high - low)
 
-        return (
-            between(below.yield_stress_pa, above.yield_stress_pa),
-            between(below.plastic_viscosity_pa_s, above.plastic_viscosity_pa_s),
-        )
+        yield_stress = between(below.yield_stress_pa, above.yield_stress_pa)
+        return yield_stress, between(below.plastic_viscosity_pa_s, above.plastic_viscosity_pa_s)

@@ -1,5 +1,6 @@
-"""A study's slurry: its solids and carrier, the mixture in each duty, and which models to use."""
+"""Read a study's slurry: its solids and carrier, the mixture in each duty, and the models to use."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -34,7 +35,7 @@ _WELLMAN_LIMIT = 0.62
 
 @dataclass(frozen=True)
 class SlurryBasis:
-    """Why the models were chosen, and the fits behind the rheology."""
+    """The reasons for the choice of slurry models, in words, and the fits behind the rheology."""
 
     friction_reason: str
     deposition_reason: str
@@ -44,7 +45,10 @@ class SlurryBasis:
 
 
 class SlurryMixer:
-    """Makes each duty's slurry. After a fault it gives the carrier, so that checking can go on."""
+    """Makes each duty's slurry from the `fluid` block.
+
+    After a fault it gives the carrier, so that checking can continue.
+    """
 
     def __init__(self, reader: StudyReader, fluid: study_schema.Fluid, carrier: Liquid, any_rheology: bool) -> None:
         self._reader, self._fluid, self._carrier = reader, fluid, carrier
@@ -62,15 +66,16 @@ class SlurryMixer:
 
     @property
     def basis(self) -> SlurryBasis:
+        """The reasons for the models and the viscosity, for the report."""
         fluid = self._fluid
         by_model = say("{name}'s ratio times the carrier's", name=(fluid.viscosity_model or "thomas").capitalize())
-        viscosity = (
-            say("the plastic viscosity") if self._has_rheology else say("as given") if fluid.viscosity else by_model
-        )
+        viscosity = say("as given") if fluid.viscosity else by_model
+        viscosity = say("the plastic viscosity") if self._has_rheology else viscosity
         fits = self._rheometer.fits
         return SlurryBasis(self._friction_reason, self._deposition_reason, viscosity, self._has_rheology, fits)
 
     def mix(self, duty: slurry_schema.Mixture, key: Key) -> Liquid:
+        """Return a duty's slurry, with its own concentration and rheology or else those of the `fluid` block."""
         reader, solids, carrier = self._reader, self._solids, self._carrier
         own = duty.concentration or duty.density
         share = self._volume_fraction(*((duty, key) if own else (self._fluid, ("fluid",)))) if solids else None
@@ -105,6 +110,7 @@ class SlurryMixer:
         return replace(slurry, yield_stress=bingham[0], viscosity=bingham[1]) if bingham else slurry
 
     def _viscosity(self, slurry: Slurry) -> float:
+        """Return the viscosity of a slurry with no measured rheology, in Pa·s: as given, or by Thomas or Wellman."""
         reader, fluid, share = self._reader, self._fluid, slurry.volume_fraction
         if fluid.viscosity:
             viscosity = dynamic(fluid.viscosity, slurry.density)
@@ -126,6 +132,9 @@ class SlurryMixer:
         return slurry.carrier.viscosity * float(wellman_viscosity_ratio(min(share, 0.6199)))
 
     def _volume_fraction(self, block: slurry_schema.Mixture, key: Key) -> float | None:
+        """Return the concentration by volume from a density or a concentration, checking that they agree, or None after
+        a fault.
+        """
         reader, carrier = self._reader, self._carrier.density
         assert self._solids and self._fluid.solids
         solids, typed = self._solids.density, block.concentration or slurry_schema.Concentration()
@@ -159,6 +168,7 @@ class SlurryMixer:
 
 
 def _solids(reader: StudyReader, block: slurry_schema.Solids | None, carrier: Liquid) -> Solids | None:
+    """Read the solids' density and grain sizes, as typed or from a sieve analysis. Return None after a fault."""
     key = ("fluid", "solids")
     if block is None:
         reader.missing(key, "is missing. It looks like {specific_gravity: 2.7, d50: 0.2 mm}.")
@@ -199,6 +209,7 @@ def _solids(reader: StudyReader, block: slurry_schema.Solids | None, carrier: Li
 
 
 def _sieve(reader: StudyReader, typed: Any) -> Sieve | None:
+    """Read a sieve analysis from a list or a file. Return None after a fault."""
     key = ("fluid", "solids", "sieve")
 
     def fault(index: int | None, message: str) -> Any:
@@ -223,14 +234,15 @@ def _sieve(reader: StudyReader, typed: Any) -> Sieve | None:
 
 
 def _grain_size_in_words(sandy: bool) -> str:
-    return (
-        say("the solids are sand or coarser") if sandy else say("d50 is under {size:whole µm}", size=FINEST_SAND * 1e6)
-    )
+    """Return the clause that says whether the solids are sand or fines."""
+    fine = say("d50 is under {size:whole µm}", size=FINEST_SAND * 1e6)
+    return say("the solids are sand or coarser") if sandy else fine
 
 
 def _friction_models(
     reader: StudyReader, fluid: study_schema.Fluid, sandy: bool, rheology: bool
 ) -> tuple[tuple[str, ...], str]:
+    """Return the names of the friction models, as given or by the default rule, and the reason for them."""
     key = ("fluid", "friction_model")
     for name in fluid.friction_model:
         if name not in FRICTION_MODELS:
@@ -249,11 +261,9 @@ def _friction_models(
 
 
 def _deposition_models(reader: StudyReader, fluid: study_schema.Fluid, sandy: bool) -> tuple[tuple[str, ...], str]:
-    if fluid.durand_factor and not 0.5 <= fluid.durand_factor <= 1.6:
-        reader.warn(
-            "fluid.durand_factor is {factor:g}, and the usual ones are 0.5 to 1.6. Check it.",
-            factor=fluid.durand_factor,
-        )
+    """Return the names of the deposition models, as given or by the default rule, and the reason for them."""
+    if (factor := fluid.durand_factor) and not 0.5 <= factor <= 1.6:
+        reader.warn("fluid.durand_factor is {factor:g}, and the usual ones are 0.5 to 1.6. Check it.", factor=factor)
     if fluid.deposition_model:
         if fluid.durand_factor and "durand" not in fluid.deposition_model:
             reader.warn("fluid.durand_factor sets no limit, because fluid.deposition_model is not durand.")
@@ -264,3 +274,9 @@ def _deposition_models(reader: StudyReader, fluid: study_schema.Fluid, sandy: bo
     names = ("oroskar-turian", *(["wilson", "durand"] if sandy else []), "thomas")
     reader.assume(("fluid", "deposition_model"), ", ".join(names), say("default rule: the highest counts"))
     return names, say("{grains}; thomas is a floor for the finest grains", grains=_grain_size_in_words(sandy))
+
+
+def refuse_slurry_keys(reader: StudyReader, key: Key, owner: object, names: Iterable[str]) -> None:
+    """Report each of these keys that `owner` has, because they belong to a slurry and the fluid is not one."""
+    for name in (name for name in names if getattr(owner, name, None) not in (None, ())):
+        reader.missing((*key, name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))

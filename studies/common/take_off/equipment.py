@@ -17,6 +17,7 @@ NOT_BOUGHT = ("entrance", "exit", "entrada", "salida")
 
 
 def fitting_item(kind: str | None, name: str | None, count: int, pipe: Pipe) -> Item:
+    """Return the item for `count` fittings or valves of one kind, on this pipe."""
     what = joined(((kind or "").removesuffix("-valve"), name)) or "other"
     code = code_of("VALVE" if (kind or "").endswith("valve") else "FITTING", what, pipe.size, pipe.material)
     name = name or (FITTING_NAMES[kind] if kind else say("Fitting with no name"))
@@ -24,11 +25,14 @@ def fitting_item(kind: str | None, name: str | None, count: int, pipe: Pipe) -> 
 
 
 def lump_sum(code: str, words: str, price: float) -> Item:
+    """Return one turnkey item whose price is part of the optimiser's capital."""
     return Item(code, words, "turnkey", 1, price=price, source=STUDY, origin="optimised")
 
 
 def motor_item(station: Station, machine: Item, power: float) -> Item:
-    """Of the machine's size and power, unless the study chooses its motors."""
+    """Return the motors for a machine item: of the standard size if the study sizes motors, or else of its shaft power
+    in kW.
+    """
     size, words = power_code(power), say("Motor, for {power:kW} at the shaft", power=power)
     if (chosen := station.motor) and chosen.size and chosen.rated_kw:
         size, power = chosen.size, chosen.rated_kw
@@ -43,6 +47,7 @@ def motor_item(station: Station, machine: Item, power: float) -> Item:
 
 
 def with_standby(machines: list[Item], standby: int, price: StationPrice) -> Iterator[Item]:
+    """Yield the duty machines, and then `standby` spares of each."""
     yield from machines
     for item in machines if standby else ():
         words, within = say("Standby: {item}", item=item.description), item.included_in if price.per_watt else None

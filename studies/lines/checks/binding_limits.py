@@ -1,4 +1,4 @@
-"""The limits that bind: found by trying the nearest cheaper designs, and seeing what each one breaks."""
+"""The binding limits of a line, found by trying the nearest cheaper designs and seeing what each one breaks."""
 
 import math
 from collections.abc import Iterator
@@ -21,15 +21,18 @@ _MOST_SECTIONS = 12  # the longest ones
 
 
 def binding_limits(study: LineStudy, best: LineAppraisal, effort: Effort) -> tuple[Binding, ...]:
+    """Return what keeps the best design from being cheaper: governing points, design rules and limits on its
+    neighbours.
+    """
     return (*_governing_points(study, best), *_binding_rules(study, best, effort), *_cheaper_neighbours(study, best))
 
 
 def _governing_points(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
+    """Yield, for each station and duty, the point whose minimum pressure sets the pump head."""
     for leg in best.evaluation.legs:
         line, route = leg.line, leg.line.route
-        pump = (
-            say("the head of the station at {at:at}", at=route.start) if best.evaluation.parts else say("the pump head")
-        )
+        station = say("the head of the station at {at:at}", at=route.start)
+        pump = station if best.evaluation.parts else say("the pump head")
         for state in leg.duties:
             if state.controlling_point is None:
                 continue
@@ -50,6 +53,7 @@ def _governing_points(study: LineStudy, best: LineAppraisal) -> Iterator[Binding
 
 
 def _binding_rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Iterator[Binding]:
+    """Yield each cap on capital or variety whose removal would save money, by solving again without it."""
     problem = study.problem
     lifted: dict[str, float | None] = dict.fromkeys(problem.rules.variety_limits)
     if problem.rules.max_capital < math.inf:
@@ -63,14 +67,12 @@ def _binding_rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Ite
 
 
 def _cheaper_neighbours(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
+    """Yield each small change to the longest sections that would save money, with the limit that forbids it."""
     problem, design, explainer = study.problem, best.design, study.system.explainer
     new = [index for index, section in enumerate(design) if not section.pipe.existing]
     for index in sorted(sorted(new, key=lambda index: -design[index].length)[:_MOST_SECTIONS]):
-        for at, change, tried in (
-            *_omissions(problem, design, index),
-            *_swaps(problem, design, index),
-            *_shifts(problem, design, index),
-        ):
+        changes = (change for kind in (_omissions, _swaps, _shifts) for change in kind(problem, design, index))
+        for at, change, tried in changes:
             rival = appraise(problem, merge_sections(tried))
             saving = best.costs.life_cycle - rival.costs.life_cycle
             if saving >= 0.5 and rival.violations:
@@ -81,27 +83,32 @@ def _cheaper_neighbours(study: LineStudy, best: LineAppraisal) -> Iterator[Bindi
 
 
 def _swaps(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
-    """The section in the next cheaper wall of its size, replaced less often, and in the sizes on either side."""
+    """Yield (chainage, description, design) with one section in a thinner wall, a longer service life or an adjacent
+    size.
+    """
     section = design[index]
     pipe = section.pipe
 
     def price(other: Pipe) -> float:
         return problem.prices[other].capital
 
-    def across(other: Pipe) -> float:
+    def diameter(other: Pipe) -> float:
         return other.od or other.bore
 
-    kin = [other for other in problem.pipes if other.material == pipe.material]
-    longer = [
-        other for other in kin if listing_of(other) == listing_of(pipe) and other.service_life > pipe.service_life
-    ]
-    kin = [other for other in kin if other.service_life == pipe.service_life]
-    thinner = [other for other in kin if other.size == pipe.size and price(other) < price(pipe)]
+    same_material = [other for other in problem.pipes if other.material == pipe.material]
+    variants = [other for other in same_material if listing_of(other) == listing_of(pipe)]
+    longer = [other for other in variants if other.service_life > pipe.service_life]
+    same_material = [other for other in same_material if other.service_life == pipe.service_life]
+    thinner = [other for other in same_material if other.size == pipe.size and price(other) < price(pipe)]
     swaps = [max(thinner, key=price)] if thinner else []
     swaps += [min(longer, key=lambda other: (other.service_life, -other.rating))] if longer else []
     for side in (-1, 1):
-        beyond = [other for other in kin if other.size != pipe.size and side * (across(other) - across(pipe)) > 0]
-        nearest = min(beyond, key=lambda other: side * across(other), default=None)
+        beyond = [
+            other
+            for other in same_material
+            if other.size != pipe.size and side * (diameter(other) - diameter(pipe)) > 0
+        ]
+        nearest = min(beyond, key=lambda other: side * diameter(other), default=None)
         if size := [other for other in beyond if nearest and other.size == nearest.size]:
             as_strong = [other for other in size if other.rating >= pipe.rating]
             swaps.append(min(as_strong, key=price) if as_strong else max(size, key=lambda other: other.rating))
@@ -111,6 +118,7 @@ def _swaps(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[f
 
 
 def _omissions(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
+    """Yield (chainage, description, design) without the choke or the station at the start of one section."""
     section = design[index]
     if section.choke is not None and section.start not in problem.chokes.stations:
         change = say("Leaving out the choke at {at:at}", at=section.start)
@@ -122,7 +130,7 @@ def _omissions(problem: LineProblem, design: Design, index: int) -> Iterator[tup
 
 
 def _shifts(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[float, str, Design]]:
-    """The change of pipe at the end of the section, one step each way."""
+    """Yield (chainage, description, design) with the change of pipe at a section's end moved one step each way."""
     if index + 1 == len(design) or design[index + 1].pipe.existing or not design[index + 1].starts_at_joint:
         return
     before, after = design[index : index + 2]

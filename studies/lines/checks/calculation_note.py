@@ -15,7 +15,7 @@ from studies.results.site_result import Tank
 def calculation_note(
     study: LineStudy, appraisal: LineAppraisal, described: Alternative, tanks: Sequence[Tank]
 ) -> tuple[Check, ...]:
-    """Each check is shown where it governs. Its result is the evaluator's own, and is not worked out again."""
+    """Return the worked checks of a line's design. Each is shown where it governs, with the evaluator's own result."""
     evaluation = appraisal.evaluation
     assert described.surge
     return (

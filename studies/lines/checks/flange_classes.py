@@ -11,7 +11,9 @@ from studies.results import result
 
 
 def flange_runs(study: LineStudy, evaluation: Evaluation) -> tuple[result.FlangeRun, ...]:
-    """The lowest class that holds the highest checked pressure, with the study's margin, along the line."""
+    """Return the stretches of a line by the lowest flange class that is rated for their highest pressure, with the
+    margin.
+    """
     limits, points = study.problem.line.limits, evaluation.points
     ratings = flange_ratings(study.temperature)
     holds = limits.less_margin(np.array(list(ratings.values())))

@@ -1,4 +1,4 @@
-"""Velocity, friction, head and power."""
+"""The calculation note's entries on a line's velocity, friction, head and power."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -30,6 +30,8 @@ from studies.results.line_result import Check, Station, Step
 
 
 def velocity_entries(evaluation: Evaluation) -> Iterator[Check]:
+    """Yield the checks of the highest and the lowest velocity against the study's limits."""
+
     def located(number: int, index: int) -> tuple[str, Step]:
         duty, section = evaluation.duties[number].duty, evaluation.design[index]
         return place(section, duty.name), velocity_step(duty.flow, section.pipe.bore)
@@ -38,7 +40,7 @@ def velocity_entries(evaluation: Evaluation) -> Iterator[Check]:
 
 
 def friction_entry(evaluation: Evaluation) -> Check:
-    """In the section and duty that lose most."""
+    """Return the worked Darcy-Weisbach calculation for the section and duty with the highest loss."""
     line, state = evaluation.line, max(evaluation.duties, key=lambda state: state.loss.sum())
     index, fluid = int(state.loss.argmax()), state.duty.fluid
     section, margin = evaluation.design[index], line.friction_margin
@@ -66,17 +68,12 @@ def friction_entry(evaluation: Evaluation) -> Check:
     if abs(state.loss[index] - straight) > 1e-6:
         steps.append(step(say("With its fittings and slope"), "h′", "", (float(state.loss[index]), "4 m")))
     steps.append(step(say("Loss in the whole line"), "Σh", "", (float(state.loss.sum()), "4 m")))
-    return Check(
-        say("Friction, aged"),
-        place(section, state.duty.name),
-        tuple(steps),
-        None,
-        None,
-        joined(("Darcy–Weisbach.", source)),
-    )
+    where, source = place(section, state.duty.name), joined(("Darcy–Weisbach.", source))
+    return Check(say("Friction, aged"), where, tuple(steps), None, None, source)
 
 
 def _friction_factor(line: Line, state: DutyState, pipe: Pipe, values: dict[str, Value]) -> tuple[Step, str]:
+    """Return the worked step for the friction factor of a liquid or a slurry, and its source."""
     fluid, what = state.duty.fluid, say("Friction factor")
     models = fluid.models.friction if isinstance(fluid, Slurry) else (line.friction_model,)
     if isinstance(fluid, Slurry) and (fluid.volume_fraction or models == ("hazen-williams",)):
@@ -86,7 +83,9 @@ def _friction_factor(line: Line, state: DutyState, pipe: Pipe, values: dict[str,
 
 
 def head_entries(evaluation: Evaluation, stations: Sequence[Station]) -> Iterator[Check]:
-    """The station with most head, the one with most power, and the gravity leg with least head in hand."""
+    """Yield the entries for the station with the highest head, the one with the highest power, and the gravity leg with
+    the smallest margin.
+    """
     cases = [(leg, state) for leg in evaluation.legs for state in leg.duties]
     if pumped := [(leg, state) for leg, state in cases if leg.line.pump]:
         yield _pump_head(*max(pumped, key=lambda case: case[1].lift.max()))
@@ -96,7 +95,7 @@ def head_entries(evaluation: Evaluation, stations: Sequence[Station]) -> Iterato
 
 
 def _governing_point(state: DutyState) -> int:
-    """Of the crests and the end. Just below its source a gravity line has no head in hand, and needs none."""
+    """Return the index of the crest or end point with the smallest head margin. The source itself needs no margin."""
     if state.lift.max() > HEAD_TOLERANCE:
         return int(state.lift.argmax())
     rising = np.diff(state.lift, prepend=np.inf) > 0
@@ -105,7 +104,7 @@ def _governing_point(state: DutyState) -> int:
 
 
 def _energy_terms(leg: Evaluation, state: DutyState, point: int) -> tuple[dict[str, Value], str]:
-    """The terms of the energy equation from the source to a point, and where that is."""
+    """Return the terms of the energy equation from the source to a point, and that stretch in words."""
     fluid, level, height = state.duty.fluid, leg.line.route.inlet_level, float(leg.points.elevation[point])
     least = float(leg.line.required_head(leg.points, fluid)[point])
     values = {
@@ -117,13 +116,12 @@ def _energy_terms(leg: Evaluation, state: DutyState, point: int) -> tuple[dict[s
         "g": G,
     }
     ends = {"start": leg.line.route.start, "end": leg.points.chainage[point]}
-    return values, joined(
-        (say("From the source at {start:at} to the governing point at {end:at}", **ends), in_duty(state.duty.name)),
-        ", ",
-    )
+    stretch = say("From the source at {start:at} to the governing point at {end:at}", **ends)
+    return values, joined((stretch, in_duty(state.duty.name)), ", ")
 
 
 def _energy_equation() -> str:
+    """Return the note's explanation of the energy equation."""
     return say(
         "The energy equation, in a full pipe. p is the least pressure allowed there, and Σh all that is lost on the "
         "way."
@@ -131,34 +129,27 @@ def _energy_equation() -> str:
 
 
 def _pump_head(leg: Evaluation, state: DutyState) -> Check:
+    """Return the worked calculation of a station's head, checked against its maximum if it has one."""
     values, where = _energy_terms(leg, state, int(state.lift.argmax()))
     head, most = length(float(state.lift.max())), leg.line.max_pump_head(state.duty)
     steps = (step(say("Pump head"), "H", "{z} + {p} / ({ρ} × {g}) + {Σh} − {z₀}", head, values),)
     holds = state.pump_head <= most + HEAD_TOLERANCE if math.isfinite(most) else None
-    return Check(
-        say("Pump head"),
-        where,
-        steps,
-        None if holds is None else comparison(head, length(most), holds),
-        holds,
-        _energy_equation(),
-    )
+    verdict = None if holds is None else comparison(head, length(most), holds)
+    return Check(say("Pump head"), where, steps, verdict, holds, _energy_equation())
 
 
 def _gravity_head_margin(leg: Evaluation, state: DutyState) -> Check:
+    """Return the worked check that gravity gives enough head at a leg's governing point."""
     point = _governing_point(state)
-    (values, where), spare, holds = (
-        _energy_terms(leg, state, point),
-        length(-float(state.lift[point])),
-        not state.pump_head,
-    )
+    values, where = _energy_terms(leg, state, point)
+    spare, holds = length(-float(state.lift[point])), not state.pump_head
     steps = (step(say("Head in hand"), "ΔH", "{z₀} − {z} − {p} / ({ρ} × {g}) − {Σh}", spare, values),)
-    return Check(
-        say("Flow by gravity"), where, steps, comparison(spare, length(0), holds, most=False), holds, _energy_equation()
-    )
+    verdict = comparison(spare, length(0), holds, most=False)
+    return Check(say("Flow by gravity"), where, steps, verdict, holds, _energy_equation())
 
 
 def _power(leg: Evaluation, state: DutyState, stations: Sequence[Station]) -> Check:
+    """Return the worked calculation of a station's shaft power in one duty."""
     assert leg.line.pump
     duty, derated = state.duty, state.duty.efficiency_ratio != 1
     values = {

@@ -1,4 +1,4 @@
-"""The line in cold air, in the units and fields of a result, and the warning on it."""
+"""The freezing check of a line in cold air, and its warnings."""
 
 import math
 from collections.abc import Iterator
@@ -19,6 +19,11 @@ _CURVE_POINTS = 101
 
 
 def check_freezing(study: LineStudy, evaluation: Evaluation) -> site_result.Cold | None:
+    """Return the water's temperature along the line, the time to freeze when stopped, and the insulation or tracing
+    needed.
+
+    It is None unless the study has a `cold` block.
+    """
     asked, design, line = study.site_checks.cold, evaluation.design, study.problem.line
     if not asked:
         return None
@@ -35,9 +40,8 @@ def check_freezing(study: LineStudy, evaluation: Evaluation) -> site_result.Cold
     if freezes and leaving[-1] <= ZERO_CELSIUS:
         ices = float(np.interp(math.log((asked.water - asked.air) / (ZERO_CELSIUS - asked.air)), decayed, ends))
     tracing = (TRACING_MARGIN if freezes else 0.0) * (HELD_AT - asked.air) / pipe.resistance
-    times = (
-        (pipe.cooling_time(leaving), pipe.freezing_time(asked.ice)) if freezes else (np.full(len(design), np.nan),) * 2
-    )
+    never = np.full(len(design), np.nan)
+    times = (pipe.cooling_time(leaving), pipe.freezing_time(asked.ice)) if freezes else (never, never)
     lasts = pipe.longest_stop(*running, asked.ice) if freezes else None
     least = pipe.least_insulation(*running, asked.ice, asked.outage) if freezes and asked.outage else None
     columns = pipe.resistance, pipe.heat / 1000, _celsius(leaving), times[0] / 3600, times[1] / 3600, tracing
@@ -62,12 +66,15 @@ def check_freezing(study: LineStudy, evaluation: Evaluation) -> site_result.Cold
 
 
 def _celsius(kelvin: Array) -> Array:
-    """Water that has reached 0 °C stays there as it freezes."""
+    """Convert kelvin to °C, with a floor of 0 °C, at which water stays while it freezes."""
     return np.maximum(kelvin - ZERO_CELSIUS, 0)
 
 
 def _wall(study: LineStudy, pipe: Pipe) -> tuple[float, float, float, float]:
-    """Bore, outside diameter, resistance and heat capacity. What is not known, and any liner, counts for nothing."""
+    """Return a pipe's bore, outside diameter, thermal resistance and heat capacity per metre.
+
+    Unknown properties and liners count as zero.
+    """
     known, outside = study.provenance[pipe], pipe.od or pipe.bore
     resistance = heat = 0.0
     if known.conductivity and pipe.wall:
@@ -78,6 +85,7 @@ def _wall(study: LineStudy, pipe: Pipe) -> tuple[float, float, float, float]:
 
 
 def freezing_warnings(cold: site_result.Cold, evaluation: Evaluation, lines: int) -> Iterator[str]:
+    """Yield warnings if the line would freeze while it flows, between duties, on standby or in an outage."""
     idle = 24 - sum(duty.seconds_per_year for duty in evaluation.line.duties) / 3600 / 365
     if cold.longest_stop_hours and idle > cold.longest_stop_hours:
         yield say(
@@ -88,18 +96,11 @@ def freezing_warnings(cold: site_result.Cold, evaluation: Evaluation, lines: int
         )
     if cold.longest_stop_hours is not None and lines > 1:
         yield say("A standby line has no flow, and will freeze if it is left full. Drain it, or trace it.")
-    tracing = say("tracing of {power:kW!}", power=cold.tracing_kw)
-    remedy = say(
-        "Even {most:whole mm} of insulation would not do: drain it, or give it {tracing}.",
-        most=1000 * MAX_INSULATION,
-        tracing=tracing,
-    )
-    if cold.least_insulation_mm is not None:
-        remedy = say(
-            "It needs {thickness:whole mm} of insulation, or {tracing}.",
-            thickness=cold.least_insulation_mm,
-            tracing=tracing,
-        )
+    tracing, thickness = say("tracing of {power:kW!}", power=cold.tracing_kw), cold.least_insulation_mm
+    facts = {"most": 1000 * MAX_INSULATION, "thickness": thickness, "tracing": tracing}
+    remedy = say("Even {most:whole mm} of insulation would not do: drain it, or give it {tracing}.", **facts)
+    if thickness is not None:
+        remedy = say("It needs {thickness:whole mm} of insulation, or {tracing}.", **facts)
     if cold.ices_from_m is not None:
         facts = {"air": cold.air_c, "duty": cold.duty, "place": cold.ices_from_m}
         ices = say('In air at {air:3g °C}, ice forms from {place:at} on even while duty "{duty}" flows.', **facts)

@@ -1,4 +1,4 @@
-"""Warnings on a design: where it has nothing in hand, and where a method is outside its range."""
+"""Warnings on a line's design: where it has no margin, and where a method is outside its range."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -32,46 +32,36 @@ LOW_VELOCITY = 0.3  # m/s
 
 
 def hazard_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+    """Yield every warning on the hydraulics and the pipes of a feasible line."""
     line, pipes = study.problem.line, [section.pipe for section in evaluation.design]
     by_coefficient, fluid = line.friction_model == "hazen-williams", (line.densest, study.temperature)
     reynolds = np.array([state.flow.reynolds for state in evaluation.duties])
     (upper, lower), parting = evaluation.surge_envelopes, evaluation.boiling_pressure
-    yield from (
-        *_surge(evaluation, upper, parting - lower),
-        *_collapse(evaluation, -np.maximum(lower, parting)),
-        *_idle_boosters(evaluation),
-        *_low_velocity(study, evaluation),
-        *_shut_off(study, evaluation),
-        *_shut_in(line, evaluation),
-        *_low_friction(line, evaluation),
-        *thin_wall_warnings(line.limits, pipes),
-        *islice((said for leg in evaluation.legs for said in _crests(leg.line, leg)), 1),
-        *boiling_warnings(line, evaluation),
-        *(
-            ()
-            if study.slurry
-            else friction_range_warnings(by_coefficient, *fluid, reynolds, pipes, "fluid.friction_model")
-        ),
-        *unconfirmed_pipe_warnings(study, pipes),
-    )
+    yield from _surge(evaluation, upper, parting - lower)
+    yield from _collapse(evaluation, -np.maximum(lower, parting))
+    yield from (*_idle_boosters(evaluation), *_low_velocity(study, evaluation), *_shut_off(study, evaluation))
+    yield from (*_shut_in(line, evaluation), *_low_friction(line, evaluation), *thin_wall_warnings(line.limits, pipes))
+    yield from islice((said for leg in evaluation.legs for said in _crests(leg.line, leg)), 1)
+    yield from boiling_warnings(line, evaluation)
+    if not study.slurry:
+        yield from friction_range_warnings(by_coefficient, *fluid, reynolds, pipes, "fluid.friction_model")
+    yield from unconfirmed_pipe_warnings(study, pipes)
 
 
 def _worst_over_rating(evaluation: Evaluation, pressure: Array) -> str | None:
-    """Where a pressure passes the rating by most, in words."""
+    """Describe the point where a pressure exceeds the rating by most, or return None if it nowhere does."""
     ratings = np.array([section.pipe.rating for section in evaluation.design])[evaluation.points.span]
     worst = int((pressure - ratings).argmax())
     if pressure[worst] <= ratings[worst] + 1:
         return None
     pipe = evaluation.design[evaluation.points.span[worst]].pipe
-    facts = {
-        "pressure": pressure_in_words(pressure[worst]),
-        "at": evaluation.points.chainage[worst],
-        "rating": pressure_in_words(pipe.rating),
-    }
-    return say("{pressure} at {at:at}, where {pipe} is rated {rating}", pipe=pipe_name(pipe), **facts)
+    facts = {"pressure": pressure_in_words(pressure[worst]), "rating": pressure_in_words(pipe.rating)}
+    at = evaluation.points.chainage[worst]
+    return say("{pressure} at {at:at}, where {pipe} is rated {rating}", at=at, pipe=pipe_name(pipe), **facts)
 
 
 def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterator[str]:
+    """Yield warnings where surge would exceed a pipe's allowed pressure, or would separate the liquid column."""
     line, points, pipes = evaluation.line, evaluation.points, [section.pipe for section in evaluation.design]
     over = upper - np.array([pipe.rating * pipe.surge_allowance for pipe in pipes])[points.span]
     if over.max() > 1:
@@ -94,6 +84,7 @@ def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterato
 
 
 def _collapse(evaluation: Evaluation, suction: Array) -> Iterator[str]:
+    """Yield a warning if the vacuum during surge could buckle a pipe, with a factor of safety."""
     points, pipes = evaluation.points, [section.pipe for section in evaluation.design]
     buckles = np.array([collapse_pressure(pipe) for pipe in pipes])[points.span]
     worst = int((COLLAPSE_SAFETY * suction - buckles).argmax())
@@ -109,6 +100,7 @@ def _collapse(evaluation: Evaluation, suction: Array) -> Iterator[str]:
 
 
 def _low_velocity(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if water is always too slow to clear silt and air, and no minimum velocity is set."""
     line, widest = evaluation.line, max((section.pipe for section in evaluation.design), key=lambda pipe: pipe.bore)
     fastest = max(float(duty.velocity(widest.bore)) for duty in line.duties)
     if study.is_water and not line.limits.min_velocity and fastest < LOW_VELOCITY:
@@ -121,6 +113,7 @@ def _low_velocity(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
 
 
 def _idle_boosters(evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if a booster needs no pump head, and so serves only as a break-pressure tank."""
     if idle := [leg.line.route.start for leg in evaluation.legs[1:] if leg.line.pump and not leg.shaft_power]:
         yield say(
             "No pump is needed at {places:list}, where a booster's tank only breaks the pressure. Allow break_tanks "
@@ -130,6 +123,7 @@ def _idle_boosters(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _shut_off(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if the pump's shut-off head against a closed valve would exceed a rating."""
     on_curve, pressure = shut_off_head(study, evaluation), shut_off_pressure(study, evaluation)
     if over := _worst_over_rating(evaluation, pressure):
         margin = 50_000 * np.ceil((pressure - evaluation.highest_pressure).max() / 50_000)
@@ -139,17 +133,18 @@ def _shut_off(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
         )
         narrowest = 0.8 * min(section.pipe.bore for section in evaluation.design)
         strongest = max((pipe.rating for pipe in study.problem.pipes if pipe.bore >= narrowest), default=0.0)
-        yield shut_off_warning(
-            on_curve, over, None if evaluation.highest_pressure.max() + margin > strongest else remedy
-        )
+        too_weak = evaluation.highest_pressure.max() + margin > strongest
+        yield shut_off_warning(on_curve, over, None if too_weak else remedy)
 
 
 def _shut_in(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if shut-in is not a limit and the static pressure would exceed a rating."""
     if not line.limits.shut_in and (over := _worst_over_rating(evaluation, evaluation.shut_in_pressure)):
         yield shut_in_warning(over)
 
 
 def _low_friction(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if low friction is not a limit and would make the pressure exceed a rating."""
     if line.limits.shut_in or line.limits.low_friction:
         return
     checked = replace(line, limits=replace(line.limits, low_friction=True))
@@ -162,6 +157,7 @@ def _low_friction(line: Line, evaluation: Evaluation) -> Iterator[str]:
 
 
 def _crests(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning about the crest or choke of a leg with the lowest pressure, if it has almost no margin."""
     route, points = line.route, evaluation.points
     lowest = np.min([state.pressure for state in evaluation.duties], axis=0)
     # The ends are open to a tank or to the air, so no pressure is wanted there.
@@ -188,6 +184,7 @@ def _crests(line: Line, evaluation: Evaluation) -> Iterator[str]:
 
 
 def boiling_warnings(line: Line, evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if the steady absolute pressure falls below the liquid's vapour pressure."""
     points, vapour = evaluation.points, line.densest.vapour_pressure
     lowest = np.min([state.pressure for state in evaluation.duties], axis=0)
     air = line.air_pressure(points.elevation)

@@ -1,4 +1,4 @@
-"""Rating, surge and the wall that is left."""
+"""The calculation note's entries on a line's pressure rating, surge and remaining wall."""
 
 import math
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ from studies.results.line_result import Check, Step, Surge
 
 
 def rating_entries(study: LineStudy, evaluation: Evaluation) -> Iterator[Check]:
-    """For each material, where it has least in hand."""
+    """Yield the rating check of each material, at the point where it uses the largest share of its allowed pressure."""
     design, points, limits = evaluation.design, evaluation.points, evaluation.line.limits
     allowed = np.array([limits.allowed_pressure(section.pipe) for section in design])
     used = evaluation.highest_pressure / np.maximum(allowed, 1e-9)[points.span]
@@ -43,14 +43,12 @@ def rating_entries(study: LineStudy, evaluation: Evaluation) -> Iterator[Check]:
 
 
 def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Step, str]:
-    """The highest pressure at a point, and the case that gives it."""
+    """Return the worked step for the highest pressure at a point, and the name of the case that gives it."""
     section = evaluation.design[evaluation.points.span[point]]
     line = next(leg.line for leg in evaluation.legs if section in leg.design)
     height = float(evaluation.points.elevation[point])
-    cases = [
-        (float(s.head[point]), s.duty.fluid, in_duty(duty_name(study.problem.line, s.duty.name)))
-        for s in evaluation.checked
-    ]
+    names = {s: in_duty(duty_name(study.problem.line, s.duty.name)) for s in evaluation.checked}
+    cases = [(float(state.head[point]), state.duty.fluid, name) for state, name in names.items()]
     cases += [(line.shut_in_level(d.fluid), d.fluid, say("standing full")) for d in line.duties if line.limits.shut_in]
     head, fluid, case = max(cases, key=lambda case: (case[0] - height) * case[1].weight)
     values = {"ρ": density(fluid.density), "g": G, "H": length(head), "z": length(height)}
@@ -59,11 +57,9 @@ def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Ste
 
 
 def surge_entry(evaluation: Evaluation, screen: Surge) -> Check:
-    """In the section with least in hand."""
-    index, own = max(
-        enumerate(screen.sections),
-        key=lambda pair: (pair[1].highest_kpa / max(pair[1].allowed_kpa or math.inf, 1e-9), pair[1].highest_kpa),
-    )
+    """Return the worked surge calculation for the section with the smallest margin."""
+    loads = [(one.highest_kpa / max(one.allowed_kpa or math.inf, 1e-9), one.highest_kpa) for one in screen.sections]
+    own = screen.sections[index := loads.index(max(loads))]
     line, section = evaluation.line, evaluation.design[index]
     pipe, duty = section.pipe, next(duty for duty in line.duties if duty.name == own.duty)
     values: dict[str, Value] = {
@@ -98,18 +94,14 @@ def surge_entry(evaluation: Evaluation, screen: Surge) -> Check:
             most = line.limits.less_margin(most)
         holds = 1000 * own.highest_kpa <= most + 1
         verdict = comparison(peak, pressure(most), holds)
-    source = joined(
-        (
-            "" if pipe.wave_speed else say("Korteweg's wave speed."),
-            say("The surge is {name}'s. This is a screen, not a transient analysis.", name=own.formula.capitalize()),
-            "" if screen.is_limit else say("It was not a limit on the design: set limits.surge."),
-        )
-    )
+    method = say("The surge is {name}'s. This is a screen, not a transient analysis.", name=own.formula.capitalize())
+    unchecked = "" if screen.is_limit else say("It was not a limit on the design: set limits.surge.")
+    source = joined(("" if pipe.wave_speed else say("Korteweg's wave speed."), method, unchecked))
     return Check(say("Surge"), place(section, own.duty), tuple(steps), verdict, holds, source)
 
 
 def wall_entries(evaluation: Evaluation) -> Iterator[Check]:
-    """The wall and the liner with least left."""
+    """Yield the checks of the thinnest remaining wall and the thinnest remaining liner."""
     limits = evaluation.line.limits
     if losing := [section for section in evaluation.design if section.pipe.wall and section.pipe.wall_loss]:
         section = min(losing, key=lambda section: section.pipe.wall_left)
@@ -122,10 +114,8 @@ def wall_entries(evaluation: Evaluation) -> Iterator[Check]:
     if lined := [section for section in evaluation.design if section.pipe.liner and section.pipe.wear]:
         section = min(lined, key=lambda section: section.pipe.liner - section.pipe.wear)
         pipe, holds = section.pipe, limits.margin("liner", section.pipe) >= 0
-        values, left = (
-            {"tl": millimetres(pipe.liner), "c": millimetres(pipe.wear)},
-            millimetres(round(pipe.liner - pipe.wear, 12)),
-        )
+        values = {"tl": millimetres(pipe.liner), "c": millimetres(pipe.wear)}
+        left = millimetres(round(pipe.liner - pipe.wear, 12))
         steps = (step(say("Liner that is left"), "t′", "{tl} − {c}", left, values),)
         verdict = comparison(left, millimetres(0), holds, most=False)
         source = say("c is what wear takes in service.")

@@ -1,4 +1,4 @@
-"""The pumps of a station, in the units and fields of a result: where they run, their suction and their motors."""
+"""The checks of a line's pump stations: operating points, suction (NPSH) and motors."""
 
 import math
 from collections.abc import Iterator
@@ -24,31 +24,31 @@ _CURVE_POINTS = 81
 _OPEN_VALVE = 0.01  # metres
 
 
-def pump_duties(study: LineStudy, leg: Evaluation, offer: PumpOffer) -> tuple[pump_result.PumpDuty, ...]:
-    described = []
+def pump_duties(study: LineStudy, leg: Evaluation, offer: PumpOffer) -> Iterator[pump_result.PumpDuty]:
+    """Describe a station's pumps in each duty: whether they meet it, and their operating points in
+    new and aged pipe.
+    """
     for duty, state, pumps in zip(study.problem.line.duties, leg.duties, offer.sets, strict=True):
         system = SystemCurve(leg, duty)
         needed = state.pump_head if state.duty.flow == duty.flow else float(system.head(np.array([duty.flow]))[0])
         aged = system.operating_flow(pumps)
         new = system.operating_flow(pumps, new=True) if any_ageing([section.pipe for section in leg.design]) else aged
-        described.append(
-            pump_result.PumpDuty(
-                name=duty.name,
-                parallel=pumps.parallel,
-                series=pumps.series,
-                duty_flow_m3_h=duty.flow * 3600,
-                needed_head_m=max(needed, 0.0),
-                curve_head_m=pumps.max_pump_head(duty.flow),
-                met=pumps.max_pump_head(duty.flow) >= needed - 1e-6,
-                aged=_operating_point(pumps, aged) if aged else None,
-                new=_operating_point(pumps, new) if new else None,
-                held=_controlled_point(pumps, state) if pumps.control else None,
-            )
+        yield pump_result.PumpDuty(
+            name=duty.name,
+            parallel=pumps.parallel,
+            series=pumps.series,
+            duty_flow_m3_h=duty.flow * 3600,
+            needed_head_m=max(needed, 0.0),
+            curve_head_m=pumps.max_pump_head(duty.flow),
+            met=pumps.max_pump_head(duty.flow) >= needed - 1e-6,
+            aged=_operating_point(pumps, aged) if aged else None,
+            new=_operating_point(pumps, new) if new else None,
+            held=_controlled_point(pumps, state) if pumps.control else None,
         )
-    return tuple(described)
 
 
 def _operating_point(pumps: PumpSet, flow: float, speed: float = 1.0) -> pump_result.OperatingPoint:
+    """Describe pumps that run at this flow, in m³/s, and relative speed."""
     best = pumps.curve.best_flow
     return pump_result.OperatingPoint(
         flow_m3_h=flow * 3600,
@@ -61,15 +61,16 @@ def _operating_point(pumps: PumpSet, flow: float, speed: float = 1.0) -> pump_re
 
 
 def _controlled_point(pumps: PumpSet, state: DutyState) -> pump_result.ControlledPoint:
+    """Describe where the pump control holds the pumps in a duty, with the head and Kv of any throttling valve."""
     duty, speed = state.duty, pumps.speed_for(state.duty.flow, state.pump_head)
     point = _operating_point(pumps, duty.flow, speed)
-    burnt = point.head_m - state.pump_head if point.head_m - state.pump_head > _OPEN_VALVE else 0.0
-    kv = 3600 * duty.flow / math.sqrt(burnt * GRAVITY * 999.1 / 1e5) if burnt else None
+    throttled = point.head_m - state.pump_head if point.head_m - state.pump_head > _OPEN_VALVE else 0.0
+    kv = 3600 * duty.flow / math.sqrt(throttled * GRAVITY * 999.1 / 1e5) if throttled else None
     return pump_result.ControlledPoint(
         **asdict(point),
         speed=speed,
         hours_per_year=duty.seconds_per_year / 3600,
-        valve_head_m=burnt,
+        valve_head_m=throttled,
         kv_m3_h=kv,
         cv=kv and CV_PER_KV * kv,
     )
@@ -78,7 +79,10 @@ def _controlled_point(pumps: PumpSet, state: DutyState) -> pump_result.Controlle
 def check_suction(
     study: LineStudy, leg: Evaluation, offer: PumpOffer | None, running: tuple[pump_result.PumpDuty, ...] | None
 ) -> tuple[pump_result.Suction, ...] | None:
-    """Where each duty is held, or else where it runs in the new line."""
+    """Return the NPSH check of each duty, at its controlled point or else its operating point in new pipe.
+
+    It is None unless the study has `pump.suction`.
+    """
     asked, duties = study.pumping.suction, study.problem.line.duties
     if not asked:
         return None
@@ -96,15 +100,13 @@ def check_suction(
         available = heads[0] - heads[1] + heads[2] - loss
         ratio = available / required if required else None
         holds = False if available <= 0 else None if ratio is None else ratio >= asked.ratio
-        checks.append(
-            pump_result.Suction(
-                duty.name, flow * 3600, air / 1000, *heads, loss, available, required, ratio, asked.ratio, holds
-            )
-        )
+        figures = flow * 3600, air / 1000, *heads, loss, available
+        checks.append(pump_result.Suction(duty.name, *figures, required, ratio, asked.ratio, holds))
     return tuple(checks)
 
 
 def _pipe_loss(study: LineStudy, duty: Duty, flow: float) -> float:
+    """Return the head lost in one pump's suction pipe at this flow, in metres."""
     pipe = study.pumping.suction
     if not (pipe and pipe.bore):
         return 0.0
@@ -115,7 +117,7 @@ def _pipe_loss(study: LineStudy, duty: Duty, flow: float) -> float:
 
 
 def pump_count(study: LineStudy, offer: PumpOffer | None) -> int:
-    """That run in a station, at most."""
+    """Return the largest number of pumps that run together in a station."""
     series = offer.sets[0].series if offer else study.pumping.series
     return series * max(duty.pumps for duty in study.problem.line.duties)
 
@@ -123,6 +125,7 @@ def pump_count(study: LineStudy, offer: PumpOffer | None) -> int:
 def station_motor(
     study: LineStudy, leg: Evaluation, offer: PumpOffer | None, running: tuple[pump_result.PumpDuty, ...] | None
 ) -> pump_result.Motor | None:
+    """Return the motor for each pump of a station, or None if the study does not size motors."""
     power = max(state.shaft_power / (state.duty.pumps * study.pumping.series) for state in leg.duties)
     if offer and running:
         power = max(map(_most_power, offer.sets, running))
@@ -130,7 +133,10 @@ def station_motor(
 
 
 def _most_power(pumps: PumpSet, duty: pump_result.PumpDuty) -> float:
-    """Of one pump. A valve may be left open, so without a drive that is as far as it can run in the new line."""
+    """Return the highest shaft power of one pump in a duty, in watts.
+
+    Without a drive a valve may be left open, so this covers flows up to the operating point in new pipe.
+    """
     if duty.held and pumps.control == "speed":  # a slowed motor gives no more torque
         return 1000 * duty.held.shaft_power_kw / duty.held.speed / (pumps.parallel * pumps.series)
     low = min(duty.duty_flow_m3_h / 3600, pumps.end)
@@ -139,13 +145,15 @@ def _most_power(pumps: PumpSet, duty: pump_result.PumpDuty) -> float:
 
 
 def shut_off_head(study: LineStudy, evaluation: Evaluation) -> float | None:
-    """The top of the curve, if there is one."""
+    """Return the highest head on the pumps' curve, in metres, or None if there is no curve."""
     offer = study.pumping.offer(evaluation.design[0].pump)
     return max(float(pumps.head(pumps.flows).max()) for pumps in offer.sets) if offer else None
 
 
 def shut_off_pressure(study: LineStudy, evaluation: Evaluation) -> Array:
-    """By point, against a closed valve at the end of each leg."""
+    """Return the pressure at each point with the pumps running against a closed valve at the end of each leg, in
+    pascals.
+    """
     by_leg, on_curve = [], shut_off_head(study, evaluation)
     for leg in evaluation.legs:
         head = max(state.pump_head for state in leg.duties) if leg.line.pump else 0.0
@@ -155,15 +163,17 @@ def shut_off_pressure(study: LineStudy, evaluation: Evaluation) -> Array:
 
 
 def pump_curves(study: LineStudy, evaluation: Evaluation) -> pump_result.PumpCurves | None:
+    """Return the pump and system curves to plot for the station with the highest head, or None if the pump has no
+    curve.
+    """
     offer = study.pumping.offer(evaluation.design[0].pump)
     if not offer:
         return None
     leg = max((leg for leg in evaluation.legs if leg.line.pump), key=lambda leg: max(s.pump_head for s in leg.duties))
     curves = []
     for duty, state, pumps in zip(study.problem.line.duties, leg.duties, offer.sets, strict=True):
-        flows = np.union1d(
-            np.linspace(0, 1.1 * max(pumps.end, duty.flow), _CURVE_POINTS)[1:], [pumps.end / 500, pumps.end]
-        )
+        grid = np.linspace(0, 1.1 * max(pumps.end, duty.flow), _CURVE_POINTS)[1:]
+        flows = np.union1d(grid, [pumps.end / 500, pumps.end])
         system, speed = SystemCurve(leg, duty), pumps.speed_for(duty.flow, state.pump_head)
 
         def until(end: float, values: Array, flows: Array = flows) -> tuple[float | None, ...]:
@@ -184,9 +194,10 @@ def pump_curves(study: LineStudy, evaluation: Evaluation) -> pump_result.PumpCur
 
 
 def describe_stations(study: LineStudy, appraisal: LineAppraisal) -> Iterator[line_result.Station]:
+    """Yield each pump station of a design, with its head, power, cost and checks."""
     offer = study.pumping.offer(appraisal.design[0].pump)
     for leg in (leg for leg in appraisal.evaluation.legs if leg.line.pump):
-        pumps = pump_duties(study, leg, offer) if offer else None
+        pumps = tuple(pump_duties(study, leg, offer)) if offer else None
         yield line_result.Station(
             at_m=leg.line.route.start,
             level_m=leg.line.route.inlet_level,

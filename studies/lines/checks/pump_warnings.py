@@ -1,4 +1,4 @@
-"""Warnings on a design's pumps, suction, motors and orifice plates. Each kind is said once, where it first arises."""
+"""Warnings on a design's pumps, suction, motors and orifice plates. Each kind is given once, where it first arises."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -12,27 +12,25 @@ from studies.language.phrases import joined, say, sentence
 from studies.results.line_result import Choke, Station
 from studies.results.pump_result import PumpDuty
 
-NEAR_BEST = (0.7, 1.2)  # of the flow of best efficiency: the Hydraulic Institute's preferred region, second-hand
-LEAST_RISE = 0.1  # of the head, from the duty to shut-off; API 610's for pumps in parallel, second-hand
+# The Hydraulic Institute's preferred operating region, as shares of the best-efficiency flow; from a secondary source.
+NEAR_BEST = (0.7, 1.2)
+# API 610's minimum rise in head from the duty to shut-off, for pumps in parallel; from a secondary source.
+LEAST_RISE = 0.1
 _MIN_HEAD_MARGIN = 0.02  # of the curve's head; assumed
 _SLIGHT_THROTTLING = 2.0  # metres; assumed
 
 
 def pump_warnings(offer: PumpOffer | None, stations: Sequence[Station], chokes: Sequence[Choke]) -> Iterator[str]:
+    """Yield the first warning of each kind about a design's pumps, motors, suction and orifice plates."""
+
     def where(station: Station, duty: str) -> str:
         place = say("at {place:at}", place=station.at_m) if stations[1:] else ""
         return sentence(joined((say('in duty "{duty}"', duty=duty), place)))
 
     sets = offer.sets if offer else ()
     cases = [(where(s, d.name), d, pumps) for s in stations for d, pumps in zip(s.pumps or (), sets, strict=True)]
-    for check in (
-        _duty_not_met,
-        _duty_barely_met,
-        _run_out,
-        _far_from_best_efficiency,
-        _unstable_curve,
-        _throttled_solids,
-    ):
+    checks = _duty_not_met, _duty_barely_met, _run_out, _far_from_best_efficiency, _unstable_curve, _throttled_solids
+    for check in checks:
         yield from _first(check(*case) for case in cases)
     yield from _first(map(_overloads_motor, stations))
     yield from large_motor_warnings(stations)
@@ -62,10 +60,12 @@ def pump_warnings(offer: PumpOffer | None, stations: Sequence[Station], chokes: 
 
 
 def _first(warnings: Iterable[str]) -> Iterator[str]:
+    """Yield the first warning that is not empty, if there is one."""
     return islice(filter(None, warnings), 1)
 
 
 def _duty_not_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    """Return a warning if the pumps' curve gives less head than the duty needs, or else an empty string."""
     if duty.met:
         return ""
     gives = say("They would give {flow:m³/h}.", flow=duty.aged.flow_m3_h) if duty.aged else ""
@@ -81,13 +81,10 @@ def _duty_not_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
 
 
 def _duty_barely_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    """Return a warning if the pumps have almost no head margin in the aged line, or else an empty string."""
     by_hours = duty.held and duty.held.flow_m3_h > (1 + _MIN_HEAD_MARGIN) * duty.duty_flow_m3_h
-    if (
-        not duty.met
-        or by_hours
-        or duty.needed_head_m <= (1 - _MIN_HEAD_MARGIN) * duty.curve_head_m
-        or not duty.curve_head_m
-    ):
+    has_margin = duty.needed_head_m <= (1 - _MIN_HEAD_MARGIN) * duty.curve_head_m
+    if not duty.met or by_hours or has_margin or not duty.curve_head_m:
         return ""
     return say(
         "{where} the pumps have only {spare:%} of head in hand, once the line has aged. A worn pump would miss the "
@@ -98,6 +95,7 @@ def _duty_barely_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
 
 
 def _run_out(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    """Return a warning if the unthrottled pumps would run beyond the end of their curve, or else an empty string."""
     runs_out = duty.new.beyond_curve if duty.new else duty.met
     if not runs_out:
         return ""
@@ -110,6 +108,7 @@ def _run_out(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
 
 
 def _far_from_best_efficiency(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    """Return a warning if the pumps run outside their preferred operating region, or else an empty string."""
     point = duty.held or duty.aged
     if not point or not point.share_of_best_flow or NEAR_BEST[0] <= point.share_of_best_flow <= NEAR_BEST[1]:
         return ""
@@ -124,6 +123,7 @@ def _far_from_best_efficiency(where: str, duty: PumpDuty, pumps: PumpSet) -> str
 
 
 def _unstable_curve(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    """Return a warning if the pump's curve rises with flow or is very flat, or else an empty string."""
     heads, point = pumps.head(pumps.flows), duty.held or duty.aged
     if (np.diff(heads) > 1e-9).any():
         return say(
@@ -142,6 +142,7 @@ def _unstable_curve(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
 
 
 def _throttled_solids(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
+    """Return a warning if a valve throttles a slurry by more than a little, or else an empty string."""
     if not (pumps.solids and duty.held and duty.held.valve_head_m > _SLIGHT_THROTTLING):
         return ""
     return say(
@@ -153,10 +154,9 @@ def _throttled_solids(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
 
 
 def _overloads_motor(station: Station) -> str:
-    motor, duties = (
-        station.motor,
-        [duty for duty in station.pumps or () if duty.new and duty.held and duty.held.speed < 1],
-    )
+    """Return a warning if a variable-speed pump would overload its motor at full speed, or else an empty string."""
+    motor = station.motor
+    duties = [duty for duty in station.pumps or () if duty.new and duty.held and duty.held.speed < 1]
     most = max((duty.new.shaft_power_kw / (duty.parallel * duty.series) for duty in duties if duty.new), default=0.0)
     if not (motor and motor.rated_kw and most > motor.rated_kw * motor.derating):
         return ""

@@ -1,4 +1,4 @@
-"""Suction, motors and the fire reserve."""
+"""The calculation note's entries on pump suction and on fire reserves."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,6 +11,7 @@ from studies.results.site_result import Tank
 
 
 def suction_entries(study: LineStudy, stations: Sequence[Station]) -> Iterator[Check]:
+    """Yield the worked NPSH check for the station and duty with the lowest ratio of available to required."""
     cases = [(station, one) for station in stations for one in station.suction or ()]
     if not cases:
         return
@@ -29,20 +30,16 @@ def suction_entries(study: LineStudy, stations: Sequence[Station]) -> Iterator[C
     available, needed = length(one.available_m), length(one.least_ratio * (one.required_m or 0))
     steps = [step(say("NPSH available"), "NPSHa", "({pa} − {pv}) / ({ρ} × {g}) + {zs} − {hs}", available, values)]
     steps += [step(say("NPSH required, with its ratio"), "", "{r} × {NPSHr}", needed, values)] if one.required_m else []
-    yield Check(
-        say("Suction"),
-        joined((at_station(station), in_duty(one.duty)), ", "),
-        tuple(steps),
-        None if one.holds is None else comparison(available, needed, one.holds, most=False),
-        one.holds,
-        say(
-            "pa is the standard atmosphere's, pv the vapour pressure, zs the level above the pump, and hs the "
-            "loss to it."
-        ),
+    where = joined((at_station(station), in_duty(one.duty)), ", ")
+    verdict = None if one.holds is None else comparison(available, needed, one.holds, most=False)
+    source = say(
+        "pa is the standard atmosphere's, pv the vapour pressure, zs the level above the pump, and hs the loss to it."
     )
+    yield Check(say("Suction"), where, tuple(steps), verdict, one.holds, source)
 
 
 def fire_reserve_entries(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Check]:
+    """Yield the worked check of each tank's fire reserve, and of the flow that refills it."""
     for case, tank in zip(study.site_checks.tanks, tanks, strict=True):
         if not (case.fire and tank.fire):
             continue
@@ -52,14 +49,8 @@ def fire_reserve_entries(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Ch
             values |= {f"Q{number}": (3600 * demand.flow, "5g m³/h"), f"t{number}": (demand.time / 60, "g min")}
         total = " + ".join(f"{{Q{n}}} × {{t{n}}}" for n in range(1, len(case.fire.demands) + 1))
         flow: Value = tank.fire.refill_flow_m3_h, "4 m³/h"
-        yield Check(
-            say("Fire reserve"),
-            tank.name,
-            (
-                step(say("Volume"), "V", total, volume, values),
-                step(say("Flow to refill it"), "Q", "{V} / {tr}", flow, values),
-            ),
-            comparison((tank.net_feed_m3_h, "4 m³/h"), flow, tank.fire.meets, most=False),
-            tank.fire.meets,
-            say("The demands and the time to refill are the study's."),
-        )
+        reserve = step(say("Volume"), "V", total, volume, values)
+        refill = step(say("Flow to refill it"), "Q", "{V} / {tr}", flow, values)
+        verdict = comparison((tank.net_feed_m3_h, "4 m³/h"), flow, tank.fire.meets, most=False)
+        source = say("The demands and the time to refill are the study's.")
+        yield Check(say("Fire reserve"), tank.name, (reserve, refill), verdict, tank.fire.meets, source)

@@ -1,4 +1,6 @@
-"""A slurry design under every model: which were used, where each is out of range, and whether it survives."""
+"""A slurry design under every model: which were used, where each is out of range, and whether the design stays
+feasible.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -23,12 +25,15 @@ from studies.results.slurry_result import ModelCheck, ModelVerdict
 Kind = Literal["friction", "deposition"]
 
 MIN_VELOCITY_MARGIN = 0.05  # over the deposition velocity; an assumed threshold
-HEAD_SHORT = 0.1  # of the pump head, before another model's is warned of; assumed
+HEAD_SHORT = 0.1  # a model that needs this much more pump head gets a warning; assumed
 _CURVES, _CURVE_POINTS = 3, 48
 
 
 def slurry_result_of(study: LineStudy, designs: dict[int, Design]) -> slurry_result.SlurryResult | None:
-    """`designs` are those to judge, by rank; the first is the first alternative."""
+    """Return the slurry part of a result, or None for a liquid.
+
+    `designs` maps ranks to the designs to compare, and includes rank 1.
+    """
     line, basis, first = study.problem.line, study.slurry, designs[1]
     if basis is None:
         return None
@@ -64,21 +69,27 @@ def slurry_result_of(study: LineStudy, designs: dict[int, Design]) -> slurry_res
 
 
 def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterator[str]:
+    """Yield warnings if the governing model is out of range, or if the design fails or needs more head under another
+    valid one.
+    """
     for kind, word in ("friction", say("friction")), ("deposition", say("deposition")):
         used = [check for check in slurry.models if check.kind == kind and check.used]
         if (governing := _governing(used)).outside_range:
-            facts = {"kind": word, "name": governing.name, "how": joined(governing.outside_range, "; ")}
+            facts: dict[str, object] = {
+                "kind": word,
+                "name": governing.name,
+                "how": joined(governing.outside_range, "; "),
+            }
             yield say("The {kind} model {name} is outside its range: {how}.", **facts)
         others = [check for check in slurry.models if check.kind == kind and not check.outside_range]
         if feasible and (failed := [check for check in others if not check.verdicts[0].survives]):
             facts = {"kind": word, "names": listed(check.name for check in failed)}
             smooth = kind == "friction" and (failed[0].verdicts[0].friction_m or 0) < _severity(governing)
+            several, one = say("the {kind} models {names}", **facts), say("the {kind} model {names}", **facts)
             yield say(
                 "The recommended design fails under {models}, which would also apply. Under {name}: {reason} "
                 "To design for more than one model, list them in {key}{slick}.",
-                models=say("the {kind} models {names}", **facts)
-                if failed[1:]
-                else say("the {kind} model {names}", **facts),
+                models=several if failed[1:] else one,
                 name=failed[0].name,
                 reason=failed[0].verdicts[0].reason,
                 key=f"fluid.{kind}_model",
@@ -87,16 +98,12 @@ def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterat
         hardest = max(others, key=lambda check: check.verdicts[0].pump_head_m or 0, default=governing)
         head, bought = (check.verdicts[0].pump_head_m or 0 for check in (hardest, governing))
         if feasible and bought and head > (1 + HEAD_SHORT) * bought:
-            yield say(
-                "By {name}, which would also apply, the pump must give {head:m}, not {bought:m}.",
-                name=hardest.name,
-                head=head,
-                bought=bought,
-            )
+            facts = {"name": hardest.name, "head": head, "bought": bought}
+            yield say("By {name}, which would also apply, the pump must give {head:m}, not {bought:m}.", **facts)
 
 
 def slurry_warnings(evaluation: Evaluation) -> Iterator[str]:
-    """Where a feasible slurry design has nothing in hand."""
+    """Yield warnings if a feasible slurry design is laminar, is close to deposition, or allows for no wear."""
     pipes = [section.pipe for section in evaluation.design]
     windows = [(state.duty.name, state.window) for state in evaluation.duties if state.window]
     if not windows:
@@ -131,14 +138,14 @@ def slurry_warnings(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _slurries(line: Line) -> list[tuple[Duty, Slurry]]:
-    """The duties, those that move most solids in a year first."""
+    """Return each slurry duty with its slurry, in order of falling yearly tonnage of solids."""
     pairs = [(duty, duty.fluid) for duty in line.duties if isinstance(duty.fluid, Slurry)]
-    return sorted(
-        pairs, key=lambda pair: (-pair[0].flow * pair[0].seconds_per_year * pair[1].payload, -pair[1].payload)
-    )
+    solids = {duty: duty.flow * duty.seconds_per_year * slurry.payload for duty, slurry in pairs}
+    return sorted(pairs, key=lambda pair: (-solids[pair[0]], -pair[1].payload))
 
 
 def _applicable_models(study: LineStudy, designs: dict[int, Design]) -> list[tuple[Kind, str]]:
+    """Return the kind and name of every model that the study has enough data for."""
     assert study.slurry
     has_coefficient = all(section.pipe.hazen_williams for design in designs.values() for section in design)
     friction: list[tuple[Kind, str]] = [
@@ -150,6 +157,7 @@ def _applicable_models(study: LineStudy, designs: dict[int, Design]) -> list[tup
 
 
 def _check(study: LineStudy, kind: Kind, name: str, designs: dict[int, Design]) -> ModelCheck:
+    """Evaluate the designs under one model alone, and report where that model is out of range."""
     line = study.problem.line
     models = _slurries(line)[0][1].models
     alone = replace(models, friction=(name,)) if kind == "friction" else replace(models, deposition=(name,))
@@ -172,10 +180,9 @@ def _check(study: LineStudy, kind: Kind, name: str, designs: dict[int, Design]) 
 
 
 def _outside_range(line: Line, kind: Kind, name: str, design: Design) -> Iterator[str]:
-    bores = {section.pipe.bore for section in design}
-    values = [
-        range_quantities(slurry, bore) for _, slurry in _slurries(line) if slurry.volume_fraction for bore in bores
-    ]
+    """Yield a clause for each quantity of this design that is outside a model's range of validity."""
+    bores, slurries = {section.pipe.bore for section in design}, [slurry for _, slurry in _slurries(line)]
+    values = [range_quantities(slurry, bore) for slurry in slurries if slurry.volume_fraction for bore in bores]
     for valid in (FRICTION_MODELS[name] if kind == "friction" else DEPOSITION_MODELS[name]).ranges if values else ():
         low, high = min(v[valid.quantity] for v in values), max(v[valid.quantity] for v in values)
         if low < valid.low * (1 - 1e-9) or high > valid.high * (1 + 1e-9):
@@ -191,6 +198,9 @@ def _outside_range(line: Line, kind: Kind, name: str, design: Design) -> Iterato
 
 
 def _verdict(study: LineStudy, kind: Kind, rank: int, evaluation: Evaluation) -> ModelVerdict:
+    """Return whether a design meets the limits that one kind of model decides, with its friction or
+    deposition figures.
+    """
     decides = ("deposition",) if kind == "deposition" else ("rating", "surge", "min_pressure", "max_head")
     explainer = study.system.explainer
     broken = explainer.worst([violation for violation in evaluation.violations if violation.limit in decides])
@@ -199,28 +209,33 @@ def _verdict(study: LineStudy, kind: Kind, rank: int, evaluation: Evaluation) ->
     if kind == "friction":
         friction = max(float(state.loss.sum()) for state in states)
         return replace(verdict, friction_m=friction, pump_head_m=max(state.pump_head for state in states))
-    pairs = [
-        pair for s in states if s.window for pair in zip(s.window.deposition[0], s.window.velocity[0], strict=True)
-    ]
+    windows = [state.window for state in states if state.window]
+    pairs = [pair for window in windows for pair in zip(window.deposition[0], window.velocity[0], strict=True)]
     deposition, velocity = max(pairs, key=lambda pair: pair[0] / pair[1], default=(0.0, 0.0))
     return replace(verdict, deposition_velocity_m_s=float(deposition), velocity_m_s=float(velocity))
 
 
 def _severity(check: ModelCheck) -> float:
+    """Return how demanding a model is on the first design: its friction, or its ratio of deposition to running
+    velocity.
+    """
     verdict = check.verdicts[0]
     return verdict.friction_m or (verdict.deposition_velocity_m_s or 0) / (verdict.velocity_m_s or 1)
 
 
 def _governing(used: Sequence[ModelCheck]) -> ModelCheck:
+    """Return the most demanding of these models."""
     return max(used, key=_severity)
 
 
 def _choice(names: tuple[str, ...], checks: Sequence[ModelCheck], kind: Kind) -> str:
+    """Return the words that name the models used and, if there are several, the one that governs."""
     governing = _governing([check for check in checks if check.kind == kind and check.used]).name
     return say("the highest of {names:list} (here {name})", names=names, name=governing) if names[1:] else governing
 
 
 def _mass_balance(duty: Duty, slurry: Slurry) -> slurry_result.MassBalance:
+    """Return a duty's flows of solids, water and slurry, by the hour and by the year."""
     solids, water = duty.flow * slurry.payload / 1000, duty.flow * (1 - slurry.volume_fraction)
     return slurry_result.MassBalance(
         duty=duty.name,
@@ -239,7 +254,7 @@ def _mass_balance(duty: Duty, slurry: Slurry) -> slurry_result.MassBalance:
 
 
 def _curves(line: Line, design: Design, names: list[str]) -> Iterator[slurry_result.GradientCurves]:
-    """For the longest section of each of the longest-laid sizes."""
+    """Yield curves of pressure gradient against velocity under each model, for the sizes with the longest sections."""
     duty, slurry = _slurries(line)[0]
     longest: dict[tuple[str, str], tuple[int, Pipe]] = {}
     for index, section in sorted(enumerate(design), key=lambda item: -item[1].length):

@@ -1,4 +1,4 @@
-"""Deposition and the laminar transition."""
+"""The calculation note's entries on deposition and on the laminar transition."""
 
 from collections.abc import Iterator
 
@@ -23,18 +23,12 @@ _FORMULAS = {
     "({D} × √({g} × {D} × {R}) × {ρw} / {μw})^0.00179 × ({d} / {D})^0.06623",
     "thomas": "9.0 × ({g} × {νw} × {R})^0.37 × ({D} / {νw})^0.11",
 }
-_AUTHORS = {
-    "oroskar-turian": "Oroskar–Turian (1980)",
-    "oroskar-turian-theory": "Oroskar–Turian (1980)",
-    "wilson": "Wilson",
-    "durand": "Durand",
-    "turian-hsu": "Turian–Hsu–Ma (1987)",
-    "thomas": "Thomas (1979)",
-}
 
 
 def slurry_entries(evaluation: Evaluation) -> Iterator[Check]:
-    """Each in the duty, the section and the bore, new or worn, with least in hand."""
+    """Yield the deposition and turbulence checks, each for the duty, section and bore (new or worn) with the smallest
+    margin.
+    """
     steepest = np.maximum.reduceat(evaluation.points.rise, evaluation.points.first)
     windows = [(state, state.window) for state in evaluation.duties if state.window]
     for check, needs in (
@@ -54,13 +48,12 @@ def slurry_entries(evaluation: Evaluation) -> Iterator[Check]:
 
 
 def _deposition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: float) -> tuple[str, list[Step], str]:
+    """Return the title, worked steps and source of the deposition check, by the model that governs."""
     assert state.window
     slurry, limits = state.window.slurry, state.window.limits
     smoothest = np.array(min(pipe.roughness, pipe.roughness_aged))
-    each = {
-        name: float(DEPOSITION_MODELS[name].velocity(slurry, np.array(bore), smoothest))
-        for name in slurry.models.deposition
-    }
+    models = {name: DEPOSITION_MODELS[name] for name in slurry.models.deposition}
+    each = {name: float(one.velocity(slurry, np.array(bore), smoothest)) for name, one in models.items()}
     model, slope = max(each, key=each.__getitem__), float(slope_factor(slurry, np.array(rise)))
     values = {
         "g": G,
@@ -79,27 +72,23 @@ def _deposition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: 
     if model == "thomas":  # its powers do not balance, so it holds in metres and seconds alone
         values |= {"g": ratio(G[0]), "D": ratio(bore), "νw": ratio(slurry.carrier.kinematic_viscosity)}
     formula = _FORMULAS.get(model, "")
-    limit = (
-        "{kθ} × {VD}"
-        + (" × (1 + {m})" if limits.deposition_margin_share else "")
-        + (" + {Vm}" if limits.deposition_margin_speed else "")
-    )
+    limit = "{kθ} × {VD}" + (" × (1 + {m})" if limits.deposition_margin_share else "")
+    limit += " + {Vm}" if limits.deposition_margin_speed else ""
     steps = [
         step(say("Deposition velocity"), "VD", formula, values["VD"], values if formula else None),
         step(say("With the steepest climb and the margin"), "VL", limit, velocity_value(needed), values),
     ]
-    source = joined(
-        (
-            f"{_AUTHORS[model]}.",
-            say("In metres and seconds.") if model == "thomas" else "",
-            say("It gives the highest of {models:list}.", models=list(each)) if len(each) > 1 else "",
-            say("kθ, for the slope, is our own curve through Wilson and Tse's (1984) figure.") if slope != 1 else "",
-        )
-    )
-    return say("Deposition"), steps, source
+    source = [
+        f"{DEPOSITION_MODELS[model].authors}.",
+        say("In metres and seconds.") if model == "thomas" else "",
+        say("It gives the highest of {models:list}.", models=list(each)) if len(each) > 1 else "",
+        say("kθ, for the slope, is our own curve through Wilson and Tse's (1984) figure.") if slope != 1 else "",
+    ]
+    return say("Deposition"), steps, joined(source)
 
 
 def _transition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: float) -> tuple[str, list[Step], str]:
+    """Return the title, worked steps and source of the check that the flow is turbulent."""
     slurry = state.duty.fluid
     assert isinstance(slurry, Slurry)
     values = {
@@ -110,12 +99,7 @@ def _transition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: 
         "He": ratio(slurry.hedstrom(bore)),
     }
     critical = "max(2100, 80 × {He}^0.4, 25 × √({He}))" if slurry.yield_stress else "2100"
-    steps = (
-        [step(say("Hedström number"), "He", "{ρ} × {D}² × {τy} / {μ}²", values["He"], values)]
-        if slurry.yield_stress
-        else []
-    )
-    steps.append(
-        step(say("Transition velocity"), "VT", critical + " × {μ} / ({ρ} × {D})", velocity_value(needed), values)
-    )
+    hedstrom = step(say("Hedström number"), "He", "{ρ} × {D}² × {τy} / {μ}²", values["He"], values)
+    velocity = step(say("Transition velocity"), "VT", critical + " × {μ} / ({ρ} × {D})", velocity_value(needed), values)
+    steps = [hedstrom, velocity] if slurry.yield_stress else [velocity]
     return say("Turbulent flow"), steps, say("Wilson and Thomas, second-hand.")

@@ -1,4 +1,4 @@
-"""What the designer of the supports needs, in the units and fields of a result: thrust, weight and movement."""
+"""Loads for the design of a line's supports: thrust at bends, weight, and thermal movement."""
 
 import math
 from collections.abc import Iterator
@@ -17,21 +17,21 @@ from studies.lines.study import LineStudy
 from studies.results import site_result
 
 MOST_BENDS = 200
-LINER_DENSITY, INSULATION_DENSITY = (
-    2400.0,
-    150.0,
-)  # assumed: cement mortar, the heaviest; mineral wool with its cladding
+LINER_DENSITY = 2400.0  # kg/m³; assumed to be cement mortar, the heaviest
+INSULATION_DENSITY = 150.0  # kg/m³; assumed to be mineral wool with its cladding
 _TURNS = {"elbow-90": 90, "elbow-45": 45, "return-bend": 180}  # degrees, by the start of a fitting's type
 
 
 def support_loads(study: LineStudy, evaluation: Evaluation) -> site_result.Supports | None:
+    """Return the thrust at the most loaded bends and the loads of each section, or None unless the study has a
+    `supports` block.
+    """
     asked = study.site_checks.supports
     if not asked:
         return None
     listed = {bend.at for bend in asked.bends}
-    found = [
-        bend for bend in (*_fitting_bends(study), *_profile_bends(study, asked.min_angle)) if bend.at not in listed
-    ]
+    candidates = *_fitting_bends(study), *_profile_bends(study, asked.min_angle)
+    found = [bend for bend in candidates if bend.at not in listed]
     points = evaluation.points
     surging = evaluation.highest_pressure + evaluation.surge[points.span]
     peak = np.maximum(surging, shut_off_pressure(study, evaluation))
@@ -46,23 +46,27 @@ def support_loads(study: LineStudy, evaluation: Evaluation) -> site_result.Suppo
 
 
 def _fitting_bends(study: LineStudy) -> Iterator[Bend]:
+    """Yield a bend for each elbow and return bend among the fittings."""
     for fitting in study.fittings:
         if turn := next((angle for kind, angle in _TURNS.items() if (fitting.type or "").startswith(kind)), None):
             yield Bend(fitting.at, 0.0, math.radians(turn), fitting.name or FITTING_NAMES[fitting.type or ""])
 
 
 def _profile_bends(study: LineStudy, least: float) -> Iterator[Bend]:
+    """Yield a sag or an overbend wherever the profile turns by at least `least` radians."""
     route = study.problem.line.route
     slopes = np.arcsin(np.clip(np.diff(route.elevation) / np.diff(route.chainage), -1, 1)).tolist()
     for index in np.flatnonzero(np.abs(np.diff(slopes)) >= least).tolist():
         entering, leaving = slopes[index : index + 2]
-        yield Bend(
-            float(route.chainage[index + 1]), entering, leaving, say("sag") if leaving > entering else say("overbend")
-        )
+        name = say("sag") if leaving > entering else say("overbend")
+        yield Bend(float(route.chainage[index + 1]), entering, leaving, name)
 
 
 def _thrust(evaluation: Evaluation, bend: Bend, peak: Array) -> site_result.Thrust:
-    """In the wider bore, if the pipe changes there. A fitting at the bend sets the pressures on its two sides."""
+    """Return the anchor force at a bend, running and at the `peak` pressure.
+
+    It uses the wider bore if the pipe changes there.
+    """
     points, directions = evaluation.points, (bend.entering, bend.leaving)
     here = np.flatnonzero(np.abs(points.chainage - bend.at) < 1e-6)
     near = here if here.size else np.searchsorted(points.chainage, [bend.at]).clip(max=len(points.span) - 1)
@@ -94,18 +98,15 @@ def _thrust(evaluation: Evaluation, bend: Bend, peak: Array) -> site_result.Thru
 
 
 def _section(study: LineStudy, section: Section, swing: float) -> site_result.SupportedSection:
+    """Return a section's weight per metre, its free thermal movement over `swing` kelvin, and its force if anchored."""
     pipe, known = section.pipe, study.provenance[section.pipe]
     lagging, outside = study.site_checks.cold.insulation if study.site_checks.cold else 0.0, pipe.od or pipe.bore
-    coats = math.pi * (
-        LINER_DENSITY * (pipe.bore + pipe.liner) * pipe.liner + INSULATION_DENSITY * (outside + lagging) * lagging
-    )
+    liner = LINER_DENSITY * (pipe.bore + pipe.liner) * pipe.liner
+    coats = math.pi * (liner + INSULATION_DENSITY * (outside + lagging) * lagging)
     empty = known.mass_per_metre + coats if known.mass_per_metre else None
     contents, strain = math.pi / 4 * pipe.bore**2 * study.problem.line.densest.density, (known.expansion or 0) * swing
-    stiffness = (
-        math.pi * (outside - pipe.wall) * pipe.wall * pipe.elastic_modulus
-        if pipe.wall and pipe.elastic_modulus
-        else None
-    )
+    wall, modulus = pipe.wall, pipe.elastic_modulus
+    stiffness = math.pi * (outside - wall) * wall * modulus if wall and modulus else None
     return site_result.SupportedSection(
         empty_kg_m=empty,
         contents_kg_m=contents,

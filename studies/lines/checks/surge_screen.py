@@ -1,4 +1,4 @@
-"""The surge screen of an evaluated design, and its air valves and drains, in the units and fields of a result."""
+"""The surge screen of a line's design, and the siting of its air valves and drains."""
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from studies.results import line_result
 
 
 def screen_surge(evaluation: Evaluation) -> line_result.Surge:
+    """Return each section's surge by Joukowsky or Michaud, whether its pipe withstands it, and the length of column
+    separation.
+    """
     line, points = evaluation.line, evaluation.points
     (upper, lower), boils = evaluation.surge_envelopes, evaluation.boiling_pressure
-    highest, lowest = (
-        np.maximum.reduceat(upper, points.first),
-        np.minimum.reduceat(np.maximum(lower, boils), points.first),
-    )
+    highest = np.maximum.reduceat(upper, points.first)
+    lowest = np.minimum.reduceat(np.maximum(lower, boils), points.first)
+    separated = stretches_above_zero(points.chainage, boils - lower, 0.0)
     lengths = [leg.line.route.length for leg in evaluation.legs for _ in leg.design]
     sections = []
     for index, section in enumerate(evaluation.design):
@@ -41,31 +43,24 @@ def screen_surge(evaluation: Evaluation) -> line_result.Surge:
         closure_time_s=line.closure_time,
         is_limit=line.limits.surge,
         holds=all(section.holds for section in sections),
-        column_separation_m=sum(to - at for at, to, _ in stretches_above_zero(points.chainage, boils - lower, 0.0))
-        + 0.0,
+        column_separation_m=float(sum(end - start for start, end, _ in separated)),
         sections=tuple(sections),
     )
 
 
 def air_valves_and_drains(study: LineStudy, evaluation: Evaluation) -> tuple[line_result.Valve, ...]:
-    """Each leg is vented by the tanks at its ends."""
+    """Return an air valve at each crest and on long runs, and a drain at each dip. Tanks vent the ends of each leg."""
     found = []
     for leg in evaluation.legs:
-        route = leg.line.route
-        crests, dips = (
-            route.chainage[indices].tolist() for indices in turning_points(route.elevation, study.least_swing)
+        route, spacing = leg.line.route, study.air_valve_spacing
+        crests, dips = (route.chainage[own].tolist() for own in turning_points(route.elevation, study.least_swing))
+        runs = intermediate_places(crests, route.start, route.end, spacing) if spacing else []
+        groups = (
+            (crests, say("air"), say("crest")),
+            (runs, say("air"), say("long run")),
+            (dips, say("drain"), say("dip")),
         )
-        runs = (
-            intermediate_places(crests, route.start, route.end, study.air_valve_spacing)
-            if study.air_valve_spacing
-            else []
-        )
-        air, drain = say("air"), say("drain")
-        for places, kind, reason in (
-            (crests, air, say("crest")),
-            (runs, air, say("long run")),
-            (dips, drain, say("dip")),
-        ):
+        for places, kind, reason in groups:
             pressures = np.interp(places, leg.points.chainage, leg.highest_pressure).tolist()
             rows = zip(places, route.ground(places).tolist(), pressures, strict=True)
             found += [line_result.Valve(at, height, kind, reason, pressure / 1000) for at, height, pressure in rows]

@@ -1,4 +1,4 @@
-"""A study's tanks, in the units and fields of a result, and the warnings on them."""
+"""The checks of a study's tanks: fire reserve, truck filling and level, with their warnings."""
 
 from collections.abc import Iterator
 
@@ -16,28 +16,30 @@ _BORES = np.geomspace(0.005, 3, 120)
 
 
 def check_tanks(study: LineStudy) -> tuple[site_result.Tank, ...] | None:
+    """Return the checks of each tank in the study, or None if it has none."""
     return tuple(_tank(case, study.problem.line.duties[0].fluid) for case in study.site_checks.tanks) or None
 
 
 def _tank(case: TankInputs, fluid: Liquid) -> site_result.Tank:
+    """Check one tank: fill its trucks, follow its level for the duration, and check its fire reserve."""
     tank, trucks, level = case.tank, None, None
     if tank and (case.filling or case.duration):
         times, depths = np.zeros(1), np.array([tank.start_depth])
         if case.filling:
             trucks, times, depths = _trucks(tank, case.filling, fluid)
-        if (case.duration or 0) > times[-1]:
-            later = np.array(level_without_trucks(tank, times[-1:], depths[-1:], (case.duration or 0) - times[-1]))[
-                :, :, 0
-            ]
-            times, depths = np.append(times, later[:, 0]), np.append(depths, later[:, 1])
+        if (remaining := (case.duration or 0) - times[-1]) > 0:
+            later = np.array(level_without_trucks(tank, times[-1:], depths[-1:], remaining))
+            times, depths = np.append(times, later[:, 0, 0]), np.append(depths, later[:, 1, 0])
         level = _level(tank, times, depths)
     volume = tank.area * tank.depth if tank else None
-    return site_result.Tank(
-        case.name, volume, case.feed * 3600, case.net_feed * 3600, case.duty, _fire(case, volume), trucks, level
-    )
+    feeds = case.feed * 3600, case.net_feed * 3600
+    return site_result.Tank(case.name, volume, *feeds, case.duty, _fire(case, volume), trucks, level)
 
 
 def _fire(case: TankInputs, room: float | None) -> site_result.FireReserve | None:
+    """Return the volume of a tank's fire reserve, whether it fits in `room` m³, and whether the feed refills it in
+    time.
+    """
     if not case.fire:
         return None
     volume, time = sum(demand.flow * demand.time for demand in case.fire.demands), case.fire.refill_time
@@ -52,7 +54,10 @@ def _fire(case: TankInputs, room: float | None) -> site_result.FireReserve | Non
 
 
 def _trucks(tank: Tank, asked: TruckFillingInputs, fluid: Liquid) -> tuple[site_result.TruckFilling, Array, Array]:
-    """Through the pipe that is given, or else the smallest that is quick enough; with the tank's course."""
+    """Fill the trucks through the given pipe, or else the smallest that is fast enough.
+
+    Also return the tank's times and depths.
+    """
     outlets = [*asked.catalogue, *filter(None, [asked.chosen])]
     history = fill_trucks(tank, asked.trucks, fluid, np.append([outlet.bore for outlet in outlets], _BORES))
     slowest, most = history.fillings.max(axis=0), asked.max_time
@@ -77,6 +82,7 @@ def _trucks(tank: Tank, asked: TruckFillingInputs, fluid: Liquid) -> tuple[site_
 
 
 def _level(tank: Tank, times: Array, depths: Array) -> site_result.TankLevel:
+    """Describe a tank's depth over time, ending at the moment when it runs dry if it does."""
     dry = None
     if (depths < -1e-9).any():
         first = int((depths < -1e-9).argmax())
@@ -93,6 +99,7 @@ def _level(tank: Tank, times: Array, depths: Array) -> site_result.TankLevel:
 
 
 def tank_warnings(tank: site_result.Tank) -> Iterator[str]:
+    """Yield warnings if a tank cannot hold or refill its fire reserve, runs dry, or fills trucks too slowly."""
     fire, trucks, level = tank.fire, tank.trucks, tank.level
     if fire and not fire.meets:
         yield say(
@@ -115,8 +122,8 @@ def tank_warnings(tank: site_result.Tank) -> Iterator[str]:
     elif (
         level
         and fire
-        and tank.volume_m3
-        and level.lowest_depth_m / level.full_depth_m * tank.volume_m3 < fire.volume_m3
+        and (full := tank.volume_m3)
+        and level.lowest_depth_m / level.full_depth_m * full < fire.volume_m3
     ):
         yield say('"{tank}" is drawn down into its fire reserve.', tank=tank.name)
     if level and level.dry_after_hours is None and tank.net_feed_m3_h < -1e-6:

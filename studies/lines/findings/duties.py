@@ -1,4 +1,4 @@
-"""The duties of an evaluated design, and its chokes, in the units and fields of a result."""
+"""The description of a line's duties and break-pressure tanks in a result."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,6 +20,9 @@ _WATER_WEIGHT = 1000 * GRAVITY
 def describe_duty(
     study: LineStudy, evaluation: Evaluation, state: DutyState, stations: Sequence[line_result.Station]
 ) -> result.Duty:
+    """Describe one duty: its heads, pressures, power and flow in each section, and for a slurry its pump and restart
+    figures.
+    """
     meetings = [one.aged for station in stations for one in station.pumps or () if one.name == state.duty.name]
     flow, line, points, fluid = state.flow, study.problem.line, evaluation.points, state.duty.fluid
     lengths = np.array([section.length for section in evaluation.design])
@@ -57,12 +60,14 @@ def describe_duty(
 
 
 def break_tanks(study: LineStudy, evaluation: Evaluation) -> tuple[line_result.BreakTank, ...]:
+    """Return the chainage, level and cost of each break-pressure tank in a design."""
     cost = study.problem.rules.lines * study.problem.sites.tank_cost
     routes = (leg.line.route for leg in evaluation.legs if leg.design[0].station == "tank")
     return tuple(line_result.BreakTank(route.start, route.inlet_level, cost) for route in routes)
 
 
 def _section_flows(limits: Limits, evaluation: Evaluation, state: DutyState) -> tuple[result.SectionFlow, ...]:
+    """Describe one duty's flow in each section, with a slurry's velocity limits expressed in the new bore."""
     flow, window, points = state.flow, state.window, evaluation.points
     columns = {
         "velocity_m_s": flow.velocity,
@@ -72,13 +77,11 @@ def _section_flows(limits: Limits, evaluation: Evaluation, state: DutyState) -> 
         "gradient_pa_m": flow.gradient * state.duty.fluid.weight,
     }
     if window:
-        as_new = window.velocity[0] / window.velocity
+        as_new, steepest = window.velocity[0] / window.velocity, np.maximum.reduceat(points.rise, points.first)
         columns |= {
             "deposition_velocity_m_s": window.deposition[0],
             "transition_velocity_m_s": window.transition[0],
-            "deposition_limit_m_s": (window.needed(np.maximum.reduceat(points.rise, points.first)) * as_new).max(
-                axis=0
-            ),
+            "deposition_limit_m_s": (window.needed(steepest) * as_new).max(axis=0),
             "transition_limit_m_s": (window.transition * as_new).max(axis=0),
             "worn_velocity_m_s": window.velocity[1],
         }

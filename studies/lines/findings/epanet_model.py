@@ -17,7 +17,7 @@ from studies.results.network_model import ModelNode, NetworkModel
 
 
 def line_model(study: Study, appraisal: LineAppraisal, name: str) -> NetworkModel:
-    """Each leg is a network of its own, from a reservoir to a demand."""
+    """Return a line's design as an EPANET model. Each leg is a separate network, from a reservoir to a demand."""
     line = appraisal.evaluation.line
     built = ModelBuilder(line.friction_model == "hazen-williams")
     number, duty = max(enumerate(line.duties), key=lambda pair: pair[1].flow)
@@ -34,9 +34,8 @@ def line_model(study: Study, appraisal: LineAppraisal, name: str) -> NetworkMode
             span = int(points.span[np.searchsorted(points.chainage, points.chainage[after])])
             length = float(points.chainage[after] - points.chainage[before])
             straight = state.flow.gradient[span] * length / (1 + line.friction_margin)
-            k = float(
-                (state.head[before] - state.head[after] - straight) * 2 * GRAVITY / state.flow.velocity[span] ** 2
-            )
+            minor_loss = state.head[before] - state.head[after] - straight
+            k = float(minor_loss * 2 * GRAVITY / state.flow.velocity[span] ** 2)
             ends = first + index, first + index + 1
             built.pipe(f"P{len(built.pipes) + 1}", ends, length, leg.design[span].pipe, k, {})
         level = leg.line.route.inlet_level
@@ -45,7 +44,9 @@ def line_model(study: Study, appraisal: LineAppraisal, name: str) -> NetworkMode
 
 
 def _corners(leg: Evaluation) -> Iterator[int]:
-    """The inlet, and then the last point at each chainage. A dense survey is thinned."""
+    """Yield the indices of the points that become nodes: the inlet, then the last point at each chainage, thinned if
+    dense.
+    """
     along = leg.points.chainage
     twin = np.diff(along) == 0
     keep, _ = thin_profile(along, leg.points.elevation, np.append(twin, True) | np.append(True, twin))

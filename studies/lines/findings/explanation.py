@@ -41,15 +41,19 @@ class LineExplainer(Explainer):
     }
 
     def place(self, violation: Violation) -> str:
+        """Return the violation's chainages in words."""
         return place_in_words(violation.start, violation.end)
 
     def duty_name(self, name: str) -> str:
+        """Return a duty's name for display, which may be that of its low-friction copy."""
         return duty_name(self.problem.line, name)
 
     def worst(self, violations: Sequence[Violation]) -> list[Violation]:
+        """Return the worst violation of each limit, with only one for excess pressure."""
         return self.causes(violations, ())
 
     def causes(self, violations: Sequence[Violation], offered: Sequence[Pipe]) -> list[Violation]:
+        """Return the worst violation of each limit, preferring a static pressure that no pipe on offer could cure."""
         strongest = max((pipe.rating for pipe in offered), default=math.inf)
 
         def severity(one: Violation) -> tuple[bool, float]:
@@ -64,7 +68,8 @@ class LineExplainer(Explainer):
         return [one for one in worst.values() if over in (None, one) or one.limit not in _PRESSURE_LIMITS]
 
     def reason(self, violations: Sequence[Violation], offered: Sequence[Pipe]) -> str:
-        if hopeless := self.out_of_reach():
+        """Return why these pipes cannot work, saying also whether a stronger one would help."""
+        if hopeless := self.static_shortfall():
             return hopeless[0]
         said = []
         for violation in self.causes(violations, offered):
@@ -80,6 +85,9 @@ class LineExplainer(Explainer):
         return joined(said)
 
     def remedy(self, violation: Violation) -> str:
+        """Return the limit's remedy, with advice on existing pipe, wear, boosters, tanks and chokes
+        where it applies.
+        """
         line, pipe, said = self.problem.line, violation.pipe, [super().remedy(violation)]
         if pipe and pipe.existing:
             return say("The {pipe} may have to go: shorten design.existing.", pipe=pipe_name(pipe))
@@ -87,11 +95,7 @@ class LineExplainer(Explainer):
             said.append(say("Wear takes {wear:mm}, which a shorter service_life would lessen.", wear=pipe.wear * 1000))
         if violation.limit in ("rating", "shut_in", "surge", "max_head", "pump_curve"):
             boosters = say("more boosters (pump.max_stations and pump.sites)") if line.pump else ""
-            tanks = (
-                say("more sites for break_tanks on a fall")
-                if self.problem.sites.tanks
-                else say("break_tanks on a fall")
-            )
+            tanks = say("more sites for break_tanks on a fall" if self.problem.sites.tanks else "break_tanks on a fall")
             if boosters and violation.limit not in ("max_head", "pump_curve"):
                 said.append(say("Or allow {boosters}, or {tanks}.", boosters=boosters, tanks=tanks))
             else:
@@ -100,7 +104,8 @@ class LineExplainer(Explainer):
             said.append(say("On a fall, more chokes.sites may do it."))
         return joined(said)
 
-    def out_of_reach(self) -> tuple[str, ...]:
+    def static_shortfall(self) -> tuple[str, ...]:
+        """Return the reason and the remedy if the source cannot reach the highest point even with no friction."""
         line = self.problem.line
         if self.problem.sites.boosters:
             return ()

@@ -18,7 +18,7 @@ _NECK = 0.9  # of the bore on each side
 
 
 def size_range_warnings(study: LineStudy, recommended: Design) -> Iterator[str]:
-    """A main size that is the last of several on offer, where its grade goes on."""
+    """Yield a warning if a main size of the design is the smallest or largest on offer, and its catalogue continues."""
     lengths, grades = Counter[tuple[str, str]](), {}
     for section in (section for section in recommended if not section.pipe.existing):
         lengths[section.pipe.material, section.pipe.size] += round(section.length)
@@ -40,7 +40,9 @@ def size_range_warnings(study: LineStudy, recommended: Design) -> Iterator[str]:
 
 
 def buildability_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
-    """A line with a neck, one that keeps coming back to a size because that is free, or one replaced here and there."""
+    """Yield warnings if the line has a neck, keeps returning to a size because changes are free, or is replaced in
+    patches.
+    """
     yield from islice((said for leg in evaluation.legs for said in _necks(leg.design)), 1)
     new = [section.pipe for section in evaluation.design if not section.pipe.existing]
     runs = [size for size, _ in groupby(new, size_of)]
@@ -60,6 +62,7 @@ def buildability_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[
 
 
 def _necks(leg: Design) -> Iterator[str]:
+    """Yield a warning for each new section that is narrower than the pipe both upstream and downstream of it."""
     bores = np.array([section.pipe.bore for section in leg])
     around = np.minimum(np.maximum.accumulate(bores), np.maximum.accumulate(bores[::-1])[::-1])
     for section, narrow in zip(leg, bores < _NECK * around, strict=True):

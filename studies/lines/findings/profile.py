@@ -1,4 +1,4 @@
-"""An evaluated design along its route, in the units and fields of a result."""
+"""The hydraulic profile of a line's design: its grade lines, pressures and ratings along the route."""
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from studies.results.result import Alternative, HydraulicProfile
 
 
 def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.HydraulicProfile:
+    """Return the ground, grade lines, ratings and surge envelopes along a design, thinned for plotting."""
     line, points, pipes = evaluation.line, evaluation.points, [section.pipe for section in evaluation.design]
     twin = np.diff(points.chainage) == 0
     needed = np.append(twin, True) | np.append(True, twin)
@@ -31,12 +32,9 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
     def as_head(pressure: Array) -> Array:
         return points.elevation + pressure / line.densest.weight
 
-    rating, allowed, peak = np.array(
-        [(p.rating, line.limits.allowed_pressure(p), p.rating * p.surge_allowance) for p in pipes]
-    )[points.span].T
-    levels = np.concatenate(
-        [np.full(len(leg.points.span), leg.line.shut_in_level(line.densest)) for leg in evaluation.legs]
-    )
+    by_pipe = [(pipe.rating, line.limits.allowed_pressure(pipe), pipe.rating * pipe.surge_allowance) for pipe in pipes]
+    rating, allowed, peak = np.array(by_pipe)[points.span].T
+    legs = [np.full(len(leg.points.span), leg.line.shut_in_level(line.densest)) for leg in evaluation.legs]
     upper, lower = evaluation.surge_envelopes
     lower = np.maximum(lower, evaluation.boiling_pressure)
     return result.HydraulicProfile(
@@ -48,7 +46,7 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
         rating_kpa=if_rated(rating / 1000),
         rating_head_m=if_rated(as_head(rating)),
         allowed_kpa=if_rated(allowed / 1000),
-        shut_in_level_m=shown(levels) if line.limits.shut_in else None,
+        shut_in_level_m=shown(np.concatenate(legs)) if line.limits.shut_in else None,
         shut_in_kpa=shown(evaluation.shut_in_pressure / 1000) if line.limits.shut_in else None,
         duties=tuple(
             result.GradeLine(duty_name(study.problem.line, s.duty.name), shown(s.head), shown(kilopascals(s.pressure)))
@@ -61,17 +59,15 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
 
 
 def line_chart(profile: HydraulicProfile, alternative: Alternative) -> Chart:
+    """Return the web page's chart of a hydraulic profile, with its boosters, tanks and chokes marked."""
     upper = profile.surge_upper
     traces = [Trace(line.duty, "duty", line.head_m, line.pressure_kpa) for line in profile.duties]
     traces += [Trace(say("Surge, upper"), "surge", upper.head_m, upper.pressure_kpa)]
     traces += [Trace(say("Rating"), "limit", profile.rating_head_m, profile.rating_kpa)]
     if profile.surge_allowed_kpa != profile.rating_kpa:
-        points = zip(
-            profile.elevation_m, profile.rating_head_m, profile.rating_kpa, profile.surge_allowed_kpa, strict=True
-        )
-        heads = tuple(
-            z + (head - z) * peak / rated if head and rated and peak else None for z, head, rated, peak in points
-        )
+        columns = profile.elevation_m, profile.rating_head_m, profile.rating_kpa, profile.surge_allowed_kpa
+        points = zip(*columns, strict=True)
+        heads = tuple(z + (h - z) * peak / rated if h and rated and peak else None for z, h, rated, peak in points)
         traces.append(Trace(say("Allowed in surge"), "peak", heads, profile.surge_allowed_kpa))
     marks = [(one.at_m, say("Booster")) for one in alternative.stations[1:]]
     marks += [(one.at_m, say("Tank")) for one in alternative.break_tanks]

@@ -1,4 +1,4 @@
-"""The answer in plain words."""
+"""The recommendation for a line, in plain words."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,28 +17,21 @@ _SECTIONS_IN_WORDS = 4
 def recommendation(
     study: LineStudy, best: LineAppraisal, ranking: Sequence[Alternative], gap: float, proven: bool
 ) -> list[str]:
+    """Return the paragraphs that say what to build, what it costs, what is proven, and how the
+    given designs compare.
+    """
     first, rules = ranking[0], study.problem.rules
     terms = [say("changing on a {step:g m} step", step=rules.step)]
-    terms += (
-        [say("in sections of {length:g m} or more", length=rules.min_length)] if rules.min_length > rules.step else []
-    )
+    if rules.min_length > rules.step:
+        terms.append(say("in sections of {length:g m} or more", length=rules.min_length))
     terms += [say("with stations at these sites")] if study.problem.sites else []
     control = _control(study)
     terms += [control] if control else []
     own = say('Your own design "{name}" is the cheapest.', name=first.name) if first.origin == "given" else ""
     twins = say("Build {lines} such lines, of which one runs at a time.", lines=rules.lines) if rules.lines > 1 else ""
+    equipment = _pumping_in_words(study, first), _pumps(first), _tanks(first), _chokes(first)
     return [
-        joined(
-            (
-                own,
-                _pipes_in_words(best, first),
-                twins,
-                _pumping_in_words(study, first),
-                _pumps(first),
-                _tanks(first),
-                _chokes(first),
-            )
-        ),
+        joined((own, _pipes_in_words(best, first), twins, *equipment)),
         cost_in_words(study, first, terms, gap, proven),
         *_per_tonne(study, first),
         *given_designs_in_words(study, ranking),
@@ -46,6 +39,7 @@ def recommendation(
 
 
 def _pipes_in_words(best: LineAppraisal, first: Alternative) -> str:
+    """Return the sentence that says which pipes to install: section by section if they are few, or else as totals."""
     design = merge_sections(tuple(replace(section, choke=None, station=None) for section in best.design))
     verb = say("Use") if any(section.pipe.existing for section in design) else say("Lay")
     if len(design) == 1:
@@ -72,7 +66,9 @@ def _pipes_in_words(best: LineAppraisal, first: Alternative) -> str:
 
 
 def _control(study: LineStudy) -> str:
-    """What the proof covers of the pumps."""
+    """Return the clause that says which pumps and control the proof covers, or an empty string if
+    there is no control.
+    """
     if not study.pumping.control:
         return ""
     how = {"throttle": say("throttled"), "speed": say("at variable speed"), "hours": say("run for fewer hours")}
@@ -81,12 +77,10 @@ def _control(study: LineStudy) -> str:
 
 
 def _pumps(first: Alternative) -> str:
-    """In the duty with most hours."""
+    """Return the sentences that name the chosen pump and say how it runs in the duty with the most hours."""
     chosen = say("Use pump {name}.", name=first.pump) if first.pump else ""
-    held = (
-        [(one.name, one.held) for one in first.stations[0].pumps or () if one.held] if len(first.stations) == 1 else []
-    )
-    if not held:
+    held = [(one.name, one.held) for station in first.stations for one in station.pumps or () if one.held]
+    if not held or first.stations[1:]:
         return chosen
     name, point = max(held, key=lambda pair: pair[1].hours_per_year)
     runs = say(
@@ -103,6 +97,7 @@ def _pumps(first: Alternative) -> str:
 
 
 def _tanks(first: Alternative) -> str:
+    """Return the sentences about the design's break-pressure tanks, or an empty string if it has none."""
     places = [measured(tank.at_m, "at") for tank in first.break_tanks]
     where = say(", at {places:list}", places=places) if len(places) <= _SECTIONS_IN_WORDS else ""
     burnt = [duty.head_m for choke in first.chokes if choke.kind == "tank inlet" for duty in choke.duties]
@@ -112,6 +107,7 @@ def _tanks(first: Alternative) -> str:
 
 
 def _chokes(first: Alternative) -> str:
+    """Return the sentence about the design's choke stations, or an empty string if it has none."""
     stations = [
         say("{head:m} at {place:at}", head=max(duty.head_m for duty in choke.duties), place=choke.at_m)
         for choke in first.chokes
@@ -125,6 +121,7 @@ def _chokes(first: Alternative) -> str:
 
 
 def _per_tonne(study: LineStudy, first: Alternative) -> list[str]:
+    """Return the sentence on a slurry's cost and energy per tonne-km of dry solids, or nothing for a liquid."""
     if not study.slurry or first.cost_per_tonne_km is None:
         return []
     cost, energy = first.cost_per_tonne_km, first.kwh_per_tonne_km
@@ -133,6 +130,7 @@ def _per_tonne(study: LineStudy, first: Alternative) -> list[str]:
 
 
 def _pumping_in_words(study: LineStudy, first: Alternative) -> str:
+    """Return the sentence that gives the pump head and power, or says that the line runs by gravity."""
     highest = max(first.duties, key=lambda duty: (duty.shaft_power_kw, duty.flow_m3_h))
     if first.stations[1:]:
         return say(
@@ -148,9 +146,7 @@ def _pumping_in_words(study: LineStudy, first: Alternative) -> str:
             "Together, the pumps must give {head} at {flow:m³/h}, which takes {power:kW} at their shafts."
             if several
             else "The pump must give {head} at {flow:m³/h}, which takes {power:kW} at the shaft.",
-            head=say("{head:m} of slurry head ({pressure:whole kPa})", **facts)
-            if study.slurry
-            else say("{head:m} of head", **facts),
+            head=say("{head:m} of slurry head ({pressure:whole kPa})" if study.slurry else "{head:m} of head", **facts),
             flow=highest.flow_m3_h,
             power=highest.shaft_power_kw,
         )

@@ -1,4 +1,4 @@
-"""Choke stations: those that every design has, and the sites where the search may add one."""
+"""Read a line's choke stations: those that every design has, and the sites where the search may add one."""
 
 from hydraulics.pipe import ADJUSTABLE, Design
 from optim.line_problem import Chokes
@@ -16,6 +16,7 @@ DEFAULT_STAGE_HEAD = 30.0  # metres; assumed
 def read_chokes(
     reader: StudyReader, block: study_schema.Chokes, profile: Profile, rules: Rules, existing: Design, shut_in: bool
 ) -> Chokes:
+    """Read the `chokes` block. Sites inside existing pipe are dropped, and all are if shut-in is checked."""
     stations = {inner_chainage(reader, profile, at, ("chokes", "stations", n)) for n, at in enumerate(block.stations)}
     sites = read_site_chainages(reader, profile, block.sites, block.site_spacing, ("chokes",))
     if sites and (block.cost or 0) <= rules.change_cost:
@@ -38,7 +39,7 @@ def read_chokes(
 def given_chokes(
     reader: StudyReader, block: study_schema.Alternative, profile: Profile, key: Key
 ) -> dict[float, float]:
-    """K by chainage."""
+    """Return the chokes of one of the engineer's own designs, as a loss coefficient K or `ADJUSTABLE` by chainage."""
     if block.chokes and (reader.document.data.get("chokes") or {}) == {}:
         reader.assume(("chokes", "cost"), f"0 {reader.currency}", say("not priced"), prominent=True)
     return {

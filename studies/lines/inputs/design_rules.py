@@ -1,4 +1,4 @@
-"""What a study says of the design: its rules, the pipe already in the ground, and its own alternatives."""
+"""Read a line's design rules, its existing pipe, and the engineer's own designs."""
 
 import math
 from dataclasses import dataclass, replace
@@ -42,6 +42,9 @@ class GivenSections:
 
 
 def read_rules(reader: StudyReader, block: study_schema.Design, length: float, pipes: int, max_stations: int) -> Rules:
+    """Read the `design` block, with a default step and minimum section length that suit a line of this length in
+    metres.
+    """
     step = block.step or _round_below(length / 100)
     # Free changes would otherwise give a section for every few metres of fall.
     free_changes = block.change_cost is None and block.min_length is None
@@ -57,20 +60,12 @@ def read_rules(reader: StudyReader, block: study_schema.Design, length: float, p
     if length / step > most:
         message = f"cuts the line into {length / step:,.0f} reaches; with {pipes} pipes the limit is {most:,}."
         reader.fault(("design", "step"), f"{message} Use {math.ceil(length / most)} m or more.")
-    return Rules(
-        step,
-        block.change_cost or 0.0,
-        min_length,
-        block.max_capital or math.inf,
-        block.max_sizes,
-        block.max_pipes,
-        max_stations,
-        block.lines,
-    )
+    limits = block.max_capital or math.inf, block.max_sizes, block.max_pipes, max_stations
+    return Rules(step, block.change_cost or 0.0, min_length, *limits, block.lines)
 
 
 def fit_min_length_to_sites(reader: StudyReader, block: study_schema.Design, problem: LineProblem) -> LineProblem:
-    """The default shortest section is there only to keep a design tidy, so it must not rule out a site."""
+    """Return the problem with a default minimum section length reduced, if necessary, so that it rules out no site."""
     sites = [*problem.sites.boosters, *problem.sites.tanks, *problem.chokes.sites]
     if block.min_length is not None or not sites:
         return problem
@@ -84,6 +79,7 @@ def fit_min_length_to_sites(reader: StudyReader, block: study_schema.Design, pro
 
 
 def read_existing(reader: StudyReader, block: study_schema.Design, profile: Profile | None, stock: Stock) -> Design:
+    """Read `design.existing` as sections of existing pipe, in order, checking that they do not overlap."""
     sections = []
     for index, stretch in enumerate(block.existing):
         key = ("design", "existing", index)
@@ -104,6 +100,7 @@ def read_existing(reader: StudyReader, block: study_schema.Design, profile: Prof
 
 
 def read_alternatives(reader: StudyReader, typed: Any, profile: Profile | None, stock: Stock) -> list[GivenSections]:
+    """Read the `alternatives` list: the engineer's own designs."""
     if typed is None:
         return []
     if not isinstance(typed, list):
@@ -119,7 +116,7 @@ def read_alternatives(reader: StudyReader, typed: Any, profile: Profile | None, 
 
 
 def lay_out(typed: GivenSections, problem: LineProblem) -> Design:
-    """The design around the existing pipe and the study's chokes, each section in its first variant."""
+    """Return a given design fitted around the existing pipe and the study's chokes, with each pipe's first variant."""
     line, existing = problem.line, problem.existing
     ends = [line.route.start, *(end for section in existing for end in (section.start, section.end)), line.route.end]
     laid = [
@@ -134,7 +131,7 @@ def lay_out(typed: GivenSections, problem: LineProblem) -> Design:
 
 
 def with_cheapest_variants(typed: GivenSections, problem: LineProblem) -> GivenDesign:
-    """The design laid out, each section in its cheapest variant that holds."""
+    """Return a given design with each section in the cheapest flange class and service life that is adequate."""
     line, design = problem.line, lay_out(typed, problem)
     variants = {pipes[0]: pipes for _, _, pipes in typed.sections}
     if all(len(pipes) == 1 for pipes in variants.values()):
@@ -142,9 +139,8 @@ def with_cheapest_variants(typed: GivenSections, problem: LineProblem) -> GivenD
 
     def cheapest(pipes: tuple[Pipe, ...], pressure: float, leg: float) -> Pipe:
         holds = zip(pipes, allowed_steady_pressure(line, pipes, leg), strict=True)
-        strong = [
-            pipe for pipe, most in holds if most >= pressure and line.limits.margin("min_remaining_wall", pipe) >= 0
-        ]
+        rated = (pipe for pipe, most in holds if most >= pressure)
+        strong = [pipe for pipe in rated if line.limits.margin("min_remaining_wall", pipe) >= 0]
         strong = suitable_pipes(line, strong) or [pipe for pipe in strong if line.limits.allows(pipe)]
         return strong[0] if strong else max(pipes, key=lambda pipe: (pipe.service_life, pipe.rating))
 
@@ -153,14 +149,14 @@ def with_cheapest_variants(typed: GivenSections, problem: LineProblem) -> GivenD
         for leg in evaluate(line, design).legs
         for section, pressure in zip(leg.design, leg.section_pressure.tolist(), strict=True)
     )
-    return GivenDesign(
-        typed.name, tuple(replace(section, pipe=pipe) for section, pipe in zip(design, chosen, strict=True))
-    )
+    sections = (replace(section, pipe=pipe) for section, pipe in zip(design, chosen, strict=True))
+    return GivenDesign(typed.name, tuple(sections))
 
 
 def _alternative(
     reader: StudyReader, block: study_schema.Alternative, index: int, profile: Profile | None, stock: Stock
 ) -> GivenSections:
+    """Read one of the engineer's own designs, checking that its sections cover the route in order."""
     sections = []
     start = float(profile.chainage[0]) if profile else 0.0
     for number, section in enumerate(block.sections):
@@ -181,12 +177,12 @@ def _alternative(
     chokes = given_chokes(reader, block, profile, ("alternatives", index)) if profile else {}
     stations = given_stations(reader, block, profile, ("alternatives", index)) if profile else {}
     name = block.name or say("given {number}", number=index + 1)
-    return GivenSections(
-        name, tuple(sections), chokes, stations, _given_pump(reader, block, ("alternatives", index, "pump"))
-    )
+    pump = _given_pump(reader, block, ("alternatives", index, "pump"))
+    return GivenSections(name, tuple(sections), chokes, stations, pump)
 
 
 def _given_pump(reader: StudyReader, block: study_schema.Alternative, key: Key) -> str | None:
+    """Return the name of the pump that a given design uses, checking that it is one of the candidates."""
     pump = reader.optional_block(study_schema.Pump, "pump") if block.pump else None
     names = [candidate.name for candidate in pump.candidates] if pump else []
     if block.pump and block.pump not in names:
@@ -196,7 +192,7 @@ def _given_pump(reader: StudyReader, block: study_schema.Alternative, key: Key) 
 
 
 def _round_below(value: float) -> float:
-    """The largest 1, 2 or 5 times a power of ten that is not above `value`, and at least 1 cm.
+    """Return the largest 1, 2 or 5 times a power of ten that is not above `value`, and at least 1 cm.
 
     >>> _round_below(18.74), _round_below(93.7)
     (10.0, 50.0)

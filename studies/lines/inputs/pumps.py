@@ -1,4 +1,4 @@
-"""What a study says of its pumps beyond one efficiency: their curves, how the duty is held, suction and motors."""
+"""Read a line's pump curves, pump control, suction and motors."""
 
 from dataclasses import replace
 from typing import Any, cast
@@ -25,6 +25,7 @@ _MAX_WATERLIKE_VISCOSITY = 1e-5  # m²/s, up to which a curve on water serves; a
 
 
 def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LineProblem, site: Site) -> PumpInputs:
+    """Read the `pump` block's curves or candidates, control, suction and motor, and check them against the line."""
     line = problem.line
     if block.curve is not None and block.candidates:
         reader.fault(("pump", "candidates"), "cannot stand beside pump.curve. Make that curve one of the candidates.")
@@ -37,11 +38,8 @@ def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LinePro
     for index in (n for n, name in enumerate(names) if name in names[:n]):
         reader.fault(("pump", "candidates", index, "name"), f"{quoted(names[index])} is used twice. Give another.")
     read = {key: offer for key, offer in offers.items() if offer}
-    if (
-        read
-        and not problem.sites.boosters
-        and all(reasons := [_static_lift_fault(line, offer) for offer in read.values()])
-    ):
+    reasons = [_static_lift_fault(line, offer) for offer in read.values()]
+    if all(reasons) and not problem.sites.boosters:
         for key, reason in zip(read, reasons, strict=True):
             reader.fault((*key, "curve"), reason)
     return PumpInputs(
@@ -55,20 +53,17 @@ def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LinePro
 
 
 def _check_control(reader: StudyReader, block: study_schema.Pump, problem: LineProblem, has_curve: bool) -> None:
+    """Report keys of the `pump` block that contradict its control, its lack of a curve, or the fluid."""
     line, key = problem.line, ("pump", "control")
     for name in (name for name in ("control", "speed", "trim") if getattr(block, name) and not has_curve):
         reader.missing(("pump", name), "needs pump.curve. Give the curve, or delete this.")
-    for name in (
-        name for name in ("min_speed", "drive_efficiency") if getattr(block, name) and block.control != "speed"
-    ):
+    unused = () if block.control == "speed" else ("min_speed", "drive_efficiency")
+    for name in (name for name in unused if getattr(block, name)):
         reader.warn("{key} was not used, as pump.control is not speed.", key=f"pump.{name}")
     if block.candidates and not block.control:
         reader.missing(key, "is missing, and pumps cannot be ranked without it. Choose from: throttle, speed, hours.")
-    if (
-        has_curve
-        and not block.head_ratio
-        and any(duty.fluid.kinematic_viscosity > _MAX_WATERLIKE_VISCOSITY for duty in line.duties)
-    ):
+    viscous = any(duty.fluid.kinematic_viscosity > _MAX_WATERLIKE_VISCOSITY for duty in line.duties)
+    if has_curve and viscous and not block.head_ratio:
         reader.warn(
             "The curve is taken as on water, and is not corrected for a fluid this viscous, which lowers its head "
             "and efficiency. Set pump.head_ratio and pump.efficiency_ratio from the maker or from ANSI/HI 9.6.7."
@@ -81,18 +76,19 @@ def _check_control(reader: StudyReader, block: study_schema.Pump, problem: LineP
     if block.control != "hours":
         return
     if any(duty.fluid.water_share for duty in line.duties) or any(pipe.wear_exponent for pipe in problem.prices):
-        reader.fault(
-            key, "cannot be hours with solids, which settle at each stop, or with wear that rises with velocity."
-        )
+        message = "cannot be hours with solids, which settle at each stop, or with wear that rises with velocity."
+        reader.fault(key, message)
     elif not line.limits.shut_in:
-        reader.fault(
-            key, "cannot be hours without limits.shut_in: the line stands full at each stop. Set that to true."
-        )
+        message = "cannot be hours without limits.shut_in: the line stands full at each stop. Set that to true."
+        reader.fault(key, message)
 
 
 def _offer(
     reader: StudyReader, block: study_schema.Pump, machine: pump_schema.Machine, key: Key, problem: LineProblem
 ) -> PumpOffer | None:
+    """Return one pump on offer, with its fitted curve, its arrangement in each duty and its price, or None after a
+    fault.
+    """
     points, line = _points(reader, machine.curve, (*key, "curve")), problem.line
     if not points:
         return None
@@ -110,20 +106,14 @@ def _offer(
         reader.assume((*key, "curve end"), say("{share:g%} of its one flow", share=ONE_POINT_END), ASSUMED)
     if len(efficiencies) == 1:
         reader.assume((*key, "curve efficiency"), say("a parabola, with its top at the one that is given"), ASSUMED)
-    settings: dict[str, Any] = {"series": machine.series or block.series or 1, "control": block.control}
+    series = machine.series or block.series or 1
+    settings: dict[str, Any] = {"control": block.control}
     if block.control == "speed":
         settings["min_speed"] = reader.value_or(block, ("pump", "min_speed"), _MIN_SPEED, "%")
         settings["drive_efficiency"] = reader.value_or(block, ("pump", "drive_efficiency"), _DRIVE_EFFICIENCY, "%")
+    solids = {duty: bool(duty.fluid.water_share and duty.fluid.payload) for duty in line.duties}
     sets = tuple(
-        PumpSet(
-            curve,
-            d.fluid.weight,
-            d.pumps,
-            head_ratio=d.head_ratio,
-            efficiency_ratio=d.efficiency_ratio,
-            solids=bool(d.fluid.water_share and d.fluid.payload),
-            **settings,
-        )
+        PumpSet(curve, d.fluid.weight, d.pumps, series, d.head_ratio, d.efficiency_ratio, solids=solids[d], **settings)
         for d in line.duties
     )
     candidate = machine if isinstance(machine, pump_schema.Candidate) else None
@@ -131,16 +121,19 @@ def _offer(
 
 
 def _price(problem: LineProblem, sets: tuple[PumpSet, ...], each: Any) -> StationPrice:
-    """Whatever the pipe and the control: on the most power that the pumps take at full speed in a duty."""
+    """Return a pump's station price, based on its highest full-speed power in any duty.
+
+    `each` is its own price, if it has one.
+    """
     duties = zip(sets, problem.line.duties, strict=True)
     rated = max(float(pumps.shaft_power(min(duty.flow, pumps.end))) for pumps, duty in duties) or 1.0
     count = max(pumps.parallel * pumps.series for pumps in sets)
-    return replace(
-        problem.station, rated=rated, per_watt=problem.station.per_watt if each is None else each * count / rated
-    )
+    per_watt = problem.station.per_watt if each is None else each * count / rated
+    return replace(problem.station, rated=rated, per_watt=per_watt)
 
 
 def _points(reader: StudyReader, typed: Any, key: Key) -> tuple[Point, ...]:
+    """Read the points of a pump curve from a list or a file. Return none after a fault."""
     typed = [typed] if isinstance(typed, dict) and "flow" in typed else typed
     try:
         if isinstance(typed, str | dict):
@@ -151,9 +144,8 @@ def _points(reader: StudyReader, typed: Any, key: Key) -> tuple[Point, ...]:
             reader.add_warnings(*unread_columns(table))
             return curve_of(table, spec.mark)
         if not isinstance(typed, list) or len(typed) > pump_schema.MAX_POINTS:
-            reader.missing(
-                key, f"needs a file, or up to {pump_schema.MAX_POINTS} points of {{flow, head, efficiency}}."
-            )
+            most = pump_schema.MAX_POINTS
+            reader.missing(key, f"needs a file, or up to {most} points of {{flow, head, efficiency}}.")
             return ()
         blocks = [reader.block(pump_schema.CurvePoint, point, (*key, n)) for n, point in enumerate(typed)]
         points = [
@@ -170,6 +162,9 @@ def _points(reader: StudyReader, typed: Any, key: Key) -> tuple[Point, ...]:
 
 
 def _static_lift_fault(line: Line, offer: PumpOffer) -> str:
+    """Return the error message if a pump's highest head is below the static lift in some duty, or
+    else an empty string.
+    """
     for pumps, duty in zip(offer.sets, line.duties, strict=True):
         most, lift = float(pumps.head(pumps.flows).max()), line.static_lift(duty.fluid)
         if most <= lift:
@@ -183,6 +178,7 @@ def _static_lift_fault(line: Line, offer: PumpOffer) -> str:
 def _suction(
     reader: StudyReader, block: pump_schema.Suction, line: Line, offers: tuple[PumpOffer, ...]
 ) -> SuctionInputs:
+    """Read and check the `pump.suction` block, with its defaults."""
     key, route, fluid = ("pump", "suction"), line.route, line.densest
     if block.loss is None and block.bore is None:
         reader.missing(key, "needs the loss on the way to the pump, or the bore and length of that pipe.", within=key)

@@ -1,4 +1,4 @@
-"""The physical side of a study: its route, pump and limits."""
+"""Read a line's route, with its profile, fittings and sites, and its pump's efficiency and maximum head."""
 
 import math
 from collections.abc import Sequence
@@ -26,6 +26,7 @@ _DEEPEST_SOURCE = 50.0  # metres above the pipe, past which a wrong unit is like
 
 
 def read_ground(reader: StudyReader, typed: Any, distance: str | None) -> Profile | None:
+    """Read `route.profile` from a list of points or a file. Return None after a fault."""
     key, plan = ("route", "profile"), None if distance is None else distance == "plan"
     try:
         if isinstance(typed, list):
@@ -53,7 +54,10 @@ def read_ground(reader: StudyReader, typed: Any, distance: str | None) -> Profil
 
 
 def chainage_on_route(reader: StudyReader, profile: Profile, at: float, key: Key) -> float:
-    """A chainage on the route. One within rounding of the outlet is the outlet."""
+    """Return a typed chainage after checking that it is on the route.
+
+    One within rounding of the outlet becomes the outlet.
+    """
     start, end = float(profile.chainage[0]), float(profile.chainage[-1])
     if end - min(0.5, 1e-4 * (end - start)) <= at <= end + 0.5:
         return end
@@ -63,6 +67,7 @@ def chainage_on_route(reader: StudyReader, profile: Profile, at: float, key: Key
 
 
 def inner_chainage(reader: StudyReader, profile: Profile, at: float, key: Key) -> float:
+    """Return a typed chainage after checking that it lies strictly between the inlet and the outlet."""
     place = chainage_on_route(reader, profile, at, key)
     if abs(place - at) <= 0.5 and not profile.chainage[0] + 0.01 < place < profile.chainage[-1]:
         reader.fault(key, "must lie between the inlet and the outlet.")
@@ -72,7 +77,7 @@ def inner_chainage(reader: StudyReader, profile: Profile, at: float, key: Key) -
 def read_site_chainages(
     reader: StudyReader, profile: Profile, sites: Sequence[float], spacing: float | None, key: Key
 ) -> set[float]:
-    """A block's `sites` and `site_spacing`. A site at the inlet or the outlet is of no use, and is passed over."""
+    """Return the chainages that a block's `sites` and `site_spacing` give, ignoring any at the inlet or the outlet."""
     start, end = profile.chainage[[0, -1]].tolist()
     places = {chainage_on_route(reader, profile, at, (*key, "sites", number)) for number, at in enumerate(sites)}
     if len(places) + (end - start) / (spacing or math.inf) > MAX_SITES + 1:
@@ -84,6 +89,7 @@ def read_site_chainages(
 
 
 def read_route(reader: StudyReader, block: study_schema.Route, profile: Profile, fluid: Liquid) -> Route:
+    """Read the `route` block's fittings, inlet level and outlet pressure, and warn of an unlikely inlet level."""
     fittings = []
     for index, fitting in enumerate(block.fittings):
         key = ("route", "fittings", index)
@@ -117,17 +123,18 @@ def read_route(reader: StudyReader, block: study_schema.Route, profile: Profile,
 
 
 def read_pump(reader: StudyReader, block: study_schema.Pump, fluid: Liquid) -> Pump:
-    """Under pump.control the curves give the efficiency."""
+    """Read the pump's efficiencies and maximum head. Under `pump.control`, the curves give the efficiency."""
+    plain = (block.efficiency or 1.0) if block.control else reader.value_or_default(block, ("pump", "efficiency"))
     return Pump(
-        efficiency=(block.efficiency or 1.0)
-        if block.control
-        else reader.value_or_default(block, ("pump", "efficiency")),
+        efficiency=plain,
         motor_efficiency=reader.value_or_default(block, ("pump", "motor_efficiency")),
         max_head=pascals(block.max_head, fluid) / fluid.weight if block.max_head else math.inf,
     )
 
 
 def _listed_profile(reader: StudyReader, typed: list[Any], key: Key, plan: bool) -> Profile:
+    """Return the profile that is typed as a list of [chainage, elevation]. Raise StudyError for bad points."""
+
     def metres(value: object) -> float:
         try:
             amount, unit = units.split(value)

@@ -1,4 +1,4 @@
-"""The site, and the checks around the line that a study asks for: orifices, cold and supports."""
+"""Read the optional checks around a line: orifice plates, freezing and support loads."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,12 +21,16 @@ _MIN_ANGLE = math.radians(5)
 
 @dataclass(frozen=True)
 class OrificeInputs:
+    """The basis for sizing orifice plates and control valves."""
+
     margin: float  # of the cavitation index, over that of choking
     valve_recovery: float
 
 
 @dataclass(frozen=True)
 class ColdInputs:
+    """The basis for the freezing check, in SI units with temperatures in kelvin."""
+
     air: float
     wind: float
     water: float  # its temperature at the inlet
@@ -39,6 +43,8 @@ class ColdInputs:
 
 @dataclass(frozen=True)
 class Bend:
+    """A bend at a chainage, with the directions of the flow entering and leaving it, in radians."""
+
     at: float
     entering: float
     leaving: float
@@ -47,6 +53,8 @@ class Bend:
 
 @dataclass(frozen=True)
 class SupportInputs:
+    """The basis for support loads: the listed bends, the smallest angle that counts, and the temperature swing."""
+
     bends: tuple[Bend, ...]
     min_angle: float  # of a bend of the profile
     swing: float
@@ -54,7 +62,7 @@ class SupportInputs:
 
 @dataclass(frozen=True)
 class SiteCheckInputs:
-    """None is for a check that was not asked for."""
+    """The inputs of each optional check. None means that the study did not ask for it."""
 
     orifices: OrificeInputs | None = None
     tanks: tuple[TankInputs, ...] = ()
@@ -65,12 +73,11 @@ class SiteCheckInputs:
 def read_site_checks(
     reader: StudyReader, site: site_schema.Site, profile: Profile, temperature: float, tanks: Sequence[TankInputs]
 ) -> SiteCheckInputs:
+    """Read the `orifices`, `cold` and `supports` blocks, and gather them with the tanks."""
     if site.min_temperature and site.max_temperature and site.min_temperature > site.max_temperature:
         reader.fault(("site", "min_temperature"), "is above site.max_temperature. Correct one.")
-    orifices, cold = (
-        _optional_block(reader, site_schema.Orifices, "orifices"),
-        _optional_block(reader, site_schema.Cold, "cold"),
-    )
+    orifices = _optional_block(reader, site_schema.Orifices, "orifices")
+    cold = _optional_block(reader, site_schema.Cold, "cold")
     supports = _optional_block(reader, site_schema.Supports, "supports")
     return SiteCheckInputs(
         orifices=_orifices(reader, orifices) if orifices else None,
@@ -81,16 +88,19 @@ def read_site_checks(
 
 
 def _optional_block(reader: StudyReader, model: type[B], name: str) -> B | None:
+    """Return a block that may be switched on with `true`, or None if it is absent or off."""
     typed = switched_on(reader.document.data.get(name))
     return None if typed is None else reader.block(model, typed, (name,))
 
 
 def _orifices(reader: StudyReader, block: site_schema.Orifices) -> OrificeInputs:
+    """Read the `orifices` block, with its defaults."""
     margin = reader.value_or(block, ("orifices", "margin"), _MARGIN)
     return OrificeInputs(margin, reader.value_or(block, ("orifices", "valve_recovery"), _RECOVERY))
 
 
 def _cold(reader: StudyReader, block: site_schema.Cold, site: site_schema.Site, temperature: float) -> ColdInputs:
+    """Read the `cold` block, with its defaults. The water's temperature defaults to the fluid's."""
     if str((reader.document.data.get("fluid") or {}).get("kind")).lower() == "liquid":
         reader.fault(("cold",), "knows how water and slurry freeze, and no other liquid. Delete it.")
     if site.min_temperature is None:
@@ -110,6 +120,7 @@ def _cold(reader: StudyReader, block: site_schema.Cold, site: site_schema.Site, 
 def _supports(
     reader: StudyReader, block: site_schema.Supports, site: site_schema.Site, profile: Profile, temperature: float
 ) -> SupportInputs:
+    """Read the `supports` block. The temperature swing defaults to the site's range."""
     swing, key = block.temperature_swing, ("supports", "temperature_swing")
     if swing is None and site.min_temperature and site.max_temperature:
         swing = max(site.max_temperature, temperature) - min(site.min_temperature, temperature)
@@ -121,6 +132,7 @@ def _supports(
 
 
 def _bends(reader: StudyReader, blocks: Sequence[site_schema.Bend], profile: Profile) -> Iterator[Bend]:
+    """Yield the listed bends, each given by its angle or by its two directions."""
     for index, block in enumerate(blocks):
         key, name = ("supports", "bends", index), block.name or say("bend {number}", number=index + 1)
         at = chainage_on_route(reader, profile, block.at, (*key, "at"))

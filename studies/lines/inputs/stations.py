@@ -1,4 +1,4 @@
-"""Where a design may have booster stations and break-pressure tanks, and where a given design has them."""
+"""Read the sites for boosters and break-pressure tanks, and the stations of a given design."""
 
 from collections.abc import Sequence
 
@@ -22,6 +22,9 @@ def read_sites(
     tanks: study_schema.BreakTanks | None,
     profile: Profile,
 ) -> Sites:
+    """Read where a design may have boosters and break-pressure tanks, and warn of prices that would
+    mislead the search.
+    """
     boosters: tuple[float, ...] = ()
     if pump and problem.rules.max_stations > 1:
         boosters = _sites(reader, problem, pump, ("pump",), profile)
@@ -41,23 +44,20 @@ def read_sites(
 
 
 def tank_depth(reader: StudyReader, limits: Limits, duties: Sequence[Duty]) -> float:
-    """A tank holds the least pressure at its own outlet."""
+    """Return the depth of liquid in a break-pressure tank, in metres: enough for the minimum pressure at its outlet."""
     depth = max(limits.min_pressure, 0) / min(duty.fluid.weight for duty in duties)
-    reader.assume(
-        ("break_tanks", "level"), say("{depth:3g m} above the pipe", depth=depth), say("from limits.min_pressure")
-    )
+    level = say("{depth:3g m} above the pipe", depth=depth)
+    reader.assume(("break_tanks", "level"), level, say("from limits.min_pressure"))
     return depth
 
 
 def given_stations(
     reader: StudyReader, block: study_schema.Alternative, profile: Profile, key: Key
 ) -> dict[float, StationKind]:
+    """Return the boosters and tanks of one of the engineer's own designs, by chainage."""
     data, stations = reader.document.data, {}
-    kinds: dict[StationKind, tuple[str, str]] = {
-        "booster": ("boosters", "pump"),
-        "tank": ("break_tanks", "break_tanks"),
-    }
-    for kind, (name, needed) in kinds.items():
+    keys: dict[StationKind, tuple[str, str]] = {"booster": ("boosters", "pump"), "tank": ("break_tanks", "break_tanks")}
+    for kind, (name, needed) in keys.items():
         if getattr(block, name) and data.get(needed) is None:
             reader.missing((*key, name), f"needs the study's {needed} block, which prices it. Add that.", (needed,))
         for number, at in enumerate(getattr(block, name)):
@@ -75,16 +75,15 @@ def _sites(
     key: Key,
     profile: Profile,
 ) -> tuple[float, ...]:
+    """Return the sites that a block allows, by default every step, apart from those that have a choke station."""
     if block.sites is None and not block.site_spacing:
         route, step = problem.line.route, problem.rules.step
         if route.length / step > MAX_SITES + 1:
             message = f"needs sites or site_spacing, as design.step gives more than {MAX_SITES:,} sites."
             reader.missing(key, f'{message} Try "site_spacing: 1 km".')
             return ()
-        places = {
-            *problem.nodes[1:-1].tolist(),
-            *read_site_chainages(reader, profile, (), step, key),
-        }  # existing pipe too
+        # The nodes leave out existing pipe, where a station may also stand.
+        places = {*problem.nodes[1:-1].tolist(), *read_site_chainages(reader, profile, (), step, key)}
         reader.assume((*key, "sites"), say("every step"))
     else:
         places = read_site_chainages(reader, profile, block.sites or (), block.site_spacing, key)

@@ -1,4 +1,4 @@
-"""A study's tanks: their fire reserve, what feeds and draws them, and the trucks that they fill."""
+"""Read a study's tanks: their fire reserve, their feed and draws, and the trucks that they fill."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,12 +21,16 @@ _ROUGHNESS, _DAY = 45e-6, 86_400.0
 
 
 class Outlet(NamedTuple):
+    """A pipe through which trucks may be filled, with its bore in metres."""
+
     name: str | None  # None for a bare bore
     bore: float
 
 
 @dataclass(frozen=True)
 class TruckFillingInputs:
+    """The trucks that a tank fills, the time allowed for each, and the filling pipe or the sizes to choose it from."""
+
     trucks: Trucks
     max_time: float | None
     chosen: Outlet | None
@@ -35,6 +39,8 @@ class TruckFillingInputs:
 
 @dataclass(frozen=True)
 class TankInputs:
+    """One tank to check, with its feed in m³/s and whichever of fire reserve, size and trucks the study gives."""
+
     name: str
     feed: float
     duty: str | None  # that feeds it
@@ -45,13 +51,14 @@ class TankInputs:
 
     @property
     def net_feed(self) -> float:
-        """Less its mean draw, but for trucks."""
+        """The feed less the mean of the draws, in m³/s, leaving out the trucks."""
         if not (self.tank and self.duration):
             return self.feed
         return float(self.tank.gain(np.zeros(1), np.full(1, self.duration))[0]) / self.duration
 
 
 def read_tanks(reader: StudyReader, duties: Sequence[Duty]) -> Iterator[TankInputs]:
+    """Yield each tank of the `tanks` list."""
     typed, names = reader.document.data.get("tanks") or [], {}
     if not isinstance(typed, list) or len(typed) > site_schema.MAX_TANKS:
         reader.fault(("tanks",), f"should be a list of up to {site_schema.MAX_TANKS} tanks, each after a dash.")
@@ -66,6 +73,7 @@ def read_tanks(reader: StudyReader, duties: Sequence[Duty]) -> Iterator[TankInpu
 def _tank_inputs(
     reader: StudyReader, block: site_schema.Tank, key: Key, name: str, duties: Sequence[Duty]
 ) -> TankInputs:
+    """Read and check one tank."""
     (feed, duty), followed = _feed(reader, block, key, duties), bool(block.trucks or block.draws or block.duration)
     followed = followed or block.start_depth is not None
     if not (followed or block.fire):
@@ -92,6 +100,7 @@ def _tank_inputs(
 
 
 def _feed(reader: StudyReader, block: site_schema.Tank, key: Key, duties: Sequence[Duty]) -> tuple[float, str | None]:
+    """Return a tank's inflow in m³/s and the name of the duty that feeds it, by default the one with the most hours."""
     flows = {str(duty.name): duty.flow for duty in duties}
     if block.inflow is not None:
         if block.duty:
@@ -107,27 +116,25 @@ def _feed(reader: StudyReader, block: site_schema.Tank, key: Key, duties: Sequen
 
 
 def _filling(reader: StudyReader, block: site_schema.Trucks, key: Key) -> TruckFillingInputs:
+    """Read a tank's `trucks` block, with the filling pipe from a built-in grade or a bare bore."""
     grade = find_grade(block.grade) if block.grade else None
     if block.grade and not grade:
-        reader.fault(
-            (*key, "grade"), f"{quoted(block.grade)} is not built in. {suggestion(block.grade, grade_names())}"
-        )
+        advice = suggestion(block.grade, grade_names())
+        reader.fault((*key, "grade"), f"{quoted(block.grade)} is not built in. {advice}")
     elif not grade and (block.size or block.designation):
         reader.missing((*key, "grade"), "is missing, and a size or a designation needs it. Or give the pipe's bore.")
     if block.count > site_schema.MAX_TRUCKS:
         reader.fault((*key, "count"), f"is above the limit of {site_schema.MAX_TRUCKS}. Follow fewer trucks.")
     if bool(block.size) == bool(block.bore) and (block.size or not block.max_time):
-        reader.missing(
-            key, "needs the pipe's size or its bore, or else a max_time from which to choose one.", within=key
-        )
+        message = "needs the pipe's size or its bore, or else a max_time from which to choose one."
+        reader.missing(key, message, within=key)
     rows = _rows(reader, grade, block, key) if grade else []
     outlets = {row: Outlet(f"{block.grade} {row.size} {row.designation}", _bore(grade, row)) for row in rows if grade}
     size = size_named(block.size, [row.size for row in rows]) if block.size else None
     chosen = next((outlets[row] for row in rows if row.size == size), None)
     if block.size and rows and not chosen:
-        reader.fault(
-            (*key, "size"), f"{quoted(block.size)} is not made. {suggestion(block.size, [r.size for r in rows])}"
-        )
+        advice = suggestion(block.size, [row.size for row in rows])
+        reader.fault((*key, "size"), f"{quoted(block.size)} is not made. {advice}")
     trucks = Trucks(
         volume=block.volume,
         count=block.count,
@@ -142,7 +149,7 @@ def _filling(reader: StudyReader, block: site_schema.Trucks, key: Key) -> TruckF
 
 
 def _rows(reader: StudyReader, grade: Grade, block: site_schema.Trucks, key: Key) -> list[CatalogueRow]:
-    """One wall of each size."""
+    """Return the catalogue rows of a grade that have the block's designation: one wall of each size."""
     wanted, made = block.designation, dict.fromkeys(row.designation for row in grade.rows)
     if not (rows := [row for row in grade.rows if wanted and matches_designation(wanted, row.designation)]):
         what = f"{quoted(block.designation)} is not made" if wanted else "is missing"
@@ -151,4 +158,5 @@ def _rows(reader: StudyReader, grade: Grade, block: site_schema.Trucks, key: Key
 
 
 def _bore(grade: Grade, row: CatalogueRow) -> float:
+    """Return the bore of a catalogue row, in metres."""
     return row.od - grade.wall_factor * row.wall - 2 * row.liner

@@ -1,4 +1,4 @@
-"""Zones of a route: where laying costs more, and where some materials may not go."""
+"""Read the zones of a route, where installation costs more or some materials are not allowed."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -16,19 +16,20 @@ MAX_ZONES = 1000
 def read_zones(
     reader: StudyReader, blocks: Sequence[study_schema.Zone], profile: Profile, stock: Stock
 ) -> tuple[Zone, ...]:
+    """Read `route.zones`, checking that no two zones with an installation factor overlap."""
     if len(blocks) > MAX_ZONES:
         reader.fault(("route", "zones"), f"has more than {MAX_ZONES:,} zones. Join neighbours that are alike.")
         return ()
     zones = [_zone(reader, block, index, profile, stock) for index, block in enumerate(blocks)]
-    dearer = [(index, zone) for index, zone in enumerate(zones) if zone.install_factor != 1]
-    for (_, first), (index, second) in combinations(dearer, 2):
+    priced = [(index, zone) for index, zone in enumerate(zones) if zone.install_factor != 1]
+    for (_, first), (index, second) in combinations(priced, 2):
         if max(first.start, second.start) < min(first.end, second.end):
             message = f'overlaps zone "{first.name}", and both have an install_factor.'
             reader.fault(("route", "zones", index), f"{message} Give the overlap a zone of its own.")
-    if unlaid := dict.fromkeys(pipe.material for pipe in stock.offered if dearer and not stock.prices[pipe].install):
+    if unpriced := dict.fromkeys(pipe.material for pipe in stock.offered if priced and not stock.prices[pipe].install):
         reader.warn(
             "install_factor does not change the cost of {materials:list}, which has no install price.",
-            materials=list(unlaid),
+            materials=list(unpriced),
         )
     return tuple(zones)
 
@@ -36,7 +37,9 @@ def read_zones(
 def material_exclusion_zone(
     reader: StudyReader, kept: Sequence[str] | None, profile: Profile, stock: Stock
 ) -> tuple[Zone, ...]:
-    """`design.materials`, as a zone that bars the others from the whole route."""
+    """Return a zone over the whole route that excludes the materials which `design.materials`
+    leaves out, if it is set.
+    """
     if kept is None:
         return ()
     barred = materials_left_out(reader, kept, stock)
@@ -44,6 +47,7 @@ def material_exclusion_zone(
 
 
 def _zone(reader: StudyReader, block: study_schema.Zone, index: int, profile: Profile, stock: Stock) -> Zone:
+    """Read and check one zone."""
     key = ("route", "zones", index)
     start = chainage_on_route(reader, profile, block.start, (*key, "from"))
     end = chainage_on_route(reader, profile, block.to, (*key, "to"))

@@ -1,4 +1,6 @@
-"""The plant of dust ducts and of compressed air, in the units and fields of a result."""
+"""The sizing of a tree's plant: its machine, the hoods, gates and collector of ducts, and the dryer and receiver of
+compressed air.
+"""
 
 import math
 from collections.abc import Iterator
@@ -18,6 +20,7 @@ from studies.results import air_result, line_result
 
 
 def describe_gates(evaluation: TreeEvaluation) -> tuple[air_result.Gate, ...]:
+    """Return each balancing gate of a duct system, with the pressure loss and loss coefficient that it must give."""
     tree, dynamic = evaluation.network.tree, evaluation.duties[0].pipe_flow.dynamic
     return tuple(
         air_result.Gate(
@@ -31,6 +34,9 @@ def describe_gates(evaluation: TreeEvaluation) -> tuple[air_result.Gate, ...]:
 def hoods_and_ducts(
     study: TreeStudy, evaluation: TreeEvaluation
 ) -> tuple[list[air_result.Hood], list[air_result.Duct]]:
+    """Return each hood's design flow and its flow with no gates, and each duct's ungated velocity and weight with
+    settled dust.
+    """
     network, (by_node, by_link) = evaluation.network, ungated_flows(evaluation)
     standard, own = network.fluid.density / air.STANDARD_DENSITY, study.plant.dust
     hoods = [
@@ -49,6 +55,7 @@ def hoods_and_ducts(
 
 
 def dust_system(study: TreeStudy, evaluation: TreeEvaluation) -> air_result.DustSystem:
+    """Return a dust system's hoods, ducts, fan rating, collector size and dust settling velocity."""
     network, plant, state = evaluation.network, study.plant, evaluation.duties[0]
     assert network.machine
     flow, standard, own = state.duty.flow, network.fluid.density / air.STANDARD_DENSITY, plant.dust
@@ -56,41 +63,32 @@ def dust_system(study: TreeStudy, evaluation: TreeEvaluation) -> air_result.Dust
     collector, (hoods, ducts) = None, hoods_and_ducts(study, evaluation)
     if plant.cloth and plant.cloth.air_to_cloth:
         area, each = flow / plant.cloth.air_to_cloth, plant.cloth.cartridge_area
-        collector = air_result.Collector(
-            60 * plant.cloth.air_to_cloth, area, math.ceil(round(area / each, 6)) if each else None
-        )
+        cartridges = math.ceil(round(area / each, 6)) if each else None
+        collector = air_result.Collector(60 * plant.cloth.air_to_cloth, area, cartridges)
+    flows, totals = (3600 * flow, 3600 * flow * standard), (sum(parts), sum(parts) / standard)
+    particle = (own.size, own.density) if own and own.size and own.density else None
     return air_result.DustSystem(
         air_pressure_kpa=network.atmosphere / 1000,
         air_density_kg_m3=network.fluid.density,
         standard_density_kg_m3=air.STANDARD_DENSITY,
         hoods=tuple(hoods),
         ducts=tuple(ducts),
-        fan=air_result.Fan(
-            3600 * flow,
-            3600 * flow * standard,
-            *parts,
-            sum(parts),
-            sum(parts) / standard,
-            evaluation.shaft_power / 1000,
-        ),
+        fan=air_result.Fan(*flows, *parts, *totals, evaluation.shaft_power / 1000),
         collector=collector,
-        settling_velocity_m_s=dust.settling_velocity(own.size, own.density, network.fluid)
-        if own and own.size and own.density
-        else None,
+        settling_velocity_m_s=dust.settling_velocity(*particle, network.fluid) if particle else None,
     )
 
 
 def air_plant(study: TreeStudy, appraisal: TreeAppraisal) -> air_result.AirPlant:
+    """Return a compressed-air main's pressures, the energy cost of its pressure drop, and the sizes of its dryer and
+    receiver.
+    """
     evaluation, network, plant = appraisal.evaluation, appraisal.evaluation.network, study.plant
     root, machine = network.tree.root, network.machine
     state, flow = max(evaluation.duties, key=lambda state: state.need[root]), max(duty.flow for duty in network.duties)
     supply = float(state.pressure[root])
     discharge = plant.added + state.lift + network.swing if machine else None
-    idle = (
-        sum(machine.power(duty.flow, 0.0) * network.joules_per_watt(duty) for duty in network.duties)
-        if machine
-        else 0.0
-    )
+    idle = sum(machine.power(duty.flow, 0.0) * network.joules_per_watt(duty) for duty in network.duties if machine)
     return air_result.AirPlant(
         air_pressure_kpa=network.atmosphere / 1000,
         supply_kpa=supply / 1000,
@@ -103,27 +101,29 @@ def air_plant(study: TreeStudy, appraisal: TreeAppraisal) -> air_result.AirPlant
 
 
 def _receiver(vessel: ReceiverInputs | None, flow: float, highest: float) -> Iterator[air_result.Receiver]:
+    """Yield the sized air receiver, if the study has one.
+
+    `flow` and `highest` are the defaults for its flow and design pressure.
+    """
     if vessel:
         flow, gauge = vessel.flow or flow, vessel.design_pressure or highest
         volume = air.receiver_volume(flow, vessel.flow_pressure, vessel.warming, vessel.cycle, vessel.swing)
         built = volume * (1 + vessel.spare)
         diameter, stress = vessel.diameter or air.receiver_diameter(built, vessel.slenderness), vessel.allowable_stress
-        thin = stress is not None and gauge <= 0.385 * stress  # beyond which the rule does not hold
-        shell = (
-            1000 * (air.shell_thickness(gauge, diameter / 2, stress) + vessel.corrosion) if stress and thin else None
-        )
+        thin = stress is not None and gauge <= 0.385 * stress  # the limit of ASME's rule for thin shells
+        wall = air.shell_thickness(gauge, diameter / 2, stress) if stress and thin else None
+        shell = None if wall is None else 1000 * (wall + vessel.corrosion)
         height = built / (math.pi / 4 * diameter**2)
         yield air_result.Receiver(3600 * flow, volume, built, 1000 * diameter, 1000 * height, gauge / 1000, shell)
 
 
 def describe_machine(study: TreeStudy, appraisal: TreeAppraisal) -> Iterator[line_result.Station]:
+    """Yield the tree's pump, fan or compressor as a station of the result, if it has one."""
     evaluation, network = appraisal.evaluation, study.problem.network
     if network.machine:
         heads = [(state.lift + study.plant.added) / network.fluid.weight for state in evaluation.duties]
-        duties = (
-            line_result.StationDuty(s.duty.name, h, s.shaft_power / 1000)
-            for s, h in zip(evaluation.duties, heads, strict=True)
-        )
+        pairs = zip(evaluation.duties, heads, strict=True)
+        duties = (line_result.StationDuty(state.duty.name, head, state.shaft_power / 1000) for state, head in pairs)
         yield line_result.Station(
             at_m=0.0,
             level_m=network.level / network.weight if network.weight else study.altitude,

@@ -38,6 +38,7 @@ _EMPIRICAL = "450 × {q}^1.85 × {l} / ({d}^5 × {p})"
 def calculation_note(
     study: TreeStudy, appraisal: TreeAppraisal, described: Alternative, dust: DustSystem | None, plant: AirPlant | None
 ) -> tuple[Check, ...]:
+    """Return the worked checks of a tree's design, in the order in which an engineer would make them."""
     evaluation = appraisal.evaluation
     return (
         *_velocities(evaluation),
@@ -52,34 +53,33 @@ def calculation_note(
 
 
 def _where(evaluation: TreeEvaluation, index: int, state: TreeState | None) -> str:
+    """Return where a check applies, in words: the section's pipe, its link and any duty."""
     section = evaluation.design[index]
     link = say('in link "{link}"', link=evaluation.network.tree.links[section.link].name)
     return joined((pipe_name(section.pipe), link, in_duty(state.duty.name) if state else ""), ", ")
 
 
 def _velocity(evaluation: TreeEvaluation, state: TreeState, index: int) -> Step:
-    """From the flow as it is in the pipe."""
+    """Return the continuity step for one section, from the actual flow at the pressure in the pipe."""
     bore = evaluation.design[index].pipe.bore
     return velocity_step(float(state.pipe_flow.velocity[index]) * math.pi / 4 * bore**2, bore)
 
 
 def _velocities(evaluation: TreeEvaluation) -> Iterator[Check]:
+    """Yield the checks of the highest and the lowest velocity against the study's limits."""
+
     def located(duty: int, index: int) -> tuple[str, Step]:
         return _where(evaluation, index, evaluation.duties[duty]), _velocity(evaluation, evaluation.duties[duty], index)
 
-    return velocity_checks(
-        evaluation.network.limits, np.array([state.pipe_flow.velocity for state in evaluation.duties]), located
-    )
+    velocities = np.array([state.pipe_flow.velocity for state in evaluation.duties])
+    return velocity_checks(evaluation.network.limits, velocities, located)
 
 
 def _friction(evaluation: TreeEvaluation) -> Check:
-    """In the section of the critical path that loses most."""
+    """Return the worked friction calculation for the section of the critical path with the highest loss."""
     network, state = evaluation.network, evaluation.governing
-    index = int(
-        np.where(
-            np.isin(evaluation.layout.link, evaluation.critical_links(state)) & (state.flow > 0), state.loss, -np.inf
-        ).argmax()
-    )
+    on_path = np.isin(evaluation.layout.link, evaluation.critical_links(state)) & (state.flow > 0)
+    index = int(np.where(on_path, state.loss, -np.inf).argmax())
     index = index if state.flow[index] else int(state.loss.argmax())
     section, pipe_flow, margin = evaluation.design[index], state.pipe_flow, network.friction_margin
     velocity, straight = float(pipe_flow.velocity[index]), float(pipe_flow.gradient[index]) * section.length
@@ -118,12 +118,11 @@ def _friction(evaluation: TreeEvaluation) -> Check:
 
 
 def _path(study: TreeStudy, evaluation: TreeEvaluation) -> Check:
-    network, tree, state, machine = (
-        evaluation.network,
-        evaluation.network.tree,
-        evaluation.governing,
-        evaluation.network.machine,
-    )
+    """Return the worked calculation along the critical path: the pressure at its end, or the machine's pressure and
+    power.
+    """
+    network, state = evaluation.network, evaluation.governing
+    tree, machine = network.tree, network.machine
     node, lost = state.critical, float(state.link_loss[evaluation.critical_links(state)].sum())
     has, needs = float(state.pressure[node]), float(state.duty.least[node])
     values: dict[str, Value] = {
@@ -144,15 +143,8 @@ def _path(study: TreeStudy, evaluation: TreeEvaluation) -> Check:
     source = say("The critical path leads to the node with least in hand.")
     if not machine:
         start = "{ρ} × {g} × ({z₀} − {z})" if network.weight else "{p₀}"
-        steps.append(
-            step(
-                say("Pressure at the node"),
-                "p",
-                f"{start} − {{ΣΔp}}",
-                pressure(has),
-                values if abs(has) > 1e-2 * lost else None,
-            )
-        )
+        numbers = values if abs(has) > 1e-2 * lost else None
+        steps.append(step(say("Pressure at the node"), "p", f"{start} − {{ΣΔp}}", pressure(has), numbers))
         holds = has >= needs - TOLERANCE
         verdict = comparison(pressure(has), pressure(needs), holds, most=False)
     elif network.medium == "compressed air":
@@ -172,7 +164,7 @@ def _path(study: TreeStudy, evaluation: TreeEvaluation) -> Check:
 
 
 def _ratings(evaluation: TreeEvaluation) -> Iterator[Check]:
-    """For each material, where it has least in hand."""
+    """Yield the rating check of each material, in the section that uses the largest share of its allowed pressure."""
     limits, pipes = evaluation.network.limits, evaluation.layout.pipes
     allowed = evaluation.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
     used = evaluation.highest / np.maximum(allowed, 1e-9)
@@ -185,6 +177,7 @@ def _ratings(evaluation: TreeEvaluation) -> Iterator[Check]:
 
 
 def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:
+    """Yield the worked air-to-cloth ratio and cloth area of the dust collector, if it is sized."""
     cloth = study.plant.cloth
     if dust and dust.collector and cloth:
         values: dict[str, Value] = {
@@ -200,12 +193,12 @@ def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:
             "A rule for pulse-jet filters, second-hand: feet a minute, from T in °F, L in grains a cubic foot "
             "and D in µm."
         )
-        yield Check(
-            say("Collector"), "", steps, None, None, source if cloth.factors else say("The ratio is the study's.")
-        )
+        source = source if cloth.factors else say("The ratio is the study's.")
+        yield Check(say("Collector"), "", steps, None, None, source)
 
 
 def _vessels(study: TreeStudy, plant: AirPlant | None) -> Iterator[Check]:
+    """Yield the worked volume and shell thickness of the air receiver, if there is one."""
     vessel, built = study.plant.receiver, plant.receiver if plant else None
     if not (vessel and built):
         return
@@ -220,9 +213,8 @@ def _vessels(study: TreeStudy, plant: AirPlant | None) -> Iterator[Check]:
         "S": ((vessel.allowable_stress or 0) / 1e6, "5g MPa"),
         "c": millimetres(vessel.corrosion),
     }
-    steps = [
-        step(say("Volume"), "V", "0.25 × {q} × {p} × {kT} × {tc} / {Δp}", (built.volume_m3, "4 m³ of air"), values)
-    ]
+    volume = built.volume_m3, "4 m³ of air"
+    steps = [step(say("Volume"), "V", "0.25 × {q} × {p} × {kT} × {tc} / {Δp}", volume, values)]
     if built.shell_mm:
         steps.append(step(say("Shell"), "t", "{P} × {R} / ({S} − 0.6 × {P}) + {c}", (built.shell_mm, "4 mm"), values))
     source = say("The compressor loads at most once in tc, over the swing Δp. The shell is by the rule of ASME VIII-1.")

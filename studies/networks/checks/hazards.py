@@ -1,4 +1,4 @@
-"""Warnings on a design of a tree: where it has nothing in hand, and where a method is outside its range."""
+"""Warnings on a tree's design: where it has no margin, and where a method is outside its range."""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,9 +25,7 @@ from studies.networks.study import TreeStudy
 from studies.results.air_result import AirPlant, Gate
 from studies.results.line_result import Station, Surge
 
-_MAX_INCOMPRESSIBLE_SUCTION = (
-    0.1  # of the absolute pressure, up to which air is taken as if it kept its density; assumed
-)
+_MAX_INCOMPRESSIBLE_SUCTION = 0.1  # of the absolute pressure; up to this, air is treated as incompressible; assumed
 
 
 def hazard_warnings(
@@ -37,6 +35,7 @@ def hazard_warnings(
     stations: Sequence[Station],
     gates: Sequence[Gate],
 ) -> Iterator[str]:
+    """Yield every warning on the hydraulics and the pipes of a feasible tree. `surge` is None for air."""
     network, pipes = evaluation.network, evaluation.layout.pipes
     yield from _imbalance(study, evaluation, gates)
     if surge:
@@ -56,6 +55,7 @@ def hazard_warnings(
 
 
 def air_plant_warnings(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
+    """Yield warnings about an undersized dryer or receiver, and about the receiver's shell being only an estimate."""
     vessel, highest = plant.receiver, plant.discharge_kpa or plant.supply_kpa
     if plant.dryer_m3_h and plant.dryer_m3_h < 3600 * max(duty.flow for duty in study.problem.network.duties) * 0.999:
         yield say(
@@ -74,6 +74,9 @@ def air_plant_warnings(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
 
 
 def _imbalance(study: TreeStudy, evaluation: TreeEvaluation, gates: Sequence[Gate]) -> Iterator[str]:
+    """Yield a warning if ducts need gates, naming the worst junction and the hood that would be
+    starved without them.
+    """
     if not gates:
         return
     worst, (hoods, ducts) = max(gates, key=lambda gate: gate.loss_pa), hoods_and_ducts(study, evaluation)
@@ -98,10 +101,12 @@ def _imbalance(study: TreeStudy, evaluation: TreeEvaluation, gates: Sequence[Gat
 
 
 def _link(evaluation: TreeEvaluation, index: int) -> str:
+    """Return the name of the link that holds the section with this index."""
     return evaluation.network.tree.links[evaluation.design[index].link].name
 
 
 def _surge(evaluation: TreeEvaluation, surge: Surge) -> Iterator[str]:
+    """Yield warnings where surge would exceed a pipe's allowed pressure, or would separate the liquid column."""
     index, own = max(enumerate(surge.sections), key=lambda pair: pair[1].highest_kpa - (pair[1].allowed_kpa or np.inf))
     if not own.holds:
         pipe = evaluation.design[index].pipe
@@ -121,31 +126,30 @@ def _surge(evaluation: TreeEvaluation, surge: Surge) -> Iterator[str]:
 
 
 def _over_rating(evaluation: TreeEvaluation, by_link: Array) -> str | None:
+    """Describe the section where a pressure per link exceeds the rating by most, or return None if it nowhere does."""
     over = by_link[evaluation.layout.link] - evaluation.by_pipe([pipe.rating for pipe in evaluation.layout.pipes])
     index = int(over.argmax())
     if over[index] <= 1:
         return None
     pipe = evaluation.design[index].pipe
-    facts = {
-        "pressure": pressure_in_words(over[index] + pipe.rating),
-        "link": _link(evaluation, index),
-        "rating": pressure_in_words(pipe.rating),
-    }
-    return say('{pressure} in link "{link}", where {pipe} is rated {rating}', pipe=pipe_name(pipe), **facts)
+    facts = {"pressure": pressure_in_words(over[index] + pipe.rating), "rating": pressure_in_words(pipe.rating)}
+    link = _link(evaluation, index)
+    return say('{pressure} in link "{link}", where {pipe} is rated {rating}', link=link, pipe=pipe_name(pipe), **facts)
 
 
 def _shut_off_and_shut_in(evaluation: TreeEvaluation) -> Iterator[str]:
+    """Yield warnings if the pump's shut-off pressure, or an unchecked static pressure, would exceed a rating."""
     network = evaluation.network
     closed = network.level + SHUT_OFF_RATIO * max(state.lift for state in evaluation.duties)
-    if network.machine and (
-        over := _over_rating(evaluation, network.shut_in_pressure + closed - network.shut_in_level)
-    ):
+    shut_off = network.shut_in_pressure + closed - network.shut_in_level
+    if network.machine and (over := _over_rating(evaluation, shut_off)):
         yield shut_off_warning(None, over)
     if not network.limits.shut_in and (over := _over_rating(evaluation, network.shut_in_pressure)):
         yield shut_in_warning(over)
 
 
 def _low_nodes(evaluation: TreeEvaluation) -> Iterator[str]:
+    """Yield warnings about junctions with almost no pressure, and about any node where the liquid would boil."""
     network, tree = evaluation.network, evaluation.network.tree
     lowest = np.min([state.pressure for state in evaluation.duties], axis=0)
     lowest[tree.root] = np.inf
@@ -158,17 +162,16 @@ def _low_nodes(evaluation: TreeEvaluation) -> Iterator[str]:
             lowest=pressure_in_words(lowest[bare].min()),
         )
     if lowest.min() + network.atmosphere < (network.fluid.vapour_pressure or 0):
-        yield say(
-            'At node "{node}" the liquid would boil. Raise its min_pressure.', node=tree.nodes[int(lowest.argmin())]
-        )
+        node = tree.nodes[int(lowest.argmin())]
+        yield say('At node "{node}" the liquid would boil. Raise its min_pressure.', node=node)
 
 
 def _air_warnings(study: TreeStudy, evaluation: TreeEvaluation) -> Iterator[str]:
-    network = evaluation.network
-    if (
-        network.medium == "ducts"
-        and evaluation.duties[0].lift + study.plant.added > _MAX_INCOMPRESSIBLE_SUCTION * network.atmosphere
-    ):
+    """Yield warnings if a fan's suction is too high to treat air as incompressible, or if PVC would carry compressed
+    air.
+    """
+    network, suction = evaluation.network, evaluation.duties[0].lift + study.plant.added
+    if network.medium == "ducts" and suction > _MAX_INCOMPRESSIBLE_SUCTION * network.atmosphere:
         yield say(
             "The fan's suction is over a tenth of the air's pressure. The air then expands, which is not modelled."
         )

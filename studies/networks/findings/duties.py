@@ -1,4 +1,4 @@
-"""An appraised design of a tree in the units and fields of a result."""
+"""The description of a tree's duties in a result."""
 
 import numpy as np
 
@@ -10,12 +10,11 @@ from studies.results import result
 
 
 def describe_duty(study: TreeStudy, evaluation: TreeEvaluation, state: TreeState) -> result.Duty:
-    network, pipe_flow, weight, layout = (
-        evaluation.network,
-        state.pipe_flow,
-        evaluation.network.fluid.weight,
-        evaluation.layout,
-    )
+    """Describe one duty: its head and losses along the critical path, its power and pressures, and the flow in each
+    section.
+    """
+    network, layout = evaluation.network, evaluation.layout
+    pipe_flow, weight = state.pipe_flow, network.fluid.weight
     path, pressures = evaluation.critical_links(state), node_pressures(evaluation, state)
     on_path = np.isin(layout.link, path) & ~layout.beside
     straight = pipe_flow.gradient * network.tree.length[layout.link] * (layout.end - layout.start)

@@ -14,13 +14,9 @@ from studies.schema.fields import pascals
 
 
 def tree_model(study: TreeStudy, appraisal: TreeAppraisal, name: str, groups: dict[int, str]) -> NetworkModel:
-    """A split link has a junction at each change of pipe."""
-    evaluation = appraisal.evaluation
-    network, tree, built = (
-        evaluation.network,
-        evaluation.network.tree,
-        ModelBuilder(evaluation.network.headloss == "hazen-williams"),
-    )
+    """Return a liquid tree's design as an EPANET model. A split link gets a junction at each change of pipe."""
+    evaluation, network = appraisal.evaluation, appraisal.evaluation.network
+    tree, built = network.tree, ModelBuilder(network.headloss == "hazen-williams")
     state = max(evaluation.duties, key=lambda state: state.duty.flow)
     where = diagram_positions(tree) * [1, float(tree.distance.max()) / (2 * sum(not own for own in tree.children))]
     for index, node in enumerate(tree.nodes):
@@ -38,19 +34,12 @@ def tree_model(study: TreeStudy, appraisal: TreeAppraisal, name: str, groups: di
             height = float(np.interp(share, [0, 1], tree.elevation[[link.near, link.far]]))
             end = built.node(ModelNode(f"{link.name}.joint", height, (x, y), note={"joint": True}))
         extra = state.loss[index] - pipe_flow.gradient[index] * section.length / (1 + network.friction_margin)
-        k = (
-            extra / pipe_flow.dynamic[index]
-            if pipe_flow.dynamic[index]
-            else link.fittings[PLAIN_K] * section.length / link.length
-        )
+        dynamic = pipe_flow.dynamic[index]
+        k = extra / dynamic if dynamic else link.fittings[PLAIN_K] * section.length / link.length
         said: dict[str, Any] = {"link": link.name} | {"beside": True} if section.beside else {"link": link.name}
         said |= {"parallel": True} if link.parallel else {}
         said |= {"group": groups[section.link]} if section.link in groups else {}
         built.pipe(link.name, (start, end), section.length, section.pipe, float(k), said)
-    built.feed(
-        tree.root,
-        network.level / network.weight,
-        state.duty.flow,
-        state.lift / network.weight if network.machine else 0.0,
-    )
+    lift = state.lift / network.weight if network.machine else 0.0
+    built.feed(tree.root, network.level / network.weight, state.duty.flow, lift)
     return built.model(study, name, appraisal.feasible, state.duty.name, network.fluid)

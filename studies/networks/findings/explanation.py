@@ -15,6 +15,7 @@ from studies.networks.inputs.plant import MACHINE_BLOCKS
 
 
 def _overpressure(breach: Breach) -> str:
+    """Explain a running, static or surge pressure above what a link's pipe allows."""
     when = say("with surge") if breach.violation.limit == "surge" else breach.facts["during"] or say("standing still")
     return say(
         "{place} the pressure reaches {actual} {when}, and {pipe} may hold {allowed}: {miss} short",
@@ -24,6 +25,7 @@ def _overpressure(breach: Breach) -> str:
 
 
 def _over_cap(breach: Breach) -> str:
+    """Explain a capital cost or a number of sizes or pipes above its cap."""
     return say("it has {actual:whole}, and {key} allows {allowed:whole}", **breach.facts)
 
 
@@ -53,9 +55,11 @@ class TreeExplainer(Explainer):
         }
 
     def place(self, violation: Violation) -> str:
+        """Return the violation's link in words."""
         return say('in link "{link}"', link=violation.link)
 
     def worst(self, violations: Sequence[Violation]) -> list[Violation]:
+        """Return the worst violation of each limit, with only one for excess pressure."""
         worst = worst_by_limit(violations, lambda one: abs(one.actual - one.allowed))
         if "max_velocity" in worst:  # the pressures beyond a pipe that is far too narrow say nothing more
             return [worst[limit] for limit in ("max_velocity", "min_velocity") if limit in worst]
@@ -63,13 +67,15 @@ class TreeExplainer(Explainer):
         return [violation for limit, violation in worst.items() if limit not in overpressures[1:]]
 
     def remedy(self, violation: Violation) -> str:
+        """Return the limit's remedy, or the advice for existing pipe or for a duct's velocity."""
         if violation.pipe and violation.pipe.existing:
             return say("The existing pipe may have to go, or to have another beside it (parallel: true).")
         if self.problem.network.medium == "ducts" and violation.limit.endswith("velocity"):
             return say("Offer more sizes, or widen the window of velocity.")
         return super().remedy(violation)
 
-    def out_of_reach(self) -> tuple[str, ...]:
+    def static_shortfall(self) -> tuple[str, ...]:
+        """Return the reason, with its remedy, if some node lacks pressure even with no friction."""
         network = self.problem.network
         needs = np.max([network.needs(duty) for duty in network.duties], axis=0)
         short = float(needs.max()) - network.level - (network.machine.max_lift if network.machine else 0.0)

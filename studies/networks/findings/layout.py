@@ -1,4 +1,4 @@
-"""The nodes, links and critical path of a solved tree, in the units and fields of a result."""
+"""The description of a tree's nodes, links and critical path in a result."""
 
 import numpy as np
 
@@ -13,32 +13,28 @@ from studies.results.tree_result import CriticalPath
 
 
 def node_pressures(evaluation: TreeEvaluation, state: TreeState) -> Array:
-    """By node, in kPa."""
+    """Return each node's gauge pressure in a duty, in kPa. In ducts it is the suction that the node needs, as a
+    negative.
+    """
     return -state.need / 1000 + 0.0 if evaluation.network.medium == "ducts" else kilopascals(state.pressure)
 
 
 def describe_nodes(evaluation: TreeEvaluation) -> tuple[tree_result.Node, ...]:
+    """Return each node's place in the diagram, with its demand, pressure and head in each duty."""
     network, tree = evaluation.network, evaluation.network.tree
     by_duty = []
     for state in evaluation.duties:
         heads = (state.potential / network.weight).tolist() if network.weight else [None] * len(tree.nodes)
         least = map(finite, (state.duty.least / 1000 if network.medium != "ducts" else state.need * np.nan).tolist())
-        by_duty.append(
-            map(
-                tree_result.NodeDuty,
-                (3600 * state.duty.demand).tolist(),
-                node_pressures(evaluation, state).tolist(),
-                least,
-                heads,
-            )
-        )
-    rows = zip(
-        tree.nodes, tree.elevation.tolist(), diagram_positions(tree).tolist(), zip(*by_duty, strict=True), strict=True
-    )
+        demands, pressures = (3600 * state.duty.demand).tolist(), node_pressures(evaluation, state).tolist()
+        by_duty.append(map(tree_result.NodeDuty, demands, pressures, least, heads))
+    positions = diagram_positions(tree).tolist()
+    rows = zip(tree.nodes, tree.elevation.tolist(), positions, zip(*by_duty, strict=True), strict=True)
     return tuple(tree_result.Node(name, height, far, round(row), duties) for name, height, (far, row), duties in rows)
 
 
 def describe_links(evaluation: TreeEvaluation) -> tuple[tree_result.Link, ...]:
+    """Return each link's ends in the direction of flow, its length, and whether it is on the critical path."""
     tree, critical = evaluation.network.tree, set(evaluation.critical_links(evaluation.governing))
     way = -1 if evaluation.network.medium == "ducts" else 1
     ends = ((tree.nodes[link.near], tree.nodes[link.far])[::way] for link in tree.links)
@@ -49,6 +45,7 @@ def describe_links(evaluation: TreeEvaluation) -> tuple[tree_result.Link, ...]:
 
 
 def critical_path(evaluation: TreeEvaluation) -> tree_result.CriticalPath:
+    """Return the pressures and heads along the governing duty's critical path, in the direction of flow."""
     network, tree, state, layout = evaluation.network, evaluation.network.tree, evaluation.governing, evaluation.layout
     pressures, path = node_pressures(evaluation, state), evaluation.critical_links(state)
     firsts = np.searchsorted(layout.link, np.add.outer([0, 1], path)).T.tolist()
@@ -62,9 +59,8 @@ def critical_path(evaluation: TreeEvaluation) -> tree_result.CriticalPath:
         height = float(np.interp(share, [0, 1], tree.elevation[[link.near, link.far]]))
         own = (float(pressures[link.far]), float(state.duty.least[link.far]) / 1000)
         pressure, least = own if share == 1 else (float(state.end_pressure[index]) / 1000, -np.inf)
-        points.append(
-            (tree.nodes[link.far] if share == 1 else None, points[-1][1] + section.length, pressure, least, height)
-        )
+        node = tree.nodes[link.far] if share == 1 else None
+        points.append((node, points[-1][1] + section.length, pressure, least, height))
     if network.medium == "ducts":
         points = [(name, points[-1][1] - at, pressure, -np.inf, z) for name, at, pressure, _, z in points[::-1]]
         sections.reverse()
@@ -79,7 +75,10 @@ def critical_path(evaluation: TreeEvaluation) -> tree_result.CriticalPath:
 
 
 def diagram_positions(tree: Tree) -> Array:
-    """[node, 2]: its distance from the root, and its row. A trunk keeps the row of its longest branch."""
+    """Return each node's distance from the root and its row in the diagram, as [node, 2].
+
+    A trunk keeps the row of its longest branch.
+    """
     rows, count, waiting = np.zeros(len(tree.nodes)), 0, [tree.root]
     longest_path = tree.max_by_node(tree.longest_path).tolist()
     while waiting:
@@ -92,6 +91,7 @@ def diagram_positions(tree: Tree) -> Array:
 
 
 def path_chart(path: CriticalPath) -> Chart:
+    """Return the web page's chart of a critical path, with its nodes marked."""
     traces = (
         Trace(path.duty, "duty", path.head_m, path.pressure_kpa),
         Trace(say("Least pressure"), "limit", path.min_head_m, path.min_pressure_kpa),

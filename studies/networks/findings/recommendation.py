@@ -1,4 +1,4 @@
-"""The answer for a tree in plain words."""
+"""The recommendation for a tree, in plain words."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,6 +15,9 @@ _SIZES_IN_WORDS = 4
 def recommendation(
     study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative], gap: float, proven: bool
 ) -> list[str]:
+    """Return the paragraphs that say what to build, what it costs, what is proven, and how the
+    given designs compare.
+    """
     first, problem = ranking[0], found.problem
     terms = [say("with links split or whole") if problem.split else say("with one pipe in each link")]
     terms += [say("with each group in one size")] if problem.groups else []
@@ -30,6 +33,7 @@ def recommendation(
 
 
 def _pipes_in_words(first: Alternative) -> str:
+    """Return the sentences that give the total length of each new pipe, and name any links with a parallel pipe."""
     new = [section for section in first.sections if not section.existing]
     if not new:
         return say("The existing pipe is enough.")
@@ -46,10 +50,9 @@ def _pipes_in_words(first: Alternative) -> str:
 
 
 def _machine_in_words(study: TreeStudy, first: Alternative) -> str:
-    medium, duty = (
-        study.problem.network.medium,
-        max(first.duties, key=lambda one: (one.shaft_power_kw, -one.choke_head_m)),
-    )
+    """Return the sentence that gives the duty of the pump, fan or compressor, and the node that sets it."""
+    medium = study.problem.network.medium
+    duty = max(first.duties, key=lambda one: (one.shaft_power_kw, -one.choke_head_m))
     facts = {"flow": duty.flow_m3_h, "power": duty.shaft_power_kw, "node": duty.critical_node}
     if medium == "ducts":
         return say(
@@ -76,42 +79,30 @@ def _machine_in_words(study: TreeStudy, first: Alternative) -> str:
 
 
 def _rating_to_buy(study: TreeStudy, first: Alternative) -> str:
-    """A fan is bought with its reserve, and a compressor for its cut-out."""
+    """Return the sentence that gives the rating to specify, with a fan's reserve or a compressor's cut-out, if that
+    differs.
+    """
     pressure, power = pressure_to_buy(study, first), sum(station.shaft_power_kw for station in first.stations)
     if not (study.plant.machine and study.plant.machine.reserve):
         return ""
-    if study.problem.network.medium == "ducts":
-        return say(
-            "With its reserve, buy it for {pressure:whole Pa of air} and {power:kW}.",
-            pressure=1000 * pressure,
-            power=power,
-        )
-    return say(
-        "It runs from there up to its cut-out, so buy it for {pressure:whole kPa} and {power:kW}.",
-        pressure=pressure,
-        power=power,
-    )
+    ducts = study.problem.network.medium == "ducts"
+    facts = {"pressure": 1000 * pressure if ducts else pressure, "power": power}
+    if ducts:
+        return say("With its reserve, buy it for {pressure:whole Pa of air} and {power:kW}.", **facts)
+    return say("It runs from there up to its cut-out, so buy it for {pressure:whole kPa} and {power:kW}.", **facts)
 
 
 def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative]) -> str:
+    """Return the sentences on a duct system's balance: the gates that it needs, and what more gates would save."""
     first, free = ranking[0], found.any_gates
     if first.gates is None:
         return ""
     share, said = study.problem.network.balance, []
     if first.gates:
-        fewest = (
-            say(" No choice of these sizes needs fewer.")
-            if bool(free) and found.fewest_proven and len(first.gates) == found.problem.max_gates
-            else ""
-        )
-        said.append(
-            say(
-                "It needs {gates} to be balanced within {share:g%}.",
-                gates=counted(len(first.gates), "gate"),
-                share=share,
-            )
-            + fewest
-        )
+        gates = counted(len(first.gates), "gate")
+        said.append(say("It needs {gates} to be balanced within {share:g%}.", gates=gates, share=share))
+        if free and found.fewest_proven and len(first.gates) == found.problem.max_gates:
+            said[0] += say(" No choice of these sizes needs fewer.")
     else:
         said.append(say("Its sizes balance every junction within {share:g%}, with no gate.", share=share))
     if free and first.life_cycle_cost - free.costs.life_cycle >= 0.5:
@@ -128,7 +119,7 @@ def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative])
 
 
 def pressure_to_buy(study: TreeStudy, design: Alternative) -> float:
-    """In kPa: a fan's with its reserve, or a compressor's cut-out."""
+    """Return the pressure to specify for the machine, in kPa: a fan's with its reserve, or a compressor's cut-out."""
     network = study.problem.network
     above = network.swing or (network.machine.reserve if network.machine else 0.0)
     return max(duty.pump_pressure_kpa or 0.0 for duty in design.duties) + above / 1000

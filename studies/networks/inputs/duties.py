@@ -1,4 +1,4 @@
-"""The duties of a tree: what each node takes, or each hood draws, and the pressure that it needs."""
+"""Read the duties of a tree: the flow at each node or hood, and the pressure that it needs."""
 
 import numpy as np
 
@@ -21,54 +21,55 @@ _ENCLOSURE = ("area", "rate", "drop", "lump")
 
 
 def hood_rule(hood: tree_schema.Hood) -> str:
+    """Return the word for how a hood's flow is found: from a belt, from an enclosure, or as given."""
     return say("belt") if hood.belt_width else say("enclosure") if hood.area else say("given")
 
 
 def read_duties(
     parts: NetworkParts, root: int, medium: Medium, fluid: Liquid, least: Measured | None, buys_energy: bool
 ) -> tuple[TreeDuty, ...]:
-    """`least` is the pressure for a node that gives none."""
+    """Read a tree's duties, or one default duty if it lists none.
+
+    `least` is the minimum pressure of a node that gives none.
+    """
     reader, typed = parts.reader, parts.reader.document.data.get("duties")
     typed = [{}] if typed is None else [typed] if isinstance(typed, dict) else typed
     if not isinstance(typed, list) or not 1 <= len(typed) <= (1 if medium == "ducts" else MAX_DUTIES):
         many = "one duty, for which the ducts are balanced" if medium == "ducts" else f"1 to {MAX_DUTIES} duties"
         reader.fault(("duties",), f"should list {many}, such as [{{name: usual, hours_per_year: 6000}}].")
         typed = [{}]
-    blocks = {
-        n: reader.block(tree_schema.Duty, duty, ("duties", n)) or tree_schema.Duty() for n, duty in enumerate(typed)
-    }
+    read = (reader.block(tree_schema.Duty, duty, ("duties", n)) for n, duty in enumerate(typed))
+    blocks = {n: block or tree_schema.Duty() for n, block in enumerate(read)}
     hours = yearly_hours(reader, {n: block.hours_per_year for n, block in blocks.items()}, buys_energy)
-    base = np.array(
-        [_hood_flow(parts, n, fluid) if node.hood else node.demand or 0.0 for n, node in enumerate(parts.nodes)]
-    )
+    flows = [_hood_flow(parts, n, fluid) if node.hood else node.demand or 0.0 for n, node in enumerate(parts.nodes)]
     duties = []
     for index, block in blocks.items():
         key = ("duties", index)
         if medium != "liquid" and block.min_pressure:
             reader.fault((*key, "min_pressure"), "is for a liquid tree. Give each node its own.")
-        demand = _demands(parts, block, key, base, root, medium) * reader.scale.flow
+        demand = _demands(parts, block, key, np.array(flows), root, medium) * reader.scale.flow
         needs = _needs(parts, root, medium, fluid, block.min_pressure, least, demand)
-        duties.append(
-            TreeDuty(block.name or say("duty {number}", number=index + 1), 3600 * hours[index], demand, needs)
-        )
+        name = block.name or say("duty {number}", number=index + 1)
+        duties.append(TreeDuty(name, 3600 * hours[index], demand, needs))
     refuse_repeated_names(reader, "duties", {index: duty.name for index, duty in enumerate(duties)})
     return tuple(duties)
 
 
 def refuse_head_for_air(reader: StudyReader, given: Measured | None, key: Key) -> None:
+    """Report a pressure of air that was typed as a length."""
     if given and given.kind is units.HEAD:
         reader.fault(key, 'is a length, and the pressure of air needs a unit of pressure, such as "6 bar".')
 
 
 def _demands(parts: NetworkParts, block: tree_schema.Duty, key: Key, base: Array, root: int, medium: Medium) -> Array:
+    """Return each node's demand in one duty, in m³/s, after the duty's factor, own demands and total flow."""
     reader, known = parts.reader, {node.name: index for index, node in enumerate(parts.nodes)}
     demand, fixed = base * (1.0 if block.factor is None else block.factor), np.zeros(len(base), dtype=bool)
     for name, flow in block.demands.items():
-        if medium == "ducts" or name not in known:
-            message = f"{quoted(name)} is no node. {near_match(name, known)}".rstrip()
-            reader.fault(
-                (*key, "demands", name), "is not for ducts. Set the hood's flow." if medium == "ducts" else message
-            )
+        if medium == "ducts":
+            reader.fault((*key, "demands", name), "is not for ducts. Set the hood's flow.")
+        elif name not in known:
+            reader.fault((*key, "demands", name), f"{quoted(name)} is no node. {near_match(name, known)}".rstrip())
         else:
             demand[known[name]], fixed[known[name]] = flow, True
     if block.flow:
@@ -82,9 +83,8 @@ def _demands(parts: NetworkParts, block: tree_schema.Duty, key: Key, base: Array
     if medium == "ducts" and (scaled := float(demand.sum() / base.sum())) != 1:
         reader.warn("The duty scales every hood to {share:%} of its own flow.", share=scaled)
     if demand[root]:
-        parts.fault(
-            "nodes", root, f"the source {quoted(parts.nodes[root].name)} has a demand. Give that a node of its own."
-        )
+        source = quoted(parts.nodes[root].name)
+        parts.fault("nodes", root, f"the source {source} has a demand. Give that a node of its own.")
     elif not demand.any():
         reader.missing(key if base.any() else ("network",), "has no flow. Give some nodes a demand.", ("network",))
     return demand
@@ -99,13 +99,15 @@ def _needs(
     least: Measured | None,
     demand: Array,
 ) -> Array:
-    """The source needs none. Nor does a junction of air, which has more than the nodes beyond it."""
+    """Return each node's minimum pressure in one duty, in pascals.
+
+    It is minus infinity at the source and at the junctions of ducts.
+    """
     if medium == "ducts":
         return np.array([0.0 if node.hood else -np.inf for node in parts.nodes])
     usual = [least if medium == "liquid" or flow else None for flow in demand.tolist()]
-    needs = np.array(
-        [pascals(of_duty or node.min_pressure or own, fluid) for node, own in zip(parts.nodes, usual, strict=True)]
-    )
+    pairs = zip(parts.nodes, usual, strict=True)
+    needs = np.array([pascals(of_duty or node.min_pressure or own, fluid) for node, own in pairs])
     for index, node in enumerate(parts.nodes if medium != "liquid" else ()):
         refuse_head_for_air(parts.reader, node.min_pressure, (*parts.key("nodes", index), "min_pressure"))
     if medium != "liquid" and (lacking := [parts.nodes[n].name for n in np.flatnonzero((demand > 0) & (needs <= 0))]):
@@ -116,7 +118,9 @@ def _needs(
 
 
 def _hood_flow(parts: NetworkParts, index: int, fluid: Liquid) -> float:
-    """The actual flow."""
+    """Return a hood's actual air flow in m³/s: as given, from a standard flow, or by the rule for a belt or an
+    enclosure.
+    """
     hood, key = parts.nodes[index].hood, (*parts.key("nodes", index), "hood")
     assert hood
     enclosure = [getattr(hood, name) for name in _ENCLOSURE]
@@ -127,8 +131,5 @@ def _hood_flow(parts: NetworkParts, index: int, fluid: Liquid) -> float:
         return 1.0
     if any(enclosure):
         return dust.enclosure_air_flow(*enclosure)
-    return (
-        hood.flow
-        or dust.BELT_AIR_FLOW * (hood.belt_width or 0)
-        + (hood.standard_flow or 0) * air.STANDARD_DENSITY / fluid.density
-    )
+    from_standard = (hood.standard_flow or 0) * air.STANDARD_DENSITY / fluid.density
+    return hood.flow or dust.BELT_AIR_FLOW * (hood.belt_width or 0) + from_standard

@@ -1,4 +1,4 @@
-"""An EPANET file as the parts of a tree. What is not modelled is refused by name."""
+"""Convert an EPANET file to the nodes and links of a tree. Parts that are not modelled are refused by name."""
 
 import math
 from collections import defaultdict
@@ -23,7 +23,7 @@ _NARROWEST = 0.001  # metres; less is a placeholder
 
 
 def unmodelled(file: EpanetFile) -> list[str]:
-    """Each kind of part that stops it being sized, with their names."""
+    """Return a description of each kind of part in the file that prevents sizing it, with the parts' names."""
     sources, feeding = [node.name for node in file.nodes if node.head is not None], _source_pumps(file)
     parts = {
         "more than one reservoir or tank": sources if sources[1:] else [],
@@ -36,6 +36,10 @@ def unmodelled(file: EpanetFile) -> list[str]:
 
 
 def epanet_parts(reader: StudyReader, file: EpanetFile, all_existing: bool, fluid: Liquid) -> NetworkParts:
+    """Return the file's junctions and open pipes as nodes and links.
+
+    With `all_existing`, every pipe is existing pipe.
+    """
     parts = NetworkParts(reader, file=file.file, headloss=_HEADLOSS[file.headloss])
     reader.add_warnings(*file.warnings, *_warnings(file, fluid))
     if others := unmodelled(file):
@@ -88,7 +92,9 @@ def epanet_parts(reader: StudyReader, file: EpanetFile, all_existing: bool, flui
 def existing_pipe_from_file(
     parts: NetworkParts, index: int, block: material_schema.InGround
 ) -> material_schema.InGround:
-    """An existing pipe, with the file's bore and surface wherever the study does not give its own."""
+    """Return a link's `existing` block, completed with the file's bore, surface and rating where
+    the study gives none.
+    """
     first, *others = parts.drawn[index]
     if block.bore or block.od or block.size:
         found: dict[str, Any] = {}
@@ -104,7 +110,10 @@ def existing_pipe_from_file(
 
 
 def _surface(file: EpanetFile, pipe: epanet.Link) -> dict[str, Any]:
-    """Manning's n becomes the roughness that loses as much in fully rough flow."""
+    """Return a pipe's roughness or Hazen-Williams C as notes.
+
+    Manning's n becomes the equivalent roughness in fully rough flow.
+    """
     if not (pipe.roughness and pipe.diameter):
         return {"of": None}
     if file.headloss != "C-M":
@@ -114,7 +123,9 @@ def _surface(file: EpanetFile, pipe: epanet.Link) -> dict[str, Any]:
 
 
 def _source_pumps(file: EpanetFile) -> list[epanet.Link]:
-    """Those that alone lead from a reservoir or a tank, all to one junction."""
+    """Return the pumps at the source, if they are its only links and all lead to one junction, or
+    else an empty list.
+    """
     sources = [node.name for node in file.nodes if node.head is not None]
     leaving = [link for link in file.links if {link.start, link.end} & set(sources[:1])]
     alike = {(link.kind, link.start, link.end) for link in leaving}
@@ -123,7 +134,10 @@ def _source_pumps(file: EpanetFile) -> list[epanet.Link]:
 
 
 def _pipes_by_link(links: list[epanet.Link], nodes: dict[str, epanet.Node]) -> tuple[list[list[epanet.Link]], set[str]]:
-    """The pipes of each link, and the joints inside them. Only our own export has more than one pipe in a link."""
+    """Group the file's pipes into links, and return the names of the joints inside them.
+
+    Only our own export has several pipes in a link.
+    """
     touching: dict[str, int] = defaultdict(int)
     for link in links:
         touching[link.start] += 1
@@ -133,20 +147,11 @@ def _pipes_by_link(links: list[epanet.Link], nodes: dict[str, epanet.Node]) -> t
     for link in links:
         last = runs[-1][-1] if runs and link.note.get("link") == runs[-1][-1].note.get("link", ()) else None
         joint = nodes[link.start]
-        if (
-            last
-            and link.note.get("beside")
-            and last.note.get("existing")
-            and (last.start, last.end) == (link.start, link.end)
-        ):
+        beside = link.note.get("beside") and last and last.note.get("existing")
+        plain_joint = joint.note.get("joint") and not joint.demand and touching[joint.name] == 2
+        if last and beside and (last.start, last.end) == (link.start, link.end):
             runs[-1].append(link)
-        elif (
-            last
-            and last.end == link.start
-            and joint.note.get("joint")
-            and not joint.demand
-            and touching[joint.name] == 2
-        ):
+        elif last and last.end == link.start and plain_joint:
             runs[-1].append(replace(link, note=link.note | {"beside": False}))
             joints.add(joint.name)
         else:
@@ -155,12 +160,13 @@ def _pipes_by_link(links: list[epanet.Link], nodes: dict[str, epanet.Node]) -> t
 
 
 def _names_by_id(pairs: list[tuple[str, object]]) -> dict[str, str]:
-    """By ID: the name that our export noted, unless an edit has made two alike."""
+    """Map each EPANET ID to the name that our export noted for it, or to itself if an edit has made two names equal."""
     noted = {identifier: _text(name) or identifier for identifier, name in pairs}
     return noted if len(set(noted.values())) == len(noted) else {identifier: identifier for identifier in noted}
 
 
 def _text(value: object) -> str | None:
+    """Return a noted value as a valid name, or None if it is not one."""
     try:
         return text(value)
     except ValueError:
@@ -168,11 +174,13 @@ def _text(value: object) -> str | None:
 
 
 def _figure(note: dict[str, Any], name: str) -> float | None:
+    """Return a noted value as a number, or None if it is missing or not a sensible number."""
     value = note.get(name)
     return float(value) if isinstance(value, int | float) and abs(value) < 1e12 else None
 
 
 def _warnings(file: EpanetFile, fluid: Liquid) -> Iterator[str]:
+    """Yield warnings about how the file's demand patterns, tank levels, closed links and fluid were interpreted."""
     peak, mean = (sum(max(getattr(node, name), 0) for node in file.nodes) for name in ("demand", "mean_demand"))
     if mean < peak * (1 - 1e-6):
         yield say(
@@ -193,8 +201,6 @@ def _warnings(file: EpanetFile, fluid: Liquid) -> Iterator[str]:
         )
     if closed := [link.name for link in file.links if link.status == "CLOSED"]:
         yield say("Closed links are left out: {links:list}.", links=closed)
-    if not (
-        0.97 < 1000 * file.specific_gravity / fluid.density < 1.03
-        and 0.6 < file.viscosity / fluid.kinematic_viscosity < 1.6
-    ):
+    densities, viscosities = 1000 * file.specific_gravity / fluid.density, file.viscosity / fluid.kinematic_viscosity
+    if not (0.97 < densities < 1.03 and 0.6 < viscosities < 1.6):
         yield say("The fluid of {file} is not the study's, which is the one that is used.", file=Path(file.file).name)

@@ -1,4 +1,4 @@
-"""The engineer's own designs of a tree, and the one that an EPANET file holds."""
+"""Read the engineer's own designs of a tree, including the one that an EPANET file holds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,11 +23,13 @@ GivenRun = tuple[float | None, Sequence[Pipe]]  # where it ends, or None for the
 
 @dataclass(frozen=True)
 class GivenTreeDesign(GivenDesign):
+    """One of the engineer's own designs of a tree."""
+
     design: TreeDesign
 
 
 def read_given(parts: NetworkParts, tree: Tree, stock: Stock) -> dict[str, dict[int, list[GivenRun]]]:
-    """By name, and then by link."""
+    """Return the runs of pipe in each of the engineer's own designs, by the design's name and then by link index."""
     reader, typed = parts.reader, parts.reader.document.data.get("alternatives")
     if typed is not None and not isinstance(typed, list):
         reader.fault(("alternatives",), "should be a list of designs, each with a name and sections.")
@@ -43,7 +45,9 @@ def read_given(parts: NetworkParts, tree: Tree, stock: Stock) -> dict[str, dict[
 
 
 def lay_out_tree(network: Network, runs: dict[int, list[GivenRun]]) -> TreeDesign:
-    """Each pipe has the first of its variants that holds its pressure."""
+    """Return the design for these runs and the existing pipe, with each pipe in its first variant that is rated for its
+    pressure.
+    """
     design, variants = [], []
     for index, link in enumerate(network.tree.links):
         own = [(None, [link.existing])] if link.existing else []
@@ -56,14 +60,9 @@ def lay_out_tree(network: Network, runs: dict[int, list[GivenRun]]) -> TreeDesig
             start = 0.0 if own else max(start, end)
     if any(pipes[1:] for pipes in variants):
         evaluation, limits = evaluate_tree(network, tuple(design)), network.limits
-        for index, (pipes, highest, peak) in enumerate(
-            zip(variants, evaluation.highest, evaluation.peaks.max(axis=0), strict=True)
-        ):
-            holding = (
-                p
-                for p in pipes
-                if limits.allowed_pressure(p) >= highest and limits.allowed_peak(p) >= (peak if limits.surge else 0)
-            )
+        peaks = evaluation.peaks.max(axis=0) if limits.surge else [0.0] * len(design)
+        for index, (pipes, highest, peak) in enumerate(zip(variants, evaluation.highest, peaks, strict=True)):
+            holding = (p for p in pipes if limits.allowed_pressure(p) >= highest and limits.allowed_peak(p) >= peak)
             design[index] = replace(design[index], pipe=next(holding, max(pipes, key=lambda pipe: pipe.rating)))
     return tuple(design)
 
@@ -71,7 +70,10 @@ def lay_out_tree(network: Network, runs: dict[int, list[GivenRun]]) -> TreeDesig
 def _runs(
     reader: StudyReader, block: tree_schema.Alternative, key: Key, tree: Tree, stock: Stock
 ) -> dict[int, list[GivenRun]]:
-    """A section that names no link is for every new link that no other names."""
+    """Read one design's sections as runs by link index.
+
+    A section that names no link applies to every other new link.
+    """
     known = {link.name: index for index, link in enumerate(tree.links)}
     runs: dict[int, list[GivenRun]] = {}
     rest: Sequence[Pipe] | None = None
@@ -92,29 +94,24 @@ def _runs(
             start = (own[-1][0] or link.length) if own else 0.0
             end = None if section.to is None or abs(section.to - link.length) < 0.01 else section.to
             if link.existing and (own or end or not link.parallel):
-                message = (
-                    f"{quoted(name)} is existing. With parallel: true it may have one new pipe, for its whole length."
-                )
-                reader.fault((*place, "link"), message)
+                advice = "With parallel: true it may have one new pipe, for its whole length."
+                reader.fault((*place, "link"), f"{quoted(name)} is existing. {advice}")
             elif not start < (link.length if end is None else end) <= link.length:
-                message = (
-                    f"must end between {start:g} m and {link.length:g} m, which is what is left of {quoted(name)}."
-                )
-                reader.fault((*place, "to"), message)
+                room = f"{start:g} m and {link.length:g} m"
+                reader.fault((*place, "to"), f"must end between {room}, which is what is left of {quoted(name)}.")
             own.append((end, pipes))
     new = [index for index, link in enumerate(tree.links) if not link.existing]
     runs |= {index: [(None, rest)] for index in new if rest is not None and index not in runs}
     if bare := [tree.links[index].name for index in new if index not in runs or runs[index][-1][0] is not None]:
-        reader.missing(
-            key,
-            f"leaves {quoted_names(bare)} without pipe to the end. Add sections, or one with no link for the rest.",
-            key,
-        )
+        advice = "Add sections, or one with no link for the rest."
+        reader.missing(key, f"leaves {quoted_names(bare)} without pipe to the end. {advice}", key)
     return runs
 
 
 def _design_in_file(parts: NetworkParts, tree: Tree, stock: Stock) -> dict[int, list[GivenRun]] | None:
-    """None unless each of the file's new pipes has the bore of one that the study offers."""
+    """Return the runs of the design in an EPANET file, or None unless each of its new pipes has the bore of a pipe on
+    offer.
+    """
     runs: dict[int, list[GivenRun]] = {}
     found: dict[Any, list[Pipe]] = {}
     for index, link in enumerate(tree.links):
@@ -133,7 +130,7 @@ def _design_in_file(parts: NetworkParts, tree: Tree, stock: Stock) -> dict[int, 
 
 
 def _pipes_with_bore(drawn: FilePipe, offered: Sequence[Pipe]) -> list[Pipe]:
-    """Of those with its bore: the one that our export noted, or else the strongest."""
+    """Return the variants of the offered pipe with this bore: the one that our export noted, or else the strongest."""
     pipes = [pipe for pipe in offered if abs(pipe.bore - (drawn.bore or 0)) <= _SAME_BORE * pipe.bore]
 
     def fit(pipe: Pipe) -> tuple[float, ...]:

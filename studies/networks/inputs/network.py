@@ -1,4 +1,4 @@
-"""The `network` block: its nodes and links, from the study or from an EPANET file, made into a tree."""
+"""Read the `network` block: its nodes and links, from the study or from an EPANET file, made into a tree."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,21 +34,25 @@ _MEDIUM_NAMES = {"liquid": "a liquid tree", "ducts": "ducts", "compressed air": 
 
 @dataclass(frozen=True)
 class Topology:
+    """The root of a tree, and the direction of each of its links."""
+
     root: int
     ends: list[tuple[int, int]]  # by link: its node towards the root, and its other
 
 
 def read_parts(reader: StudyReader, block: tree_schema.Network, medium: Medium, fluid: Liquid) -> NetworkParts | None:
-    """None if any cannot be read. Beside a file, the study's nodes and links amend those of the same names."""
+    """Read the nodes and links, or return None if any cannot be read.
+
+    With a file, the study's nodes and links amend those of the same names.
+    """
     parts = NetworkParts(reader)
     if block.file and medium != "liquid":
         reader.fault(("network", "file"), "is for a liquid: EPANET does not model air. List the nodes and links.")
         return None
     if block.file:
         try:
-            parts = epanet_parts(
-                reader, read_epanet(reader.file(block.file, ("network", "file"))), block.existing, fluid
-            )
+            file = read_epanet(reader.file(block.file, ("network", "file")))
+            parts = epanet_parts(reader, file, block.existing, fluid)
         except StudyError as error:
             reader.add(error.faults)
             return None
@@ -68,21 +72,16 @@ def read_parts(reader: StudyReader, block: tree_schema.Network, medium: Medium, 
     for index, node in enumerate(parts.nodes):
         for name in ("demand", "head", "pressure", "min_pressure", "hood"):
             if getattr(node, name) is not None and name not in _NODE_KEYS[medium]:
-                parts.fault(
-                    "nodes",
-                    index,
-                    f"is not for {_MEDIUM_NAMES[medium]}, whose nodes take {quoted_names(_NODE_KEYS[medium])}.",
-                    name,
-                )
-    if len(parts.links) > tree_schema.MAX_LINKS:
-        parts.of_whole(
-            f"has {len(parts.links):,} links, and the limit is {tree_schema.MAX_LINKS:,}. Size it zone by zone."
-        )
+                message = f"is not for {_MEDIUM_NAMES[medium]}, whose nodes take {quoted_names(_NODE_KEYS[medium])}."
+                parts.fault("nodes", index, message, name)
+    if len(parts.links) > (most := tree_schema.MAX_LINKS):
+        parts.of_whole(f"has {len(parts.links):,} links, and the limit is {most:,}. Size it zone by zone.")
         return None
     return parts if whole else None
 
 
 def _add(parts: NetworkParts, kind: str, own: list[B], model: type[B], typed: list[Any]) -> bool:
+    """Add the study's typed nodes or links to `own`, or amend the file's. Return whether all were valid."""
     known, whole = {str(vars(item)["name"]): index for index, item in enumerate(own)}, True
     for number, item in enumerate(typed):
         key = ("network", kind, number)
@@ -100,15 +99,15 @@ def _add(parts: NetworkParts, kind: str, own: list[B], model: type[B], typed: li
 
 
 def read_topology(parts: NetworkParts, medium: Medium) -> Topology | None:
+    """Find the root and orient the links, checking that they form a tree. Return None after a fault."""
     ends = link_ends(parts)
     root = None if ends is None else _root(parts, ends, medium)
-    turned = None if ends is None or root is None else orient_links(parts, ends, root, abreast=medium == "ducts")
+    turned = None if ends is None or root is None else orient_links(parts, ends, root, medium == "ducts")
     if ends is None or root is None or turned is None:
         return None
     for index in (index for index in sorted(parts.one_way) if ends[index] != turned[index]):
-        parts.fault(
-            "links", index, f"the check valve of {quoted(parts.links[index].name)} faces the source. Turn it round."
-        )
+        name = quoted(parts.links[index].name)
+        parts.fault("links", index, f"the check valve of {name} faces the source. Turn it round.")
     if medium == "ducts":
         fed = {near for near, _ in turned}
         for index, node in enumerate(parts.nodes):
@@ -122,6 +121,7 @@ def read_topology(parts: NetworkParts, medium: Medium) -> Topology | None:
 
 
 def _root(parts: NetworkParts, ends: list[tuple[int, int]], medium: Medium) -> int | None:
+    """Return the index of the single source, or for ducts the fan, reporting a fault if there is not exactly one."""
     nodes = range(len(parts.nodes))
     found = [node for node in nodes if parts.nodes[node].head is not None or parts.nodes[node].pressure]
     if medium == "ducts":
@@ -135,17 +135,13 @@ def _root(parts: NetworkParts, ends: list[tuple[int, int]], medium: Medium) -> i
         message = f"the air ends at {some}." if found else f"the ducts through {some} lead round a loop, and never end."
         message += " Each link runs from a hood towards the one node of the collector or fan."
     elif found:
-        message = (
-            f"has more than one source: {some}. A tree has one"
-            + (", with every link leading away from it" if medium != "liquid" else "")
-            + "."
-        )
+        direction = ", with every link leading away from it" if medium != "liquid" else ""
+        message = f"has more than one source: {some}. A tree has one{direction}."
     elif medium == "liquid":
         message = f"has no source: none of {some} has a head. Give the source its head, the level of its liquid."
     else:
-        message = (
-            f"has no source: a link leads to each of {some}, so there is a loop. Lead each link away from the source."
-        )
+        message = f"has no source: a link leads to each of {some}, so there is a loop."
+        message += " Lead each link away from the source."
     if not parts.file:
         parts.reader.missing(("network", "nodes"), message, ("network",))
     elif not found:
@@ -157,13 +153,15 @@ def _root(parts: NetworkParts, ends: list[tuple[int, int]], medium: Medium) -> i
 
 
 def build_tree(parts: NetworkParts, shape: Topology, medium: Medium, stock: Stock, surface: str | None) -> Tree:
-    """`surface` is the key of a pipe that its friction needs."""
+    """Return the tree with its elevations, fittings, hood losses and existing pipe.
+
+    `surface` is the pipe key that friction needs.
+    """
     reader, elevations, links = parts.reader, [], []
     for index, node in enumerate(parts.nodes):
         if node.elevation is None and node.head is None and medium == "liquid":
-            reader.missing(
-                (*parts.key("nodes", index), "elevation"), f"is missing for node {quoted(node.name)}. Add it."
-            )
+            key = (*parts.key("nodes", index), "elevation")
+            reader.missing(key, f"is missing for node {quoted(node.name)}. Add it.")
         if node.head is not None and node.elevation is not None and node.elevation - node.head > _DEEPEST:
             reader.warn(
                 'The level at "{node}" is {depth:m} below it. Its head is an elevation, and not a depth or a pressure.',
@@ -181,31 +179,23 @@ def build_tree(parts: NetworkParts, shape: Topology, medium: Medium, stock: Stoc
             reader.missing((*parts.key("links", index), "existing"), "is missing, and parallel lays a pipe beside it.")
         if link.existing and medium == "ducts" and (link.parallel or sum(far == other for _, other in shape.ends) > 1):
             parts.fault("links", index, "cannot be used for a duct with another beside it.", "existing")
-        rise = abs(elevations[near] - elevations[far])
+        rise, name = abs(elevations[near] - elevations[far]), link_name(link)
         if medium == "liquid" and rise > 1.02 * (link.length or 0) + 0.5 and parts.nodes[near].head is None:
-            reader.warn(
-                'Link "{link}" is shorter than its rise or fall of {rise:m}. Check both.',
-                link=link_name(link),
-                rise=rise,
-            )
+            reader.warn('Link "{link}" is shorter than its rise or fall of {rise:m}. Check both.', link=name, rise=rise)
         old = _existing(parts, index, stock, surface) if link.existing else None
         terms: Any = tuple(map(sum, zip(*losses, (0.0,) * 5, strict=True)))
-        links.append(Link(link_name(link), near, far, link.length or 1.0, terms, old, bool(link.parallel and old)))
+        links.append(Link(name, near, far, link.length or 1.0, terms, old, bool(link.parallel and old)))
     return Tree(tuple(node.name for node in parts.nodes), np.array(elevations), tuple(links), shape.root)
 
 
 def _fitting_losses(parts: NetworkParts, index: int, medium: Medium) -> Iterator[LossTerms]:
-    """In a duct a type brings its usual K, unless it is given one."""
+    """Yield the loss terms of each fitting in a link. In a duct, a type has a default K unless one is given."""
     link, types = parts.links[index], tuple(DUCT_FITTINGS) if medium == "ducts" else FITTING_TYPES
     for fitting in (*link.fittings, *([tree_schema.Fitting.model_construct(k=link.k)] if link.k else [])):
         k, kind = fitting.k, fitting.type
         if kind and kind not in types:
-            parts.fault(
-                "links",
-                index,
-                f"{quoted(kind)} is not for {_MEDIUM_NAMES[medium]}. {suggestion(kind, types)}",
-                "fittings",
-            )
+            message = f"{quoted(kind)} is not for {_MEDIUM_NAMES[medium]}. {suggestion(kind, types)}"
+            parts.fault("links", index, message, "fittings")
             continue
         if kind and medium == "ducts":
             if k is None:
@@ -220,7 +210,10 @@ def _fitting_losses(parts: NetworkParts, index: int, medium: Medium) -> Iterator
 
 
 def _existing(parts: NetworkParts, index: int, stock: Stock, surface: str | None) -> Pipe | None:
-    """One that says nothing of its surface, and names no material, takes the roughest on offer."""
+    """Return a link's existing pipe.
+
+    If it gives neither its surface nor a material, it takes that of the roughest pipe on offer.
+    """
     block, key = parts.links[index].existing, (*parts.key("links", index), "existing")
     assert block
     block = existing_pipe_from_file(parts, index, block) if parts.file else block

@@ -1,4 +1,4 @@
-"""What stands at a tree's root: its pump, its fan with the collector, or its compressor with dryer and receiver."""
+"""Read the plant at a tree's root: its pump, its fan and collector, or its compressor, dryer and receiver."""
 
 import math
 from dataclasses import dataclass, field
@@ -29,6 +29,8 @@ _BLOCKS: dict[Medium, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class FilterInputs:
+    """The basis for sizing a dust collector's cloth and cartridges, in SI units."""
+
     air_to_cloth: float | None  # m/s
     factors: tuple[float, float] | None  # of the material and the application, if it is by the rule
     cartridge_area: float | None
@@ -36,6 +38,8 @@ class FilterInputs:
 
 @dataclass(frozen=True)
 class ReceiverInputs:
+    """The basis for sizing an air receiver, in SI units."""
+
     swing: float
     flow: float | None
     flow_pressure: float
@@ -51,10 +55,12 @@ class ReceiverInputs:
 
 @dataclass(frozen=True)
 class Plant:
+    """The machine at a tree's root, with its price and the equipment around it."""
+
     machine: Machine | None = None
     station: StationPrice = field(default_factory=StationPrice)
     pumping: PumpInputs = field(default_factory=PumpInputs)
-    added: float = 0.0  # pascals that the mover gives beyond its lift: the collector's, or the air's at its users
+    added: float = 0.0  # pascals that the machine gives beyond its lift: the collector's drop, or the air's use
     dust: tree_schema.Dust | None = None
     cloth: FilterInputs | None = None
     dryer: tree_schema.Dryer | None = None
@@ -62,7 +68,7 @@ class Plant:
 
 
 def read_tree_block(reader: StudyReader, model: type[B], of_line: type[Block], name: str) -> B | None:
-    """A block that a line has too, with more keys. Those are refused by name."""
+    """Read a block that has more keys for a line than for a tree, and report by name any that belong only to a line."""
     typed = reader.document.data.get(name)
     if isinstance(typed, dict):
         others = [key for key in typed if key in of_line.model_fields and key not in model.model_fields]
@@ -73,6 +79,7 @@ def read_tree_block(reader: StudyReader, model: type[B], of_line: type[Block], n
 
 
 def refuse_other_plant(reader: StudyReader, medium: Medium) -> None:
+    """Report each plant block that belongs to another kind of tree, such as a fan in a liquid tree."""
     for other, blocks in _BLOCKS.items():
         for name in (name for name in blocks if other != medium and reader.document.data.get(name) is not None):
             kind = {"liquid": "a liquid", "ducts": "ducts, which have hoods", "compressed air": "compressed air"}[other]
@@ -80,19 +87,18 @@ def refuse_other_plant(reader: StudyReader, medium: Medium) -> None:
 
 
 def read_pump(reader: StudyReader, fluid: Liquid, site: Site, altitude: float) -> Plant:
+    """Read a liquid tree's `pump` block. With none, the plant is empty and the tree runs by gravity."""
     if reader.document.data.get("pump") is None:
         return Plant()
     block = read_tree_block(reader, tree_schema.Pump, study_schema.Pump, "pump") or tree_schema.Pump()
-    return Plant(
-        **_machine_fields(reader, block, "pump", site, altitude, max_lift=pascals(block.max_head, fluid) or math.inf)
-    )
+    max_lift = pascals(block.max_head, fluid) or math.inf
+    return Plant(**_machine_fields(reader, block, "pump", site, altitude, max_lift=max_lift))
 
 
 def read_fan(reader: StudyReader, site: Site, altitude: float, temperature: float) -> Plant:
-    block, collector = (
-        reader.top_block(tree_schema.Fan, "fan"),
-        reader.optional_block(tree_schema.Collector, "collector"),
-    )
+    """Read a duct system's `fan`, `collector` and `dust` blocks."""
+    block = reader.top_block(tree_schema.Fan, "fan")
+    collector = reader.optional_block(tree_schema.Collector, "collector")
     particles, added = reader.optional_block(tree_schema.Dust, "dust"), collector.pressure_drop if collector else 0.0
     if reader.document.data.get("collector") is None:
         reader.warn("There is no collector, so the fan is sized for the ducts alone. Set collector.pressure_drop.")
@@ -107,7 +113,10 @@ def read_fan(reader: StudyReader, site: Site, altitude: float, temperature: floa
 def read_compressor(
     reader: StudyReader, site: Site, altitude: float, intake: float, temperature: float, used: float
 ) -> Plant:
-    """`used` is the highest pressure that any node needs."""
+    """Read the `compressor`, `dryer` and `receiver` blocks.
+
+    `used` is the highest pressure that any node needs, in pascals.
+    """
     vessel = reader.optional_block(tree_schema.Receiver, "receiver")
     typed = switched_on(reader.document.data.get("dryer"))
     dryer = None if typed is None else reader.block(tree_schema.Dryer, typed, ("dryer",))
@@ -118,20 +127,19 @@ def read_compressor(
         return Plant(dryer=dryer, receiver=receiver)
     block = reader.top_block(tree_schema.Compressor, "compressor")
     # It runs between its cut-in and its cut-out, so on average half the swing above what is needed.
-    added, swing = (
-        used + reader.value_or(block, ("compressor", "pressure_drop"), 0.0, "Pa"),
-        receiver.swing if receiver else 0.0,
-    )
+    added = used + reader.value_or(block, ("compressor", "pressure_drop"), 0.0, "Pa")
+    swing = receiver.swing if receiver else 0.0
     work, slope = air.compression_work(intake, intake + added + swing / 2, temperature)
     most = _pressure_for_pipes(reader, block.max_pressure, added + swing, "compressor")
-    driven = _machine_fields(
-        reader, block, "compressor", site, altitude, max_lift=most, base=work, slope=slope, reserve=swing / 2
-    )
+    own = {"max_lift": most, "base": work, "slope": slope, "reserve": swing / 2}
+    driven = _machine_fields(reader, block, "compressor", site, altitude, **own)
     return Plant(**driven, added=added, dryer=dryer, receiver=receiver)
 
 
 def _pressure_for_pipes(reader: StudyReader, most: float | None, taken: float, name: str) -> float:
-    """What is left of its `max_pressure` for the pipes."""
+    """Return the part of a machine's `max_pressure` that is left for the pipes, in pascals, and report a fault if none
+    is.
+    """
     if most is not None and most <= taken:
         message = f"leaves nothing for the pipes: {taken / 1000:.4g} kPa is needed without them. Raise it."
         reader.fault((name, "max_pressure"), message)
@@ -141,6 +149,7 @@ def _pressure_for_pipes(reader: StudyReader, most: float | None, taken: float, n
 def _machine_fields(
     reader: StudyReader, block: study_schema.Mover, name: str, site: Site, altitude: float, **own: float
 ) -> dict[str, Any]:
+    """Return the fields of a `Plant` that every machine has: the machine, its price, and its standby and motor."""
     efficiencies = (reader.value_or_default(block, (name, key)) for key in ("efficiency", "motor_efficiency"))
     motor = read_motor(reader, block.motor, name, site, altitude) if block.motor else None
     return {
@@ -153,9 +162,11 @@ def _machine_fields(
 def _filter_inputs(
     reader: StudyReader, block: tree_schema.Collector | None, own: tree_schema.Dust | None, temperature: float
 ) -> FilterInputs | None:
-    if not block or not (
-        block.air_to_cloth or block.material_factor or block.application_factor or block.cartridge_area
-    ):
+    """Return the collector's air-to-cloth ratio, as given or by the rule for pulse-jet filters, or None if it is not
+    sized.
+    """
+    keys = "air_to_cloth", "material_factor", "application_factor", "cartridge_area"
+    if not block or not any(getattr(block, key) for key in keys):
         return None
     if block.air_to_cloth:
         return FilterInputs(block.air_to_cloth, None, block.cartridge_area)
@@ -179,6 +190,7 @@ def _filter_inputs(
 def _receiver_inputs(
     reader: StudyReader, block: tree_schema.Receiver, intake: float, temperature: float
 ) -> ReceiverInputs:
+    """Read the `receiver` block, with its defaults."""
     key = "receiver"
     if block.flow_pressure is None:
         reader.assume((key, "flow_pressure"), f"{air.FREE_AIR_PRESSURE / 1000:g} kPa", say("free air"))
@@ -188,9 +200,8 @@ def _receiver_inputs(
             "Delete it, unless the flow is stated at that pressure.",
             times=block.flow_pressure / air.FREE_AIR_PRESSURE,
         )
-    inside = reader.value_or(
-        block, (key, "temperature"), round(temperature - ZERO_CELSIUS + 10, 6) + ZERO_CELSIUS, "degC"
-    )
+    usual = round(temperature - ZERO_CELSIUS + 10, 6) + ZERO_CELSIUS
+    inside = reader.value_or(block, (key, "temperature"), usual, "degC")
     return ReceiverInputs(
         swing=block.swing,
         flow=block.flow,

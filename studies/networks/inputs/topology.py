@@ -1,4 +1,4 @@
-"""A network's nodes and links as they were given, and whether they make a tree. Each fault names its nodes."""
+"""A network's nodes and links as they were given, and the checks that they form a tree."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -25,6 +25,8 @@ class FilePipe:
 
 @dataclass
 class NetworkParts:
+    """A network's nodes and links before they become a tree, with where each came from for error messages."""
+
     reader: StudyReader
     nodes: list[tree_schema.Node] = field(default_factory=list)
     links: list[tree_schema.Link] = field(default_factory=list)
@@ -36,29 +38,35 @@ class NetworkParts:
     headloss: str | None = None  # the file's
 
     def key(self, kind: str, index: int) -> Key:
+        """Return the study's key of an item of "nodes" or "links", or that of the file if it comes from there."""
         return self.keys.get((kind, index), ("network", "file"))
 
     def fault(self, kind: str, index: int, message: str, name: str = "") -> None:
-        """Of the item of "nodes" or "links", and its key of this name."""
+        """Report a fault in an item of "nodes" or "links", or in its key `name`, at its place in
+        the study or the file.
+        """
         if (kind, index) in self.keys:
             self.reader.fault((*self.keys[kind, index], name) if name else self.keys[kind, index], message)
         else:
             self.reader.add([Fault(message, self.file, self.line_numbers[kind, index])])
 
     def of_whole(self, message: str) -> None:
+        """Report a fault in the network as a whole."""
         self.reader.fault(("network", "file") if self.file else ("network",), message)
 
 
 def quoted_names(items: Iterable[str]) -> str:
+    """Return up to twelve names in quotes, as a list in words."""
     return listed(map(quoted, items), 12)
 
 
 def link_name(link: tree_schema.Link) -> str:
+    """Return a link's name, which is "from-to" by default."""
     return link.name or f"{link.start}-{link.to}"
 
 
 def link_ends(parts: NetworkParts) -> list[tuple[int, int]] | None:
-    """Each link's `from` and `to`, or None if names are repeated or lead nowhere."""
+    """Return the node indices of each link's `from` and `to`, or None after reporting repeated or unknown names."""
     faults: list[tuple[str, int, str, str]] = []
     known: dict[str, dict[str, int]] = {"nodes": {}, "links": {}}
     for kind, own in ("nodes", [node.name for node in parts.nodes]), ("links", list(map(link_name, parts.links))):
@@ -73,17 +81,17 @@ def link_ends(parts: NetworkParts) -> list[tuple[int, int]] | None:
                 faults.append(("links", index, message, key))
     for fault in faults[:_MOST_FAULTS]:
         parts.fault(*fault)
-    return (
-        None if faults else [(known["nodes"][link.start or ""], known["nodes"][link.to or ""]) for link in parts.links]
-    )
+    nodes = known["nodes"]
+    return None if faults else [(nodes[link.start or ""], nodes[link.to or ""]) for link in parts.links]
 
 
 def orient_links(
-    parts: NetworkParts, ends: Sequence[tuple[int, int]], root: int, abreast: bool
+    parts: NetworkParts, ends: Sequence[tuple[int, int]], root: int, parallel_inlets: bool
 ) -> list[tuple[int, int]] | None:
-    """Each link's node towards the root, and its other; None if there is a loop or an island.
+    """Return each link as (node towards the root, other node), by breadth-first search, or None after reporting loops
+    and islands.
 
-    With `abreast`, several links may join the root to one node.
+    With `parallel_inlets`, several links may join the root to one node.
     """
     touching = defaultdict(list)
     for index, (first, second) in enumerate(ends):
@@ -97,23 +105,18 @@ def orient_links(
             if other not in parent:
                 parent[other] = node
                 reached.append(other)
-            elif not (abreast and node == root != other):
+            elif not (parallel_inlets and node == root != other):
                 loops.append(index)
     for index in loops[:3]:
-        ring, more = (
-            _loop_nodes(parent, *turned[index]),
-            f" There are {len(loops):,} loops in all." if loops[1:] else "",
-        )
+        ring = _loop_nodes(parent, *turned[index])
+        more = f" There are {len(loops):,} loops in all." if loops[1:] else ""
         message = (
             f"link {quoted(link_name(parts.links[index]))} closes a loop through "
             f"{quoted_names(parts.nodes[node].name for node in ring)}.{more} "
             "Only a tree can be sized: take a link out of each loop."
         )
-        parts.fault(
-            "links",
-            index,
-            message + (" For a second pipe beside one, use existing and parallel." if len(ring) == 2 else ""),
-        )
+        message += " For a second pipe beside one, use existing and parallel." if len(ring) == 2 else ""
+        parts.fault("links", index, message)
     if island := [node for node in range(len(parts.nodes)) if node not in parent]:
         cut_off, source = quoted_names(parts.nodes[node].name for node in island), quoted(parts.nodes[root].name)
         parts.fault("nodes", island[0], f"no link joins {cut_off} to {source}. Join this island, or delete it.")
@@ -121,6 +124,7 @@ def orient_links(
 
 
 def _loop_nodes(parent: dict[int, int], first: int, second: int) -> list[int]:
+    """Return the nodes of the loop that a link between these two nodes closes, starting from their common ancestor."""
     ways = [[first], [second]]
     for way in ways:
         while parent[way[-1]] != way[-1]:
