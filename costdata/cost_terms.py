@@ -18,7 +18,7 @@ from costdata.discounting import Economics
 from costdata.prices import PipePrice, StationPrice
 
 Driver = Literal[
-    "length",  # metres of one pipe
+    "length",  # metres of one new pipe
     "zone_extra",  # metres of ordinary installation that zones add to that length
     "laying",  # the sum of those two
     "changes",  # the number of changes of pipe

@@ -153,11 +153,13 @@ class Problem(ABC, Generic[D, E]):
         return energy_values(self.economics)
 
     def pipe_purchase(self, pipe: Pipe, length: float, zone_extra: float = 0.0) -> Purchase:
-        """Return the purchase of these metres of pipe, and of the installation that zones add, in
-        every parallel line.
+        """Return the purchase of these metres of pipe, and of the installation that zones add, in every parallel line.
+
+        Existing pipe is not bought, so no cost term applies to it.
         """
         prices = self.price_list._replace(pipe=self.prices[pipe], service_life=pipe.service_life)
-        length, zone_extra = self.rules.lines * length, self.rules.lines * zone_extra
+        lines = 0 if pipe.existing else self.rules.lines
+        length, zone_extra = lines * length, lines * zone_extra
         return Purchase(prices, {"length": length, "zone_extra": zone_extra, "laying": length + zone_extra})
 
     def station_purchase(self, shaft_power: float) -> Purchase:

@@ -66,9 +66,11 @@ def test_new_cost_terms_reach_the_optimum_the_words_the_cash_flow_and_the_bill_o
     assert all(label in report for label in ("Coating", "Operators", "Carbon"))
 
 
-def test_a_new_cost_term_reaches_the_cost_and_the_bill_of_a_tree(tmp_path):
-    result, budget = outputs_with_more_terms(small_tree.BASE, tmp_path)
-    metres = 1200 + 700 + 900
+def test_a_new_cost_term_reaches_the_proof_and_the_bill_of_a_tree_and_spares_its_existing_pipe(tmp_path):
+    study = small_tree.document()
+    study["network"]["links"][0]["existing"] = {"bore": "150 mm", "hazen_williams": 120}
+    result, budget = outputs_with_more_terms(study, tmp_path)
+    metres = 700 + 900
     assert result["status"] == "optimal"
     assert result["alternatives"][0]["costs"]["coating"] == approx(5 * metres)
     assert sum(line["amount"] for line in budget["lines"] if line["code"] == "COATING") == approx(5 * metres)
