@@ -1,1 +1,1 @@
-"""A study from file to ranked result: schema, readers, runs, reports and examples."""
+"""Everything between a study file and its ranked result: schema, readers, runs, reports and examples."""

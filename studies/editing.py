@@ -1,4 +1,4 @@
-"""A study file with some keys changed, and all the rest as it was typed, comments included."""
+"""Change some keys of a study file, and keep the rest as it was typed, comments included."""
 
 import copy
 import io
@@ -17,13 +17,15 @@ from studies.errors import Fault, StudyError
 from studies.readers.document import MAX_BYTES, MAX_DEPTH, Key, document_from, document_of, dotted
 from studies.readers.text import decode, read_bytes
 
-_BY_HAND = "cannot be changed here without changing more, as where an alias shares it. Change it in the text."
+_EDIT_THE_TEXT = "cannot be changed here without changing more, as where an alias shares it. Change it in the text."
 
 
 def edited(path: Path, changes: Sequence[tuple[str | Sequence[str | int], Any]]) -> str:
-    """Each key is dotted, or is its steps. None removes it, and the index after a list's last adds to the list.
+    """Return the text of a study file with the given (key, value) changes applied. The file is not written.
 
-    The new text is read back, and is refused unless it holds exactly what was asked.
+    A key is a dotted name or a sequence of steps. A value of None removes the key, and the index just past the end of a
+    list appends to it. The new text is parsed again, and StudyError is raised unless it contains exactly the requested
+    change.
     """
     text = decode(read_bytes(path, MAX_BYTES), str(path))[0]
     for name, value in changes:
@@ -39,35 +41,38 @@ def edited(path: Path, changes: Sequence[tuple[str | Sequence[str | int], Any]])
             for block in {"pump", "fan", "compressor"} & typed.keys():  # null and an empty value differ here
                 if typed[block] is None and document.data[block] is None:
                     del typed[block]
-                    wanted = {own: inner for own, inner in wanted.items() if (own, inner) != (block, None)}
+                    wanted = {entry: inner for entry, inner in wanted.items() if (entry, inner) != (block, None)}
             _put(typed, document.data, key, _as_typed(_as_read(value)), CommentedMap)
             yaml.dump(typed, written := io.StringIO())
             text = written.getvalue()
         except (YAMLError, LookupError, TypeError, ValueError, RecursionError):
-            raise StudyError(Fault(_BY_HAND, str(path), key=dotted(key))) from None
+            raise StudyError(Fault(_EDIT_THE_TEXT, str(path), key=dotted(key))) from None
         if document_from(text, path).data != document_of(wanted).data:
-            raise StudyError(document.fault(key, _BY_HAND))
+            raise StudyError(document.fault(key, _EDIT_THE_TEXT))
     return text
 
 
-def _put(holder: Any, read: Any, key: Key, value: Any, mapping: type) -> None:
-    """`read` is the same place as the reader has it, with any shorthand spelt out."""
+def _put(holder: Any, data: Any, key: Key, value: Any, mapping: type) -> None:
+    """Set or delete `key` inside `holder`, in place, and create any missing blocks on the way.
+
+    `data` is `holder` as the study reader sees it, with shorthands expanded. `mapping` is the type of a new block.
+    """
     for step, following in pairwise(key):
-        read = read[int(step)] if isinstance(read, list) else read.get(step) if isinstance(read, dict) else None
-        step = _own(holder, step)
+        data = data[int(step)] if isinstance(data, list) else data.get(step) if isinstance(data, dict) else None
+        step = _matching_key(holder, step)
         inner = holder[step] if isinstance(holder, list) else holder.get(step)
         if not isinstance(inner, list if isinstance(following, int) else dict):
-            if read is None and value is None:
+            if data is None and value is None:
                 return
-            if not isinstance(read, (list if isinstance(following, int) else dict) | None):
+            if not isinstance(data, (list if isinstance(following, int) else dict) | None):
                 raise TypeError
             holder[step] = (
-                _as_typed(read)
-                if read and mapping is not dict
-                else copy.deepcopy(read) or ([] if isinstance(following, int) else mapping())
+                _as_typed(data)
+                if data and mapping is not dict
+                else copy.deepcopy(data) or ([] if isinstance(following, int) else mapping())
             )
         holder = holder[step]
-    last = _own(holder, key[-1])
+    last = _matching_key(holder, key[-1])
     if isinstance(holder, list) and last == len(holder):
         holder.extend([value] if value is not None else [])
     elif value is not None:
@@ -76,12 +81,13 @@ def _put(holder: Any, read: Any, key: Key, value: Any, mapping: type) -> None:
         del holder[last]
 
 
-def _own(holder: Any, step: str | int) -> Any:
-    """YAML may have made a number of a key."""
+def _matching_key(holder: Any, step: str | int) -> Any:
+    """Return the key of `holder` that `step` names. YAML may have parsed that key as a number."""
     return step if isinstance(holder, list) else next((name for name in holder if str(name) == step), str(step))
 
 
 def _as_read(value: Any, depth: int = 0) -> Any:
+    """Convert a value to the form that the study reader produces, in which every scalar is text."""
     if depth > MAX_DEPTH:
         raise ValueError
     if isinstance(value, dict):
@@ -92,22 +98,23 @@ def _as_read(value: Any, depth: int = 0) -> Any:
 
 
 def _as_typed(value: Any) -> Any:
-    """As a person would write it: a number or a switch with no quotes, and a short block on one line."""
+    """Convert a value to YAML as a person would type it: unquoted numbers and booleans, and flat blocks on one line."""
     if isinstance(value, dict | list):
-        own = (
+        entry = (
             CommentedMap({n: _as_typed(v) for n, v in value.items()})
             if isinstance(value, dict)
             else CommentedSeq(map(_as_typed, value))
         )
         if not any(isinstance(inner, dict | list) for inner in (value.values() if isinstance(value, dict) else value)):
-            own.fa.set_flow_style()
-        return own
+            entry.fa.set_flow_style()
+        return entry
     if isinstance(value, str) and re.fullmatch(r"true|false|0|-?[1-9]\d{0,14}|-?(0|[1-9]\d{0,6})\.\d{0,3}[1-9]", value):
         return YAML(typ="safe", pure=True).load(value)
     return DoubleQuotedScalarString(value) if isinstance(value, str) and not value.isprintable() else value
 
 
 def _styled_as(text: str) -> YAML:
+    """Return a round-trip YAML processor that indents lists in the same way as `text`."""
     yaml = YAML()
     yaml.preserve_quotes, yaml.width = True, 1_000_000
     flush = re.search(r"^( *)[^\s#-][^\n]*:\s*\n\1- ", text, re.MULTILINE)

@@ -2,6 +2,6 @@
 
 import math
 
-NOTE = "pipeworth "  # starts the comment that holds a note
-REFERENCE_VISCOSITY = 1.1e-5 * 0.3048**2  # m²/s, which EPANET's is relative to
-MINOR_LOSS = 0.02517 * math.pi**2 * (9.80665 / 0.3048) / 8  # the true K that loses as much as EPANET's K of 1
+NOTE = "pipeworth "  # prefix of the comments in which an exported file keeps extra data
+REFERENCE_VISCOSITY = 1.1e-5 * 0.3048**2  # m²/s; EPANET's viscosity is a multiple of this
+MINOR_LOSS = 0.02517 * math.pi**2 * (9.80665 / 0.3048) / 8  # the true K that is equivalent to K = 1 in EPANET

@@ -1,4 +1,4 @@
-"""Bad input: where it is, what is wrong, and the way out."""
+"""Input errors. Each says where the problem is, what is wrong, and how to correct it."""
 
 import difflib
 from collections.abc import Iterable
@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Fault:
+    """One input error: a message, with the file, line number and dotted key that it refers to, where known."""
+
     message: str
     file: str = ""
     line: int | None = None
@@ -19,7 +21,7 @@ class Fault:
 
 
 class StudyError(ValueError):
-    """Input that cannot be used. `faults` holds every problem that was found."""
+    """Raised for input that cannot be used. `faults` lists every problem that was found."""
 
     def __init__(self, *faults: Fault) -> None:
         super().__init__(*faults)
@@ -30,7 +32,7 @@ class StudyError(ValueError):
 
 
 def near_match(word: str, choices: Iterable[str]) -> str:
-    """Return the nearest of `choices` as a question, or nothing if none is near.
+    """Return a "Did you mean ...?" question with the closest of `choices`, or "" if none is close.
 
     >>> near_match("corosion", ["corrosion", "price"])
     'Did you mean "corrosion"?'
@@ -41,12 +43,12 @@ def near_match(word: str, choices: Iterable[str]) -> str:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """Return the nearest of `choices` as a question, or a list of them all if none is near."""
+    """Return a "Did you mean ...?" question with the closest of `choices`, or list them all if none is close."""
     known = {choice.casefold(): choice for choice in choices}.values()
     return near_match(word, known) or f"Choose from: {', '.join(known)}."
 
 
 def quoted(value: object) -> str:
-    """A user's value, short and printable enough for a message."""
+    """Return a user's value in double quotes for a message, shortened and without control characters."""
     text = "".join(char if char.isprintable() else " " for char in str(value)[:200])
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'

@@ -1,4 +1,4 @@
-"""What was read from a file, before any solving."""
+"""Describe what is read from an input file, without solving anything. This serves `pipeworth inspect`."""
 
 import contextlib
 import math
@@ -41,25 +41,29 @@ _STUDY_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 def inspect_file(path: Path, sheet: str | None = None, track: Sequence[str] = ()) -> dict[str, Any]:
-    """A study or a project is known by its suffix, and any other file by its content."""
+    """Return a JSON-ready description of a study, project, profile, EPANET network or data table.
+
+    A study or a project is recognised by its suffix, and any other file by its content.
+    """
     if path.suffix.lower() not in _STUDY_SUFFIXES or _is_geojson(path):
         if is_epanet(path):
-            return dict(plain(_network(read_epanet(path))))
+            return dict(plain(_describe_network(read_epanet(path))))
         tracks = read_tracks(path)
         if tracks is None:
-            return dict(plain(_table(read_table(path, sheet))))
-        return dict(plain(_profile(profile_of_tracks(tracks, str(path), ProfileOptions(tracks=tuple(track))))))
+            return dict(plain(_describe_table(read_table(path, sheet))))
+        return dict(plain(_describe_profile(profile_of_tracks(tracks, str(path), ProfileOptions(tracks=tuple(track))))))
     project = read_study_or_project(path, {})
     if isinstance(project, Study):
-        return dict(plain(_study(project)))
+        return dict(plain(_describe_study(project)))
     warnings = [f"{study.name}: {warning}" for study in project.studies for warning in study.warnings]
-    studies = [_study(study) for study in project.studies]
+    studies = [_describe_study(study) for study in project.studies]
     return dict(plain({"kind": "project", "name": project.name, "studies": studies, "warnings": warnings}))
 
 
-def _table(table: Table) -> dict[str, Any]:
+def _describe_table(table: Table) -> dict[str, Any]:
+    """Describe a table, whose header shows its kind: prices, pump curve, rheometer, sieve analysis or profile."""
     if price_header(table):
-        return _price_book(table)
+        return _describe_price_book(table)
     if curve_header(table):
         curve = curve_of(table, None)
         read = [
@@ -87,10 +91,11 @@ def _table(table: Table) -> dict[str, Any]:
             'or a price book, headed like "code, unit, price, currency, date, source".'
         )
         raise StudyError(*error.faults, Fault(others, table.file)) from None
-    return _profile(profile)
+    return _describe_profile(profile)
 
 
-def _price_book(table: Table) -> dict[str, Any]:
+def _describe_price_book(table: Table) -> dict[str, Any]:
+    """Describe a price book: its priced rows, and the number of rows with no price."""
     rows, blank = price_rows(table, None)
     prices = [
         {"code": normalised_code(row.code), "price": row.price, "currency": row.currency, "unit": row.unit}
@@ -101,15 +106,18 @@ def _price_book(table: Table) -> dict[str, Any]:
 
 
 def _is_geojson(path: Path) -> bool:
+    """Return whether a .json file contains GeoJSON lines, and so is a profile and not a study."""
     return path.suffix.lower() == ".json" and re.search(rb'"(Multi)?LineString"', read_bytes(path)) is not None
 
 
-def _profile(profile: Profile) -> dict[str, Any]:
+def _describe_profile(profile: Profile) -> dict[str, Any]:
+    """Describe a ground profile."""
     ground = ground_summary(profile.chainage, profile.elevation)
     return {"kind": "profile", **ground, "plan_length_m": profile.plan_length, "warnings": profile.warnings}
 
 
-def _network(file: EpanetFile) -> dict[str, Any]:
+def _describe_network(file: EpanetFile) -> dict[str, Any]:
+    """Describe an EPANET network, with a warning if it has loops or parts that cannot be modelled."""
     kinds, loops = (
         Counter([*(node.kind for node in file.nodes), *(link.kind for link in file.links)]),
         file.loops(False),
@@ -130,7 +138,8 @@ def _network(file: EpanetFile) -> dict[str, Any]:
     }
 
 
-def _study(study: Study) -> dict[str, Any]:
+def _describe_study(study: Study) -> dict[str, Any]:
+    """Describe a study: its system, the pipes on offer, the given designs, its inputs and its warnings."""
     problem = study.problem
     return {
         "kind": "study",
@@ -160,7 +169,10 @@ def _study(study: Study) -> dict[str, Any]:
 
 
 def ground_preview(document: Document) -> tuple[list[float], list[float], int, Sequence[str]] | None:
-    """Return a draft study's profile, if it can be read: thinned chainages and elevations, its points and warnings."""
+    """Return the profile of a draft study for plotting, or None if it cannot be read.
+
+    The result is the thinned chainages and elevations in m, the original number of points, and the warnings.
+    """
     route = document.data.get("route")
     with contextlib.suppress(StudyError):
         if isinstance(route, dict) and (

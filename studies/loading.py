@@ -1,4 +1,4 @@
-"""From a file or a dict to a study of the right shape."""
+"""Read a study from a file or a dict, and choose its kind of system: a line or a tree."""
 
 import os
 from collections.abc import Callable, Collection, Mapping
@@ -39,6 +39,7 @@ SYSTEMS = {
 
 
 def read_study(source: Source, values: Mapping[str, object]) -> Study:
+    """Read a study from a path or a dict, with the dotted keys in `values` overridden."""
     if isinstance(source, Mapping):
         return study_of(document_of(source), values)
     if not isinstance(source, str | os.PathLike):
@@ -47,6 +48,10 @@ def read_study(source: Source, values: Mapping[str, object]) -> Study:
 
 
 def study_of(document: Document, values: Mapping[str, object], needs_prices: bool = True) -> Study:
+    """Build a study from a parsed document, with the dotted keys in `values` overridden.
+
+    With `needs_prices` false, a pipe with no price is accepted, as a blank price book requires.
+    """
     for key, value in values.items():
         document = document.with_value(key, value)
     reader, data = StudyReader(document), document.data

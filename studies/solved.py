@@ -19,7 +19,7 @@ from studies.results.project_result import ProjectResult, Total
 from studies.results.result import Alternative, Result
 
 R = TypeVar("R", Result, ProjectResult)
-_LEADING_RANKS = 5  # whose pipes a blank price book asks for, beside those of the given designs
+_LEADING_RANKS = 5  # a blank price book lists the pipes of this many top-ranked alternatives
 
 
 class SolvedStudy(NamedTuple):
@@ -30,7 +30,7 @@ class SolvedStudy(NamedTuple):
     designs: tuple[Design, ...]
 
     def built(self, described: Alternative) -> AppraisedDesign:
-        """Appraise one of the result's alternatives again."""
+        """Appraise one of the result's alternatives again, for its budget or its chart."""
         problem = self.study.given_problem if described.origin == "given" else self.study.problem
         return AppraisedDesign(self.study, appraise(problem, self.designs[described.rank - 1]), described)
 
@@ -49,7 +49,7 @@ class Solved(Generic[R]):
     project_terms: BudgetTerms | None = None
 
     def with_budget(self) -> R:
-        """Return the finished result, which has this source and, if it is feasible, its first design's budget."""
+        """Return the result with this source attached, and with its first design's budget if that is feasible."""
         return replace(self.result, source=self, budget=self._first_budget())
 
     def budget(self, rank: int, against: int | None) -> Budget:
@@ -101,7 +101,10 @@ class Solved(Generic[R]):
         return BudgetSubject(rank, self.result.alternatives[rank - 1].name, parts)
 
     def _parts(self, rank: int) -> list[tuple[SolvedStudy, Alternative]]:
-        """Return each study's part of an alternative. In a project that is its best design, or its given namesake."""
+        """Return each study's part of an alternative.
+
+        In a project, that is the study's best design, or its given design of the same name.
+        """
         chosen = self.result.alternatives[rank - 1]
 
         def is_part(one: Alternative) -> bool:
@@ -113,7 +116,11 @@ class Solved(Generic[R]):
 
 
 def _rival(alternatives: Sequence[Alternative | Total], rank: int) -> int | None:
-    """The best, for any other. For the best: the next that is cheaper to build, or else the next that differs."""
+    """Return the rank of the alternative to compare with by default, or None if there is none.
+
+    Any other alternative is compared with the best. The best is compared with the next feasible one that has less
+    capital cost, or else with the next one whose capital cost differs.
+    """
     best = alternatives[0]
     if rank > 1:
         return 1 if best.feasible else None

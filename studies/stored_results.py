@@ -1,6 +1,7 @@
-"""A result.json or budget.json, read back into the result that wrote it.
+"""Read a result.json or budget.json back into the result that wrote it.
 
-Every released version must go on opening. So a field that is added later needs a default, or may be None.
+Files from every released version must still open. A field that is added later therefore needs a default, or must allow
+None.
 """
 
 import json
@@ -23,18 +24,18 @@ Stored = Result | ProjectResult | SweepResult | Budget
 
 _MAX_BYTES = 1_000_000_000
 _FILES = ("result.json", "budget.json")
-_KNOWN_BY: dict[str, type[Stored]] = {
+_CLASS_BY_KEY: dict[str, type[Stored]] = {
     "break_evens": SweepResult,
     "studies": ProjectResult,
     "critical_path": TreeResult,
     "profile": LineResult,
     "reconciliation": Budget,
 }
-_FROM_A_FILE = Presentation()  # known by its identity
+_FROM_A_FILE = Presentation()  # a sentinel, compared by identity, that marks a result read from a file
 
 
 def read_result(path: Path) -> Stored:
-    """`path` is the file, or the folder that holds it."""
+    """Read a stored result or budget. `path` is the JSON file, or the folder that contains it."""
     if path.is_dir():
         path = next((path / name for name in _FILES if (path / name).is_file()), path / _FILES[0])
     text, _ = decode(read_bytes(path, _MAX_BYTES), str(path))
@@ -43,11 +44,11 @@ def read_result(path: Path) -> Stored:
         if data["version"] > VERSION:
             message = f"has version {data['version']}, from a later pipeworth. Upgrade this one."
             raise StudyError(Fault(message, str(path)))
-        kind, beside = _kind_of(data), {}
+        kind, extra = _kind_of(data), {}
         if kind is SweepResult:
             base = path.parent / BASE_FOLDER / _FILES[0]
-            beside["base"] = read_result(base) if base.is_file() else None
-        return cast(Stored, _record(kind, data, **beside))
+            extra["base"] = read_result(base) if base.is_file() else None
+        return cast(Stored, _record(kind, data, **extra))
     except StudyError:
         raise
     except (ValueError, LookupError, TypeError, RecursionError):
@@ -56,16 +57,19 @@ def read_result(path: Path) -> Stored:
 
 
 def is_from_file(result: Stored) -> bool:
+    """Return whether a result was read from a file, and so cannot write its outputs again."""
     shown = result.base if isinstance(result, SweepResult) else result
     return not shown or shown.presentation is _FROM_A_FILE
 
 
 def _kind_of(data: dict[str, Any]) -> type[Stored]:
-    return next((kind for key, kind in _KNOWN_BY.items() if key in data), Result)
+    """Return the result class of the JSON data, from a key that only that class has."""
+    return next((kind for key, kind in _CLASS_BY_KEY.items() if key in data), Result)
 
 
-def _record(kind: Any, data: dict[str, Any], **beside: object) -> Any:
-    values = {name: _restored(hint, data[name]) for name, hint in _hints(kind).items() if name in data} | beside
+def _record(kind: Any, data: dict[str, Any], **extra: object) -> Any:
+    """Build the dataclass `kind` from JSON data. `extra` gives fields that are stored elsewhere."""
+    values = {name: _restored(hint, data[name]) for name, hint in _hints(kind).items() if name in data} | extra
     for field in fields(kind):
         if field.name == "presentation":
             values[field.name] = _FROM_A_FILE
@@ -76,11 +80,13 @@ def _record(kind: Any, data: dict[str, Any], **beside: object) -> Any:
 
 @cache
 def _hints(kind: Any) -> dict[str, Any]:
+    """Return the type of each field of a dataclass that the JSON stores."""
     hints = get_type_hints(kind)
     return {field.name: hints[field.name] for field in fields(kind) if field.metadata.get("stored", True)}
 
 
 def _restored(hint: Any, value: Any) -> Any:
+    """Convert a JSON value to the type `hint`: lists become tuples, and objects become dataclasses."""
     origin, parts = get_origin(hint), get_args(hint)
     if value is None:
         return None

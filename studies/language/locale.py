@@ -1,4 +1,4 @@
-"""How figures are shown in a language and a system of units.
+"""Format numbers in a language and a system of units.
 
 A *style* says how to show a number that is held in the units of a result: digits, a unit, or both, as in "4 m".
 
@@ -24,7 +24,7 @@ Units = Literal["si", "us"]
 _FOOT, _POUND, _GALLON = 0.3048, 0.45359237, 0.003785411784
 _POUND_FORCE, _SHORT_TON, _MILE = _POUND * 9.80665, 2 * _POUND, 5.28 * _FOOT  # N, t and km
 _PSI = _POUND_FORCE / 0.0254**2
-# For each unit of a result: its US customary counterpart, and how much of the first one of those is.
+# For each unit of a result: its US customary counterpart, and the size of that counterpart in the result's unit.
 US_UNITS = {
     "m": ("ft", _FOOT),
     "mm": ("in", 25.4),
@@ -65,7 +65,7 @@ US_UNITS = {
 
 @cache
 def catalogue(language: Language) -> dict[str, str]:
-    """Each English template, in another language."""
+    """Return the translations into a language, keyed by English template. It is empty for English."""
     if language == "en":
         return {}
     parts = (files(__package__) / language).iterdir()
@@ -74,7 +74,7 @@ def catalogue(language: Language) -> dict[str, str]:
 
 @cache
 def parts_of(style: str) -> tuple[str, str]:
-    """The digits and the unit. A unit that starts with / is of money, or of anything else, per that unit."""
+    """Split a style into its digits and its unit. A unit that starts with / means an amount per that unit."""
     digits, _, unit = style.partition(" ")
     if digits[:1].isdigit() or digits in ("g", "whole", "%", "g%", "at"):
         return digits, unit
@@ -83,10 +83,13 @@ def parts_of(style: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Locale:
+    """A language and a system of units, with the methods that format numbers in them."""
+
     language: Language = "en"
     units: Units = "si"
 
     def converted(self, value: float, unit: str) -> float:
+        """Convert a value from a result's unit to this locale's unit."""
         if self.units == "si" or unit.lstrip("/") not in US_UNITS:
             return value
         if unit.startswith("/"):
@@ -94,7 +97,10 @@ class Locale:
         return value / US_UNITS[unit][1] + (32 if unit == "°C" else 0)
 
     def unit(self, unit: str) -> str:
-        """A unit that ends in ! is never converted. One "of air" has another US counterpart."""
+        """Return the name that this locale shows for a result's unit.
+
+        A unit that ends in "!" is never converted. A unit that ends in "of air" has its own US counterpart.
+        """
         bare = unit.lstrip("/")
         name = (
             US_UNITS[bare][0]
@@ -104,7 +110,8 @@ class Locale:
         return ("/" if unit.startswith("/") else "") + catalogue(self.language).get(name, name)
 
     def number(self, value: float | None, style: str) -> str:
-        """Without its unit. In Spanish a comma may be the decimal mark, so a space marks the thousands.
+        """Format a value without its unit. Spanish separates thousands with a space, because a comma may be read as the
+        decimal mark.
 
         >>> Locale().number(1874, "at"), Locale("es", "us").number(1874, "whole m")
         ('1+874', '6\\u202f148')
@@ -115,18 +122,19 @@ class Locale:
         if digits == "at":
             return numerals.us_station(value / _FOOT) if self.units == "us" else numerals.chainage(value)
         shown = self.converted(value, unit)
-        if shown != value:  # what was a round figure no longer is, and the new unit may be a coarser one
+        if shown != value:  # after conversion a round number is no longer round, and the unit may be larger
             digits = {"whole": "3", "g": "5g", "2": "3"}.get(digits, digits)
         text = _text(shown, digits)
         return text if self.language == "en" else text.replace(",", "\u202f")
 
     def quantity(self, value: float | None, style: str) -> str:
-        """With its unit. A price's unit follows its currency, so that is left to the caller."""
+        """Format a value with its unit. The caller adds the unit of a price, because it follows the currency."""
         unit = parts_of(style)[1]
         return self.number(value, style) + (f" {self.unit(unit)}" if unit and not unit.startswith("/") else "")
 
 
 def _text(value: float, digits: str) -> str:
+    """Format a number in English, by the digits part of a style."""
     if digits == "whole":
         return numerals.whole(value)
     if digits.endswith("%"):

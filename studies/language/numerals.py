@@ -1,10 +1,11 @@
-"""Figures as English text."""
+"""Format numbers as English text."""
 
 import math
 
 
 def chainage(metres: float) -> str:
-    """
+    """Format a distance in m as a chainage: kilometres + metres.
+
     >>> chainage(1874), chainage(62.956)
     ('1+874', '0+063')
     """
@@ -12,7 +13,8 @@ def chainage(metres: float) -> str:
 
 
 def us_station(feet: float) -> str:
-    """
+    """Format a distance in ft as a US station: hundreds of feet + feet.
+
     >>> us_station(6148.3)
     '61+48'
     """
@@ -20,12 +22,13 @@ def us_station(feet: float) -> str:
 
 
 def _station(distance: float, digits: int) -> str:
+    """Format a rounded distance with "+" before its last `digits` digits."""
     large, rest = divmod(abs(round(distance)), 10**digits)
     return f"{'-' if round(distance) < 0 else ''}{large}+{rest:0{digits}d}"
 
 
 def figure(value: float | None, digits: int = 3) -> str:
-    """At least `digits` significant digits, with no exponent.
+    """Format a number with at least `digits` significant digits and no exponent.
 
     >>> figure(2296.4), figure(0.012345), figure(None)
     ('2,296', '0.0123', '–')
@@ -39,7 +42,7 @@ def figure(value: float | None, digits: int = 3) -> str:
 
 
 def trimmed(value: float, digits: int = 6) -> str:
-    """At most `digits` significant digits.
+    """Format a number with at most `digits` significant digits and no trailing zeros.
 
     >>> trimmed(12345.6, 4), trimmed(0.5)
     ('12,350', '0.5')
@@ -48,11 +51,13 @@ def trimmed(value: float, digits: int = 6) -> str:
 
 
 def whole(value: float | None) -> str:
+    """Format a number rounded to an integer, with thousands separators. None becomes a dash."""
     return "–" if value is None else f"{round(value):,}"
 
 
 def percent(share: float) -> str:
-    """
+    """Format a fraction as a percentage, with three significant digits from 10 % and two below that.
+
     >>> percent(0.0442), percent(0.000099), percent(0.137)
     ('4.4 %', '0.0099 %', '13.7 %')
     """

@@ -1,4 +1,4 @@
-"""A project: a file that lists several studies."""
+"""Read a project: a file that lists several studies."""
 
 import os
 import re
@@ -21,12 +21,12 @@ from studies.schema.reading import StudyReader
 
 _OWN_BLOCKS = ("prices", "budget", "report")
 _OPTIONAL_BLOCKS = ("pump", "break_tanks", "route", *file_schema.TREE_BLOCKS)
-_HANDED_DOWN = ("waste", "stock_length", "unit_prices", "class", "range")
+_INHERITED_BUDGET_KEYS = ("waste", "stock_length", "unit_prices", "class", "range")
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """Made by `pipeworth.load_project`."""
+    """Several studies that are run and budgeted together. `pipeworth.load_project` returns one."""
 
     name: str
     currency: str
@@ -38,7 +38,7 @@ class Project:
 
     @property
     def folders(self) -> list[str]:
-        """Where each study's own outputs go, inside the project's."""
+        """The name of each study's output folder, inside the project's."""
         plain_names = (unicodedata.normalize("NFKD", study.name).encode("ascii", "ignore") for study in self.studies)
         slugs = (re.sub(r"[^a-z0-9]+", "-", name.decode().lower())[:40].strip("-") for name in plain_names)
         return [f"{number}-{slug}".rstrip("-") for number, slug in enumerate(slugs, 1)]
@@ -47,7 +47,10 @@ class Project:
 def read_study_or_project(
     path: Path, values: Mapping[str, object], needs_prices: bool = True, files: Mapping[str, Path] | None = None
 ) -> Study | Project:
-    """With `files`, it may name no others."""
+    """Read a file as a project if it has `studies`, and otherwise as a study.
+
+    If `files` is given, it may name only those files.
+    """
     document = read_document(path, files)
     if "studies" in document.data:
         return _project_of(document, path, values, needs_prices)
@@ -55,11 +58,15 @@ def read_study_or_project(
 
 
 def read_project(path: Path, values: Mapping[str, object]) -> Project:
+    """Read a project file, with the dotted keys in `values` overridden."""
     return _project_of(read_document(path), path, values)
 
 
 def _project_of(document: Document, path: Path, values: Mapping[str, object], needs_prices: bool = True) -> Project:
-    """`values` are set in every study, after the project's own. Those of `_OWN_BLOCKS` are set in the project."""
+    """Read each study of a project, and check that their currencies agree and their names differ.
+
+    `values` are set in every study, after the project's own overrides. Keys in `_OWN_BLOCKS` are set in the project.
+    """
     for key, value in values.items():
         document = document.with_value(key, value) if key.startswith(_OWN_BLOCKS) else document
     values = {key: value for key, value in values.items() if not key.startswith(_OWN_BLOCKS) or value is None}
@@ -103,14 +110,15 @@ def _project_of(document: Document, path: Path, values: Mapping[str, object], ne
 
 
 def _with_project_defaults(project: Document, study: Document) -> Document:
-    """The study with what the project says of prices, quantities and reports, wherever it says nothing itself."""
+    """Return the study with the project's price, budget and report settings, wherever it has none of its own."""
 
     def block(document: Document, name: str) -> dict[str, Any]:
+        """Return a top-level block, or an empty dict if it is absent or malformed."""
         return own if isinstance(own := document.data.get(name), dict) else {}
 
-    handed = {("report", key): value for key, value in block(project, "report").items()}
-    handed |= {("budget", key): block(project, "budget").get(key) for key in _HANDED_DOWN}
-    for (name, key), value in handed.items():
+    inherited = {("report", key): value for key, value in block(project, "report").items()}
+    inherited |= {("budget", key): block(project, "budget").get(key) for key in _INHERITED_BUDGET_KEYS}
+    for (name, key), value in inherited.items():
         if value is not None and isinstance(study.data.get(name) or {}, dict) and block(study, name).get(key) is None:
             study = study.with_value(f"{name}.{key}", value)
     shared, own = (block(document, "budget").get("unit_prices") for document in (project, study))
@@ -129,18 +137,21 @@ def _with_project_defaults(project: Document, study: Document) -> Document:
 
 
 def values_by_study(documents: Sequence[Document], values: Mapping[str, object]) -> list[dict[str, object]]:
-    """The values for each study. One inside a pump, tanks or a material goes only to the studies that have it."""
-    shares: list[dict[str, object]] = [{} for _ in documents]
+    """Return the overrides for each study.
+
+    A key inside a pump, tanks or a material goes only to the studies that have that part.
+    """
+    by_study: list[dict[str, object]] = [{} for _ in documents]
     for name, value in values.items():
         having = [has_key(document, name) for document in documents]
-        for share, has in zip(shares, having, strict=True):
+        for overrides, has in zip(by_study, having, strict=True):
             if has or not any(having):
-                share[name] = value
-    return shares
+                overrides[name] = value
+    return by_study
 
 
 def has_key(document: Document, name: str) -> bool:
-    """Whether setting this key changes a part that the study has, and does not add a pump, tanks or a material."""
+    """Return whether a key belongs to a part that the study has, so that setting it adds no pump, tanks or material."""
     try:
         key, _ = document.find(name)
     except StudyError:
@@ -151,7 +162,7 @@ def has_key(document: Document, name: str) -> bool:
 
 
 def _located_faults(error: StudyError, document: Document, index: int, values: Mapping[str, object]) -> list[Any]:
-    """A fault in a value that the project sets is the project's, not the command line's."""
+    """Return a study's errors. One in a value that the project sets is moved from "--set" to the project's line."""
     entry = document.fault(("studies", index), "")
     return [
         replace(fault, file=entry.file, line=entry.line) if fault.file == "--set" and not values else fault

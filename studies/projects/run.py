@@ -1,4 +1,4 @@
-"""A run of a project: its studies one by one, set in one table."""
+"""Run a project: solve its studies one by one, and add up their results."""
 
 import threading
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ def run_project(
     progress: Progress | None,
     stop: threading.Event | None,
 ) -> ProjectResult:
+    """Solve every study of a project, and return the combined result with its budget."""
     studies = []
     for number, study in enumerate(project.studies):
         if progress:
@@ -49,7 +50,7 @@ def run_project(
         status="infeasible" if failed else "optimal" if all(r.status == "optimal" for r in results) else "feasible",
         lower_bound=bound,
         gap=None if bound is None else max(1 - bound / cost, 0.0) if cost else 0.0,
-        recommendation=_in_words(project, results, totals),
+        recommendation=_recommendation(project, results, totals),
         warnings=_warnings(project, results),
         summary=tuple(map(_summary, project.folders, results)),
         alternatives=tuple(replace(total, rank=rank) for rank, total in enumerate(totals, 1)),
@@ -61,6 +62,7 @@ def run_project(
 
 
 def _summary(folder: str, solved: Result) -> StudySummary:
+    """Return one study's row of the project's summary."""
     best = solved.best
     costs = ("capital", "energy_npv", "other_npv", "life_cycle_cost")
     unit_costs = ("cost_per_tonne_km", "capital_per_annual_tonne_km", "kwh_per_tonne_km")
@@ -79,16 +81,20 @@ def _summary(folder: str, solved: Result) -> StudySummary:
 
 
 def _total(name: str, origin: Literal["optimised", "given"], parts: Sequence[tuple[Result, Alternative]]) -> Total:
+    """Add up one alternative from each study. The rank is set later."""
+
     def added(what: str) -> float:
+        """Return the sum of a field over the studies."""
         return float(sum(getattr(one, what) for _, one in parts))
 
     def per_unit(cost: str, unit_cost: str) -> float | None:
-        """All the cost over all the units, each study's units being its cost over its unit cost."""
+        """Return the total cost over the total quantity. Each study's quantity is its cost over its unit cost."""
         units = sum(getattr(one, cost) / getattr(one, unit_cost) for _, one in parts if getattr(one, unit_cost))
         alike = len({getattr(solved, "medium", "liquid") for solved, _ in parts}) == 1  # air does not add to water
         return added(cost) / units if units and alike else None
 
     def gathered(what: str) -> tuple[dict[str, Any], ...]:
+        """Return the items of a list field from all the studies, each labelled with its study."""
         return tuple({"study": solved.name} | plain(item) for solved, one in parts for item in getattr(one, what))
 
     return Total(
@@ -110,11 +116,12 @@ def _total(name: str, origin: Literal["optimised", "given"], parts: Sequence[tup
     )
 
 
-def _in_words(project: Project, results: Sequence[Result], totals: Sequence[Total]) -> tuple[str, ...]:
+def _recommendation(project: Project, results: Sequence[Result], totals: Sequence[Total]) -> tuple[str, ...]:
+    """Return the project's recommendation, as sentences."""
     best, money = totals[0], project.currency
-    said = [joined((solved.name, joined(solved.recommendation)), ": ") for solved in results if not solved.best]
+    sentences = [joined((solved.name, joined(solved.recommendation)), ": ") for solved in results if not solved.best]
     if best.feasible:
-        said.append(
+        sentences.append(
             say(
                 "Together, the best designs cost {cost:whole} {money} over their life, of which {capital:whole} is "
                 "capital.",
@@ -127,24 +134,24 @@ def _in_words(project: Project, results: Sequence[Result], totals: Sequence[Tota
         broken = [in_quotes(name) for name in dict.fromkeys(violation["study"] for violation in total.violations)]
         facts = {"name": total.name, "studies": broken, "cost": total.life_cycle_cost, "money": money}
         if broken:
-            said.append(say('Your own "{name}" breaks a limit in {studies:list}.', **facts))
+            sentences.append(say('Your own "{name}" breaks a limit in {studies:list}.', **facts))
         else:
-            said.append(say('Your own "{name}" costs {cost:whole} {money}.', **facts))
-    return tuple(said)
+            sentences.append(say('Your own "{name}" costs {cost:whole} {money}.', **facts))
+    return tuple(sentences)
 
 
 def _warnings(project: Project, results: Sequence[Result]) -> tuple[str, ...]:
-    """Each once, with the studies that it is about."""
+    """Return each of the studies' warnings once, with the names of the studies that it applies to."""
     about: dict[str, list[str]] = {}
     for solved in results:
         for warning in solved.warnings:
             about.setdefault(warning, []).append(solved.name)
-    said = [
+    sentences = [
         joined((say("Every study") if len(names) == len(results) else "; ".join(names), text), ": ")
         for text, names in about.items()
     ]
     if len({(study.problem.economics.life, study.problem.economics.discount_rate) for study in project.studies}) > 1:
-        said.insert(
+        sentences.insert(
             0, say("The studies differ in life or discount rate, so their present values are not on one footing.")
         )
-    return tuple(said)
+    return tuple(sentences)

@@ -1,1 +1,1 @@
-"""Files and text in, plain SI values out. Units end here."""
+"""Readers that turn files and text into plain SI values. No other units go beyond this package."""

@@ -1,4 +1,4 @@
-"""Dates as people and spreadsheets write them."""
+"""Parse dates as people and spreadsheets write them, in English or Spanish."""
 
 import calendar
 import datetime
@@ -17,11 +17,13 @@ _HINT = 'A date looks like "2026-03-31", "2026-03" or "2026".'
 
 
 class AmbiguousDateError(ValueError):
-    """The day and the month could be either way round."""
+    """Raised for a date such as 03/04/2026, in which either number could be the day."""
 
 
 @dataclass(frozen=True)
 class Date:
+    """A year, a month of a year, or a full date."""
+
     year: int
     month: int | None = None
     day: int | None = None
@@ -31,7 +33,7 @@ class Date:
 
     @property
     def middle(self) -> float:
-        """In years.
+        """The middle of this year, month or day, as a decimal year.
 
         >>> Date(2026).middle, Date(2026, 2).middle
         (2026.5, 2026.125)
@@ -43,23 +45,24 @@ class Date:
 
 
 def day_comes_first(cells: Iterable[str]) -> bool | None:
-    """What a column of dates such as 31/03/2026 proves, if anything."""
+    """Return whether a column of dates such as 31/03/2026 has the day first, or None if it does not show this."""
     pairs = [(int(match[1]), int(match[2])) for cell in cells if (match := _YEAR_LAST.fullmatch(cell)) and match[1]]
     proofs = {first > 12 for first, second in pairs if max(first, second) > 12}
     return proofs.pop() if len(proofs) == 1 else None
 
 
 def date_of(text: str, day_first: bool | None = None) -> Date:
-    """
+    """Parse a date, or raise ValueError. `day_first` settles the order where day and month could be swapped.
+
     >>> [str(date_of(text)) for text in ("2026-03-31 00:00:00", "31/03/2026", "31 de marzo de 2026", "Mar 2026")]
     ['2026-03-31', '2026-03-31', '2026-03-31', '2026-03']
     """
     if _SERIAL.fullmatch(text):
         text = str(datetime.date(1899, 12, 30) + datetime.timedelta(int(text)))
     if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = int(match[1]), _if_there(match[2]), _if_there(match[3])
+        year, month, day = int(match[1]), _optional_int(match[2]), _optional_int(match[3])
     elif (match := _YEAR_LAST.fullmatch(text)) and (match[1] or len(match[3]) == 4):
-        day, month, year = _if_there(match[1]), int(match[2]), int(match[3])
+        day, month, year = _optional_int(match[1]), int(match[2]), int(match[3])
         year += 2000 if year < 100 else 0
         if day and day != month and max(day, month) <= 12 and day_first is None:
             raise AmbiguousDateError(f"the date {quoted(text)} could have its day or its month first. {_HINT}")
@@ -76,14 +79,15 @@ def date_of(text: str, day_first: bool | None = None) -> Date:
     return Date(year, month, day)
 
 
-def _if_there(digits: str | None) -> int | None:
+def _optional_int(digits: str | None) -> int | None:
     return int(digits) if digits else None
 
 
 def _named_month(text: str) -> tuple[int, int | None, int | None]:
-    said = words(text)
-    months = [n for word in said for n, names in enumerate(_MONTHS, 1) if word[:3] in names.split()]
-    years, days = ([int(word) for word in said if re.fullmatch(digits, word)] for digits in ("[0-9]{4}", "[0-9]{1,2}"))
+    """Return the year, month and day of a date whose month is a word. The year is 0 if it is not such a date."""
+    parts = words(text)
+    months = [n for word in parts for n, names in enumerate(_MONTHS, 1) if word[:3] in names.split()]
+    years, days = ([int(word) for word in parts if re.fullmatch(digits, word)] for digits in ("[0-9]{4}", "[0-9]{1,2}"))
     return (
         (years[0], months[0], days[0] if days else None) if len(months) == len(years) == 1 >= len(days) else (0, 1, 1)
     )

@@ -1,4 +1,4 @@
-"""A study as it was typed: nested plain values, with the line that each key stands on.
+"""Parse a study file into nested plain values, and keep the line number of each key.
 
 Scalars stay text, so that YAML never turns a name into a date or 1.10 into 1.1.
 """
@@ -28,28 +28,31 @@ MAX_DEPTH = 20
 
 @dataclass(frozen=True)
 class Document:
+    """A parsed study or project file, before validation."""
+
     data: dict[str, Any]
-    folder: Path  # what its paths are relative to
+    folder: Path  # the folder that its relative paths start from
     path: Path | None = None
-    lines: Mapping[Key, int] = field(default_factory=dict)
-    overridden: tuple[Key, ...] = ()
-    faults: tuple[Fault, ...] = ()
+    lines: Mapping[Key, int] = field(default_factory=dict)  # the line number of each key
+    overridden: tuple[Key, ...] = ()  # the keys that were changed after parsing, as by --set
+    faults: tuple[Fault, ...] = ()  # errors found while parsing, such as a repeated key
     warnings: tuple[str, ...] = ()
-    files: Mapping[str, Path] | None = None  # if given, the only files that it may name, in place of its folder's
+    files: Mapping[str, Path] | None = None  # if given, the only files that it may name; `folder` is not searched
 
     def fault(self, key: Key, message: str) -> Fault:
-        """A fault at the key's own line, or at that of the nearest key that holds it."""
+        """Return an input error at the key's line, or at the line of its nearest parent if the key is absent."""
         if self.is_overridden(key):
             return Fault(message, "--set", None, dotted(key))
         line = next((self.lines[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self.lines), None)
         return Fault(message, str(self.path or ""), line, dotted(key))
 
     def is_overridden(self, key: Key) -> bool:
+        """Return whether this key, or a parent of it, was changed after parsing."""
         return any(key[: len(changed)] == changed for changed in self.overridden)
 
     def find(self, name: str) -> tuple[Key, Any]:
-        """What a dotted key stands for, and its value, which is None if the study leaves it out."""
-        rest = _all_dots(name)
+        """Return the steps of a dotted key, and its value. The value is None if the study omits the key."""
+        rest = _indices_as_dots(name)
         value: Any = self.data
         key: Key = ()
         while rest:
@@ -59,12 +62,12 @@ class Document:
         return key, value
 
     def with_value(self, name: str, value: object) -> "Document":
-        """A copy with one dotted key set. An item of a list goes by its index or its name."""
+        """Return a copy with one dotted key set. An item of a list is addressed by its index or its name."""
         data = copy.deepcopy(self.data)
-        rest = _all_dots(name)
+        rest = _indices_as_dots(name)
         holder: Any = data
         key: Key = ()
-        made = None
+        created = None
         while True:
             step, rest = _next_step(holder, rest, name)
             key += (step,)
@@ -73,15 +76,16 @@ class Document:
                 return replace(self, data=data, overridden=(*self.overridden, key[:-1]))
             if not rest:
                 holder[step] = _plain(value, key, [MAX_VALUES])
-                return replace(self, data=data, overridden=(*self.overridden, made or key))
+                return replace(self, data=data, overridden=(*self.overridden, created or key))
             if isinstance(holder, dict) and holder.get(step) is None:
-                holder[step], made = {}, made or key
+                holder[step], created = {}, created or key
             holder = holder[step]
 
 
 @lru_cache(maxsize=4096)
 def dotted(key: Key) -> str:
-    """
+    """Return a key in the dotted form that messages use.
+
     >>> dotted(("duties", 1, "flow"))
     'duties[1].flow'
     """
@@ -90,7 +94,7 @@ def dotted(key: Key) -> str:
 
 
 def leaves(value: Any, key: Key = ()) -> Iterator[tuple[Key, str]]:
-    """Every value as text, with its key. An item of a list is one value.
+    """Yield the key and the text of every value in nested data. An item of a list counts as one value.
 
     >>> list(leaves({"duties": [{"flow": "47 m3/h", "hours_per_year": 0}]}))
     [(('duties', 0), 'flow: 47 m3/h, hours_per_year: 0')]
@@ -106,6 +110,7 @@ def leaves(value: Any, key: Key = ()) -> Iterator[tuple[Key, str]]:
 
 
 def _inline(value: Any) -> str:
+    """Format a value on one line, in YAML's flow style."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{name}: {_inline(inner)}" for name, inner in value.items() if inner is not None) + "}"
     if isinstance(value, list):
@@ -114,32 +119,38 @@ def _inline(value: Any) -> str:
 
 
 def read_document(path: Path, files: Mapping[str, Path] | None = None) -> Document:
+    """Read and parse a study or project file. If `files` is given, the document may name only those files."""
     text, warnings = decode(read_bytes(path, MAX_BYTES), str(path))
     return replace(document_from(text, path), warnings=tuple(warnings), files=files)
 
 
 def document_from(text: str, path: Path) -> Document:
-    walk = _Walk(str(path))
-    data = walk.value(_compose(text, str(path)), ())
+    """Parse the YAML or JSON text of a study. `path` is used for messages and relative file names."""
+    converter = _NodeConverter(str(path))
+    data = converter.value(_compose(text, str(path)), ())
     if not isinstance(data, dict):
         message = 'is not a study, which has keys such as "route:" and "duties:". `pipeworth new` writes one.'
         raise StudyError(Fault(message, str(path), 1))
-    return Document(_blocks(data), path.parent, path, walk.lines, (), tuple(walk.faults))
+    return Document(_expand_materials(data), path.parent, path, converter.lines, (), tuple(converter.faults))
 
 
 def document_of(data: Mapping[str, Any]) -> Document:
-    return Document(_blocks(_plain(data, (), [MAX_VALUES])), Path.cwd())
+    """Make a document from a Python mapping. Its file names are relative to the working directory."""
+    return Document(_expand_materials(_plain(data, (), [MAX_VALUES])), Path.cwd())
 
 
 def parse_value(text: str) -> Any:
-    """One value as it would stand in a study file."""
+    """Parse one value from the command line, as if it were written in a study file."""
     if text.strip() in ("null", "~") or text.lstrip()[:1] in ("[", "{", '"', "'"):
-        return _Walk("--set").value(_compose(text, "--set"), ())
+        return _NodeConverter("--set").value(_compose(text, "--set"), ())
     return text.strip()
 
 
-def _blocks(data: dict[str, Any]) -> dict[str, Any]:
-    """`materials: [steel, PEX]` is short for a mapping of empty materials, and `steel: X52` for `{grade: X52}`."""
+def _expand_materials(data: dict[str, Any]) -> dict[str, Any]:
+    """Expand the shorthands of the `materials` block.
+
+    `materials: [steel, PEX]` is short for a mapping of empty materials, and `steel: X52` for `{grade: X52}`.
+    """
     names = data.get("materials")
     if isinstance(names, dict):
         return data | {"materials": {n: {"grade": own} if isinstance(own, str) else own for n, own in names.items()}}
@@ -149,11 +160,16 @@ def _blocks(data: dict[str, Any]) -> dict[str, Any]:
     return data
 
 
-def _all_dots(name: str) -> str:
+def _indices_as_dots(name: str) -> str:
+    """Rewrite indices as dotted steps: "duties[1].flow" becomes "duties.1.flow"."""
     return re.sub(r"\[([^\]]+)\]", r".\1", name.strip())
 
 
 def _next_step(holder: Any, rest: str, name: str) -> tuple[str | int, str]:
+    """Split the dotted path `rest` into its first step inside `holder` and the remainder.
+
+    `name` is the whole key, for messages.
+    """
     if isinstance(holder, dict):
         steps: dict[str, str | int] = {step: step for step in (*holder, rest.partition(".")[0])}
     elif isinstance(holder, list):
@@ -161,7 +177,7 @@ def _next_step(holder: Any, rest: str, name: str) -> tuple[str | int, str]:
         steps |= {str(index): index for index in range(len(holder))}
     else:
         raise StudyError(Fault(f"there is nothing inside {quoted(holder)} to set.", "--set", key=name))
-    # A name may hold a dot, so the longest one that fits is taken.
+    # A name may contain a dot, so the longest name that matches is used.
     fits = [step for step in steps if step and f"{rest}.".startswith(f"{step}.")]
     if not fits:
         message = f"there is no item {quoted(rest.partition('.')[0])}. Choose from: {', '.join(steps)}."
@@ -170,23 +186,24 @@ def _next_step(holder: Any, rest: str, name: str) -> tuple[str | int, str]:
     return steps[step], rest[len(step) + 1 :]
 
 
-def _plain(value: Any, key: Key, budget: list[int]) -> Any:
-    """A copy of a caller's value in dicts, lists and scalars alone."""
-    budget[0] -= 1
-    if len(key) > MAX_DEPTH or budget[0] < 0:
+def _plain(value: Any, key: Key, allowance: list[int]) -> Any:
+    """Copy a caller's value using only dicts, lists and scalars. `allowance[0]` counts down the values allowed."""
+    allowance[0] -= 1
+    if len(key) > MAX_DEPTH or allowance[0] < 0:
         raise StudyError(Fault("is too large, or nested too deeply, for a study.", key=dotted(key[:3])))
     if isinstance(value, Mapping):
-        return {str(name): _plain(inner, (*key, str(name)), budget) for name, inner in value.items()}
+        return {str(name): _plain(inner, (*key, str(name)), allowance) for name, inner in value.items()}
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     if hasattr(value, "dtype"):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(inner, (*key, index), budget) for index, inner in enumerate(value)]
+        return [_plain(inner, (*key, index), allowance) for index, inner in enumerate(value)]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _compose(text: str, file: str) -> Node | None:
+    """Parse text into a tree of YAML nodes. A syntax error becomes a StudyError with advice."""
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented with tabs
     try:
@@ -212,13 +229,16 @@ def _compose(text: str, file: str) -> Node | None:
     return node
 
 
-class _Walk:
+class _NodeConverter:
+    """Converts YAML nodes to plain values, and records the line number of each key and any repeated key."""
+
     def __init__(self, file: str) -> None:
         self._file, self._count = file, 0
         self.lines: dict[Key, int] = {(): 1}
         self.faults: list[Fault] = []
 
     def value(self, node: Node | None, key: Key, depth: int = 0) -> Any:
+        """Convert one node. The size and depth limits stop aliases from expanding without bound."""
         self._count += 1
         if node is None:
             return None
@@ -237,6 +257,7 @@ class _Walk:
         return {} if key in (("pump",), ("fan",), ("compressor",)) and not node.value else None
 
     def _mapping(self, node: MappingNode, key: Key, depth: int) -> dict[str, Any]:
+        """Convert a mapping node. Its own keys override those merged in with `<<`."""
         merged: dict[str, Any] = {}
         for name_node, inner in node.value:
             if name_node.value == "<<":

@@ -1,4 +1,4 @@
-"""An EPANET input file, read as the engine reads it, in SI."""
+"""Read an EPANET input file (.inp) by the same rules as EPANET itself, and convert it to SI."""
 
 import json
 import math
@@ -24,84 +24,98 @@ CONTROLS RULES ENERGY QUALITY SOURCES REACTIONS MIXING TIMES REPORT OPTIONS COOR
 ROUGHNESS"""
 _TOKEN = re.compile(r'"([^"]*)"?|(\S+)')
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_MOST_FAULTS = 10
+_MAX_FAULTS = 10
 
 
 @dataclass(frozen=True)
 class Node:
+    """A junction, reservoir or tank of an EPANET file. Levels are in m and demands in m³/s."""
+
     name: str
     kind: str  # junction, reservoir or tank
-    line: int
+    line: int  # line number in the file
     elevation: float
-    demand: float = 0.0  # at the peak of its patterns
+    demand: float = 0.0  # at the peak of its demand patterns
     mean_demand: float = 0.0
-    head: float | None = None  # a reservoir's lowest, or a tank's at the start
+    head: float | None = None  # a reservoir's lowest head, or a tank's initial head
     levels: tuple[float, float] | None = None  # the lowest and the highest head, if it varies
-    note: dict[str, Any] = field(default_factory=dict)  # what our own export says of it
+    note: dict[str, Any] = field(default_factory=dict)  # extra data from the comment that pipeworth's export writes
 
 
 @dataclass(frozen=True)
 class Link:
+    """A pipe, pump or valve of an EPANET file. Lengths are in m."""
+
     name: str
     kind: str  # pipe, pump or valve
-    line: int
+    line: int  # line number in the file
     start: str
     end: str
     length: float = 0.0
     diameter: float | None = None
-    roughness: float | None = None  # C, metres or Manning's n
-    k: float = 0.0
-    status: str = "OPEN"  # CLOSED, or CV
+    roughness: float | None = None  # Hazen-Williams C, roughness in m, or Manning's n, by the file's formula
+    k: float = 0.0  # minor loss coefficient
+    status: str = "OPEN"  # OPEN, CLOSED, or CV for a check valve
     note: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class EpanetFile:
+    """The network and the options that were read from an EPANET file."""
+
     file: str
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
     flow_units: str
     headloss: str  # H-W, D-W or C-M
     specific_gravity: float
-    viscosity: float  # kinematic
-    others: dict[str, list[str]]  # emitters, leaks, controls and rules, by what each acts on
+    viscosity: float  # kinematic, in m²/s
+    others: dict[str, list[str]]  # the names of any emitters, leaks, controls and rules, by kind
     warnings: tuple[str, ...]
 
     def loops(self, with_closed: bool = True) -> int:
+        """Count the independent loops, by union-find. Closed links count only if `with_closed` is true."""
         group = {node.name: node.name for node in self.nodes}
 
-        def leader(name: str) -> str:
+        def root(name: str) -> str:
+            """Return the representative node of the connected group that contains this node."""
             while group[name] != name:
                 group[name] = name = group[group[name]]
             return name
 
-        closed = 0
+        loops = 0
         for link in (link for link in self.links if with_closed or link.status != "CLOSED"):
-            first, second = leader(link.start), leader(link.end)
-            closed, group[first] = closed + (first == second), second
-        return closed
+            first, second = root(link.start), root(link.end)
+            loops, group[first] = loops + (first == second), second
+        return loops
 
 
 class _Row(NamedTuple):
+    """One data row of a section, with its line number and its comment."""
+
     line: int
     cells: list[str]
     comment: str
 
 
 def is_epanet(path: Path) -> bool:
+    """Return whether a file is an EPANET input file, from its suffix or its section headings."""
     start = read_bytes(path)[:200_000].replace(b"\0", b"")
     return path.suffix.lower() == ".inp" or bool(re.search(rb"(?im)^\W{0,8}\[(junctions|pipes|reservoirs)\]", start))
 
 
 def read_epanet(path: Path) -> EpanetFile:
+    """Read an EPANET input file. Raise StudyError with the first errors if it has any."""
     content = read_bytes(path)
     if content[:400].count(0) < 20:  # not UTF-16, so a NUL is the padding that some programs leave
         content = re.sub(rb"\0+", b"\n", content)
     text, warnings = decode(content, str(path), dos=True)
-    return _Reader(str(path), text, warnings).read()
+    return _EpanetReader(str(path), text, warnings).read()
 
 
-class _Reader:
+class _EpanetReader:
+    """Splits the text of an EPANET file into sections, and collects errors while it reads them."""
+
     def __init__(self, file: str, text: str, warnings: list[str]) -> None:
         self._file, self._warnings = file, warnings
         self._faults: list[Fault] = []
@@ -119,6 +133,7 @@ class _Reader:
                 self._rows[section].append(_Row(number, cells, comment.strip()))
 
     def _section(self, name: str, line: int, before: str) -> str:
+        """Return a section's name. An unknown name gives a warning, and an error too if it looks misspelt."""
         if name not in _SECTIONS.split() and before != "TITLE":
             near = suggestion(name, _SECTIONS.split())
             if near.startswith("Did"):
@@ -127,6 +142,7 @@ class _Reader:
         return name
 
     def read(self) -> EpanetFile:
+        """Return the network in SI, or raise StudyError."""
         if not self._rows["JUNCTIONS"] and not self._rows["PIPES"]:
             raise StudyError(Fault("has no [JUNCTIONS] or [PIPES]. In EPANET, use File, Export, Network.", self._file))
         units, headloss = (
@@ -142,7 +158,7 @@ class _Reader:
         nodes = tuple(self._nodes(metre, _FLOWS[units]))
         links = tuple(self._links(metre, 0.0254 if us else 1e-3, metre / 1000 if headloss == "D-W" else 1.0))
         self._check_names(nodes, links)
-        gravity, viscosity = self._figure("SPEC", "GRAV"), self._figure("VISC")
+        gravity, viscosity = self._numeric_option("SPEC", "GRAV"), self._numeric_option("VISC")
         others = {
             "emitters": [row.cells[0] for row in self._rows["EMITTERS"] if self._number(row, 1, "coefficient", 0.0)],
             "leaks": [row.cells[0] for row in self._rows["LEAKAGE"] if self._number(row, 1, "area", 0.0)],
@@ -150,15 +166,20 @@ class _Reader:
             "rules": [row.cells[1] for row in self._rows["RULES"] if row.cells[0].upper() == "RULE" and row.cells[1:]],
         }
         if self._faults:
-            raise StudyError(*sorted(self._faults, key=lambda fault: fault.line or 0)[:_MOST_FAULTS])
+            raise StudyError(*sorted(self._faults, key=lambda fault: fault.line or 0)[:_MAX_FAULTS])
         viscosity *= REFERENCE_VISCOSITY if viscosity > 1e-3 else metre**2
         others = {kind: list(dict.fromkeys(names)) for kind, names in others.items() if names}
         return EpanetFile(self._file, nodes, links, units, headloss, gravity, viscosity, others, tuple(self._warnings))
 
     def _fault(self, line: int, message: str) -> None:
+        """Record an error at a line number."""
         self._faults.append(Fault(message, self._file, line))
 
     def _number(self, row: _Row, column: int, what: str, default: float | None = None) -> float:
+        """Return the number in a column.
+
+        If it is malformed, or absent with no default, record an error and return 1.
+        """
         if column >= len(row.cells):
             if default is None:
                 self._fault(row.line, f"{quoted(row.cells[0])} has no {what}. Add it, in column {column + 1}.")
@@ -171,46 +192,53 @@ class _Reader:
         return 1.0
 
     def _option(self, *words: str) -> _Row | None:
-        """The engine knows a keyword by its start, and takes the last that is given."""
+        """Return the last row of [OPTIONS] with this keyword, or None.
+
+        Like EPANET, match only the start of each word.
+        """
         fits = (r for r in self._rows["OPTIONS"][::-1] if all(map(str.startswith, map(str.upper, r.cells), words)))
         return next((row for row in fits if len(row.cells) > len(words)), None)
 
     def _choice(self, word: str, choices: tuple[str, ...], default: str) -> str:
+        """Return which of `choices` an option names, or the default."""
         row = self._option(word)
         found = next((one for one in choices if row and row.cells[1].upper().startswith(one)), None)
         if row and not found:
             self._fault(row.line, f"{quoted(row.cells[1])} is not known. {suggestion(row.cells[1], choices)}")
         return found or default
 
-    def _figure(self, *words: str) -> float:
+    def _numeric_option(self, *words: str) -> float:
+        """Return the value of a numeric option, or 1 if it is absent."""
         row = self._option(*words)
         return self._number(row, len(words), "value") if row else 1.0
 
     def _nodes(self, metre: float, flow: float) -> Iterator[Node]:
+        """Yield the junctions, reservoirs and tanks. `metre` and `flow` convert the file's units to m and m³/s."""
         patterns: dict[str, list[float]] = defaultdict(list)
         for row in self._rows["PATTERNS"]:
             patterns[row.cells[0]] += [self._number(row, n, "multiplier") for n in range(1, len(row.cells))]
-        usual = named.cells[1] if (named := self._option("PATT")) else "1"
+        default_pattern = named.cells[1] if (named := self._option("PATT")) else "1"
         shapes = {name: (min(own), math.fsum(own) / len(own), max(own)) for name, own in patterns.items() if own}
 
         def shape(row: _Row, column: int, default: str) -> tuple[float, float, float]:
+            """Return the minimum, mean and maximum multiplier of the pattern that a column names."""
             if row.cells[column:] and row.cells[column] not in patterns:
                 self._fault(row.line, f"there is no pattern {quoted(row.cells[column])}. Add it to [PATTERNS].")
             return shapes.get(row.cells[column] if row.cells[column:] else default, (1.0, 1.0, 1.0))
 
-        flow *= self._figure("DEMAND", "MULT")
-        listed: dict[str, list[tuple[_Row, int]]] = defaultdict(list)  # these take the place of a junction's own
+        flow *= self._numeric_option("DEMAND", "MULT")
+        listed: dict[str, list[tuple[_Row, int]]] = defaultdict(list)  # rows of [DEMANDS] replace a junction's demand
         junctions = {row.cells[0] for row in self._rows["JUNCTIONS"]}
         for row in self._rows["DEMANDS"]:
             if row.cells[0] in junctions:
                 listed[row.cells[0]].append((row, 1))
             elif row.cells[0].upper().startswith("MULT"):
-                flow *= self._number(row, 1, "multiplier") / (self._figure("DEMAND", "MULT") or 1)
+                flow *= self._number(row, 1, "multiplier") / (self._numeric_option("DEMAND", "MULT") or 1)
             else:
                 self._fault(row.line, f"there is no junction {quoted(row.cells[0])} for this demand.")
         for row in self._rows["JUNCTIONS"]:
             own = listed.get(row.cells[0], [(row, 2)])
-            parts = [(flow * self._number(r, n, "demand", 0.0), shape(r, n + 1, usual)) for r, n in own]
+            parts = [(flow * self._number(r, n, "demand", 0.0), shape(r, n + 1, default_pattern)) for r, n in own]
             peak = sum(max(base * low, base * high) if base > 0 else base for base, (low, _, high) in parts)
             elevation = metre * self._number(row, 1, "elevation", 0.0)
             mean = sum(base * factors[1] for base, factors in parts)
@@ -226,6 +254,7 @@ class _Reader:
                 yield replace(node, elevation=low, head=low, levels=(low, high) if low < high else None)
 
     def _links(self, metre: float, bore: float, rough: float) -> Iterator[Link]:
+        """Yield the pipes, pumps and valves. The arguments convert the file's lengths, diameters and roughnesses."""
         status = {row.cells[0]: row.cells[-1].upper() for row in self._rows["STATUS"]}
         for section in "PIPES", "PUMPS", "VALVES":
             for row in self._rows[section]:
@@ -239,6 +268,7 @@ class _Reader:
                 yield replace(link, status=later) if later in ("OPEN", "CLOSED") and link.status != "CV" else link
 
     def _pipe(self, link: Link, row: _Row, metre: float, bore: float, rough: float) -> Link:
+        """Return the link with the length, diameter, roughness, minor loss and status from its row of [PIPES]."""
         status = row.cells[-1].upper() if row.cells[6:] and row.cells[-1].upper() in ("OPEN", "CLOSED", "CV") else None
         if row.cells[7:] and not status:
             self._fault(row.line, f"the status of {quoted(link.name)} should be OPEN, CLOSED or CV.")
@@ -254,6 +284,7 @@ class _Reader:
         return replace(link, **figures, status=status or "OPEN")  # type: ignore[arg-type]
 
     def _check_names(self, nodes: tuple[Node, ...], links: tuple[Link, ...]) -> None:
+        """Record an error for each repeated name, and for each link that ends at an unknown node."""
         for what, parts in ("node", nodes), ("link", links):
             seen: dict[str, int] = {}
             for part in parts:
@@ -269,6 +300,7 @@ class _Reader:
 
 
 def _note(row: _Row) -> dict[str, Any]:
+    """Return the JSON data that pipeworth's export left in a row's comment, or an empty dict."""
     try:
         note = json.loads(row.comment.removeprefix(NOTE)[:2000]) if row.comment.startswith(NOTE) else {}
     except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""Numbers as people type them: either decimal mark, thousands marks, and stations."""
+"""Parse numbers as people type them: with either decimal mark, with thousands separators, or as chainages."""
 
 import re
 from typing import Literal
@@ -16,7 +16,7 @@ _STATION = re.compile(r"(?:(?:km|k|pk|sta)\.? ?)?(\d{1,9}) ?\+ ?(\d{2,3})([.,]\d
 
 
 def number(text: str, decimal: DecimalMark) -> float | None:
-    """The value of `text` if it is a number with this decimal mark.
+    """Return the value of `text`, or None if it is not a number with this decimal mark.
 
     >>> number("1.874,5", ","), number("1.874,5", ".")
     (1874.5, None)
@@ -32,7 +32,10 @@ def number(text: str, decimal: DecimalMark) -> float | None:
 
 
 def lone_number(text: str) -> float | None:
-    """A number with no neighbours to show its decimal mark. A point is a decimal point."""
+    """Parse a single number whose decimal mark is not known, or return None.
+
+    A point is taken as the decimal mark, and an ambiguous comma, as in "1,500", raises ValueError.
+    """
     point, comma = number(text, "."), number(text, ",")
     if "," in text and point is not None and comma is not None:
         raise ValueError(f'"{text}" could be {point:g} or {comma:g}. Write it with no comma.')
@@ -40,7 +43,8 @@ def lone_number(text: str) -> float | None:
 
 
 def station(text: str) -> tuple[float, bool] | None:
-    """A chainage written as 1+874.5 or as 18+74.5, and whether it counts in hundreds as US stations do.
+    """Parse a chainage such as 1+874.5 or 18+74.5, or return None. The result is the distance, and whether it counts in
+    hundreds as US stations do.
 
     >>> station("1+874.5"), station("18+74,5")
     ((1874.5, False), (1874.5, True))

@@ -1,4 +1,4 @@
-"""A price book: a table with a code, a unit, a price, a currency, a date and a source on each row."""
+"""Read a price book: a table with a code, a unit, a price, a currency, a date and a source on each row."""
 
 import re
 from dataclasses import dataclass
@@ -25,6 +25,8 @@ _DOLLAR_SIGNS = ("USD", "CAD", "AUD", "NZD", "SGD", "CLP", "MXN", "ARS", "COP", 
 
 @dataclass(frozen=True)
 class PriceRow:
+    """One priced row of a price book. Only the price is parsed; the other cells are as typed."""
+
     row: Row
     code: str
     price: float
@@ -35,21 +37,22 @@ class PriceRow:
 
 
 def price_header(table: Table) -> Row | None:
-    return table.header(lambda row: {"code", "price"} <= {name for cell in row.cells if (name := _column(cell))})
+    """Return the row that has a code heading and a price heading, or None if there is none."""
+    return table.header(lambda row: {"code", "price"} <= {name for cell in row.cells if (name := _column_name(cell))})
 
 
 def price_rows(table: Table, decimal: DecimalMark | None) -> tuple[list[PriceRow], int]:
-    """The rows that have a price, and how many have none."""
+    """Return the rows that have a price, and the number of coded rows that have none."""
     header = price_header(table)
     if header is None:
         message = 'has no header such as "code, unit, price, currency, date, source". `pipeworth prices` writes one.'
         raise StudyError(table.fault(table.rows[0] if table.rows else None, message))
-    at = _columns(table, header)
+    at = _column_indices(table, header)
     rows = [row for row in table.below(header) if not _is_total(row, at)]
     if len(rows) > MAX_PRICES:
         raise StudyError(table.fault(None, f"has over {MAX_PRICES:,} rows. Keep those that this study needs."))
     priced = [row for row in rows if not _NO_QUOTE.fullmatch(row[at["price"]])]
-    figures = [Row(row.line, (_signed(row[at["price"]])[1],)) for row in priced]
+    figures = [Row(row.line, (_split_symbol(row[at["price"]])[1],)) for row in priced]
     mark = decimal or table.decimal_mark(figures, [0], "the book's decimal, under prices.books,")
     found, faults = [], []
     for row in priced:
@@ -68,21 +71,24 @@ def price_rows(table: Table, decimal: DecimalMark | None) -> tuple[list[PriceRow
 
 
 def _is_total(row: Row, at: dict[str, int]) -> bool:
-    said = words(row[at["code"]] or " ".join(row.cells))
-    return not row[at["unit"]] and any(word in ("total", "subtotal", "sum", "suma") for word in said)
+    """Return whether a row is a total or a subtotal, and not an item."""
+    cell_words = words(row[at["code"]] or " ".join(row.cells))
+    return not row[at["unit"]] and any(word in ("total", "subtotal", "sum", "suma") for word in cell_words)
 
 
-def _column(heading: str) -> str | None:
-    said = set(words(heading))
-    if len(said) > 4 or said & _NOT_A_UNIT_PRICE:
+def _column_name(heading: str) -> str | None:
+    """Return the field that a heading names, or None."""
+    cell_words = set(words(heading))
+    if len(cell_words) > 4 or cell_words & _NOT_A_UNIT_PRICE:
         return None
-    return next((name for name in ("code", "date", "source", "price", *_NAMES) if said & _NAMES[name]), None)
+    return next((name for name in ("code", "date", "source", "price", *_NAMES) if cell_words & _NAMES[name]), None)
 
 
-def _columns(table: Table, header: Row) -> dict[str, int]:
+def _column_indices(table: Table, header: Row) -> dict[str, int]:
+    """Return the column index of each field. Raise StudyError if one is repeated or a required one is missing."""
     at: dict[str, int] = {}
     faults: list[Fault] = []
-    for index, name in enumerate(map(_column, header.cells)):
+    for index, name in enumerate(map(_column_name, header.cells)):
         if name in at and name != "source":
             both = f"{quoted(header[at[name]])} and {quoted(header[index])}"
             faults.append(table.fault(header, f"{both} could both be the {name}. Rename or delete one."))
@@ -95,15 +101,16 @@ def _columns(table: Table, header: Row) -> dict[str, int]:
     return at
 
 
-def _signed(cell: str) -> tuple[str, str]:
-    """The sign of a currency before or after a figure, and the figure."""
+def _split_symbol(cell: str) -> tuple[str, str]:
+    """Split a cell into its currency symbol, which may come before or after the number, and the number's text."""
     match = _SIGNED.fullmatch(cell)
     assert match
     return (match[1] + match[3].lstrip(".")).strip().upper(), match[2].strip()
 
 
 def _price(cell: str, currency: str, mark: DecimalMark) -> tuple[float, str]:
-    sign, figure = _signed(cell)
+    """Return a row's price and currency. Raise ValueError if either is invalid, or if they disagree."""
+    sign, figure = _split_symbol(cell)
     price, currency = number(figure, mark), _SIGNS.get(currency.upper(), currency)
     if price is None or not 0 <= price < 1e13:
         raise ValueError(f"the price {quoted(cell)} is not a number of zero or more. Leave it empty if there is none.")

@@ -1,4 +1,4 @@
-"""A ground profile from any source: rising chainage and elevation in metres, checked for what surveys get wrong."""
+"""A ground profile from any source: chainage and elevation in m, checked for common survey errors."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,49 +12,55 @@ from studies.errors import Fault, StudyError
 from studies.language.phrases import counted, listed, place_in_words, say, symbols
 from studies.readers.numbers import DecimalMark
 
-Placer = Callable[[int | None, str], Fault]  # puts a message at a point's index, or at the whole profile
+FaultMaker = Callable[[int | None, str], Fault]  # makes an error at a point's index, or for the whole profile
 
 MAX_POINTS = 500_000
 LOWEST, HIGHEST, LONGEST = -12_000, 12_000, 20_000_000  # metres
-# What is reported as a spike or a jump. These are assumed thresholds.
+# Assumed thresholds for the warnings about spikes and jumps. Heights and lengths are in m.
 SPIKE_HEIGHT, SPIKE_SLOPE = 10.0, 0.5
 JUMP_LENGTH, JUMP_RATIO, JUMP_AFTER_POINTS = 1000.0, 50, 20
 
 
 @dataclass(frozen=True)
 class ProfileOptions:
-    """What the study says of a profile file. None leaves it to the file."""
+    """The study's options for reading a profile file. An option that is None is detected from the file."""
 
-    chainage: str | None = None
-    elevation: str | None = None
-    chainage_unit: float | None = None
-    elevation_unit: float | None = None
+    chainage: str | None = None  # the heading of the chainage column
+    elevation: str | None = None  # the heading of the elevation column
+    chainage_unit: float | None = None  # metres per unit
+    elevation_unit: float | None = None  # metres per unit
     decimal: DecimalMark | None = None
     sheet: str | None = None
-    tracks: tuple[str, ...] = ()
-    max_gap: float | None = None
-    plan: bool | None = None  # whether distances are on the map, and not along the pipe
+    tracks: tuple[str, ...] = ()  # the names or numbers of the tracks to use, in order
+    max_gap: float | None = None  # the longest gap between tracks that is bridged, in m
+    plan: bool | None = None  # whether distances are horizontal (on the map), and not along the pipe
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
+    """The ground along a route: increasing chainage and the elevation at each, both in m."""
+
     chainage: Array
     elevation: Array
     warnings: tuple[str, ...] = ()
-    plan_length: float | None = None  # if chainage was worked out from it
+    plan_length: float | None = None  # horizontal length in m, if the chainage was calculated from map distances
 
     def reversed(self) -> "Profile":
-        """From its last point to its first, with chainage from zero."""
+        """Return the profile from its last point to its first, with chainage starting at zero."""
         return replace(
             self, chainage=snap(self.chainage[-1] - self.chainage[::-1]), elevation=self.elevation[::-1].copy()
         )
 
-    def warning_of(self, *first: str) -> "Profile":
+    def with_warnings(self, *first: str) -> "Profile":
+        """Return a copy with these warnings placed before its own."""
         return replace(self, warnings=(*first, *self.warnings))
 
 
-def checked_profile(points: Sequence[Sequence[float]] | Array, fault: Placer, plan: bool = False) -> Profile:
-    """The profile through (distance, elevation) points. A `plan` distance is turned into length along the pipe."""
+def checked_profile(points: Sequence[Sequence[float]] | Array, fault: FaultMaker, plan: bool = False) -> Profile:
+    """Return the profile through (distance, elevation) points in m, with warnings, or raise StudyError.
+
+    With `plan`, the distances are horizontal, and are converted to length along the pipe.
+    """
     if len(points) > MAX_POINTS:
         raise StudyError(fault(None, too_many(len(points))))
     if len(points) < 2:
@@ -77,11 +83,12 @@ def checked_profile(points: Sequence[Sequence[float]] | Array, fault: Placer, pl
 
 
 def too_many(points: int) -> str:
+    """Return the error message for a profile with more than `MAX_POINTS` points."""
     return f"has {points:,} points, and the limit is {MAX_POINTS:,}. Export fewer."
 
 
 def geodesic_distances(latitude: Sequence[float], longitude: Sequence[float]) -> Array:
-    """From the first point, on the WGS 84 ellipsoid."""
+    """Return the cumulative distance from the first point, in m, on the WGS 84 ellipsoid."""
     from geographiclib.geodesic import Geodesic
 
     steps = (
@@ -92,13 +99,15 @@ def geodesic_distances(latitude: Sequence[float], longitude: Sequence[float]) ->
 
 
 def off_the_globe(latitude: float, longitude: float) -> str | None:
+    """Return an error message if the coordinates cannot be in degrees, and otherwise None."""
     if abs(latitude) <= 90 and abs(longitude) <= 360:
         return None
     remedy = "Export WGS 84, or eastings and northings as CSV."
     return f"latitude {latitude:g} and longitude {longitude:g} are not degrees. {remedy}"
 
 
-def _faults(distance: Array, elevation: Array, fault: Placer, plan: bool) -> Iterator[Fault]:
+def _faults(distance: Array, elevation: Array, fault: FaultMaker, plan: bool) -> Iterator[Fault]:
+    """Yield the errors in a profile: falling chainage, vertical steps, and impossible elevations or length."""
     run, rise = np.diff(distance), np.diff(elevation)
     for n in np.flatnonzero(run < 0)[:5].tolist():
         yield fault(n + 1, f"chainage falls from {distance[n]:g} m to {distance[n + 1]:g} m. List the points in order.")
@@ -113,6 +122,7 @@ def _faults(distance: Array, elevation: Array, fault: Placer, plan: bool) -> Ite
 
 
 def _too_steep(chainage: Array, elevation: Array) -> Iterator[str]:
+    """Yield a warning for the first segment whose change in elevation is greater than its length."""
     run, rise = np.diff(chainage), np.abs(np.diff(elevation))
     for first in np.flatnonzero(rise > run * 1.001 + 1e-5)[:1].tolist():
         yield say(
@@ -128,7 +138,10 @@ def _too_steep(chainage: Array, elevation: Array) -> Iterator[str]:
 
 
 def _spikes(chainage: Array, elevation: Array) -> Iterator[str]:
-    """One point far above or below both its neighbours. It is kept, because it may be a real crest or gully."""
+    """Yield a warning about points far above or below both neighbours.
+
+    They are kept, because each may be a real crest or gully.
+    """
     rise = np.diff(elevation)
     sharp = (np.abs(rise) >= SPIKE_HEIGHT) & (np.abs(rise) >= SPIKE_SLOPE * np.diff(chainage))
     spikes = np.flatnonzero(sharp[:-1] & sharp[1:] & (rise[:-1] * rise[1:] < 0)) + 1
@@ -143,7 +156,9 @@ def _spikes(chainage: Array, elevation: Array) -> Iterator[str]:
 
 
 def _voids(elevation: Array, sharp: BoolArray) -> IntArray:
-    """Zeros that stand for missing heights: a run of them between high ground, or at an end after a cliff."""
+    """Return the indices of zeros that probably mean missing data: a run of them between high ground, or at an end
+    after a cliff.
+    """
     edges = np.flatnonzero(np.diff(np.concatenate([[False], elevation == 0, [False]]))).reshape(-1, 2).tolist()
     voids: list[int] = []
     for first, stop in edges:
@@ -155,6 +170,7 @@ def _voids(elevation: Array, sharp: BoolArray) -> IntArray:
 
 
 def _jumps(chainage: Array) -> Iterator[str]:
+    """Yield a warning if some points are much further apart than the median spacing."""
     run = np.diff(chainage)
     jumps = np.flatnonzero(run > max(JUMP_LENGTH, JUMP_RATIO * float(np.median(run))))
     if jumps.size and len(chainage) >= JUMP_AFTER_POINTS:

@@ -1,4 +1,4 @@
-"""A profile from any file. Its content, not its name, says what kind it is."""
+"""Read a ground profile from a file of any supported kind. The content shows the kind, not the file's name."""
 
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from studies.readers.workbook import is_workbook
 
 
 def read_tracks(path: Path) -> list[Track] | None:
-    """None if the file is a table."""
+    """Return the tracks of a GPX, KML, KMZ or GeoJSON file, or None if the file is a table."""
     content = read_bytes(path)
     return None if is_workbook(content) else tracks_in(content, str(path))
 
 
 def read_profile(path: Path, layout: ProfileOptions) -> Profile:
+    """Read a checked profile from a table or a map file."""
     tracks = read_tracks(path)
     if tracks is None:
         return profile_of_table(read_table(path, layout.sheet), layout)

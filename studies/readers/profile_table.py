@@ -1,4 +1,4 @@
-"""A profile from a table: of chainage, or of coordinates, and elevation."""
+"""Read a ground profile from a table of elevations, with either chainages or coordinates."""
 
 import re
 from collections.abc import Sequence
@@ -32,14 +32,14 @@ _NAMES = {
     "latitude": {"latitude", "lat", "latitud"},
     "longitude": {"longitude", "lon", "lng", "long", "longitud"},
 }
-# These name a column when they stand alone, or with a unit, and nothing else does.
+# Short headings that count only when they stand alone or with a unit, and no other heading matches.
 _LONE = {
     "chainage": ({"km"},),
     "elevation": ({"ground"}, {"terreno"}, {"terrain"}, {"ele"}, {"alt"}, {"h"}),
     "easting": ({"x"}, {"e"}),
     "northing": ({"y"}, {"n"}),
 }
-# What gives the distance, in order of preference.
+# The sets of columns that can give the distance, in order of preference.
 _SCHEMES = (("chainage",), ("easting", "northing"), ("latitude", "longitude"))
 _UNITS = (
     dict.fromkeys(("m", "metre", "metres", "meter", "meters", "metros", "msnm", "masl", "mamsl"), 1.0)
@@ -59,10 +59,11 @@ _NOT_LEVELS = {"cover", "depth", "cut", "fill", "tapada", "profundidad", "corte"
 
 
 class NotAProfileError(StudyError):
-    """The table has no header that a profile could have."""
+    """Raised when a table has no header that a profile could have."""
 
 
 def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
+    """Find the columns, units and decimal mark of a table, and return its checked profile."""
     header, columns, rows = _find_columns(table, layout)
     if len(rows) > MAX_POINTS + 1:
         raise StudyError(table.fault(None, too_many(len(rows))))
@@ -98,31 +99,33 @@ def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
             faults.append(table.fault(row, str(error)))
     table.refuse(faults)
 
-    def placed(index: int | None, message: str) -> Fault:
+    def fault_at(index: int | None, message: str) -> Fault:
+        """Return an error at the row of a point, or for the whole table."""
         return table.fault(None if index is None else rows[index], message)
 
-    points, mapped = np.array(values).reshape(-1, len(columns)), "chainage" not in columns
-    if mapped and layout.plan is False:
-        raise StudyError(placed(None, "holds coordinates, whose distances are on the map. Delete route.distance."))
-    if mapped and len(points):
+    points, is_plan = np.array(values).reshape(-1, len(columns)), "chainage" not in columns
+    if is_plan and layout.plan is False:
+        raise StudyError(fault_at(None, "holds coordinates, whose distances are on the map. Delete route.distance."))
+    if is_plan and len(points):
         points = np.stack([_distances(table, header, points, "latitude" in columns), points[:, -1]], axis=1)
     if layout.plan is None and _ON_THE_MAP & set(words(headings.get("chainage", ""))):
-        mapped = True
+        is_plan = True
         warnings.append(
             say(
                 "{heading} was read as distance on the map. Set route.distance to confirm it.",
                 heading=quoted(headings["chainage"]),
             )
         )
-    profile = checked_profile(points, placed, plan=mapped or bool(layout.plan))
+    profile = checked_profile(points, fault_at, plan=is_plan or bool(layout.plan))
     if not profile.elevation.any():
         warnings.append(
             say("Every elevation in {file} is zero. Check that the line is really level.", file=Path(table.file).name)
         )
-    return profile.warning_of(*warnings)
+    return profile.with_warnings(*warnings)
 
 
 def _distances(table: Table, header: Row | None, points: Array, on_globe: bool) -> Array:
+    """Return the cumulative horizontal distance in m, from latitude and longitude or from easting and northing."""
     if on_globe:
         return geodesic_distances(points[:, 0].tolist(), points[:, 1].tolist())
     if np.abs(points[:, :2]).max() <= 180 and np.ptp(points[:, :2], axis=0).max() < 3:
@@ -133,31 +136,36 @@ def _distances(table: Table, header: Row | None, points: Array, on_globe: bool) 
     return np.append(0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T)))
 
 
-def _matches(row: Row, name: str, layout: ProfileOptions) -> list[int]:
+def _matching_columns(row: Row, name: str, layout: ProfileOptions) -> list[int]:
+    """Return the columns of a row whose heading could be the quantity `name`."""
     if stated := getattr(layout, name, None):
         exact = [column for column, cell in enumerate(row.cells) if words(cell) == words(stated)]
         bare = (re.sub(r"[(\[][^(\[]*$", "", cell) for cell in row.cells)  # without its unit
         return exact or [column for column, cell in enumerate(bare) if words(cell) == words(stated)]
     headings = [set(words(cell)) for cell in row.cells]
-    found = [column for column, said in enumerate(headings) if said & _NAMES[name] and not said & _NOT_LEVELS]
+    found = [column for column, heading in enumerate(headings) if heading & _NAMES[name] and not heading & _NOT_LEVELS]
     lone = _LONE.get(name, ())
-    return found or [column for column, said in enumerate(headings) if said in lone or said - set(_UNITS) in lone]
+    return found or [
+        column for column, heading in enumerate(headings) if heading in lone or heading - set(_UNITS) in lone
+    ]
 
 
-def _names(name: str, layout: ProfileOptions, row: Row) -> bool:
-    return bool(row.cells[1:] and _matches(row, name, layout))
+def _has_heading(name: str, layout: ProfileOptions, row: Row) -> bool:
+    """Return whether a row has several cells, one of which is a heading for the quantity `name`."""
+    return bool(row.cells[1:] and _matching_columns(row, name, layout))
 
 
 def _scheme(row: Row, layout: ProfileOptions) -> dict[str, list[int]] | None:
-    """The columns that could be each thing needed, if this row is a header."""
+    """Return the candidate columns for each quantity that a profile needs, or None if the row is not a header."""
     for names in _SCHEMES[: 1 if layout.chainage else None]:
-        found = {name: _matches(row, name, layout) for name in (*names, "elevation")}
+        found = {name: _matching_columns(row, name, layout) for name in (*names, "elevation")}
         if all(found.values()) and len({column for columns in found.values() for column in columns}) >= len(found):
             return found
     return None
 
 
 def _find_columns(table: Table, layout: ProfileOptions) -> tuple[Row | None, dict[str, int], Sequence[Row]]:
+    """Return the header (None for a bare table of two columns), each quantity's column, and the data rows."""
     if not table.rows:
         raise StudyError(table.fault(None, "is empty. A profile has a chainage and an elevation on each row."))
     header = table.header(lambda row: _scheme(row, layout) is not None)
@@ -166,7 +174,7 @@ def _find_columns(table: Table, layout: ProfileOptions) -> tuple[Row | None, dic
         if not named and len(first.cells) == 2 and all(map(_is_number, first.cells)):
             return None, {"chainage": 0, "elevation": 1}, table.rows
         for has, lacks in ("chainage", "elevation"), ("elevation", "chainage"):
-            if half := table.header(partial(_names, has, layout)):
+            if half := table.header(partial(_has_heading, has, layout)):
                 wanted = quoted(getattr(layout, lacks)) if getattr(layout, lacks) else f"for the {lacks}"
                 message = f"has no column {wanted}, among {quoted(', '.join(half.cells))}."
                 raise NotAProfileError(table.fault(half, f"{message} Name it in route.profile.{lacks}."))
@@ -193,7 +201,7 @@ def _units(
     layout: ProfileOptions,
     warnings: list[str],
 ) -> dict[str, float | None]:
-    """Of each column that is a length. None is metres, for want of anything said."""
+    """Return metres per unit for each column that is a length. None means that no unit is stated, so m is used."""
     units = {
         name: _unit(
             table,
@@ -218,6 +226,7 @@ def _units(
 
 
 def _require_stations(table: Table, header: Row | None, cells: list[str], heading: str) -> None:
+    """Raise StudyError unless every cell is written like 1+874. A bare "KP" or "PK" could be in km or m."""
     if not all(map(station, cells)):
         message = f"{quoted(heading)} may count km or m. Put the unit in the header, or in route.profile.chainage_unit."
         raise StudyError(table.fault(header, message))
@@ -226,6 +235,7 @@ def _require_stations(table: Table, header: Row | None, cells: list[str], headin
 def _unit(
     table: Table, header: Row | None, heading: str, stated: float | None, name: str, warnings: list[str]
 ) -> float | None:
+    """Return metres per unit for one column, from its heading or from the study, or None if neither states it."""
     key = f"route.profile.{'elevation' if name == 'elevation' else 'chainage'}_unit"
     units = {_UNITS[word] for word in words(heading) if word in _UNITS}
     if len(units | ({round(stated, 9)} if stated else set())) > 1:
@@ -244,14 +254,17 @@ def _unit(
 
 
 def _unit_alone(cell: str) -> bool:
+    """Return whether a cell contains only a unit of length."""
     return bool(words(cell)) and all(word in _UNITS for word in words(cell))
 
 
 def _is_number(cell: str) -> bool:
+    """Return whether a cell is a number, with either decimal mark, or a chainage."""
     return number(cell, ".") is not None or number(cell, ",") is not None or station(cell) is not None
 
 
 def _value(cell: str, decimal: DecimalMark, name: str, unit: float | None) -> float:
+    """Return a cell's value in m, or in degrees for a latitude or longitude. Raise ValueError if it is not a number."""
     if name == "chainage" and (found := station(cell)):
         value, hundreds = found
         feet = unit == _UNITS["ft"]

@@ -1,4 +1,4 @@
-"""A profile from a line on the globe."""
+"""Make a ground profile from GPS or map tracks, whose points are latitude, longitude and height."""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -21,11 +21,12 @@ from studies.readers.profile import (
 )
 from studies.readers.tracks import Track
 
-MAX_GAP = 100.0  # metres between one piece of a line and the next; assumed
+MAX_GAP = 100.0  # m; the default for the longest gap between consecutive pieces of track (assumed)
 _NO_HEIGHTS = "Add elevations to it from a survey or a terrain model, and export it again."
 
 
 def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) -> Profile:
+    """Join the chosen tracks end to start, interpolate missing heights, and return the checked profile."""
     if layout.plan is False:
         raise StudyError(Fault("holds coordinates, whose distances are on the map. Delete route.distance.", file))
     chosen = _chosen(tracks, file, layout.tracks)
@@ -33,6 +34,7 @@ def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) ->
     points = [point for _, piece in pieces for point in piece]
 
     def fault(index: int | None, message: str) -> Fault:
+        """Return an error at a point, or for the whole file."""
         return Fault(message if index is None else f"point {index + 1}: {message}", file)
 
     if len(points) > MAX_POINTS:
@@ -110,25 +112,26 @@ def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) ->
             )
             + ends
         )
-    return profile.warning_of(*warnings)
+    return profile.with_warnings(*warnings)
 
 
 def _end_to_start(chosen: list[Track], gap: float) -> tuple[list[tuple[Track, Sequence[Any]]], list[Track]]:
-    """Every piece in order, and the tracks that were turned because only their far end meets the one before."""
+    """Return every piece in order, and the tracks that were reversed because their far end meets the previous track."""
     pieces: list[tuple[Track, Sequence[Any]]] = []
     turned: list[Track] = []
     for track in chosen:
-        own: list[Sequence[Any]] = list(track.pieces)
+        track_pieces: list[Sequence[Any]] = list(track.pieces)
         if pieces:
-            ends = [own[0][0], pieces[-1][1][-1], own[-1][-1]]
+            ends = [track_pieces[0][0], pieces[-1][1][-1], track_pieces[-1][-1]]
             near, far = np.diff(geodesic_distances([end[0] for end in ends], [end[1] for end in ends]))
             if far <= gap and far < near:
-                own, turned = [piece[::-1] for piece in own[::-1]], [*turned, track]
-        pieces += [(track, piece) for piece in own]
+                track_pieces, turned = [piece[::-1] for piece in track_pieces[::-1]], [*turned, track]
+        pieces += [(track, piece) for piece in track_pieces]
     return pieces, turned
 
 
 def _chosen(tracks: list[Track], file: str, names: tuple[str, ...]) -> list[Track]:
+    """Return the tracks with these names or numbers, in that order, or all the tracks if `names` is empty."""
     if not tracks:
         raise StudyError(Fault("has no track, route or path of two points or more. Lone points are not joined.", file))
     chosen = []
@@ -145,5 +148,6 @@ def _chosen(tracks: list[Track], file: str, names: tuple[str, ...]) -> list[Trac
 
 
 def _label(tracks: list[Track], track: Track) -> str:
+    """Return a track's number and name, for a message."""
     number = next(number for number, other in enumerate(tracks, 1) if other is track)
     return say("line {number}", number=number) + (f" ({quoted(track.name)})" if track.name else "")

@@ -1,4 +1,4 @@
-"""A rheometer's table: a column of shear rates, and a column of shear stresses for each concentration."""
+"""Read a rheometer table: a column of shear rates, and a column of shear stresses for each concentration."""
 
 import re
 from dataclasses import dataclass
@@ -12,28 +12,33 @@ _PERCENT = re.compile(r"(\d+(?:[.,]\d+)?) *%")
 _RATE_UNIT = re.compile(r"1 ?/ ?s|s\^?-1|s⁻¹")
 _STRESS_UNITS = {"pa": 1.0, "mpa": 0.001, "kpa": 1000.0, "dyn": 0.1, "dyne": 0.1, "dynes": 0.1}
 _NOT_STRESS = {"cp", "cps", "viscosity", "viscosidad", "torque", "lb", "lbf", "psi", "dial", "s", "pas", "mpas"}
-# A heading with no unit is in Pa if it says no more than this.
+# A heading with no unit is taken to be in Pa if it has only these words.
 _PLAIN = {"solids", "solidos", "cw", "cv", "w", "v", "wt", "vol", "by", "weight", "volume", "en", "peso", "volumen"} | {
     *("shear", "stress", "at", "tau", "τ", "esfuerzo", "de", "corte")
 }
-_FEWEST = 3
+_MIN_READINGS = 3
 
 
 @dataclass(frozen=True)
 class Rheogram:
-    concentration: float  # as the heading gives it
+    """The readings at one concentration: shear rates in 1/s, and shear stresses in Pa."""
+
+    concentration: float  # as a fraction, by weight or by volume as the heading says
     by_volume: bool
     shear_rate: tuple[float, ...]
     stress: tuple[float, ...]
-    skipped: int  # cells such as LOW
+    skipped: int  # the number of cells with no reading, such as LOW
 
 
 def rheometer_header(table: Table) -> Row | None:
+    """Return the row that has headings for shear rate and for concentrations, or None if there is none."""
     return table.header(lambda row: bool(_rate_columns(row) and _stress_columns(row)))
 
 
 def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram], list[str]]:
-    """One for each concentration with enough readings, rising, and warnings on those without."""
+    """Return a rheogram for each concentration with enough readings, in increasing order, and a warning for each of the
+    others.
+    """
     header = rheometer_header(table)
     if header is None:
         message = 'has no header such as "shear rate (1/s), 50 % solids (Pa), 60 % solids (Pa)". Add one.'
@@ -52,7 +57,7 @@ def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram]
             faults.append(table.fault(row, f"the shear rate {quoted(row[rates[0]])} is not a number above zero."))
         for cell in (row[column] for column in columns):
             stress = number(cell, mark)
-            # LOW, HIGH, n/a and <0.5 are an instrument's ways to give no reading. "4.2x" is a slip.
+            # An instrument writes LOW, HIGH, n/a or <0.5 when it has no reading. "4.2x" is a typing error.
             if (stress is None and re.match(r"[-+]?[\d.,]*\d", cell)) or (stress is not None and stress < 0):
                 faults.append(table.fault(row, f"the stress {quoted(cell)} is not a number of zero or more."))
     table.refuse(faults)
@@ -62,14 +67,14 @@ def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram]
     )
     if len({(one.concentration) for one in found}) < len(found) or len({one.by_volume for one in found}) > 1:
         raise StudyError(table.fault(header, "needs each concentration once, and all by weight or all by volume."))
-    usable = [one for one in found if len(set(one.shear_rate)) >= _FEWEST]
+    usable = [one for one in found if len(set(one.shear_rate)) >= _MIN_READINGS]
     if not usable:
-        raise StudyError(table.fault(header, f"has no concentration with {_FEWEST} readings, which a fit needs."))
+        raise StudyError(table.fault(header, f"has no concentration with {_MIN_READINGS} readings, which a fit needs."))
     return usable, [
         say(
             "The rheometer's {share:g%} column has under {count} readings, and was left out.",
             share=one.concentration,
-            count=_FEWEST,
+            count=_MIN_READINGS,
         )
         for one in found
         if one not in usable
@@ -77,7 +82,10 @@ def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram]
 
 
 def _rate_columns(row: Row) -> list[int]:
+    """Return the columns of shear rate. A column in rpm counts only if there is no other."""
+
     def is_rate(cell: str) -> bool:
+        """Return whether a heading names a shear rate or has its unit."""
         named = {"rate", "tasa", "velocidad", "gradiente", "gamma", "γ", "rpm"} & set(words(cell))
         return not _PERCENT.search(cell) and bool(named or _RATE_UNIT.search(cell))
 
@@ -86,22 +94,24 @@ def _rate_columns(row: Row) -> list[int]:
 
 
 def _stress_columns(row: Row) -> list[int]:
-    """A viscosity or a torque beside the stresses is left out."""
+    """Return the columns of shear stress, leaving out any viscosity or torque beside them."""
     columns = [column for column, cell in enumerate(row.cells) if _PERCENT.search(cell)]
-    return [column for column in columns if not _said(row[column]) & _NOT_STRESS] or columns
+    return [column for column in columns if not _heading_words(row[column]) & _NOT_STRESS] or columns
 
 
-def _said(heading: str) -> set[str]:
+def _heading_words(heading: str) -> set[str]:
+    """Return the words of a heading, with the spellings of stress units normalised."""
     heading = re.sub(r"\bD ?/ ?cm", "dyn/cm", heading).replace("N/m²", "Pa").replace("N/m2", "Pa")
     return set(words(re.sub(r"(?<=Pa)[.·*]", " ", heading).replace("mPa", "mpa").replace("kPa", "kpa")))
 
 
 def _rheogram(table: Table, header: Row, rows: list[Row], rate: int, column: int, mark: DecimalMark) -> Rheogram:
+    """Read one column of stresses. Raise StudyError if its unit is not a known unit of stress."""
     heading = header[column]
-    said = _said(heading)
-    units = [factor for word, factor in _STRESS_UNITS.items() if word in said]
-    unknown = not units and any(word.isalpha() or word[0].isalpha() for word in said - _PLAIN)
-    if said & _NOT_STRESS or len(units) > 1 or "MPa" in heading or unknown:
+    heading_words = _heading_words(heading)
+    units = [factor for word, factor in _STRESS_UNITS.items() if word in heading_words]
+    unknown = not units and any(word.isalpha() or word[0].isalpha() for word in heading_words - _PLAIN)
+    if heading_words & _NOT_STRESS or len(units) > 1 or "MPa" in heading or unknown:
         raise StudyError(
             table.fault(header, f"{quoted(heading)} is not a shear stress in a known unit: Pa, mPa, kPa or dyn/cm2.")
         )
@@ -111,7 +121,7 @@ def _rheogram(table: Table, header: Row, rows: list[Row], rate: int, column: int
     kept = [(x, y * (units or [1.0])[0]) for x, y in readings if x is not None and y is not None]
     return Rheogram(
         concentration=float(percent[1].replace(",", ".")) / 100,
-        by_volume=bool(said & {"cv", "vol", "volume", "volumen", "v"}),
+        by_volume=bool(heading_words & {"cv", "vol", "volume", "volumen", "v"}),
         shear_rate=tuple(x for x, _ in kept),
         stress=tuple(y for _, y in kept),
         skipped=len(readings) - len(kept),

@@ -1,4 +1,4 @@
-"""A sieve analysis: the share of the solids that passes each size."""
+"""Read a sieve analysis: the fraction of the solids that passes each size."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from studies.errors import Fault, StudyError, quoted
 from studies.readers.numbers import DecimalMark, number
 from studies.readers.tables import Row, Table, words
 
-Sieve = tuple[tuple[float, float], ...]  # (size, share passing), rising
+Sieve = tuple[tuple[float, float], ...]  # (size in m, fraction passing), by increasing size
 
 _SIZE_UNITS = dict.fromkeys(("μm", "um", "micron", "microns", "micras", "micrones"), 1e-6) | {"mm": 1e-3, "in": 0.0254}
 _PASSING = {"passing", "finer", "undersize", "pasante", "pasa"}
@@ -19,7 +19,10 @@ _PAN = {"pan", "fondo"}
 
 
 def checked_sieve(points: Sequence[tuple[float, float]], fault: Callable[[int | None, str], Fault]) -> Sieve:
-    """`fault` places a message at a point's index."""
+    """Return (size, fraction passing) points sorted by size, or raise StudyError if they are impossible.
+
+    `fault` makes the error for a point's index, or for the whole analysis if the index is None.
+    """
     if len(points) < 2:
         raise StudyError(fault(None, "needs at least two sizes."))
     order = sorted(range(len(points)), key=points.__getitem__)
@@ -38,7 +41,8 @@ def checked_sieve(points: Sequence[tuple[float, float]], fault: Callable[[int | 
 
 
 def size_passing(sieve: Sieve, share: float) -> float | None:
-    """The size that this share passes, on a log scale between sieves; None if it lies outside them.
+    """Return the size in m that this fraction passes, such as d50 for 0.5, or None outside the sieves. It is
+    interpolated on a logarithmic scale of size.
 
     >>> round(size_passing(((1e-4, 0.3), (4e-4, 0.7)), 0.5) * 1e6)
     200
@@ -50,10 +54,12 @@ def size_passing(sieve: Sieve, share: float) -> float | None:
 
 
 def sieve_header(table: Table) -> Row | None:
+    """Return the row that has a size heading and a passing or retained heading, or None if there is none."""
     return table.header(lambda row: bool(_size_columns(row)) and bool(_share_columns(row)))
 
 
 def sieve_of(table: Table, decimal: DecimalMark | None, column: str | None = None) -> Sieve:
+    """Read a sieve analysis as cumulative fractions passing. `column` chooses among several samples."""
     header = sieve_header(table)
     if header is None:
         message = 'has no header such as "size (µm), passing (%)". The size needs its unit: µm, mm or in.'
@@ -81,44 +87,46 @@ def sieve_of(table: Table, decimal: DecimalMark | None, column: str | None = Non
             points.append((size * unit, share / 100))
     table.refuse(faults)
 
-    said = set(words(header[share_column]))
-    if said & _MASS and in_pan:
+    heading = set(words(header[share_column]))
+    if heading & _MASS and in_pan:
         total = in_pan + sum(mass for _, mass in points)
         points, in_pan = [(size, mass / total) for size, mass in points], in_pan / total
     elif points and max(in_pan, *(share for _, share in points)) <= 0.01005 and "%" not in header[share_column]:
-        points, in_pan = [(size, share * 100) for size, share in points], in_pan * 100  # fractions
-    if not said & _PASSING:
+        points, in_pan = [(size, share * 100) for size, share in points], in_pan * 100  # the cells are fractions
+    if not heading & _PASSING:
         order = sorted(range(len(points)), key=lambda n: -points[n][0])
         shares = [points[n][1] for n in order]
-        if not said & _CUMULATIVE and abs(sum(shares) + in_pan - 1) > 0.02:
+        if not heading & _CUMULATIVE and abs(sum(shares) + in_pan - 1) > 0.02:
             message = 'the shares retained, with a row for the "pan", must add up to 100 %. Or head them "cumulative".'
             raise StudyError(table.fault(header, message))
-        above = shares if said & _CUMULATIVE else accumulate(shares)
+        above = shares if heading & _CUMULATIVE else accumulate(shares)
         sieves, points = [sieves[n] for n in order], [(points[n][0], 1 - a) for n, a in zip(order, above, strict=True)]
     return checked_sieve(points, lambda n, message: table.fault(None if n is None else sieves[n], message))
 
 
 def _words(cell: str) -> list[str]:
-    """Without "in" as a preposition."""
-    said = words(cell)
-    return [word for word in said[:-1] if word != "in"] + said[-1:]
+    """Return the words of a heading. "in" is kept only as the last word, where it means inches."""
+    heading = words(cell)
+    return [word for word in heading[:-1] if word != "in"] + heading[-1:]
 
 
 def _size_columns(row: Row) -> list[int]:
+    """Return the columns whose heading has a unit of size."""
     return [column for column, cell in enumerate(row.cells) if set(_words(cell)) & set(_SIZE_UNITS)]
 
 
 def _share_columns(row: Row) -> list[int]:
-    """Passing if it is there, or else cumulative retained, or else retained: as a share, or failing that a mass."""
+    """Return the columns of the first kind present: passing, cumulative retained, retained, or mass retained."""
     headings = [set(words(cell)) for cell in row.cells]
-    shares = [set() if said & _MASS else said for said in headings]
+    shares = [set() if heading & _MASS else heading for heading in headings]
     for among, needs in (shares, [_PASSING]), (shares, [_RETAINED, _CUMULATIVE]), (shares, [_RETAINED]):
-        if found := [column for column, said in enumerate(among) if all(said & kind for kind in needs)]:
+        if found := [column for column, heading in enumerate(among) if all(heading & kind for kind in needs)]:
             return found
-    return [column for column, said in enumerate(headings) if said & _RETAINED and not said & _CUMULATIVE]
+    return [column for column, heading in enumerate(headings) if heading & _RETAINED and not heading & _CUMULATIVE]
 
 
 def _share_column(table: Table, header: Row, named: str | None) -> int:
+    """Return the one column of fractions to read. Raise StudyError if `named` does not single one out."""
     columns = _share_columns(header)
     found = [column for column in columns if not named or set(words(named)) <= set(words(header[column]))]
     if len(found) != 1:

@@ -1,4 +1,4 @@
-"""The one place where a file's bytes become text."""
+"""Read files and decode them. This is the only place where the bytes of an input file become text."""
 
 import codecs
 import re
@@ -29,6 +29,7 @@ _SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " ") | dict.
 
 
 def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
+    """Return a file's content. Raise StudyError if it cannot be read, or is larger than `most` bytes."""
     try:
         if path.is_dir():
             raise StudyError(Fault("is a folder. Name a file in it.", str(path)))
@@ -44,9 +45,9 @@ def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
 
 
 def decode(content: bytes, file: str, dos: bool = False) -> tuple[str, list[str]]:
-    """Text with plain spaces and line ends, and a warning if its encoding had to be guessed.
+    """Return the text, with spaces and line ends normalised, and a warning if its encoding had to be guessed.
 
-    With `dos`, bytes that Windows-1252 lacks mean the DOS code page 850.
+    With `dos`, bytes that are undefined in Windows-1252 select the DOS code page 850.
     """
     for start, kind in _NOT_TEXT.items():
         if content.startswith(start):
@@ -61,7 +62,7 @@ def decode(content: bytes, file: str, dos: bool = False) -> tuple[str, list[str]
         except UnicodeDecodeError:
             if encoding not in (None, "utf-8"):
                 raise
-            # Byte by byte, because a UTF-8 file may have had a line added in an older editor.
+            # Only the invalid bytes are decoded again, because an older editor may have added a line to UTF-8.
             escaped = content.decode("utf-8", "surrogateescape")
             page = "cp850" if dos and re.search("[\udc81\udc8d\udc8f\udc90\udc9d]", escaped) else "cp1252"
             text = re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode(page), escaped)

@@ -1,4 +1,4 @@
-"""Lines on the globe, from GPX, KML, KMZ and GeoJSON."""
+"""Read tracks (lines of latitude, longitude and height) from GPX, KML, KMZ and GeoJSON files."""
 
 import io
 import json
@@ -23,13 +23,15 @@ _MAX_DEPTH = 100
 
 @dataclass(frozen=True)
 class Track:
+    """A named line from a map file, in one or more pieces."""
+
     name: str
     pieces: tuple[tuple[Point, ...], ...]
-    above_ground: bool = False  # its heights are from the ground, not from sea level
+    above_ground: bool = False  # whether its heights are measured from the ground, and not from sea level
 
 
 def tracks_in(content: bytes, file: str) -> list[Track] | None:
-    """The file's lines, or None if it is in none of these formats."""
+    """Return the file's tracks of two or more points, or None if it is in none of these formats."""
     if content.startswith(b"PK\x03\x04"):
         content = _kml_inside(content, file)
         if not content:
@@ -54,6 +56,7 @@ def tracks_in(content: bytes, file: str) -> list[Track] | None:
 
 
 def _kml_inside(content: bytes, file: str) -> bytes:
+    """Return the KML document inside a KMZ archive, or empty bytes if there is none."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
@@ -69,6 +72,7 @@ def _kml_inside(content: bytes, file: str) -> bytes:
 
 
 def _xml(text: str, file: str) -> Element:
+    """Parse XML, refusing entity definitions, and return its root element."""
     try:
         # The text is decoded already, so its declaration must not name another encoding.
         root: Element = ElementTree.fromstring(re.sub(r"^<\?xml[^>]*\?>", "", text))
@@ -83,6 +87,7 @@ def _xml(text: str, file: str) -> Element:
 
 
 def _json(text: str, file: str) -> Any:
+    """Parse JSON. A syntax error becomes a StudyError with its line number."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -92,19 +97,25 @@ def _json(text: str, file: str) -> Any:
 
 
 def _tag(element: Element) -> str:
+    """Return an element's tag without its namespace."""
     return element.tag.rpartition("}")[2]
 
 
 def _children(element: Element, tag: str) -> list[Element]:
+    """Return the direct children that have this tag."""
     return [child for child in element if _tag(child) == tag]
 
 
 def _text(element: Element, tag: str) -> str:
+    """Return the text of the first child that has this tag, or ""."""
     return next(((child.text or "").strip() for child in _children(element, tag)), "")
 
 
 def _point(latitude: object, longitude: object, height: object = None) -> Point:
+    """Parse a point, whose height may be missing. Raise ValueError if a part is not a number."""
+
     def read(value: object) -> float | None:
+        """Parse a number with either decimal mark."""
         text = str(value)
         return number(text, "," if "," in text else ".")
 
@@ -117,7 +128,10 @@ def _point(latitude: object, longitude: object, height: object = None) -> Point:
 
 
 def _gpx(root: Element) -> Iterator[Track]:
+    """Yield the tracks and routes of a GPX document."""
+
     def points(holder: Element, tag: str) -> tuple[Point, ...]:
+        """Return the points in the children of `holder` that have this tag."""
         return tuple(_point(p.get("lat"), p.get("lon"), _text(p, "ele")) for p in _children(holder, tag))
 
     for child in root:
@@ -128,6 +142,7 @@ def _gpx(root: Element) -> Iterator[Track]:
 
 
 def _kml(root: Element) -> Iterator[Track]:
+    """Yield a track for each placemark of a KML document."""
     for mark in (element for element in root.iter() if _tag(element) == "Placemark"):
         pieces = []
         for element in mark.iter():
@@ -145,6 +160,7 @@ def _kml(root: Element) -> Iterator[Track]:
 
 
 def _geojson(item: Any, name: str, depth: int) -> Iterator[Track]:
+    """Yield the lines inside a GeoJSON value. Each takes the name of the nearest feature that contains it."""
     if depth > _MAX_DEPTH:
         raise ValueError(f"is nested more than {_MAX_DEPTH} deep.")
     if isinstance(item, list):
@@ -164,6 +180,7 @@ def _geojson(item: Any, name: str, depth: int) -> Iterator[Track]:
 
 
 def _is_lists(value: Any, depth: int) -> bool:
+    """Return whether a value is lists nested `depth` deep, with scalars innermost."""
     if not depth:
         return value is None or isinstance(value, int | str) or (isinstance(value, float) and not math.isinf(value))
     return isinstance(value, list) and all(_is_lists(inner, depth - 1) for inner in value)

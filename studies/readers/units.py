@@ -1,4 +1,4 @@
-"""Quantities: a number and a unit in, SI out. Each error says what a good value looks like."""
+"""Parse quantities, such as "47 m3/h", into SI. Each error message shows an example of a valid value."""
 
 import math
 import numbers
@@ -13,7 +13,10 @@ from studies.readers.numbers import lone_number
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of quantity. Money has `per` in place of a unit; ¤ in an example is the study's currency."""
+    """A kind of quantity, with the unit that it is converted to and examples for messages.
+
+    For money, `unit` is what the price is per. The sign ¤ in an example stands for the study's currency.
+    """
 
     name: str
     unit: str
@@ -21,6 +24,7 @@ class Kind:
     money: bool = False
 
     def hint(self, currency: str = "") -> str:
+        """Return a sentence that shows how to write this kind of quantity."""
         examples = " or ".join(f'"{example}"' for example in self.examples).replace("¤", currency)
         return f"{self.name.capitalize()} looks like {examples}."
 
@@ -97,7 +101,7 @@ _DEFINITIONS = (
     "inwc = 25.4 * mmwc",
     "fpm = foot / minute",
 )
-# Spellings of the trade that pint reads as something else, or not at all. Matched in lower case.
+# Trade spellings that pint misreads or does not know. They are matched in lower case.
 _SPELLINGS = (
     {word: word for word in ("km", "cm", "ft", "in", "kg", "lb", "psi", "ksi", "bar", "hp", "hr")}
     | {word: word for word in ("gpm", "usgpm", "igpm", "mgd", "cfs", "cfm", "fpm", "lps", "lpm", "tph", "tpd")}
@@ -109,7 +113,7 @@ _SPELLINGS = (
     | dict.fromkeys(("masl", "msnm"), "m")
     | {"barg": "bar", "psig": "psi", "kpag": "kPa", "mpag": "MPa", "h": "hour", "hrs": "hour", "pulg": "in"}
 )
-# pint puts any prefix on any unit, and so reads acfm, nm3, ml/d and mt as next to nothing.
+# The prefixes allowed on each unit. pint allows any, and so misreads acfm, nm3, ml/d and mt as tiny units.
 _PREFIXES = (
     dict.fromkeys(("watt", "watt_hour", "joule", "newton", "liter", "gallon", "metric_ton"), ("kilo", "mega", "giga"))
     | dict.fromkeys(("poise", "stokes"), ("centi",))
@@ -129,7 +133,7 @@ _UNIT = re.compile(rf"{_TERM}(?:(?: ?[*/] ?| ){_TERM}){{0,5}}")
 
 
 def measure(value: object, *kinds: Kind, currency: str = "") -> tuple[float, Kind]:
-    """A quantity of one of `kinds` in SI, and which kind it is.
+    """Return a quantity's value in SI, and which of `kinds` it is. Raise ValueError if it is none of them.
 
     >>> round(measure("207 gpm", FLOW)[0] * 3600, 2)
     47.01
@@ -152,7 +156,8 @@ def measure(value: object, *kinds: Kind, currency: str = "") -> tuple[float, Kin
 
 
 def split(value: object) -> tuple[float, str]:
-    """The number and the unit's text, which may be empty. TypeError if there is no number.
+    """Split a quantity into its number and the text of its unit, which may be empty. Raise TypeError if there is no
+    number.
 
     >>> split("3/8 in"), split("$14/ft")
     ((0.375, 'in'), (14.0, 'USD/ft'))
@@ -175,7 +180,7 @@ def split(value: object) -> tuple[float, str]:
 
 
 def conversion(unit: str, to: str, currency: str) -> tuple[float, float] | None:
-    """The factor and the offset that turn a number in one unit into the other; None if they measure different things.
+    """Return the factor and the offset that convert from `unit` to `to`, or None if they measure different things.
 
     >>> [round(part, 6) for part in conversion("degC", "degF", "USD")]
     [1.8, 32.0]
@@ -192,11 +197,12 @@ def conversion(unit: str, to: str, currency: str) -> tuple[float, float] | None:
 
 
 def unit_factor(unit: str, kind: Kind) -> float | None:
-    """What one `unit` is in SI, or None if it is not a unit of this kind."""
+    """Return the size of one `unit` in SI, or None if it is not a unit of this kind."""
     return _factor(_normalised(unit), kind.unit)
 
 
 def _converted(amount: float, unit: str, kind: Kind, currency: str) -> float | None:
+    """Convert an amount in `unit` to SI, or return None if the unit is not of this kind."""
     if kind is SHARE:
         return amount / 100 if re.fullmatch(r"(%|per ?cent)( ?(/|per ) ?(year|yr|a))?", unit) else None
     if kind is ANGLE:
@@ -221,6 +227,7 @@ def _converted(amount: float, unit: str, kind: Kind, currency: str) -> float | N
 
 
 def _diagnosis(unit: str, kinds: tuple[Kind, ...], currency: str) -> str:
+    """Return the part of an error message that says why a unit was refused."""
     if re.search(r"\btons?\b", unit, re.IGNORECASE):
         return 'could be in short, long or metric tons: write "t" or "short_ton"'
     if re.fullmatch(r"(psi|bar|kpa|mpa) ?\(?(a|abs)\)?", unit, re.IGNORECASE):
@@ -240,6 +247,7 @@ def _diagnosis(unit: str, kinds: tuple[Kind, ...], currency: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _normalised(unit: str) -> str:
+    """Rewrite a unit as typed into the spelling that pint understands."""
     unit = re.sub(
         r"\b(mm?|in) ?(H2O|c\.?a\b\.?|w\.?[cg]\b\.?)", lambda m: f"{m[1].lower()}wc", unit, flags=re.IGNORECASE
     )
@@ -256,7 +264,8 @@ def _normalised(unit: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _factor(unit: str, si: str) -> float | None:
-    # pint evaluates arithmetic, so it is shown nothing but names and small powers.
+    """Return the factor from a normalised unit to the unit `si`, or None if pint cannot convert it."""
+    # pint evaluates arithmetic, so it is given only names and small powers.
     if not _UNIT.fullmatch(unit) or re.search(r"\btons?\b", unit) or (si == "Pa" and unit == "mPa"):
         return None
     registry = _registry()
@@ -271,6 +280,7 @@ def _factor(unit: str, si: str) -> float | None:
 
 @cache
 def _registry() -> Any:
+    """Return pint's unit registry, with the trade's units added. It is slow to load, so it is built on first use."""
     import pint
 
     try:

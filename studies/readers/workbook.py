@@ -1,4 +1,4 @@
-"""One sheet of an Excel workbook, as rows of text."""
+"""Read one sheet of an Excel workbook as rows of text."""
 
 import io
 import re
@@ -14,11 +14,15 @@ MAX_ROWS = 1_048_576
 
 
 def is_workbook(content: bytes) -> bool:
+    """Return whether a file's content is an .xlsx workbook."""
     return content.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in content
 
 
 def sheet_rows(content: bytes, file: str, sheet: str | None) -> tuple[list[list[str]], list[str]]:
-    """The named sheet, or else the first visible one that holds anything; and the names of all that it could be."""
+    """Return the rows of the named sheet, or else of the first visible sheet that is not empty.
+
+    The second result lists the sheets that could have been chosen, starting with the one that was read.
+    """
     import openpyxl
 
     try:
@@ -28,10 +32,12 @@ def sheet_rows(content: bytes, file: str, sheet: str | None) -> tuple[list[list[
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            filled = {page.title: page for page in book.worksheets if _holds_anything(page)}
+            filled = {worksheet.title: worksheet for worksheet in book.worksheets if _has_content(worksheet)}
             if sheet is not None and sheet not in filled:
                 raise StudyError(Fault(f"has no filled sheet {quoted(sheet)}. {suggestion(sheet, filled)}", file))
-            shown = [sheet] if sheet else [name for name, page in filled.items() if page.sheet_state == "visible"]
+            shown = (
+                [sheet] if sheet else [name for name, worksheet in filled.items() if worksheet.sheet_state == "visible"]
+            )
             rows = [[_text(cell) for cell in row] for row in _rows(filled[shown[0]])] if shown else []
             if shown and (cell := _unsaved_formula(content, shown[0], rows)):
                 message = f"has a formula with no saved value in cell {cell}. Open it in a spreadsheet, and save it."
@@ -44,7 +50,10 @@ def sheet_rows(content: bytes, file: str, sheet: str | None) -> tuple[list[list[
 
 
 def _unsaved_formula(content: bytes, sheet: str, rows: list[list[str]]) -> str | None:
-    """A program may write formulas without working them out. A spreadsheet saves even an empty text as a value."""
+    """Return the address of the first cell that has a formula but no saved value, or None.
+
+    A program may write formulas without calculating them. A spreadsheet always saves a value, even an empty one.
+    """
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -56,16 +65,18 @@ def _unsaved_formula(content: bytes, sheet: str, rows: list[list[str]]) -> str |
     return next((cell.coordinate for cell, text in pairs if cell.data_type == "f" and not text), None)
 
 
-def _rows(page: Any) -> Any:
-    page.reset_dimensions()  # some programs record them wrongly
-    return (row[:MAX_COLUMNS] for row, _ in zip(page.iter_rows(), range(MAX_ROWS), strict=False))
+def _rows(worksheet: Any) -> Any:
+    """Iterate over the rows of a worksheet, up to the limits on rows and columns."""
+    worksheet.reset_dimensions()  # some programs record them wrongly
+    return (row[:MAX_COLUMNS] for row, _ in zip(worksheet.iter_rows(), range(MAX_ROWS), strict=False))
 
 
-def _holds_anything(page: Any) -> bool:
-    return any(cell.value is not None for row in _rows(page) for cell in row)
+def _has_content(worksheet: Any) -> bool:
+    return any(cell.value is not None for row in _rows(worksheet) for cell in row)
 
 
 def _text(cell: Any) -> str:
+    """Return a cell as text. A number that is formatted as a percentage gets a % sign."""
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else " ".join(str(value).split())

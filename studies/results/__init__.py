@@ -1,1 +1,1 @@
-"""What a run, a sweep and a budget give back: frozen values, and their JSON."""
+"""The results of a run, a sweep and a budget: frozen dataclasses, and their JSON form."""

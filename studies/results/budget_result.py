@@ -1,4 +1,4 @@
-"""What a budget gives back. Money is in the study's currency; amounts are in whole cents."""
+"""The result of a budget. Money is in the study's currency, and amounts are rounded to whole cents."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +16,8 @@ Part = Literal["supply", "installation", "turnkey"]
 
 @dataclass(frozen=True)
 class BillLine:
+    """One row of the bill of quantities."""
+
     code: str
     description: str
     unit: str
@@ -23,17 +25,17 @@ class BillLine:
     unit_price: float | None  # None if it is unpriced
     amount: float | None
     part: Part
-    status: Literal["priced", "included", "unpriced"]  # "included": in another line's price, which `source` names
-    source: str | None
-    date: str | None
-    study: str | None  # in a project
-    own_unit: bool = unstored(False)  # the user's, which is never converted
-    derived: bool = unstored(False)  # its price follows from another code's, so no supplier is asked for it
+    status: Literal["priced", "included", "unpriced"]  # "included" means in the price of the row that `source` names
+    source: str | None  # where the price comes from
+    date: str | None  # the date of the price
+    study: str | None  # the study that it belongs to, in a project
+    own_unit: bool = unstored(False)  # whether the unit is the user's own, which is never converted
+    derived: bool = unstored(False)  # whether its price follows from another code's, so no quote is needed
 
 
 @dataclass(frozen=True)
 class PipeQuantity:
-    """For every line that is laid side by side."""
+    """The quantity of one pipe to install and to buy, summed over all the parallel lines."""
 
     code: str
     description: str
@@ -41,27 +43,31 @@ class PipeQuantity:
     size: str
     od_mm: float | None
     wall_mm: float | None
-    laid_m: float
-    waste: float  # as a share of what is laid
+    laid_m: float  # the installed length
+    waste: float  # as a fraction of the installed length
     stock_length_m: float | None  # None if it is cut to length
-    stock_lengths: int | None
+    stock_lengths: int | None  # the number of stock lengths to buy
     bought_m: float
     kg_per_m: float | None
-    tonnes: float | None  # of what is bought
-    study: str | None
+    tonnes: float | None  # the mass of the pipe bought
+    study: str | None  # the study that it belongs to, in a project
 
 
 @dataclass(frozen=True)
 class AddOn:
+    """A cost on top of the direct cost, such as contingency."""
+
     name: str
-    rate: float | None  # None for a lump sum
-    of: tuple[str, ...]
+    rate: float | None  # as a fraction of `base`; None for a lump sum
+    of: tuple[str, ...]  # the names of the costs that make up `base`
     base: float | None
     amount: float
 
 
 @dataclass(frozen=True)
 class Adjustment:
+    """One step of the reconciliation from the optimiser's capital cost to the bill's direct cost."""
+
     step: str
     description: str
     amount: float
@@ -69,18 +75,18 @@ class Adjustment:
 
 @dataclass(frozen=True)
 class CashFlow:
-    """Of the optimiser's capital, so that its present value is the life-cycle cost."""
+    """The payments over the life. They use the optimiser's capital, so their present value is the life-cycle cost."""
 
-    discount_rate: float | None  # these three are None where a project's studies differ
-    energy_price_kwh: float | None
-    energy_escalation: float | None
+    discount_rate: float | None  # this and the next two are None if a project's studies differ in them
+    energy_price_kwh: float | None  # money per kWh
+    energy_escalation: float | None  # a fraction per year
     payments: tuple[Payment, ...]
     present_value: float
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """What it earns to build the dearer of two alternatives in place of the cheaper."""
+    """The return on building the alternative with more capital cost (`dearer`) in place of the other (`cheaper`)."""
 
     dearer_rank: int
     dearer: str
@@ -92,49 +98,51 @@ class Comparison:
     payback_years: float | None
     discounted_payback_years: float | None
     internal_rate_of_return: float | None
-    dearer_payments: tuple[float, ...]  # by year from 0; one between two years is carried to the later
+    dearer_payments: tuple[float, ...]  # by year from 0; a payment between two years is carried to the later one
     cheaper_payments: tuple[float, ...]
     summary: str
 
 
 @dataclass(frozen=True)
 class Budget:
-    version: int
+    """The cost estimate of one alternative: its bill of quantities, add-ons, accuracy range and cash flow."""
+
+    version: int  # of the JSON format
     name: str
     currency: str
     rank: int
-    design: str
+    design: str  # the name of the alternative
     feasible: bool
-    lines: tuple[BillLine, ...]
+    lines: tuple[BillLine, ...]  # the rows of the bill of quantities
     pipes: tuple[PipeQuantity, ...]
-    unpriced: tuple[str, ...]  # the codes of the lines that the totals leave out
+    unpriced: tuple[str, ...]  # the codes of the rows that have no price, which the totals leave out
     supply: float
     installation: float
     turnkey: float
-    direct: float
+    direct: float  # supply + installation + turnkey
     add_ons: tuple[AddOn, ...]
-    total: float
-    estimate_class: int
-    low_share: float
-    high_share: float
-    low: float
-    high: float
+    total: float  # the direct cost plus the add-ons
+    estimate_class: int  # the AACE class, from 5 (a concept) to 1 (a bid)
+    low_share: float  # the low end of the accuracy range, as a signed fraction of the total
+    high_share: float  # the high end, likewise
+    low: float  # the total at the low end of the range
+    high: float  # the total at the high end of the range
     accuracy: str  # where the class and its range come from, in words
-    capital: float  # the optimiser's
+    capital: float  # the capital cost that the optimiser used
     reconciliation: tuple[Adjustment, ...]  # with `capital`, these add up to `direct`
     cash_flow: CashFlow
-    comparison: Comparison | None
+    comparison: Comparison | None  # with another alternative, if there is one to compare with
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     presentation: Presentation = unstored(Presentation())
-    files: tuple[Path, ...] = unstored(())
+    files: tuple[Path, ...] = unstored(())  # the input files that were read
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of budget.json."""
+        """Return the content of budget.json."""
         return dict(plain(self))
 
     def table(self) -> "pd.DataFrame":
-        """The bill of quantities, one row for each line."""
+        """Return the bill of quantities as a DataFrame."""
         import pandas as pd
 
         return pd.DataFrame(plain(self.lines))
@@ -142,7 +150,10 @@ class Budget:
 
 @dataclass(frozen=True)
 class BlankPriceBook:
-    """A blank price book. A row with no quantity is of another design than the recommended one."""
+    """The items to ask suppliers to quote, each with its quantity.
+
+    An item with no quantity belongs to a design other than the recommended one.
+    """
 
     name: str
     currency: str

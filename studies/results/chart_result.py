@@ -1,4 +1,4 @@
-"""What a chart of any alternative shows, and what a reader may vary beside it."""
+"""The data for the web page's chart of an alternative, and the inputs that the user may vary beside it."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,25 +8,29 @@ Series = tuple[float | None, ...]
 
 @dataclass(frozen=True)
 class Trace:
+    """One curve of a chart, as heads and as pressures at the chart's points."""
+
     name: str
-    kind: Literal["duty", "surge", "limit", "peak"]  # the last is the limit in a surge
+    kind: Literal["duty", "surge", "limit", "peak"]  # "peak" is the pressure allowed during a surge
     head_m: Series | None  # None for air
     pressure_kpa: Series
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Along a line, or along a tree's critical path."""
+    """The head and pressure curves along a line, or along a tree's critical path."""
 
-    along_m: tuple[float, ...]
+    along_m: tuple[float, ...]  # the distance of each point
     elevation_m: tuple[float, ...] | None
-    section: tuple[int, ...]  # at each point, and on to the next
+    section: tuple[int, ...]  # the index of the section that runs from each point to the next
     traces: tuple[Trace, ...]
-    marks: tuple[tuple[float, str], ...]  # stations, tanks and nodes
+    marks: tuple[tuple[float, str], ...]  # (distance in m, label) of each station, tank and node
 
 
 @dataclass(frozen=True)
 class WhatIfInput:
-    key: tuple[str | int, ...]
+    """An input of the study that the web page offers to vary."""
+
+    key: tuple[str | int, ...]  # the steps of its key in the study file
     label: str
-    value: str  # as it is typed
+    value: str  # as typed, with its unit

@@ -30,24 +30,26 @@ def _with_fields(names: Iterable[str]) -> Callable[[T], T]:
 @dataclass(frozen=True)
 @_with_fields(CAPITAL_LABELS | RUNNING_LABELS)
 class Costs:
-    """The parts of the life-cycle cost: first costs, then present values."""
+    """The parts of the life-cycle cost: capital costs up to `tanks`, and then present values of running costs."""
 
-    supply: float
-    install: float
+    supply: float  # buying the pipe
+    install: float  # installing the pipe
     flanges: float
-    changes: float
+    changes: float  # the joints where one pipe changes to another
     chokes: float
-    stations: float
-    tanks: float
+    stations: float  # pump stations, or the fan or compressor
+    tanks: float  # break-pressure tanks
     energy: float
-    replacement: float
-    upkeep: float
-    water: float
+    replacement: float  # pipe that is replaced during the life
+    upkeep: float  # maintenance
+    water: float  # the carrier water that a slurry takes away
 
 
 @dataclass(frozen=True)
 @_with_fields(RUNNING_LABELS)
 class TonneKmCosts:
+    """The parts of the levelised cost per tonne-kilometre."""
+
     capital: float
     energy: float
     replacement: float
@@ -58,7 +60,7 @@ class TonneKmCosts:
 @dataclass(frozen=True)
 @_with_fields(RUNNING_LABELS)
 class Payment:
-    """At the end of a year; a replacement may fall between two."""
+    """The costs that are paid at one time: the end of a year, or between two years for a replacement."""
 
     year: float
     capital: float

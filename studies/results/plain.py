@@ -1,4 +1,4 @@
-"""A result's frozen values as the dicts, lists and scalars of its JSON."""
+"""Convert a result's dataclasses to the dicts, lists and scalars of its JSON."""
 
 import math
 from dataclasses import field, fields
@@ -11,17 +11,20 @@ T = TypeVar("T")
 
 
 def optional_field() -> Any:
-    """A field that the JSON leaves out when it does not apply."""
+    """Declare a dataclass field that defaults to None, and that the JSON omits when it is None."""
     return field(default=None, metadata={"optional": True})
 
 
 def unstored(default: T) -> T:
-    """A field that the JSON never holds, and that two equal results may differ in."""
+    """Declare a dataclass field that is never written to the JSON, and is ignored when results are compared."""
     return field(default=default, compare=False, repr=False, metadata={"stored": False})
 
 
 def plain(value: Any) -> Any:
-    """Twelve digits are kept, so that rounding noise does not show. Whole cents are always kept."""
+    """Convert a value to JSON-ready dicts, lists and scalars. Infinity and NaN become None.
+
+    Floats keep 12 significant digits, which hides rounding noise, or 15 from 1e9 up, which keeps whole cents.
+    """
     if isinstance(value, float):
         return float(f"{value:.{12 if abs(value) < 1e9 else 15}g}") + 0.0 if math.isfinite(value) else None
     if isinstance(value, Phrase):
@@ -38,5 +41,5 @@ def plain(value: Any) -> Any:
 
 @cache
 def _stored(kind: Any) -> tuple[tuple[str, bool], ...]:
-    """Each field that the JSON holds, and whether it is optional."""
+    """Return the name of each field that the JSON stores, and whether it is optional."""
     return tuple((f.name, "optional" in f.metadata) for f in fields(kind) if f.metadata.get("stored", True))

@@ -11,11 +11,14 @@ from studies.language.locale import Language, Locale, Units
 
 @cache
 def product_version() -> str:
+    """Return the installed version of pipeworth."""
     return version("pipeworth")
 
 
 @dataclass(frozen=True)
 class Presentation:
+    """The title block, language, units and paper size of a result's reports."""
+
     project: str | None = None
     client: str | None = None
     author: str | None = None
@@ -28,14 +31,16 @@ class Presentation:
 
     @property
     def locale(self) -> Locale:
+        """The language and units, as a `Locale`."""
         return Locale(self.language, self.units)
 
     @property
     def on_letter(self) -> bool:
+        """Whether the paper size is US Letter, and not A4."""
         return self.paper == "Letter" if self.paper else self.units == "us"
 
     def in_terms(self, language: str | None, units: str | None) -> "Presentation":
-        """With whichever of the two is given."""
+        """Return a copy with the language or the units replaced, where given. Raise StudyError for an unknown one."""
         shown = self
         for key, typed, choices in ("language", language, get_args(Language)), ("units", units, get_args(Units)):
             chosen = next((choice for choice in choices if choice == str(typed).lower()), None)

@@ -1,4 +1,4 @@
-"""What a run of a project gives back: each study's result, and one table of them all."""
+"""The result of a project: each study's result, and a summary of them all."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,19 +16,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class StudySummary:
-    """One study's recommended design. The costs are None if it has none."""
+    """The recommended design of one study. The costs are None if it has no feasible design."""
 
     name: str
-    folder: str  # of its own outputs, inside the project's
+    folder: str  # the folder of its outputs, inside the project's folder
     status: Status
-    design: str | None
+    design: str | None  # the name of the recommended design
     length_m: float
-    lines: int
-    tonnes_per_year: float  # dry, for a slurry
+    lines: int  # the number of parallel lines
+    tonnes_per_year: float  # dry solids, for a slurry
     shaft_power_kw: float | None
     capital: float | None
     energy_npv: float | None
-    other_npv: float | None
+    other_npv: float | None  # the present value of replacement, upkeep and water
     life_cycle_cost: float | None
     cost_per_tonne_km: float | None
     capital_per_annual_tonne_km: float | None
@@ -38,7 +38,10 @@ class StudySummary:
 
 @dataclass(frozen=True)
 class Total:
-    """One design from each study, added up. Each item of the lists names its `study`."""
+    """The sum of one design from each study.
+
+    Its fields are those of `Alternative`, and each list item names its `study`.
+    """
 
     rank: int
     name: str
@@ -59,28 +62,30 @@ class Total:
 
 @dataclass(frozen=True)
 class ProjectResult:
-    version: int
+    """The result of running every study of a project."""
+
+    version: int  # of the JSON format
     name: str
     currency: str
-    status: Status  # the worst of its studies'
-    lower_bound: float | None
-    gap: float | None
+    status: Status  # the worst status among its studies
+    lower_bound: float | None  # the sum of the studies' lower bounds; None if any study is infeasible
+    gap: float | None  # (cost − lower bound) / cost, for the first alternative
     recommendation: tuple[str, ...]
     warnings: tuple[str, ...]
     summary: tuple[StudySummary, ...]
     alternatives: tuple[Total, ...]
     studies: tuple[Result, ...]
-    budget: Budget | None = optional_field()  # of the first alternative, if it works
-    files: tuple[Path, ...] = unstored(())
+    budget: Budget | None = optional_field()  # the budget of the first alternative, if that is feasible
+    files: tuple[Path, ...] = unstored(())  # the input files that were read
     presentation: Presentation = unstored(Presentation())
     source: ResultSource | None = unstored(None)
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
+        """Return the content of result.json."""
         return dict(plain(self))
 
     def table(self) -> "pd.DataFrame":
-        """One row for each study."""
+        """Return the summary as a DataFrame, with one row for each study."""
         import pandas as pd
 
         return pd.DataFrame(plain(self.summary))

@@ -1,4 +1,4 @@
-"""What a run gives back. Field names carry their unit; money is in the study's currency."""
+"""The result of a run. Field names end in their unit, and money is in the study's currency."""
 
 import math
 from dataclasses import dataclass, fields
@@ -27,111 +27,123 @@ Status = Literal["optimal", "feasible", "infeasible"]
 
 @dataclass(frozen=True)
 class Input:
+    """One input of the study: its dotted key, its value as text, and where that value came from."""
+
     key: str
     value: str
-    source: str  # "study", or where the value came from instead
+    source: str  # "study", "set" for an override, or the source of a default
 
 
 @dataclass(frozen=True)
 class Violation:
-    limit: str
+    """A limit that a design breaks, over a stretch between two chainages."""
+
+    limit: str  # the name of the limit
     duty: str | None
     from_m: float
     to_m: float
-    actual: float
-    allowed: float
+    actual: float  # the design's value, in `unit`
+    allowed: float  # the limit's value, in `unit`
     unit: str
     message: str
-    link: str | None = optional_field()  # in a tree, where from_m and to_m are along it
+    link: str | None = optional_field()  # in a tree; from_m and to_m are then measured along this link
     node: str | None = optional_field()
 
 
 @dataclass(frozen=True)
 class Section:
+    """A run of one pipe in a design."""
+
     from_m: float
     to_m: float
     length_m: float
     material: str
     size: str
-    designation: str
-    grade: str | None
+    designation: str  # the trade name of the wall, such as Sch 40 or SDR 11
+    grade: str | None  # the built-in material, if it has one
     od_mm: float | None
     wall_mm: float | None
     bore_mm: float
-    rating_kpa: float | None  # at the end of its time in service
-    max_pressure_kpa: float  # over the duties and, if it is checked, standing still
-    wall_left_mm: float | None
+    rating_kpa: float | None  # the pressure rating at the end of its time in service
+    max_pressure_kpa: float  # the maximum over the duties, and at shut-in if that is checked
+    wall_left_mm: float | None  # the wall that remains at the end of its time in service
     mass_kg: float | None
-    priced_flange_class: int | None
+    priced_flange_class: int | None  # the ASME B16.5 class, if the study prices flanges
     existing: bool
-    cost: float  # supply, installation and flanges, for every line
-    price_basis: str
-    catalogue_mark: str | None
-    service_life_years: float | None = optional_field()  # if it is replaced
+    cost: float  # supply, installation and flanges, for all the parallel lines
+    price_basis: str  # "quote", "study", "price book" or "price book, extrapolated"
+    catalogue_mark: str | None  # how well the catalogue's dimensions are sourced
+    service_life_years: float | None = optional_field()  # the interval between replacements, if it is replaced
     liner_mm: float | None = optional_field()
-    wear_mm: float | None = optional_field()  # in service: of the liner if it has one, or else of the wall
+    wear_mm: float | None = optional_field()  # thickness worn in service, from the liner or else from the wall
     worn_bore_mm: float | None = optional_field()
-    link: str | None = optional_field()  # in a tree, where from_m and to_m are along it, with the flow
+    link: str | None = optional_field()  # in a tree; from_m and to_m then run along this link, with the flow
     parallel: bool | None = optional_field()  # whether it lies beside the link's existing pipe
 
     @property
     def label(self) -> str:
-        """Its material and size."""
+        """The section's material and size, marked if the pipe is an existing one."""
         name = self.size if self.existing and self.material == "existing" else f"{self.material} {self.size}"
         return say("existing {pipe}", pipe=name) if self.existing else name
 
 
 @dataclass(frozen=True)
 class SectionFlow:
+    """The flow in one section in one duty."""
+
     velocity_m_s: float
     reynolds: float
-    friction_factor: float
-    friction_m: float  # fittings included
-    gradient_pa_m: float  # of straight, level pipe
-    deposition_velocity_m_s: float | None = optional_field()  # level and new
-    transition_velocity_m_s: float | None = optional_field()  # new
-    # The least and most that `velocity_m_s` may be, given slope, margin and the worn bore.
+    friction_factor: float  # Darcy's
+    friction_m: float  # the head loss, fittings included
+    gradient_pa_m: float  # the pressure gradient in straight, level pipe
+    deposition_velocity_m_s: float | None = optional_field()  # in level, new pipe
+    transition_velocity_m_s: float | None = optional_field()  # laminar to turbulent, in new pipe
+    # Two lower limits and an upper limit on `velocity_m_s`. They allow for slope, margin and the worn bore.
     deposition_limit_m_s: float | None = optional_field()
     transition_limit_m_s: float | None = optional_field()
     wear_limit_m_s: float | None = optional_field()
-    worn_velocity_m_s: float | None = optional_field()
+    worn_velocity_m_s: float | None = optional_field()  # the velocity in the worn bore
     flow_m3_h: float | None = optional_field()  # in a tree
     loss_pa: float | None = optional_field()  # in a tree; fittings included
 
     @property
     def least_velocity_m_s(self) -> float:
+        """The minimum velocity of a slurry: the higher of its deposition and transition limits."""
         return max(self.deposition_limit_m_s or 0, self.transition_limit_m_s or 0)
 
 
 @dataclass(frozen=True)
 class Duty:
+    """The hydraulics of a design in one duty."""
+
     name: str
     flow_m3_h: float
     hours_per_year: float
-    pump_head_m: float  # over all the stations; on a gravity line, the head that is lacking
-    friction_m: float  # fittings included
-    fittings_m: float
+    pump_head_m: float  # the sum over the stations; on a gravity line, the shortfall of head
+    friction_m: float  # the head loss, fittings included
+    fittings_m: float  # the part of that loss that is in fittings
     shaft_power_kw: float
-    choke_head_m: float  # left at the outlet and at each tank
+    choke_head_m: float  # the excess head at the outlet and at each tank
     max_pressure_kpa: float
     min_pressure_kpa: float
     sections: tuple[SectionFlow, ...]
-    operating_point: OperatingPoint | None = (
-        optional_field()
-    )  # unthrottled; of several stations, the one with least flow
-    critical_node: str | None = optional_field()  # in a tree; friction and the head that is left are on the way to it
-    # For a slurry, and the first for air too. The heads above are metres of it.
+    # The unthrottled point. With several stations, it is that of the station with the lowest flow.
+    operating_point: OperatingPoint | None = optional_field()
+    critical_node: str | None = optional_field()  # in a tree; friction and excess head are for the path to it
+    # The fields below are for a slurry, and the first is for air too. The heads above are in metres of that fluid.
     pump_pressure_kpa: float | None = optional_field()
     pump_head_m_water: float | None = optional_field()  # the same pressure, as a column of water
-    clear_water_head_m: float | None = optional_field()  # what the pump must give on its water curve
-    head_ratio: float | None = optional_field()
-    efficiency_ratio: float | None = optional_field()
-    restart_pressure_kpa: float | None = optional_field()  # to shear the yield stress along the whole line
-    restart_pump_pressure_kpa: float | None = optional_field()  # with the lift; zero if gravity does it
+    clear_water_head_m: float | None = optional_field()  # the head needed on the pump's clear-water curve
+    head_ratio: float | None = optional_field()  # the pump's head on this fluid over its head on water
+    efficiency_ratio: float | None = optional_field()  # the same ratio for efficiency
+    restart_pressure_kpa: float | None = optional_field()  # to overcome the yield stress along the whole line
+    restart_pump_pressure_kpa: float | None = optional_field()  # including the lift; zero if gravity is enough
 
 
 @dataclass(frozen=True)
 class FlangeRun:
+    """A stretch of the line that needs one ASME B16.5 flange class."""
+
     from_m: float
     to_m: float
     flange_class: int | None  # None where ASME B16.5 has no class for the size, pressure or temperature
@@ -139,25 +151,27 @@ class FlangeRun:
 
 @dataclass(frozen=True)
 class Alternative:
+    """One design in the ranking, optimised or given by the user, with its costs and hydraulics."""
+
     rank: int
     name: str
     origin: Literal["optimised", "given"]
     feasible: bool
-    families: tuple[str, ...]  # those of which it is the best design, or the nearest miss
+    families: tuple[str, ...]  # the families of which it is the best design, or the nearest miss
     violations: tuple[Violation, ...]
-    reason: str | None  # the worst violation of each kind
+    reason: str | None  # why it is infeasible: the worst violation of each kind
     capital: float
-    energy_npv: float
-    other_npv: float  # replacement, upkeep and water
-    life_cycle_cost: float
-    above_best: float | None  # as a share of the cheapest feasible design's cost
-    cost_per_m3: float | None
-    cost_per_tonne_km: float | None
-    capital_per_annual_tonne_km: float | None
+    energy_npv: float  # the present value of energy
+    other_npv: float  # the present value of replacement, upkeep and water
+    life_cycle_cost: float  # capital + energy_npv + other_npv
+    above_best: float | None  # its extra cost, as a fraction of the cheapest feasible design's cost
+    cost_per_m3: float | None  # levelised: the life-cycle cost over the discounted volume
+    cost_per_tonne_km: float | None  # levelised in the same way
+    capital_per_annual_tonne_km: float | None  # capital over the tonne-kilometres of one year
     kwh_per_tonne_km: float | None
     cost_per_tonne_km_parts: TonneKmCosts | None
     costs: Costs
-    price_basis: str
+    price_basis: str  # the least reliable price basis among its sections
     sections: tuple[Section, ...]
     stations: tuple[Station, ...]
     break_tanks: tuple[BreakTank, ...]
@@ -166,27 +180,27 @@ class Alternative:
     flanges: tuple[FlangeRun, ...]
     surge: Surge | None  # None for air in a tree
     warnings: tuple[str, ...]
-    pump: str | None = optional_field()  # which of the candidates
-    gates: tuple[Gate, ...] | None = optional_field()  # of ducts
+    pump: str | None = optional_field()  # the name of the chosen candidate pump
+    gates: tuple[Gate, ...] | None = optional_field()  # for dust ducts
 
 
 @dataclass(frozen=True)
 class Family:
-    """The designs that can be made from some of the pipes on offer."""
+    """The designs that are limited to some of the materials or to one size, and the outcome of their search."""
 
     name: str
     materials: tuple[str, ...]
     size: str | None  # None for a mix of materials in any size
-    diameter_mm: float | None  # outside, or the bore where that is all that is known
+    diameter_mm: float | None  # the outside diameter, or the bore if only that is known
     feasible: bool | None  # None if time ran out before it was known
-    rank: int | None  # of its best design, or of its nearest miss
-    lower_bound: float | None
-    reason: str | None  # why it cannot work
+    rank: int | None  # the rank of its best design, or of its nearest miss
+    lower_bound: float | None  # no design of the family has a lower life-cycle cost
+    reason: str | None  # why it is infeasible
 
 
 @dataclass(frozen=True)
 class Binding:
-    """A limit that keeps the recommended design from being cheaper."""
+    """A binding constraint: a limit that prevents the recommended design from being cheaper."""
 
     limit: str
     at_m: float | None
@@ -195,6 +209,8 @@ class Binding:
 
 @dataclass(frozen=True)
 class GradeLine:
+    """The hydraulic grade line and the pressure of one duty, at the points of the profile."""
+
     duty: str
     head_m: tuple[float, ...]
     pressure_kpa: tuple[float, ...]
@@ -202,50 +218,56 @@ class GradeLine:
 
 @dataclass(frozen=True)
 class HydraulicProfile:
-    """The first alternative along its route. A change of pipe or a fitting has a point on each side."""
+    """The heads and pressures of the first alternative along its route.
 
-    checked_points: int  # of which a dense survey shows only some
-    tolerance_m: float  # the most by which the points that are shown miss the ground
+    A change of pipe or a fitting has a point on each side.
+    """
+
+    checked_points: int  # the number of points checked; a dense survey is thinned to fewer here
+    tolerance_m: float  # the maximum error in ground elevation that this thinning causes
     chainage_m: tuple[float, ...]
     elevation_m: tuple[float, ...]
-    section: tuple[int, ...]  # index into its sections
+    section: tuple[int, ...]  # the index of the section at each point
     rating_kpa: tuple[float | None, ...]
     rating_head_m: tuple[float | None, ...]  # the head at which the pressure would reach the rating
     allowed_kpa: tuple[float | None, ...]  # the rating less limits.rating_margin
-    shut_in_level_m: tuple[float, ...] | None
-    shut_in_kpa: tuple[float, ...] | None
+    shut_in_level_m: tuple[float, ...] | None  # the static level with the line full and no flow, if checked
+    shut_in_kpa: tuple[float, ...] | None  # the static pressure in that state
     duties: tuple[GradeLine, ...]
-    surge_upper: GradeLine
-    surge_lower: GradeLine  # never below the vapour pressure
-    surge_allowed_kpa: tuple[float | None, ...]
+    surge_upper: GradeLine  # the envelope of maximum pressure in a surge
+    surge_lower: GradeLine  # the envelope of minimum pressure, never below the vapour pressure
+    surge_allowed_kpa: tuple[float | None, ...]  # the pressure allowed during a surge
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """What a line's and a tree's have in common."""
+    """The result of a study: its ranked designs, the proof of optimality, its inputs and its checks.
 
-    version: int
+    This class has the fields that a line and a tree share. `LineResult` and `TreeResult` add their own.
+    """
+
+    version: int  # of the JSON format
     name: str
     currency: str
     status: Status
-    lower_bound: float | None
-    gap: float | None
+    lower_bound: float | None  # no design within the study's rules has a lower life-cycle cost
+    gap: float | None  # (cost − lower bound) / cost, for the best design
     recommendation: tuple[str, ...]
     warnings: tuple[str, ...]
     length_m: float
-    haul_m: float  # how far what is moved goes, on average
-    tonnes_per_year: float  # dry, for a slurry
+    haul_m: float  # the mean distance that the fluid is carried
+    tonnes_per_year: float  # dry solids, for a slurry
     m3_per_year: float
     life_years: int
-    lines: int  # side by side; all but one stand by
+    lines: int  # the number of parallel lines; one runs and the others are on standby
     alternatives: tuple[Alternative, ...]
     families: tuple[Family, ...]
     inputs: tuple[Input, ...]
-    checks: tuple[Check, ...]  # of the first alternative
+    checks: tuple[Check, ...]  # the calculation note of the first alternative
     slurry: SlurryResult | None = optional_field()
-    budget: Budget | None = optional_field()  # of the recommended design
-    model: NetworkModel | None = unstored(None)  # of the first alternative, for EPANET
-    files: tuple[Path, ...] = unstored(())  # that were read
+    budget: Budget | None = optional_field()  # the budget of the recommended design
+    model: NetworkModel | None = unstored(None)  # the first alternative, for export to EPANET
+    files: tuple[Path, ...] = unstored(())  # the input files that were read
     presentation: Presentation = unstored(Presentation())
     source: ResultSource | None = unstored(None)
 
@@ -256,24 +278,27 @@ class Result:
 
     @property
     def failed_given(self) -> list[Alternative]:
+        """The user's own designs that are infeasible."""
         return [one for one in self.alternatives if one.origin == "given" and not one.feasible]
 
     @property
     def failed_families(self) -> list[Family]:
-        """Those that cannot work: the mixes, then the sizes, nearest to the first alternative's size first."""
-        usual = max(self.alternatives[0].sections, key=lambda section: section.length_m)
-        diameter = usual.od_mm or usual.bore_mm
+        """The infeasible families: mixes of materials first, then sizes, starting nearest to the first alternative's
+        size.
+        """
+        longest = max(self.alternatives[0].sections, key=lambda section: section.length_m)
+        diameter = longest.od_mm or longest.bore_mm
         return sorted(
             (family for family in self.families if family.reason),
             key=lambda family: abs(math.log(family.diameter_mm / diameter)) if family.diameter_mm else -1,
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
+        """Return the content of result.json."""
         return dict(plain(self))
 
     def table(self) -> "pd.DataFrame":
-        """The ranking, one row for each alternative."""
+        """Return the ranking as a DataFrame, with one row for each alternative."""
         import pandas as pd
 
         return pd.DataFrame(ranking_rows(self))
@@ -281,9 +306,11 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class LineResult(Result):
+    """The result of a line's study. The fields that it adds describe the first alternative."""
+
     binding: tuple[Binding, ...]
     profile: HydraulicProfile
-    valves: tuple[Valve, ...]  # of the first alternative
+    valves: tuple[Valve, ...]
     pump_curves: PumpCurves | None = optional_field()
     tanks: tuple[Tank, ...] | None = optional_field()
     cold: Cold | None = optional_field()
@@ -291,6 +318,7 @@ class LineResult(Result):
 
 
 def ranking_rows(result: Result) -> list[dict[str, Any]]:
+    """Return the ranking as flat rows, one for each alternative, for a table or a CSV file."""
     rows = []
     for alternative in result.alternatives:
         values = {item.name: getattr(alternative, item.name) for item in fields(alternative)}

@@ -6,28 +6,32 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class MassBalance:
+    """The flows of solids and carrier in one duty, and the properties of the mixture."""
+
     duty: str
     flow_m3_h: float
     density_kg_m3: float
-    by_weight: float
-    by_volume: float
+    by_weight: float  # the concentration of solids, as a fraction by weight
+    by_volume: float  # the same, by volume
     solids_t_h: float
-    water_m3_h: float  # the carrier
+    water_m3_h: float  # the flow of the carrier liquid
     slurry_t_h: float
     solids_t_year: float
     water_m3_year: float
     yield_stress_pa: float
-    viscosity_pa_s: float  # the plastic one, with a yield stress
+    viscosity_pa_s: float  # the plastic viscosity, if there is a yield stress
 
 
 @dataclass(frozen=True)
 class RheologyFit:
-    concentration: float
+    """A Bingham plastic fitted to the rheometer's readings at one concentration."""
+
+    concentration: float  # as a fraction, on the `basis` below
     basis: Literal["weight", "volume"]
     yield_stress_pa: float
     plastic_viscosity_pa_s: float
     r_squared: float
-    skipped: int  # cells with no reading
+    skipped: int  # the number of cells with no reading
     shear_rate_1_s: tuple[float, ...]
     stress_pa: tuple[float, ...]
     fitted: tuple[bool, ...]  # whether each reading is in the range that was fitted
@@ -35,29 +39,34 @@ class RheologyFit:
 
 @dataclass(frozen=True)
 class ModelVerdict:
-    """One alternative under one model, which is judged on what it decides: heads, or deposition."""
+    """The check of one alternative under one slurry model.
 
-    rank: int
-    survives: bool
+    A friction model is judged on heads, and a deposition model on velocity.
+    """
+
+    rank: int  # identifies the alternative
+    survives: bool  # whether it still meets those limits under this model
     reason: str | None
-    friction_m: float | None = None  # in the duty that loses most
+    friction_m: float | None = None  # in the duty with the largest loss
     pump_head_m: float | None = None
-    deposition_velocity_m_s: float | None = None  # level and new, where it is nearest to the velocity
-    velocity_m_s: float | None = None
+    deposition_velocity_m_s: float | None = None  # in level, new pipe, where the margin is smallest
+    velocity_m_s: float | None = None  # the actual velocity there
 
 
 @dataclass(frozen=True)
 class ModelCheck:
+    """One friction or deposition model, and how the designs perform under it."""
+
     kind: Literal["friction", "deposition"]
     name: str
-    used: bool
-    outside_range: tuple[str, ...]  # for the first alternative
-    verdicts: tuple[ModelVerdict, ...]  # on the first alternative and the given ones
+    used: bool  # whether the ranking used this model
+    outside_range: tuple[str, ...]  # how the first alternative is outside the model's range of validity
+    verdicts: tuple[ModelVerdict, ...]  # for the first alternative and the given ones
 
 
 @dataclass(frozen=True)
 class GradientCurves:
-    """In one pipe of the first alternative, level and aged."""
+    """Pressure gradient against velocity under each model, in one pipe of the first alternative, level and aged."""
 
     section: int  # index of the longest section of that pipe
     duty: str
@@ -67,6 +76,8 @@ class GradientCurves:
 
 @dataclass(frozen=True)
 class SlurryResult:
+    """The solids, mass balance, rheology and model comparison of a slurry study."""
+
     friction_models: tuple[str, ...]
     deposition_models: tuple[str, ...]
     model_choice: tuple[str, ...]  # which were used and why, in words

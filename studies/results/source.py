@@ -1,4 +1,4 @@
-"""What a result can still work out from its study."""
+"""The interface through which a result calculates further budgets and charts from its study."""
 
 from collections.abc import Iterator
 from typing import Protocol

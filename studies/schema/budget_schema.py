@@ -1,4 +1,4 @@
-"""The keys of a study's `prices`, `budget` and `report`. A project may hold them too."""
+"""The keys of a study's `prices`, `budget` and `report` blocks. A project may have these blocks too."""
 
 from typing import Annotated, Any
 
@@ -27,6 +27,8 @@ Books = Annotated[tuple[Annotated[TableFile, OR_FILE], ...], SEVERAL, Field(max_
 
 
 class Prices(Block):
+    """The `prices` block: the user's price books, with exchange rates and escalation."""
+
     books: Books = ()
     exchange: dict[str, Text] = Field(default_factory=dict)
     escalation: Annotated[float, share(Range("from -50 % to 100 % a year", -0.5, 1))] | None = None
@@ -35,11 +37,13 @@ class Prices(Block):
 
 
 def as_prices(typed: Any) -> Any:
-    """A file, or a list of them, is short for {books: ...}."""
+    """Expand the shorthand in which a file name, or a list of them, stands for {books: ...}."""
     return {"books": typed} if isinstance(typed, str | list) else typed
 
 
 class Item(Block):
+    """An item that the user adds to the bill of quantities."""
+
     description: Text
     code: Text | None = None
     quantity: Annotated[float, plain_number(NOT_NEGATIVE)] = 1.0
@@ -51,6 +55,8 @@ class Item(Block):
 
 
 class AddOn(Block):
+    """A cost on top of the direct cost, such as contingency: a rate on a base, or a lump sum."""
+
     name: Text
     rate: Annotated[float, share(Range("from 0 to 300 %", 0, 3))] | None = None
     of: Annotated[tuple[Text, ...], SEVERAL] = ()
@@ -58,11 +64,15 @@ class AddOn(Block):
 
 
 class Accuracy(Block):
+    """The accuracy range of an estimate, as fractions of its total."""
+
     low: Annotated[float, share(Range("from -100 % to 0 %, such as -15 %", -1, 0))]
     high: Annotated[float, share(Range("from 0 to 300 %", 0, 3))]
 
 
 class Budget(Block):
+    """The `budget` block: what the cost estimate adds to the design."""
+
     estimate_class: Annotated[str, one_of(("1", "2", "3", "4", "5"))] | None = Field(None, alias="class")
     range: Accuracy | None = None
     waste: Share | None = None
@@ -73,6 +83,8 @@ class Budget(Block):
 
 
 class Report(Block):
+    """The `report` block: the title block, language, units and paper size of the reports."""
+
     project: Text | None = None
     client: Text | None = None
     author: Text | None = None

@@ -1,4 +1,4 @@
-"""The types of a study's values: how each is read, and the range that makes sense for it."""
+"""The types of a study's values: how each is parsed, and its valid range."""
 
 import math
 import re
@@ -17,11 +17,14 @@ from studies.readers.units import Kind, measure
 
 
 class Block(BaseModel):
+    """The base of every block of a study file. It is immutable, and refuses unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
     def _empty_is_unset(cls, typed: Any) -> Any:
+        """Drop known keys that have no value, so that they take their defaults."""
         if not isinstance(typed, dict):
             return typed
         known = {field.alias or name for name, field in cls.model_fields.items()}
@@ -30,30 +33,39 @@ class Block(BaseModel):
 
 @dataclass(frozen=True)
 class Reader(PlainValidator):
-    """Reads one value. The rest says what it takes, for the JSON Schema and the key reference."""
+    """A validator that parses one value.
 
-    takes: str = ""
-    types: tuple[str, ...] = ("string", "number")
+    Its other fields describe the value, for the JSON Schema and the key reference.
+    """
+
+    takes: str = ""  # what the key accepts, in words
+    types: tuple[str, ...] = ("string", "number")  # the JSON types that it accepts
     choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Shorthand(BeforeValidator):
-    """Spells out a shorter way to write a value. `short` is its type, or None for one item of a list."""
+    """A validator that expands a short form of a value.
+
+    `short` is the type of that form, or None for a single item in place of a list.
+    """
 
     short: Any = None
 
 
 @dataclass(frozen=True)
 class ReadLater:
-    """The type of a value that is kept as it was typed, because reading it needs a file or other keys."""
+    """Marks a value that is kept as typed, because parsing it needs a file or other keys.
+
+    `annotation` is its documented type.
+    """
 
     annotation: Any
 
 
 @dataclass(frozen=True)
 class Measured:
-    """A value in SI, for a key that takes more than one kind of quantity."""
+    """A value in SI with its kind, for a key that accepts more than one kind of quantity."""
 
     value: float
     kind: Kind
@@ -61,15 +73,19 @@ class Measured:
 
 @dataclass(frozen=True)
 class Range:
+    """The valid range of a value in SI, ends included, with its description for messages."""
+
     words: str
     low: float = -math.inf
     high: float = math.inf
 
     @property
     def note(self) -> str:
+        """The text that the key reference appends for this range. It is empty for the obvious ranges."""
         return "" if self in (ANY, POSITIVE, NOT_NEGATIVE) else f", {self.words}"
 
     def check(self, value: float, typed: object) -> float:
+        """Return the value, or raise ValueError, quoting it as typed, if it is out of range."""
         if not self.low <= value <= self.high:
             raise ValueError(f"{quoted(typed)} is out of range. It must be {self.words}.")
         return value
@@ -81,6 +97,8 @@ NOT_NEGATIVE = Range("zero or more", 0)
 
 
 def either(*kinds: Kind, within: Range = NOT_NEGATIVE) -> Reader:
+    """Return a validator for a quantity of any of these kinds. It gives a `Measured`."""
+
     def read(typed: object, info: ValidationInfo) -> Measured:
         if units.SHARE in kinds and re.fullmatch(r"0(\.\d*)?", str(typed)):
             return Measured(float(str(typed)), units.SHARE)
@@ -95,13 +113,14 @@ def either(*kinds: Kind, within: Range = NOT_NEGATIVE) -> Reader:
 
 
 def quantity(kind: Kind, within: Range = NOT_NEGATIVE) -> Reader:
+    """Return a validator for a quantity of one kind. It gives a float in SI."""
     reader = either(kind, within=within)
     read: Callable[..., Measured] = reader.func
     return replace(reader, func=lambda typed, info: read(typed, info).value)
 
 
 def share(within: Range) -> Reader:
-    """A percentage, or a bare fraction."""
+    """Return a validator for a percentage or a plain fraction. It gives the fraction."""
 
     def read(typed: object) -> float:
         value, _ = measure(typed, units.SHARE)
@@ -117,6 +136,7 @@ def share(within: Range) -> Reader:
 
 
 def bare(typed: object) -> float:
+    """Parse a number that must have no unit."""
     try:
         value, unit = units.split(typed)
     except TypeError:
@@ -127,10 +147,13 @@ def bare(typed: object) -> float:
 
 
 def plain_number(within: Range) -> Reader:
+    """Return a validator for a number with no unit."""
     return Reader(lambda typed: within.check(bare(typed), typed), takes=f"a number{within.note}")
 
 
 def one_of(choices: Sequence[str]) -> Reader:
+    """Return a validator for one of these words. It ignores case, spaces and punctuation."""
+
     def read(typed: object) -> str:
         known = {folded(choice): choice for choice in choices}
         if folded(str(typed)) not in known:
@@ -141,6 +164,7 @@ def one_of(choices: Sequence[str]) -> Reader:
 
 
 def text(typed: object) -> str:
+    """Parse a name or other short text, and normalise its spaces and accents."""
     if isinstance(typed, bool) or not isinstance(typed, str | int | float):
         raise ValueError("should be text. Put quotes round text that holds brackets or a colon.")
     value = unicodedata.normalize("NFC", " ".join(str(typed).split()))
@@ -150,10 +174,12 @@ def text(typed: object) -> str:
 
 
 def folded(choice: str) -> str:
+    """Return only the letters and digits of a name, in lower case, for comparing names loosely."""
     return "".join(filter(str.isalnum, choice.casefold()))
 
 
 def _count(typed: object) -> int:
+    """Parse a whole number of 1 or more."""
     value = bare(typed)
     if value < 1 or not value.is_integer():
         raise ValueError(f"{quoted(typed)} should be a whole number, 1 or more.")
@@ -161,6 +187,7 @@ def _count(typed: object) -> int:
 
 
 def _place(typed: object) -> float:
+    """Parse a position along the route, as a length or a chainage such as "4+200", into m."""
     digits, unit = re.sub(r"\s*(ft|m)\s*$", "", str(typed)), str(typed).strip()[-2:]
     if not (found := station(digits)):
         return measure(typed, units.LENGTH)[0]
@@ -174,6 +201,7 @@ def _place(typed: object) -> float:
 
 
 def _life(typed: object) -> int:
+    """Parse a life in whole years."""
     years, _ = measure(typed, units.YEARS)
     if not 1 <= round(years) <= 200 or abs(years - round(years)) > 0.01:
         raise ValueError(f"{quoted(typed)} should be a whole number of years, from 1 to 200.")
@@ -181,6 +209,7 @@ def _life(typed: object) -> int:
 
 
 def _hours(typed: object) -> float:
+    """Parse operating hours per year."""
     try:
         hours, unit = units.split(typed)
     except TypeError:
@@ -191,16 +220,17 @@ def _hours(typed: object) -> float:
 
 
 def _several(typed: Any) -> Any:
+    """Wrap a single value in a list."""
     return typed if isinstance(typed, list) else [typed]
 
 
 def switched_on(typed: Any) -> Any:
-    """True is short for a block with all its defaults."""
+    """Expand the shorthand in which `true` is a block with all its defaults, and `false` is no block."""
     return {"true": {}, "false": None}.get(str(typed).lower(), typed) if isinstance(typed, str | bool) else typed
 
 
 def or_just(key: str, short: Any) -> Shorthand:
-    """A lone value is short for a block with that key alone."""
+    """Return a shorthand in which a single value stands for a block with only this key."""
     return Shorthand(lambda typed: typed if isinstance(typed, dict) else {key: typed}, short=short)
 
 
@@ -228,11 +258,12 @@ Viscosity = Annotated[Measured, either(units.VISCOSITY, units.KINEMATIC_VISCOSIT
 
 
 def dynamic(viscosity: Measured, density: float) -> float:
+    """Return the dynamic viscosity in Pa·s, from a dynamic or a kinematic one and the density in kg/m³."""
     return viscosity.value * (density if viscosity.kind is units.KINEMATIC_VISCOSITY else 1)
 
 
 def as_file(typed: Any) -> Any:
-    """A bare name is short for {file: name}."""
+    """Expand the shorthand in which a file name stands for {file: name}."""
     return {"file": typed} if isinstance(typed, str) else typed
 
 
@@ -241,7 +272,7 @@ OR_FILE = Shorthand(as_file, short=FileName)
 
 
 class TableFile(Block):
-    """A CSV file or a workbook, and what settles any doubt in it."""
+    """A CSV file or a workbook, with the options that settle how it is read."""
 
     file: str
     sheet: Text | None = None
@@ -249,9 +280,10 @@ class TableFile(Block):
 
     @property
     def mark(self) -> DecimalMark | None:
+        """The decimal mark that the study states, or None to detect it."""
         return None if self.decimal is None else "." if self.decimal == "point" else ","
 
 
 def pascals(pressure: Measured | None, fluid: Liquid) -> float:
-    """A pressure that may have been given as a head of the fluid; zero if it was left out."""
+    """Return in Pa a pressure that may have been given as a head of the fluid. An omitted pressure is zero."""
     return pressure.value * (fluid.weight if pressure.kind is units.HEAD else 1) if pressure else 0.0

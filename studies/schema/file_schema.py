@@ -1,6 +1,7 @@
-"""The blocks at the top of a study of a line, a study of a tree, and a project.
+"""The top-level blocks of a line study, a tree study and a project.
 
-A study is read block by block, so that one fault hides no other. These say which blocks there are, and in what order.
+A study is validated block by block, so that one error does not hide another. These models say which blocks exist, and
+in what order.
 """
 
 from typing import Annotated, Any
@@ -19,6 +20,8 @@ _Prices = budget_schema.Prices | budget_schema.Books
 
 
 class AnyStudy(study_schema.Heading):
+    """The blocks that a line and a tree have in common."""
+
     fluid: study_schema.Fluid | None = None
     economics: study_schema.Economics | None = None
     materials: _Materials
@@ -32,6 +35,8 @@ class AnyStudy(study_schema.Heading):
 
 
 class LineFile(AnyStudy):
+    """The study file of a line."""
+
     route: study_schema.Route
     duties: Annotated[tuple[study_schema.Duty, ...], SEVERAL]
     pump: study_schema.Pump | None = None
@@ -48,6 +53,8 @@ class LineFile(AnyStudy):
 
 
 class TreeFile(AnyStudy):
+    """The study file of a tree."""
+
     network: tree_schema.Network | FileName
     duties: Annotated[tuple[tree_schema.Duty, ...], SEVERAL] = ()
     pump: tree_schema.Pump | None = None
@@ -63,12 +70,16 @@ class TreeFile(AnyStudy):
 
 
 class Entry(Block):
+    """One study in a project's list, with any keys that the project overrides."""
+
     file: str
     name: Text | None = None
     set: dict[str, Any] = Field(default_factory=dict)
 
 
 class ProjectFile(study_schema.Heading):
+    """A project file, which lists several studies."""
+
     studies: tuple[Annotated[Entry, OR_FILE], ...] = Field(min_length=1, max_length=MAX_STUDIES)
     sensitivity: Sensitivity | None = None
     prices: Annotated[Any, ReadLater(_Prices)] = None
@@ -78,7 +89,7 @@ class ProjectFile(study_schema.Heading):
 
 LINE_BLOCKS = tuple(name for name in LineFile.model_fields if name not in TreeFile.model_fields)
 TREE_BLOCKS = tuple(name for name in TreeFile.model_fields if name not in LineFile.model_fields)
-# In the order in which a result and the key reference list them.
+# Every block, in the order in which a result and the key reference list them.
 BLOCKS = (
     *("fluid", "route", "network", "duties", "pump", "fan", "compressor", "economics", "materials", "limits", "design"),
     *("chokes", "break_tanks", "surge", "valves", "site", "orifices", "tanks", "cold", "supports"),

@@ -1,4 +1,4 @@
-"""The JSON Schema of a study or project file, for editors. Units and ranges are left to the reader."""
+"""The JSON Schema of a study or project file, for editors. It does not check units or ranges."""
 
 from typing import Any
 
@@ -10,10 +10,11 @@ Schema = dict[str, Any]
 
 
 def json_schema() -> Schema:
-    """In draft 7, which editors know best."""
+    """Return the JSON Schema, in draft 7, which editors support best."""
     definitions: dict[str, Schema] = {}
 
     def of_block(block: type[Block]) -> Schema:
+        """Add a block to the definitions, once, and return a reference to it."""
         name, keys = block_name(block), keys_of(block)
         if name not in definitions:
             definitions[name] = {
@@ -25,12 +26,14 @@ def json_schema() -> Schema:
         return {"$ref": f"#/definitions/{name}"}
 
     def of_key(key: KeyOutline) -> Schema:
+        """Return the schema of one key, with its description."""
         takes = "; or ".join(form.takes for form in key.forms if isinstance(form, Value))
         notes = [f"{label}: {text}." for label, text in (("Takes", takes), ("Default", key.default)) if text]
         ways = [*ways_of(key.forms), *([] if key.required else [{"type": "null"}])]
         return {"description": " ".join([f"{key.meaning}.", *notes]).replace("**", ""), "anyOf": ways}
 
     def ways_of(forms: Forms) -> list[Schema]:
+        """Return a schema for each form in which a value may be written."""
         ways: list[Schema] = []
         for form in forms:
             if isinstance(form, Value):

@@ -32,6 +32,8 @@ from studies.schema.fields import (
 
 
 class Flanges(Block):
+    """Flanged joints: their spacing, and the price of one joint in each pressure class."""
+
     spacing: Annotated[float, quantity(units.LENGTH, POSITIVE)]
     prices: dict[Annotated[str, one_of(tuple(map(str, FLANGE_CLASSES)))], Money] = Field(min_length=1)
 
@@ -45,7 +47,7 @@ ServiceLife = Annotated[float, quantity(units.YEARS, Range("at least 0.1 year", 
 
 
 class Wear(Block):
-    """rate × (velocity / at)^exponent."""
+    """The wear rate of a pipe: rate × (velocity / at)^exponent."""
 
     rate: _WallLoss
     at: Annotated[float, quantity(units.VELOCITY, Range("from 0.1 to 20 m/s", 0.1, 20))] | None = None
@@ -53,7 +55,7 @@ class Wear(Block):
 
 
 class Traits(Block):
-    """How a pipe behaves. Each may stand on the material or on one pipe; the pipe's wins."""
+    """The physical properties of a pipe. Each may be set on the material, or on one pipe, which overrides it."""
 
     density: Density | None = None
     roughness: Thickness | None = None
@@ -81,7 +83,7 @@ class Traits(Block):
 
 
 class Properties(Traits):
-    """Traits, and what the pipe costs."""
+    """The physical properties of a pipe, together with its costs and service life."""
 
     price: Annotated[Measured, either(units.PER_LENGTH, units.PER_MASS)] | None = None
     install: Annotated[Measured, either(units.PER_LENGTH, units.PER_MASS)] | None = None
@@ -92,6 +94,8 @@ class Properties(Traits):
 
 
 class ListedPipe(Properties):
+    """One entry of a material's `pipes` list. It gives one pipe for each wall."""
+
     size: Text | None = None
     od: Diameter | None = None
     wall: Annotated[tuple[Wall, ...], SEVERAL] = ()
@@ -100,21 +104,26 @@ class ListedPipe(Properties):
 
 
 class SizeRange(Block):
+    """A range of a grade's nominal sizes, ends included."""
+
     start: Text | None = Field(None, alias="from")
     to: Text | None = None
 
 
 def _as_range(typed: Any) -> Any:
+    """Expand a single size into a range of that size alone."""
     return typed if isinstance(typed, dict) else {"from": typed, "to": typed}
 
 
 class Gauge(Block):
+    """The plate thickness for ducts up to a given bore."""
+
     wall: Wall
     up_to: Diameter | None = None
 
 
 class Plate(Block):
-    """Ducts that are rolled to any bore on a step."""
+    """Ducts rolled from plate, in a range of bores at equal steps."""
 
     start: Diameter = Field(alias="from")
     to: Diameter
@@ -123,6 +132,8 @@ class Plate(Block):
 
 
 class Material(Properties):
+    """One entry of the `materials` block: a built-in grade, a list of pipes, or rolled plate."""
+
     price_factor: Factor = 1.0
     grade: Text | None = None
     sizes: Annotated[tuple[Annotated[SizeRange, Shorthand(_as_range, short=Text)], ...], SEVERAL] | None = None
@@ -132,7 +143,7 @@ class Material(Properties):
 
 
 class PipeChoice(Block):
-    """Enough to tell one pipe of a material from the others."""
+    """The dimensions or names that identify one pipe of a material."""
 
     size: Text | None = None
     od: Diameter | None = None
@@ -142,4 +153,6 @@ class PipeChoice(Block):
 
 
 class InGround(Traits, PipeChoice):
+    """An existing pipe: its dimensions and properties, and the material that supplies any that are omitted."""
+
     material: Text | None = None

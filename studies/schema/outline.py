@@ -1,4 +1,7 @@
-"""What each key takes and means, read off the models and `meanings/`. The JSON Schema and the key reference show it."""
+"""What each key accepts and means, derived from the models and from `meanings/`.
+
+The JSON Schema and the key reference are both generated from this outline.
+"""
 
 import tomllib
 from dataclasses import dataclass
@@ -12,20 +15,26 @@ from studies.schema.fields import Block, FileName, Reader, ReadLater, Shorthand
 
 @dataclass(frozen=True)
 class Value:
+    """A single value: what it accepts in words, its JSON types, and its choices if it has a fixed set."""
+
     takes: str
-    types: tuple[str, ...] = ()  # of JSON; none for any
+    types: tuple[str, ...] = ()  # empty for any type
     choices: tuple[object, ...] = ()
 
 
 @dataclass(frozen=True)
 class Listing:
+    """A list of values."""
+
     items: "Forms"
-    length: int | None = None
-    or_one: bool = False
+    length: int | None = None  # the required number of items, if it is fixed
+    or_one: bool = False  # whether a single item may be written in place of the list
 
 
 @dataclass(frozen=True)
 class ByName:
+    """A mapping from names that the user chooses to values."""
+
     items: "Forms"
 
 
@@ -34,8 +43,10 @@ Forms = tuple[Value | Listing | ByName | type[Block], ...]  # the ways in which 
 
 @dataclass(frozen=True)
 class KeyOutline:
+    """The documentation of one key: its forms, its meaning and its default."""
+
     name: str
-    owner: type[Block]  # that declares it
+    owner: type[Block]  # the block that declares it
     forms: Forms
     required: bool
     meaning: str
@@ -43,12 +54,16 @@ class KeyOutline:
 
 
 def block_name(block: type[Block]) -> str:
+    """Return a block's name in the JSON Schema, such as "study.Pump"."""
     return f"{block.__module__.rpartition('.')[2].removesuffix('_schema')}.{block.__name__}"
 
 
 @cache
 def keys_of(block: type[Block]) -> tuple[KeyOutline, ...]:
-    """Its own first, in the order of their meanings. KeyError for a key that has none."""
+    """Return the outline of each key of a block. Raise KeyError for a key that has no entry in `meanings/`.
+
+    Required keys come first, then the block's own keys before inherited ones, in the order of `meanings/`.
+    """
     hints, keys = get_type_hints(block, include_extras=True), []
     for name, field in block.model_fields.items():
         owner = next(base for base in block.__mro__ if name in vars(base).get("__annotations__", ()))
@@ -66,13 +81,14 @@ def keys_of(block: type[Block]) -> tuple[KeyOutline, ...]:
 
 @cache
 def meanings(block: type[Block]) -> dict[str, Any]:
-    """By key: its meaning, or that and its default."""
+    """Return a block's table from `meanings/`: for each key, its meaning or [meaning, default]."""
     module, _, name = block_name(block).partition(".")
     text = files(__package__).joinpath("meanings", f"{module}.toml").read_text(encoding="utf-8")
     return dict(tomllib.loads(text).get(name, {}))
 
 
 def _forms(annotation: Any) -> Forms:
+    """Return the forms in which a value of this type may be written."""
     origin, parts = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         return _annotated(*parts)
@@ -91,6 +107,7 @@ def _forms(annotation: Any) -> Forms:
 
 
 def _annotated(inner: Any, *notes: object) -> Forms:
+    """Return the forms of an `Annotated` type, from its validators and shorthands."""
     for note in notes:
         if isinstance(note, Reader):
             numbers = [int(choice) for choice in note.choices if choice.isdecimal()]

@@ -36,6 +36,7 @@ _Npsh = Annotated[float, quantity(units.HEAD, Range("from 0.01 to 200 m", 0.01, 
 
 
 def _margin(typed: object) -> float:
+    """Parse a motor margin as a fraction. A factor such as 1.15 is refused, with a hint."""
     value, _ = units.measure(typed, units.SHARE)
     if 1 <= value < 2 and "%" not in str(typed):
         raise ValueError(
@@ -45,12 +46,15 @@ def _margin(typed: object) -> float:
 
 
 def _not_in_rpm(typed: object) -> object:
+    """Refuse a speed in rpm, because the key takes a fraction of the curve's speed."""
     if "rpm" in str(typed).lower():
         raise ValueError("is a share of the speed of the curve. For 1450 rpm on a curve of 1750, write 82.9 %.")
     return typed
 
 
 class CurvePoint(Block):
+    """One point of a pump curve that is typed in the study."""
+
     flow: Annotated[float, quantity(units.FLOW, Range("from 0 to 1,000 m3/s", 0, 1000))]
     head: _Head
     efficiency: Annotated[float, share(Range("from 0 to 100 %", 0, 1))] | None = None
@@ -58,7 +62,7 @@ class CurvePoint(Block):
 
 
 class Machine(Block):
-    """One model of pump."""
+    """One model of pump: its curve, speed and impeller trim, and the number in series."""
 
     curve: Annotated[Any, ReadLater(Annotated[tuple[CurvePoint, ...], SEVERAL] | Annotated[TableFile, OR_FILE])] = None
     series: Count | None = None
@@ -70,11 +74,15 @@ class Machine(Block):
 
 
 class Candidate(Machine):
+    """A named pump that is ranked together with the pipe."""
+
     name: Text
-    cost: Money | None = None  # of one, with its motor
+    cost: Money | None = None  # the cost of one pump with its motor
 
 
 class Suction(Block):
+    """The suction side of a pump, for the NPSH check."""
+
     level: Annotated[float, quantity(units.LENGTH, ANY)] | None = None
     loss: _Head | None = None
     bore: Diameter | None = None
@@ -86,6 +94,8 @@ class Suction(Block):
 
 
 class Motor(Block):
+    """The rules for sizing a motor."""
+
     standard: Annotated[str, one_of(("IEC", "NEMA"))] | None = None
     margins: (
         Annotated[tuple[Annotated[float, Reader(_margin, takes="a share, from 0 to 100 %")], ...], SEVERAL] | None
@@ -94,6 +104,8 @@ class Motor(Block):
 
 
 class Pumping(Machine):
+    """The keys of a line's `pump` block that describe its curves, its flow control and its suction."""
+
     candidates: Annotated[tuple[Candidate, ...], Field(max_length=MAX_CANDIDATES)] = ()
     control: Annotated[str, one_of(("throttle", "speed", "hours"))] | None = None
     min_speed: Annotated[float, share(Range("from 10 % to 100 %", 0.1, 1))] | None = None

@@ -1,4 +1,4 @@
-"""What is gathered while a study is read: every fault, every warning, and every default that stood in."""
+"""The state that is collected while a study is read: every error, every warning, and every default that was used."""
 
 import math
 from collections import Counter
@@ -37,47 +37,60 @@ _SHAPES = {
 
 
 class StudyReader:
+    """Validates the blocks of one document, and collects its errors, warnings, defaults and input files.
+
+    Errors are recorded and not raised, so that `finish` can report them all at once.
+    """
+
     def __init__(self, document: Document) -> None:
         self.document = document
         self.currency = "USD"
         self.scale = Scale()
         self.quotes = Quotes()
-        self.needs_prices = True  # false while a blank price book is drawn up
-        self.files: dict[str, Path] = {}  # by the name that the study gives
+        self.needs_prices = True  # false while a blank price book is being written
+        self.files: dict[str, Path] = {}  # the input files, by the name that the study gives
         self._faults: dict[Fault, None] = dict.fromkeys(document.faults)
         self._unreadable: list[Key] = []
         self._warnings: dict[str, None] = dict.fromkeys(document.warnings)
         self._defaults: dict[str, Input] = {}
-        self._stand_ins: dict[str, None] = {}
+        self._prominent_defaults: dict[str, None] = {}
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        stand_ins = say(
+        """The warnings so far, starting with one that lists any prominent defaults."""
+        about_defaults = say(
             "Built-in values stand in for what the study leaves out: {values}. Set these keys before you rely on the "
             "costs.",
-            values="; ".join(self._stand_ins),
+            values="; ".join(self._prominent_defaults),
         )
-        return (*([stand_ins] if self._stand_ins else []), *self._warnings)
+        return (*([about_defaults] if self._prominent_defaults else []), *self._warnings)
 
     @property
     def defaults(self) -> tuple[Input, ...]:
+        """The values that were used for keys that the study omits."""
         return tuple(self._defaults.values())
 
     def fault(self, key: Key, message: str) -> None:
+        """Record an input error at a key."""
         self.add([self.document.fault(key, message)])
 
     def add(self, faults: Iterable[Fault]) -> None:
+        """Record input errors that are already located. Each is kept once."""
         self._faults |= dict.fromkeys(faults)
 
     def missing(self, key: Key, message: str, within: Key | None = None) -> None:
-        """A fault about something absent, unless a value that could not be read nearby may be it."""
+        """Record an error about a missing value, unless an earlier error probably explains it.
+
+        That is so if a key inside `within` (by default, the parent of `key`) could not be read, or if the name of the
+        top-level block is misspelt.
+        """
         within = key[:-1] if within is None else within
         nearby = any(within and bad[: len(within)] == within for bad in self._unreadable)
         if not nearby and not any(len(bad) == 1 and _is_typo(bad[0], key[0]) for bad in self._unreadable):
             self.fault(key, message)
 
     def fallback_fault(self, key: Key, message: str) -> None:
-        """A fault that any other would explain better."""
+        """Record an error only if there is no other, because any other would explain the problem better."""
         if not self._faults:
             self.fault(key, message)
 
@@ -90,18 +103,20 @@ class StudyReader:
         self._warnings |= dict.fromkeys(messages)
 
     def assume(self, key: Key, value: str, basis: str = DEFAULT, prominent: bool = False) -> None:
-        """Record a value that the study did not give. A loud one is warned of in every output."""
+        """Record a default for a key that the study omits, with its source. Every output warns of a `prominent` one."""
         self._defaults[dotted(key)] = Input(dotted(key), value, basis)
         if prominent:
-            self._stand_ins[f"{dotted(key)} = {value}"] = None
+            self._prominent_defaults[f"{dotted(key)} = {value}"] = None
 
     def forget(self, *keys: Key) -> None:
-        """Defaults that turn out not to apply."""
+        """Remove recorded defaults that turn out not to apply."""
         for key in keys:
             self._defaults.pop(dotted(key), None)
 
     def value_or(self, block: BaseModel, key: Key, value: float, unit: str = "") -> float:
-        """The block's value for a key, or else this one in SI, which is recorded as assumed and shown in `unit`."""
+        """Return the block's value for a key, or else `value` (in SI), which is recorded as assumed and shown in
+        `unit`.
+        """
         if (given := getattr(block, str(key[-1]))) is not None:
             return float(given)
         factor, zero = _SHOWN_IN.get(unit, (1, 0))
@@ -109,7 +124,10 @@ class StudyReader:
         return value
 
     def value_or_default(self, block: B, key: tuple[str, str]) -> Any:
-        """The block's value for a key, or else the built-in one. Money stands in only in its own currency."""
+        """Return the block's value for a key, or else the default from the built-in price book.
+
+        A default that is money is valid only in that book's currency. In any other, an error is recorded.
+        """
         if getattr(block, key[1]) is not None:
             return getattr(block, key[1])
         book = price_book()
@@ -121,7 +139,10 @@ class StudyReader:
         return getattr(type(block).model_validate({key[1]: value}, context={"currency": book.currency}), key[1])
 
     def block(self, model: type[B], typed: Any, key: Key) -> B | None:
-        """The validated block. Optional keys that are at fault are left out, so that checking can go on."""
+        """Validate a block and record its errors. Return None if it cannot be used.
+
+        Optional keys that have errors are dropped, so that checking can continue.
+        """
         typed = {} if typed is None else typed
         try:
             return model.model_validate(typed, context={"currency": self.currency})
@@ -137,15 +158,19 @@ class StudyReader:
             return None
 
     def top_block(self, model: type[B], name: str) -> B:
-        """A block at the top of the study, none of whose keys is needed."""
+        """Validate a top-level block that has no required keys. If it is absent or invalid, return its defaults."""
         return self.block(model, self.document.data.get(name), (name,)) or model()
 
     def optional_block(self, model: type[B], name: str) -> B | None:
+        """Validate a top-level block, or return None if the study omits it."""
         typed = self.document.data.get(name)
         return None if typed is None else self.block(model, typed, (name,))
 
     def file(self, name: str, key: Key) -> Path:
-        """A file that the study names, now counted among its inputs. StudyError if it is not there."""
+        """Return the path of a file that the study names, and record it as an input.
+
+        Raise StudyError if it is missing.
+        """
         path, allowed = self.document.folder / name.strip().replace("\\", "/"), self.document.files
         if allowed is not None:
             own = name if name in allowed else name.strip().removeprefix("./")
@@ -166,11 +191,13 @@ class StudyReader:
         raise StudyError(self.document.fault(key, f"there is no file {quoted(name)}. {advice}"))
 
     def table(self, spec: TableFile, key: Key) -> Table:
+        """Read a table that the study names, and record its warnings."""
         table = read_table(self.file(spec.file, key), spec.sheet)
         self.add_warnings(*table.warnings)
         return table
 
     def unknown(self, key: Key, choices: Iterable[str]) -> None:
+        """Record an unknown key, with advice on the likely mistake."""
         self._unreadable.append(key)
         name = str(key[-1])
         if name[:1].isdigit():
@@ -180,12 +207,13 @@ class StudyReader:
         self.fault(key, f"unknown key. {advice}")
 
     def finish(self) -> None:
-        """Raise every fault, in the order of the study's lines."""
+        """Raise StudyError with all the recorded errors, in line order, if there are any."""
         if self._faults:
             own = str(self.document.path or "")
             raise StudyError(*sorted(self._faults, key=lambda f: (f.file != own, f.file, f.line or 0)))
 
     def _report(self, model: type[BaseModel], detail: ErrorDetails, key: Key) -> None:
+        """Record one pydantic validation error as an input error in the user's terms."""
         place = self._as_typed((*key, *detail["loc"]), keep_last=detail["type"] == "missing")
         if detail["type"] == "extra_forbidden":
             self.unknown(place, _keys_at(model, detail["loc"][:-1]))
@@ -200,7 +228,7 @@ class StudyReader:
         self._unreadable.append(place)
 
     def _as_typed(self, key: Key, keep_last: bool) -> Key:
-        """The key without the steps that the schema added, such as a list round a lone value."""
+        """Return the key without the steps that a shorthand added, such as the list around a single value."""
         value: Any = self.document.data
         typed: list[str | int] = []
         for step in key:
@@ -213,11 +241,12 @@ class StudyReader:
 
 
 def _is_typo(typed: str | int, wanted: str | int) -> bool:
+    """Return whether `typed` is close enough to `wanted` to be a misspelling of it."""
     return bool(near_match(str(typed), [str(wanted)]))
 
 
 def _without(typed: Any, loc: Key) -> Any:
-    """A copy without the innermost key on the way to `loc`."""
+    """Return a copy of the data without the innermost key on the path `loc`."""
     if isinstance(typed, list) and loc and isinstance(loc[0], int):
         return [_without(item, loc[1:]) if n == loc[0] else item for n, item in enumerate(typed)]
     if not isinstance(typed, dict) or not loc or loc[0] not in typed:
@@ -228,6 +257,7 @@ def _without(typed: Any, loc: Key) -> Any:
 
 
 def _keys_at(model: type[BaseModel], loc: Key) -> list[str]:
+    """Return the valid keys of the block that lies at the path `loc` inside a model."""
     for step in loc:
         if isinstance(step, str):
             waiting = [model.model_fields[step].annotation]
@@ -238,6 +268,7 @@ def _keys_at(model: type[BaseModel], loc: Key) -> list[str]:
 
 
 def refuse_repeated_names(reader: StudyReader, block: str, names: dict[int, str]) -> None:
+    """Record an error for each item of a list that repeats an earlier name. `names` is keyed by index."""
     seen: Counter[str] = Counter()
     for index, name in names.items():
         seen[name] += 1

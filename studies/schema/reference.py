@@ -1,4 +1,4 @@
-"""The key reference, docs/keys.md. `make docs` writes it."""
+"""Generate the key reference, docs/keys.md. `make docs` runs this module."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -15,11 +15,12 @@ _OPENING = """# Every key
 output warns that they were used, and those that are money exist only in USD."""
 _HEADER = "| Key | Meaning | Takes | Default |\n|---|---|---|---|"
 
-_Places = dict[tuple[type[Block], str], tuple[str, type[Block]]]  # where each key is first listed
-_FEW = 3  # keys that are described again rather than referred to
+_Places = dict[tuple[type[Block], str], tuple[str, type[Block]]]  # the path and block where each key is first listed
+_FEW = 3  # up to this many repeated keys are described again, and not cross-referenced
 
 
 def key_reference() -> str:
+    """Return the key reference as Markdown."""
     line, places = {key.name: key for key in keys_of(LineFile)}, _Places()
     parts = [_OPENING, "## The heading", _table([key for key in line.values() if key.name not in BLOCKS], places)]
     for name in (name for name in BLOCKS if name in line):
@@ -35,21 +36,24 @@ def key_reference() -> str:
 
 
 def _section(title: str, key: KeyOutline, places: _Places) -> list[str]:
+    """Return the heading and the table of one top-level block."""
     return [f"## {title}", "\n".join([f"{key.meaning}.\n", _HEADER, *_inside(key.forms, key.name, places)])]
 
 
 def _table(keys: list[KeyOutline], places: _Places) -> str:
+    """Return a Markdown table of these keys and the keys inside them."""
     return "\n".join([_HEADER, *(row for key in keys for row in _rows(key, key.name, places))])
 
 
 def _rows(key: KeyOutline, path: str, places: _Places) -> Iterator[str]:
+    """Yield the table row of a key, and then the rows of the keys inside it."""
     default = "needed" if key.required else key.default
     yield f"| `{path}` | {key.meaning} | {_takes(key.forms)} | {default} |"
     yield from _inside(key.forms, path, places)
 
 
 def _inside(forms: Forms, path: str, places: _Places) -> Iterator[str]:
-    """A key that is listed already is named, and not described again."""
+    """Yield the rows of the keys inside a value. A run of keys that was listed earlier gets one cross-reference."""
     for form in forms:
         if isinstance(form, Listing | ByName):
             yield from _inside(form.items, path + ("[]" if isinstance(form, Listing) else ".NAME"), places)
@@ -67,10 +71,12 @@ def _inside(forms: Forms, path: str, places: _Places) -> Iterator[str]:
 
 
 def _takes(forms: Forms) -> str:
+    """Describe in words all the forms that a key accepts."""
     return "; or ".join(dict.fromkeys(map(_form_in_words, forms))).replace("a list: the keys", "a list, with the keys")
 
 
 def _form_in_words(form: Value | Listing | ByName | type[Block]) -> str:
+    """Describe in words one form that a key accepts."""
     if isinstance(form, Value):
         return form.takes
     if isinstance(form, ByName):

@@ -1,4 +1,4 @@
-"""The keys of the site, and of the checks around the line."""
+"""The keys of the `site` block, and of the site checks: orifices, tanks, cold and supports."""
 
 import math
 from typing import Annotated
@@ -35,6 +35,8 @@ Conductivity = Annotated[float, quantity(units.CONDUCTIVITY, Range("from 0.005 t
 
 
 class Site(Block):
+    """The `site` block: the altitude, air pressure, air temperatures and wind."""
+
     altitude: Annotated[float, quantity(units.LENGTH, Range("from -4,000 to 7,000 m", -4000, 7000))] | None = None
     air_pressure: (
         Annotated[float, quantity(units.PRESSURE, Range("absolute, from 40 to 160 kPa", 4e4, 1.6e5))] | None
@@ -45,27 +47,37 @@ class Site(Block):
 
 
 class Orifices(Block):
+    """The `orifices` block: the cavitation criteria for sizing the plates and valves of chokes."""
+
     margin: Annotated[float, share(Range("from 1 to 5", 1, 5))] | None = None
     valve_recovery: Annotated[float, share(Range("from 0.3 to 1", 0.3, 1))] | None = None
 
 
 class FireDemand(Block):
+    """One fire-fighting flow and its duration."""
+
     flow: _Flow
     time: _Time
 
 
 class Fire(Block):
+    """The fire reserve of a tank: the demands that it covers, and the time allowed to refill it."""
+
     demands: Annotated[tuple[FireDemand, ...], SEVERAL, Field(min_length=1, max_length=MAX_DRAWS)]
     refill_time: _Time
 
 
 class Draw(Block):
+    """A steady outflow from a tank during a period."""
+
     flow: _Flow
     start: _Moment = Field(0.0, alias="from")
     to: _Moment | None = None
 
 
 class Trucks(Block):
+    """The water trucks that a tank fills by gravity, and their filling pipe."""
+
     volume: Annotated[float, quantity(units.VOLUME, POSITIVE)]
     count: Count = 1
     pause: _Moment | None = None
@@ -81,6 +93,8 @@ class Trucks(Block):
 
 
 class Tank(Block):
+    """A storage tank to check: its size, its feed, and what is drawn from it."""
+
     name: Text | None = None
     area: Annotated[float, quantity(units.AREA, POSITIVE)] | None = None
     diameter: _Size | None = None
@@ -95,6 +109,8 @@ class Tank(Block):
 
 
 class Cold(Block):
+    """The `cold` block: the inputs of the freezing check."""
+
     water_temperature: (
         Annotated[float, quantity(units.TEMPERATURE, Range("from 0 to 100 degC", 273.14, 373.16))] | None
     ) = None
@@ -106,6 +122,8 @@ class Cold(Block):
 
 
 class Bend(Block):
+    """A bend whose thrust is calculated."""
+
     at: Place
     name: Text | None = None
     angle: _Angle | None = None
@@ -114,6 +132,8 @@ class Bend(Block):
 
 
 class Supports(Block):
+    """The `supports` block: the inputs for thrust, weight and thermal movement."""
+
     bends: Annotated[tuple[Bend, ...], SEVERAL, Field(max_length=MAX_BENDS)] = ()
     min_angle: _Angle | None = None
     temperature_swing: Annotated[float, quantity(units.TEMPERATURE_SWING, Range("from 0 to 300 K", 0, 300))] | None = (

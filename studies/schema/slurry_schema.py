@@ -25,10 +25,14 @@ GrainSize = Annotated[float, quantity(units.GRAIN_SIZE, Range("from 0.1 µm to 3
 
 
 class SieveFile(TableFile):
+    """A file with a sieve analysis, and the sample's column if it has several."""
+
     column: Text | None = None
 
 
 class Solids(Block):
+    """The solids of a slurry: their density, particle sizes and packing limit."""
+
     specific_gravity: Annotated[float, plain_number(Range("from 0.3 to 25", 0.3, 25))] | None = None
     density: Density | None = None
     d50: GrainSize | None = None
@@ -38,16 +42,22 @@ class Solids(Block):
 
 
 class Concentration(Block):
+    """The concentration of solids, by weight or by volume."""
+
     by_weight: Share | None = None
     by_volume: Share | None = None
 
 
 class Carrier(Block):
+    """The liquid that carries the solids."""
+
     density: Density | None = None
     viscosity: Viscosity | None = None
 
 
 class RheologyBlock(TableFile):
+    """The Bingham plastic properties of a slurry: given directly, or fitted to a rheometer table."""
+
     file: str | None = None  # type: ignore[assignment]
     yield_stress: Annotated[float, quantity(units.YIELD_STRESS, Range("from 0 to 10 kPa", 0, 1e4))] | None = None
     plastic_viscosity: Annotated[float, quantity(units.VISCOSITY, POSITIVE)] | None = None
@@ -59,6 +69,7 @@ Rheology = Annotated[RheologyBlock, OR_FILE]
 
 
 def _with_basis(typed: Any) -> Any:
+    """Refuse a concentration that does not say whether it is by weight or by volume. Zero needs no basis."""
     if str(typed).replace(" ", "") in ("0", "0.0", "0%"):
         return {"by_weight": 0}
     if not isinstance(typed, dict):
@@ -67,7 +78,7 @@ def _with_basis(typed: Any) -> Any:
 
 
 class Mixture(Block):
-    """What may differ from duty to duty."""
+    """The properties of a slurry that may differ from duty to duty."""
 
     concentration: Annotated[Concentration, Shorthand(_with_basis, short=Literal[0, "0 %"])] | None = None
     density: Density | None = None

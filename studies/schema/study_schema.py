@@ -1,4 +1,4 @@
-"""The keys of a study file. Values are SI once read; None means that the study left the key out."""
+"""The keys of a line's study file, some shared with trees. Parsed values are in SI; None means an omitted key."""
 
 from typing import Annotated, Any
 
@@ -49,12 +49,14 @@ VERSION = 1
 
 
 def _version(typed: object) -> int:
+    """Parse the version of the file format, and refuse any but the current one."""
     if fields.bare(typed) != VERSION:
         raise ValueError(f"this pipeworth reads version {VERSION}, not {quoted(typed)}. A later one needs an upgrade.")
     return VERSION
 
 
 def _length_unit(typed: object) -> float:
+    """Parse a unit of length into metres per unit."""
     factor = units.unit_factor(str(typed), units.LENGTH)
     if factor is None:
         raise ValueError(f'{quoted(typed)} is not a unit of length, such as "m", "km" or "ft".')
@@ -62,18 +64,23 @@ def _length_unit(typed: object) -> float:
 
 
 def _standby(typed: object) -> int:
+    """Parse the number of standby machines in a station."""
     if fields.bare(typed) not in range(10):
         raise ValueError(f"{quoted(typed)} should be the number of standby pumps in each station, from 0 to 9.")
     return int(fields.bare(typed))
 
 
 class Heading(Block):
+    """The keys at the top of every study or project file."""
+
     version: Annotated[int, Reader(_version, takes="`1`", choices=(str(VERSION),))] = VERSION
     name: Text | None = None
     currency: Text = "USD"
 
 
 class Fluid(slurry_schema.Mixture):
+    """The `fluid` block, for water, another liquid or a slurry."""
+
     kind: Annotated[str, one_of(("water", "liquid", "slurry", "air"))] | None = None
     temperature: Annotated[float, quantity(units.TEMPERATURE, POSITIVE)] | None = None
     viscosity: Viscosity | None = None
@@ -104,6 +111,8 @@ _LengthUnit = Annotated[float, Reader(_length_unit, takes="like `m`, `km` or `ft
 
 
 class ProfileFile(TableFile):
+    """A survey file, with the options that say how to read a profile from it."""
+
     chainage: Text | None = None
     elevation: Text | None = None
     chainage_unit: _LengthUnit | None = None
@@ -114,6 +123,8 @@ class ProfileFile(TableFile):
 
 
 class Fitting(Block):
+    """A fitting on a line, with its loss as a coefficient, an equivalent length or a type."""
+
     at: Place
     k: Annotated[float, plain_number(NOT_NEGATIVE)] | None = None
     equivalent_length: Length | None = None
@@ -123,6 +134,8 @@ class Fitting(Block):
 
 
 class Zone(Block):
+    """A stretch of the route with its own installation cost or its own allowed materials."""
+
     start: Place = Field(alias="from")
     to: Place
     name: Text | None = None
@@ -132,6 +145,8 @@ class Zone(Block):
 
 
 class Route(Block):
+    """The `route` block: the ground profile, the conditions at both ends, the fittings and the zones."""
+
     profile: Annotated[Any, ReadLater(tuple[tuple[Text, Text], ...] | Annotated[ProfileFile, OR_FILE])] = None
     inlet_level: Elevation | None = None
     outlet_pressure: Pressure | None = None
@@ -141,18 +156,20 @@ class Route(Block):
 
 
 class Duty(slurry_schema.Mixture):
+    """A flow that the line must carry, with its operating hours."""
+
     name: Text | None = None
     flow: Annotated[float, quantity(units.FLOW, Range("above zero and under 1,000 m3/s", 1e-9, 1000))] | None = None
     solids: Annotated[float, quantity(units.MASS_FLOW, Range("above zero", 1e-6, 1e6))] | None = None  # dry
     hours_per_year: Hours | None = None
-    pumps: Count | None = None  # in parallel
+    pumps: Count | None = None  # the number running in parallel
 
 
 _Spacing = Annotated[float, quantity(units.LENGTH, POSITIVE)]
 
 
 class Mover(Block):
-    """What a pump, a fan and a compressor all have."""
+    """The keys that a pump, a fan and a compressor have in common."""
 
     efficiency: Efficiency | None = None
     motor_efficiency: Efficiency | None = None
@@ -164,6 +181,8 @@ class Mover(Block):
 
 
 class Pump(Mover, pump_schema.Pumping):
+    """The `pump` block of a line, including its booster stations."""
+
     max_head: Rating | None = None
     max_stations: Count | None = None
     sites: Annotated[tuple[Place, ...], SEVERAL] | None = None
@@ -173,7 +192,7 @@ class Pump(Mover, pump_schema.Pumping):
 
 
 class Scale(Block):
-    """Factors on what the rest of the study says, to ask "what if" of many keys at once."""
+    """The `scale` block: factors that each multiply one kind of value throughout the study."""
 
     flow: Annotated[float, share(Range("from 0.01 to 100", 0.01, 100))] = 1.0
     roughness: Factor = 1.0
@@ -183,21 +202,29 @@ class Scale(Block):
 
 
 class BreakTanks(Block):
+    """The `break_tanks` block: the cost of a break-pressure tank, and where one may be placed."""
+
     cost: Money
     sites: Annotated[tuple[Place, ...], SEVERAL] | None = None
     site_spacing: _Spacing | None = None
 
 
 class Surge(Block):
+    """The `surge` block: the input of the surge screen."""
+
     closure_time: Annotated[float, quantity(units.SECONDS, Range("from 0 s to 1 day", 0, 86_400))] | None = None
 
 
 class Valves(Block):
+    """The `valves` block: the rules for placing air valves and drains."""
+
     min_swing: Annotated[float, quantity(units.LENGTH, Range("at least 1 cm", 0.01))] | None = None
     air_spacing: Annotated[float, quantity(units.LENGTH, Range("at least 50 m", 50))] | None = None
 
 
 class Economics(Block):
+    """The `economics` block: the life, the discount rate, and the prices of energy and water."""
+
     life: Life | None = None
     discount_rate: Share | None = None
     energy_price: Annotated[float, quantity(units.PER_ENERGY)] | None = None
@@ -206,6 +233,8 @@ class Economics(Block):
 
 
 class Limits(Block):
+    """The `limits` block: the limits on velocity, pressure and wall that every design must meet."""
+
     min_velocity: Annotated[float, quantity(units.VELOCITY)] | None = None
     max_velocity: Annotated[float, quantity(units.VELOCITY, POSITIVE)] | None = None
     min_pressure: Pressure | None = None
@@ -219,12 +248,14 @@ class Limits(Block):
 
 
 class Existing(InGround):
+    """A stretch of existing pipe, which every design keeps."""
+
     start: Place = Field(alias="from")
     to: Place
 
 
 class Rules(Block):
-    """What the `design` blocks of a line and of a tree share."""
+    """The keys that the `design` blocks of a line and of a tree have in common."""
 
     step: Annotated[float, quantity(units.LENGTH, Range("at least 1 cm", 0.01))] | None = None
     change_cost: Money | None = None
@@ -236,11 +267,15 @@ class Rules(Block):
 
 
 class Design(Rules):
+    """The `design` block of a line: the rules within which the optimiser chooses."""
+
     lines: Count = 1
     existing: Annotated[tuple[Existing, ...], SEVERAL] = ()
 
 
 class Chokes(Block):
+    """The `chokes` block: fixed and optional choke stations, and their cost."""
+
     stations: Annotated[tuple[Place, ...], SEVERAL] = ()
     sites: Annotated[tuple[Place, ...], SEVERAL] = ()
     site_spacing: _Spacing | None = None
@@ -249,17 +284,23 @@ class Chokes(Block):
 
 
 class GivenChoke(Block):
+    """A choke station in one of the user's designs."""
+
     at: Place
     k: Annotated[float, plain_number(NOT_NEGATIVE)] | None = None
 
 
 class GivenSection(PipeChoice):
+    """A run of one pipe in one of the user's designs."""
+
     service_life: ServiceLife | None = None
     to: Place | None = None
     material: Text
 
 
 class Alternative(Block):
+    """A design that the user gives, to be ranked with the optimised ones."""
+
     name: Text | None = None
     sections: tuple[GivenSection, ...] = Field(min_length=1)
     chokes: Annotated[tuple[GivenChoke, ...], SEVERAL] = ()

@@ -22,6 +22,7 @@ from studies.schema.fields import (
 
 
 def _seed(typed: object) -> int:
+    """Parse a random seed."""
     value = bare(typed)
     if not (0 <= value < 2**31 and value.is_integer()):
         raise ValueError(f"{quoted(typed)} should be a whole number, from 0 to 2,000,000,000.")
@@ -32,17 +33,23 @@ _Seed = Annotated[int, Reader(_seed, takes="a whole number, from 0")]
 
 
 class Sweep(Block):
+    """A grid of values of one or more keys, at each point of which the study is optimised again."""
+
     name: Text | None = None
     vary: dict[str, Any] = Field(min_length=1)
     set: dict[str, Any] = Field(default_factory=dict)
 
 
 class Tornado(Block):
+    """The input ranges of a tornado chart (one-at-a-time sensitivity)."""
+
     ranges: dict[str, Any] = Field(default_factory=dict)
     defaults: bool = True
 
 
 class Uncertainty(Block):
+    """The input distributions and the sampling options of an uncertainty analysis."""
+
     inputs: dict[str, Any] = Field(min_length=1)
     samples: Count = 10_000
     seed: _Seed = 1
@@ -50,6 +57,8 @@ class Uncertainty(Block):
 
 
 class Choices(Block):
+    """The operating choices to search: slurry concentration and pumping hours per day."""
+
     concentration: Any = None
     hours_per_day: Any = None
     follows: Annotated[tuple[Text, ...], SEVERAL] = ()
@@ -60,6 +69,8 @@ class Choices(Block):
 
 
 class Sensitivity(Block):
+    """The `sensitivity` block: the analyses that `pipeworth sweep` runs."""
+
     sweeps: Annotated[tuple[Sweep, ...], SEVERAL] = ()
     tornado: Annotated[Tornado | None, SWITCH] = None
     uncertainty: Uncertainty | None = None

@@ -1,4 +1,4 @@
-"""The keys of a study of a tree. Values are SI once read; None means that the study left the key out."""
+"""The keys of a tree's study file. Parsed values are in SI; None means an omitted key."""
 
 from typing import Annotated, Any
 
@@ -47,14 +47,16 @@ _K = Annotated[float, plain_number(ANY)]
 _FittingType = Annotated[str, one_of(tuple(dict.fromkeys((*FITTING_TYPES, *DUCT_FITTINGS))))]
 _Factor = Annotated[float, plain_number(Range("from 0.01 to 100", 0.01, 100))]
 _Draught = Annotated[float, quantity(units.DRAUGHT, Range("from 0 to 50 kPa", 0, 5e4))]
-_Squeeze = Annotated[float, quantity(units.PRESSURE, Range("from 0.01 to 500 bar", 1e3, 5e7))]
+_AirPressure = Annotated[float, quantity(units.PRESSURE, Range("from 0.01 to 500 bar", 1e3, 5e7))]
 
 
 class Hood(Block):
-    flow: _Flow | None = None  # actual
+    """A dust hood. Its air flow is given, or follows from a belt's width or from an enclosure's data."""
+
+    flow: _Flow | None = None  # at actual conditions
     standard_flow: _Flow | None = None
     belt_width: _Span | None = None
-    area: _Area | None = None  # an enclosure's openings
+    area: _Area | None = None  # the open area of an enclosure
     rate: Annotated[float, quantity(units.MASS_FLOW, POSITIVE)] | None = None
     drop: _Span | None = None
     lump: _Span | None = None
@@ -62,16 +64,20 @@ class Hood(Block):
 
 
 class Node(Block):
+    """A node of a tree: the source, a junction, a demand or a hood."""
+
     name: Text
     elevation: Elevation | None = None
     demand: _Demand | None = None
     head: Elevation | None = None
-    pressure: _Squeeze | None = None
+    pressure: _AirPressure | None = None
     min_pressure: Pressure | None = None
     hood: Hood | None = None
 
 
 class Fitting(Block):
+    """A fitting in a link, with its loss as a coefficient, an equivalent length or a type."""
+
     k: _K | None = None
     equivalent_length: Length | None = None
     type: _FittingType | None = None
@@ -80,6 +86,8 @@ class Fitting(Block):
 
 
 class Link(Block):
+    """The pipe or duct between two nodes."""
+
     name: Text | None = None
     start: Text | None = Field(None, alias="from")
     to: Text | None = None
@@ -92,14 +100,18 @@ class Link(Block):
 
 
 class Network(Block):
+    """The `network` block: the nodes and links, typed in the study or read from an EPANET file."""
+
     file: str | None = None
     nodes: Annotated[tuple[Any, ...], Field(max_length=MAX_LINKS + 1), ReadLater(tuple[Node | Text, ...])] = ()
     links: Annotated[tuple[Any, ...], Field(max_length=MAX_LINKS), ReadLater(tuple[Link, ...])] = ()
     headloss: Annotated[str, one_of(("darcy-weisbach", "hazen-williams", "churchill", "empirical"))] | None = None
-    existing: bool = False  # whether every pipe of the file is
+    existing: bool = False  # whether every pipe of the file is an existing pipe
 
 
 class Duty(Block):
+    """A demand case that the tree must serve, with its operating hours."""
+
     name: Text | None = None
     factor: Annotated[float, share(Range("from 0 to 100", 0, 100))] | None = None
     flow: _Flow | None = None
@@ -109,20 +121,28 @@ class Duty(Block):
 
 
 class Pump(study_schema.Mover):
+    """The `pump` block of a tree: one pump at the source."""
+
     max_head: Rating | None = None
 
 
 class Fan(study_schema.Mover):
+    """The `fan` block of a dust collection system."""
+
     max_pressure: _Draught | None = None
     reserve: _Draught | None = None
 
 
 class Compressor(study_schema.Mover):
-    max_pressure: _Squeeze | None = None
-    pressure_drop: Annotated[float, quantity(units.PRESSURE)] | None = None  # of its dryer and filters
+    """The `compressor` block of a compressed air system."""
+
+    max_pressure: _AirPressure | None = None
+    pressure_drop: Annotated[float, quantity(units.PRESSURE)] | None = None  # dryer and filters
 
 
 class Limits(study_schema.Limits):
+    """The `limits` block of a tree: a line's limits, and limits on gradient and on duct balance."""
+
     max_gradient: (
         Annotated[Measured, either(units.GRADIENT, units.SHARE, units.PRESSURE_GRADIENT, within=POSITIVE)] | None
     ) = None
@@ -130,21 +150,29 @@ class Limits(study_schema.Limits):
 
 
 class Design(study_schema.Rules):
+    """The `design` block of a tree: the rules within which the optimiser chooses."""
+
     split_pipes: bool = False
     balance: bool | None = None
 
 
 class GivenSection(study_schema.GivenSection):
+    """A pipe in one of the user's designs, with the links that use it."""
+
     link: Annotated[tuple[Text, ...], SEVERAL] = ()
     material: Text = ""
 
 
 class Alternative(Block):
+    """A design of the tree that the user gives, to be ranked with the optimised ones."""
+
     name: Text | None = None
     sections: tuple[GivenSection, ...] = ()
 
 
 class Dust(Block):
+    """The `dust` block: the properties of the dust that the ducts carry."""
+
     density: Density | None = None
     bulk_density: Annotated[float, quantity(units.DENSITY, Range("from 20 to 10,000 kg/m3", 20, 1e4))] | None = None
     size: Annotated[float, quantity(units.GRAIN_SIZE, Range("from 0.1 um to 10 mm", 1e-7, 0.01))] | None = None
@@ -153,6 +181,8 @@ class Dust(Block):
 
 
 class Collector(Block):
+    """The `collector` block: the pressure drop and the sizing inputs of the dust filter."""
+
     pressure_drop: _Draught
     air_to_cloth: Annotated[float, quantity(units.VELOCITY, Range("from 0.1 to 10 m/min", 1 / 600, 1 / 6))] | None = (
         None
@@ -163,19 +193,23 @@ class Collector(Block):
 
 
 class Dryer(Block):
+    """The `dryer` block: the sizing inputs of the compressed air dryer."""
+
     flow: _Flow | None = None
     factors: Annotated[tuple[_Factor, ...], SEVERAL] = ()
 
 
 class Receiver(Block):
-    swing: _Squeeze
+    """The `receiver` block: the sizing inputs of the compressed air receiver."""
+
+    swing: _AirPressure
     flow: _Flow | None = None
-    flow_pressure: _Squeeze | None = None  # absolute
+    flow_pressure: _AirPressure | None = None  # absolute
     cycle: Annotated[float, quantity(units.SECONDS, Range("from 1 s to 1 h", 1, 3600))] | None = None
     temperature: Annotated[float, quantity(units.TEMPERATURE, Range("from -60 to 200 degC", 213, 474))] | None = None
     spare: Share | None = None
     slenderness: _Factor | None = None
     diameter: Diameter | None = None
-    design_pressure: _Squeeze | None = None
+    design_pressure: _AirPressure | None = None
     allowable_stress: Annotated[float, quantity(units.STRESS, Range("from 20 to 1,000 MPa", 2e7, 1e9))] | None = None
     corrosion: Annotated[float, quantity(units.THICKNESS, Range("from 0 to 20 mm", 0, 0.02))] | None = None

@@ -1,4 +1,7 @@
-"""A study's price books, as quotes in its currency and at its date. Only the user's own rates are applied."""
+"""Read a study's price books, and convert the quotes to its currency and date.
+
+Only the user's own rates are applied.
+"""
 
 import re
 from collections.abc import Mapping
@@ -16,12 +19,13 @@ from studies.schema.reading import StudyReader
 from studies.stock.item_codes import INSTALL, KINDS, kind_of, normalised_code
 from studies.stock.units_of_sale import unit_of_sale
 
-_OLD = 10  # years
-UserItemUnits = Mapping[str, str]  # what each of the user's items is measured in, by its code
+_OLD_QUOTE_YEARS = 10  # a quote that is older than this gets a warning when it is escalated
+UserItemUnits = Mapping[str, str]  # the unit of each of the user's items, by item code
 
 
-def read_books(reader: StudyReader, block: budget_schema.Prices, own: UserItemUnits) -> Quotes:
-    books = _QuoteCollector(reader, block, own)
+def read_books(reader: StudyReader, block: budget_schema.Prices, user_units: UserItemUnits) -> Quotes:
+    """Read all the price books of a study into one set of quotes. Errors are recorded in `reader`."""
+    books = _QuoteCollector(reader, block, user_units)
     for index, spec in enumerate(block.books):
         try:
             table = reader.table(spec, ("prices", "books", index))
@@ -31,12 +35,14 @@ def read_books(reader: StudyReader, block: budget_schema.Prices, own: UserItemUn
     return Quotes(books.quotes)
 
 
-def check_quote(code: str, price: float, per: str, own: UserItemUnits) -> None:
-    """ValueError if this price could not be applied to what its code names."""
+def check_quote(code: str, price: float, per: str, user_units: UserItemUnits) -> None:
+    """Raise ValueError if this price, per the unit `per`, cannot apply to the item that the code names."""
     if code == INSTALL:
         raise ValueError(f"{INSTALL} needs the code of what is installed, as in {INSTALL}-PIPE.")
     item = code.removeprefix(f"{INSTALL}-")
-    fits = KINDS.get(kind_of(code)) or tuple({unit for name, unit in own.items() if f"{name}-".startswith(f"{item}-")})
+    fits = KINDS.get(kind_of(code)) or tuple(
+        {unit for name, unit in user_units.items() if f"{name}-".startswith(f"{item}-")}
+    )
     if fits and price and per in ("ton", "tons") and per not in fits:
         raise ValueError('"ton" could be a tonne or a short ton. Write "t" or "2000 lb".')
     if fits and price and (per not in fits or (kind_of(code) not in KINDS and fits[1:])):
@@ -48,15 +54,18 @@ def check_quote(code: str, price: float, per: str, own: UserItemUnits) -> None:
 
 
 class _QuoteCollector:
-    def __init__(self, reader: StudyReader, block: budget_schema.Prices, own: UserItemUnits) -> None:
-        self._reader, self._block, self._own = reader, block, own
+    """Collects the quotes of several price books, applying exchange rates and escalation."""
+
+    def __init__(self, reader: StudyReader, block: budget_schema.Prices, user_units: UserItemUnits) -> None:
+        self._reader, self._block, self._user_units = reader, block, user_units
         self._rates = {name.upper(): self._rate(name, typed) for name, typed in block.exchange.items()}
-        self._date = self._date_wanted()
+        self._date = self._target_date()
         self._places: dict[str, str] = {}
-        self._far: list[str] = []
+        self._distant_dates: list[str] = []
         self.quotes: dict[str, Quote] = {}
 
     def add(self, table: Table, rows: list[PriceRow]) -> None:
+        """Add the rows of one price book. Raise StudyError for invalid rows, or for a code with two prices."""
         file, day_first, faults = Path(table.file).name, day_comes_first(row.date for row in rows), []
         for row in rows:
             try:
@@ -68,23 +77,26 @@ class _QuoteCollector:
             except ValueError as error:
                 faults.append(table.fault(row.row, str(error)))
         table.refuse(faults)
-        if self._far:
+        if self._distant_dates:
             self._reader.warn(
                 "In {file}, check the date of {codes}: it is over a year after prices.date, or over {years} years "
                 "before it, so escalation moves the price far.",
                 file=file,
-                codes=listed(self._far, 4),
-                years=_OLD,
+                codes=listed(self._distant_dates, 4),
+                years=_OLD_QUOTE_YEARS,
             )
-            self._far.clear()
+            self._distant_dates.clear()
         if not rows:
             self._reader.warn("{file} has no price filled in.", file=file)
-        if bare := [row.code for row in rows if not (row.date and row.source)]:
-            self._reader.warn("In {file}, a date or a source is missing for {codes}.", file=file, codes=listed(bare, 4))
+        if undocumented := [row.code for row in rows if not (row.date and row.source)]:
+            self._reader.warn(
+                "In {file}, a date or a source is missing for {codes}.", file=file, codes=listed(undocumented, 4)
+            )
 
     def _quote(self, row: PriceRow, file: str, day_first: bool | None) -> Quote:
+        """Convert one row to a quote per base unit, in the study's currency and at its date."""
         code, (per, size), money = normalised_code(row.code), unit_of_sale(row.unit), self._reader.currency
-        check_quote(code, row.price, per, self._own)
+        check_quote(code, row.price, per, self._user_units)
         price, date, notes = row.price / size, self._date_of(row, day_first), []
         if row.currency.upper() != money.upper():
             if row.currency.upper() not in self._rates:
@@ -97,8 +109,8 @@ class _QuoteCollector:
             notes.append(say("at {rate:g} {money} per {other}", rate=rate, money=money, other=row.currency))
         if self._date and isinstance(date, Date) and self._block.escalation:
             years = self._date.middle - date.middle
-            if not -1 <= years <= _OLD:
-                self._far.append(f"{code} ({date})")
+            if not -1 <= years <= _OLD_QUOTE_YEARS:
+                self._distant_dates.append(f"{code} ({date})")
             factor = escalated(1, self._block.escalation, years)
             price *= factor
             notes.append(say("escalated × {factor:4f} to {date}", factor=factor, date=str(self._date)))
@@ -107,7 +119,7 @@ class _QuoteCollector:
         return Quote(code, price, per, source, str(date) or None)
 
     def _date_of(self, row: PriceRow, day_first: bool | None) -> Date | str:
-        """As it was typed, if it is in doubt and nothing hangs on it."""
+        """Return a row's date. An ambiguous date is returned as typed, unless escalation depends on it."""
         if not row.date and self._block.escalation:
             raise ValueError("has no date, so it cannot be escalated. Give the date of the price.")
         try:
@@ -118,7 +130,10 @@ class _QuoteCollector:
             return row.date
 
     def _rate(self, name: str, typed: str) -> float:
-        """What one of this currency is in the study's. The unit says which way round the rate was typed."""
+        """Return the value of one unit of the currency `name` in the study's currency.
+
+        The typed unit shows which way round the rate is.
+        """
         money = self._reader.currency
         try:
             amount, unit = units.split(typed)
@@ -133,7 +148,8 @@ class _QuoteCollector:
         self._reader.fault(("prices", "exchange", name), message)
         return 1.0
 
-    def _date_wanted(self) -> Date | None:
+    def _target_date(self) -> Date | None:
+        """Return the date that prices are escalated to, or None if there is none."""
         block = self._block
         if (block.escalation is None) != (block.date is None):
             message = "escalation and date go together: each price is brought from its own date to that one."

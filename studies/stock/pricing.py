@@ -1,4 +1,4 @@
-"""What a metre of each pipe costs: from the user's price books, the study, or else the built-in price book."""
+"""The cost per metre of each pipe: from the user's price books, or else the study, or else the built-in price book."""
 
 import math
 from dataclasses import replace
@@ -20,7 +20,10 @@ _BY_SIZE, _IN_THE_PRICE = say("by size"), say("taken to be in the price")
 
 
 def priced_pipes(reader: StudyReader, spec: PipeSpec, pipe: Pipe, temperature: float) -> dict[Pipe, PipePrice]:
-    """The pipe with its price: once, or once for each class of flange that the study prices."""
+    """Return the pipe with its price, or one variant for each flange class that the study prices.
+
+    The result is empty if the price cannot be found.
+    """
     price = _price(reader, spec, pipe)
     if price is None:
         return {}
@@ -35,18 +38,19 @@ def priced_pipes(reader: StudyReader, spec: PipeSpec, pipe: Pipe, temperature: f
 
 
 def is_priced(reader: StudyReader, spec: PipeSpec, pipe: Pipe, only_quoted: bool) -> bool:
-    """Whether a pipe can be offered beside those that the price books quote."""
+    """Return whether a pipe has enough prices to be offered beside the pipes that the price books quote."""
     code, family, quotes = pipe_code(pipe), code_of("PIPE", pipe.material), reader.quotes
     built_in = bool(_built_in_price(reader, spec))
     supply = quotes.find(code) or (not only_quoted and (spec.get("price") or built_in or not quotes.any_under(family)))
-    laying = quotes.find(installation_code(code)) or spec.get("install") is not None or built_in
-    return bool(supply and (laying or not quotes.any_under(installation_code(family))))
+    install = quotes.find(installation_code(code)) or spec.get("install") is not None or built_in
+    return bool(supply and (install or not quotes.any_under(installation_code(family))))
 
 
 def _price(reader: StudyReader, spec: PipeSpec, pipe: Pipe) -> PipePrice | None:
+    """Return the supply and installation prices per metre with their sources, or None after recording an error."""
     code = pipe_code(pipe) if reader.quotes else ""
-    bought, laid = reader.quotes.find(code), reader.quotes.find(installation_code(code))
-    lacking = (not bought and spec.get("price") is None, not laid and spec.get("install") is None)
+    supply_quote, install_quote = reader.quotes.find(code), reader.quotes.find(installation_code(code))
+    lacking = (not supply_quote and spec.get("price") is None, not install_quote and spec.get("install") is None)
     book = _built_in_price(reader, spec) if any(lacking) else None
     if lacking[0] and not book:
         if not reader.needs_prices:
@@ -58,7 +62,7 @@ def _price(reader: StudyReader, spec: PipeSpec, pipe: Pipe) -> PipePrice | None:
             f"is missing{_for_size(spec, 'price')}{_unpriced(reader, spec)}. {hint} {asking}",
         )
         return None
-    supply, install = _supply(reader, spec, pipe, bought, book), _install(reader, spec, laid, book)
+    supply, install = _supply(reader, spec, pipe, supply_quote, book), _install(reader, spec, install_quote, book)
     if supply is None or install is None:
         return None
     sources = [
@@ -67,9 +71,9 @@ def _price(reader: StudyReader, spec: PipeSpec, pipe: Pipe) -> PipePrice | None:
         else _built_in_source(book.extrapolated)
         if lacks and book
         else PriceSource()
-        for quote, lacks in zip((bought, laid), lacking, strict=True)
+        for quote, lacks in zip((supply_quote, install_quote), lacking, strict=True)
     ]
-    basis: PriceBasis = "quote" if bought and (laid or not install) else "study"
+    basis: PriceBasis = "quote" if supply_quote and (install_quote or not install) else "study"
     if book:
         basis = "price book, extrapolated" if book.extrapolated else "price book"
     return PipePrice(supply, install, basis=basis, supply_source=sources[0], install_source=sources[1])
@@ -78,7 +82,7 @@ def _price(reader: StudyReader, spec: PipeSpec, pipe: Pipe) -> PipePrice | None:
 def _supply(
     reader: StudyReader, spec: PipeSpec, pipe: Pipe, quote: Quote | None, book: BookPrice | None
 ) -> float | None:
-    """A quote by length is for the pipe as it is described, with any liner."""
+    """Return the supply price per metre, liner included. A quote per length is taken to include any liner."""
     price = spec.get("price")
     if quote and quote.per == "m":
         return quote.price
@@ -94,6 +98,7 @@ def _supply(
 
 
 def _install(reader: StudyReader, spec: PipeSpec, quote: Quote | None, book: BookPrice | None) -> float | None:
+    """Return the installation price per metre. It is zero if no source gives one."""
     key, currency = (*material_key(spec), "install"), reader.currency
     if quote:
         return _by_mass(reader, spec, quote.price, quote) if quote.per == "kg" else quote.price
@@ -105,7 +110,7 @@ def _install(reader: StudyReader, spec: PipeSpec, quote: Quote | None, book: Boo
     if _for_size(spec, "install"):
         message = f'is missing for {spec.size}, and other sizes have one. Give it, even as "0 {currency}/m".'
         reader.missing((*spec.key, "install"), message, within=material_key(spec))
-    # Beside grades that the book installs, a bare price would win unfairly.
+    # Other grades get a built-in installation price, so a grade with none would win unfairly. Warn of that.
     reader.assume(key, f"0 {currency}/m", _IN_THE_PRICE, prominent=bool(spec.grade))
     return 0.0
 
@@ -113,6 +118,7 @@ def _install(reader: StudyReader, spec: PipeSpec, quote: Quote | None, book: Boo
 def _by_mass(
     reader: StudyReader, spec: PipeSpec, per_kg: float, quote: Quote | None = None, name: str = "price"
 ) -> float | None:
+    """Convert a price per kg to a price per metre. Record an error and return None if the pipe's mass is unknown."""
     mass = mass_per_metre(spec)
     if mass is None:
         needs = "the material's density" if spec.wall else "od and wall"
@@ -128,33 +134,37 @@ def _by_mass(
 
 @cache
 def _book_year(by_size: bool = False) -> str:
+    """Return the source that is shown for a default from the built-in price book."""
     source = say("price book, {year}", year=price_book().year)
     return say("{source}; extrapolated where the schedule says so", source=source) if by_size else source
 
 
 @cache
 def _built_in_source(extrapolated: bool) -> PriceSource:
+    """Return the source of a built-in price, for the bill."""
     words = say("built-in price book, extrapolated") if extrapolated else say("built-in price book")
     return PriceSource(words, str(price_book().year))
 
 
 def _built_in_price(reader: StudyReader, spec: PipeSpec) -> BookPrice | None:
+    """Return the built-in price of a pipe, or None if there is none in the study's currency."""
     if spec.grade and spec.od and reader.currency.upper() == price_book().currency:
         return book_price(spec.grade.name, spec.size, spec.od)
     return None
 
 
 def _siblings(spec: PipeSpec, name: str) -> list[object]:
-    """What each listed pipe of the same material says for a key."""
+    """Return the value of a key on each listed pipe of the same material."""
     return [getattr(pipe, name) for pipe in getattr(spec.layers[-1], "pipes", None) or ()]
 
 
 def _for_size(spec: PipeSpec, name: str) -> str:
-    """Which size lacks a key, when only some do."""
+    """Return " for SIZE" for a message if other pipes of the material have this key, and otherwise ""."""
     return f" for {spec.size}" if any(value is not None for value in _siblings(spec, name)) else ""
 
 
 def _unpriced(reader: StudyReader, spec: PipeSpec) -> str:
+    """Return the part of a message that says why a grade has no built-in price."""
     if not spec.grade:
         return ""
     book = price_book()
@@ -164,6 +174,7 @@ def _unpriced(reader: StudyReader, spec: PipeSpec) -> str:
 
 
 def _liner(reader: StudyReader, spec: PipeSpec, pipe: Pipe, bare: bool) -> float:
+    """Return the liner's price per metre. `bare` means that the pipe's price excludes the liner, so one is required."""
     key, price = (*material_key(spec), "liner_price"), spec.get("liner_price")
     if not spec.get("liner"):
         if price and not any(_siblings(spec, "liner")) and spec.get("liner") is None:
@@ -184,6 +195,9 @@ def _liner(reader: StudyReader, spec: PipeSpec, pipe: Pipe, bare: bool) -> float
 def _with_flanges(
     reader: StudyReader, spec: PipeSpec, pipe: Pipe, price: PipePrice, temperature: float
 ) -> dict[Pipe, PipePrice]:
+    """Return a variant of the pipe for each priced flange class, with its rating limited to that class's. A class is
+    dropped if a lower one is as strong and costs no more.
+    """
     flanges, ratings = spec.get("flanges"), flange_ratings(temperature)
     if not ratings or (pipe.od or pipe.bore) > LARGEST_OD:
         message = "ASME B16.5 stops at 24 in and, here, at 200 degC. Narrow the sizes, or add flanges to install."

@@ -1,4 +1,4 @@
-"""Which pipes stay on offer beside a price book, and what the user should know of that."""
+"""Decide which pipes remain on offer when the study has price books, and warn of the consequences."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,7 +11,7 @@ from studies.stock.specification import PipeSpec
 
 
 def quoted_specs(reader: StudyReader, specs: Mapping[str, Sequence[PipeSpec]], only_quoted: bool) -> list[PipeSpec]:
-    """Those on offer that have a price."""
+    """Return the offered pipes that have a price. Warn if some are left out, or if only some are quoted."""
     outlines = {spec: dimensions_of(spec) for own in specs.values() for spec in own}
     codes = {spec: pipe_code(pipe) for spec, pipe in outlines.items()}
     wanted = [spec for spec in outlines if spec.offered]
@@ -37,7 +37,11 @@ def quoted_specs(reader: StudyReader, specs: Mapping[str, Sequence[PipeSpec]], o
 
 
 def _warn_of_unused_codes(reader: StudyReader, materials: Sequence[str], codes: Sequence[str]) -> None:
-    """A book may serve other studies. So a material that this one lacks is passed over, unless it may be a slip."""
+    """Warn of pipe codes in the price books that match no pipe of the study.
+
+    A book may also serve other studies. Codes of other materials are therefore ignored, unless one of this study's
+    materials has no quote, which suggests a misspelt code.
+    """
     parts = [code.split("-") for code in codes]
     known = {"-".join(own[:count]) for own in parts for count in range(1, len(own) + 1)}
     families = [code_of("PIPE", material) for material in materials]

@@ -1,4 +1,4 @@
-"""From a pipe as the study describes it to the pipe that the flow sees: bore, rating and surface."""
+"""Turn a pipe as the study describes it into a hydraulic `Pipe`, with its bore, pressure rating and roughness."""
 
 import math
 from dataclasses import dataclass
@@ -19,26 +19,29 @@ from studies.stock.specification import PipeSpec
 
 MAX_INSTALLATIONS = 4
 _STATED, _BY_CLASS, _AS_NEW = say("as the study gives it"), say("by class"), say("as new")
-# What Hazen-Williams C loses to the solids, above each concentration by weight (W. Villa Aranda, 2011).
+# Hazen-Williams C falls by one step above each of these concentrations by weight (W. Villa Aranda, 2011).
 _SOLIDS_STEPS, _STEP_IN_C, _LINED_C = (0.3, 0.4, 0.5), 10, 130
 
 
 @dataclass(frozen=True)
 class ServiceConditions:
-    """What a pipe's rating and surface depend on, apart from the pipe."""
+    """The operating conditions that a pipe's rating, wear and roughness depend on."""
 
     duties: tuple[Duty, ...]
-    reference: Liquid  # the fluid of a pressure that is typed in metres
-    temperature: float
+    reference: Liquid  # the fluid that converts a pressure typed as a head
+    temperature: float  # K
     surfaces: tuple[str, ...]  # the keys of a pipe that friction needs: roughness, hazen_williams or both
     is_slurry: bool
-    life: int
-    rated: bool = True  # ducts are not
-    surges: bool = True
+    life: int  # years
+    rated: bool = True  # whether pipes have a pressure rating; ducts do not
+    surges: bool = True  # whether the surge screen applies
 
 
 def service_lives(reader: StudyReader, spec: PipeSpec, life: int) -> tuple[float, ...]:
-    """The intervals at which the pipe may be replaced, longest first. One that wears may be, unless the study says."""
+    """Return the replacement intervals to consider, in years, longest first. Infinity means no replacement.
+
+    By default, a pipe that wears may be installed up to `MAX_INSTALLATIONS` times during the life.
+    """
     if lives := spec.get("service_life"):
         return tuple(sorted({math.inf if years >= life else years for years in lives}, reverse=True))
     if not (spec.get("wear") and spec.get("wear").rate):
@@ -52,7 +55,9 @@ def service_lives(reader: StudyReader, spec: PipeSpec, life: int) -> tuple[float
 def rated_pipe(
     reader: StudyReader, spec: PipeSpec, service: ServiceConditions, service_life: float = math.inf
 ) -> Pipe | None:
-    """The pipe, or None if the study does not describe a possible one."""
+    """Return the pipe with its bore, end-of-service rating and roughness, or None if the study describes an impossible
+    one.
+    """
     bore, liner, years = _bore(reader, spec), liner_of(spec), min(service.life, service_life)
     wear = years * reader.scale.wear * _wear_rate(reader, spec, service, bore or 1.0)
     corroded, worn = (spec.get("corrosion") or 0.0) * reader.scale.corrosion * years, 0.0 if liner else wear
@@ -92,7 +97,7 @@ def rated_pipe(
 
 
 def dimensions_of(spec: PipeSpec) -> Pipe:
-    """Its dimensions alone, which is enough to name it in a price book."""
+    """Return a pipe that has only its dimensions, which is enough to give its item code."""
     bore = spec.bore or spec.od or 0
     return Pipe(
         spec.material, spec.size, bore, od=spec.od, wall=spec.wall, liner=liner_of(spec), designation=spec.designation
@@ -100,31 +105,35 @@ def dimensions_of(spec: PipeSpec) -> Pipe:
 
 
 def liner_of(spec: PipeSpec) -> float:
+    """Return the liner's thickness in m: the study's, or else the catalogue's, or else zero."""
     liner: float | None = spec.get("liner")
     return (spec.row.liner if spec.row else 0.0) if liner is None else liner
 
 
 def mass_per_metre(spec: PipeSpec) -> float | None:
+    """Return the mass of the pipe wall in kg/m, or None if its density or dimensions are unknown."""
     density: float | None = spec.get("density") or (spec.grade.density if spec.grade else None)
     return math.pi * (spec.od - spec.wall) * spec.wall * density if density and spec.od and spec.wall else None
 
 
 def material_key(spec: PipeSpec) -> Key:
-    """The key of the material, or of the existing stretch, that a pipe belongs to."""
+    """Return the key of the material, or of the existing stretch, that a pipe belongs to."""
     return spec.key[:2] if spec.key[0] == "materials" else spec.key
 
 
 def sourced_as(grade: Grade, figure: str) -> str:
-    """A grade, and how well one of its figures is sourced."""
+    """Return a grade's name, with the mark that says how well one of its properties is sourced."""
     return _marked(grade.name, grade.marks[figure])
 
 
 @cache
 def _marked(name: str, mark: str) -> str:
+    """Join a grade's name and a source mark into one phrase."""
     return joined((name, term(mark)), ", ")
 
 
 def _modulus(reader: StudyReader, spec: PipeSpec) -> float | None:
+    """Return the wall's elastic modulus in Pa. The grade's is the default, unless a wave speed is given."""
     modulus: float | None = spec.get("elastic_modulus")
     if modulus is None and spec.grade and not spec.get("wave_speed"):
         modulus, basis = spec.grade.elastic_modulus, sourced_as(spec.grade, "elastic_modulus")
@@ -133,6 +142,7 @@ def _modulus(reader: StudyReader, spec: PipeSpec) -> float | None:
 
 
 def _surge_allowance(reader: StudyReader, spec: PipeSpec) -> float:
+    """Return the pressure allowed during a surge, as a multiple of the rating."""
     allowance: float | None = spec.get("surge_allowance")
     if allowance is None:
         grade = spec.grade
@@ -143,6 +153,7 @@ def _surge_allowance(reader: StudyReader, spec: PipeSpec) -> float:
 
 
 def _bore(reader: StudyReader, spec: PipeSpec) -> float | None:
+    """Return the inside diameter in m, less any liner, or None if the wall and liner leave no bore."""
     if spec.bore:
         if spec.od and spec.od <= spec.bore:
             reader.fault(spec.key, "its bore is not less than its od. Check both.")
@@ -151,7 +162,7 @@ def _bore(reader: StudyReader, spec: PipeSpec) -> float | None:
     bore = spec.od - (spec.grade.wall_factor if spec.grade else 2) * spec.wall - 2 * liner_of(spec)
     if bore >= 0.001:
         return bore
-    # A thick liner only rules out the catalogue's smallest pipes, which nobody asked for by name.
+    # It is not an error if a thick liner closes a small catalogue pipe that the study did not list.
     if spec.key != ("materials", spec.material):
         liner = f" and a {liner_of(spec) * 1000:g} mm liner" if liner_of(spec) else ""
         message = f"od {spec.od * 1000:g} mm with a {spec.wall * 1000:g} mm wall{liner} leaves no bore."
@@ -160,7 +171,10 @@ def _bore(reader: StudyReader, spec: PipeSpec) -> float | None:
 
 
 def _wear_rate(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, bore: float) -> float:
-    """Metres a year: the mean over the hours in which the line carries its load, at the velocity in the new bore."""
+    """Return the wear rate in m/year, at the velocity in the new bore.
+
+    It is the mean over the duties that carry the payload (the solids of a slurry), weighted by their hours.
+    """
     wear = spec.get("wear")
     if wear is None:
         return 0.0
@@ -176,6 +190,10 @@ def _wear_rate(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, 
 
 
 def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, corroded: bool) -> RatingRule | None:
+    """Return the rule that gives the pipe's pressure rating, or None after recording an error.
+
+    A rating or an allowable stress in the study comes first, then the catalogue's class, then the steel design code.
+    """
     grade, key = spec.grade, material_key(spec)
     stated = next((layer for layer in spec.layers if layer.rating or layer.allowable_stress), None)
     by_code = not stated and grade is not None and grade.smys is not None
@@ -217,8 +235,8 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
         reader.missing(spec.key if grade else key, message, within=key)
         return None
     if service.temperature > grade.max_temperature + 1e-6:
-        hottest = f"{grade.max_temperature - ZERO_CELSIUS:.0f} degC"
-        reader.fault(key, f"{grade.name} is rated here up to {hottest}. Give the maker's rating at this temperature.")
+        limit = f"{grade.max_temperature - ZERO_CELSIUS:.0f} degC"
+        reader.fault(key, f"{grade.name} is rated here up to {limit}. Give the maker's rating at this temperature.")
         return None
     derating = grade.derating(service.temperature)
     if derating < 1:
@@ -230,10 +248,12 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
 
 
 def _cold_steel_rating(grade: Grade, row: CatalogueRow) -> float:
+    """Return the B31.4 rating of a new catalogue steel pipe, in Pa, with no temperature derating."""
     return barlow_rating(B31_4_DESIGN_FACTOR * (grade.smys or 0), row.od, row.wall, 0)
 
 
 def _steel_strength(reader: StudyReader, spec: PipeSpec, derating: float) -> RatingRule:
+    """Return the rating rule of a built-in steel grade, under ASME B31.4 (Barlow's formula) or B31.3."""
     grade, key = spec.grade, material_key(spec)
     assert grade and grade.smys and grade.b31_3_stress and spec.od and spec.wall
     if spec.get("corrosion") is None:
@@ -260,11 +280,13 @@ def _steel_strength(reader: StudyReader, spec: PipeSpec, derating: float) -> Rat
 
 @lru_cache(maxsize=256)
 def _steel_source(grade: str, mark: str, factor: float | None, joint: float) -> str:
+    """Describe the basis of a steel's allowable stress. `factor` is the B31.4 design factor, or None for B31.3."""
     basis = say("B31.4, {factor:g} × yield", factor=factor) if factor else joined(("B31.3", term(mark)), ", ")
     return say("{grade}, {basis}, joint factor {joint:g}", grade=grade, basis=basis, joint=joint)
 
 
 def _built_in_surface(spec: PipeSpec, name: str, service: ServiceConditions) -> tuple[float, str]:
+    """Return a grade's default roughness or Hazen-Williams C, and its source. C is lowered for a slurry."""
     assert spec.grade
     value, basis = (
         getattr(spec.grade, name),
@@ -280,7 +302,10 @@ def _built_in_surface(spec: PipeSpec, name: str, service: ServiceConditions) -> 
 
 
 def _surface(reader: StudyReader, spec: PipeSpec, name: str, service: ServiceConditions) -> tuple[float, float] | None:
-    """Roughness or Hazen-Williams C, new and aged. A slurry keeps both, to set its models side by side."""
+    """Return the roughness in m or the Hazen-Williams C, as (new, aged). Return None if it is unused or missing.
+
+    A slurry keeps both properties, so that its friction models can be compared.
+    """
     key = material_key(spec)
     new, aged = spec.get(name), spec.get(f"{name}_aged")
     if name not in service.surfaces:

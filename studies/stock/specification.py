@@ -1,4 +1,4 @@
-"""Which pipes a material holds, from its grade's catalogue or its own list, and which one a study means."""
+"""List the pipes of a material, from its grade's catalogue or its own list, and find the pipe that a study names."""
 
 import math
 import re
@@ -15,29 +15,30 @@ from studies.readers.document import Key
 from studies.schema import material_schema
 from studies.schema.reading import StudyReader
 
-# Tables round the same dimension differently: 4.331 in is 110 mm, and 0.64 in is DR 7's 0.643.
+# Relative tolerance, as tables round differently: 4.331 in is 110 mm, and 0.64 in is DR 7's 0.643 in.
 _SAME_DIMENSION = 0.006
-_MOST_ROLLED = 1000
+_MAX_ROLLED_SIZES = 1000
 _IN_INCHES = {"PE100": "PE4710", "ductile iron": "ductile iron C151"}
 
 
 @dataclass(frozen=True, eq=False)
 class PipeSpec:
-    """One pipe as the study describes it, before it is rated and priced."""
+    """One pipe as the study describes it, before it is rated and priced. Dimensions are in m."""
 
     material: str
     size: str
     od: float | None
     wall: float | None
-    bore: float | None  # only where it was typed
+    bore: float | None  # only if the study gives it
     designation: str
-    layers: tuple[material_schema.Traits, ...]  # the pipe's own keys, then the material's
-    key: Key  # where a fault in it is reported
+    layers: tuple[material_schema.Traits, ...]  # where its properties are looked up: pipe first, then material
+    key: Key  # where an error in it is reported
     grade: Grade | None = None
     row: CatalogueRow | None = None
-    offered: bool = True
+    offered: bool = True  # whether the optimiser may choose it
 
     def get(self, name: str) -> Any:
+        """Return a property from the first layer that sets it, or None."""
         for layer in self.layers:
             if (value := vars(layer).get(name)) is not None:
                 return value
@@ -45,13 +46,17 @@ class PipeSpec:
 
     @property
     def label(self) -> str:
+        """The pipe's size with its designation or wall, for messages."""
         if self.designation:
             return f"{self.size} {self.designation}"
         return f"{self.size} × {self.wall * 1000:.4g} mm" if self.wall else self.size
 
 
 def specs_of(reader: StudyReader, name: str, material: material_schema.Material) -> list[PipeSpec]:
-    """Every pipe of a material. Those that `sizes` or `pipes` leave out are there, but not on offer."""
+    """Return every pipe of a material.
+
+    Pipes that `sizes`, `designations` or `pipes` exclude are marked as not offered.
+    """
     key = ("materials", name)
     for narrowing in ("pipes", "sizes", "designations"):
         if getattr(material, narrowing) == ():
@@ -64,9 +69,9 @@ def specs_of(reader: StudyReader, name: str, material: material_schema.Material)
         )
         if not material.pipes:
             return []
-    hand_listed = bool(material.pipes) and not material.grade
-    grade = None if hand_listed else _grade(reader, name, material)
-    if not grade and not hand_listed:
+    is_custom = bool(material.pipes) and not material.grade
+    grade = None if is_custom else _grade(reader, name, material)
+    if not grade and not is_custom:
         return []
     blank = PipeSpec(name, "", None, None, None, "", (material,), key, grade)
     specs = [
@@ -89,6 +94,7 @@ def specs_of(reader: StudyReader, name: str, material: material_schema.Material)
             reader.fault((*key, "designations"), f"{quoted(typed)} is not made in these sizes, which come in {made}.")
 
     def wanted(spec: PipeSpec) -> bool:
+        """Return whether a pipe is listed by its wall, or has one of the material's designations."""
         by_name = getattr(spec.layers[0], "wall", None) or getattr(spec.layers[0], "designation", None) or not spec.row
         return bool(by_name) or any(
             matches_designation(typed, spec.designation) for typed in material.designations or [""]
@@ -98,7 +104,7 @@ def specs_of(reader: StudyReader, name: str, material: material_schema.Material)
 
 
 def matching(specs: Sequence[PipeSpec], choice: material_schema.PipeChoice) -> list[PipeSpec]:
-    """The pipes that fit every dimension given; of several, the nearest."""
+    """Return the pipes that match every name and dimension given. Within the tolerance, only the nearest are kept."""
     if choice.size:
         size = size_named(choice.size, [spec.size for spec in specs])
         specs = [spec for spec in specs if spec.size == size]
@@ -113,7 +119,7 @@ def matching(specs: Sequence[PipeSpec], choice: material_schema.PipeChoice) -> l
 
 
 def size_named(typed: str, sizes: Sequence[str]) -> str | None:
-    """The size that `typed` names.
+    """Return the one of `sizes` that `typed` names, or None.
 
     >>> [size_named(typed, ["1.5 in", "4 in"]) for typed in ('1 1/2"', "NPS 4", "4", "100 mm")]
     ['1.5 in', '4 in', '4 in', None]
@@ -127,6 +133,7 @@ def size_named(typed: str, sizes: Sequence[str]) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _nominal(size: str) -> tuple[float | None, str]:
+    """Split a nominal size, such as "NPS 4" or "DN 100", into its number and its unit."""
     prefix = re.match(r"(NPS|IPS|DN|OD)? *", size, re.IGNORECASE)
     assert prefix
     try:
@@ -139,9 +146,10 @@ def _nominal(size: str) -> tuple[float | None, str]:
 
 @lru_cache(maxsize=4096)
 def matches_designation(typed: str, designation: str) -> bool:
-    """Whether "sch40", "STD" or "PN 16" is a whole part of "Sch 40 (STD)" or "SDR 11 PN 16"."""
+    """Return whether text such as "sch40", "STD" or "PN 16" is a whole part of "Sch 40 (STD)" or "SDR 11 PN 16"."""
 
     def parts(text: str) -> str:
+        """Return a designation's words and numbers, with synonyms unified."""
         words = re.findall(r"[a-z]+|[\d.]+", text.lower())
         return " ".join({"sdr": "dr", "schedule": "sch"}.get(word, word) for word in words)
 
@@ -149,6 +157,7 @@ def matches_designation(typed: str, designation: str) -> bool:
 
 
 def _grade(reader: StudyReader, name: str, material: material_schema.Material) -> Grade | None:
+    """Return a material's built-in grade, from its `grade` key or its name. Record an error if there is none."""
     grade = find_grade(material.grade or name)
     near = near_match(material.grade or name, grade_names())
     near = near or f"The grades are {listed(dict.fromkeys(grade_names().values()), most=30)}."
@@ -163,6 +172,7 @@ def _grade(reader: StudyReader, name: str, material: material_schema.Material) -
 
 
 def _size_in(reader: StudyReader, grade: Grade, typed: str, key: Key) -> str | None:
+    """Return the grade's size that `typed` names. Record an error if there is none."""
     size = size_named(typed, grade.sizes)
     if size is None:
         twin = f" For sizes in inches, use {_IN_INCHES[grade.name]}." if _wants_inches(grade, typed) else ""
@@ -172,10 +182,12 @@ def _size_in(reader: StudyReader, grade: Grade, typed: str, key: Key) -> str | N
 
 
 def _wants_inches(grade: Grade, typed: str) -> bool:
+    """Return whether a size in inches was asked of a metric grade that has an equivalent in inches."""
     return grade.name in _IN_INCHES and _nominal(typed)[1] == "in"
 
 
 def _chosen_sizes(reader: StudyReader, grade: Grade, ranges: Sequence[material_schema.SizeRange], key: Key) -> set[str]:
+    """Return the grade's sizes that lie in any of the ranges."""
     chosen: set[str] = set()
     for index, limits in enumerate(ranges):
         first = _size_in(reader, grade, limits.start or grade.sizes[0], (*key, "sizes", index))
@@ -189,10 +201,13 @@ def _chosen_sizes(reader: StudyReader, grade: Grade, ranges: Sequence[material_s
 def _rolled_plate_pipes(
     reader: StudyReader, plate: material_schema.Plate, key: Key
 ) -> tuple[material_schema.ListedPipe, ...]:
-    """Each is named by its bore, and has the first of the walls that serves it."""
+    """Return a duct for each bore of a `plate` range.
+
+    Each is named by its bore, and takes the first gauge that covers it.
+    """
     count = math.floor((plate.to - plate.start) / plate.step + 1e-6) + 1
-    if not 1 <= count <= _MOST_ROLLED:
-        reader.fault(key, f"should give 1 to {_MOST_ROLLED} sizes, rising from `from` to `to` by `step`.")
+    if not 1 <= count <= _MAX_ROLLED_SIZES:
+        reader.fault(key, f"should give 1 to {_MAX_ROLLED_SIZES} sizes, rising from `from` to `to` by `step`.")
         return ()
     pipes, gauges = [], sorted(plate.walls, key=lambda gauge: gauge.up_to or math.inf)
     for bore in (round(plate.start + number * plate.step, 9) for number in range(count)):
@@ -209,7 +224,10 @@ def _rolled_plate_pipes(
 
 
 def _catalogue(blank: PipeSpec, offered: Collection[str] | None = None) -> list[PipeSpec]:
-    """Built field by field: a sweep reads the study at every point, and `replace` took half of that time."""
+    """Return a copy of `blank` for each catalogue row of its grade. Only the sizes in `offered` are offered, if given.
+
+    Each is built field by field: a sweep reads the study at every point, and `replace` took half of that time.
+    """
     name, layers, key, grade = blank.material, blank.layers, blank.key, blank.grade
     return [
         PipeSpec(
@@ -220,6 +238,7 @@ def _catalogue(blank: PipeSpec, offered: Collection[str] | None = None) -> list[
 
 
 def _listed_specs(reader: StudyReader, blank: PipeSpec) -> list[PipeSpec]:
+    """Return the pipes that one entry of a material's `pipes` list describes."""
     pipe, grade, key = blank.layers[0], blank.grade, blank.key
     assert isinstance(pipe, material_schema.ListedPipe)
     if pipe.bore and pipe.wall:
@@ -243,7 +262,7 @@ def _listed_specs(reader: StudyReader, blank: PipeSpec) -> list[PipeSpec]:
 
 
 def _catalogue_walls(reader: StudyReader, pipe: material_schema.ListedPipe, sized: list[PipeSpec]) -> list[PipeSpec]:
-    """The walls asked for in one catalogue size. One that the catalogue lacks is taken as typed."""
+    """Return the requested walls of one catalogue size. A wall that is not in the catalogue is used as typed."""
     specs = []
     for wall in pipe.wall:
         found = matching(sized, material_schema.PipeChoice.model_construct(wall=wall))

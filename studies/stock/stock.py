@@ -1,4 +1,4 @@
-"""The pipes that a study knows: those on offer, and any that it names in a design of its own."""
+"""The pipes of a study: those offered to the optimiser, and those that its given designs and existing pipe name."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ WHOLE_ROUTE = "design.materials"
 
 
 MAX_MATERIALS = 30
-_THERMAL = {  # the block that uses each, and how it is shown
+_THERMAL = {  # for each property: the block that uses it, and the factor and unit that show it
     "conductivity": ("cold", 1, "W/m/K"),
     "heat_capacity": ("cold", 1, "J/kg/K"),
     "expansion": ("supports", 1000, "mm/m/K"),
@@ -30,7 +30,7 @@ _THERMAL = {  # the block that uses each, and how it is shown
 
 @dataclass(frozen=True)
 class Provenance:
-    """What a schedule says of a pipe, beyond its hydraulics and its price."""
+    """A pipe's catalogue source, mass and thermal properties, in SI, for the pipe schedule and the site checks."""
 
     grade: str | None
     catalogue_mark: str | None
@@ -41,6 +41,11 @@ class Provenance:
 
 
 class Stock:
+    """Reads the `materials` block, and rates and prices its pipes.
+
+    `offered` is what the optimiser may choose from. `prices` and `provenance` also cover the pipes named later.
+    """
+
     def __init__(self, reader: StudyReader, typed: Any, service: ServiceConditions, only_quoted: bool) -> None:
         self._reader, self._service = reader, service
         self._specs: dict[str, list[PipeSpec]] = {}
@@ -59,14 +64,18 @@ class Stock:
         for name in dict.fromkeys(spec.material for spec in priced):
             if not any(pipe.material == name for pipe in self.offered):
                 reader.fallback_fault(("materials", name), "has no pipe with any bore left. Check its liner.")
-            self._doubt_flat_price(name)
+            self._warn_of_flat_price(name)
 
     @property
     def materials(self) -> list[str]:
+        """The names of the study's materials."""
         return list(self._specs)
 
     def named(self, material: str, choice: study_schema.GivenSection, key: Key) -> tuple[Pipe, ...]:
-        """The pipe that a section names, in each of its variants. Empty after a fault."""
+        """Return the pipe that a given section names, in each service life and flange class.
+
+        It is empty after an error.
+        """
         name = self.material_named(material)
         if name is None:
             if self._specs:
@@ -83,7 +92,10 @@ class Stock:
         return pipes
 
     def existing(self, block: material_schema.InGround, key: Key) -> Pipe | None:
-        """A pipe in the ground. It takes what it does not say from the material that it names, if any."""
+        """Return an existing pipe, which costs nothing, or None after an error.
+
+        Omitted properties come from the material that it names, if any.
+        """
         name = self.material_named(block.material or "")
         known = self._specs.get(name or "", [])
         if name and not known:
@@ -112,6 +124,7 @@ class Stock:
         return pipe
 
     def _read_material(self, name: str, block: Any) -> None:
+        """Validate one material, and store its pipes."""
         key = ("materials", name)
         try:
             fields.text(name)
@@ -122,8 +135,8 @@ class Stock:
         )
         self._specs[name] = specs_of(self._reader, name, material) if material else []
 
-    def _doubt_flat_price(self, name: str) -> None:
-        """A price by length on the material is the same for every size, and is seldom meant so."""
+    def _warn_of_flat_price(self, name: str) -> None:
+        """Warn if one price per length applies to several sizes of a material, which is seldom intended."""
         specs = [spec for spec in self._specs[name] if spec.offered and spec in self._built]
         shared = getattr(specs[0].layers[-1], "price", None) if specs else None
         if not shared or shared.kind is not units.PER_LENGTH or self._reader.quotes:
@@ -136,10 +149,12 @@ class Stock:
             )
 
     def material_named(self, typed: str) -> str | None:
+        """Return the material that `typed` names, ignoring case and punctuation, or None."""
         alike = [name for name in self._specs if fields.folded(name) == fields.folded(typed)]
         return typed if typed in self._specs else alike[0] if len(alike) == 1 else None
 
     def _only_match(self, name: str, choice: material_schema.PipeChoice, key: Key) -> PipeSpec | None:
+        """Return the one pipe of a material that fits `choice`. Record an error if none or several fit."""
         specs = self._specs[name]
         if choice.bore and not choice.wall:
             quiet = StudyReader(self._reader.document)
@@ -163,12 +178,12 @@ class Stock:
         return None
 
     def _pipes(self, spec: PipeSpec) -> tuple[Pipe, ...]:
-        """The pipe with each service life and each class of flange, longest and weakest first."""
+        """Rate and price a pipe in each service life and flange class, longest life and lowest class first."""
         if spec not in self._built:
             variants: dict[Pipe, PipePrice] = {}
             for years in service_lives(self._reader, spec, self._service.life):
                 pipe = rated_pipe(self._reader, spec, self._service, years)
-                # Priced even when it could not be rated, so that both faults are reported at once.
+                # Price it even if it could not be rated, so that both errors are reported at once.
                 stand_in = pipe or dimensions_of(spec)
                 priced = priced_pipes(self._reader, spec, stand_in, self._service.temperature)
                 variants |= priced if pipe else {}
@@ -180,6 +195,7 @@ class Stock:
         return self._built[spec]
 
     def _keep(self, spec: PipeSpec, pipe: Pipe, price: PipePrice) -> None:
+        """Store a pipe's price and provenance."""
         self.prices[pipe] = price
         self.provenance[pipe] = Provenance(
             spec.grade.name if spec.grade else None,
@@ -189,7 +205,10 @@ class Stock:
         )
 
     def _thermal(self, spec: PipeSpec, name: str) -> float | None:
-        """A grade's is listed among the defaults only if a check uses it."""
+        """Return a thermal property, from the study or else the grade.
+
+        The grade's is recorded as a default only if a check uses it.
+        """
         if spec.get(name) is not None or not spec.grade:
             return cast(float | None, spec.get(name))
         value, (block, factor, unit) = float(getattr(spec.grade, name)), _THERMAL[name]
@@ -200,13 +219,14 @@ class Stock:
 
 
 def materials_left_out(reader: StudyReader, kept: Sequence[str] | None, stock: Stock) -> set[str]:
-    """By `design.materials`."""
+    """Return the materials that `design.materials`, passed as `kept`, excludes from the optimiser."""
     return (
         set() if kept is None else set(stock.materials) - materials_named(reader, kept, ("design", "materials"), stock)
     )
 
 
 def materials_named(reader: StudyReader, typed: Sequence[str], key: Key, stock: Stock) -> set[str]:
+    """Return the materials that a list names. Record an error for each unknown name."""
     names = {name: stock.material_named(name) for name in typed}
     for name in (name for name, known in names.items() if known is None and stock.materials):
         reader.fault(key, f"{quoted(name)} is not under materials. {suggestion(name, stock.materials)}")

@@ -1,4 +1,4 @@
-"""What a price is per: each, a length, a mass, a power, or a unit of the user's own."""
+"""Parse the unit that a price is per: each, a length, a mass, a power, or a unit of the user's own."""
 
 import re
 
@@ -30,7 +30,7 @@ _MEASURES = (units.LENGTH, units.Kind("a mass", "kg", ()), units.Kind("a power",
 
 
 def unit_of_sale(text: str) -> tuple[str, float]:
-    """What it measures, and how much of that.
+    """Return the base unit of a unit of sale (each, m, kg, kW or the user's own), and how many of those it contains.
 
     >>> unit_of_sale("12 m"), unit_of_sale("c/u"), unit_of_sale("t"), unit_of_sale("Day")
     (('m', 12.0), ('each', 1.0), ('kg', 1000.0), ('day', 1.0))
@@ -51,7 +51,10 @@ def unit_of_sale(text: str) -> tuple[str, float]:
 
 
 def typed_price(text: str, currency: str, unit: str = EACH) -> tuple[float, str]:
-    """A price such as "88 USD" or "12 USD/m", per one of what it measures. With no unit, it is per `unit`."""
+    """Parse a price such as "88 USD" or "12 USD/m" into the price per base unit, and that unit.
+
+    A price with no unit is per `unit`.
+    """
     hint = f'A price looks like "88 {currency}" or "12 {currency}/m".'
     try:
         amount, rest = units.split(text)

@@ -1,1 +1,1 @@
-"""Sensitivity: a study solved again at other values of its keys."""
+"""Sensitivity analysis: solve a study again at other values of its keys."""

@@ -1,4 +1,4 @@
-"""The choices outside the discrete model, and the keys of a study that each one stands for."""
+"""The operating choices that the optimiser takes as fixed (concentration and hours), and the keys that they set."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ _DAYS = 365
 
 @dataclass(frozen=True)
 class ChoiceRange:
+    """The range of one operating choice, and the step that its values are rounded to."""
+
     varied: VariedKey
     low: float
     high: float
@@ -26,13 +28,13 @@ class ChoiceRange:
 
 
 def concentration_range(study: Study, spec: Any) -> ChoiceRange:
-    """By weight, of the duty that moves most solids."""
+    """Parse the range of concentration, in % by weight, of the duty that carries the most solids."""
     fluid = study.document.data.get("fluid") or {}
     if not any(isinstance(duty.fluid, Slurry) for duty in study.system.adjustable_duties()):
         raise ValueError("belongs to a slurry.")
     owners = [
         fluid,
-        *(study.document.find(_duty(study, index))[1] for index in range(len(study.system.adjustable_duties()))),
+        *(study.document.find(_duty_key(study, index))[1] for index in range(len(study.system.adjustable_duties()))),
     ]
     if fluid.get("viscosity") or any(isinstance(r := o.get("rheology"), dict) and not r.get("file") for o in owners):
         raise ValueError(
@@ -40,11 +42,12 @@ def concentration_range(study: Study, spec: Any) -> ChoiceRange:
         )
     low, high = _ends(spec, lambda value: 100 * units.measure(value, units.SHARE)[0], "[35 %, 55 %]", 1, 95)
     return ChoiceRange(
-        VariedKey(CONCENTRATION, "%", float(value_text(100 * _main_share(study), "")), False), low, high, 0.1
+        VariedKey(CONCENTRATION, "%", float(value_text(100 * _main_weight_fraction(study), "")), False), low, high, 0.1
     )
 
 
 def hours_range(study: Study, block: Choices) -> ChoiceRange:
+    """Parse the range of pumping hours per day. Raise ValueError if the study cannot vary them."""
     duties = study.system.adjustable_duties()
     if not any(duty.seconds_per_year for duty in duties):
         raise ValueError("needs a duty with hours_per_year.")
@@ -57,16 +60,16 @@ def hours_range(study: Study, block: Choices) -> ChoiceRange:
 
 
 def settings(study: Study, block: Choices, chosen: Mapping[str, float]) -> dict[str, object]:
-    """What to set in the study, so that it moves the same dry tonnes, or the same volume, in a year."""
+    """Return the overrides that apply these choices, keeping the same dry tonnage or the same volume per year."""
     values: dict[str, object] = {}
-    longer = chosen[HOURS] / _daily_hours(study) if HOURS in chosen else 1.0
+    hours_ratio = chosen[HOURS] / _daily_hours(study) if HOURS in chosen else 1.0
     scale = units.measure(study.document.find("scale.flow")[1] or 1, units.SHARE)[0]
     for index, duty in enumerate(study.system.adjustable_duties() if chosen else ()):
-        key, fluid = _duty(study, index), duty.fluid
-        flow = duty.flow / scale / (longer if duty.seconds_per_year or duty.name in block.follows else 1)
-        values[f"{key}.hours_per_year"] = value_text(duty.seconds_per_year / 3600 * longer, "")
+        key, fluid = _duty_key(study, index), duty.fluid
+        flow = duty.flow / scale / (hours_ratio if duty.seconds_per_year or duty.name in block.follows else 1)
+        values[f"{key}.hours_per_year"] = value_text(duty.seconds_per_year / 3600 * hours_ratio, "")
         if CONCENTRATION in chosen and isinstance(fluid, Slurry) and fluid.payload:
-            share = chosen[CONCENTRATION] * fluid.weight_fraction / _main_share(study)
+            share = chosen[CONCENTRATION] * fluid.weight_fraction / _main_weight_fraction(study)
             values |= {f"{key}.flow": None, f"{key}.solids": value_text(3.6 * flow * fluid.payload, "t/h")}
             values |= {f"{key}.density": None, f"{key}.concentration": {"by_weight": value_text(share, "%")}}
         else:
@@ -81,24 +84,28 @@ def settings(study: Study, block: Choices, chosen: Mapping[str, float]) -> dict[
     return values
 
 
-def _ends(spec: Any, read: Callable[[Any], float], example: str, least: float, most: float) -> tuple[float, float]:
+def _ends(spec: Any, read: Callable[[Any], float], example: str, minimum: float, maximum: float) -> tuple[float, float]:
+    """Parse the two ends of a range, which must increase and lie from `minimum` to `maximum`."""
     low, high = (round(read(value), 6) for value in listed_values(spec, 2, f"LO:HI or [low, high], such as {example}"))
-    if not least <= low < high <= most:
+    if not minimum <= low < high <= maximum:
         unit = " %" if "%" in example else ""
-        remedy = f"It should rise within {least:g} to {most:g}{unit}, as in {example}."
+        remedy = f"It should rise within {minimum:g} to {maximum:g}{unit}, as in {example}."
         raise ValueError(f"is read as {low:g} to {high:g}{unit}. {remedy}")
     return low, high
 
 
-def _duty(study: Study, index: int) -> str:
+def _duty_key(study: Study, index: int) -> str:
+    """Return the dotted key of a duty."""
     return f"duties.{index}" if isinstance(study.document.data["duties"], list) else "duties"
 
 
 def _daily_hours(study: Study) -> float:
+    """Return the study's mean operating hours per day, over all its duties."""
     return sum(duty.seconds_per_year for duty in study.system.adjustable_duties()) / 3600 / _DAYS
 
 
-def _main_share(study: Study) -> float:
+def _main_weight_fraction(study: Study) -> float:
+    """Return the weight fraction of solids in the duty that carries the most solids per year."""
     main = max(
         study.system.adjustable_duties(), key=lambda d: (d.flow * d.seconds_per_year * d.fluid.payload, d.fluid.payload)
     )

@@ -1,6 +1,6 @@
-"""Optuna's search over the choices outside the discrete model, and the front of capital against running cost.
+"""Search concentration and pumping hours with Optuna, and trace the Pareto front of capital against running cost.
 
-Each trial's design is proven for its own values. The values themselves are searched, and not proven.
+Each trial's design is proven optimal for that trial's values. The values themselves are found by a heuristic search.
 """
 
 import itertools
@@ -25,23 +25,30 @@ from studies.sweeps.trial import Job, TrialOutcome, TrialRequest
 from studies.sweeps.trials import Trials
 
 MAX_TRIALS = 1000
-_BATCH = 4  # the same however many workers there are, so that the search is too
+_BATCH = 4  # trials per batch; fixed, so that the search does not depend on the number of workers
 _WEIGHT = "log2 of the running weight"
-_WIDEST = 5.0
+_MAX_LOG_WEIGHT = 5.0
 _MEASURES = {CONCENTRATION: say("% solids by weight"), HOURS: say("hours a day")}
 
 
 @dataclass(frozen=True, eq=False)
 class ChoiceSearch:
+    """The study, the `choices` block and the checked ranges of one search."""
+
     study: Study
     block: Choices
     ranges: tuple[ChoiceRange, ...]
 
 
 def run_choices(search: ChoiceSearch, trials: Trials) -> sweep_result.Choices:
+    """Search for the choices with the lowest life-cycle cost, and then for the Pareto front.
+
+    The second search also varies the weight on running costs, which trades them against capital.
+    """
     tried: dict[tuple[float, ...], Choice] = {}
 
     def run(batch: Sequence[dict[str, float]]) -> list[Choice]:
+        """Solve one batch of the sampler's proposals, and record the results."""
         chosen = [{one.varied.key: _snapped(one, asked[one.varied.key]) for one in search.ranges} for asked in batch]
         requests = [
             TrialRequest(values=settings(search.study, search.block, values), weight=2 ** asked.get(_WEIGHT, 0.0))
@@ -60,8 +67,8 @@ def run_choices(search: ChoiceSearch, trials: Trials) -> sweep_result.Choices:
     working = [choice for choice in tried.values() if choice.best]
     if working or not space:
         leader = min(working, key=lambda choice: choice.life_cycle_cost or 0).values if working else {}
-        starts = [leader | {_WEIGHT: float(power)} for power in (0, -_WIDEST, _WIDEST, -2, 2, -1, 1)]
-        space[_WEIGHT] = FloatDistribution(-_WIDEST, _WIDEST, step=0.25)
+        starts = [leader | {_WEIGHT: float(power)} for power in (0, -_MAX_LOG_WEIGHT, _MAX_LOG_WEIGHT, -2, 2, -1, 1)]
+        space[_WEIGHT] = FloatDistribution(-_MAX_LOG_WEIGHT, _MAX_LOG_WEIGHT, step=0.25)
         _optimise(space, starts, search.block, run, lambda choice: [choice.capital, choice.running_npv])
 
     choices = _with_front(list(tried.values()))
@@ -72,15 +79,16 @@ def run_choices(search: ChoiceSearch, trials: Trials) -> sweep_result.Choices:
 
 
 def best_choice_warnings(search: ChoiceSearch, best: Choice | None, job: Job, known: Sequence[str]) -> Iterator[str]:
-    """What a run at the best choice warns of, beyond what is `known` from the study's own values."""
+    """Yield the warnings of a full run at the best choice, except those in `known`."""
     if best and search.ranges:
-        there = run_study(job.subject.at(best.set)[0], job.gap, job.time_limit, job.method, None, None)
+        result = run_study(job.subject.at(best.set)[0], job.gap, job.time_limit, job.method, None, None)
         yield from (
-            say("At the best choice: {warning}", warning=warning) for warning in there.warnings if warning not in known
+            say("At the best choice: {warning}", warning=warning) for warning in result.warnings if warning not in known
         )
 
 
 def _choice(values: dict[str, float], request: TrialRequest, outcome: TrialOutcome) -> Choice:
+    """Convert a trial's outcome to a `Choice`."""
     best = outcome.get("best")
     return Choice(
         values=values,
@@ -102,7 +110,10 @@ def _optimise(
     run: Callable[[Sequence[dict[str, float]]], list[Choice]],
     objectives: Callable[[Choice], list[float | None]],
 ) -> None:
-    """The sampler lives in memory. On resuming it asks the same questions, and the store answers them."""
+    """Minimise the objectives with Optuna's TPE sampler, trying `starts` first.
+
+    The sampler is not stored. It is seeded, so a resumed sweep repeats its proposals and the store answers them.
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
         sampler = optuna.samplers.TPESampler(seed=block.seed, n_startup_trials=len(starts), constant_liar=True)
@@ -116,12 +127,16 @@ def _optimise(
 
 
 def _snapped(chosen_range: ChoiceRange, number: float) -> float:
+    """Round a proposal to the range's step, within the range. The study's own value is kept exactly."""
     on_step = round(round(number / chosen_range.step) * chosen_range.step, 6)
     return number if number == chosen_range.varied.base else min(max(on_step, chosen_range.low), chosen_range.high)
 
 
 def _with_front(choices: list[Choice]) -> list[Choice]:
-    """Marked where no other has less capital and no more running cost. Of equals, the first."""
+    """Mark the choices that no other dominates in capital and running cost.
+
+    Of equal choices, only the first is marked.
+    """
     order = sorted((n for n, c in enumerate(choices) if c.best), key=lambda n: _costs(choices[n]))
     least = math.inf
     for index in order:
@@ -131,10 +146,12 @@ def _with_front(choices: list[Choice]) -> list[Choice]:
 
 
 def _costs(choice: Choice) -> tuple[float, float]:
+    """Return a choice's capital and running cost, rounded to cents."""
     return round(choice.capital or 0, 2), round(choice.running_npv or 0, 2)
 
 
 def _summary(search: ChoiceSearch, choices: list[Choice], best: Choice | None) -> Iterator[str]:
+    """Yield the sentences that report the best choice and the Pareto front."""
     money = search.study.currency
     if best is None:
         yield say("No design works in any of the {trials}.", trials=counted(len(choices), "trial"))
@@ -169,15 +186,15 @@ def _summary(search: ChoiceSearch, choices: list[Choice], best: Choice | None) -
                     "The best {key} is at the end of its range, so a wider range may do better.",
                     key=chosen_range.varied.key,
                 )
-    (lean, *others) = sorted((choice for choice in choices if choice.on_front), key=_costs)
+    (lowest_capital, *others) = sorted((choice for choice in choices if choice.on_front), key=_costs)
     if others:
         yield say(
             "On the front, capital runs from {least:whole} to {most:whole} {money}, as the running cost falls from "
             "{highest:whole} to {lowest:whole}.",
-            least=lean.capital,
+            least=lowest_capital.capital,
             most=others[-1].capital,
             money=money,
-            highest=lean.running_npv,
+            highest=lowest_capital.running_npv,
             lowest=others[-1].running_npv,
         )
     else:

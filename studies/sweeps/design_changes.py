@@ -1,4 +1,4 @@
-"""How two stored designs differ."""
+"""Classify the difference between two stored designs. Each is a sequence with one design for each study."""
 
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -9,7 +9,7 @@ Change = Literal["none", "shift", "wall", "stations", "pump", "size", "material"
 
 
 def change_between(first: Sequence[StoredDesign], second: Sequence[StoredDesign]) -> Change:
-    """The largest way in which two designs differ. In a shift, the same pipes start and end elsewhere."""
+    """Return the largest kind of difference between two designs. A "shift" only moves the ends of the same pipes."""
     for change in "material", "size", "pump", "stations", "wall", "shift":
         if traits(first, change) != traits(second, change):
             return change
@@ -17,16 +17,16 @@ def change_between(first: Sequence[StoredDesign], second: Sequence[StoredDesign]
 
 
 def differs(first: Sequence[StoredDesign], second: Sequence[StoredDesign]) -> bool:
-    """In more than its walls, or the places where they change."""
+    """Return whether two designs differ in material, size, pump or stations, and not only in their walls."""
     return change_between(first, second) in ("material", "size", "pump", "stations")
 
 
 def traits(designs: Sequence[StoredDesign], change: str) -> tuple[frozenset[Any], ...]:
-    """What must be alike, study by study, for there to be no such change."""
+    """Return, for each study, the features that must be equal for there to be no change of this kind."""
     if change == "pump":
-        return tuple(frozenset([one["pump"]]) for one in designs)
+        return tuple(frozenset([design["pump"]]) for design in designs)
     if change == "stations":
-        kinds = ([*(kind for _, kind in one["stations"]), *["choke"] * len(one["chokes"])] for one in designs)
+        kinds = ([*(kind for _, kind in design["stations"]), *["choke"] * len(design["chokes"])] for design in designs)
         return tuple(frozenset((kind, own.count(kind)) for kind in own) for own in kinds)
     names = [
         "material",
@@ -35,4 +35,6 @@ def traits(designs: Sequence[StoredDesign], change: str) -> tuple[frozenset[Any]
     ]
     names += ["from_m", "to_m"] if change == "shift" else []
     names += ["link"] if change != "material" else []  # in a tree, the same sizes in other links are another design
-    return tuple(frozenset(tuple(laid.get(name) for name in names) for laid in one["sections"]) for one in designs)
+    return tuple(
+        frozenset(tuple(section.get(name) for name in names) for section in design["sections"]) for design in designs
+    )

@@ -1,4 +1,4 @@
-"""Uncertain inputs, and quasi-random samples of them."""
+"""The distributions of uncertain inputs, and quasi-random samples from them."""
 
 import math
 from collections.abc import Sequence
@@ -17,17 +17,23 @@ _FORMS = {
     "normal": ("mean", "standard deviation"),
     "lognormal": ("mean", "standard deviation"),
 }
-_TAIL = 1e-4  # of a normal or lognormal, which is left out at each end
+_TAIL = 1e-4  # the probability that is cut from each tail of a normal or lognormal distribution
 
 
 @dataclass(frozen=True)
 class UncertainInput:
+    """A study key with a probability distribution. `_FORMS` lists the parameters of each kind."""
+
     varied: VariedKey
     kind: str
     parameters: tuple[float, ...]
 
     def at(self, shares: Array) -> Array:
-        """The quantiles. A normal with a positive mean is cut off at zero, but for a temperature or a level."""
+        """Return the values at these cumulative probabilities (the inverse distribution function).
+
+        A normal distribution with a positive mean is truncated at zero, except for a temperature, a level or an
+        escalation.
+        """
         from scipy.special import ndtr, ndtri
 
         first, last = self.parameters[0], self.parameters[-1]
@@ -50,12 +56,14 @@ class UncertainInput:
         return np.asarray(np.round(values) if self.varied.whole else values)
 
     def quantile(self, share: float) -> float:
-        """To four digits, for a trial that the user may want to type."""
+        """Return one quantile, rounded to four significant digits so that the user can type it into a run."""
         return float(f"{float(self.at(np.array(share))):.4g}")
 
 
 def read_uncertain(inputs: SweepInputs, key: str, spec: Any) -> UncertainInput:
-    """From "uniform:LO:HI" or {uniform: [low, high]}, and likewise for the other kinds."""
+    """Parse a distribution, such as "uniform:LO:HI" or {uniform: [low, high]}, and check that the study accepts its
+    extremes.
+    """
     if isinstance(spec, str):
         spec = dict([spec.partition(":")[::2]])
     if not isinstance(spec, dict) or len(spec) != 1:
@@ -80,7 +88,7 @@ def read_uncertain(inputs: SweepInputs, key: str, spec: Any) -> UncertainInput:
 
 
 def sobol_samples(inputs: Sequence[UncertainInput], count: int, seed: int) -> Array:
-    """[sample, input], from a scrambled Sobol sequence. The inputs are independent."""
+    """Return independent samples of the inputs, as an array [sample, input], from a scrambled Sobol sequence."""
     from scipy.stats import qmc
 
     shares = qmc.Sobol(len(inputs), seed=seed).random_base2(max(count - 1, 1).bit_length())[:count]

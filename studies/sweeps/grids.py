@@ -1,4 +1,4 @@
-"""A sweep over a grid: every point re-optimised, the base design beside it, and the break-evens between them."""
+"""A grid sweep: optimise at every point, compare with the base design, and find the break-evens between points."""
 
 import itertools
 import math
@@ -17,23 +17,28 @@ from studies.sweeps.trial import FoundDesign, TrialOutcome, TrialRequest
 from studies.sweeps.trials import Trials
 
 MAX_BRACKETS = 300
-_MAX_IN_SUMMARY = 6  # break-evens in a summary
+_MAX_IN_SUMMARY = 6  # the maximum number of break-evens that a summary describes
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """The plan of one grid sweep: each varied key with its values."""
+
     name: str
     axes: tuple[tuple[VariedKey, list[float]], ...]
-    fixed: dict[str, object]
-    materials: tuple[str, ...]  # on offer
+    fixed: dict[str, object]  # the overrides that apply at every point
+    materials: tuple[str, ...]  # the materials on offer
 
     def values(self, place: Sequence[float], without: VariedKey | None = None) -> dict[str, object]:
+        """Return the overrides at one grid point, optionally without one of the varied keys."""
         own = zip(self.axes, place, strict=True)
         return self.fixed | {varied.key: varied.text(number) for (varied, _), number in own if varied is not without}
 
 
 @dataclass(frozen=True, eq=False)
 class GridResult:
+    """The summary, points, break-evens and warnings of one grid sweep."""
+
     sweep: sweep_result.Sweep
     points: list[Point]
     break_evens: list[BreakEven]
@@ -41,6 +46,7 @@ class GridResult:
 
 
 def run_grid(grid: Grid, trials: Trials, currency: str) -> GridResult:
+    """Solve the study at every point of a grid, and locate the break-evens."""
     base = trials.run([TrialRequest(values=grid.fixed)], "Solving the base")[0].get("best")
     places = list(itertools.product(*(numbers for _, numbers in grid.axes)))
     requests = [TrialRequest(values=grid.values(place), keep=base["designs"] if base else []) for place in places]
@@ -75,13 +81,14 @@ def run_grid(grid: Grid, trials: Trials, currency: str) -> GridResult:
 
 
 class _Winners:
-    """One name for all the designs that have the same sizes and stations."""
+    """Gives one label to all the designs that have the same sizes, pump and stations."""
 
     def __init__(self) -> None:
         self._names: dict[object, str] = {}
         self._taken: Counter[str] = Counter()
 
     def name(self, found: FoundDesign | None) -> str | None:
+        """Return a design's label. It is numbered if a different design already has the same name."""
         if found is None:
             return None
         kind = tuple(traits(found["designs"], change) for change in ("size", "pump", "stations"))
@@ -93,16 +100,17 @@ class _Winners:
 
 
 def _rows_along(grid: Grid, axis: int) -> Iterator[list[tuple[float, ...]]]:
-    """Each line of the grid along one key, in rising order."""
+    """Yield each row of grid points along one axis, in increasing order."""
     others = [[0.0] if index == axis else numbers for index, (_, numbers) in enumerate(grid.axes)]
     for place in itertools.product(*others):
         yield [(*place[:axis], number, *place[axis + 1 :]) for number in sorted(grid.axes[axis][1])]
 
 
 def _brackets(grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome]) -> Iterator[Bracket]:
+    """Yield a bracket between each pair of neighbouring points, skipping points whose trial failed."""
     for axis, (varied, numbers) in enumerate(grid.axes):
-        for line in _rows_along(grid, axis):
-            judged = [place for place in line if "best" in outcomes[place] or outcomes[place]["status"] == "infeasible"]
+        for row in _rows_along(grid, axis):
+            judged = [place for place in row if "best" in outcomes[place] or outcomes[place]["status"] == "infeasible"]
             for low, high in itertools.pairwise(judged):
                 at = {
                     other.key: number for (other, _), number in zip(grid.axes, low, strict=True) if other is not varied
@@ -113,6 +121,7 @@ def _brackets(grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome]) -> It
 
 
 def _break_even(grid: Grid, bracket: Bracket) -> BreakEven:
+    """Describe a narrowed bracket as a break-even."""
     varied, below, above = bracket.varied, bracket.below, bracket.above
     change: str = "limit"
     if below and above:
@@ -153,15 +162,15 @@ def _break_even(grid: Grid, bracket: Bracket) -> BreakEven:
 
 
 def _what_differs(one: FoundDesign, other: FoundDesign) -> str:
-    """Of a project, only the studies whose design changes."""
+    """Return the name of `one`. For a project, name only the studies whose design differs from `other`."""
     studies = zip(one["names"], one["designs"], other["designs"], strict=True)
     return joined((name for name, own, rival in studies if differs([own], [rival])), "; ") or one["name"]
 
 
 def _sizes_that_differ(below: FoundDesign, above: FoundDesign) -> str:
-    """Said only where the names do not show it."""
+    """Return a note in brackets on the sizes added and removed, or "" if the designs' names already show them."""
     old, new = ({_size_name(*size) for own in traits(one["designs"], "size") for size in own} for one in (below, above))
-    in_links = any("link" in laid for own in below["designs"] for laid in own["sections"][:1])
+    in_links = any("link" in section for own in below["designs"] for section in own["sections"][:1])
     parts = [
         say("with {sizes:list}", sizes=sorted(new - old)) if new - old else "",
         say("without {sizes:list}", sizes=sorted(old - new)) if old - new else "",
@@ -172,12 +181,14 @@ def _sizes_that_differ(below: FoundDesign, above: FoundDesign) -> str:
 
 
 def _size_name(material: str, size: str, link: str | None) -> str:
+    """Return a material and size, with its link in a tree."""
     return say('{size} in "{link}"', size=f"{material} {size}", link=link) if link else f"{material} {size}"
 
 
 def _who_wins(
     grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome], points: list[Point], break_evens: list[BreakEven]
 ) -> Iterator[str]:
+    """Yield the sentences that say which designs are best across the grid."""
     wins, found = Counter(p.winner for p in points if p.winner), [o["best"] for o in outcomes.values() if "best" in o]
     failed = sum(point.status == "infeasible" for point in points)
     if failed:
@@ -205,7 +216,7 @@ def _who_wins(
         yield from (one.message for one in break_evens[:_MAX_IN_SUMMARY])
         if break_evens[_MAX_IN_SUMMARY:]:
             yield say("There are {count} more break-evens.", count=len(break_evens) - _MAX_IN_SUMMARY)
-    used = {laid["material"] for one in found for design in one["designs"] for laid in design["sections"]}
+    used = {section["material"] for one in found for design in one["designs"] for section in design["sections"]}
     if used and (unused := [material for material in grid.materials if material not in used]):
         alone = listed(material for material in grid.materials if material in used)
         others = say("{some} or {last}", some=", ".join(unused[:-1]), last=unused[-1]) if unused[1:] else unused[0]
@@ -213,15 +224,16 @@ def _who_wins(
 
 
 def _keys_without_effect(grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome]) -> Iterator[str]:
-    """The keys along which no cost moves."""
+    """Yield a sentence for each key that does not change the minimum cost."""
     costs = {place: outcome["best"]["cost"] if "best" in outcome else -1.0 for place, outcome in outcomes.items()}
     for axis, (varied, numbers) in enumerate(grid.axes):
-        lines = ([costs[place] for place in line] for line in _rows_along(grid, axis))
-        if numbers[1:] and max(costs.values()) > 0 and all(math.isclose(min(own), max(own)) for own in lines):
+        rows = ([costs[place] for place in row] for row in _rows_along(grid, axis))
+        if numbers[1:] and max(costs.values()) > 0 and all(math.isclose(min(own), max(own)) for own in rows):
             yield say("Over this range, {key} makes no difference to the least cost.", key=varied.key)
 
 
 def _base_design_summary(base: FoundDesign | None, points: list[Point], currency: str) -> Iterator[str]:
+    """Yield a sentence on where the base design breaks a limit, and how much more than the best it costs."""
     broken = Counter(point.base_design_breaks for point in points if point.base_design_breaks)
     extras = [(p.base_design_extra, p.life_cycle_cost or 1) for p in points if p.base_design_extra is not None]
     parts = []

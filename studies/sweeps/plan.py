@@ -1,4 +1,4 @@
-"""What a sweep is to do, read and checked before any work."""
+"""Read and check the plan of a sweep before anything is solved."""
 
 import contextlib
 import math
@@ -23,11 +23,13 @@ from studies.sweeps.subject import SweepSubject
 from studies.sweeps.tornado import TornadoRange, default_ranges
 from studies.sweeps.uncertainty import MAX_INPUTS, MAX_SAMPLES, UncertaintyPlan
 
-_FAR = 10  # times the study's own value
+_FAR = 10  # a range gets a warning if it is this many times above or below the study's value
 
 
 @dataclass
 class Plan:
+    """The analyses that a sweep will run: grids, tornado ranges, uncertainty, and the search of choices."""
+
     grids: list[Grid] = field(default_factory=list)
     ranges: list[TornadoRange] = field(default_factory=list)
     uncertainty: UncertaintyPlan | None = None
@@ -36,11 +38,16 @@ class Plan:
 
 
 def read_plan(source: Study | Project, subject: SweepSubject, asked: Mapping[str, Any] | None) -> Plan:
-    """`asked` stands in for the study's own `sensitivity` block. With neither, the plan is a tornado."""
+    """Return the checked plan.
+
+    `asked` replaces the study's `sensitivity` block; with neither, the plan is a tornado.
+    """
     return _Planner(source, subject, asked).plan()
 
 
 class _Planner:
+    """Builds a `Plan` from a `sensitivity` block, and collects every error in it."""
+
     def __init__(self, source: Study | Project, subject: SweepSubject, asked: Mapping[str, Any] | None) -> None:
         self._source, self._subject, self._asked = source, subject, bool(asked)
         self._reader = StudyReader(document_of({"sensitivity": asked}) if asked else source.document)
@@ -48,6 +55,7 @@ class _Planner:
         self._inputs, self._plan = SweepInputs(subject), Plan()
 
     def plan(self) -> Plan:
+        """Return the plan, or raise StudyError with all the errors."""
         block = self._reader.top_block(sweep_schema.Sensitivity, "sensitivity")
         for index, sweep in enumerate(block.sweeps):
             self._grid(sweep, ("sensitivity", "sweeps", index))
@@ -61,8 +69,8 @@ class _Planner:
         return self._plan
 
     @contextlib.contextmanager
-    def _at(self, key: Key) -> Iterator[None]:
-        """Reading goes on after a fault, so that all are told at once."""
+    def _errors_at(self, key: Key) -> Iterator[None]:
+        """Record a ValueError as an input error at this key and continue, so that all errors are reported at once."""
         try:
             yield
         except ValueError as error:
@@ -70,15 +78,16 @@ class _Planner:
             self._reader.add([short if self._asked else self._reader.document.fault(key, str(error))])
 
     def _grid(self, sweep: sweep_schema.Sweep, key: Key) -> None:
+        """Check one grid sweep, and add it to the plan."""
         inputs, axes = None, []
-        with self._at((*key, "set")):
+        with self._errors_at((*key, "set")):
             inputs = SweepInputs(self._subject, sweep.set)
         for name, spec in sweep.vary.items() if inputs else ():
-            with self._at((*key, "vary", name)):
+            with self._errors_at((*key, "vary", name)):
                 assert inputs
                 axes.append(inputs.grid(name, spec))
-                self._if_far(axes[-1][0], min(axes[-1][1]), max(axes[-1][1]))
-        with self._at(key):
+                self._warn_if_far(axes[-1][0], min(axes[-1][1]), max(axes[-1][1]))
+        with self._errors_at(key):
             size = sum(math.prod(len(own) for _, own in some) for some in (axes, *(g.axes for g in self._plan.grids)))
             if size > MAX_POINTS:
                 raise ValueError(f"makes {size:,} points in all, and the limit is {MAX_POINTS:,}. Use fewer.")
@@ -95,8 +104,8 @@ class _Planner:
             materials = tuple(dict.fromkeys(pipe.material for study in studies for pipe in study.problem.pipes))
             self._plan.grids.append(Grid(name, tuple(axes), dict(sweep.set), materials))
 
-    def _if_far(self, varied: VariedKey, low: float, high: float) -> None:
-        """A range that is nowhere near the study's value is more often in the wrong unit than meant."""
+    def _warn_if_far(self, varied: VariedKey, low: float, high: float) -> None:
+        """Warn of a range that is far from the study's value, which usually means a wrong unit."""
         if varied.base and varied.base > 0 and (0 < high < varied.base / _FAR or low > varied.base * _FAR):
             self._plan.warnings.append(
                 say(
@@ -109,11 +118,12 @@ class _Planner:
             )
 
     def _tornado(self, block: sweep_schema.Tornado, key: Key) -> None:
+        """Add the tornado's ranges to the plan: the defaults, and the user's own."""
         ranges = (
             {one.varied.key: one for one in default_ranges(self._inputs, self._plan.warnings)} if block.defaults else {}
         )
         for name, spec in block.ranges.items():
-            with self._at((*key, "ranges", name)):
+            with self._errors_at((*key, "ranges", name)):
                 varied, low, high = self._inputs.pair(name, spec)
                 # A range for one duty's flow, or one material's corrosion or price, takes the default's place.
                 stands_for = name, f"scale.{name.rpartition('.')[2]}", f"{name}_factor"
@@ -121,24 +131,26 @@ class _Planner:
                 ranges[name] = TornadoRange(
                     default.label if default and default.varied.key == name else name, varied, low, high
                 )
-                self._if_far(varied, low, high)
+                self._warn_if_far(varied, low, high)
         self._plan.ranges = list(ranges.values())
 
     def _uncertainty(self, block: sweep_schema.Uncertainty, key: Key) -> None:
-        with self._at((*key, "samples")):
+        """Check the distributions of the uncertain inputs, and add them to the plan."""
+        with self._errors_at((*key, "samples")):
             if not 10 <= block.samples <= MAX_SAMPLES or len(block.inputs) > MAX_INPUTS:
                 raise ValueError(f"must be from 10 to {MAX_SAMPLES:,}, over at most {MAX_INPUTS} inputs.")
         inputs = []
         for name, spec in block.inputs.items():
-            with self._at((*key, "inputs", name)):
+            with self._errors_at((*key, "inputs", name)):
                 inputs.append(read_uncertain(self._inputs, name, spec))
-                self._if_far(inputs[-1].varied, inputs[-1].quantile(0.01), inputs[-1].quantile(0.99))
+                self._warn_if_far(inputs[-1].varied, inputs[-1].quantile(0.01), inputs[-1].quantile(0.99))
         self._plan.uncertainty = UncertaintyPlan(tuple(inputs), block.samples, block.seed, block.max_risk)
 
     def _choices(self, block: sweep_schema.Choices, key: Key) -> None:
+        """Check the ranges of concentration and hours, and add their search to the plan."""
         study, found = self._inputs.studies[0], []
         duties: tuple[Duty, ...] = ()
-        with self._at(key):
+        with self._errors_at(key):
             if isinstance(self._source, Project):
                 raise ValueError("are searched for one study at a time. Sweep each study of the project alone.")
             duties = study.system.adjustable_duties()
@@ -147,7 +159,7 @@ class _Planner:
         if not duties:
             return
         for name in choice_ranges.CONCENTRATION, choice_ranges.HOURS:
-            with self._at((*key, name)):
+            with self._errors_at((*key, name)):
                 if getattr(block, name) is None:
                     continue
                 chosen_range = (

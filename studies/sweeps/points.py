@@ -1,4 +1,4 @@
-"""A trial's outcome as a point of a result."""
+"""Convert a trial's outcome and a varied key to the dataclasses of a sweep's result."""
 
 import math
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ from studies.sweeps.trial import FoundDesign, TrialOutcome
 def point_of(
     sweep: str, values: Mapping[str, float], outcome: TrialOutcome, base: FoundDesign | None, winner: str | None
 ) -> Point:
+    """Return a trial's outcome as a `Point`, compared with the base design."""
     best, kept = outcome.get("best"), outcome.get("kept")
     kept_cost = kept["cost"] if kept and not kept["limit"] else None
     return Point(
@@ -33,4 +34,5 @@ def point_of(
 
 
 def swept_input(varied: VariedKey) -> SweptInput:
+    """Return a varied key as a `SweptInput`. A base value of NaN becomes None."""
     return SweptInput(varied.key, varied.unit, None if varied.base is None or math.isnan(varied.base) else varied.base)

@@ -1,4 +1,4 @@
-"""A sweep from its plan to its result."""
+"""Run a sweep: check its plan, run each analysis, and assemble the result."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -39,12 +39,12 @@ _FAILURES = {
 
 @dataclass(frozen=True)
 class TrialPlaces:
-    """Where trials are kept and run. No figure of a result depends on it."""
+    """Where a sweep's trials are stored and run. No number in the result depends on this."""
 
-    storage: str | os.PathLike[str] | None = None
-    fresh: bool = False
-    jobs: int = 1
-    scheduler: str | None = None
+    storage: str | os.PathLike[str] | None = None  # a journal file or a database URL; None for memory
+    fresh: bool = False  # whether to delete the stored trials first
+    jobs: int = 1  # the number of local processes
+    scheduler: str | None = None  # the address of a Dask scheduler
 
 
 def run_sweep(
@@ -56,21 +56,22 @@ def run_sweep(
     where: TrialPlaces,
     progress: Progress | None,
 ) -> SweepResult:
+    """Run the sensitivity analyses of a study or a project. `asked`, if given, replaces its `sensitivity` block."""
     effort_of(gap, time_limit, method)
     if not isinstance(where.jobs, int) or not 1 <= where.jobs <= (1 if where.scheduler else MAX_JOBS):
         message = f"{quoted(where.jobs)} should be from 1 to {MAX_JOBS}, or left out with a scheduler."
         raise StudyError(Fault(message, key="jobs"))
-    subject, tell, money = SweepSubject.of(source), progress or (lambda *_: None), source.currency
+    subject, report_progress, money = SweepSubject.of(source), progress or (lambda *_: None), source.currency
     plan = read_plan(source, subject, asked)
     with (
         quiet_optuna(),
         open_store(where.storage, subject, source.name, where.fresh) as store,
         start_workers(Job(subject, gap, time_limit, method), where.jobs, where.scheduler) as workers,
     ):
-        tell("Solving the base", 0, 1)
+        report_progress("Solving the base", 0, 1)
         solve: Callable[..., Result | ProjectResult] = run_project if isinstance(source, Project) else run_study
         base = solve(source, gap, time_limit, method, None, None)
-        trials, warnings, uncertainty = Trials(store, workers, tell), [*plan.warnings], None
+        trials, warnings, uncertainty = Trials(store, workers, report_progress), [*plan.warnings], None
         swept = [run_grid(grid, trials, money) for grid in plan.grids]
         tornado = run_tornado(plan.ranges, trials, money) if plan.ranges else None
         try:
@@ -88,13 +89,13 @@ def run_sweep(
     if base.status == "infeasible" and (plan.ranges or plan.uncertainty):
         warnings.append(say("No design works at the study's own values, so there is no tornado and no uncertainty."))
     failures = list(_failures(trials))
-    lacking = failures or (plan.uncertainty and not uncertainty and base.status != "infeasible")
+    incomplete = failures or (plan.uncertainty and not uncertainty and base.status != "infeasible")
     parts = [*(one.sweep for one in swept), tornado, uncertainty, choices]
     return SweepResult(
         version=result.VERSION,
         name=source.name,
         currency=money,
-        status="incomplete" if lacking else "complete" if works else "infeasible",
+        status="incomplete" if incomplete else "complete" if works else "infeasible",
         summary=tuple(sentence for part in parts if part for sentence in part.summary),
         warnings=(
             *failures,
@@ -116,6 +117,7 @@ def run_sweep(
 
 
 def _failures(trials: Trials) -> Iterator[str]:
+    """Yield a warning for each way in which trials failed, with the first example."""
     for status, (what, remedy) in _FAILURES.items():
         if failed := [pair for pair in trials.asked.values() if pair and pair[1]["status"] == status]:
             request, outcome = failed[0]
@@ -134,6 +136,7 @@ def _failures(trials: Trials) -> Iterator[str]:
 
 
 def _unproven(trials: Trials) -> Iterator[str]:
+    """Yield warnings about trials whose design was not proven optimal."""
     if any(pair and pair[1].get("discarded") for pair in trials.asked.values()):
         yield joined((say("In one trial or more"), DISCARDED_BOUND), ": ")
     gaps = [pair[1].get("gap", 0) for pair in trials.asked.values() if pair and pair[1]["status"] == "feasible"]

@@ -1,4 +1,4 @@
-"""Finished trials, in an Optuna storage: a journal file, any database that Optuna knows, or memory."""
+"""Store finished trials in an Optuna storage: a journal file, any database that Optuna supports, or memory."""
 
 import contextlib
 import json
@@ -23,7 +23,10 @@ _IN_A_FILE = "pipeworth"  # the name of the one Optuna study in a journal
 
 
 class Store:
-    """A trial is written in one record when it has ended, so a killed sweep leaves none half done."""
+    """The finished trials of a sweep.
+
+    Each is written as one record when it ends, so a killed sweep leaves none half done.
+    """
 
     def __init__(self, study: optuna.Study) -> None:
         self._study = study
@@ -31,7 +34,7 @@ class Store:
         self.finished = {trial.user_attrs["key"]: trial.user_attrs["outcome"] for trial in finished}
 
     def add(self, key: str, request: TrialRequest, outcome: TrialOutcome) -> str:
-        """The outcome as it is stored: as JSON text, which takes least memory.
+        """Store a trial, and return its outcome as JSON text, which is the form that takes least memory.
 
         A crash is recorded as a failure, and is tried again when the sweep resumes.
         """
@@ -48,6 +51,7 @@ class Store:
 
 @contextlib.contextmanager
 def quiet_optuna() -> Iterator[None]:
+    """Silence Optuna's log messages, except errors, within the context."""
     before = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
@@ -58,7 +62,10 @@ def quiet_optuna() -> Iterator[None]:
 
 @contextlib.contextmanager
 def open_store(place: str | os.PathLike[str] | None, subject: SweepSubject, name: str, fresh: bool) -> Iterator[Store]:
-    """`place` is a file, a database's URL, or None for memory. With `fresh`, this study's stored trials are deleted."""
+    """Open the store of a sweep. Raise StudyError if its trials belong to different inputs.
+
+    `place` is a file, a database URL, or None for memory. With `fresh`, this study's stored trials are deleted first.
+    """
     with contextlib.ExitStack() as stack:
         if place is None:
             storage, shown = optuna.storages.get_storage(None), ""
@@ -70,25 +77,27 @@ def open_store(place: str | os.PathLike[str] | None, subject: SweepSubject, name
         if fresh and name in optuna.get_all_study_names(storage):
             optuna.delete_study(study_name=name, storage=storage)
         study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
-        mine = {"format": FORMAT, "fingerprint": subject.fingerprint, "version": subject.version}
-        theirs = study.user_attrs.get("pipeworth")
-        if theirs is None and not study.get_trials(deepcopy=False):
-            study.set_user_attr("pipeworth", theirs := mine)
-        if why := _mismatch(theirs or {}, mine):
+        current = {"format": FORMAT, "fingerprint": subject.fingerprint, "version": subject.version}
+        stored = study.user_attrs.get("pipeworth")
+        if stored is None and not study.get_trials(deepcopy=False):
+            study.set_user_attr("pipeworth", stored := current)
+        if why := _mismatch(stored or {}, current):
             remedy = "Use --fresh to delete them, or another --out or --storage to keep them."
             raise StudyError(Fault(f"holds trials {why}, so the sweep cannot resume. {remedy}", shown))
         yield Store(study)
 
 
-def _mismatch(theirs: dict[str, Any], mine: dict[str, Any]) -> str | None:
-    if theirs.get("format", math.inf) > FORMAT:
+def _mismatch(stored: dict[str, Any], current: dict[str, Any]) -> str | None:
+    """Return why the stored trials cannot be reused, as part of a message, or None if they can."""
+    if stored.get("format", math.inf) > FORMAT:
         return "from a later pipeworth, or from another program"
-    if theirs["fingerprint"] != mine["fingerprint"]:
+    if stored["fingerprint"] != current["fingerprint"]:
         return "from before the study, its files or --set changed"
     return None
 
 
 def _database(url: str, shown: str) -> optuna.storages.BaseStorage:
+    """Open a database storage. `shown` is its URL without the password, for messages."""
     try:
         return optuna.storages.get_storage(url)
     except ImportError as error:
@@ -101,12 +110,16 @@ def _database(url: str, shown: str) -> optuna.storages.BaseStorage:
 
 
 def _without_password(url: str) -> str:
+    """Return a URL with its user name and password hidden."""
     scheme, _, rest = url.partition("://")
     return f"{scheme}://***@{rest.rpartition('@')[2]}" if "@" in rest else url
 
 
-class _AlreadyHeld:
-    """Optuna's own lock is a file that a killed process leaves behind. One from the system is held throughout."""
+class _NoLock:
+    """A lock that does nothing, to replace Optuna's lock file, which a killed process would leave behind.
+
+    `_journal` holds an operating-system lock for the whole sweep instead.
+    """
 
     def acquire(self) -> bool:
         return True
@@ -117,6 +130,7 @@ class _AlreadyHeld:
 
 @contextlib.contextmanager
 def _journal(path: Path) -> Iterator[JournalStorage]:
+    """Lock and open a journal file, and drop any incomplete last record."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         try:
@@ -129,10 +143,10 @@ def _journal(path: Path) -> Iterator[JournalStorage]:
         if path.is_dir() or not b'{"op_code"'.startswith(content[:10]):
             raise StudyError(Fault("is not a store of trials, and was left as it is. Name another.", str(path)))
         if not content.endswith(b"\n") and content:
-            os.truncate(path, content.rfind(b"\n") + 1)  # a record that a kill cut short
+            os.truncate(path, content.rfind(b"\n") + 1)  # the process was killed while it wrote this record
         del content
         try:
-            storage = JournalStorage(JournalFileBackend(str(path), cast(Any, _AlreadyHeld())))
+            storage = JournalStorage(JournalFileBackend(str(path), cast(Any, _NoLock())))
         except (ValueError, KeyError):
             raise StudyError(Fault("is damaged. Delete it, and the sweep starts again.", str(path))) from None
         yield storage

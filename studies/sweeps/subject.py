@@ -1,4 +1,4 @@
-"""What is swept: one study or a project's several, packed with their files so that any process can solve them."""
+"""The subject of a sweep: its studies, packed with their files so that any process can solve them."""
 
 import hashlib
 import json
@@ -15,19 +15,22 @@ from studies.readers.document import Document
 from studies.results.presentation import product_version
 
 _IGNORED_BLOCKS = ("sensitivity", "budget", "report")  # no trial depends on these blocks
-_lock = threading.Lock()  # the registry of units is not safe for threads
+_lock = threading.Lock()  # the unit registry is not thread-safe
 _unpacked: dict[str, tuple[tempfile.TemporaryDirectory[str], tuple[Document, ...]]] = {}
 
 
 @dataclass(frozen=True, eq=False)
 class SweepSubject:
+    """The documents and input files of the studies that are swept, in a form that can be sent to a worker."""
+
     documents: tuple[Document, ...]
-    files: tuple[dict[str, tuple[str, bytes]], ...]  # of each document, by its name there: the file's own, its bytes
-    fingerprint: str  # of all that a trial depends on
-    version: str
+    files: tuple[dict[str, tuple[str, bytes]], ...]  # per document: {name in the study: (base name, content)}
+    fingerprint: str  # a hash of all the inputs that a trial depends on
+    version: str  # of pipeworth
 
     @classmethod
     def of(cls, source: Study | Project) -> "SweepSubject":
+        """Pack a study or a project, reading its input files into memory."""
         studies = source.studies if isinstance(source, Project) else (source,)
         files = tuple({name: (path.name, path.read_bytes()) for name, path in s.named_files.items()} for s in studies)
         digest = hashlib.sha256()
@@ -41,7 +44,10 @@ class SweepSubject:
         return cls(tuple(study.document for study in studies), files, digest.hexdigest(), product_version())
 
     def at(self, values: Mapping[str, object]) -> tuple[Study, ...]:
-        """With these keys set. The packed files are read, so editing the originals cannot disturb a sweep."""
+        """Return the studies with these keys overridden.
+
+        They read the packed files, so editing the originals cannot disturb a sweep.
+        """
         with _lock:
             if self.fingerprint not in _unpacked:
                 for folder, _ in _unpacked.values():
@@ -52,6 +58,7 @@ class SweepSubject:
             return tuple(map(study_of, documents, values_by_study(documents, values)))
 
     def _unpack(self) -> tuple[tempfile.TemporaryDirectory[str], tuple[Document, ...]]:
+        """Write the packed files to a temporary folder, and return it with documents that refer to them."""
         folder, documents = tempfile.TemporaryDirectory(prefix="pipeworth-"), []
         for document, own in zip(self.documents, self.files, strict=True):
             paths = {}

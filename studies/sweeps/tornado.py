@@ -1,4 +1,4 @@
-"""A tornado: each input in turn at the low and the high end of its range, with the line re-optimised."""
+"""A tornado analysis: set each input in turn to the low and the high end of its range, and optimise again."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _NAME = "tornado"
 
 @dataclass(frozen=True)
 class TornadoRange:
+    """The range of one input of a tornado. `assumed` marks a default range."""
+
     label: str
     varied: VariedKey
     low: float
@@ -23,7 +25,10 @@ class TornadoRange:
 
 
 def default_ranges(inputs: SweepInputs, warnings: list[str]) -> Iterator[TornadoRange]:
-    """Assumed, as factors on the study's values. An input that the study makes no use of is left out."""
+    """Yield the default ranges, which are assumed factors on the study's values.
+
+    Inputs that the study does not use are left out.
+    """
     problems = [study.problem for study in inputs.studies]
     pipes = [pipe for problem in problems for pipe in problem.prices]
     prices = [price for problem in problems for price in problem.prices.values()]
@@ -63,7 +68,7 @@ def default_ranges(inputs: SweepInputs, warnings: list[str]) -> Iterator[Tornado
 
 
 def run_tornado(ranges: Sequence[TornadoRange], trials: Trials, currency: str) -> Tornado | None:
-    """None if the base has no design."""
+    """Solve both ends of every range. Return None if no design is feasible at the study's own values."""
     base = trials.run([TrialRequest(values={})], "Solving the base")[0].get("best")
     if base is None:
         return None
@@ -77,11 +82,13 @@ def run_tornado(ranges: Sequence[TornadoRange], trials: Trials, currency: str) -
 
 
 def _swing(bar: Bar, base: float) -> float:
+    """Return the width of a bar: the spread of the life-cycle cost over its two ends and the base."""
     costs = [base, *(end.life_cycle_cost for end in (bar.low, bar.high) if end.life_cycle_cost is not None)]
     return round(max(costs) - min(costs), 6)
 
 
 def _summary(bars: Sequence[Bar], base: float, currency: str) -> Iterator[str]:
+    """Yield the sentences that say which inputs matter most, and which change or break the design."""
     if moving := [bar for bar in bars if _swing(bar, base) >= 0.5]:
         first, *others = moving[:3]
         then = [symbols("{name} ({swing:whole})", name=bar.label, swing=_swing(bar, base)) for bar in others]
@@ -121,5 +128,5 @@ def _summary(bars: Sequence[Bar], base: float, currency: str) -> Iterator[str]:
         yield say("No input changes the best sizes or materials.")
     if broken := [words for end, words in ends if end.base_design_breaks and end.best]:
         yield say("The base design breaks a limit with {inputs:list}.", inputs=broken)
-    if hopeless := [words for end, words in ends if end.status == "infeasible"]:
-        yield say("No design works with {inputs:list}.", inputs=hopeless)
+    if infeasible := [words for end, words in ends if end.status == "infeasible"]:
+        yield say("No design works with {inputs:list}.", inputs=infeasible)

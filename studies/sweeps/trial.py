@@ -1,4 +1,7 @@
-"""One trial: the study solved at some values. It takes and gives plain data, for any worker or store."""
+"""One trial: solve the study at some values.
+
+Requests and outcomes are plain data, so any worker or store can take them.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -18,21 +21,25 @@ TrialStatus = Literal["optimal", "feasible", "infeasible", "unsolved", "invalid"
 
 
 class FoundDesign(TypedDict):
+    """A design that a trial found. For a project, it has one part for each study."""
+
     name: str
     capital: float
-    cost: float
+    cost: float  # life-cycle cost
     names: list[str]  # by study
     designs: list[StoredDesign]  # by study
 
 
 class KeptDesign(TypedDict):
+    """The life-cycle cost and the feasibility of the base design at a trial's values."""
+
     cost: float
-    limit: str | None  # the first that it breaks
+    limit: str | None  # the first limit that it breaks, if any
     reason: str | None
 
 
 class TieSearch(TypedDict):
-    """Solve where these two designs tie, or else half-way."""
+    """A request to solve at the value of a key where two designs cost the same, or else midway between `ends`."""
 
     key: str
     unit: str
@@ -41,40 +48,47 @@ class TieSearch(TypedDict):
 
 
 class TrialRequest(TypedDict):
-    values: dict[str, object]
-    keep: NotRequired[list[StoredDesign]]
+    """What one trial must solve. Its JSON is hashed to identify the trial in the store."""
+
+    values: dict[str, object]  # the overrides of the study's keys
+    keep: NotRequired[list[StoredDesign]]  # a design to evaluate at these values too
     between: NotRequired[TieSearch]
-    rivals: NotRequired[int]  # how many of the ranking to give back beside the best
-    weight: NotRequired[float]  # of the running costs, in choosing the design; its costs are still the true ones
+    rivals: NotRequired[int]  # the number of runners-up to return with the best design
+    weight: NotRequired[float]  # the weight on running costs when choosing; reported costs are unweighted
 
 
 class TrialOutcome(TypedDict):
+    """The result of one trial, as it is stored."""
+
     status: TrialStatus
     message: NotRequired[str]
     best: NotRequired[FoundDesign]
     gap: NotRequired[float]
     discarded: NotRequired[bool]  # whether a wrong lower bound was discarded
     rivals: NotRequired[list[FoundDesign]]
-    kept: NotRequired[KeptDesign]
-    at: NotRequired[float]  # the value chosen between two
-    tie: NotRequired[float]  # what both designs cost there, if they tie
-    always: NotRequired[bool]  # one of them is the cheaper at both ends
+    kept: NotRequired[KeptDesign]  # the evaluation of the request's `keep`
+    at: NotRequired[float]  # the value that a `TieSearch` chose
+    tie: NotRequired[float]  # the cost of both designs there, if their costs are equal
+    always: NotRequired[bool]  # whether one of the two designs is cheaper at both ends
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """What all the trials of a sweep share: the studies and the solver options."""
+
     subject: SweepSubject
     gap: float
-    time_limit: float | None  # for each study of each trial
+    time_limit: float | None  # seconds, for each study of each trial
     method: str
 
 
 def value_text(number: float, unit: str) -> str:
-    """As it would stand in a study."""
+    """Format a number and its unit as they would be written in a study, to 12 significant digits."""
     return f"{number:.12g} {unit}".rstrip()
 
 
 def run_trial(job: Job, request: TrialRequest) -> TrialOutcome:
+    """Run one trial. Invalid values and running out of time are reported in the outcome, and not raised."""
     if job.subject.version != product_version():
         raise RuntimeError(f"this worker has pipeworth {product_version()}, and the sweep has {job.subject.version}")
     outcome, values = TrialOutcome(status="invalid"), request["values"]
@@ -94,6 +108,7 @@ def run_trial(job: Job, request: TrialRequest) -> TrialOutcome:
 
 
 def _solved(job: Job, studies: Sequence[Study], request: TrialRequest) -> TrialOutcome:
+    """Optimise each study, and return the combined best design, its gap and any runners-up."""
     weight, rivals = request.get("weight", 1.0), request.get("rivals", 0)
     rankings = []
     for study in studies:
@@ -106,6 +121,7 @@ def _solved(job: Job, studies: Sequence[Study], request: TrialRequest) -> TrialO
         rankings.append(ranking)
 
     def found(entries: Sequence[RankedDesign[Any]]) -> FoundDesign:
+        """Combine one ranked design from each study, with the weight on running costs removed."""
         costs = [entry.appraisal.costs for entry in entries]
         names = [_with_study_name(studies, study, entry.name) for study, entry in zip(studies, entries, strict=True)]
         return FoundDesign(
@@ -134,11 +150,13 @@ def _solved(job: Job, studies: Sequence[Study], request: TrialRequest) -> TrialO
 
 
 def _with_running_weight(study: Study, weight: float) -> Study:
+    """Return the study with its running costs multiplied by `weight`."""
     problems = {name: getattr(study, name).with_running_weight(weight) for name in ("problem", "given_problem")}
     return study if weight == 1 else replace(study, **problems)
 
 
 def _kept(studies: Sequence[Study], designs: Sequence[StoredDesign]) -> KeptDesign:
+    """Evaluate a stored design in these studies, and report its cost and any limit that it breaks."""
     appraisals = appraise_stored(studies, designs)
     broken = [(study, one.violations) for study, one in zip(studies, appraisals, strict=True) if one.violations]
     return KeptDesign(
@@ -150,15 +168,20 @@ def _kept(studies: Sequence[Study], designs: Sequence[StoredDesign]) -> KeptDesi
 
 
 def _tie(subject: SweepSubject, values: Mapping[str, object], between: TieSearch) -> TrialOutcome:
+    """Find the value at which two designs cost the same, by Brent's method, or else choose the midpoint.
+
+    The outcome has that value in `at`. The caller sets its status.
+    """
     from scipy.optimize import brentq
 
     def costs(number: float) -> list[float]:
-        """Not a number for a design that breaks a limit."""
+        """Return both designs' life-cycle costs at a value. The cost is NaN for a design that breaks a limit."""
         studies = subject.at({**values, between["key"]: value_text(number, between["unit"])})
         both = (appraise_stored(studies, designs) for designs in between["designs"])
         return [_cost(own) if all(one.feasible for one in own) else math.nan for own in both]
 
     def saving(number: float) -> float:
+        """Return the first design's cost less the second's."""
         first, second = costs(number)
         return first - second
 
@@ -177,10 +200,12 @@ def _tie(subject: SweepSubject, values: Mapping[str, object], between: TieSearch
 
 
 def _cost(appraisals: Sequence[AnyAppraisal]) -> float:
+    """Return the total life-cycle cost of the appraisals."""
     return sum(one.costs.life_cycle for one in appraisals)
 
 
 def _with_study_name(studies: Sequence[Study], study: Study, text: str) -> str:
+    """Prefix the text with the study's name, if there are several studies."""
     return joined((study.name, text), ": ") if studies[1:] else text
 
 

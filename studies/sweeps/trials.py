@@ -1,4 +1,4 @@
-"""Trials on demand: from the store if they have run, and otherwise from the workers."""
+"""Provide trials on demand: from the store if they have already run, and otherwise from the workers."""
 
 import hashlib
 import json
@@ -15,17 +15,18 @@ _REVISION = 1  # raise it in a release that corrects a result, so that stored tr
 
 
 class Trials:
+    """Runs the trials of one sweep, with the store as a cache. `ran` counts those that were not in the store."""
+
     def __init__(self, store: Store, workers: Workers, progress: Progress) -> None:
         self._store, self.workers, self.progress = store, workers, progress
         self._outcomes = dict(store.finished)
-        self.asked: dict[
-            str, tuple[TrialRequest, TrialOutcome] | None
-        ] = {}  # each with its outcome, if it has no verdict
+        # Every trial that was requested. Only one that failed or is unproven keeps its request and outcome.
+        self.asked: dict[str, tuple[TrialRequest, TrialOutcome] | None] = {}
         self.ran = 0
-        self._alike: dict[str, Any] = {}
+        self._shared: dict[str, Any] = {}
 
     def run(self, requests: Sequence[TrialRequest], doing: str) -> list[TrialOutcome]:
-        """In the order asked, whatever the order in which they end."""
+        """Return the outcomes in the order of the requests. `doing` is the label for the progress display."""
         keys = [self._key(request) for request in requests]
         missing = {key: request for key, request in zip(keys, requests, strict=True) if key not in self._outcomes}
         done = len(keys) - len(missing)
@@ -37,24 +38,27 @@ class Trials:
             self._outcomes[key] = self._store.add(key, request, answer)
             self.ran, done = self.ran + 1, done + 1
             self.progress(doing, done, len(keys))
-        outcomes = [self._opened(self._outcomes[key]) for key in keys]
+        outcomes = [self._decoded(self._outcomes[key]) for key in keys]
         for key, request, outcome in zip(keys, requests, outcomes, strict=True):
             settled = outcome["status"] in ("optimal", "infeasible") and not outcome.get("discarded")
             self.asked[key] = None if settled else (request, outcome)
         return outcomes
 
-    def _opened(self, text: str) -> TrialOutcome:
-        """Most trials find what another did, so they share those names and designs."""
+    def _decoded(self, text: str) -> TrialOutcome:
+        """Decode a stored outcome. Most trials find the same designs, so equal names and designs share memory."""
         stored = json.loads(text)
         best = stored.get("best", {})
         parts = {name: best.pop(name) for name in ("name", "names", "designs") if name in best}
         outcome = unpacked(stored)
         for name, part in parts.items():
-            outcome["best"][name] = self._alike.setdefault(json.dumps(part), unpacked(part))
+            outcome["best"][name] = self._shared.setdefault(json.dumps(part), unpacked(part))
         return cast(TrialOutcome, outcome)
 
     def _key(self, request: TrialRequest) -> str:
-        """A trial at another gap, or from before results were corrected, is another trial."""
+        """Return the hash that identifies a trial.
+
+        It covers the solver options and `_REVISION` as well as the request.
+        """
         job = self.workers.job
         content = json.dumps([request, job.gap, job.time_limit, job.method, _REVISION], default=str)
         return hashlib.sha256(content.encode()).hexdigest()[:32]

@@ -1,7 +1,7 @@
-"""The leading designs under uncertain inputs, and which of them is the robust one.
+"""Compare the leading designs under uncertain inputs, and choose the robust one.
 
-An optimised design sits on its limits, and breaks them in about half of all futures. So the leading designs include
-those that are best when every input is against the line, by more and more.
+An optimised design lies on its limits, and so breaks them in about half of all samples. The leading designs therefore
+include those that are best when every input is unfavourable, at increasingly extreme quantiles.
 """
 
 from collections import Counter
@@ -24,13 +24,15 @@ from studies.sweeps.trial import FoundDesign, TrialOutcome, TrialRequest, apprai
 from studies.sweeps.trials import Trials
 
 MAX_SAMPLES, MAX_INPUTS = 100_000, 20
-_RIVALS, _MOST_DESIGNS = 3, 10
-_EACH_WAY = (0.05, 0.95)
+_RIVALS, _MAX_DESIGNS = 3, 10
+_TAIL_QUANTILES = (0.05, 0.95)
 _ADVERSE_QUANTILES = (0.75, 0.9, 0.97, 0.998)
 
 
 @dataclass(frozen=True, eq=False)
 class UncertaintyPlan:
+    """The uncertain inputs, the sampling options, and the maximum chance of failure of a robust design."""
+
     inputs: tuple[UncertainInput, ...]
     samples: int
     seed: int
@@ -39,19 +41,24 @@ class UncertaintyPlan:
 
 @dataclass(frozen=True, eq=False)
 class _Leader:
+    """A leading design, with a note for its name and the overrides at which it was optimised."""
+
     found: FoundDesign
     note: str
     values: dict[str, str]
 
 
-def run_uncertainty(doubts: UncertaintyPlan, trials: Trials, currency: str) -> sweep_result.Uncertainty | None:
-    """None if the base has no design."""
-    leaders = _leaders(doubts, trials)
+def run_uncertainty(plan: UncertaintyPlan, trials: Trials, currency: str) -> sweep_result.Uncertainty | None:
+    """Sample the leading designs. Return None if no design is feasible at the study's own values.
+
+    The robust design has the lowest expected regret among those within `max_risk`. If there are none, it is the safest.
+    """
+    leaders = _leaders(plan, trials)
     if not leaders:
         return None
-    samples = sobol_samples(doubts.inputs, doubts.samples, doubts.seed)
+    samples = sobol_samples(plan.inputs, plan.samples, plan.seed)
     result = sample_designs(
-        [one.varied for one in doubts.inputs], samples, [one.found["designs"] for one in leaders], trials
+        [one.varied for one in plan.inputs], samples, [one.found["designs"] for one in leaders], trials
     )
     life_cycle, capital = np.hsplit(result.costs, 2)
     costs = np.where(result.works, life_cycle, np.inf)
@@ -64,45 +71,48 @@ def run_uncertainty(doubts: UncertaintyPlan, trials: Trials, currency: str) -> s
         wins = result.works[:, index] & (costs.argmin(axis=1) == index)
         name += f" ({taken[name]})" if taken[name] > 1 else ""
         risks.append(_risk(name, leader, at_base, costs[:, index], capital[:, index], least, wins))
-    safe = [risk for risk in risks if risk.chance_breaks <= doubts.max_risk and risk.expected_regret is not None]
+    safe = [risk for risk in risks if risk.chance_breaks <= plan.max_risk and risk.expected_regret is not None]
     robust = (
         min(safe, key=lambda risk: risk.expected_regret or 0) if safe else min(risks, key=lambda r: r.chance_breaks)
     )
     return sweep_result.Uncertainty(
         inputs=tuple(
-            sweep_result.Distribution(swept_input(one.varied), one.kind, one.parameters) for one in doubts.inputs
+            sweep_result.Distribution(swept_input(one.varied), one.kind, one.parameters) for one in plan.inputs
         ),
-        samples=doubts.samples,
-        seed=doubts.seed,
-        max_risk=doubts.max_risk,
+        samples=plan.samples,
+        seed=plan.seed,
+        max_risk=plan.max_risk,
         evaluated=result.evaluated,
         cost_error=float(f"{result.cost_error:.1e}") if result.cost_error > 1e-7 else 0.0,
         chance_error=float(f"{result.chance_error:.1e}"),
         designs=tuple(risks),
         cheapest=risks[0].name,
         robust=robust.name,
-        summary=tuple(_summary(risks[0], robust, doubts.max_risk, currency)),
+        summary=tuple(_summary(risks[0], robust, plan.max_risk, currency)),
     )
 
 
-def _leaders(doubts: UncertaintyPlan, trials: Trials) -> list[_Leader]:
+def _leaders(plan: UncertaintyPlan, trials: Trials) -> list[_Leader]:
+    """Return the designs to compare: the base design, the best designs at extreme inputs, and the base's runners-up."""
     base = trials.run([TrialRequest(values={}, rivals=_RIVALS)], "Solving the base")[0]
     if "best" not in base:
         return []
 
     def solved(places: Sequence[dict[str, str]]) -> list[TrialOutcome]:
+        """Optimise at each set of overrides, and evaluate the base design there."""
         requests = [TrialRequest(values=dict(place), keep=base["best"]["designs"]) for place in places]
         return trials.run(requests, "Finding designs for other futures")
 
     def at(one: UncertainInput, share: float) -> dict[str, str]:
+        """Return the override that sets an input to one of its quantiles."""
         return {one.varied.key: one.varied.text(one.quantile(share))}
 
-    singles = [(one, share) for one in doubts.inputs for share in _EACH_WAY]
+    singles = [(one, share) for one in plan.inputs for share in _TAIL_QUANTILES]
     outcomes = solved([at(*single) for single in singles])
     breaks = [bool(outcome.get("kept", {}).get("limit")) for outcome in outcomes]
-    # An input is against the line on the side where the base design breaks. If it breaks on both, both are tried.
+    # An input is unfavourable on the side where the base design fails. If it fails on both, both are tried.
     sides = [
-        (one, low, high) for one, low, high in zip(doubts.inputs, breaks[::2], breaks[1::2], strict=True) if low or high
+        (one, low, high) for one, low, high in zip(plan.inputs, breaks[::2], breaks[1::2], strict=True) if low or high
     ]
     corners = [
         (
@@ -129,12 +139,13 @@ def _leaders(doubts: UncertaintyPlan, trials: Trials) -> list[_Leader]:
         if "best" in outcome
     ]
     for other in (*others, *(_Leader(found, "", {}) for found in base.get("rivals", []))):
-        if len(leaders) < _MOST_DESIGNS and _is_new(other.found, leaders, exactly=not other.note):
+        if len(leaders) < _MAX_DESIGNS and _is_new(other.found, leaders, exactly=not other.note):
             leaders.append(other)
     return leaders
 
 
 def _is_new(found: FoundDesign, leaders: Sequence[_Leader], exactly: bool) -> bool:
+    """Return whether a design differs from every leader: at all if `exactly`, and otherwise in more than its walls."""
     designs = (leader.found["designs"] for leader in leaders)
     return all(
         change_between(own, found["designs"]) != "none" if exactly else differs(own, found["designs"])
@@ -151,19 +162,26 @@ def _risk(
     least: Array,
     wins: BoolArray,
 ) -> Risk:
+    """Return one design's cost percentiles, chances and regret.
+
+    The arrays are by sample. `costs` is infinite where the design is infeasible, and `least` is the lowest cost of any
+    leader.
+    """
     works = np.isfinite(costs)
     regret = costs[works] - least[works]
     spreads = (value for own in (costs, capital) for value in np.quantile(own[works], [0.1, 0.5, 0.9]))
     figures = [*spreads, regret.mean(), regret.max()] if works.any() else []
-    # To the cent, which hides the last bits of the interpolation.
+    # Round to the cent, which hides the numerical noise of the interpolation.
     p10, p50, p90, low, mid, high, expected, worst = (
         round(float(figures[n]), 2) if figures else None for n in range(8)
     )
     sections = tuple(
-        {"study": index, "from_m": laid.start, "to_m": laid.end, "pipe": pipe_name(laid.pipe)}
+        {"study": index, "from_m": section.start, "to_m": section.end, "pipe": pipe_name(section.pipe)}
         | ({"link": stored["link"]} if "link" in stored else {})
         for index, (appraisal, design) in enumerate(zip(at_base, leader.found["designs"], strict=True))
-        for laid, stored in zip((s for s in appraisal.design if not s.pipe.existing), design["sections"], strict=False)
+        for section, stored in zip(
+            (s for s in appraisal.design if not s.pipe.existing), design["sections"], strict=False
+        )
     )
     base_cost = sum(one.costs.life_cycle for one in at_base)
     chances = float(wins.mean()), float((~works).mean())
@@ -171,7 +189,10 @@ def _risk(
 
 
 def _summary(cheapest: Risk, robust: Risk, max_risk: float, currency: str) -> Iterator[str]:
+    """Yield the sentences that recommend the robust design and give its cost range."""
+
     def breaks(risk: Risk) -> str:
+        """Say how often a design breaks a limit."""
         if not risk.chance_breaks:
             return say("breaks a limit in none of the samples")
         return say("breaks a limit in {share:%} of the samples", share=risk.chance_breaks)

@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, on local cores, or on a Dask cluster. A task that fails gives its error back."""
+"""Run tasks in this process, on local cores or on a Dask cluster. A task that fails returns its exception."""
 
 import contextlib
 import itertools
@@ -17,12 +17,12 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _NO_DASK = 'needs Dask, which the extra pipeworth[dask] brings. To add it: pip install "distributed>=2024.8"'
-_CONNECT = 15  # seconds to wait for a scheduler, and then for its first worker
+_CONNECT_TIMEOUT = 15  # seconds to wait for a scheduler, and then for its first worker
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Workers:
-    """In this process."""
+    """Runs the tasks of a job one by one in this process. Subclasses run them in parallel."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -30,7 +30,7 @@ class Workers:
     def each(
         self, function: Callable[[Job, Task], Answer], tasks: Iterable[Task]
     ) -> Iterator[tuple[Task, Answer | Exception]]:
-        """Each task with its answer, as they end."""
+        """Call `function(job, task)` for each task, and yield the task with its result or exception as it finishes."""
         for task in tasks:
             try:
                 answer: Answer | Exception = function(self.job, task)
@@ -39,16 +39,22 @@ class Workers:
             yield task, answer
 
     def close(self) -> None:
+        """Release the workers."""
         pass
 
 
 class _Pool(Workers):
+    """The base of parallel workers, which keeps up to `_in_flight` tasks submitted at a time."""
+
     _in_flight = 1
 
     def each(
         self, function: Callable[[Job, Task], Answer], tasks: Iterable[Task]
     ) -> Iterator[tuple[Task, Answer | Exception]]:
-        """A worker that dies takes the tasks beside it too, so those are run again one by one."""
+        """Yield each task with its result.
+
+        A worker that dies also fails the other running tasks, so those are retried one by one.
+        """
         waiting, running, suspects = iter(tasks), dict[Future[Answer], Task](), list[Task]()
         while True:
             for task in itertools.islice(waiting, 0 if suspects else self._in_flight - len(running)):
@@ -66,11 +72,12 @@ class _Pool(Workers):
                 yield task, _answer(self._submit(function, task))
 
     def _submit(self, function: Callable[[Job, Task], Answer], task: Task) -> Future[Answer]:
+        """Start one task, and return its future."""
         raise NotImplementedError
 
 
 class _Cores(_Pool):
-    """Through loky, which needs no `if __name__ == "__main__"` in the user's script."""
+    """Runs tasks in local processes. It uses loky, which needs no `if __name__ == "__main__"` in the user's script."""
 
     def __init__(self, job: Job, count: int) -> None:
         super().__init__(job)
@@ -78,9 +85,12 @@ class _Cores(_Pool):
         self._pool = self._started()
 
     def _started(self) -> Any:
+        """Start a pool of processes, and have them read the study in advance."""
         from loky import ProcessPoolExecutor
 
-        pool = ProcessPoolExecutor(self._count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
+        pool = ProcessPoolExecutor(
+            self._count, initializer=_initialise_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
         for _ in range(self._count):
             pool.submit(_warm_up, self.job)
         return pool
@@ -98,6 +108,8 @@ class _Cores(_Pool):
 
 
 class _Cluster(_Pool):
+    """Runs tasks on the Dask cluster whose scheduler is at `address`."""
+
     def __init__(self, job: Job, address: str) -> None:
         super().__init__(job)
         try:
@@ -105,20 +117,22 @@ class _Cluster(_Pool):
         except ImportError:
             raise StudyError(Fault(_NO_DASK, "--scheduler")) from None
         try:
-            self._client: Any = Client(address, timeout=_CONNECT, set_as_default=False)
+            self._client: Any = Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
         except (OSError, ValueError) as error:
             raise StudyError(Fault(f"no scheduler answers there: {error}", "--scheduler")) from None
         try:
-            self._client.wait_for_workers(1, timeout=_CONNECT)
+            self._client.wait_for_workers(1, timeout=_CONNECT_TIMEOUT)
         except TimeoutError:
             self.close()
             raise StudyError(Fault(f"has no workers. Start some: dask worker {address}", "--scheduler")) from None
         self._in_flight = 4 * sum(self._client.nthreads().values())
         self._executor = self._client.get_executor(pure=False)
-        self._sent = self._client.submit(_same, job, pure=False)  # the study crosses the network once for each worker
+        self._sent = self._client.submit(
+            _identity, job, pure=False
+        )  # the study crosses the network once for each worker
 
     def _submit(self, function: Callable[[Job, Task], Answer], task: Task) -> Future[Answer]:
-        # Dask looks inside lists and dicts for references to other tasks, and a user's text must not pass for one.
+        # Dask searches lists and dicts for references to other tasks, and could mistake a user's text for one.
         future: Future[Answer] = self._executor.submit(_Call(function, task), self._sent)
         return future
 
@@ -127,6 +141,8 @@ class _Cluster(_Pool):
 
 
 class _Call:
+    """A function with its task, wrapped so that Dask does not look inside the task."""
+
     def __init__(self, function: Callable[[Job, Any], Any], task: object) -> None:
         self._function, self._task = function, task
 
@@ -136,28 +152,32 @@ class _Call:
 
 @contextlib.contextmanager
 def start_workers(job: Job, jobs: int, scheduler: str | None) -> Iterator[Workers]:
+    """Start the workers of a sweep, and close them at the end: a cluster, `jobs` processes, or this process."""
     workers = _Cluster(job, scheduler) if scheduler else _Cores(job, jobs) if jobs > 1 else Workers(job)
     with contextlib.closing(workers):
         yield workers
 
 
 def _answer(future: Future[Answer]) -> Answer | Exception:
+    """Wait for a future, and return its result or its exception."""
     try:
         return future.result()
     except Exception as error:
         return error
 
 
-def _same(job: Job) -> Job:
+def _identity(job: Job) -> Job:
+    """Return the job unchanged. Submitting this places the job on the cluster."""
     return job
 
 
 def _warm_up(job: Job) -> None:
+    """Read the study once, so that a new worker has its imports and files ready."""
     job.subject.at({})
 
 
-def _serve(parent: int) -> None:
-    """Ctrl-C is the parent's to handle, and a worker does not outlive a parent that was killed."""
+def _initialise_worker(parent: int) -> None:
+    """Set up a worker process: leave Ctrl-C to the parent, and exit if the parent is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -66,7 +66,7 @@ def test_interpolated_samples_agree_with_evaluating_every_one(monkeypatch):
         return pipeworth.sweep(study, uncertainty={"inputs": inputs, "samples": 400}).uncertainty
 
     quick = sampled()
-    monkeypatch.setattr(sampling, "_MOST", 0)
+    monkeypatch.setattr(sampling, "_MAX_FITTED", 0)
     full = sampled()
     assert (quick.evaluated < 400, full.evaluated, quick.robust) == (True, 400, full.robust)
     for ours, true in zip(quick.designs, full.designs, strict=True):
