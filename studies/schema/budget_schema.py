@@ -4,26 +4,13 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from studies.schema.fields import (
-    NOT_NEGATIVE,
-    OR_FILE,
-    SEVERAL,
-    Block,
-    Length,
-    Money,
-    Range,
-    Share,
-    TableFile,
-    Text,
-    one_of,
-    plain_number,
-    share,
-)
+from studies.schema import fields
+from studies.schema.fields import SEVERAL, Block, Range, Text, one_of, plain_number, share
 
 MAX_ITEMS, MAX_ADD_ONS, MAX_BOOKS = 2000, 50, 50
 
 
-Books = Annotated[tuple[Annotated[TableFile, OR_FILE], ...], SEVERAL, Field(max_length=MAX_BOOKS)]
+Books = Annotated[tuple[Annotated[fields.TableFile, fields.OR_FILE], ...], SEVERAL, Field(max_length=MAX_BOOKS)]
 
 
 class Prices(Block):
@@ -46,7 +33,7 @@ class Item(Block):
 
     description: Text
     code: Text | None = None
-    quantity: Annotated[float, plain_number(NOT_NEGATIVE)] = 1.0
+    quantity: Annotated[float, plain_number(fields.NOT_NEGATIVE)] = 1.0
     unit: Text | None = None
     price: Text | None = None
     install: Text | None = None
@@ -60,7 +47,7 @@ class AddOn(Block):
     name: Text
     rate: Annotated[float, share(Range("from 0 to 300 %", 0, 3))] | None = None
     of: Annotated[tuple[Text, ...], SEVERAL] = ()
-    amount: Money | None = None
+    amount: fields.Money | None = None
 
 
 class Accuracy(Block):
@@ -75,8 +62,8 @@ class Budget(Block):
 
     estimate_class: Annotated[str, one_of(("1", "2", "3", "4", "5"))] | None = Field(None, alias="class")
     range: Accuracy | None = None
-    waste: Share | None = None
-    stock_length: Length | None = None
+    waste: fields.Share | None = None
+    stock_length: fields.Length | None = None
     unit_prices: dict[str, Text] = Field(default_factory=dict)
     items: Annotated[tuple[Item, ...], SEVERAL, Field(max_length=MAX_ITEMS)] = ()
     add_ons: Annotated[tuple[AddOn, ...], SEVERAL, Field(max_length=MAX_ADD_ONS)] = ()

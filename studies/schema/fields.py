@@ -79,6 +79,9 @@ class Range:
     low: float = -math.inf
     high: float = math.inf
 
+    def __contains__(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
     @property
     def note(self) -> str:
         """The text that the key reference appends for this range. It is empty for the obvious ranges."""
@@ -86,7 +89,7 @@ class Range:
 
     def check(self, value: float, typed: object) -> float:
         """Return the value, or raise ValueError, quoting it as typed, if it is out of range."""
-        if not self.low <= value <= self.high:
+        if value not in self:
             raise ValueError(f"{quoted(typed)} is out of range. It must be {self.words}.")
         return value
 
@@ -103,7 +106,7 @@ def either(*kinds: Kind, within: Range = NOT_NEGATIVE) -> Reader:
         if units.SHARE in kinds and re.fullmatch(r"0(\.\d*)?", str(typed)):
             return Measured(float(str(typed)), units.SHARE)
         value, kind = measure(typed, *kinds, currency=(info.context or {}).get("currency", ""))
-        if value > 0 and not kind.money and not within.low <= value <= within.high:
+        if value > 0 and not kind.money and value not in within:
             typed = f"{typed}, or {value:.3g} {kind.unit.replace('**', '')}"
         return Measured(within.check(value, typed), kind)
 
@@ -124,11 +127,7 @@ def share(within: Range) -> Reader:
 
     def read(typed: object) -> float:
         value, _ = measure(typed, units.SHARE)
-        if (
-            not within.low <= value <= within.high
-            and "%" not in str(typed)
-            and within.low <= value / 100 <= within.high
-        ):
+        if value not in within and "%" not in str(typed) and value / 100 in within:
             raise ValueError(f'{value:g} would be {value * 100:g} %. Did you mean "{value:g} %"?')
         return within.check(value, typed)
 
@@ -194,9 +193,8 @@ def _place(typed: object) -> float:
     if unit == "ft":
         return measure(f"{found[0]} ft", units.LENGTH)[0]
     if found[1]:
-        raise ValueError(
-            f'{quoted(typed)} counts in hundreds. Write "{digits.strip()} ft" for a US station, or metres as "4+200".'
-        )
+        remedy = f'Write "{digits.strip()} ft" for a US station, or metres as "4+200".'
+        raise ValueError(f"{quoted(typed)} counts in hundreds. {remedy}")
     return found[0]
 
 

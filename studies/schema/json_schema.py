@@ -37,17 +37,15 @@ def json_schema() -> Schema:
         ways: list[Schema] = []
         for form in forms:
             if isinstance(form, Value):
-                ways.append(
-                    {"enum": list(form.choices)} if form.choices else {"type": list(form.types)} if form.types else {}
-                )
+                by_type = {"type": list(form.types)} if form.types else {}
+                ways.append({"enum": list(form.choices)} if form.choices else by_type)
             elif isinstance(form, Listing):
                 length = {"minItems": form.length, "maxItems": form.length} if form.length else {}
                 ways.append({"type": "array", "items": {"anyOf": ways_of(form.items)}, **length})
                 ways += ways_of(form.items) if form.or_one else []
             elif isinstance(form, ByName):
-                ways.append(
-                    {"type": "object", "additionalProperties": {"anyOf": [*ways_of(form.items), {"type": "null"}]}}
-                )
+                values = {"anyOf": [*ways_of(form.items), {"type": "null"}]}
+                ways.append({"type": "object", "additionalProperties": values})
             else:
                 ways.append(of_block(form))
         return ways

@@ -73,9 +73,8 @@ def keys_of(block: type[Block]) -> tuple[KeyOutline, ...]:
         words = meanings(owner)[typed]
         meaning, default = (words, "") if isinstance(words, str) else words
         keys.append(KeyOutline(typed, owner, _forms(hints[name]), field.is_required(), meaning, default))
-    keys.sort(
-        key=lambda key: (not key.required, block.__mro__.index(key.owner), [*meanings(key.owner)].index(key.name))
-    )
+    bases = block.__mro__
+    keys.sort(key=lambda key: (not key.required, bases.index(key.owner), [*meanings(key.owner)].index(key.name)))
     return tuple(keys)
 
 

@@ -175,10 +175,8 @@ class StudyReader:
         if allowed is not None:
             own = name if name in allowed else name.strip().removeprefix("./")
             if own not in allowed:
-                message = (
-                    "is not among the files that came with the study. Upload it, and give its name with no folder."
-                )
-                raise StudyError(self.document.fault(key, f"{quoted(name)} {message}"))
+                message = f"{quoted(name)} is not among the files that came with the study."
+                raise StudyError(self.document.fault(key, f"{message} Upload it, and give its name with no folder."))
             path = allowed[own]
         try:
             if path.exists():

@@ -13,6 +13,7 @@ _OPENING = """# Every key
 
 [The study file](study-file.md#quantities) says how to write a quantity. Defaults in **bold** are stand-ins: every
 output warns that they were used, and those that are money exist only in USD."""
+_TREES = "# Trees\n\nA tree has `network` in place of `route`. These blocks are its own, or differ from a line's."
 _HEADER = "| Key | Meaning | Takes | Default |\n|---|---|---|---|"
 
 _Places = dict[tuple[type[Block], str], tuple[str, type[Block]]]  # the path and block where each key is first listed
@@ -25,9 +26,7 @@ def key_reference() -> str:
     parts = [_OPENING, "## The heading", _table([key for key in line.values() if key.name not in BLOCKS], places)]
     for name in (name for name in BLOCKS if name in line):
         parts += _section(name, line[name], places)
-    parts.append(
-        "# Trees\n\nA tree has `network` in place of `route`. These blocks are its own, or differ from a line's."
-    )
+    parts.append(_TREES)
     for key in (key for key in keys_of(TreeFile) if key.name not in AnyStudy.model_fields):
         parts += _section(f"{key.name}, in a tree" if key.name in line else key.name, key, places)
     parts += ["# Projects", _table([key for key in keys_of(ProjectFile) if key.name == "studies"], places)]

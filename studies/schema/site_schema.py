@@ -6,25 +6,14 @@ from typing import Annotated
 from pydantic import Field
 
 from studies.readers import units
-from studies.schema.fields import (
-    NOT_NEGATIVE,
-    POSITIVE,
-    SEVERAL,
-    Block,
-    Count,
-    Diameter,
-    Length,
-    Place,
-    Range,
-    Text,
-    Thickness,
-    plain_number,
-    quantity,
-    share,
-)
+from studies.schema import fields
+from studies.schema.fields import SEVERAL, Block, Range, Text, plain_number, quantity, share
 
 MAX_TANKS, MAX_DRAWS, MAX_TRUCKS, MAX_BENDS = 20, 100, 100, 1000
-_Air = Annotated[float, quantity(units.TEMPERATURE, Range("from -70 to 60 degC", 203.14, 333.16))]
+_AirTemperature = Annotated[float, quantity(units.TEMPERATURE, Range("from -70 to 60 degC", 203.14, 333.16))]
+_AirPressure = Annotated[float, quantity(units.PRESSURE, Range("absolute, from 40 to 160 kPa", 4e4, 1.6e5))]
+_WaterTemperature = Annotated[float, quantity(units.TEMPERATURE, Range("from 0 to 100 degC", 273.14, 373.16))]
+_Swing = Annotated[float, quantity(units.TEMPERATURE_SWING, Range("from 0 to 300 K", 0, 300))]
 _Time = Annotated[float, quantity(units.SECONDS, Range("from 1 s to 1 year", 1, 3.2e7))]
 _Moment = Annotated[float, quantity(units.SECONDS, Range("from 0 s to 1 year", 0, 3.2e7))]
 _Flow = Annotated[float, quantity(units.FLOW, Range("from 0 to 1,000 m3/s", 0, 1000))]
@@ -38,11 +27,9 @@ class Site(Block):
     """The `site` block: the altitude, air pressure, air temperatures and wind."""
 
     altitude: Annotated[float, quantity(units.LENGTH, Range("from -4,000 to 7,000 m", -4000, 7000))] | None = None
-    air_pressure: (
-        Annotated[float, quantity(units.PRESSURE, Range("absolute, from 40 to 160 kPa", 4e4, 1.6e5))] | None
-    ) = None
-    min_temperature: _Air | None = None
-    max_temperature: _Air | None = None
+    air_pressure: _AirPressure | None = None
+    min_temperature: _AirTemperature | None = None
+    max_temperature: _AirTemperature | None = None
     wind: Annotated[float, quantity(units.VELOCITY, Range("from 0 to 80 m/s", 0, 80))] | None = None
 
 
@@ -78,28 +65,28 @@ class Draw(Block):
 class Trucks(Block):
     """The water trucks that a tank fills by gravity, and their filling pipe."""
 
-    volume: Annotated[float, quantity(units.VOLUME, POSITIVE)]
-    count: Count = 1
+    volume: Annotated[float, quantity(units.VOLUME, fields.POSITIVE)]
+    count: fields.Count = 1
     pause: _Moment | None = None
     max_time: _Time | None = None
-    drop: Annotated[float, quantity(units.LENGTH, NOT_NEGATIVE)]
-    length: Length
-    k: Annotated[float, plain_number(NOT_NEGATIVE)] | None = None
+    drop: Annotated[float, quantity(units.LENGTH, fields.NOT_NEGATIVE)]
+    length: fields.Length
+    k: Annotated[float, plain_number(fields.NOT_NEGATIVE)] | None = None
     grade: Text | None = None
     designation: Text | None = None
     size: Text | None = None
-    bore: Diameter | None = None
-    roughness: Thickness | None = None
+    bore: fields.Diameter | None = None
+    roughness: fields.Thickness | None = None
 
 
 class Tank(Block):
     """A storage tank to check: its size, its feed, and what is drawn from it."""
 
     name: Text | None = None
-    area: Annotated[float, quantity(units.AREA, POSITIVE)] | None = None
+    area: Annotated[float, quantity(units.AREA, fields.POSITIVE)] | None = None
     diameter: _Size | None = None
     depth: _Size | None = None
-    start_depth: Length | None = None
+    start_depth: fields.Length | None = None
     duty: Text | None = None
     inflow: _Flow | None = None
     fire: Fire | None = None
@@ -111,11 +98,9 @@ class Tank(Block):
 class Cold(Block):
     """The `cold` block: the inputs of the freezing check."""
 
-    water_temperature: (
-        Annotated[float, quantity(units.TEMPERATURE, Range("from 0 to 100 degC", 273.14, 373.16))] | None
-    ) = None
+    water_temperature: _WaterTemperature | None = None
     outage: _Time | None = None
-    insulation: Thickness | None = None
+    insulation: fields.Thickness | None = None
     conductivity: Conductivity | None = None
     film: Annotated[float, quantity(units.FILM, Range("from 1 to 1,000 W/m2/K", 1, 1000))] | None = None
     ice: Annotated[float, share(Range("from 0 to 50 %", 0, 0.5))] | None = None
@@ -124,7 +109,7 @@ class Cold(Block):
 class Bend(Block):
     """A bend whose thrust is calculated."""
 
-    at: Place
+    at: fields.Place
     name: Text | None = None
     angle: _Angle | None = None
     entering: _Direction | None = None
@@ -136,6 +121,4 @@ class Supports(Block):
 
     bends: Annotated[tuple[Bend, ...], SEVERAL, Field(max_length=MAX_BENDS)] = ()
     min_angle: _Angle | None = None
-    temperature_swing: Annotated[float, quantity(units.TEMPERATURE_SWING, Range("from 0 to 300 K", 0, 300))] | None = (
-        None
-    )
+    temperature_swing: _Swing | None = None

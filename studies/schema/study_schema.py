@@ -10,39 +10,7 @@ from hydraulics.slurry_friction import FRICTION_MODELS
 from studies.errors import quoted
 from studies.readers import units
 from studies.schema import fields, pump_schema, slurry_schema
-from studies.schema.fields import (
-    NOT_NEGATIVE,
-    OR_FILE,
-    POSITIVE,
-    SEVERAL,
-    SWITCH,
-    Block,
-    Count,
-    Efficiency,
-    Elevation,
-    Factor,
-    Hours,
-    Length,
-    Life,
-    Measured,
-    Money,
-    Place,
-    Pressure,
-    Range,
-    Rating,
-    Reader,
-    ReadLater,
-    Share,
-    TableFile,
-    Text,
-    Thickness,
-    Viscosity,
-    either,
-    one_of,
-    plain_number,
-    quantity,
-    share,
-)
+from studies.schema.fields import SEVERAL, Block, Measured, Range, Text, either, one_of, plain_number, quantity, share
 from studies.schema.material_schema import InGround, PipeChoice, ServiceLife
 
 VERSION = 1
@@ -73,7 +41,7 @@ def _standby(typed: object) -> int:
 class Heading(Block):
     """The keys at the top of every study or project file."""
 
-    version: Annotated[int, Reader(_version, takes="`1`", choices=(str(VERSION),))] = VERSION
+    version: Annotated[int, fields.Reader(_version, takes="`1`", choices=(str(VERSION),))] = VERSION
     name: Text | None = None
     currency: Text = "USD"
 
@@ -82,11 +50,11 @@ class Fluid(slurry_schema.Mixture):
     """The `fluid` block, for water, another liquid or a slurry."""
 
     kind: Annotated[str, one_of(("water", "liquid", "slurry", "air"))] | None = None
-    temperature: Annotated[float, quantity(units.TEMPERATURE, POSITIVE)] | None = None
-    viscosity: Viscosity | None = None
+    temperature: Annotated[float, quantity(units.TEMPERATURE, fields.POSITIVE)] | None = None
+    viscosity: fields.Viscosity | None = None
     vapour_pressure: Annotated[Measured, either(units.PRESSURE, units.HEAD)] | None = None
     friction_model: Annotated[tuple[Annotated[str, one_of(("darcy-weisbach", *FRICTION_MODELS))], ...], SEVERAL] = ()
-    friction_margin: Share | None = None
+    friction_margin: fields.Share | None = None
     bulk_modulus: Annotated[float, quantity(units.MODULUS, Range("from 0.01 to 100 GPa", 1e7, 1e11))] | None = None
     solids: slurry_schema.Solids | None = None
     carrier: slurry_schema.Carrier | None = None
@@ -102,15 +70,15 @@ class Air(Block):
     kind: Text
     temperature: Annotated[float, quantity(units.TEMPERATURE, Range("from -60 to 400 degC", 213, 674))] | None = None
     density: Annotated[float, quantity(units.DENSITY, Range("from 0.2 to 3 kg/m3", 0.2, 3))] | None = None
-    viscosity: Viscosity | None = None
+    viscosity: fields.Viscosity | None = None
     friction_model: Annotated[str, one_of(("darcy-weisbach",))] | None = None
-    friction_margin: Share | None = None
+    friction_margin: fields.Share | None = None
 
 
-_LengthUnit = Annotated[float, Reader(_length_unit, takes="like `m`, `km` or `ft`", types=("string",))]
+_LengthUnit = Annotated[float, fields.Reader(_length_unit, takes="like `m`, `km` or `ft`", types=("string",))]
 
 
-class ProfileFile(TableFile):
+class ProfileFile(fields.TableFile):
     """A survey file, with the options that say how to read a profile from it."""
 
     chainage: Text | None = None
@@ -119,37 +87,40 @@ class ProfileFile(TableFile):
     elevation_unit: _LengthUnit | None = None
     track: Annotated[tuple[Text, ...], SEVERAL] = ()
     reverse: bool = False
-    max_gap: Annotated[float, quantity(units.LENGTH, POSITIVE)] | None = None
+    max_gap: Annotated[float, quantity(units.LENGTH, fields.POSITIVE)] | None = None
 
 
 class Fitting(Block):
     """A fitting on a line, with its loss as a coefficient, an equivalent length or a type."""
 
-    at: Place
-    k: Annotated[float, plain_number(NOT_NEGATIVE)] | None = None
-    equivalent_length: Length | None = None
+    at: fields.Place
+    k: Annotated[float, plain_number(fields.NOT_NEGATIVE)] | None = None
+    equivalent_length: fields.Length | None = None
     type: Annotated[str, one_of(FITTING_TYPES)] | None = None
-    count: Count = 1
+    count: fields.Count = 1
     name: Text | None = None
 
 
 class Zone(Block):
     """A stretch of the route with its own installation cost or its own allowed materials."""
 
-    start: Place = Field(alias="from")
-    to: Place
+    start: fields.Place = Field(alias="from")
+    to: fields.Place
     name: Text | None = None
     install_factor: Annotated[float, plain_number(Range("from 0 to 1,000", 0, 1000))] | None = None
     allowed: Annotated[tuple[Text, ...], SEVERAL, Field(min_length=1)] | None = None
     barred: Annotated[tuple[Text, ...], SEVERAL] = ()
 
 
+_Profile = tuple[tuple[Text, Text], ...] | Annotated[ProfileFile, fields.OR_FILE]
+
+
 class Route(Block):
     """The `route` block: the ground profile, the conditions at both ends, the fittings and the zones."""
 
-    profile: Annotated[Any, ReadLater(tuple[tuple[Text, Text], ...] | Annotated[ProfileFile, OR_FILE])] = None
-    inlet_level: Elevation | None = None
-    outlet_pressure: Pressure | None = None
+    profile: Annotated[Any, fields.ReadLater(_Profile)] = None
+    inlet_level: fields.Elevation | None = None
+    outlet_pressure: fields.Pressure | None = None
     distance: Annotated[str, one_of(("along", "plan"))] | None = None
     fittings: tuple[Fitting, ...] = ()
     zones: Annotated[tuple[Zone, ...], SEVERAL] = ()
@@ -161,51 +132,51 @@ class Duty(slurry_schema.Mixture):
     name: Text | None = None
     flow: Annotated[float, quantity(units.FLOW, Range("above zero and under 1,000 m3/s", 1e-9, 1000))] | None = None
     solids: Annotated[float, quantity(units.MASS_FLOW, Range("above zero", 1e-6, 1e6))] | None = None  # dry
-    hours_per_year: Hours | None = None
-    pumps: Count | None = None  # the number running in parallel
+    hours_per_year: fields.Hours | None = None
+    pumps: fields.Count | None = None  # the number running in parallel
 
 
-_Spacing = Annotated[float, quantity(units.LENGTH, POSITIVE)]
+_Spacing = Annotated[float, quantity(units.LENGTH, fields.POSITIVE)]
 
 
 class Mover(Block):
     """The keys that a pump, a fan and a compressor have in common."""
 
-    efficiency: Efficiency | None = None
-    motor_efficiency: Efficiency | None = None
+    efficiency: fields.Efficiency | None = None
+    motor_efficiency: fields.Efficiency | None = None
     price: Annotated[float, quantity(units.PER_POWER)] | None = None
-    station_cost: Money | None = None
-    standby: Annotated[int, Reader(_standby, takes="a whole number, from 0 to 9")] = 0
-    upkeep: Share | None = None
-    motor: Annotated[pump_schema.Motor | None, SWITCH] = None
+    station_cost: fields.Money | None = None
+    standby: Annotated[int, fields.Reader(_standby, takes="a whole number, from 0 to 9")] = 0
+    upkeep: fields.Share | None = None
+    motor: Annotated[pump_schema.Motor | None, fields.SWITCH] = None
 
 
 class Pump(Mover, pump_schema.Pumping):
     """The `pump` block of a line, including its booster stations."""
 
-    max_head: Rating | None = None
-    max_stations: Count | None = None
-    sites: Annotated[tuple[Place, ...], SEVERAL] | None = None
+    max_head: fields.Rating | None = None
+    max_stations: fields.Count | None = None
+    sites: Annotated[tuple[fields.Place, ...], SEVERAL] | None = None
     site_spacing: _Spacing | None = None
-    head_ratio: Efficiency | None = None
-    efficiency_ratio: Efficiency | None = None
+    head_ratio: fields.Efficiency | None = None
+    efficiency_ratio: fields.Efficiency | None = None
 
 
 class Scale(Block):
     """The `scale` block: factors that each multiply one kind of value throughout the study."""
 
     flow: Annotated[float, share(Range("from 0.01 to 100", 0.01, 100))] = 1.0
-    roughness: Factor = 1.0
-    corrosion: Factor = 1.0
-    wear: Factor = 1.0
-    install: Factor = 1.0
+    roughness: fields.Factor = 1.0
+    corrosion: fields.Factor = 1.0
+    wear: fields.Factor = 1.0
+    install: fields.Factor = 1.0
 
 
 class BreakTanks(Block):
     """The `break_tanks` block: the cost of a break-pressure tank, and where one may be placed."""
 
-    cost: Money
-    sites: Annotated[tuple[Place, ...], SEVERAL] | None = None
+    cost: fields.Money
+    sites: Annotated[tuple[fields.Place, ...], SEVERAL] | None = None
     site_spacing: _Spacing | None = None
 
 
@@ -225,8 +196,8 @@ class Valves(Block):
 class Economics(Block):
     """The `economics` block: the life, the discount rate, and the prices of energy and water."""
 
-    life: Life | None = None
-    discount_rate: Share | None = None
+    life: fields.Life | None = None
+    discount_rate: fields.Share | None = None
     energy_price: Annotated[float, quantity(units.PER_ENERGY)] | None = None
     water_price: Annotated[float, quantity(units.PER_VOLUME)] | None = None
     energy_escalation: Annotated[float, share(Range("from -50 % to 50 % a year", -0.5, 0.5))] | None = None
@@ -236,11 +207,11 @@ class Limits(Block):
     """The `limits` block: the limits on velocity, pressure and wall that every design must meet."""
 
     min_velocity: Annotated[float, quantity(units.VELOCITY)] | None = None
-    max_velocity: Annotated[float, quantity(units.VELOCITY, POSITIVE)] | None = None
-    min_pressure: Pressure | None = None
+    max_velocity: Annotated[float, quantity(units.VELOCITY, fields.POSITIVE)] | None = None
+    min_pressure: fields.Pressure | None = None
     shut_in: bool | None = None
     rating_margin: Annotated[Measured, either(units.SHARE, units.PRESSURE, units.HEAD)] | None = None
-    min_remaining_wall: Thickness | None = None
+    min_remaining_wall: fields.Thickness | None = None
     deposition_margin: Annotated[Measured, either(units.SHARE, units.VELOCITY)] | None = None
     low_friction: bool | None = None
     turbulent: bool | None = None
@@ -250,51 +221,51 @@ class Limits(Block):
 class Existing(InGround):
     """A stretch of existing pipe, which every design keeps."""
 
-    start: Place = Field(alias="from")
-    to: Place
+    start: fields.Place = Field(alias="from")
+    to: fields.Place
 
 
 class Rules(Block):
     """The keys that the `design` blocks of a line and of a tree have in common."""
 
     step: Annotated[float, quantity(units.LENGTH, Range("at least 1 cm", 0.01))] | None = None
-    change_cost: Money | None = None
-    min_length: Length | None = None
-    max_capital: Annotated[float, quantity(units.MONEY, POSITIVE)] | None = None
-    max_sizes: Count | None = None
-    max_pipes: Count | None = None
+    change_cost: fields.Money | None = None
+    min_length: fields.Length | None = None
+    max_capital: Annotated[float, quantity(units.MONEY, fields.POSITIVE)] | None = None
+    max_sizes: fields.Count | None = None
+    max_pipes: fields.Count | None = None
     materials: Annotated[tuple[Text, ...], SEVERAL, Field(min_length=1)] | None = None
 
 
 class Design(Rules):
     """The `design` block of a line: the rules within which the optimiser chooses."""
 
-    lines: Count = 1
+    lines: fields.Count = 1
     existing: Annotated[tuple[Existing, ...], SEVERAL] = ()
 
 
 class Chokes(Block):
     """The `chokes` block: fixed and optional choke stations, and their cost."""
 
-    stations: Annotated[tuple[Place, ...], SEVERAL] = ()
-    sites: Annotated[tuple[Place, ...], SEVERAL] = ()
+    stations: Annotated[tuple[fields.Place, ...], SEVERAL] = ()
+    sites: Annotated[tuple[fields.Place, ...], SEVERAL] = ()
     site_spacing: _Spacing | None = None
-    cost: Money | None = None
-    max_stage_head: Rating | None = None
+    cost: fields.Money | None = None
+    max_stage_head: fields.Rating | None = None
 
 
 class GivenChoke(Block):
     """A choke station in one of the user's designs."""
 
-    at: Place
-    k: Annotated[float, plain_number(NOT_NEGATIVE)] | None = None
+    at: fields.Place
+    k: Annotated[float, plain_number(fields.NOT_NEGATIVE)] | None = None
 
 
 class GivenSection(PipeChoice):
     """A run of one pipe in one of the user's designs."""
 
     service_life: ServiceLife | None = None
-    to: Place | None = None
+    to: fields.Place | None = None
     material: Text
 
 
@@ -304,6 +275,6 @@ class Alternative(Block):
     name: Text | None = None
     sections: tuple[GivenSection, ...] = Field(min_length=1)
     chokes: Annotated[tuple[GivenChoke, ...], SEVERAL] = ()
-    boosters: Annotated[tuple[Place, ...], SEVERAL] = ()
-    break_tanks: Annotated[tuple[Place, ...], SEVERAL] = ()
+    boosters: Annotated[tuple[fields.Place, ...], SEVERAL] = ()
+    break_tanks: Annotated[tuple[fields.Place, ...], SEVERAL] = ()
     pump: Text | None = None

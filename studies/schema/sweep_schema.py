@@ -6,30 +6,19 @@ from pydantic import Field
 
 from studies.errors import quoted
 from studies.readers import units
-from studies.schema.fields import (
-    SEVERAL,
-    SWITCH,
-    Block,
-    Count,
-    Range,
-    Reader,
-    Share,
-    Text,
-    bare,
-    plain_number,
-    quantity,
-)
+from studies.schema import fields
+from studies.schema.fields import SEVERAL, Block, Range, Text, plain_number, quantity
 
 
 def _seed(typed: object) -> int:
     """Parse a random seed."""
-    value = bare(typed)
+    value = fields.bare(typed)
     if not (0 <= value < 2**31 and value.is_integer()):
         raise ValueError(f"{quoted(typed)} should be a whole number, from 0 to 2,000,000,000.")
     return int(value)
 
 
-_Seed = Annotated[int, Reader(_seed, takes="a whole number, from 0")]
+_Seed = Annotated[int, fields.Reader(_seed, takes="a whole number, from 0")]
 
 
 class Sweep(Block):
@@ -51,9 +40,9 @@ class Uncertainty(Block):
     """The input distributions and the sampling options of an uncertainty analysis."""
 
     inputs: dict[str, Any] = Field(min_length=1)
-    samples: Count = 10_000
+    samples: fields.Count = 10_000
     seed: _Seed = 1
-    max_risk: Share = 0.05
+    max_risk: fields.Share = 0.05
 
 
 class Choices(Block):
@@ -64,7 +53,7 @@ class Choices(Block):
     follows: Annotated[tuple[Text, ...], SEVERAL] = ()
     peak_hours: Annotated[float, plain_number(Range("from 0 to 24", 0, 24))] | None = None
     peak_price: Annotated[float, quantity(units.PER_ENERGY)] | None = None
-    trials: Count = 40
+    trials: fields.Count = 40
     seed: _Seed = 1
 
 
@@ -72,6 +61,6 @@ class Sensitivity(Block):
     """The `sensitivity` block: the analyses that `pipeworth sweep` runs."""
 
     sweeps: Annotated[tuple[Sweep, ...], SEVERAL] = ()
-    tornado: Annotated[Tornado | None, SWITCH] = None
+    tornado: Annotated[Tornado | None, fields.SWITCH] = None
     uncertainty: Uncertainty | None = None
-    choices: Annotated[Choices | None, SWITCH] = None
+    choices: Annotated[Choices | None, fields.SWITCH] = None

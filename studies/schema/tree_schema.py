@@ -7,43 +7,18 @@ from pydantic import Field
 from hydraulics.dust import DUCT_FITTINGS
 from hydraulics.fittings import FITTING_TYPES
 from studies.readers import units
-from studies.schema import material_schema, study_schema
-from studies.schema.fields import (
-    ANY,
-    NOT_NEGATIVE,
-    POSITIVE,
-    SEVERAL,
-    SWITCH,
-    Block,
-    Count,
-    Density,
-    Diameter,
-    Elevation,
-    Hours,
-    Length,
-    Measured,
-    Pressure,
-    Range,
-    Rating,
-    ReadLater,
-    Share,
-    Text,
-    either,
-    one_of,
-    or_just,
-    plain_number,
-    quantity,
-    share,
-)
+from studies.schema import fields, material_schema, study_schema
+from studies.schema.fields import SEVERAL, Block, Measured, Range, Text, either, one_of, plain_number, quantity, share
 
 MAX_LINKS = 50_000
-_Demand = Annotated[
-    float, quantity(units.FLOW, Range("from 0 to 1,000 m3/s, as only the source feeds a tree", 0, 1000))
-]
+_DEMAND_RANGE = Range("from 0 to 1,000 m3/s, as only the source feeds a tree", 0, 1000)
+_Demand = Annotated[float, quantity(units.FLOW, _DEMAND_RANGE)]
+_Gradient = Annotated[Measured, either(units.GRADIENT, units.SHARE, units.PRESSURE_GRADIENT, within=fields.POSITIVE)]
+_AirToCloth = Annotated[float, quantity(units.VELOCITY, Range("from 0.1 to 10 m/min", 1 / 600, 1 / 6))]
 _Flow = Annotated[float, quantity(units.FLOW, Range("above zero and under 1,000 m3/s", 1e-9, 1000))]
 _Span = Annotated[float, quantity(units.LENGTH, Range("from 1 mm to 10,000 km", 1e-3, 1e7))]
-_Area = Annotated[float, quantity(units.AREA, POSITIVE)]
-_K = Annotated[float, plain_number(ANY)]
+_Area = Annotated[float, quantity(units.AREA, fields.POSITIVE)]
+_K = Annotated[float, plain_number(fields.ANY)]
 _FittingType = Annotated[str, one_of(tuple(dict.fromkeys((*FITTING_TYPES, *DUCT_FITTINGS))))]
 _Factor = Annotated[float, plain_number(Range("from 0.01 to 100", 0.01, 100))]
 _Draught = Annotated[float, quantity(units.DRAUGHT, Range("from 0 to 50 kPa", 0, 5e4))]
@@ -57,21 +32,21 @@ class Hood(Block):
     standard_flow: _Flow | None = None
     belt_width: _Span | None = None
     area: _Area | None = None  # the open area of an enclosure
-    rate: Annotated[float, quantity(units.MASS_FLOW, POSITIVE)] | None = None
+    rate: Annotated[float, quantity(units.MASS_FLOW, fields.POSITIVE)] | None = None
     drop: _Span | None = None
     lump: _Span | None = None
-    k: Annotated[float, plain_number(NOT_NEGATIVE)] | None = None
+    k: Annotated[float, plain_number(fields.NOT_NEGATIVE)] | None = None
 
 
 class Node(Block):
     """A node of a tree: the source, a junction, a demand or a hood."""
 
     name: Text
-    elevation: Elevation | None = None
+    elevation: fields.Elevation | None = None
     demand: _Demand | None = None
-    head: Elevation | None = None
+    head: fields.Elevation | None = None
     pressure: _AirPressure | None = None
-    min_pressure: Pressure | None = None
+    min_pressure: fields.Pressure | None = None
     hood: Hood | None = None
 
 
@@ -79,9 +54,9 @@ class Fitting(Block):
     """A fitting in a link, with its loss as a coefficient, an equivalent length or a type."""
 
     k: _K | None = None
-    equivalent_length: Length | None = None
+    equivalent_length: fields.Length | None = None
     type: _FittingType | None = None
-    count: Count = 1
+    count: fields.Count = 1
     name: Text | None = None
 
 
@@ -93,8 +68,8 @@ class Link(Block):
     to: Text | None = None
     length: _Span | None = None
     k: _K | None = None
-    fittings: Annotated[tuple[Annotated[Fitting, or_just("type", _FittingType)], ...], SEVERAL] = ()
-    existing: Annotated[material_schema.InGround | None, SWITCH] = None
+    fittings: Annotated[tuple[Annotated[Fitting, fields.or_just("type", _FittingType)], ...], SEVERAL] = ()
+    existing: Annotated[material_schema.InGround | None, fields.SWITCH] = None
     parallel: bool | None = None
     group: Text | None = None
 
@@ -103,8 +78,8 @@ class Network(Block):
     """The `network` block: the nodes and links, typed in the study or read from an EPANET file."""
 
     file: str | None = None
-    nodes: Annotated[tuple[Any, ...], Field(max_length=MAX_LINKS + 1), ReadLater(tuple[Node | Text, ...])] = ()
-    links: Annotated[tuple[Any, ...], Field(max_length=MAX_LINKS), ReadLater(tuple[Link, ...])] = ()
+    nodes: Annotated[tuple[Any, ...], Field(max_length=MAX_LINKS + 1), fields.ReadLater(tuple[Node | Text, ...])] = ()
+    links: Annotated[tuple[Any, ...], Field(max_length=MAX_LINKS), fields.ReadLater(tuple[Link, ...])] = ()
     headloss: Annotated[str, one_of(("darcy-weisbach", "hazen-williams", "churchill", "empirical"))] | None = None
     existing: bool = False  # whether every pipe of the file is an existing pipe
 
@@ -116,14 +91,14 @@ class Duty(Block):
     factor: Annotated[float, share(Range("from 0 to 100", 0, 100))] | None = None
     flow: _Flow | None = None
     demands: dict[str, _Demand] = Field(default_factory=dict)
-    min_pressure: Pressure | None = None
-    hours_per_year: Hours | None = None
+    min_pressure: fields.Pressure | None = None
+    hours_per_year: fields.Hours | None = None
 
 
 class Pump(study_schema.Mover):
     """The `pump` block of a tree: one pump at the source."""
 
-    max_head: Rating | None = None
+    max_head: fields.Rating | None = None
 
 
 class Fan(study_schema.Mover):
@@ -143,10 +118,8 @@ class Compressor(study_schema.Mover):
 class Limits(study_schema.Limits):
     """The `limits` block of a tree: a line's limits, and limits on gradient and on duct balance."""
 
-    max_gradient: (
-        Annotated[Measured, either(units.GRADIENT, units.SHARE, units.PRESSURE_GRADIENT, within=POSITIVE)] | None
-    ) = None
-    balance: Share | None = None
+    max_gradient: _Gradient | None = None
+    balance: fields.Share | None = None
 
 
 class Design(study_schema.Rules):
@@ -173,7 +146,7 @@ class Alternative(Block):
 class Dust(Block):
     """The `dust` block: the properties of the dust that the ducts carry."""
 
-    density: Density | None = None
+    density: fields.Density | None = None
     bulk_density: Annotated[float, quantity(units.DENSITY, Range("from 20 to 10,000 kg/m3", 20, 1e4))] | None = None
     size: Annotated[float, quantity(units.GRAIN_SIZE, Range("from 0.1 um to 10 mm", 1e-7, 0.01))] | None = None
     load: Annotated[float, quantity(units.DUST_LOAD, Range("above zero and under 2 kg/m3", 1e-9, 2))] | None = None
@@ -184,9 +157,7 @@ class Collector(Block):
     """The `collector` block: the pressure drop and the sizing inputs of the dust filter."""
 
     pressure_drop: _Draught
-    air_to_cloth: Annotated[float, quantity(units.VELOCITY, Range("from 0.1 to 10 m/min", 1 / 600, 1 / 6))] | None = (
-        None
-    )
+    air_to_cloth: _AirToCloth | None = None
     material_factor: _Factor | None = None
     application_factor: _Factor | None = None
     cartridge_area: _Area | None = None
@@ -207,9 +178,9 @@ class Receiver(Block):
     flow_pressure: _AirPressure | None = None  # absolute
     cycle: Annotated[float, quantity(units.SECONDS, Range("from 1 s to 1 h", 1, 3600))] | None = None
     temperature: Annotated[float, quantity(units.TEMPERATURE, Range("from -60 to 200 degC", 213, 474))] | None = None
-    spare: Share | None = None
+    spare: fields.Share | None = None
     slenderness: _Factor | None = None
-    diameter: Diameter | None = None
+    diameter: fields.Diameter | None = None
     design_pressure: _AirPressure | None = None
     allowable_stress: Annotated[float, quantity(units.STRESS, Range("from 20 to 1,000 MPa", 2e7, 1e9))] | None = None
     corrosion: Annotated[float, quantity(units.THICKNESS, Range("from 0 to 20 mm", 0, 0.02))] | None = None
