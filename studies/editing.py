@@ -61,16 +61,14 @@ def _put(holder: Any, data: Any, key: Key, value: Any, mapping: type) -> None:
         data = data[int(step)] if isinstance(data, list) else data.get(step) if isinstance(data, dict) else None
         step = _matching_key(holder, step)
         inner = holder[step] if isinstance(holder, list) else holder.get(step)
-        if not isinstance(inner, list if isinstance(following, int) else dict):
+        container = list if isinstance(following, int) else dict
+        if not isinstance(inner, container):
             if data is None and value is None:
                 return
-            if not isinstance(data, (list if isinstance(following, int) else dict) | None):
+            if not isinstance(data, container | None):
                 raise TypeError
-            holder[step] = (
-                _as_typed(data)
-                if data and mapping is not dict
-                else copy.deepcopy(data) or ([] if isinstance(following, int) else mapping())
-            )
+            empty = [] if container is list else mapping()
+            holder[step] = _as_typed(data) if data and mapping is not dict else copy.deepcopy(data) or empty
         holder = holder[step]
     last = _matching_key(holder, key[-1])
     if isinstance(holder, list) and last == len(holder):
@@ -100,14 +98,11 @@ def _as_read(value: Any, depth: int = 0) -> Any:
 def _as_typed(value: Any) -> Any:
     """Convert a value to YAML as a person would type it: unquoted numbers and booleans, and flat blocks on one line."""
     if isinstance(value, dict | list):
-        entry = (
-            CommentedMap({n: _as_typed(v) for n, v in value.items()})
-            if isinstance(value, dict)
-            else CommentedSeq(map(_as_typed, value))
-        )
-        if not any(isinstance(inner, dict | list) for inner in (value.values() if isinstance(value, dict) else value)):
-            entry.fa.set_flow_style()
-        return entry
+        items = [_as_typed(item) for item in (value.values() if isinstance(value, dict) else value)]
+        block = CommentedMap(zip(value, items, strict=True)) if isinstance(value, dict) else CommentedSeq(items)
+        if not any(isinstance(item, dict | list) for item in items):
+            block.fa.set_flow_style()
+        return block
     if isinstance(value, str) and re.fullmatch(r"true|false|0|-?[1-9]\d{0,14}|-?(0|[1-9]\d{0,6})\.\d{0,3}[1-9]", value):
         return YAML(typ="safe", pure=True).load(value)
     return DoubleQuotedScalarString(value) if isinstance(value, str) and not value.isprintable() else value

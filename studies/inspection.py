@@ -118,10 +118,8 @@ def _describe_profile(profile: Profile) -> dict[str, Any]:
 
 def _describe_network(file: EpanetFile) -> dict[str, Any]:
     """Describe an EPANET network, with a warning if it has loops or parts that cannot be modelled."""
-    kinds, loops = (
-        Counter([*(node.kind for node in file.nodes), *(link.kind for link in file.links)]),
-        file.loops(False),
-    )
+    kinds = Counter([*(node.kind for node in file.nodes), *(link.kind for link in file.links)])
+    loops = file.loops(with_closed=False)
     obstacles = [*([counted(loops, "loop")] if loops else []), *unmodelled(file)]
     refusal = f"It cannot be sized as it is, because it has {'; '.join(obstacles)}."
     return {

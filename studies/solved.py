@@ -63,12 +63,10 @@ class Solved(Generic[R]):
 
     def blank_price_book(self, every_pipe: bool) -> BlankPriceBook:
         budget, result = self._first_budget(), self.result
-        pipes = [
-            (s.study, s.leading_pipes() if budget and not every_pipe else s.study.problem.pipes) for s in self.studies
-        ]
-        return BlankPriceBook(
-            result.name, result.currency, blank_price_rows(pipes, self.project_terms, budget), result.presentation
-        )
+        leading_only = budget and not every_pipe
+        pipes = [(s.study, s.leading_pipes() if leading_only else s.study.problem.pipes) for s in self.studies]
+        rows = blank_price_rows(pipes, self.project_terms, budget)
+        return BlankPriceBook(result.name, result.currency, rows, result.presentation)
 
     def charts(self) -> Iterator[Chart]:
         for solved in self.studies:

@@ -30,8 +30,7 @@ def copy_example(name: str, folder: Path) -> Path:
     """Copy an example into a folder, overwriting nothing, and return its study file."""
     contents = {folder / file_name: content for file_name, content in example_files(name).items()}
     if taken := [path for path in contents if path.exists()]:
-        raise StudyError(
-            *(Fault("already exists, and was left as it is. Name a new folder.", str(path)) for path in taken)
-        )
+        message = "already exists, and was left as it is. Name a new folder."
+        raise StudyError(*(Fault(message, str(path)) for path in taken))
     write_files(contents)
     return folder / STUDY_FILE

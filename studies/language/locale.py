@@ -102,11 +102,8 @@ class Locale:
         A unit that ends in "!" is never converted. A unit that ends in "of air" has its own US counterpart.
         """
         bare = unit.lstrip("/")
-        name = (
-            US_UNITS[bare][0]
-            if self.units == "us" and bare in US_UNITS
-            else bare.removesuffix("!").removesuffix(" of air")
-        )
+        si_name = bare.removesuffix("!").removesuffix(" of air")
+        name = US_UNITS[bare][0] if self.units == "us" and bare in US_UNITS else si_name
         return ("/" if unit.startswith("/") else "") + catalogue(self.language).get(name, name)
 
     def number(self, value: float | None, style: str) -> str:

@@ -68,18 +68,13 @@ def unread_columns(table: Table) -> list[str]:
     unread = [
         in_quotes(heading) for heading in (header.cells if header else ()) if heading and not _column_name(heading)
     ]
-    return (
-        [say("In {file}, these columns were not read: {names:list}.", file=Path(table.file).name, names=unread)]
-        if unread
-        else []
-    )
+    file = Path(table.file).name
+    return [say("In {file}, these columns were not read: {names:list}.", file=file, names=unread)] if unread else []
 
 
 def curve_of(table: Table, decimal: DecimalMark | None) -> tuple[Point, ...]:
     """Read a checked pump curve from a table. If `decimal` is None, the decimal mark is detected."""
-    header = curve_header(table)
-    if header is None:
-        raise StudyError(table.fault(table.rows[0] if table.rows else None, f"has no header such as {_EXAMPLE}."))
+    header = table.required(curve_header(table), f"has no header such as {_EXAMPLE}.")
     names, rows = [*map(_column_name, header.cells)], table.below(header)
     if twice := next((name for name in _NAMES if names.count(name) > 1), None):
         raise StudyError(table.fault(header, f"has two columns of {twice}. Keep those of one pump at one speed."))

@@ -145,15 +145,12 @@ class _EpanetReader:
         """Return the network in SI, or raise StudyError."""
         if not self._rows["JUNCTIONS"] and not self._rows["PIPES"]:
             raise StudyError(Fault("has no [JUNCTIONS] or [PIPES]. In EPANET, use File, Export, Network.", self._file))
-        units, headloss = (
-            self._choice("UNIT", (*_FLOWS, "SI"), "GPM"),
-            self._choice("HEADL", ("H-W", "D-W", "C-M"), "H-W"),
-        )
+        units = self._choice("UNIT", (*_FLOWS, "SI"), "GPM")
+        headloss = self._choice("HEADL", ("H-W", "D-W", "C-M"), "H-W")
         units = "LPS" if units == "SI" else units
         if not self._option("UNIT"):
-            self._warnings.append(
-                say("The file names no units, so it is read in GPM, feet and inches, as EPANET does.")
-            )
+            warning = say("The file names no units, so it is read in GPM, feet and inches, as EPANET does.")
+            self._warnings.append(warning)
         metre, us = _FOOT if units in _US_FLOWS else 1.0, units in _US_FLOWS
         nodes = tuple(self._nodes(metre, _FLOWS[units]))
         links = tuple(self._links(metre, 0.0254 if us else 1e-3, metre / 1000 if headloss == "D-W" else 1.0))
@@ -274,10 +271,8 @@ class _EpanetReader:
             self._fault(row.line, f"the status of {quoted(link.name)} should be OPEN, CLOSED or CV.")
         row = row._replace(cells=row.cells[:-1]) if status else row
         length, k = metre * self._number(row, 3, "length"), self._number(row, 6, "minor loss", 0.0)
-        diameter, roughness = (
-            bore * self._number(row, 4, "diameter", 0.0),
-            rough * self._number(row, 5, "roughness", 0.0),
-        )
+        diameter = bore * self._number(row, 4, "diameter", 0.0)
+        roughness = rough * self._number(row, 5, "roughness", 0.0)
         if length <= 0 or min(k, diameter, roughness) < 0:
             self._fault(row.line, f"{quoted(link.name)} needs a length above zero, and no figure below zero.")
         figures = {"length": length, "diameter": diameter or None, "roughness": roughness or None, "k": k * MINOR_LOSS}
@@ -294,9 +289,8 @@ class _EpanetReader:
         names = {node.name for node in nodes}
         for link in links:
             for end in (end for end in (link.start, link.end) if end not in names):
-                self._fault(
-                    link.line, f"{link.kind} {quoted(link.name)} leads to {quoted(end)}, which is no node. Add it."
-                )
+                message = f"{link.kind} {quoted(link.name)} leads to {quoted(end)}, which is no node. Add it."
+                self._fault(link.line, message)
 
 
 def _note(row: _Row) -> dict[str, Any]:

@@ -43,10 +43,8 @@ def price_header(table: Table) -> Row | None:
 
 def price_rows(table: Table, decimal: DecimalMark | None) -> tuple[list[PriceRow], int]:
     """Return the rows that have a price, and the number of coded rows that have none."""
-    header = price_header(table)
-    if header is None:
-        message = 'has no header such as "code, unit, price, currency, date, source". `pipeworth prices` writes one.'
-        raise StudyError(table.fault(table.rows[0] if table.rows else None, message))
+    message = 'has no header such as "code, unit, price, currency, date, source". `pipeworth prices` writes one.'
+    header = table.required(price_header(table), message)
     at = _column_indices(table, header)
     rows = [row for row in table.below(header) if not _is_total(row, at)]
     if len(rows) > MAX_PRICES:
@@ -94,9 +92,8 @@ def _column_indices(table: Table, header: Row) -> dict[str, int]:
             faults.append(table.fault(header, f"{both} could both be the {name}. Rename or delete one."))
         if name:
             at.setdefault(name, index)
-    faults += [
-        table.fault(header, f'has no "{name}" column. Add it.') for name in ("unit", "currency") if name not in at
-    ]
+    missing = [name for name in ("unit", "currency") if name not in at]
+    faults += [table.fault(header, f'has no "{name}" column. Add it.') for name in missing]
     table.refuse(faults)
     return at
 

@@ -47,9 +47,8 @@ class Profile:
 
     def reversed(self) -> "Profile":
         """Return the profile from its last point to its first, with chainage starting at zero."""
-        return replace(
-            self, chainage=snap(self.chainage[-1] - self.chainage[::-1]), elevation=self.elevation[::-1].copy()
-        )
+        chainage = snap(self.chainage[-1] - self.chainage[::-1])
+        return replace(self, chainage=chainage, elevation=self.elevation[::-1].copy())
 
     def with_warnings(self, *first: str) -> "Profile":
         """Return a copy with these warnings placed before its own."""
@@ -72,11 +71,8 @@ def checked_profile(points: Sequence[Sequence[float]] | Array, fault: FaultMaker
         raise StudyError(*faults)
     chainage = snap(distance[0] + np.append(0, np.cumsum(np.hypot(run, rise)))) if plan else distance
     keep = np.append(True, np.diff(chainage) > 0)
-    warnings = (
-        []
-        if keep.all()
-        else [say("The profile repeats {points}; each was read once.", points=counted(int((~keep).sum()), "point"))]
-    )
+    repeats = counted(int((~keep).sum()), "point")
+    warnings = [] if keep.all() else [say("The profile repeats {points}; each was read once.", points=repeats)]
     chainage, elevation = chainage[keep], elevation[keep]
     warnings += [*_too_steep(chainage, elevation), *_spikes(chainage, elevation), *_jumps(chainage)]
     return Profile(chainage, elevation, tuple(warnings), float(distance[-1] - distance[0]) if plan else None)
@@ -127,8 +123,7 @@ def _too_steep(chainage: Array, elevation: Array) -> Iterator[str]:
     for first in np.flatnonzero(rise > run * 1.001 + 1e-5)[:1].tolist():
         yield say(
             "From {start:at} to {end:at} the profile changes height by {rise:g m} in {run:g m} of pipe, which cannot "
-            "be. "
-            'Check the unit of its chainage, and if that is on the map, set route.distance to "plan". Otherwise '
+            'be. Check the unit of its chainage, and if that is on the map, set route.distance to "plan". Otherwise '
             "length, friction and cost will be too low.",
             start=chainage[first],
             end=chainage[first + 1],

@@ -10,16 +10,9 @@ import numpy as np
 from hydraulics.constants import Array
 from studies.errors import Fault, StudyError, quoted
 from studies.language.phrases import say
+from studies.readers import profile
 from studies.readers.numbers import DecimalMark, number, station
-from studies.readers.profile import (
-    MAX_POINTS,
-    Profile,
-    ProfileOptions,
-    checked_profile,
-    geodesic_distances,
-    off_the_globe,
-    too_many,
-)
+from studies.readers.profile import Profile, ProfileOptions
 from studies.readers.tables import Row, Table, words
 
 _NAMES = {
@@ -65,19 +58,14 @@ class NotAProfileError(StudyError):
 def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
     """Find the columns, units and decimal mark of a table, and return its checked profile."""
     header, columns, rows = _find_columns(table, layout)
-    if len(rows) > MAX_POINTS + 1:
-        raise StudyError(table.fault(None, too_many(len(rows))))
-    warnings = list(table.warnings)
+    if len(rows) > profile.MAX_POINTS + 1:
+        raise StudyError(table.fault(None, profile.too_many(len(rows))))
+    file, warnings = Path(table.file).name, list(table.warnings)
     if header is None:
-        warnings.append(
-            say(
-                "{file} has no header, so its columns were read as chainage, then elevation.{metres}",
-                metres=""
-                if layout.chainage_unit and layout.elevation_unit
-                else say(" They are in metres, unless route.profile gives chainage_unit and elevation_unit."),
-                file=Path(table.file).name,
-            )
-        )
+        in_metres = say(" They are in metres, unless route.profile gives chainage_unit and elevation_unit.")
+        facts = {"file": file, "metres": "" if layout.chainage_unit and layout.elevation_unit else in_metres}
+        warning = say("{file} has no header, so its columns were read as chainage, then elevation.{metres}", **facts)
+        warnings.append(warning)
     headings = {name: header[column] if header else "" for name, column in columns.items()}
     if rows and all(_unit_alone(rows[0][column]) for column in columns.values()):
         headings, rows = {name: f"{text} {rows[0][columns[name]]}" for name, text in headings.items()}, rows[1:]
@@ -93,7 +81,7 @@ def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
             continue
         try:
             values.append([_value(row[column], decimal, name, units.get(name)) for name, column in columns.items()])
-            if "latitude" in columns and (message := off_the_globe(*values[-1][:2])):
+            if "latitude" in columns and (message := profile.off_the_globe(*values[-1][:2])):
                 raise ValueError(message)
         except ValueError as error:
             faults.append(table.fault(row, str(error)))
@@ -109,30 +97,22 @@ def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
     if is_plan and len(points):
         points = np.stack([_distances(table, header, points, "latitude" in columns), points[:, -1]], axis=1)
     if layout.plan is None and _ON_THE_MAP & set(words(headings.get("chainage", ""))):
-        is_plan = True
-        warnings.append(
-            say(
-                "{heading} was read as distance on the map. Set route.distance to confirm it.",
-                heading=quoted(headings["chainage"]),
-            )
-        )
-    profile = checked_profile(points, fault_at, plan=is_plan or bool(layout.plan))
-    if not profile.elevation.any():
-        warnings.append(
-            say("Every elevation in {file} is zero. Check that the line is really level.", file=Path(table.file).name)
-        )
-    return profile.with_warnings(*warnings)
+        is_plan, heading = True, quoted(headings["chainage"])
+        warning = say("{heading} was read as distance on the map. Set route.distance to confirm it.", heading=heading)
+        warnings.append(warning)
+    ground = profile.checked_profile(points, fault_at, plan=is_plan or bool(layout.plan))
+    if not ground.elevation.any():
+        warnings.append(say("Every elevation in {file} is zero. Check that the line is really level.", file=file))
+    return ground.with_warnings(*warnings)
 
 
 def _distances(table: Table, header: Row | None, points: Array, on_globe: bool) -> Array:
     """Return the cumulative horizontal distance in m, from latitude and longitude or from easting and northing."""
     if on_globe:
-        return geodesic_distances(points[:, 0].tolist(), points[:, 1].tolist())
+        return profile.geodesic_distances(points[:, 0].tolist(), points[:, 1].tolist())
     if np.abs(points[:, :2]).max() <= 180 and np.ptp(points[:, :2], axis=0).max() < 3:
-        message = (
-            'has eastings and northings that look like degrees. If they are, head them "longitude" and "latitude".'
-        )
-        raise StudyError(table.fault(header, message))
+        remedy = 'If they are, head them "longitude" and "latitude".'
+        raise StudyError(table.fault(header, f"has eastings and northings that look like degrees. {remedy}"))
     return np.append(0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T)))
 
 
@@ -202,18 +182,8 @@ def _units(
     warnings: list[str],
 ) -> dict[str, float | None]:
     """Return metres per unit for each column that is a length. None means that no unit is stated, so m is used."""
-    units = {
-        name: _unit(
-            table,
-            header,
-            heading,
-            layout.elevation_unit if name == "elevation" else layout.chainage_unit,
-            name,
-            warnings,
-        )
-        for name, heading in headings.items()
-        if name not in ("latitude", "longitude")
-    }
+    lengths = [name for name in headings if name not in ("latitude", "longitude")]
+    units = {name: _unit(table, header, headings[name], layout, name, warnings) for name in lengths}
     unsaid = [name for name, unit in units.items() if unit is None]
     if unsaid and {_UNITS["ft"], _UNITS["mi"]} & set(units.values()):
         message = f"one column is in US units and {unsaid[0]} has none. Put it in the header, as in {unsaid[0]}_ft."
@@ -233,23 +203,22 @@ def _require_stations(table: Table, header: Row | None, cells: list[str], headin
 
 
 def _unit(
-    table: Table, header: Row | None, heading: str, stated: float | None, name: str, warnings: list[str]
+    table: Table, header: Row | None, heading: str, layout: ProfileOptions, name: str, warnings: list[str]
 ) -> float | None:
     """Return metres per unit for one column, from its heading or from the study, or None if neither states it."""
-    key = f"route.profile.{'elevation' if name == 'elevation' else 'chainage'}_unit"
+    option = "elevation_unit" if name == "elevation" else "chainage_unit"
+    key, stated = f"route.profile.{option}", getattr(layout, option)
     units = {_UNITS[word] for word in words(heading) if word in _UNITS}
     if len(units | ({round(stated, 9)} if stated else set())) > 1:
         message = f"{quoted(heading)} does not agree with itself or with {key}. Give one unit."
         raise StudyError(table.fault(header, message))
     if not units and not stated and set(words(heading)) - _NAMES[name] - _QUALIFIERS:
-        warnings.append(
-            say(
-                "The profile's column {heading} names no known unit, so it was read in metres. Set {key} if that is "
-                "wrong.",
-                heading=quoted(heading),
-                key=key,
-            )
+        warning = say(
+            "The profile's column {heading} names no known unit, so it was read in metres. Set {key} if that is wrong.",
+            heading=quoted(heading),
+            key=key,
         )
+        warnings.append(warning)
     return next(iter(units), stated)
 
 

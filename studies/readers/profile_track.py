@@ -10,15 +10,8 @@ import numpy as np
 from studies.errors import Fault, StudyError, quoted, suggestion
 from studies.language.numerals import figure
 from studies.language.phrases import listed, say
-from studies.readers.profile import (
-    MAX_POINTS,
-    Profile,
-    ProfileOptions,
-    checked_profile,
-    geodesic_distances,
-    off_the_globe,
-    too_many,
-)
+from studies.readers import profile
+from studies.readers.profile import Profile, ProfileOptions, geodesic_distances
 from studies.readers.tracks import Track
 
 MAX_GAP = 100.0  # m; the default for the longest gap between consecutive pieces of track (assumed)
@@ -37,82 +30,53 @@ def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) ->
         """Return an error at a point, or for the whole file."""
         return Fault(message if index is None else f"point {index + 1}: {message}", file)
 
-    if len(points) > MAX_POINTS:
-        raise StudyError(fault(None, too_many(len(points))))
+    if len(points) > profile.MAX_POINTS:
+        raise StudyError(fault(None, profile.too_many(len(points))))
     for index, (latitude, longitude, _) in enumerate(points):
-        if message := off_the_globe(latitude, longitude):
+        if message := profile.off_the_globe(latitude, longitude):
             raise StudyError(fault(index, message))
     distance = geodesic_distances([point[0] for point in points], [point[1] for point in points])
     heights = np.array([point[2] for point in points], dtype=float) * (layout.elevation_unit or 1)
 
-    faults = []
+    problems = []
     starts = accumulate(len(piece) for _, piece in pieces)
     for ((before, _), (after, _)), start in zip(pairwise(pieces), starts, strict=False):
         if (gap := distance[start] - distance[start - 1]) > (layout.max_gap or MAX_GAP):
-            between = (
-                f"within {_label(tracks, after)}"
-                if before is after
-                else f"from {_label(tracks, before)} to {_label(tracks, after)}"
-            )
+            first, second = _label(tracks, before), _label(tracks, after)
+            jump = f"jumps {figure(gap)} m " + (f"within {second}" if before is after else f"from {first} to {second}")
             choose = "Name the line to use in route.profile.track, or set" if len(chosen) > 1 else "Set"
-            faults.append(
-                fault(
-                    None,
-                    f"jumps {figure(gap)} m {between}. {choose} route.profile.max_gap to lay pipe straight across.",
-                )
-            )
+            problems.append(f"{jump}. {choose} route.profile.max_gap to lay pipe straight across.")
     known = ~np.isnan(heights)
-    length = f"{figure(distance[-1])} m long on the map"
+    length, missing = f"{figure(distance[-1])} m long on the map", int((~known).sum())
     if any(track.above_ground for track in chosen):
-        faults.append(fault(None, f"gives heights above the ground, and not elevations. {_NO_HEIGHTS}"))
+        problems.append(f"gives heights above the ground, and not elevations. {_NO_HEIGHTS}")
     elif known.sum() < max(2, len(heights) / 2):
-        faults.append(
-            fault(
-                None, f"is {length}, but {(~known).sum():,} of its {len(known):,} points have no height. {_NO_HEIGHTS}"
-            )
-        )
+        problems.append(f"is {length}, but {missing:,} of its {len(known):,} points have no height. {_NO_HEIGHTS}")
     elif not heights[known].any():
-        faults.append(fault(None, f"is {length}, but every height is zero, as in a line drawn on a map. {_NO_HEIGHTS}"))
-    if faults:
-        raise StudyError(*faults[:10])
+        problems.append(f"is {length}, but every height is zero, as in a line drawn on a map. {_NO_HEIGHTS}")
+    if problems:
+        raise StudyError(*(fault(None, problem) for problem in problems[:10]))
 
     bridged = np.where(known, heights, np.interp(distance, distance[known], heights[known]))
-    profile = checked_profile(np.stack([distance, bridged], axis=1), fault, plan=True)
+    ground = profile.checked_profile(np.stack([distance, bridged], axis=1), fault, plan=True)
     name, warnings = Path(file).name, []
     if len(chosen) > 1 and not layout.tracks:
-        warnings.append(
-            say(
-                "{file} has {count} lines that meet end to start, and they were joined in that order.",
-                file=name,
-                count=len(chosen),
-            )
+        facts = {"file": name, "count": len(chosen)}
+        warning = say("{file} has {count} lines that meet end to start, and they were joined in that order.", **facts)
+        warnings.append(warning)
+    if labels := [_label(tracks, track) for track in turned]:
+        warnings.append(say("In {file}, {lines:list} ran backwards, and was turned.", file=name, lines=labels))
+    if missing:
+        warning = say(
+            "{count:whole} of the points in {file} have no height, the first {at:at} along the map. They were bridged "
+            "with straight ground.",
+            count=missing,
+            file=name,
+            at=distance[known.argmin()],
         )
-    if turned:
-        warnings.append(
-            say(
-                "In {file}, {lines:list} ran backwards, and was turned.",
-                file=name,
-                lines=[_label(tracks, track) for track in turned],
-            )
-        )
-    if not known.all():
-        ends = (
-            say(" An end with no height took its neighbour's, which sets the lift: check it.")
-            if not known[0] or not known[-1]
-            else ""
-        )
-        warnings.append(
-            say(
-                "{count:whole} of the points in {file} have no height, the first {at:at} along the map. They were "
-                "bridged "
-                "with straight ground.",
-                count=int((~known).sum()),
-                file=name,
-                at=distance[known.argmin()],
-            )
-            + ends
-        )
-    return profile.with_warnings(*warnings)
+        at_an_end = say(" An end with no height took its neighbour's, which sets the lift: check it.")
+        warnings.append(warning + ("" if known[0] and known[-1] else at_an_end))
+    return ground.with_warnings(*warnings)
 
 
 def _end_to_start(chosen: list[Track], gap: float) -> tuple[list[tuple[Track, Sequence[Any]]], list[Track]]:

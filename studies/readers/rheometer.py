@@ -13,9 +13,8 @@ _RATE_UNIT = re.compile(r"1 ?/ ?s|s\^?-1|s⁻¹")
 _STRESS_UNITS = {"pa": 1.0, "mpa": 0.001, "kpa": 1000.0, "dyn": 0.1, "dyne": 0.1, "dynes": 0.1}
 _NOT_STRESS = {"cp", "cps", "viscosity", "viscosidad", "torque", "lb", "lbf", "psi", "dial", "s", "pas", "mpas"}
 # A heading with no unit is taken to be in Pa if it has only these words.
-_PLAIN = {"solids", "solidos", "cw", "cv", "w", "v", "wt", "vol", "by", "weight", "volume", "en", "peso", "volumen"} | {
-    *("shear", "stress", "at", "tau", "τ", "esfuerzo", "de", "corte")
-}
+_PLAIN = {"solids", "solidos", "cw", "cv", "w", "v", "wt", "vol", "by", "weight", "volume", "en", "peso", "volumen"}
+_PLAIN |= {"shear", "stress", "at", "tau", "τ", "esfuerzo", "de", "corte"}
 _MIN_READINGS = 3
 
 
@@ -39,10 +38,8 @@ def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram]
     """Return a rheogram for each concentration with enough readings, in increasing order, and a warning for each of the
     others.
     """
-    header = rheometer_header(table)
-    if header is None:
-        message = 'has no header such as "shear rate (1/s), 50 % solids (Pa), 60 % solids (Pa)". Add one.'
-        raise StudyError(table.fault(table.rows[0] if table.rows else None, message))
+    message = 'has no header such as "shear rate (1/s), 50 % solids (Pa), 60 % solids (Pa)". Add one.'
+    header = table.required(rheometer_header(table), message)
     rates, columns, rows = _rate_columns(header), _stress_columns(header), table.below(header)
     if len(rates) > 1 or "rpm" in words(header[rates[0]]):
         raise StudyError(table.fault(header, "needs one column of shear rates, in 1/s, for all the concentrations."))
@@ -62,22 +59,17 @@ def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram]
                 faults.append(table.fault(row, f"the stress {quoted(cell)} is not a number of zero or more."))
     table.refuse(faults)
 
-    found = sorted(
-        (_rheogram(table, header, rows, rates[0], column, mark) for column in columns), key=lambda r: r.concentration
-    )
-    if len({(one.concentration) for one in found}) < len(found) or len({one.by_volume for one in found}) > 1:
+    found = [_rheogram(table, header, rows, rates[0], column, mark) for column in columns]
+    found.sort(key=lambda rheogram: rheogram.concentration)
+    if len({one.concentration for one in found}) < len(found) or len({one.by_volume for one in found}) > 1:
         raise StudyError(table.fault(header, "needs each concentration once, and all by weight or all by volume."))
     usable = [one for one in found if len(set(one.shear_rate)) >= _MIN_READINGS]
     if not usable:
         raise StudyError(table.fault(header, f"has no concentration with {_MIN_READINGS} readings, which a fit needs."))
+    sparse = ({"share": one.concentration, "count": _MIN_READINGS} for one in found if one not in usable)
     return usable, [
-        say(
-            "The rheometer's {share:g%} column has under {count} readings, and was left out.",
-            share=one.concentration,
-            count=_MIN_READINGS,
-        )
-        for one in found
-        if one not in usable
+        say("The rheometer's {share:g%} column has under {count} readings, and was left out.", **facts)
+        for facts in sparse
     ]
 
 
@@ -112,9 +104,8 @@ def _rheogram(table: Table, header: Row, rows: list[Row], rate: int, column: int
     units = [factor for word, factor in _STRESS_UNITS.items() if word in heading_words]
     unknown = not units and any(word.isalpha() or word[0].isalpha() for word in heading_words - _PLAIN)
     if heading_words & _NOT_STRESS or len(units) > 1 or "MPa" in heading or unknown:
-        raise StudyError(
-            table.fault(header, f"{quoted(heading)} is not a shear stress in a known unit: Pa, mPa, kPa or dyn/cm2.")
-        )
+        message = f"{quoted(heading)} is not a shear stress in a known unit: Pa, mPa, kPa or dyn/cm2."
+        raise StudyError(table.fault(header, message))
     percent = _PERCENT.search(heading)
     assert percent
     readings = [(number(row[rate], mark), number(row[column], mark)) for row in rows]

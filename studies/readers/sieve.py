@@ -60,10 +60,8 @@ def sieve_header(table: Table) -> Row | None:
 
 def sieve_of(table: Table, decimal: DecimalMark | None, column: str | None = None) -> Sieve:
     """Read a sieve analysis as cumulative fractions passing. `column` chooses among several samples."""
-    header = sieve_header(table)
-    if header is None:
-        message = 'has no header such as "size (µm), passing (%)". The size needs its unit: µm, mm or in.'
-        raise StudyError(table.fault(table.rows[0] if table.rows else None, message))
+    message = 'has no header such as "size (µm), passing (%)". The size needs its unit: µm, mm or in.'
+    header = table.required(sieve_header(table), message)
     size_column, share_column = _size_columns(header)[0], _share_column(table, header, column)
     unit = next(_SIZE_UNITS[word] for word in reversed(_words(header[size_column])) if word in _SIZE_UNITS)
     rows = [Row(r.line, tuple(c.removesuffix("%").strip() for c in r.cells)) for r in table.below(header)]
@@ -78,10 +76,8 @@ def sieve_of(table: Table, decimal: DecimalMark | None, column: str | None = Non
         elif _PAN & set(words(" ".join(row.cells))) or row[size_column].startswith(("-", "<")) or size == 0:
             in_pan += (share or 0) / 100
         elif size is None or share is None:
-            cell = row[size_column if size is None else share_column]
-            faults.append(
-                table.fault(row, f"{quoted(cell)} is not a number. Type the number alone, or delete the row.")
-            )
+            cell = quoted(row[size_column if size is None else share_column])
+            faults.append(table.fault(row, f"{cell} is not a number. Type the number alone, or delete the row."))
         else:
             sieves.append(row)
             points.append((size * unit, share / 100))

@@ -73,6 +73,12 @@ class Table:
         above = [row for row in reversed(self.comments) if self.rows and row.line < self.rows[0].line]
         return next((row for row in (*self.rows[:100], *above) if fits(row)), None)
 
+    def required(self, header: Row | None, message: str) -> Row:
+        """Return the header, or raise StudyError with this message at the first row if it is None."""
+        if header is None:
+            raise StudyError(self.fault(self.rows[0] if self.rows else None, message))
+        return header
+
     def below(self, header: Row) -> list[Row]:
         """Return the rows under a header, without the copies of it that may head each page."""
         return [row for row in self.rows if row.line > header.line and row.cells != header.cells]
@@ -119,9 +125,8 @@ def read_table(path: Path, sheet: str | None = None) -> Table:
         rows = tuple(row for line, typed in enumerate(cells, 1) if (row := _row(line, typed)).cells)
         warnings = []
         if sheets[1:]:
-            several = say(
-                'has several sheets, and "{sheet}" was read. Name another with its "sheet" key.', sheet=sheets[0]
-            )
+            name = sheets[0]
+            several = say('has several sheets, and "{sheet}" was read. Name another with its "sheet" key.', sheet=name)
             warnings.append(joined((path.name, several)))
         return Table(str(path), rows, ",", (), tuple(warnings), tuple(sheets))
     return _delimited(path, *decode(content, str(path)))
@@ -140,9 +145,8 @@ def _delimited(path: Path, text: str, warnings: list[str]) -> Table:
     delimiter = declared[1] if declared else _delimiter(plain)
     for n in remarks:
         lines[n - 1] = lines[n - 1].lstrip(" #").replace('"', "")
-    reader = csv.reader(
-        io.StringIO("\n".join(line.strip(" ") for line in lines)), delimiter=delimiter, skipinitialspace=True
-    )
+    trimmed = io.StringIO("\n".join(line.strip(" ") for line in lines))
+    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
     rows, start = [], 1
     try:
         for cells in reader:

@@ -23,9 +23,8 @@ _NOT_TEXT = {
     b"%PDF": "a PDF",
     b"{\\rtf": "a rich-text document",
 }
-_SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " ") | dict.fromkeys(
-    map(ord, "\ufeff\u200b\u200e\u200f")
-)
+_SPACES: dict[int, str | None] = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " ")
+_SPACES |= dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))  # zero-width characters are deleted
 
 
 def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
@@ -66,10 +65,8 @@ def decode(content: bytes, file: str, dos: bool = False) -> tuple[str, list[str]
             escaped = content.decode("utf-8", "surrogateescape")
             page = "cp850" if dos and re.search("[\udc81\udc8d\udc8f\udc90\udc9d]", escaped) else "cp1252"
             text = re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode(page), escaped)
-            name = "DOS 850" if page == "cp850" else "Windows-1252"
-            warnings.append(
-                say("{file} is not UTF-8, so its accents were read as {code}.", file=Path(file).name, code=name)
-            )
+            facts = {"file": Path(file).name, "code": "DOS 850" if page == "cp850" else "Windows-1252"}
+            warnings.append(say("{file} is not UTF-8, so its accents were read as {code}.", **facts))
     except UnicodeDecodeError:
         raise StudyError(Fault("has an encoding that cannot be read. Save it as UTF-8.", file)) from None
     text = re.sub(r"\r+\n|\r", "\n", text.rstrip("\x00\x1a")).translate(_SPACES)

@@ -77,9 +77,8 @@ def _xml(text: str, file: str) -> Element:
         # The text is decoded already, so its declaration must not name another encoding.
         root: Element = ElementTree.fromstring(re.sub(r"^<\?xml[^>]*\?>", "", text))
     except DefusedXmlException:
-        raise StudyError(
-            Fault("defines XML entities, which are not read. Export it again without them.", file)
-        ) from None
+        message = "defines XML entities, which are not read. Export it again without them."
+        raise StudyError(Fault(message, file)) from None
     except ParseError as error:
         reason = str(error).partition(":")[0]
         raise StudyError(Fault(f"is not valid XML: {reason}. Export it again.", file, error.position[0])) from None

@@ -70,19 +70,9 @@ PER_POWER = Kind("a price per shaft power", "W", ("1000 ¤/kW",), money=True)
 PER_ENERGY = Kind("a price of energy", "J", ("0.08 ¤/kWh",), money=True)
 PER_LENGTH_YEAR = Kind("a yearly price per length", "m*year", ("2 ¤/m/year",), money=True)
 
-_RECOGNISED = (
-    LENGTH,
-    FLOW,
-    VELOCITY,
-    PRESSURE,
-    DENSITY,
-    VISCOSITY,
-    YEARS,
-    MASS_FLOW,
-    VOLUME,
-    Kind("a mass", "kg", ()),
-    Kind("a power", "W", ()),
-)
+# The kinds that an error can name, when a unit is of the wrong kind. No key takes a mass or a power.
+_MASS_AND_POWER = (Kind("a mass", "kg", ()), Kind("a power", "W", ()))
+_RECOGNISED = (LENGTH, FLOW, VELOCITY, PRESSURE, DENSITY, VISCOSITY, YEARS, MASS_FLOW, VOLUME, *_MASS_AND_POWER)
 _TEMPERATURES = {"c": (1, 273.15), "f": (5 / 9, 459.67), "k": (1, 0), "r": (5 / 9, 0)}
 _DEFINITIONS = (
     "gpm = gallon / minute = usgpm",
@@ -248,9 +238,8 @@ def _diagnosis(unit: str, kinds: tuple[Kind, ...], currency: str) -> str:
 @lru_cache(maxsize=1024)
 def _normalised(unit: str) -> str:
     """Rewrite a unit as typed into the spelling that pint understands."""
-    unit = re.sub(
-        r"\b(mm?|in) ?(H2O|c\.?a\b\.?|w\.?[cg]\b\.?)", lambda m: f"{m[1].lower()}wc", unit, flags=re.IGNORECASE
-    )
+    water_column = r"\b(mm?|in) ?(H2O|c\.?a\b\.?|w\.?[cg]\b\.?)"
+    unit = re.sub(water_column, lambda match: f"{match[1].lower()}wc", unit, flags=re.IGNORECASE)
     unit = re.sub(r"(?<=[a-zA-Z]) ?\(g\)$", "", unit)
     unit = re.sub(r"^(W|k?J) ?/ ?(m[2²]?|kg)[ ·.*]?K$", r"\1/\2/K", unit)
     unit = re.sub(r"^kg ?/ ?cm\^?[2²]$", "kgf/cm2", unit)

@@ -63,10 +63,10 @@ class Point:
         """The consequence of keeping the base design, in a few words: its extra cost, or the limit that it breaks."""
         if self.base_design_breaks:
             return say("breaks {limit}", limit=self.base_design_breaks)
-        extra = round(self.base_design_extra or 0)
-        return (
-            "–" if self.base_design_extra is None else "+" + measured(extra, "whole") if extra > 0 else say("no dearer")
-        )
+        if self.base_design_extra is None:
+            return "–"
+        extra = round(self.base_design_extra)
+        return "+" + measured(extra, "whole") if extra > 0 else say("no dearer")
 
 
 @dataclass(frozen=True)
@@ -109,9 +109,8 @@ class Bar:
     def span(self) -> str:
         """The input's range in words, such as "0.05 to 0.13 USD per kWh"."""
         low, high = (end.values[self.input.key] for end in (self.low, self.high))
-        return ("× " if self.input.is_factor else "") + say(
-            "{low} to {high}", low=in_words(low, ""), high=in_words(high, self.input.unit)
-        )
+        ends = say("{low} to {high}", low=in_words(low, ""), high=in_words(high, self.input.unit))
+        return ("× " if self.input.is_factor else "") + ends
 
 
 @dataclass(frozen=True)
