@@ -99,14 +99,10 @@ def _project_of(document: Document, path: Path, values: Mapping[str, object], ne
     terms, presentation = read_budget_terms(reader), read_presentation(reader)
     reader.finish()
     assert block
-    files = (
-        path.resolve(),
-        *(file.resolve() for file in reader.files.values()),
-        *(file for study in studies.values() for file in study.files),
-    )
-    return Project(
-        block.name or path.stem, str(currency), tuple(studies.values()), files, document, terms, presentation
-    )
+    own_files = (file.resolve() for file in (path, *reader.files.values()))
+    files = (*own_files, *(file for study in studies.values() for file in study.files))
+    name = block.name or path.stem
+    return Project(name, str(currency), tuple(studies.values()), files, document, terms, presentation)
 
 
 def _with_project_defaults(project: Document, study: Document) -> Document:
@@ -126,9 +122,7 @@ def _with_project_defaults(project: Document, study: Document) -> Document:
         study = study.with_value("budget.unit_prices", shared | own)
     prices = as_prices(project.data.get("prices"))
     if isinstance(prices, dict) and prices.get("books") and study.data.get("prices") is None:
-        books = [
-            as_file(book) for book in (prices["books"] if isinstance(prices["books"], list) else [prices["books"]])
-        ]
+        books = list(map(as_file, prices["books"] if isinstance(prices["books"], list) else [prices["books"]]))
         for index, book in enumerate(books):
             if isinstance(book, dict) and isinstance(book.get("file"), str):
                 books[index] = book | {"file": os.path.relpath(project.folder / book["file"].strip(), study.folder)}

@@ -121,15 +121,14 @@ def _recommendation(project: Project, results: Sequence[Result], totals: Sequenc
     best, money = totals[0], project.currency
     sentences = [joined((solved.name, joined(solved.recommendation)), ": ") for solved in results if not solved.best]
     if best.feasible:
-        sentences.append(
-            say(
-                "Together, the best designs cost {cost:whole} {money} over their life, of which {capital:whole} is "
-                "capital.",
-                cost=best.life_cycle_cost,
-                money=money,
-                capital=best.capital,
-            )
+        together = say(
+            "Together, the best designs cost {cost:whole} {money} over their life, of which {capital:whole} is "
+            "capital.",
+            cost=best.life_cycle_cost,
+            money=money,
+            capital=best.capital,
         )
+        sentences.append(together)
     for total in (total for total in totals if total.origin == "given"):
         broken = [in_quotes(name) for name in dict.fromkeys(violation["study"] for violation in total.violations)]
         facts = {"name": total.name, "studies": broken, "cost": total.life_cycle_cost, "money": money}
@@ -151,7 +150,6 @@ def _warnings(project: Project, results: Sequence[Result]) -> tuple[str, ...]:
         for text, names in about.items()
     ]
     if len({(study.problem.economics.life, study.problem.economics.discount_rate) for study in project.studies}) > 1:
-        sentences.insert(
-            0, say("The studies differ in life or discount rate, so their present values are not on one footing.")
-        )
+        mixed = say("The studies differ in life or discount rate, so their present values are not on one footing.")
+        sentences.insert(0, mixed)
     return tuple(sentences)

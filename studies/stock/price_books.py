@@ -40,15 +40,13 @@ def check_quote(code: str, price: float, per: str, user_units: UserItemUnits) ->
     if code == INSTALL:
         raise ValueError(f"{INSTALL} needs the code of what is installed, as in {INSTALL}-PIPE.")
     item = code.removeprefix(f"{INSTALL}-")
-    fits = KINDS.get(kind_of(code)) or tuple(
-        {unit for name, unit in user_units.items() if f"{name}-".startswith(f"{item}-")}
-    )
+    matching_units = {unit for name, unit in user_units.items() if f"{name}-".startswith(f"{item}-")}
+    fits = KINDS.get(kind_of(code)) or tuple(matching_units)
     if fits and price and per in ("ton", "tons") and per not in fits:
         raise ValueError('"ton" could be a tonne or a short ton. Write "t" or "2000 lb".')
     if fits and price and (per not in fits or (kind_of(code) not in KINDS and fits[1:])):
-        raise ValueError(
-            f"{code} cannot be priced per {quoted(per)}. Its unit should measure: {' or '.join(sorted(fits))}."
-        )
+        allowed = " or ".join(sorted(fits))
+        raise ValueError(f"{code} cannot be priced per {quoted(per)}. Its unit should measure: {allowed}.")
     if code.partition("-")[0] == "PIPE" and not price:
         raise ValueError(f"{code} has a price of zero, which would win every comparison. Leave it empty.")
 
@@ -88,10 +86,9 @@ class _QuoteCollector:
             self._distant_dates.clear()
         if not rows:
             self._reader.warn("{file} has no price filled in.", file=file)
-        if undocumented := [row.code for row in rows if not (row.date and row.source)]:
-            self._reader.warn(
-                "In {file}, a date or a source is missing for {codes}.", file=file, codes=listed(undocumented, 4)
-            )
+        if codes := [row.code for row in rows if not (row.date and row.source)]:
+            listing = listed(codes, 4)
+            self._reader.warn("In {file}, a date or a source is missing for {codes}.", file=file, codes=listing)
 
     def _quote(self, row: PriceRow, file: str, day_first: bool | None) -> Quote:
         """Convert one row to a quote per base unit, in the study's currency and at its date."""
@@ -100,10 +97,8 @@ class _QuoteCollector:
         price, date, notes = row.price / size, self._date_of(row, day_first), []
         if row.currency.upper() != money.upper():
             if row.currency.upper() not in self._rates:
-                example = f"{{{row.currency}: 0.5 {money}}}"
-                raise ValueError(
-                    f"is in {quoted(row.currency)}, not {money}. Give your rate in prices.exchange, as in {example}."
-                )
+                remedy = f"Give your rate in prices.exchange, as in {{{row.currency}: 0.5 {money}}}."
+                raise ValueError(f"is in {quoted(row.currency)}, not {money}. {remedy}")
             rate = self._rates[row.currency.upper()]
             price *= rate
             notes.append(say("at {rate:g} {money} per {other}", rate=rate, money=money, other=row.currency))

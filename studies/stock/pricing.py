@@ -57,20 +57,15 @@ def _price(reader: StudyReader, spec: PipeSpec, pipe: Pipe) -> PipePrice | None:
             return PipePrice()
         hint = f"{units.PER_LENGTH.hint(reader.currency)} {units.PER_MASS.hint(reader.currency)}"
         asking = f"It is {code} in a price book." if code else "`pipeworth prices` writes a price book to fill in."
-        reader.missing(
-            (*material_key(spec), "price"),
-            f"is missing{_for_size(spec, 'price')}{_unpriced(reader, spec)}. {hint} {asking}",
-        )
+        message = f"is missing{_for_size(spec, 'price')}{_unpriced(reader, spec)}. {hint} {asking}"
+        reader.missing((*material_key(spec), "price"), message)
         return None
     supply, install = _supply(reader, spec, pipe, supply_quote, book), _install(reader, spec, install_quote, book)
     if supply is None or install is None:
         return None
+    built_in = _built_in_source(book.extrapolated) if book else PriceSource()
     sources = [
-        PriceSource(quote.source, quote.date, quoted=True)
-        if quote
-        else _built_in_source(book.extrapolated)
-        if lacks and book
-        else PriceSource()
+        PriceSource(quote.source, quote.date, quoted=True) if quote else built_in if lacks else PriceSource()
         for quote, lacks in zip((supply_quote, install_quote), lacking, strict=True)
     ]
     basis: PriceBasis = "quote" if supply_quote and (install_quote or not install) else "study"
@@ -126,9 +121,8 @@ def _by_mass(
         reader.missing(key, f"{what}is by mass, which needs {needs}. Give that, or a price per length.")
         return None
     if spec.grade and not spec.get("density"):
-        reader.assume(
-            (*material_key(spec), "density"), f"{spec.grade.density:g} kg/m3", sourced_as(spec.grade, "density")
-        )
+        basis = sourced_as(spec.grade, "density")
+        reader.assume((*material_key(spec), "density"), f"{spec.grade.density:g} kg/m3", basis)
     return per_kg * mass
 
 
@@ -178,9 +172,8 @@ def _liner(reader: StudyReader, spec: PipeSpec, pipe: Pipe, bare: bool) -> float
     key, price = (*material_key(spec), "liner_price"), spec.get("liner_price")
     if not spec.get("liner"):
         if price and not any(_siblings(spec, "liner")) and spec.get("liner") is None:
-            reader.missing(
-                (*material_key(spec), "liner"), 'is missing, and liner_price is given. It looks like "6 mm".'
-            )
+            message = 'is missing, and liner_price is given. It looks like "6 mm".'
+            reader.missing((*material_key(spec), "liner"), message)
         return 0.0
     if price is None and bare:
         hint = f"{units.PER_LENGTH.hint(reader.currency)} {units.PER_AREA.hint(reader.currency)}"

@@ -45,12 +45,11 @@ def _warn_of_unused_codes(reader: StudyReader, materials: Sequence[str], codes: 
     parts = [code.split("-") for code in codes]
     known = {"-".join(own[:count]) for own in parts for count in range(1, len(own) + 1)}
     families = [code_of("PIPE", material) for material in materials]
-    all_quoted = all(
-        reader.quotes.any_under(own) or reader.quotes.any_under(installation_code(own)) for own in families
-    )
+    quotes = reader.quotes
+    all_quoted = all(quotes.any_under(family) or quotes.any_under(installation_code(family)) for family in families)
     strays = [
         code
-        for code in reader.quotes.by_code
+        for code in quotes.by_code
         if kind_of(code) == "PIPE"
         and (pipe := code.removeprefix(f"{INSTALL}-")) not in known
         and (not all_quoted or "-".join(pipe.split("-")[:2]) in families)

@@ -98,10 +98,8 @@ def rated_pipe(
 
 def dimensions_of(spec: PipeSpec) -> Pipe:
     """Return a pipe that has only its dimensions, which is enough to give its item code."""
-    bore = spec.bore or spec.od or 0
-    return Pipe(
-        spec.material, spec.size, bore, od=spec.od, wall=spec.wall, liner=liner_of(spec), designation=spec.designation
-    )
+    bore, liner = spec.bore or spec.od or 0, liner_of(spec)
+    return Pipe(spec.material, spec.size, bore, od=spec.od, wall=spec.wall, liner=liner, designation=spec.designation)
 
 
 def liner_of(spec: PipeSpec) -> float:
@@ -202,8 +200,7 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
             reader.fault((*key, name), "applies to the built-in steel grades only. Fold it into allowable_stress.")
     if corroded and spec.wall and (stated.rating if stated else not by_code):
         reader.warn(
-            "The rating of {material} is a fixed figure, so corrosion does not lower it. Give allowable_stress "
-            "in its "
+            "The rating of {material} is a fixed figure, so corrosion does not lower it. Give allowable_stress in its "
             "place to rate the wall that is left.",
             material=spec.material,
         )
@@ -211,8 +208,7 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
         rating = pascals(stated.rating, service.reference)
         if spec.row and grade and rating > 1.02 * (spec.row.rating or _cold_steel_rating(grade, spec.row)):
             reader.warn(
-                "{key} rates some walls of {grade} above what the catalogue allows them, so they may burst. To "
-                "offer "
+                "{key} rates some walls of {grade} above what the catalogue allows them, so they may burst. To offer "
                 "only some classes, delete it and list them in designations.",
                 key=f"{dotted(key)}.rating",
                 grade=grade.name,
@@ -271,9 +267,8 @@ def _steel_strength(reader: StudyReader, spec: PipeSpec, derating: float) -> Rat
         source = _steel_source(grade.name, grade.marks["b31_3_stress"], None, joint)
         strength = RatingRule("b31.3", joint * grade.b31_3_stress, derating, source)
     else:
-        strength = RatingRule(
-            "barlow", joint * factor * grade.smys, derating, _steel_source(grade.name, "", factor, joint)
-        )
+        source = _steel_source(grade.name, "", factor, joint)
+        strength = RatingRule("barlow", joint * factor * grade.smys, derating, source)
     reader.assume((*key, "allowable_stress"), f"{strength.value / 1e6:.1f} MPa", strength.source)
     return strength
 
@@ -288,17 +283,14 @@ def _steel_source(grade: str, mark: str, factor: float | None, joint: float) -> 
 def _built_in_surface(spec: PipeSpec, name: str, service: ServiceConditions) -> tuple[float, str]:
     """Return a grade's default roughness or Hazen-Williams C, and its source. C is lowered for a slurry."""
     assert spec.grade
-    value, basis = (
-        getattr(spec.grade, name),
-        say("new {grade}, {mark}", grade=spec.grade.name, mark=term(spec.grade.marks[name])),
-    )
+    value = getattr(spec.grade, name)
+    basis = say("new {grade}, {mark}", grade=spec.grade.name, mark=term(spec.grade.marks[name]))
     loads = [duty.fluid.weight_fraction for duty in service.duties if isinstance(duty.fluid, Slurry)]
     if name == "roughness" or not loads:
         return value, basis
     value = min(value, _LINED_C) if spec.get("liner") else value
-    return value - _STEP_IN_C * sum(max(loads) > step for step in _SOLIDS_STEPS), say(
-        "{basis}, lowered for the solids", basis=basis
-    )
+    steps = sum(max(loads) > step for step in _SOLIDS_STEPS)
+    return value - _STEP_IN_C * steps, say("{basis}, lowered for the solids", basis=basis)
 
 
 def _surface(reader: StudyReader, spec: PipeSpec, name: str, service: ServiceConditions) -> tuple[float, float] | None:
@@ -310,21 +302,16 @@ def _surface(reader: StudyReader, spec: PipeSpec, name: str, service: ServiceCon
     new, aged = spec.get(name), spec.get(f"{name}_aged")
     if name not in service.surfaces:
         used = service.surfaces[0] if service.surfaces else name
+        facts = {"key": dotted(key), "name": name}
         if not service.surfaces and new is not None:
             reader.warn(
                 "{key} gives {name}, which the empirical formula does not use. Set network.headloss to darcy-weisbach.",
-                key=dotted(key),
-                name=name,
+                **facts,
             )
         elif any(getattr(layer, name) is not None and getattr(layer, used) is None for layer in spec.layers) or (
             aged is not None and spec.get(f"{used}_aged") is None
         ):
-            reader.warn(
-                "{key} gives {name}, which the friction model does not use. Give {used}.",
-                key=dotted(key),
-                name=name,
-                used=used,
-            )
+            reader.warn("{key} gives {name}, which the friction model does not use. Give {used}.", **facts, used=used)
         if not service.is_slurry or (new is None and not spec.grade):
             return None
         reader = StudyReader(reader.document)

@@ -12,7 +12,7 @@ from studies.errors import near_match, quoted
 from studies.language.phrases import listed, say
 from studies.readers import units
 from studies.readers.document import Key
-from studies.schema import material_schema
+from studies.schema.material_schema import ListedPipe, Material, PipeChoice, Plate, SizeRange, Traits
 from studies.schema.reading import StudyReader
 
 # Relative tolerance, as tables round differently: 4.331 in is 110 mm, and 0.64 in is DR 7's 0.643 in.
@@ -31,7 +31,7 @@ class PipeSpec:
     wall: float | None
     bore: float | None  # only if the study gives it
     designation: str
-    layers: tuple[material_schema.Traits, ...]  # where its properties are looked up: pipe first, then material
+    layers: tuple[Traits, ...]  # where its properties are looked up: pipe first, then material
     key: Key  # where an error in it is reported
     grade: Grade | None = None
     row: CatalogueRow | None = None
@@ -52,7 +52,7 @@ class PipeSpec:
         return f"{self.size} × {self.wall * 1000:.4g} mm" if self.wall else self.size
 
 
-def specs_of(reader: StudyReader, name: str, material: material_schema.Material) -> list[PipeSpec]:
+def specs_of(reader: StudyReader, name: str, material: Material) -> list[PipeSpec]:
     """Return every pipe of a material.
 
     Pipes that `sizes`, `designations` or `pipes` exclude are marked as not offered.
@@ -64,9 +64,8 @@ def specs_of(reader: StudyReader, name: str, material: material_schema.Material)
     if material.plate:
         if material.grade or material.pipes:
             reader.fault((*key, "plate"), "cannot stand beside grade or pipes. Make it a material of its own.")
-        material = material.model_copy(
-            update={"pipes": _rolled_plate_pipes(reader, material.plate, (*key, "plate")), "grade": None}
-        )
+        rolled = _rolled_plate_pipes(reader, material.plate, (*key, "plate"))
+        material = material.model_copy(update={"pipes": rolled, "grade": None})
         if not material.pipes:
             return []
     is_custom = bool(material.pipes) and not material.grade
@@ -96,14 +95,13 @@ def specs_of(reader: StudyReader, name: str, material: material_schema.Material)
     def wanted(spec: PipeSpec) -> bool:
         """Return whether a pipe is listed by its wall, or has one of the material's designations."""
         by_name = getattr(spec.layers[0], "wall", None) or getattr(spec.layers[0], "designation", None) or not spec.row
-        return bool(by_name) or any(
-            matches_designation(typed, spec.designation) for typed in material.designations or [""]
-        )
+        designations = material.designations or [""]
+        return bool(by_name) or any(matches_designation(typed, spec.designation) for typed in designations)
 
     return [replace(spec, offered=False) if spec.offered and not wanted(spec) else spec for spec in specs]
 
 
-def matching(specs: Sequence[PipeSpec], choice: material_schema.PipeChoice) -> list[PipeSpec]:
+def matching(specs: Sequence[PipeSpec], choice: PipeChoice) -> list[PipeSpec]:
     """Return the pipes that match every name and dimension given. Within the tolerance, only the nearest are kept."""
     if choice.size:
         size = size_named(choice.size, [spec.size for spec in specs])
@@ -156,7 +154,7 @@ def matches_designation(typed: str, designation: str) -> bool:
     return not typed or f" {parts(typed)} " in f" {parts(designation)} "
 
 
-def _grade(reader: StudyReader, name: str, material: material_schema.Material) -> Grade | None:
+def _grade(reader: StudyReader, name: str, material: Material) -> Grade | None:
     """Return a material's built-in grade, from its `grade` key or its name. Record an error if there is none."""
     grade = find_grade(material.grade or name)
     near = near_match(material.grade or name, grade_names())
@@ -186,7 +184,7 @@ def _wants_inches(grade: Grade, typed: str) -> bool:
     return grade.name in _IN_INCHES and _nominal(typed)[1] == "in"
 
 
-def _chosen_sizes(reader: StudyReader, grade: Grade, ranges: Sequence[material_schema.SizeRange], key: Key) -> set[str]:
+def _chosen_sizes(reader: StudyReader, grade: Grade, ranges: Sequence[SizeRange], key: Key) -> set[str]:
     """Return the grade's sizes that lie in any of the ranges."""
     chosen: set[str] = set()
     for index, limits in enumerate(ranges):
@@ -198,9 +196,7 @@ def _chosen_sizes(reader: StudyReader, grade: Grade, ranges: Sequence[material_s
     return chosen
 
 
-def _rolled_plate_pipes(
-    reader: StudyReader, plate: material_schema.Plate, key: Key
-) -> tuple[material_schema.ListedPipe, ...]:
+def _rolled_plate_pipes(reader: StudyReader, plate: Plate, key: Key) -> tuple[ListedPipe, ...]:
     """Return a duct for each bore of a `plate` range.
 
     Each is named by its bore, and takes the first gauge that covers it.
@@ -213,13 +209,10 @@ def _rolled_plate_pipes(
     for bore in (round(plate.start + number * plate.step, 9) for number in range(count)):
         wall = next((gauge.wall for gauge in gauges if bore <= (gauge.up_to or math.inf) + 1e-9), None)
         if wall is None:
-            reader.fault(
-                (*key, "walls"), f"has none for a bore of {1000 * bore:g} mm. End it with one that has no up_to."
-            )
+            message = f"has none for a bore of {1000 * bore:g} mm. End it with one that has no up_to."
+            reader.fault((*key, "walls"), message)
             return ()
-        pipes.append(
-            material_schema.ListedPipe.model_construct(size=f"{1000 * bore:.5g} mm", od=bore + 2 * wall, wall=(wall,))
-        )
+        pipes.append(ListedPipe.model_construct(size=f"{1000 * bore:.5g} mm", od=bore + 2 * wall, wall=(wall,)))
     return tuple(pipes)
 
 
@@ -240,12 +233,12 @@ def _catalogue(blank: PipeSpec, offered: Collection[str] | None = None) -> list[
 def _listed_specs(reader: StudyReader, blank: PipeSpec) -> list[PipeSpec]:
     """Return the pipes that one entry of a material's `pipes` list describes."""
     pipe, grade, key = blank.layers[0], blank.grade, blank.key
-    assert isinstance(pipe, material_schema.ListedPipe)
+    assert isinstance(pipe, ListedPipe)
     if pipe.bore and pipe.wall:
         reader.fault(key, "has a bore and a wall. Give od and wall, from which the bore follows, or the bore alone.")
         return []
     if grade and not pipe.bore and (pipe.size or pipe.od):
-        sized = matching(_catalogue(blank), material_schema.PipeChoice.model_construct(size=pipe.size, od=pipe.od))
+        sized = matching(_catalogue(blank), PipeChoice.model_construct(size=pipe.size, od=pipe.od))
         if sized:
             return _catalogue_walls(reader, pipe, sized)
         if not (pipe.od and pipe.wall):
@@ -261,14 +254,14 @@ def _listed_specs(reader: StudyReader, blank: PipeSpec) -> list[PipeSpec]:
     return [replace(sized_spec, wall=wall) for wall in pipe.wall] or [sized_spec]
 
 
-def _catalogue_walls(reader: StudyReader, pipe: material_schema.ListedPipe, sized: list[PipeSpec]) -> list[PipeSpec]:
+def _catalogue_walls(reader: StudyReader, pipe: ListedPipe, sized: list[PipeSpec]) -> list[PipeSpec]:
     """Return the requested walls of one catalogue size. A wall that is not in the catalogue is used as typed."""
     specs = []
     for wall in pipe.wall:
-        found = matching(sized, material_schema.PipeChoice.model_construct(wall=wall))
+        found = matching(sized, PipeChoice.model_construct(wall=wall))
         specs.append(found[0] if found else replace(sized[0], wall=wall, designation=pipe.designation or "", row=None))
     if not pipe.wall:
-        specs = matching(sized, material_schema.PipeChoice.model_construct(designation=pipe.designation))
+        specs = matching(sized, PipeChoice.model_construct(designation=pipe.designation))
     if not specs:
         known = listed((spec.designation for spec in sized), most=30)
         reader.fault((*sized[0].key, "designation"), f"is not made in {sized[0].size}, which comes in {known}.")

@@ -107,10 +107,8 @@ class Stock:
         if len(found) != 1 and (block.bore or (block.od and block.wall)):
             size = block.size or f"{(block.bore or block.od or 0) * 1000:.4g} mm"
             layers, grade = (known[0].layers[-1:], known[0].grade) if known else ((), None)
-            material = name or block.material or "existing"
-            spec = PipeSpec(
-                material, size, block.od, block.wall, block.bore, block.designation or "", layers, key, grade
-            )
+            material, designation = name or block.material or "existing", block.designation or ""
+            spec = PipeSpec(material, size, block.od, block.wall, block.bore, designation, layers, key, grade)
         elif name and (match := self._only_match(name, block, key)):
             spec = match
         else:
@@ -130,9 +128,8 @@ class Stock:
             fields.text(name)
         except ValueError as error:
             self._reader.fault(key, f"its name {error}")
-        material = self._reader.block(
-            material_schema.Material, {"grade": block} if isinstance(block, str) else block, key
-        )
+        typed = {"grade": block} if isinstance(block, str) else block
+        material = self._reader.block(material_schema.Material, typed, key)
         self._specs[name] = specs_of(self._reader, name, material) if material else []
 
     def _warn_of_flat_price(self, name: str) -> None:
@@ -220,9 +217,8 @@ class Stock:
 
 def materials_left_out(reader: StudyReader, kept: Sequence[str] | None, stock: Stock) -> set[str]:
     """Return the materials that `design.materials`, passed as `kept`, excludes from the optimiser."""
-    return (
-        set() if kept is None else set(stock.materials) - materials_named(reader, kept, ("design", "materials"), stock)
-    )
+    key = ("design", "materials")
+    return set() if kept is None else set(stock.materials) - materials_named(reader, kept, key, stock)
 
 
 def materials_named(reader: StudyReader, typed: Sequence[str], key: Key, stock: Stock) -> set[str]:

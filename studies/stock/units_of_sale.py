@@ -7,24 +7,8 @@ from studies.errors import quoted
 from studies.readers import units
 from studies.readers.tables import words
 
-_EACH = {
-    "each",
-    "ea",
-    "u",
-    "un",
-    "und",
-    "unid",
-    "unidad",
-    "unit",
-    "pc",
-    "pcs",
-    "piece",
-    "pza",
-    "pieza",
-    "c u",
-    "no",
-    "nr",
-}
+_EACH = {"each", "ea", "unit", "pc", "pcs", "piece", "no", "nr"}
+_EACH |= {"u", "un", "und", "unid", "unidad", "pza", "pieza", "c u"}  # Spanish
 _ALIASES = {"ml": "m", "lm": "m", "metro": "m", "metros": "m", "lf": "ft", "pie": "ft", "pies": "ft", "m": "m"}
 _MEASURES = (units.LENGTH, units.Kind("a mass", "kg", ()), units.Kind("a power", "kW", ()))
 

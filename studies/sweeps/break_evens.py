@@ -72,9 +72,8 @@ def _request(bracket: Bracket) -> TrialRequest:
     if varied.whole or below is None or above is None:
         return TrialRequest(values=bracket.values | {varied.key: varied.text(_middle(bracket))})
     ends, designs = (bracket.low, bracket.high), (below["designs"], above["designs"])
-    return TrialRequest(
-        values=bracket.values, between=TieSearch(key=varied.key, unit=varied.unit, ends=ends, designs=designs)
-    )
+    search = TieSearch(key=varied.key, unit=varied.unit, ends=ends, designs=designs)
+    return TrialRequest(values=bracket.values, between=search)
 
 
 def _middle(bracket: Bracket) -> float:

@@ -29,21 +29,16 @@ class ChoiceRange:
 
 def concentration_range(study: Study, spec: Any) -> ChoiceRange:
     """Parse the range of concentration, in % by weight, of the duty that carries the most solids."""
-    fluid = study.document.data.get("fluid") or {}
-    if not any(isinstance(duty.fluid, Slurry) for duty in study.system.adjustable_duties()):
+    fluid, duties = study.document.data.get("fluid") or {}, study.system.adjustable_duties()
+    if not any(isinstance(duty.fluid, Slurry) for duty in duties):
         raise ValueError("belongs to a slurry.")
-    owners = [
-        fluid,
-        *(study.document.find(_duty_key(study, index))[1] for index in range(len(study.system.adjustable_duties()))),
-    ]
+    owners = [fluid, *(study.document.find(_duty_key(study, index))[1] for index in range(len(duties)))]
     if fluid.get("viscosity") or any(isinstance(r := o.get("rheology"), dict) and not r.get("file") for o in owners):
-        raise ValueError(
-            "cannot be searched with a fixed rheology or viscosity. Set fluid.rheology to a rheometer's file."
-        )
+        remedy = "Set fluid.rheology to a rheometer's file."
+        raise ValueError(f"cannot be searched with a fixed rheology or viscosity. {remedy}")
     low, high = _ends(spec, lambda value: 100 * units.measure(value, units.SHARE)[0], "[35 %, 55 %]", 1, 95)
-    return ChoiceRange(
-        VariedKey(CONCENTRATION, "%", float(value_text(100 * _main_weight_fraction(study), "")), False), low, high, 0.1
-    )
+    base = float(value_text(100 * _main_weight_fraction(study), ""))
+    return ChoiceRange(VariedKey(CONCENTRATION, "%", base, False), low, high, 0.1)
 
 
 def hours_range(study: Study, block: Choices) -> ChoiceRange:
@@ -73,10 +68,8 @@ def settings(study: Study, block: Choices, chosen: Mapping[str, float]) -> dict[
             values |= {f"{key}.flow": None, f"{key}.solids": value_text(3.6 * flow * fluid.payload, "t/h")}
             values |= {f"{key}.density": None, f"{key}.concentration": {"by_weight": value_text(share, "%")}}
         else:
-            values |= {
-                f"{key}.flow": value_text(3600 * flow, "m3/h"),
-                **({f"{key}.solids": None} if isinstance(fluid, Slurry) else {}),
-            }
+            values[f"{key}.flow"] = value_text(3600 * flow, "m3/h")
+            values |= {f"{key}.solids": None} if isinstance(fluid, Slurry) else {}
     if HOURS in chosen and block.peak_hours and block.peak_price is not None:
         at_peak = max(chosen[HOURS] - (24 - block.peak_hours), 0) / chosen[HOURS]
         price = at_peak * block.peak_price + (1 - at_peak) * study.problem.economics.energy_price
@@ -106,8 +99,7 @@ def _daily_hours(study: Study) -> float:
 
 def _main_weight_fraction(study: Study) -> float:
     """Return the weight fraction of solids in the duty that carries the most solids per year."""
-    main = max(
-        study.system.adjustable_duties(), key=lambda d: (d.flow * d.seconds_per_year * d.fluid.payload, d.fluid.payload)
-    )
+    duties = study.system.adjustable_duties()
+    main = max(duties, key=lambda duty: (duty.flow * duty.seconds_per_year * duty.fluid.payload, duty.fluid.payload))
     assert isinstance(main.fluid, Slurry)
     return main.fluid.weight_fraction

@@ -82,9 +82,8 @@ def best_choice_warnings(search: ChoiceSearch, best: Choice | None, job: Job, kn
     """Yield the warnings of a full run at the best choice, except those in `known`."""
     if best and search.ranges:
         result = run_study(job.subject.at(best.set)[0], job.gap, job.time_limit, job.method, None, None)
-        yield from (
-            say("At the best choice: {warning}", warning=warning) for warning in result.warnings if warning not in known
-        )
+        new = (warning for warning in result.warnings if warning not in known)
+        yield from (say("At the best choice: {warning}", warning=warning) for warning in new)
 
 
 def _choice(values: dict[str, float], request: TrialRequest, outcome: TrialOutcome) -> Choice:
@@ -161,15 +160,11 @@ def _summary(search: ChoiceSearch, choices: list[Choice], best: Choice | None) -
         base = {one.varied.key: one.varied.base for one in search.ranges}
         own = next((c.life_cycle_cost for c in choices if c.values == base and c.running_weight == 1), None)
         saving = (own or 0) - (best.life_cycle_cost or 0)
-        less = say(
-            ", which is {saving:whole} ({share:%}) less than at the study's own",
-            saving=saving,
-            share=saving / (own or 1),
-        )
+        facts = {"saving": saving, "share": saving / (own or 1)}
+        less = say(", which is {saving:whole} ({share:%}) less than at the study's own", **facts)
         yield say(
             "The best found is {values}, with {name}, at {cost:whole} {money}{less}. This was searched, in {trials}, "
-            "and "
-            "is not proven.",
+            "and is not proven.",
             values=values,
             name=best.best,
             cost=best.life_cycle_cost,
@@ -178,14 +173,9 @@ def _summary(search: ChoiceSearch, choices: list[Choice], best: Choice | None) -
             trials=counted(len(choices), "trial"),
         )
         for chosen_range in search.ranges:
-            if (
-                best.values[chosen_range.varied.key] in (chosen_range.low, chosen_range.high)
-                and best.values[chosen_range.varied.key] != 24
-            ):
-                yield say(
-                    "The best {key} is at the end of its range, so a wider range may do better.",
-                    key=chosen_range.varied.key,
-                )
+            key = chosen_range.varied.key
+            if best.values[key] in (chosen_range.low, chosen_range.high) and best.values[key] != 24:
+                yield say("The best {key} is at the end of its range, so a wider range may do better.", key=key)
     (lowest_capital, *others) = sorted((choice for choice in choices if choice.on_front), key=_costs)
     if others:
         yield say(

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from studies.common.stored_design import StoredDesign
 
 Change = Literal["none", "shift", "wall", "stations", "pump", "size", "material"]
+MAJOR_CHANGES = frozenset({"material", "size", "pump", "stations"})  # the changes that make it another design
 
 
 def change_between(first: Sequence[StoredDesign], second: Sequence[StoredDesign]) -> Change:
@@ -18,7 +19,7 @@ def change_between(first: Sequence[StoredDesign], second: Sequence[StoredDesign]
 
 def differs(first: Sequence[StoredDesign], second: Sequence[StoredDesign]) -> bool:
     """Return whether two designs differ in material, size, pump or stations, and not only in their walls."""
-    return change_between(first, second) in ("material", "size", "pump", "stations")
+    return change_between(first, second) in MAJOR_CHANGES
 
 
 def traits(designs: Sequence[StoredDesign], change: str) -> tuple[frozenset[Any], ...]:
@@ -28,11 +29,8 @@ def traits(designs: Sequence[StoredDesign], change: str) -> tuple[frozenset[Any]
     if change == "stations":
         kinds = ([*(kind for _, kind in design["stations"]), *["choke"] * len(design["chokes"])] for design in designs)
         return tuple(frozenset((kind, own.count(kind)) for kind in own) for own in kinds)
-    names = [
-        "material",
-        *(["size"] if change != "material" else []),
-        *(["wall", "flange_class"] if change in ("wall", "shift") else []),
-    ]
+    names = ["material"] if change == "material" else ["material", "size"]
+    names += ["wall", "flange_class"] if change in ("wall", "shift") else []
     names += ["from_m", "to_m"] if change == "shift" else []
     names += ["link"] if change != "material" else []  # in a tree, the same sizes in other links are another design
     return tuple(

@@ -43,9 +43,8 @@ class UncertainInput:
         elif self.kind == "triangular":
             rise, fall = self.parameters[1] - first, last - self.parameters[1]
             rising = first + np.sqrt(shares * rise * (last - first))
-            values = np.where(
-                shares * (last - first) < rise, rising, last - np.sqrt((1 - shares) * fall * (last - first))
-            )
+            falling = last - np.sqrt((1 - shares) * fall * (last - first))
+            values = np.where(shares * (last - first) < rise, rising, falling)
         elif self.kind == "normal":
             signed = first <= 0 or self.varied.key.endswith(("temperature", "inlet_level", "escalation"))
             cut = _TAIL if signed else max(_TAIL, float(ndtr(-first / last)) * (1 + 1e-6))

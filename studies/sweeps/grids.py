@@ -59,14 +59,9 @@ def run_grid(grid: Grid, trials: Trials, currency: str) -> GridResult:
 
     brackets, warnings = [bracket for bracket in _brackets(grid, outcomes) if bracket.open], []
     if len(brackets) > MAX_BRACKETS:
-        warnings.append(
-            say(
-                '"{name}" changes its winner {count:whole} times. Only the first {most} were found.',
-                name=grid.name,
-                count=len(brackets),
-                most=MAX_BRACKETS,
-            )
-        )
+        facts = {"name": grid.name, "count": len(brackets), "most": MAX_BRACKETS}
+        warning = say('"{name}" changes its winner {count:whole} times. Only the first {most} were found.', **facts)
+        warnings.append(warning)
     found = narrow_brackets(brackets[:MAX_BRACKETS], trials)
     found.sort(key=lambda bracket: (keys.index(bracket.varied.key), list(bracket.at.values()), bracket.low))
     break_evens = [_break_even(grid, bracket) for bracket in found]
@@ -112,9 +107,7 @@ def _brackets(grid: Grid, outcomes: dict[tuple[float, ...], TrialOutcome]) -> It
         for row in _rows_along(grid, axis):
             judged = [place for place in row if "best" in outcomes[place] or outcomes[place]["status"] == "infeasible"]
             for low, high in itertools.pairwise(judged):
-                at = {
-                    other.key: number for (other, _), number in zip(grid.axes, low, strict=True) if other is not varied
-                }
+                at = {other.key: value for (other, _), value in zip(grid.axes, low, strict=True) if other is not varied}
                 winners = outcomes[low].get("best"), outcomes[high].get("best")
                 others, span = grid.values(low, without=varied), max(numbers) - min(numbers)
                 yield Bracket(varied, others, at, span, low[axis], high[axis], *winners)
@@ -145,9 +138,8 @@ def _break_even(grid: Grid, bracket: Bracket) -> BreakEven:
         value=in_words(bracket.value, varied.unit, digits),
         verdict=verdict,
     )
-    close = (
-        say(" They are within the gap of each other here, so narrow --gap to place this well.") if bracket.tied else ""
-    )
+    if bracket.tied:
+        message += say(" They are within the gap of each other here, so narrow --gap to place this well.")
     return BreakEven(
         sweep=grid.name,
         key=varied.key,
@@ -157,7 +149,7 @@ def _break_even(grid: Grid, bracket: Bracket) -> BreakEven:
         above=above["name"] if above else None,
         change=change,
         at=bracket.at,
-        message=message + close,
+        message=message,
     )
 
 
@@ -175,9 +167,8 @@ def _sizes_that_differ(below: FoundDesign, above: FoundDesign) -> str:
         say("with {sizes:list}", sizes=sorted(new - old)) if new - old else "",
         say("without {sizes:list}", sizes=sorted(old - new)) if old - new else "",
     ]
-    return (
-        " (" + listed(filter(None, parts)) + ")" if any(parts) and (in_links or below["name"] == above["name"]) else ""
-    )
+    names_hide_it = in_links or below["name"] == above["name"]
+    return " (" + listed(filter(None, parts)) + ")" if any(parts) and names_hide_it else ""
 
 
 def _size_name(material: str, size: str, link: str | None) -> str:
@@ -192,25 +183,19 @@ def _who_wins(
     wins, found = Counter(p.winner for p in points if p.winner), [o["best"] for o in outcomes.values() if "best" in o]
     failed = sum(point.status == "infeasible" for point in points)
     if failed:
-        yield say(
-            "No design works at {count:whole} of the {points}.", count=failed, points=counted(len(points), "point")
-        )
+        total = counted(len(points), "point")
+        yield say("No design works at {count:whole} of the {points}.", count=failed, points=total)
     if len(found) == len(wins) == 1 and failed:
         yield say("The winner is {name}, at the one point that works.", name=next(iter(wins)))
     elif len(wins) == 1:
         changes = {change_between(found[0]["designs"], other["designs"]) for other in found}
-        walls = (
-            say("Only its walls change")
-            if "wall" in changes
-            else say("Its walls only step sooner or later along the line")
-        )
+        shifted = say("Its walls only step sooner or later along the line")
+        walls = say("Only its walls change") if "wall" in changes else shifted
         same = say("It is the same design at each") if changes == {"none"} else walls
         where = say("every point that works") if failed else say("every point")
         yield say("The winner is {name} at {where}. {same}.", name=next(iter(wins)), where=where, same=same)
     elif wins and len(grid.axes) > 1:
-        tallies = (
-            say("{name} at {points}", name=name, points=counted(count, "point")) for name, count in wins.most_common()
-        )
+        tallies = (say("{name} at {points}", name=name, points=counted(n, "point")) for name, n in wins.most_common())
         yield say("The winners are {winners}.", winners=listed(tallies, 3))
     if len(grid.axes) == 1:
         yield from (one.message for one in break_evens[:_MAX_IN_SUMMARY])

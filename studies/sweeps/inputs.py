@@ -63,16 +63,14 @@ class SweepInputs:
         numbers = []
         for index, (value, (number, typed_unit)) in enumerate(zip(values, parts, strict=True)):
             if own and not typed_unit and any(other and other != own[1] for _, other in parts):
-                raise ValueError(
-                    f"{quoted(value)} has no unit, and would be in the study's. Give every value its unit."
-                )
+                remedy = "Give every value its unit."
+                raise ValueError(f"{quoted(value)} has no unit, and would be in the study's. {remedy}")
             factors = units.conversion(typed_unit or unit, unit, currency)
             if factors is None:
                 self.check(VariedKey(key, typed_unit, None, False), [number])
                 raise ValueError(f"{quoted(value)} cannot be put in {unit or 'a plain number'}. Use one unit.")
-            numbers.append(
-                float(value_text(number * factors[0] + (factors[1] if index < len(values) - spreads else 0.0), ""))
-            )
+            offset = factors[1] if index < len(values) - spreads else 0.0
+            numbers.append(float(value_text(number * factors[0] + offset, "")))
         factors = units.conversion(own[1], unit, currency) if own else None
         base = float(value_text(own[0] * factors[0] + factors[1], "")) if own and factors else None
         if (
@@ -124,10 +122,8 @@ class SweepInputs:
             fault = error.faults[0]
             if fault.message.startswith("unknown key"):
                 raise ValueError(f"unknown key. {self._nearest(next(iter(values))) or fault.message[13:]}") from None
-            own = fault.file == "--set" and len(values) == 1
-            where = (
-                "" if own else (f"at {next(iter(values.values()))}, " if len(values) == 1 else "") + f"{fault.key}: "
-            )
+            at_value = f"at {next(iter(values.values()))}, " if len(values) == 1 else ""
+            where = "" if fault.file == "--set" and len(values) == 1 else f"{at_value}{fault.key}: "
             raise ValueError(f"{where}{fault.message}") from None
 
     def _written(self, name: str) -> tuple[float, str] | None:

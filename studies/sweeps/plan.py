@@ -91,46 +91,37 @@ class _Planner:
             size = sum(math.prod(len(own) for _, own in some) for some in (axes, *(g.axes for g in self._plan.grids)))
             if size > MAX_POINTS:
                 raise ValueError(f"makes {size:,} points in all, and the limit is {MAX_POINTS:,}. Use fewer.")
-            if (
-                inputs
-                and len({inputs.studies[0].document.find(varied.key)[0] for varied, _ in axes[:9]}) < len(axes[:9])
-                and not inputs.studies[1:]
-            ):
+            studies = inputs.studies if inputs else ()
+            if len(studies) == 1 and len({studies[0].document.find(one.key)[0] for one, _ in axes[:9]}) < len(axes[:9]):
                 raise ValueError("names one key twice. Keep one.")
             name = sweep.name or listed(sweep.vary)
             if any(grid.name == name for grid in self._plan.grids):
                 raise ValueError(f'is the second sweep called "{name}". Give it a name of its own.')
-            studies = inputs.studies if inputs else ()
             materials = tuple(dict.fromkeys(pipe.material for study in studies for pipe in study.problem.pipes))
             self._plan.grids.append(Grid(name, tuple(axes), dict(sweep.set), materials))
 
     def _warn_if_far(self, varied: VariedKey, low: float, high: float) -> None:
         """Warn of a range that is far from the study's value, which usually means a wrong unit."""
         if varied.base and varied.base > 0 and (0 < high < varied.base / _FAR or low > varied.base * _FAR):
-            self._plan.warnings.append(
-                say(
-                    "{key} is varied from {low:g} to {high}, far from the study's {own}. Check its unit.",
-                    key=varied.key,
-                    low=low,
-                    high=in_words(high, varied.unit),
-                    own=in_words(varied.base, varied.unit),
-                )
+            high_text, base_text = in_words(high, varied.unit), in_words(varied.base, varied.unit)
+            facts = {"key": varied.key, "low": low, "high": high_text, "own": base_text}
+            warning = say(
+                "{key} is varied from {low:g} to {high}, far from the study's {own}. Check its unit.", **facts
             )
+            self._plan.warnings.append(warning)
 
     def _tornado(self, block: sweep_schema.Tornado, key: Key) -> None:
         """Add the tornado's ranges to the plan: the defaults, and the user's own."""
-        ranges = (
-            {one.varied.key: one for one in default_ranges(self._inputs, self._plan.warnings)} if block.defaults else {}
-        )
+        defaults = default_ranges(self._inputs, self._plan.warnings) if block.defaults else ()
+        ranges = {one.varied.key: one for one in defaults}
         for name, spec in block.ranges.items():
             with self._errors_at((*key, "ranges", name)):
                 varied, low, high = self._inputs.pair(name, spec)
                 # A range for one duty's flow, or one material's corrosion or price, takes the default's place.
                 stands_for = name, f"scale.{name.rpartition('.')[2]}", f"{name}_factor"
                 default = next((ranges.pop(other) for other in stands_for if other in ranges), None)
-                ranges[name] = TornadoRange(
-                    default.label if default and default.varied.key == name else name, varied, low, high
-                )
+                label = default.label if default and default.varied.key == name else name
+                ranges[name] = TornadoRange(label, varied, low, high)
                 self._warn_if_far(varied, low, high)
         self._plan.ranges = list(ranges.values())
 
@@ -162,20 +153,16 @@ class _Planner:
             with self._errors_at((*key, name)):
                 if getattr(block, name) is None:
                     continue
-                chosen_range = (
-                    choice_ranges.hours_range(study, block)
-                    if name == choice_ranges.HOURS
-                    else choice_ranges.concentration_range(study, block.concentration)
-                )
+                if name == choice_ranges.HOURS:
+                    chosen_range = choice_ranges.hours_range(study, block)
+                else:
+                    chosen_range = choice_ranges.concentration_range(study, block.concentration)
                 for end in chosen_range.low, chosen_range.high:
                     self._inputs.check_values(choice_ranges.settings(study, block, {name: end}))
                 found.append(chosen_range)
+        warn = self._plan.warnings.append
         if block.concentration is not None and not study.problem.economics.water_price:
-            self._plan.warnings.append(
-                say("Water costs nothing, so a thin slurry looks better than it is. Set economics.water_price.")
-            )
+            warn(say("Water costs nothing, so a thin slurry looks better than it is. Set economics.water_price."))
         if block.concentration is not None and study.document.find("fluid.durand_factor")[1]:
-            self._plan.warnings.append(
-                say("fluid.durand_factor is held at its one value, though it varies with concentration.")
-            )
+            warn(say("fluid.durand_factor is held at its one value, though it varies with concentration."))
         self._plan.search = ChoiceSearch(study, block, tuple(found))

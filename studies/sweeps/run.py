@@ -77,9 +77,8 @@ def run_sweep(
         try:
             uncertainty = run_uncertainty(plan.uncertainty, trials, money) if plan.uncertainty else None
         except ValueError as error:
-            warnings.append(
-                say("The uncertainty is left out, because a sample could not be evaluated: {why}", why=str(error))
-            )
+            why = str(error)
+            warnings.append(say("The uncertainty is left out, because a sample could not be evaluated: {why}", why=why))
         choices = run_choices(plan.search, trials) if plan.search else None
         if plan.search and choices:
             warnings += best_choice_warnings(plan.search, choices.best, workers.job, base.warnings)
@@ -88,6 +87,7 @@ def run_sweep(
     works = base.status != "infeasible" or any(point.best for point in points) or bool(choices and choices.best)
     if base.status == "infeasible" and (plan.ranges or plan.uncertainty):
         warnings.append(say("No design works at the study's own values, so there is no tornado and no uncertainty."))
+    warnings += [warning for one in swept for warning in one.warnings]
     failures = list(_failures(trials))
     incomplete = failures or (plan.uncertainty and not uncertainty and base.status != "infeasible")
     parts = [*(one.sweep for one in swept), tornado, uncertainty, choices]
@@ -97,13 +97,7 @@ def run_sweep(
         currency=money,
         status="incomplete" if incomplete else "complete" if works else "infeasible",
         summary=tuple(sentence for part in parts if part for sentence in part.summary),
-        warnings=(
-            *failures,
-            *warnings,
-            *(w for one in swept for w in one.warnings),
-            *_unproven(trials),
-            *base.warnings,
-        ),
+        warnings=(*failures, *warnings, *_unproven(trials), *base.warnings),
         sweeps=tuple(one.sweep for one in swept),
         points=tuple(points),
         break_evens=tuple(found for one in swept for found in one.break_evens),
@@ -121,18 +115,13 @@ def _failures(trials: Trials) -> Iterator[str]:
     for status, (what, remedy) in _FAILURES.items():
         if failed := [pair for pair in trials.asked.values() if pair and pair[1]["status"] == status]:
             request, outcome = failed[0]
-            where = listed(key_at(key, value) for key, value in request["values"].items()) or say(
-                "the study's own values"
+            where = listed(key_at(key, value) for key, value in request["values"].items())
+            facts = {"trials": counted(len(failed), "trial"), "what": what}
+            opening = say(
+                "{trials} {what}, the first with {where}:", **facts, where=where or say("the study's own values")
             )
             why = outcome.get("message", "")
-            facts = {"trials": counted(len(failed), "trial"), "what": what, "where": where}
-            yield joined(
-                (
-                    say("{trials} {what}, the first with {where}:", **facts),
-                    why + ("." if why[-1:] != "." else ""),
-                    remedy,
-                )
-            )
+            yield joined((opening, why + ("." if why[-1:] != "." else ""), remedy))
 
 
 def _unproven(trials: Trials) -> Iterator[str]:
@@ -141,8 +130,5 @@ def _unproven(trials: Trials) -> Iterator[str]:
         yield joined((say("In one trial or more"), DISCARDED_BOUND), ": ")
     gaps = [pair[1].get("gap", 0) for pair in trials.asked.values() if pair and pair[1]["status"] == "feasible"]
     if gaps:
-        yield say(
-            "{trials} ended with a gap of up to {gap:%}. Raise --time-limit.",
-            trials=counted(len(gaps), "trial"),
-            gap=max(gaps),
-        )
+        count = counted(len(gaps), "trial")
+        yield say("{trials} ended with a gap of up to {gap:%}. Raise --time-limit.", trials=count, gap=max(gaps))

@@ -5,8 +5,8 @@ inputs, so the other samples are interpolated with radial basis functions. Furth
 fit to measure its error. If that is too large, more samples are evaluated, and in the end all of them.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -81,9 +81,7 @@ def sample_designs(
         if guess and guess.cost_error <= COST_ERROR and guess.chance_error <= CHANCE_ERROR:
             for row, result in results.items():
                 guess.costs[row], guess.works[row] = result.costs, result.works
-            return SampledCosts(
-                guess.costs[which], guess.works[which], len(results), guess.cost_error, guess.chance_error
-            )
+            return replace(guess, costs=guess.costs[which], works=guess.works[which], evaluated=len(results))
         count *= 2
     costs, works = [], []
     for first in range(0, len(distinct), _CHUNK):
@@ -146,11 +144,9 @@ def _interpolated(
     lowest, spread = fitted[:, cost_columns:].min(axis=0), np.ptp(fitted[:, cost_columns:], axis=0)
     near = (lowest < spread / 4) & ((lowest < 0) | (spread > 1e-7))
     columns, owner = np.append(np.ones(cost_columns, dtype=bool), near), owner[near]
+    degree = 3 if points.shape[1] <= 5 else 2
     try:
-        degree = 3 if points.shape[1] <= 5 else 2
-        guess: Callable[[Array], Array] = RBFInterpolator(
-            points[seen], fitted[:, columns], kernel="quintic", degree=degree
-        )
+        guess = RBFInterpolator(points[seen], fitted[:, columns], kernel="quintic", degree=degree)
     except np.linalg.LinAlgError:
         return None  # an input takes too few values
     errors = guess(points[unseen]) - true[:, columns]
@@ -164,10 +160,8 @@ def _interpolated(
     costs, feasible = np.empty((len(points), cost_columns)), np.empty((3, len(points), designs), dtype=bool)
     for rows in (slice(first, first + _CHUNK) for first in range(0, len(points), _CHUNK)):
         values = guess(points[rows])
-        costs[rows], feasible[:, rows] = (
-            values[:, :cost_columns],
-            [works(values, shift) for shift in (0.0, margin_error, -margin_error)],
-        )
+        costs[rows] = values[:, :cost_columns]
+        feasible[:, rows] = [works(values, shift) for shift in (0.0, margin_error, -margin_error)]
     wrong = (feasible[0, unseen] != np.array([result.works for result in checks])).sum(axis=0).max()
     chance_error = max(float((feasible[1] ^ feasible[2]).mean(axis=0).max()) / 2, (int(wrong) - 1) / len(unseen))
     cost_error = float((np.abs(errors[:, :cost_columns]) / np.maximum(true[:, :cost_columns], 1.0)).max())

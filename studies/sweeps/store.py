@@ -104,9 +104,8 @@ def _database(url: str, shown: str) -> optuna.storages.BaseStorage:
         raise StudyError(Fault(f"needs a driver that is not installed: {error.__cause__ or error}.", shown)) from None
     except Exception as error:  # each driver has errors of its own
         cause = str(getattr(error, "orig", None) or error).splitlines()[0].replace(url, shown)
-        raise StudyError(
-            Fault(f"cannot be opened as a storage: {cause}. A URL looks like sqlite:///trials.db.", shown)
-        ) from None
+        message = f"cannot be opened as a storage: {cause}. A URL looks like sqlite:///trials.db."
+        raise StudyError(Fault(message, shown)) from None
 
 
 def _without_password(url: str) -> str:
@@ -136,9 +135,8 @@ def _journal(path: Path) -> Iterator[JournalStorage]:
         try:
             stack.enter_context(filelock.FileLock(path.with_name(f".{path.name}.lock"), timeout=2))
         except filelock.Timeout:
-            raise StudyError(
-                Fault("is in use by another sweep. Wait for it, or use another --out.", str(path))
-            ) from None
+            message = "is in use by another sweep. Wait for it, or use another --out."
+            raise StudyError(Fault(message, str(path))) from None
         content = path.read_bytes() if path.is_file() else b""
         if path.is_dir() or not b'{"op_code"'.startswith(content[:10]):
             raise StudyError(Fault("is not a store of trials, and was left as it is. Name another.", str(path)))

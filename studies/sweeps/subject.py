@@ -35,12 +35,9 @@ class SweepSubject:
         files = tuple({name: (path.name, path.read_bytes()) for name, path in s.named_files.items()} for s in studies)
         digest = hashlib.sha256()
         for study, own in zip(studies, files, strict=True):
-            content = [
-                study.name,
-                {key: value for key, value in study.document.data.items() if key not in _IGNORED_BLOCKS},
-            ]
-            content += [(name, hashlib.sha256(data).hexdigest()) for name, (_, data) in own.items()]
-            digest.update(json.dumps(content, default=str).encode())
+            blocks = {key: value for key, value in study.document.data.items() if key not in _IGNORED_BLOCKS}
+            hashes = [(name, hashlib.sha256(data).hexdigest()) for name, (_, data) in own.items()]
+            digest.update(json.dumps([study.name, blocks, *hashes], default=str).encode())
         return cls(tuple(study.document for study in studies), files, digest.hexdigest(), product_version())
 
     def at(self, values: Mapping[str, object]) -> tuple[Study, ...]:

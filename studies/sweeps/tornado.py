@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from studies.language.phrases import in_words, key_at, listed, say, symbols
-from studies.results.sweep_result import Bar, Tornado
+from studies.results.sweep_result import Bar, Point, Tornado
+from studies.sweeps.design_changes import MAJOR_CHANGES
 from studies.sweeps.inputs import SweepInputs, VariedKey
 from studies.sweeps.points import point_of, swept_input
 from studies.sweeps.trial import TrialRequest
@@ -42,10 +43,7 @@ def default_ranges(inputs: SweepInputs, warnings: list[str]) -> Iterator[Tornado
         (say("flow"), "scale.flow", 0.85, 1.15, True),
         (say("discount rate"), "economics.discount_rate", 0.5, 1.5, True),
         (say("life"), "economics.life", 0.75, 1.25, True),
-        *(
-            (say("price of {material}", material=name), f"materials.{name}.price_factor", 0.75, 1.25, True)
-            for name in materials
-        ),
+        *((say("price of {material}", material=m), f"materials.{m}.price_factor", 0.75, 1.25, True) for m in materials),
         (say("installation"), "scale.install", 0.75, 1.25, any(price.install for price in prices)),
         (say("roughness"), "scale.roughness", 0.5, 3.0, not by_coefficient),
     ):
@@ -56,11 +54,10 @@ def default_ranges(inputs: SweepInputs, warnings: list[str]) -> Iterator[Tornado
                 inputs.check(varied, ends)
                 yield TornadoRange(label, varied, ends[0], ends[1], assumed=True)
             elif applies and varied.base != 0 and inputs.studies[1:]:
-                warnings.append(
-                    say(
-                        "The studies differ in {key}, so the tornado leaves it out unless it is given a range.", key=key
-                    )
+                warning = say(
+                    "The studies differ in {key}, so the tornado leaves it out unless it is given a range.", key=key
                 )
+                warnings.append(warning)
         except ValueError:
             continue  # the study is too near the end of this key's range
     if by_coefficient:
@@ -87,6 +84,13 @@ def _swing(bar: Bar, base: float) -> float:
     return round(max(costs) - min(costs), 6)
 
 
+def _setting(bar: Bar, end: Point) -> str:
+    """Return an input with its value at one end of its bar, in words."""
+    return key_at(
+        bar.label, ("× " if bar.input.is_factor else "") + in_words(end.values[bar.input.key], bar.input.unit)
+    )
+
+
 def _summary(bars: Sequence[Bar], base: float, currency: str) -> Iterator[str]:
     """Yield the sentences that say which inputs matter most, and which change or break the design."""
     if moving := [bar for bar in bars if _swing(bar, base) >= 0.5]:
@@ -99,31 +103,18 @@ def _summary(bars: Sequence[Bar], base: float, currency: str) -> Iterator[str]:
             money=currency,
             then=say(", then {others:list}", others=then) if then else "",
         )
-    ends = [
-        (
-            end,
-            key_at(
-                bar.label, ("× " if bar.input.is_factor else "") + in_words(end.values[bar.input.key], bar.input.unit)
-            ),
-        )
-        for bar in bars
-        for end in (bar.low, bar.high)
-    ]
-    if changed := [
-        bar.label for bar in bars if {bar.low.change, bar.high.change} & {"material", "size", "pump", "stations"}
-    ]:
-        extra, share = max(
-            (e.base_design_extra or 0, (e.base_design_extra or 0) / (e.life_cycle_cost or 1)) for e, _ in ends
-        )
+    ends = [(end, _setting(bar, end)) for bar in bars for end in (bar.low, bar.high)]
+    if changed := [bar.label for bar in bars if {bar.low.change, bar.high.change} & MAJOR_CHANGES]:
+        extras = ((end.base_design_extra or 0, end.life_cycle_cost or 1) for end, _ in ends)
+        extra, share = max((extra, extra / cost) for extra, cost in extras)
         keeping = say(
             " Where the base design still works, keeping it costs at most {extra:whole} {money} ({share:%}) more.",
             extra=extra,
             money=currency,
             share=share,
         )
-        yield say("The best sizes or materials change with {inputs}.", inputs=listed(changed, 12)) + (
-            keeping if extra >= 0.5 else ""
-        )
+        sentence = say("The best sizes or materials change with {inputs}.", inputs=listed(changed, 12))
+        yield sentence + (keeping if extra >= 0.5 else "")
     else:
         yield say("No input changes the best sizes or materials.")
     if broken := [words for end, words in ends if end.base_design_breaks and end.best]:

@@ -112,9 +112,8 @@ def _solved(job: Job, studies: Sequence[Study], request: TrialRequest) -> TrialO
     weight, rivals = request.get("weight", 1.0), request.get("rivals", 0)
     rankings = []
     for study in studies:
-        ranking = _with_running_weight(study, weight).system.rank(
-            effort_of(job.gap, job.time_limit, job.method), rivals=rivals > 0
-        )
+        effort = effort_of(job.gap, job.time_limit, job.method)
+        ranking = _with_running_weight(study, weight).system.rank(effort, rivals=rivals > 0)
         if ranking.status == "infeasible":
             why = study.system.explainer.reason(ranking.entries[0].appraisal.violations, study.problem.pipes)
             return TrialOutcome(status="infeasible", message=_with_study_name(studies, study, why))
@@ -159,12 +158,9 @@ def _kept(studies: Sequence[Study], designs: Sequence[StoredDesign]) -> KeptDesi
     """Evaluate a stored design in these studies, and report its cost and any limit that it breaks."""
     appraisals = appraise_stored(studies, designs)
     broken = [(study, one.violations) for study, one in zip(studies, appraisals, strict=True) if one.violations]
-    return KeptDesign(
-        cost=_cost(appraisals),
-        limit=broken[0][0].system.explainer.worst(broken[0][1])[0].limit if broken else None,
-        reason=joined(_with_study_name(studies, study, study.system.explainer.summary(own)) for study, own in broken)
-        or None,
-    )
+    limit = broken[0][0].system.explainer.worst(broken[0][1])[0].limit if broken else None
+    reason = joined(_with_study_name(studies, study, study.system.explainer.summary(own)) for study, own in broken)
+    return KeptDesign(cost=_cost(appraisals), limit=limit, reason=reason or None)
 
 
 def _tie(subject: SweepSubject, values: Mapping[str, object], between: TieSearch) -> TrialOutcome:

@@ -14,9 +14,8 @@ from hydraulics.constants import Array, BoolArray
 from optim.appraisal import AnyAppraisal
 from studies.common.naming import pipe_name
 from studies.language.phrases import joined, say
-from studies.results import sweep_result
-from studies.results.sweep_result import Risk
-from studies.sweeps.design_changes import change_between, differs
+from studies.results.sweep_result import Distribution, Risk, Uncertainty
+from studies.sweeps.design_changes import MAJOR_CHANGES, change_between
 from studies.sweeps.distributions import UncertainInput, sobol_samples
 from studies.sweeps.points import swept_input
 from studies.sweeps.sampling import sample_designs
@@ -48,7 +47,7 @@ class _Leader:
     values: dict[str, str]
 
 
-def run_uncertainty(plan: UncertaintyPlan, trials: Trials, currency: str) -> sweep_result.Uncertainty | None:
+def run_uncertainty(plan: UncertaintyPlan, trials: Trials, currency: str) -> Uncertainty | None:
     """Sample the leading designs. Return None if no design is feasible at the study's own values.
 
     The robust design has the lowest expected regret among those within `max_risk`. If there are none, it is the safest.
@@ -57,9 +56,8 @@ def run_uncertainty(plan: UncertaintyPlan, trials: Trials, currency: str) -> swe
     if not leaders:
         return None
     samples = sobol_samples(plan.inputs, plan.samples, plan.seed)
-    result = sample_designs(
-        [one.varied for one in plan.inputs], samples, [one.found["designs"] for one in leaders], trials
-    )
+    designs = [leader.found["designs"] for leader in leaders]
+    result = sample_designs([one.varied for one in plan.inputs], samples, designs, trials)
     life_cycle, capital = np.hsplit(result.costs, 2)
     costs = np.where(result.works, life_cycle, np.inf)
     least, studies, taken = costs.min(axis=1), trials.workers.job.subject.at({}), Counter[str]()
@@ -72,13 +70,10 @@ def run_uncertainty(plan: UncertaintyPlan, trials: Trials, currency: str) -> swe
         name += f" ({taken[name]})" if taken[name] > 1 else ""
         risks.append(_risk(name, leader, at_base, costs[:, index], capital[:, index], least, wins))
     safe = [risk for risk in risks if risk.chance_breaks <= plan.max_risk and risk.expected_regret is not None]
-    robust = (
-        min(safe, key=lambda risk: risk.expected_regret or 0) if safe else min(risks, key=lambda r: r.chance_breaks)
-    )
-    return sweep_result.Uncertainty(
-        inputs=tuple(
-            sweep_result.Distribution(swept_input(one.varied), one.kind, one.parameters) for one in plan.inputs
-        ),
+    safest = min(risks, key=lambda risk: risk.chance_breaks)
+    robust = min(safe, key=lambda risk: risk.expected_regret or 0, default=safest)
+    return Uncertainty(
+        inputs=tuple(Distribution(swept_input(one.varied), one.kind, one.parameters) for one in plan.inputs),
         samples=plan.samples,
         seed=plan.seed,
         max_risk=plan.max_risk,
@@ -111,33 +106,26 @@ def _leaders(plan: UncertaintyPlan, trials: Trials) -> list[_Leader]:
     outcomes = solved([at(*single) for single in singles])
     breaks = [bool(outcome.get("kept", {}).get("limit")) for outcome in outcomes]
     # An input is unfavourable on the side where the base design fails. If it fails on both, both are tried.
-    sides = [
-        (one, low, high) for one, low, high in zip(plan.inputs, breaks[::2], breaks[1::2], strict=True) if low or high
-    ]
-    corners = [
-        (
-            share,
-            {
-                k: v
-                for one, low, high in sides
-                for k, v in at(one, share if high and (up or not low) else 1 - share).items()
-            },
-        )
-        for up in (True, False)[: bool(sides) + any(low and high for _, low, high in sides)]
-        for share in _ADVERSE_QUANTILES
-    ]
+    breaking = zip(plan.inputs, breaks[::2], breaks[1::2], strict=True)
+    sides = [(one, low, high) for one, low, high in breaking if low or high]
+
+    def corner(share: float, up: bool) -> dict[str, str]:
+        """Return the overrides that put every input on its unfavourable side. `up` decides where both sides are."""
+        ends = (at(one, share if high and (up or not low) else 1 - share) for one, low, high in sides)
+        return {key: value for end in ends for key, value in end.items()}
+
+    directions = (True, False)[: bool(sides) + any(low and high for _, low, high in sides)]
+    corners = [(share, corner(share, up)) for up in directions for share in _ADVERSE_QUANTILES]
 
     leaders = [_Leader(base["best"], "", {})]
     for (share, place), outcome in zip(corners, solved([place for _, place in corners]), strict=True):
         if (found := outcome.get("best")) and _is_new(found, leaders, exactly=True):
             leaders.append(_Leader(found, say("sized for P{rank:g}", rank=100 * share), place))
-    others = [
-        _Leader(
-            outcome["best"], say("best at P{rank:g} of {key}", rank=100 * share, key=one.varied.key), at(one, share)
-        )
-        for (one, share), outcome in zip(singles, outcomes, strict=True)
-        if "best" in outcome
-    ]
+    others = []
+    for (one, share), outcome in zip(singles, outcomes, strict=True):
+        if "best" in outcome:
+            note = say("best at P{rank:g} of {key}", rank=100 * share, key=one.varied.key)
+            others.append(_Leader(outcome["best"], note, at(one, share)))
     for other in (*others, *(_Leader(found, "", {}) for found in base.get("rivals", []))):
         if len(leaders) < _MAX_DESIGNS and _is_new(other.found, leaders, exactly=not other.note):
             leaders.append(other)
@@ -146,11 +134,8 @@ def _leaders(plan: UncertaintyPlan, trials: Trials) -> list[_Leader]:
 
 def _is_new(found: FoundDesign, leaders: Sequence[_Leader], exactly: bool) -> bool:
     """Return whether a design differs from every leader: at all if `exactly`, and otherwise in more than its walls."""
-    designs = (leader.found["designs"] for leader in leaders)
-    return all(
-        change_between(own, found["designs"]) != "none" if exactly else differs(own, found["designs"])
-        for own in designs
-    )
+    changes = {change_between(leader.found["designs"], found["designs"]) for leader in leaders}
+    return "none" not in changes if exactly else changes <= MAJOR_CHANGES
 
 
 def _risk(
@@ -172,9 +157,8 @@ def _risk(
     spreads = (value for own in (costs, capital) for value in np.quantile(own[works], [0.1, 0.5, 0.9]))
     figures = [*spreads, regret.mean(), regret.max()] if works.any() else []
     # Round to the cent, which hides the numerical noise of the interpolation.
-    p10, p50, p90, low, mid, high, expected, worst = (
-        round(float(figures[n]), 2) if figures else None for n in range(8)
-    )
+    rounded = (round(float(figures[n]), 2) if figures else None for n in range(8))
+    p10, p50, p90, low, mid, high, expected, worst = rounded
     sections = tuple(
         {"study": index, "from_m": section.start, "to_m": section.end, "pipe": pipe_name(section.pipe)}
         | ({"link": stored["link"]} if "link" in stored else {})
