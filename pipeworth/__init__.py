@@ -59,7 +59,7 @@ __all__ = [
     "sweep",
 ]
 
-_HOMES = {
+_MODULE_OF = {
     "Budget": "studies.results.budget_result",
     "Project": "studies.projects.project",
     "ProjectResult": "studies.results.project_result",
@@ -75,12 +75,15 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'pipeworth' has no attribute {name!r}")
     _require_own_packages()
-    return getattr(import_module(_HOMES.get(name, "pipeworth.api")), name)
+    return getattr(import_module(_MODULE_OF.get(name, "pipeworth.api")), name)
 
 
 @cache
 def _require_own_packages() -> None:
-    """Raise ImportError if a user's file would be imported in place of one of our packages, whose names are common."""
+    """Raise ImportError if a user's file would be imported in place of one of pipeworth's packages.
+
+    That happens easily, because their names are common words.
+    """
     for package in ("studies", "optim", "hydraulics", "costdata"):
         origin, own = getattr(find_spec(package), "origin", None), Path(__file__).parents[1] / package / "__init__.py"
         if origin and Path(origin).resolve() != own.resolve():

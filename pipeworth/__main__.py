@@ -1,3 +1,5 @@
+"""The entry point of `python -m pipeworth`."""
+
 from pipeworth.cli import main
 
 main()

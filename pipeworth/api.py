@@ -25,7 +25,7 @@ from studies.results.sweep_result import SweepResult
 from studies.running import run_study
 from studies.stored_results import Stored, is_from_file, read_result
 from studies.writers.files import write_files
-from studies.writers.outputs import write_enquiry, write_outputs
+from studies.writers.outputs import write_blank_price_book, write_outputs
 
 
 def load(path_or_dict: Source, values: Mapping[str, object] | None = None) -> Study:
@@ -103,8 +103,10 @@ def sweep(
     if not isinstance(study, Study | Project):
         study = projects.read_study_or_project(Path(study), {}) if isinstance(study, str | os.PathLike) else load(study)
     parts = {"sweeps": vary and [{"vary": vary}], "tornado": tornado, "uncertainty": uncertainty, "choices": choices}
-    asked = {name: part for name, part in parts.items() if part}
-    return run_sweep(study, asked, gap, time_limit, method, TrialPlaces(storage, fresh, jobs, scheduler), progress)
+    sensitivity = {name: part for name, part in parts.items() if part}
+    return run_sweep(
+        study, sensitivity, gap, time_limit, method, TrialPlaces(storage, fresh, jobs, scheduler), progress
+    )
 
 
 def load_result(path: str | os.PathLike[str]) -> Result | ProjectResult | SweepResult | Budget:
@@ -140,7 +142,7 @@ def blank_price_book(
         studies, terms = (source.studies, source.terms) if isinstance(source, Project) else ((source,), None)
         rows = blank_price_rows([(study, study.problem.pipes) for study in studies], terms, None)
         blank = BlankPriceBook(source.name, source.currency, rows, source.presentation)
-    write_enquiry(blank, Path(path))
+    write_blank_price_book(blank, Path(path))
     return len(blank.rows)
 
 
@@ -180,12 +182,13 @@ def export_model(study: Study | Source, path: str | os.PathLike[str]) -> None:
 
 
 def _refuse_stored(result: Stored) -> None:
+    """Raise StudyError if the result was read from a file, and so no longer has its study."""
     if is_from_file(result):
         raise StudyError(Fault("This result was read from a file, which does not hold the study. Run the study again."))
 
 
 def _source_of(result: Result | ProjectResult) -> ResultSource:
-    """Return what the result keeps of its study. Raise StudyError if it was read from a file."""
+    """Return the result's link to its study. Raise StudyError if the result was read from a file."""
     _refuse_stored(result)
     assert result.source
     return result.source

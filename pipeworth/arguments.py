@@ -1,4 +1,4 @@
-"""The arguments of every command that solves a study."""
+"""The command-line arguments that every command which solves a study shares."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,43 +14,51 @@ from studies.readers.document import parse_value
 
 
 @dataclass(frozen=True)
-class Solving:
+class SolveArguments:
+    """The arguments of `run`, `sweep`, `budget` and `prices`, as they were typed and not yet checked."""
+
     path: Path | None
     example: str | None
     out: Path | None
     as_json: bool
-    settings: list[str]
+    settings: list[str]  # the KEY=VALUE arguments of --set
     gap: str
     time_limit: float
     method: str
     language: str | None = None
     units: str | None = None
-    without_books: bool = False
-    needs_prices: bool = True
+    without_price_books: bool = False  # whether to ignore the study's price books
+    needs_prices: bool = True  # whether a pipe with no price is a fault
 
     @property
     def source(self) -> Path:
+        """The path of the study file or the example. Raise StudyError unless exactly one of them was given."""
         if (self.path is None) == (self.example is None):
             raise StudyError(Fault("Name a study file or give --example NAME: one of the two."))
         return self.path or example_path(self.example or "")
 
-    def folder(self, suffix: str) -> Path | None:
-        """Where the outputs go, if anywhere."""
+    def output_folder(self, suffix: str) -> Path | None:
+        """Return the output folder: --out, or else NAME-suffix. With --json and no --out, return None."""
         if self.out or self.as_json:
             return self.out
-        # Every study that `new` makes has the same file name, so its folder tells them apart.
+        # Every study that `new` creates has the same file name, so its folder's name is used instead.
         source = self.source
         return Path(f"{source.resolve().parent.name if source.name == STUDY_FILE else source.stem}-{suffix}")
 
-    def checked(self, others: Iterable[Fault] = ()) -> tuple[Study | Project, dict[str, Any]]:
-        """The study and the options for solving it, or every fault in them and the `others` too."""
+    def read(self, others: Iterable[Fault] = ()) -> tuple[Study | Project, dict[str, Any]]:
+        """Read the study or project, and return it with the solver options (gap, time_limit and method).
+
+        Raise one StudyError that lists `others` and every fault in the arguments and the study.
+        """
         source, faults = self.source, [*others]
-        typed = pairs(self.settings, "--set", "economics.life=30 year", faults)
+        typed = key_value_pairs(self.settings, "--set", "economics.life=30 year", faults)
         values = {key: parse_value(value) for key, value in typed}
         values |= {
-            f"report.{key}": str(own) for key, own in (("language", self.language), ("units", self.units)) if own
+            f"report.{key}": str(choice)
+            for key, choice in (("language", self.language), ("units", self.units))
+            if choice
         }
-        values |= {"prices": None} if self.without_books else {}
+        values |= {"prices": None} if self.without_price_books else {}
         try:
             fraction = units.measure(self.gap, units.SHARE)[0]
         except ValueError:
@@ -67,8 +75,8 @@ class Solving:
         return study, {"gap": fraction, "time_limit": self.time_limit, "method": self.method}
 
 
-def pairs(typed: Iterable[str], flag: str, example: str, faults: list[Fault]) -> list[tuple[str, str]]:
-    """Each KEY=VALUE of a flag. Those that are not are added to `faults`."""
+def key_value_pairs(typed: Iterable[str], flag: str, example: str, faults: list[Fault]) -> list[tuple[str, str]]:
+    """Split each KEY=VALUE argument of a flag into a pair. Add a fault to `faults` for each malformed one."""
     found = []
     for text in typed:
         key, _, value = (part.strip() for part in text.partition("="))

@@ -1,4 +1,4 @@
-"""The command line: arguments, and exit statuses. The work is in `pipeworth.commands`, imported late."""
+"""The command line: its arguments and exit statuses. Each command imports its code only when it runs."""
 
 import atexit
 import gc
@@ -28,17 +28,23 @@ app = typer.Typer(
 
 
 class Method(StrEnum):
+    """The choices of --method."""
+
     auto = "auto"
     search = "search"
     milp = "milp"
 
 
 class Language(StrEnum):
+    """The choices of --language."""
+
     en = "en"
     es = "es"
 
 
 class Units(StrEnum):
+    """The choices of --units."""
+
     si = "si"
     us = "us"
 
@@ -54,11 +60,11 @@ Gap = Annotated[str, typer.Option(metavar="PERCENT", help="How close to the opti
 TimeLimit = Annotated[
     float, typer.Option(metavar="SECONDS", help="After this, a solve gives its best design so far, with its gap.")
 ]
-Engine = Annotated[Method, typer.Option(help="The engine that proves the optimum.")]
-InLanguage = Annotated[
+MethodOption = Annotated[Method, typer.Option(help="The engine that proves the optimum.")]
+ReportLanguage = Annotated[
     Language | None, typer.Option(case_sensitive=False, help="Of reports and workbooks. By default the study's, or en.")
 ]
-InUnits = Annotated[
+ReportUnits = Annotated[
     Units | None, typer.Option(case_sensitive=False, help="Of reports and workbooks. By default the study's, or si.")
 ]
 
@@ -66,11 +72,13 @@ _GAP = f"{defaults.GAP:.1%}"
 
 
 def _out(suffix: str) -> Any:
+    """Return the --out option of a command whose default output folder is NAME-suffix."""
     return typer.Option(metavar="DIR", help=f"Where the outputs go. By default NAME-{suffix}, or with --json nowhere.")
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
+def _show_version(wanted: bool) -> None:
+    """Print the version and exit, if --version was given."""
+    if wanted:
         print(f"pipeworth {__version__}")
         raise typer.Exit
 
@@ -91,19 +99,19 @@ def run(
     settings: Settings = None,
     gap: Gap = _GAP,
     time_limit: TimeLimit = defaults.TIME_LIMIT,
-    method: Engine = Method.auto,
-    language: InLanguage = None,
-    units: InUnits = None,
+    method: MethodOption = Method.auto,
+    language: ReportLanguage = None,
+    units: ReportUnits = None,
     export_model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the mixed-integer programme, as .lp or .mps.")
     ] = None,
 ) -> None:
     """Solve a study, print the ranking, and write the report."""
     from pipeworth import commands
-    from pipeworth.arguments import Solving
+    from pipeworth.arguments import SolveArguments
 
-    asked = Solving(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
-    if commands.run(asked, export_model).status == "infeasible":
+    args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
+    if commands.run(args, export_model).status == "infeasible":
         raise typer.Exit(INFEASIBLE)
 
 
@@ -131,15 +139,15 @@ def sweep(
         list[str] | None,
         typer.Option(metavar="WHAT=LO:HI", help="Search concentration=35%:55% or hours_per_day=12:24."),
     ] = None,
-    common: Annotated[bool, typer.Option("--front", help="Trade capital against running cost.")] = False,
+    front: Annotated[bool, typer.Option("--front", help="Trade capital against running cost.")] = False,
     out: Annotated[Path | None, _out("sweep")] = None,
     as_json: AsJson = False,
     settings: Settings = None,
     gap: Gap = _GAP,
     time_limit: TimeLimit = defaults.TIME_LIMIT,
-    method: Engine = Method.auto,
-    language: InLanguage = None,
-    units: InUnits = None,
+    method: MethodOption = Method.auto,
+    language: ReportLanguage = None,
+    units: ReportUnits = None,
     jobs: Annotated[int, typer.Option(metavar="N", help="Local cores to use.")] = 1,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the trials on a Dask cluster.")] = None,
     storage: Annotated[
@@ -153,11 +161,11 @@ def sweep(
     With no flag that says what to vary, it runs the study's own `sensitivity` block, or else a tornado.
     """
     from pipeworth import sweep_command
-    from pipeworth.arguments import Solving
+    from pipeworth.arguments import SolveArguments
 
-    asked = Solving(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
-    what = sweep_command.What(vary or [], tornado, uncertain or [], samples, seed, choose or [], common)
-    result = sweep_command.sweep(asked, what, sweep_command.TrialPlaces(storage, fresh, jobs, scheduler))
+    args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
+    flags = sweep_command.SweepFlags(vary or [], tornado, uncertain or [], samples, seed, choose or [], front)
+    result = sweep_command.sweep(args, flags, sweep_command.TrialPlaces(storage, fresh, jobs, scheduler))
     if result.status != "complete":
         raise typer.Exit(INFEASIBLE if result.status == "infeasible" else FAILED)
 
@@ -175,16 +183,16 @@ def budget(
     settings: Settings = None,
     gap: Gap = _GAP,
     time_limit: TimeLimit = defaults.TIME_LIMIT,
-    method: Engine = Method.auto,
-    language: InLanguage = None,
-    units: InUnits = None,
+    method: MethodOption = Method.auto,
+    language: ReportLanguage = None,
+    units: ReportUnits = None,
 ) -> None:
     """Write the bill of quantities, the budget and the cash flow of a design."""
     from pipeworth import budget_command
-    from pipeworth.arguments import Solving
+    from pipeworth.arguments import SolveArguments
 
-    asked = Solving(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
-    if not budget_command.budget(asked, alternative, against).feasible:
+    args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
+    if not budget_command.budget(args, alternative, against).feasible:
         raise typer.Exit(INFEASIBLE)
 
 
@@ -200,15 +208,17 @@ def prices(
     ] = False,
     settings: Settings = None,
     time_limit: TimeLimit = defaults.TIME_LIMIT,
-    language: InLanguage = None,
-    units: InUnits = None,
+    language: ReportLanguage = None,
+    units: ReportUnits = None,
 ) -> None:
     """Write a blank price book, to send to suppliers."""
     from pipeworth import budget_command
-    from pipeworth.arguments import Solving
+    from pipeworth.arguments import SolveArguments
 
-    asked = Solving(study, example, out, False, settings or [], _GAP, time_limit, Method.auto.value, language, units)
-    budget_command.prices(asked, every_pipe)
+    args = SolveArguments(
+        study, example, out, False, settings or [], _GAP, time_limit, Method.auto.value, language, units
+    )
+    budget_command.prices(args, every_pipe)
 
 
 @app.command()
@@ -277,7 +287,8 @@ def serve(
 
 
 def main() -> None:
-    # Most objects are made by imports and live to the end, so hunting for cycles among them only takes time.
+    """Run the command line, and turn any exception into a message and an exit status."""
+    # Most objects are created by imports and live until exit, so frequent garbage collection only wastes time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     try:
@@ -288,7 +299,7 @@ def main() -> None:
 
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an old console cannot show every name
+            stream.reconfigure(errors="replace")  # an old console cannot encode every character
     try:
         app(prog_name="pipeworth")
     except StudyError as error:

@@ -1,4 +1,4 @@
-"""What `run` and `inspect` do."""
+"""The `run` and `inspect` commands."""
 
 import sys
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 from optim.families import Progress
 from pipeworth import api, console
-from pipeworth.arguments import Solving
+from pipeworth.arguments import SolveArguments
 from studies.common.study import Study
 from studies.errors import Fault, StudyError
 from studies.projects.project import Project
@@ -17,35 +17,37 @@ from studies.writers.files import check_targets
 from studies.writers.outputs import output_paths
 
 
-def solved(study: Study | Project, options: dict[str, Any], progress: Progress) -> Result | ProjectResult:
+def solve(study: Study | Project, options: dict[str, Any], progress: Progress) -> Result | ProjectResult:
+    """Solve a study or a project. Ctrl-C stops the search and keeps the best design so far."""
     with console.stop_on_interrupt() as stop:
         if isinstance(study, Study):
             return api.run(study, **options, progress=progress, stop=stop)
         return api.run_project(study, **options, progress=progress, stop=stop)
 
 
-def run(asked: Solving, model_file: Path | None) -> Result | ProjectResult:
-    study, options = asked.checked()
-    out, as_json = asked.folder("results"), asked.as_json
+def run(args: SolveArguments, model_file: Path | None) -> Result | ProjectResult:
+    """Solve the study, write its outputs and print the result. Export the model first if `model_file` is given."""
+    study, options = args.read()
+    out, as_json = args.output_folder("results"), args.as_json
     if out:
         check_targets(output_paths(out, study.folders if isinstance(study, Project) else None), study.files)
 
-    errors = console.of(stderr=True)
-    with console.progress_bar(errors) as progress:
+    stderr = console.create(stderr=True)
+    with console.progress_bar(stderr) as progress:
         if model_file and isinstance(study, Project):
             raise StudyError(Fault("takes one study, not a project.", "--export-model"))
         if model_file and isinstance(study, Study):
             api.export_model(study, model_file)
-        result = solved(study, options, progress)
+        result = solve(study, options, progress)
         if out:
             progress("Writing the report", 0, 1)
             api.save(result, out)
     if as_json:
         console.print_json(result.to_dict())
     else:
-        terminal.print_result(result, console.of())
-    terminal.print_warnings((w for w in result.warnings if as_json or w not in result.recommendation), errors)
-    if result.status == "infeasible" and (as_json or not errors.is_terminal or not sys.stdout.isatty()):
+        terminal.print_result(result, console.create())
+    terminal.print_warnings((w for w in result.warnings if as_json or w not in result.recommendation), stderr)
+    if result.status == "infeasible" and (as_json or not stderr.is_terminal or not sys.stdout.isatty()):
         print(" ".join(result.recommendation), file=sys.stderr)
     if out:
         epanet = ", design.inp" if isinstance(result, Result) and result.model is not None else ""
@@ -57,9 +59,10 @@ def run(asked: Solving, model_file: Path | None) -> Result | ProjectResult:
 
 
 def inspect(path: Path, as_json: bool, sheet: str | None, track: list[str]) -> None:
+    """Print what is read from an input file, as tables or as JSON."""
     read = api.inspect(path, sheet=sheet, track=track)
     if as_json:
         console.print_json(read)
     else:
-        terminal.print_inspection(read, console.of())
-    terminal.print_warnings(read["warnings"], console.of(stderr=True))
+        terminal.print_inspection(read, console.create())
+    terminal.print_warnings(read["warnings"], console.create(stderr=True))

@@ -1,4 +1,4 @@
-"""The terminal while a command works: its streams, the progress bar and Ctrl-C."""
+"""Terminal support for the commands: output streams, the progress bar and Ctrl-C."""
 
 import contextlib
 import os
@@ -16,22 +16,25 @@ from studies.writers.data import json_bytes
 _PIPED_WIDTH = 120
 
 
-def of(stderr: bool = False) -> Console:
+def create(stderr: bool = False) -> Console:
+    """Return a Rich console for standard output or standard error. Piped output has a fixed width."""
     piped = not (sys.stderr if stderr else sys.stdout).isatty()
     return Console(stderr=stderr, highlight=False, width=_PIPED_WIDTH if piped else None)
 
 
 def print_json(content: dict[str, Any]) -> None:
+    """Write JSON to standard output in UTF-8, whatever the terminal's encoding."""
     sys.stdout.buffer.write(json_bytes(content))
     sys.stdout.flush()
 
 
 @contextlib.contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C asks for the best design so far. A second one quits."""
-    stop, before = threading.Event(), signal.getsignal(signal.SIGINT)
+    """Yield an event that the first Ctrl-C sets, to stop the search. A second Ctrl-C quits."""
+    stop, previous_handler = threading.Event(), signal.getsignal(signal.SIGINT)
 
-    def ask(*_: object) -> None:
+    def request_stop(*_: object) -> None:
+        """Handle the first Ctrl-C: set the event, and let the next one raise KeyboardInterrupt."""
         stop.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
         os.write(2, b"\nStopping with the best design so far. Ctrl-C again quits.\n")  # print is not safe in a handler
@@ -39,16 +42,20 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
     if threading.current_thread() is not threading.main_thread():
         yield stop
         return
-    signal.signal(signal.SIGINT, ask)
+    signal.signal(signal.SIGINT, request_stop)
     try:
         yield stop
     finally:
-        signal.signal(signal.SIGINT, before)
+        signal.signal(signal.SIGINT, previous_handler)
 
 
 @contextlib.contextmanager
 def progress_bar(console: Console, time_left: bool = False) -> Iterator[Callable[[str, int, int], None]]:
-    """The time left is that of the stage in hand, and means something only where its steps are alike."""
+    """Show a progress bar on a terminal, and yield the callback (stage, steps done, total) that updates it.
+
+    With `time_left`, the bar estimates the time left in the current stage. That is useful only if the steps take
+    similar times.
+    """
     clock = (TimeRemainingColumn(), "left") if time_left else (TimeElapsedColumn(),)
     columns: tuple[Any, ...] = "{task.description}", BarColumn(), MofNCompleteColumn(), *clock
     with Progress(
@@ -56,9 +63,10 @@ def progress_bar(console: Console, time_left: bool = False) -> Iterator[Callable
     ) as bar:
         task = bar.add_task("Starting", total=None)
 
-        def show(doing: str, done: int, total: int) -> None:
-            if time_left and (doing != bar.tasks[0].description or done < bar.tasks[0].completed):
-                bar.reset(task, description=doing, completed=done, total=total)
-            bar.update(task, description=doing, completed=done, total=total)
+        def show(stage: str, done: int, total: int) -> None:
+            """Update the bar. A new stage restarts the estimate of the time left."""
+            if time_left and (stage != bar.tasks[0].description or done < bar.tasks[0].completed):
+                bar.reset(task, description=stage, completed=done, total=total)
+            bar.update(task, description=stage, completed=done, total=total)
 
         yield show

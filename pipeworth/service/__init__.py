@@ -1,1 +1,1 @@
-"""The web service. The server itself only stores and queues: whatever reads a study runs in a worker process."""
+"""The web service. The server process only stores and queues studies; worker processes read and solve them."""

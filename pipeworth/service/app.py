@@ -1,4 +1,4 @@
-"""The application: its routes, its page, and what a refusal looks like."""
+"""The FastAPI application: its routes, the web page's static files, and the format of error responses."""
 
 import contextlib
 import json
@@ -15,16 +15,16 @@ from starlette.exceptions import HTTPException
 from pipeworth import __version__
 from pipeworth.service import messages, run_routes, settings, study_routes
 from pipeworth.service.database import Database
-from pipeworth.service.guard import COOKIE, Guard, pass_for
-from pipeworth.service.jobs import Desk, Jobs
-from pipeworth.service.refusals import BAD_INPUT, BUSY, RefusedError, told
+from pipeworth.service.guard import COOKIE, Guard, cookie_for
+from pipeworth.service.jobs import Jobs, StudyChecker
+from pipeworth.service.refusals import BAD_INPUT, BUSY, RefusedError, error_body
 from pipeworth.service.service import Service
 from pipeworth.service.store import Store
 from studies.errors import Fault, StudyError
 from studies.examples import example_names
 
 _PAGE = Path(__file__).parent / "page"
-_KINDS = {
+_MEDIA_TYPES = {
     ".js": "text/javascript",
     ".css": "text/css",
     ".json": "application/json",
@@ -33,13 +33,19 @@ _KINDS = {
 }
 
 
-def application(given: settings.Settings, database: Database) -> FastAPI:
+def application(options: settings.Settings, database: Database) -> FastAPI:
+    """Build the application for these settings and this database."""
+
     @contextlib.asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        store, scratch = Store(database, given.queue), given.data.absolute() / "work"
+        """Start the store, the job queue and the study checker with the server, and stop them with it."""
+        store, scratch = Store(database, options.queue), options.data.absolute() / "work"
         scratch.mkdir(exist_ok=True)
-        with contextlib.closing(Jobs(given, store, scratch)) as jobs, contextlib.closing(Desk(given, scratch)) as desk:
-            app.state.service = Service(store, jobs, desk)
+        with (
+            contextlib.closing(Jobs(options, store, scratch)) as jobs,
+            contextlib.closing(StudyChecker(options, scratch)) as checker,
+        ):
+            app.state.service = Service(store, jobs, checker)
             yield
 
     app = FastAPI(
@@ -53,10 +59,10 @@ def application(given: settings.Settings, database: Database) -> FastAPI:
         responses={"4XX": {"model": messages.Refusal, "description": "Refused; 429 if the queue is full."}},
         generate_unique_id_function=lambda route: route.name,
         exception_handlers=dict.fromkeys(
-            (StudyError, RequestValidationError, HTTPException, sqlite3.OperationalError), _refused
+            (StudyError, RequestValidationError, HTTPException, sqlite3.OperationalError), _error_response
         ),
     )
-    app.add_middleware(Guard, settings=given)
+    app.add_middleware(Guard, settings=options)
     app.include_router(study_routes.router)
     app.include_router(run_routes.router)
 
@@ -69,31 +75,38 @@ def application(given: settings.Settings, database: Database) -> FastAPI:
             "total_bytes": settings.MAX_TOTAL_BYTES,
             "files": settings.MAX_FILES,
         }
-        limits |= {"queue": given.queue, "workers": given.workers, "memory_mb": given.megabytes}
-        return {"version": __version__, "examples": example_names(), "limits": limits | {"deadline_s": given.deadline}}
+        limits |= {"queue": options.queue, "workers": options.workers, "memory_mb": options.megabytes}
+        return {
+            "version": __version__,
+            "examples": example_names(),
+            "limits": limits | {"deadline_s": options.deadline},
+        }
 
     @app.post("/api/session", status_code=204, tags=["service"])
     def sign_in(request: Request, response: Response) -> None:
         """Exchange the token for a cookie, which a browser's links can carry."""
-        if given.token:
+        if options.token:
             secure = request.headers.get("origin", "").startswith("https:")
-            response.set_cookie(COOKIE, pass_for(given.token), httponly=True, samesite="strict", secure=secure)
+            response.set_cookie(COOKIE, cookie_for(options.token), httponly=True, samesite="strict", secure=secure)
 
     @app.get("/", include_in_schema=False)
     def page() -> Response:
+        """Serve the web page."""
         return FileResponse(_PAGE / "index.html", media_type="text/html")
 
     @app.get("/page/{name}", include_in_schema=False)
-    def part_of_page(name: str) -> Response:
-        path = next((path for path in _PAGE.iterdir() if path.name == name and path.suffix in _KINDS), None)
+    def static_file(name: str) -> Response:
+        """Serve one of the web page's static files."""
+        path = next((path for path in _PAGE.iterdir() if path.name == name and path.suffix in _MEDIA_TYPES), None)
         if path is None:
             raise HTTPException(404)
-        return FileResponse(path, media_type=_KINDS[path.suffix])
+        return FileResponse(path, media_type=_MEDIA_TYPES[path.suffix])
 
     return app
 
 
-async def _refused(_: Request, error: Exception) -> Response:
+async def _error_response(_: Request, error: Exception) -> Response:
+    """Turn an exception into a JSON error response, with `detail`, `faults` and the matching HTTP status."""
     if isinstance(error, RequestValidationError):
         keys = (".".join(map(str, one["loc"][1:])) for one in error.errors())
         faults = (Fault(f"{one['msg']}.", key=key or "body") for one, key in zip(error.errors(), keys, strict=True))
@@ -108,5 +121,5 @@ async def _refused(_: Request, error: Exception) -> Response:
         error = RefusedError(503, f"Nothing was saved: {error}.")
     status = getattr(error, "status", BAD_INPUT)
     return Response(
-        json.dumps(told(error)), status, {"Retry-After": "5"} if status == BUSY else None, "application/json"
+        json.dumps(error_body(error)), status, {"Retry-After": "5"} if status == BUSY else None, "application/json"
     )

@@ -1,11 +1,11 @@
-"""What the desk does with the study in the working folder: describe it, edit it, or admit it to the queue."""
+"""The quick worker tasks: describe, edit or validate the study in the current directory."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from costdata.catalogue import grade_names
-from pipeworth.service.refusals import told
+from pipeworth.service.refusals import error_body
 from studies.common.ranking import effort_of
 from studies.common.study import Study
 from studies.editing import edited
@@ -23,40 +23,49 @@ _GRADES = list(dict.fromkeys(grade_names().values()))
 
 
 def warm_up() -> None:
+    """Read an example, so that the first request does not wait for imports and caches."""
     read_study_or_project(example_path("starter"), {})
 
 
-def uploaded() -> Study | Project:
-    """It may name the files beside it, and no others."""
-    return read_study_or_project(_STUDY, {}, files=_beside())
+def read_uploaded() -> Study | Project:
+    """Read the uploaded study or project. It may refer only to the files that were uploaded with it."""
+    return read_study_or_project(_STUDY, {}, files=_uploaded_files())
 
 
 def describe() -> dict[str, Any]:
-    """All that can be read of it, whatever its faults."""
+    """Return as much of the study as can be read: its data, ground profile, warnings and faults.
+
+    The names of the built-in grades are included, for the form.
+    """
     found: dict[str, Any] = {"data": None, "ground": None, "faults": [], "warnings": {}, "grades": _GRADES}
     try:
-        document = read_document(_STUDY, _beside())
+        document = read_document(_STUDY, _uploaded_files())
         ground = ground_preview(document)
         found |= {"data": document.data, "ground": ground and ground_view(*ground)}
-        study = uploaded()
+        study = read_uploaded()
         found["warnings"] = in_each_language(study.warnings if isinstance(study, Study) else ())
     except StudyError as error:
-        found["faults"] = told(error)["faults"]
+        found["faults"] = error_body(error)["faults"]
     return found
 
 
 def edit(changes: Sequence[tuple[str | list[str | int], Any]]) -> str:
+    """Return the text of the study file with these (key, value) changes made."""
     return edited(_STUDY, changes)
 
 
 def admit(kind: str, options: Mapping[str, Any]) -> str:
-    """Its name, or every fault that the command line would find before any work."""
+    """Validate a job before it is queued, and return the study's name.
+
+    Raise StudyError with the faults that the command line would find before it starts solving.
+    """
     effort_of(options["gap"], options["time_limit"], options["method"])
-    study = uploaded()
+    study = read_uploaded()
     if kind == "sweep":
         read_plan(study, SweepSubject.of(study), options["sensitivity"])
     return study.name
 
 
-def _beside() -> dict[str, Path]:
+def _uploaded_files() -> dict[str, Path]:
+    """Return the files that were uploaded with the study, by name."""
     return {path.name: path for path in Path().iterdir() if path != _STUDY}

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from studies.errors import Fault, StudyError
 
-APPLICATION = 0x70697065  # "pipe"
-# Each brings the schema from the version before it. One that has been released is never changed: add another.
+APPLICATION = 0x70697065  # SQLite's application_id: "pipe" in ASCII
+# Each migration upgrades the schema by one version. Never change one that has been released: add another.
 MIGRATIONS = (
     """
     CREATE TABLE studies (
@@ -55,40 +55,52 @@ MIGRATIONS = (
 
 
 class Database:
+    """The open database. Opening it creates or migrates the schema, or raises StudyError."""
+
     def __init__(self, path: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
         self._path = path
         try:
-            self._kept = self._connect()  # while one is open, SQLite does not tidy its log after every request
-            with contextlib.ExitStack() as failing:
-                failing.callback(self.close)
+            # while a connection stays open, SQLite does not checkpoint its write-ahead log after every request
+            self._connection = self._connect()
+            with contextlib.ExitStack() as on_failure:
+                on_failure.callback(self.close)
                 self._migrate(migrations)
-                failing.pop_all()
+                on_failure.pop_all()
         except sqlite3.DatabaseError as error:
             raise self._refusal(f"cannot be opened: {error}. Restore a copy, or name another folder.") from None
 
     def close(self) -> None:
-        self._kept.close()
+        """Close the connection that is kept open between requests."""
+        self._connection.close()
 
     @contextlib.contextmanager
     def transaction(self, writes: bool = False) -> Iterator[sqlite3.Connection]:
+        """Yield a new connection in a transaction, which is committed unless an exception is raised."""
         with contextlib.closing(self._connect()) as connection, connection:
             connection.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
             yield connection
 
     def _connect(self) -> sqlite3.Connection:
+        """Open a connection with foreign keys enforced and with no implicit transactions."""
         connection = sqlite3.connect(self._path, timeout=60, isolation_level=None, check_same_thread=False)
         connection.row_factory = sqlite3.Row
         connection.execute("PRAGMA foreign_keys = ON")
         return connection
 
     def _refusal(self, message: str) -> StudyError:
+        """Return the error for a database file that cannot be used."""
         return StudyError(Fault(f"{message} Nothing in it was changed.", str(self._path)))
 
     def _migrate(self, migrations: Sequence[str]) -> None:
-        """All the steps or none, after a copy is made."""
-        kept = self._kept
-        version, owner = (kept.execute(f"PRAGMA {name}").fetchone()[0] for name in ("user_version", "application_id"))
-        if owner != APPLICATION and kept.execute("SELECT 1 FROM sqlite_master").fetchone():
+        """Apply the pending migrations in one transaction, after saving a backup copy.
+
+        A database from another program or from a later release is refused.
+        """
+        connection = self._connection
+        version, owner = (
+            connection.execute(f"PRAGMA {name}").fetchone()[0] for name in ("user_version", "application_id")
+        )
+        if owner != APPLICATION and connection.execute("SELECT 1 FROM sqlite_master").fetchone():
             raise self._refusal("is the database of another program. Name another folder.")
         if version > len(migrations):
             raise self._refusal(
@@ -96,9 +108,9 @@ class Database:
             )
         if 0 < version < len(migrations):
             with contextlib.closing(sqlite3.connect(self._path.with_suffix(f".schema-{version}.sqlite"))) as copy:
-                kept.backup(copy)
+                connection.backup(copy)
         if version < len(migrations):
-            marks = f"PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {len(migrations)};"
-            kept.executescript(f"BEGIN; {';'.join(migrations[version:])}; {marks} COMMIT;")
-        kept.execute("PRAGMA journal_mode = WAL")
-        kept.execute("SELECT 1 FROM studies").fetchone()
+            pragmas = f"PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {len(migrations)};"
+            connection.executescript(f"BEGIN; {';'.join(migrations[version:])}; {pragmas} COMMIT;")
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("SELECT 1 FROM studies").fetchone()

@@ -1,4 +1,4 @@
-"""What every request must pass: its Host, its Origin, the token and its size. Every answer gets safe headers."""
+"""Checks on every request (Host, Origin, token and size), and security headers on every response."""
 
 import hashlib
 import hmac
@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from pipeworth.service.refusals import RefusedError, told
+from pipeworth.service.refusals import RefusedError, error_body
 from pipeworth.service.settings import MAX_TOTAL_BYTES, Settings, is_loopback
 from studies.errors import quoted
 
@@ -26,18 +26,21 @@ _HEADERS = {
 }
 
 
-def pass_for(token: str) -> str:
-    """What a browser keeps in place of the token."""
+def cookie_for(token: str) -> str:
+    """Return the cookie value that a browser stores in place of the token: an HMAC keyed by the token."""
     return hmac.new(token.encode(), b"browser", hashlib.sha256).hexdigest()
 
 
-def too_large(what: str, most: int) -> RefusedError:
+def too_large(what: str, max_bytes: int) -> RefusedError:
+    """Return the 413 error for something larger than `max_bytes`."""
     return RefusedError(
-        413, f"{what} is over this server's limit of {most // 1_000_000} MB. The command line takes larger ones."
+        413, f"{what} is over this server's limit of {max_bytes // 1_000_000} MB. The command line takes larger ones."
     )
 
 
 class Guard:
+    """ASGI middleware that refuses a request which fails a check, and adds the security headers."""
+
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app, self._token, self._public = app, settings.token, not is_loopback(settings.host)
         own = (settings.host, socket.gethostname()) if self._public else ()
@@ -48,14 +51,16 @@ class Guard:
             return await self._app(scope, receive, send) if scope["type"] == "lifespan" else None
         size = 0
 
-        async def counted() -> Message:
+        async def receive_within_limit() -> Message:
+            """Receive the next part of the body. Raise a 413 error once the total is over the limit."""
             nonlocal size
             message = await receive()
             if (size := size + len(message.get("body", b""))) > MAX_TOTAL_BYTES:
                 raise too_large("The request", MAX_TOTAL_BYTES)
             return message
 
-        async def guarded(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
+            """Send part of the response, with the security headers added."""
             if message["type"] == "http.response.start":
                 for name, value in _HEADERS.items():
                     MutableHeaders(scope=message).setdefault(name, value)
@@ -63,19 +68,20 @@ class Guard:
 
         if refusal := self._refusal(Request(scope)):
             headers = {"WWW-Authenticate": "Bearer"} if refusal.status == 401 else None
-            return await JSONResponse(told(refusal), refusal.status, headers)(scope, receive, guarded)
-        return await self._app(scope, counted, guarded)
+            return await JSONResponse(error_body(refusal), refusal.status, headers)(scope, receive, send_with_headers)
+        return await self._app(scope, receive_within_limit, send_with_headers)
 
     def _refusal(self, request: Request) -> RefusedError | None:
+        """Return the error for the first check that the request's headers fail, or None if all pass."""
         host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
-        if not self._is_ours(host):
+        if not self._is_own_host(host):
             return RefusedError(400, f"This server does not answer to {quoted(host)}. Start it with --allow-host NAME.")
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             return RefusedError(403, f"A page from {quoted(origin)} may not use this server.")
         if (
             self._token
             and not re.fullmatch(r"/|/page/[\w.-]+", request.scope["path"])
-            and not self._admits(request, self._token)
+            and not self._is_authorised(request, self._token)
         ):
             return RefusedError(401, "This server needs its token. Send it as: Authorization: Bearer TOKEN")
         length = request.headers.get("content-length", "")
@@ -83,8 +89,12 @@ class Guard:
             too_large("The request", MAX_TOTAL_BYTES) if length.isdecimal() and int(length) > MAX_TOTAL_BYTES else None
         )
 
-    def _is_ours(self, host: str) -> bool:
-        """Another site can point its own name at this server, but cannot make an address its own."""
+    def _is_own_host(self, host: str) -> bool:
+        """Return whether the Host header names this server. This check prevents DNS rebinding.
+
+        Another site can point its own name at this server, but it cannot own an IP address. So a server that is not on
+        loopback accepts any IP address.
+        """
         name = (found[1] or found[2]) if (found := _HOST.fullmatch(host)) else ""
         if is_loopback(name) or name in self._names:
             return True
@@ -93,9 +103,10 @@ class Guard:
         except ValueError:
             return False
 
-    def _admits(self, request: Request, token: str) -> bool:
+    def _is_authorised(self, request: Request, token: str) -> bool:
+        """Return whether the request carries the bearer token or the session cookie."""
         scheme, _, given = request.headers.get("authorization", "").partition(" ")
         given, wanted = (
-            (given, token) if scheme.lower() == "bearer" else (request.cookies.get(COOKIE, ""), pass_for(token))
+            (given, token) if scheme.lower() == "bearer" else (request.cookies.get(COOKIE, ""), cookie_for(token))
         )
         return hmac.compare_digest(given.strip().encode(), wanted.encode())

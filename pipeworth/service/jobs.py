@@ -1,4 +1,4 @@
-"""The queue of runs, and the desk at which studies are read. Each worker has a thread that waits on it."""
+"""The job queue, which solves studies, and the study checker, which reads them. One thread waits on each worker."""
 
 import asyncio
 import logging
@@ -8,54 +8,62 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from pipeworth.service.refusals import BAD_INPUT, BUSY, RefusedError, told
-from pipeworth.service.settings import MAX_READINGS, READING_SECONDS, Settings
+from pipeworth.service.refusals import BAD_INPUT, BUSY, RefusedError, error_body
+from pipeworth.service.settings import CHECK_SECONDS, MAX_WAITING_CHECKS, Settings
 from pipeworth.service.store import Files, Row, Store
-from pipeworth.service.worker import OUTPUTS, CutOffError, DiedError, Worker
+from pipeworth.service.worker import OUTPUTS, TaskFailedError, Worker, WorkerDiedError
 from studies.errors import Fault, StudyError
 
-_IDLE = 2.0  # seconds after which a thread looks again, if the database could not be read
+_RETRY_PAUSE = 2.0  # seconds before a thread tries again after an error, such as an unreadable database
 _log = logging.getLogger("pipeworth")
 
 
-class Desk:
-    """Reads studies while a request waits. It has a worker to itself, so a full queue does not hold up a form."""
+class StudyChecker:
+    """Reads and edits studies while a request waits.
+
+    It has its own worker, so a full job queue does not delay the form.
+    """
 
     def __init__(self, settings: Settings, scratch: Path) -> None:
         self._worker, self._folder = Worker(False, settings.megabytes), scratch / "desk"
         self._thread, self._waiting = ThreadPoolExecutor(1), 0
 
     async def do(self, task: str, files: Files, **arguments: Any) -> Any:
-        if self._waiting >= MAX_READINGS:
+        """Run a task of `checking` on these files, and return its answer. Raise a 429 error if too many are waiting."""
+        if self._waiting >= MAX_WAITING_CHECKS:
             raise RefusedError(BUSY, "The server is busy reading other studies. Try again shortly.")
         self._waiting += 1
         try:
-            return await asyncio.wrap_future(self._thread.submit(self._done, task, files, arguments))
+            return await asyncio.wrap_future(self._thread.submit(self._run_task, task, files, arguments))
         finally:
             self._waiting -= 1
 
     def close(self) -> None:
+        """Stop the worker and drop the waiting tasks."""
         self._worker.close()
         self._thread.shutdown(cancel_futures=True)
 
-    def _done(self, task: str, files: Files, arguments: dict[str, Any]) -> Any:
+    def _run_task(self, task: str, files: Files, arguments: dict[str, Any]) -> Any:
+        """Run a task in the worker and wait for it. Turn a failure of the worker into an HTTP error."""
         try:
-            return self._worker.do(task, self._folder, files, arguments, READING_SECONDS)
-        except (DiedError, InterruptedError):
+            return self._worker.do(task, self._folder, files, arguments, CHECK_SECONDS)
+        except (WorkerDiedError, InterruptedError):
             raise RefusedError(503, "The study could not be read just now. Try again.") from None
-        except CutOffError as error:
+        except TaskFailedError as error:
             raise RefusedError(BAD_INPUT, f"The study could not be read. {error}") from None
         finally:
             shutil.rmtree(self._folder, ignore_errors=True)
 
 
 class Jobs:
+    """The job queue: takes queued runs from the store, oldest first, and runs each in a worker process."""
+
     def __init__(self, settings: Settings, store: Store, scratch: Path) -> None:
         self._settings, self._store, self._scratch = settings, store, scratch
         self._changed, self._closed = threading.Condition(), False
-        self._stops: dict[str, threading.Event] = {}  # of those that are running
-        self.progress: dict[str, list[Any]] = {}
-        waiting = store.recover()  # a sweep among them finds its finished trials in its folder
+        self._stops: dict[str, threading.Event] = {}  # by id, for each job that is running
+        self.progress: dict[str, list[Any]] = {}  # by id: stage, steps done and total steps
+        waiting = store.recover()  # an interrupted sweep finds its finished trials in its folder
         for folder in (folder for folder in scratch.iterdir() if folder.name not in waiting):
             shutil.rmtree(folder, ignore_errors=True)
         self._workers = [Worker(True, settings.megabytes) for _ in range(settings.workers)]
@@ -64,18 +72,19 @@ class Jobs:
             thread.start()
 
     def wake(self) -> None:
+        """Tell the idle threads to look for a queued run."""
         with self._changed:
             self._changed.notify_all()
 
     def cancel(self, run: str) -> None:
-        """One that has ended stays as it is."""
+        """Cancel a queued or running job. A job that has already ended is not changed."""
         with self._changed:
             self._store.end(run, "cancelled")
             if run in self._stops:
                 self._stops[run].set()
 
     def close(self) -> None:
-        """What is running stays so in the database, and runs again at the next start."""
+        """Stop the workers. Running jobs stay marked as running in the database, and run again at the next start."""
         self._closed = True
         self.wake()
         for worker in self._workers:
@@ -84,21 +93,23 @@ class Jobs:
             thread.join()
 
     def _serve(self, worker: Worker) -> None:
+        """Feed queued runs to one worker until the queue is closed."""
         while not self._closed:
             try:
                 with self._changed:
-                    if (run := self._store.take()) is None:
+                    if (run := self._store.claim_next()) is None:
                         self._changed.wait(0 if self._closed else None)
                         continue
                     self._stops[run["id"]] = threading.Event()
-                self._carry_out(worker, run)
+                self._run_job(worker, run)
             except Exception:
                 _log.exception("The queue could not be served")
-                threading.Event().wait(_IDLE)
+                threading.Event().wait(_RETRY_PAUSE)
 
-    def _carry_out(self, worker: Worker, run: Row) -> None:
+    def _run_job(self, worker: Worker, run: Row) -> None:
+        """Run one job, and store its outputs or its error. If the worker dies, the job is queued once more."""
         name, settings, store = run["id"], self._settings, self._store
-        folder, again, crashed = self._scratch / name, False, False
+        folder, will_rerun, crashed = self._scratch / name, False, False
         job = {
             "kind": run["kind"],
             "options": run["options"],
@@ -115,22 +126,25 @@ class Jobs:
             outputs = {path.relative_to(folder / OUTPUTS).as_posix(): path.read_bytes() for path in written}
             store.end(name, "done", summary=summary, outputs=outputs)
         except InterruptedError:
-            again = self._closed
+            will_rerun = self._closed
         except Exception as error:
-            again = crashed = isinstance(error, DiedError) and not run["crashes"]
+            will_rerun = crashed = isinstance(error, WorkerDiedError) and not run["crashes"]
             if not crashed:
-                store.end(name, "failed", told(error if isinstance(error, StudyError) else _explained(error)))
+                store.end(
+                    name, "failed", error_body(error if isinstance(error, StudyError) else _as_study_error(error))
+                )
         finally:
             with self._changed:
                 self._stops.pop(name, None), self.progress.pop(name, None)
-            if not again:
+            if not will_rerun:
                 shutil.rmtree(folder, ignore_errors=True)
         if crashed:
             store.retry(name)
 
 
-def _explained(error: Exception) -> StudyError:
-    if isinstance(error, CutOffError):
+def _as_study_error(error: Exception) -> StudyError:
+    """Return a StudyError that tells the user about a failure which was not caused by bad input."""
+    if isinstance(error, TaskFailedError):
         return StudyError(Fault(str(error)))
     _log.exception("A run could not be kept")
     return StudyError(Fault(f"The server could not keep the run: {getattr(error, 'strerror', None) or error}."))

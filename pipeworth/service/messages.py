@@ -1,4 +1,4 @@
-"""What the routes take and give, for checking and for the OpenAPI description."""
+"""The request and response models of the HTTP API, for validation and for the OpenAPI description."""
 
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
@@ -16,11 +16,15 @@ _Result = Annotated[
 ]
 
 
-class Asked(BaseModel):
+class RequestModel(BaseModel):
+    """The base of every request model. Unknown keys, infinity and NaN are refused."""
+
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Effort(Asked):
+class SolverOptions(RequestModel):
+    """The solver options of a request."""
+
     gap: float = Field(default=defaults.GAP, description="A fraction: 0.001 is 0.1 %.")
     time_limit: float = Field(
         default=defaults.TIME_LIMIT, description="Seconds for each solve, within the server's deadline."
@@ -28,24 +32,24 @@ class Effort(Asked):
     method: str = Field(default="auto", description="auto, search or milp.")
 
 
-class NewStudy(Effort):
+class NewStudy(SolverOptions):
     run: bool = Field(default=True, description="With false it is only saved, and may have faults.")
     example: str | None = Field(default=None, description="A shipped example, in place of a body.")
 
 
-class Edit(Asked):
+class Edit(RequestModel):
     key: str | list[str | int] = Field(description="Dotted, as for --set; or its steps.", min_length=1)
     value: Any = Field(description="null removes the key.")
 
 
-class Change(Asked):
+class Change(RequestModel):
     text: str | None = Field(default=None, description="The whole study file.")
     edits: list[Edit] = Field(default=[], description="The rest of the text stays, with its comments.", max_length=100)
     name: str | None = Field(default=None, min_length=1, max_length=200)
     revision: int | None = Field(default=None, description="If the study is no longer at this one, the answer is 409.")
 
 
-class NewRun(Effort):
+class NewRun(SolverOptions):
     of: str | None = Field(
         default=None, description="A run, whose copy of the study is taken in place of the saved one."
     )

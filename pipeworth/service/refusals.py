@@ -1,4 +1,4 @@
-"""A request that is not carried out, with its status and its faults."""
+"""The error for a refused HTTP request, and the JSON body of an error response."""
 
 from dataclasses import asdict
 from typing import Any
@@ -9,11 +9,13 @@ BAD_INPUT, BUSY = 422, 429
 
 
 class RefusedError(StudyError):
+    """A StudyError with the HTTP status to answer with."""
+
     def __init__(self, status: int, *faults: Fault | str) -> None:
         super().__init__(*(Fault(fault) if isinstance(fault, str) else fault for fault in faults))
         self.status = status
 
 
-def told(error: StudyError) -> dict[str, Any]:
-    """`detail` is what the command line prints."""
+def error_body(error: StudyError) -> dict[str, Any]:
+    """Return an error as JSON data: `detail`, the text that the command line prints, and the list of `faults`."""
     return {"detail": str(error), "faults": [asdict(fault) for fault in error.faults]}

@@ -3,35 +3,35 @@
 from pathlib import PurePosixPath
 
 from fastapi import APIRouter, Response
-from starlette.concurrency import run_in_threadpool as aside
+from starlette.concurrency import run_in_threadpool as in_thread
 
 from pipeworth.service import messages, uploads
 from pipeworth.service.messages import Accepted
 from pipeworth.service.refusals import BAD_INPUT, RefusedError
-from pipeworth.service.service import Served
+from pipeworth.service.service import CurrentService
 from pipeworth.service.store import Row
 from studies.errors import Fault
 
 router = APIRouter(prefix="/api", tags=["runs"])
-_KINDS = {
+_MEDIA_TYPES = {
     ".json": "application/json",
     ".csv": "text/csv",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_FOR_THE_PAGE = "page/"  # outputs that are no part of the API
+_FOR_THE_PAGE = "page/"  # the folder of outputs that only the web page uses; they are not part of the API
 _NO_SCRIPTS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
 }
 
 
 @router.post("/studies/{id}/runs", status_code=202)
-async def start_run(service: Served, id: str, asked: messages.NewRun | None = None) -> Accepted:
+async def start_run(service: CurrentService, id: str, asked: messages.NewRun | None = None) -> Accepted:
     """Queue a run of the study as it is saved now."""
     return await service.submit(id, "run", asked or messages.NewRun())
 
 
 @router.post("/studies/{id}/sweeps", status_code=202)
-async def start_sweep(service: Served, id: str, asked: messages.NewSweep | None = None) -> Accepted:
+async def start_sweep(service: CurrentService, id: str, asked: messages.NewSweep | None = None) -> Accepted:
     """Queue a sweep. With nothing to vary, it is the study's own `sensitivity` block, or else a tornado."""
     asked = asked or messages.NewSweep()
     parts = {"sweeps": asked.vary and [{"vary": asked.vary}]} | asked.model_dump(
@@ -41,14 +41,14 @@ async def start_sweep(service: Served, id: str, asked: messages.NewSweep | None 
 
 
 @router.post("/studies/{id}/budgets", status_code=202)
-async def start_budget(service: Served, id: str, asked: messages.NewBudget | None = None) -> Accepted:
+async def start_budget(service: CurrentService, id: str, asked: messages.NewBudget | None = None) -> Accepted:
     """Queue the budget of any alternative. With `of`, it is that run's design of this rank, or it fails."""
     asked = asked or messages.NewBudget()
     more: Row = {"alternative": asked.alternative, "against": asked.against}
     if (
         asked.of
         and not asked.set
-        and (run := await aside(service.store.run, asked.of))["summary"]
+        and (run := await in_thread(service.store.run, asked.of))["summary"]
         and run["kind"] == "run"
     ):
         costs = run["summary"]["costs"]
@@ -58,19 +58,19 @@ async def start_budget(service: Served, id: str, asked: messages.NewBudget | Non
             if (rank or 0) > len(costs)
         ]:
             raise RefusedError(BAD_INPUT, *faults)
-        more |= {name: run["options"][name] for name in messages.Effort.model_fields}
+        more |= {name: run["options"][name] for name in messages.SolverOptions.model_fields}
         more["life_cycle_cost"] = costs[asked.alternative - 1]
     return await service.submit(id, "budget", asked, **more)
 
 
 @router.get("/studies/{id}/runs", response_model=list[messages.Run])
-def list_runs(service: Served, id: str) -> list[Row]:
+def list_runs(service: CurrentService, id: str) -> list[Row]:
     """Its runs, sweeps and budgets, the newest first."""
     return [service.run(row) for row in service.store.runs(id)]
 
 
 @router.get("/runs/{id}", response_model=messages.RunInFull)
-def get_run(service: Served, id: str, result: bool = True) -> Response:
+def get_run(service: CurrentService, id: str, result: bool = True) -> Response:
     """Of a run, a sweep or a budget. `result=false` leaves the result out."""
     row = service.run(service.store.run(id))
     outputs = [name for name in service.store.outputs(id) if not name.startswith(_FOR_THE_PAGE)]
@@ -78,28 +78,28 @@ def get_run(service: Served, id: str, result: bool = True) -> Response:
 
 
 @router.post("/runs/{id}/cancel", response_model=messages.Run)
-def cancel_run(service: Served, id: str) -> Row:
+def cancel_run(service: CurrentService, id: str) -> Row:
     """One that has ended stays as it is."""
     service.jobs.cancel(id)
     return service.store.run(id)
 
 
 @router.delete("/runs/{id}", status_code=204)
-def delete_run(service: Served, id: str) -> None:
+def delete_run(service: CurrentService, id: str) -> None:
     cancel_run(service, id)
     service.store.delete_run(id)
 
 
 @router.get("/runs/{id}/outputs/{name:path}", response_class=Response)
-def get_output(service: Served, id: str, name: str) -> Response:
+def get_output(service: CurrentService, id: str, name: str) -> Response:
     """One of the files that the command line would write."""
     content, path = service.store.output(id, name), PurePosixPath(name)
     if path.suffix == ".html":
         return Response(content, media_type="text/html", headers=_NO_SCRIPTS)
-    return uploads.attachment(path.name, content, _KINDS.get(path.suffix, "application/octet-stream"))
+    return uploads.attachment(path.name, content, _MEDIA_TYPES.get(path.suffix, "application/octet-stream"))
 
 
 @router.get("/runs/{id}/download", response_class=Response)
-def download_run(service: Served, id: str) -> Response:
+def download_run(service: CurrentService, id: str) -> Response:
     """The study exactly as it ran: study.yaml, or if it has files a zip of them all."""
     return uploads.download(service.store.inputs(id))

@@ -1,4 +1,4 @@
-"""What `serve` does."""
+"""The `serve` command."""
 
 import contextlib
 import signal
@@ -9,16 +9,17 @@ from filelock import FileLock, Timeout
 
 from pipeworth.service.app import application
 from pipeworth.service.database import Database
-from pipeworth.service.settings import SHORTEST_TOKEN, TOKEN_VARIABLE, Settings, is_loopback
+from pipeworth.service.settings import MIN_TOKEN_LENGTH, TOKEN_VARIABLE, Settings, is_loopback
 from studies.errors import Fault, StudyError, quoted
 
 DATABASE = "pipeworth.sqlite"
 
 
 def serve(settings: Settings) -> None:
+    """Lock the data folder, open the database and run the server until Ctrl-C or SIGTERM."""
     _require_token(settings)
     with contextlib.ExitStack() as stack:
-        listening = stack.enter_context(_listening(settings))
+        listener = stack.enter_context(_listen(settings))
         try:
             settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
             stack.enter_context(FileLock(settings.data / "lock", timeout=2))
@@ -30,7 +31,7 @@ def serve(settings: Settings) -> None:
             raise StudyError(Fault(f"cannot be the data folder: {error.strerror}.", str(settings.data))) from None
         database = stack.enter_context(contextlib.closing(Database(settings.data / DATABASE)))
         host = socket.gethostname() if settings.host in ("0.0.0.0", "::") else settings.host
-        address = f"http://{f'[{host}]' if ':' in host else host}:{listening.getsockname()[1]}"
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         print(f"Open {address} in a browser. Studies are kept in {settings.data}. Ctrl-C stops.", flush=True)
         options = {
             "log_level": "warning",
@@ -38,29 +39,33 @@ def serve(settings: Settings) -> None:
             "server_header": False,
             "timeout_graceful_shutdown": 3,
         }
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the database is closed, and is one file
+        # exit cleanly, so that the database is closed and its log is merged into one file
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         with contextlib.suppress(KeyboardInterrupt):
-            uvicorn.Server(uvicorn.Config(application(settings, database), ws="none", **options)).run([listening])  # type: ignore[arg-type]
+            uvicorn.Server(uvicorn.Config(application(settings, database), ws="none", **options)).run([listener])  # type: ignore[arg-type]
 
 
 def _require_token(settings: Settings) -> None:
+    """Raise StudyError if other machines could connect without a token, or if the token is not valid."""
     token = settings.token
     if not token and (not is_loopback(settings.host) or not all(map(is_loopback, settings.names))):
         flag, name = ("--allow-host", settings.names[-1]) if is_loopback(settings.host) else ("--host", settings.host)
         message = f"{quoted(name)} lets other machines in, so it needs a token. Set {TOKEN_VARIABLE}, or give --token."
         raise StudyError(Fault(message, flag))
-    if token and not (len(token) >= SHORTEST_TOKEN and token.isascii() and token.isprintable() and " " not in token):
+    if token and not (len(token) >= MIN_TOKEN_LENGTH and token.isascii() and token.isprintable() and " " not in token):
         raise StudyError(
-            Fault(f"needs at least {SHORTEST_TOKEN} letters, digits or signs of ASCII, with no space.", "--token")
+            Fault(f"needs at least {MIN_TOKEN_LENGTH} letters, digits or signs of ASCII, with no space.", "--token")
         )
 
 
-def _listening(settings: Settings) -> socket.socket:
+def _listen(settings: Settings) -> socket.socket:
+    """Return a socket that listens on the host and port. Raise StudyError if that is not possible."""
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
-        listening = socket.create_server((settings.host, settings.port), family=family, backlog=512)
+        listener = socket.create_server((settings.host, settings.port), family=family, backlog=512)
     except OSError as error:
         message = f"{settings.host}:{settings.port} cannot be listened on: {str(error.strerror).partition(' (')[0]}."
         raise StudyError(Fault(f"{message} Give another --port.")) from None
-    listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a small answer waits 40 ms for its last part
-    return listening
+    # without this, the end of a small response waits 40 ms
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

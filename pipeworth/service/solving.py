@@ -1,4 +1,4 @@
-"""What a worker does with the study in the working folder: a run, a sweep or a budget, with all its outputs."""
+"""The long worker task: a run, sweep or budget of the study in the current directory, with all its outputs."""
 
 import math
 import tempfile
@@ -8,7 +8,7 @@ from typing import Any
 
 from optim.families import Progress
 from pipeworth import api
-from pipeworth.service.checking import uploaded
+from pipeworth.service.checking import read_uploaded
 from pipeworth.service.worker import OUTPUTS
 from studies.common.study import Study
 from studies.errors import Fault, StudyError
@@ -19,8 +19,8 @@ from studies.sweeps.run import TrialPlaces, run_sweep
 from studies.writers import view
 
 _OUT = Path("..") / OUTPUTS
-_SOLVING_SHARE = 0.8  # of the deadline; the rest is for the outputs
-_SMALLEST = {
+_SOLVING_SHARE = 0.8  # share of the deadline for solving; the rest is for writing the outputs
+_WARM_UP_STUDY = {
     "route": {"profile": [[0, 0], [100, 5], [200, 9]]},
     "duties": [{"flow": "50 m3/h"}],
     "pump": {},
@@ -29,41 +29,52 @@ _SMALLEST = {
 
 
 def warm_up() -> None:
+    """Solve and save a tiny study, so that the first job does not wait for imports and compilation."""
     with tempfile.TemporaryDirectory() as folder:
-        api.save(api.run(_SMALLEST), folder)
+        api.save(api.run(_WARM_UP_STUDY), folder)
 
 
 def solve(
     progress: Progress, kind: str, options: Mapping[str, Any], scheduler: str | None, deadline: float
 ) -> dict[str, Any]:
-    """The summary that a list of runs shows."""
-    study = uploaded()
-    each = _SOLVING_SHARE * deadline / (len(study.studies) if isinstance(study, Project) else 1)
-    effort = {"gap": options["gap"], "time_limit": min(options["time_limit"], each), "method": options["method"]}
+    """Carry out a run, sweep or budget, write its outputs, and return the summary for the list of runs.
+
+    The solver's time limit is cut to a share of the server's `deadline`, in seconds.
+    """
+    study = read_uploaded()
+    seconds_each = _SOLVING_SHARE * deadline / (len(study.studies) if isinstance(study, Project) else 1)
+    effort = {
+        "gap": options["gap"],
+        "time_limit": min(options["time_limit"], seconds_each),
+        "method": options["method"],
+    }
     if kind == "sweep":
         where = TrialPlaces(Path("../trials.journal").resolve(), scheduler=scheduler)
         swept = run_sweep(study, options["sensitivity"], **effort, where=where, progress=progress)
         progress("Writing the report", 0, 1)
         api.save(swept, _OUT)
-        _show({"view.json": view.sweep_view(swept)})
+        _write_views({"view.json": view.sweep_view(swept)})
         return {"status": swept.status}
     if isinstance(study, Study):
         result: Result | ProjectResult = api.run(study, **effort, progress=progress)
     else:
         result = api.run_project(study, **effort, progress=progress)
     progress("Writing the report", 0, 1)
-    return _budget(result, options) if kind == "budget" else _run(result)
+    return _save_budget(result, options) if kind == "budget" else _save_run(result)
 
 
-def _run(result: Result | ProjectResult) -> dict[str, Any]:
+def _save_run(result: Result | ProjectResult) -> dict[str, Any]:
+    """Write a run's outputs, its best design's budget and the web page's views. Return the run's summary."""
     api.save(result, _OUT)
     first, studies = result.alternatives[0], result.studies if isinstance(result, ProjectResult) else (result,)
     if first.feasible:
         api.save(api.budget(result), _OUT)
-    _show({"view.json": view.run_view(result, result.source.what_if_inputs() if result.source else ())})
-    for number, own in enumerate(studies):
-        units, charts = own.presentation.units, own.source.charts() if own.source else ()
-        _show({f"chart-{number}-{rank}.json": view.chart_view(chart, units) for rank, chart in enumerate(charts, 1)})
+    _write_views({"view.json": view.run_view(result, result.source.what_if_inputs() if result.source else ())})
+    for number, study in enumerate(studies):
+        units, charts = study.presentation.units, study.source.charts() if study.source else ()
+        _write_views(
+            {f"chart-{number}-{rank}.json": view.chart_view(chart, units) for rank, chart in enumerate(charts, 1)}
+        )
     best = (
         {"best": view.in_each_language(first.name), "life_cycle_cost": first.life_cycle_cost} if first.feasible else {}
     )
@@ -74,7 +85,11 @@ def _run(result: Result | ProjectResult) -> dict[str, Any]:
     } | best
 
 
-def _budget(result: Result | ProjectResult, options: Mapping[str, Any]) -> dict[str, Any]:
+def _save_budget(result: Result | ProjectResult, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Write the budget of the requested alternative, and return its summary.
+
+    Raise StudyError if its life-cycle cost differs from that in the run which the request was based on.
+    """
     budget = api.budget(result, options["alternative"], against=options["against"])
     cost = result.alternatives[options["alternative"] - 1].life_cycle_cost
     if not math.isclose(cost, options.get("life_cycle_cost", cost), rel_tol=1e-9):
@@ -86,7 +101,8 @@ def _budget(result: Result | ProjectResult, options: Mapping[str, Any]) -> dict[
     return {"currency": budget.currency, "total": budget.total}
 
 
-def _show(views: Mapping[str, dict[str, Any]]) -> None:
+def _write_views(views: Mapping[str, dict[str, Any]]) -> None:
+    """Write the web page's views as JSON files, by name."""
     (_OUT / view.FOLDER).mkdir(exist_ok=True)
     for name, content in views.items():
         (_OUT / view.FOLDER / name).write_bytes(view.compact(content))

@@ -3,12 +3,12 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from starlette.concurrency import run_in_threadpool as aside
+from starlette.concurrency import run_in_threadpool as in_thread
 
 from pipeworth.service import messages, uploads
 from pipeworth.service.messages import Accepted, Draft, Edit
 from pipeworth.service.refusals import BAD_INPUT, RefusedError
-from pipeworth.service.service import UNNAMED, Served
+from pipeworth.service.service import UNNAMED, CurrentService
 from pipeworth.service.settings import MAX_FILE_BYTES
 from pipeworth.service.store import Files, Job, Row
 from studies.errors import quoted
@@ -20,6 +20,7 @@ _FORM = {"type": "object", "properties": {"study": _FILE, "files": {"type": "arr
 
 
 def _body(**schemas: Any) -> dict[str, Any]:
+    """Return the OpenAPI description of a raw request body, from a JSON Schema for each media type."""
     return {"requestBody": {"content": {kind: {"schema": schema} for kind, schema in schemas.items()}}}
 
 
@@ -30,49 +31,49 @@ _STUDY_BODY = _body(
 
 @router.post("", status_code=202, openapi_extra=_STUDY_BODY, responses={201: {"model": Accepted}})
 async def submit_study(
-    service: Served, request: Request, response: Response, asked: Annotated[messages.NewStudy, Query()]
+    service: CurrentService, request: Request, response: Response, asked: Annotated[messages.NewStudy, Query()]
 ) -> Accepted:
     """Save a study and queue its run. The body is YAML or JSON; or a form of `study` and the files that it names."""
-    files = await uploads.posted(request)
+    files = await uploads.posted_files(request)
     if asked.example is not None:
         if files[STUDY_FILE]:
             raise RefusedError(BAD_INPUT, "Send a study or name an example: one of the two.")
         files = example_files(asked.example)
     if asked.run:
-        options = asked.model_dump(include={*messages.Effort.model_fields})
-        name = await service.admitted("run", options, files)
-        study = await aside(service.store.create, name, files, Job("run", options, files))
-        await aside(service.jobs.wake)
+        options = asked.model_dump(include={*messages.SolverOptions.model_fields})
+        name = await service.validate_job("run", options, files)
+        study = await in_thread(service.store.create, name, files, Job("run", options, files))
+        await in_thread(service.jobs.wake)
     else:
-        study, response.status_code = await aside(service.store.create, UNNAMED, files), 201
-        await service.draft(study)  # which finds its name
+        study, response.status_code = await in_thread(service.store.create, UNNAMED, files), 201
+        await service.draft(study)  # this reads the study's name from its text, and stores it
     response.headers["Location"] = f"{router.prefix}/{study}"
     return Accepted(id=study)
 
 
 @router.get("", response_model=list[messages.Study])
-def list_studies(service: Served) -> list[Row]:
+def list_studies(service: CurrentService) -> list[Row]:
     """The last that was changed comes first."""
     return [service.study(row) for row in service.store.studies()]
 
 
 @router.get("/{id}", response_model=messages.StudyInFull)
-def get_study(service: Served, id: str) -> Response:
+def get_study(service: CurrentService, id: str) -> Response:
     """The status and the result of its last run."""
     row = service.study(service.store.study(id))
     return service.with_result(messages.Study(**row), row["run"])
 
 
 @router.get("/{id}/draft", response_model=Draft)
-async def get_draft(service: Served, id: str) -> Row:
+async def get_draft(service: CurrentService, id: str) -> Row:
     """Its text and files as they are saved, with all that is read from them, and every fault."""
     return await service.draft(id)
 
 
 @router.patch("/{id}", response_model=Draft)
-async def change_study(service: Served, id: str, change: messages.Change) -> Row:
+async def change_study(service: CurrentService, id: str, change: messages.Change) -> Row:
     """Replace its text, edit some keys, or rename it. It is saved even if it has faults."""
-    row, before = await aside(service.store.draft, id)
+    row, before = await in_thread(service.store.draft, id)
     files: Files = (
         before if change.text is None else uploads.checked(before | {STUDY_FILE: change.text.encode(errors="replace")})
     )
@@ -80,14 +81,16 @@ async def change_study(service: Served, id: str, change: messages.Change) -> Row
         files, [*change.edits, *([Edit(key="name", value=change.name)] if change.name else [])]
     )
     if files[STUDY_FILE] != before[STUDY_FILE]:
-        await aside(service.store.change, id, change.revision or row["revision"], {STUDY_FILE: files[STUDY_FILE]})
+        await in_thread(service.store.change, id, change.revision or row["revision"], {STUDY_FILE: files[STUDY_FILE]})
     return await service.draft(id)
 
 
 @router.post("/{id}/copy", status_code=201)
-async def copy_study(service: Served, id: str, name: Annotated[str | None, Query(max_length=200)] = None) -> Accepted:
+async def copy_study(
+    service: CurrentService, id: str, name: Annotated[str | None, Query(max_length=200)] = None
+) -> Accepted:
     """With its files, and without its runs."""
-    row, files = await aside(service.store.draft, id)
+    row, files = await in_thread(service.store.draft, id)
     name = name or f"{row['name'][:190]} (copy)"
     try:
         renamed = await service.edited(files, [Edit(key="name", value=name)])
@@ -95,11 +98,11 @@ async def copy_study(service: Served, id: str, name: Annotated[str | None, Query
         raise
     except ValueError:  # it is not YAML yet
         renamed = files
-    return Accepted(id=await aside(service.store.create, name, renamed))
+    return Accepted(id=await in_thread(service.store.create, name, renamed))
 
 
 @router.post("/{id}/cancel", response_model=messages.Study)
-def cancel_study(service: Served, id: str) -> Row:
+def cancel_study(service: CurrentService, id: str) -> Row:
     """Cancel all its runs that have not ended."""
     for run in service.store.runs(id):
         service.jobs.cancel(run["id"])
@@ -107,42 +110,45 @@ def cancel_study(service: Served, id: str) -> Row:
 
 
 @router.delete("/{id}", status_code=204)
-def delete_study(service: Served, id: str) -> None:
+def delete_study(service: CurrentService, id: str) -> None:
     """With its files and its runs."""
     cancel_study(service, id)
     service.store.delete(id)
 
 
 @router.get("/{id}/download", response_class=Response)
-def download_study(service: Served, id: str) -> Response:
+def download_study(service: CurrentService, id: str) -> Response:
     """study.yaml, or if it has files a zip of them all."""
     return uploads.download(service.store.draft(id)[1])
 
 
 @router.put("/{id}/files/{name}", response_model=Draft, openapi_extra=_body(**{"application/octet-stream": _FILE}))
-async def upload_file(service: Served, request: Request, id: str, name: str, revision: int | None = None) -> Row:
+async def upload_file(
+    service: CurrentService, request: Request, id: str, name: str, revision: int | None = None
+) -> Row:
     """Add or replace a file that the study may name. The body is its content."""
-    content = await uploads.body_of(request, quoted(name), MAX_FILE_BYTES)
-    row, files = await aside(service.store.draft, id)
+    content = await uploads.read_body(request, quoted(name), MAX_FILE_BYTES)
+    row, files = await in_thread(service.store.draft, id)
     uploads.checked(files | {name: content})
-    await aside(service.store.change, id, revision or row["revision"], {name: content})
+    await in_thread(service.store.change, id, revision or row["revision"], {name: content})
     return await service.draft(id)
 
 
 @router.get("/{id}/files/{name}", response_class=Response)
-def download_file(service: Served, id: str, name: str) -> Response:
+def download_file(service: CurrentService, id: str, name: str) -> Response:
     return uploads.attachment(name, _file(service.store.draft(id)[1], name))
 
 
 @router.delete("/{id}/files/{name}", response_model=Draft)
-async def delete_file(service: Served, id: str, name: str, revision: int | None = None) -> Row:
-    row, files = await aside(service.store.draft, id)
+async def delete_file(service: CurrentService, id: str, name: str, revision: int | None = None) -> Row:
+    row, files = await in_thread(service.store.draft, id)
     _file({own: content for own, content in files.items() if own != STUDY_FILE}, name)
-    await aside(service.store.change, id, revision or row["revision"], {name: None})
+    await in_thread(service.store.change, id, revision or row["revision"], {name: None})
     return await service.draft(id)
 
 
 def _file(files: Files, name: str) -> bytes:
+    """Return the content of one of a study's files, or raise a 404 error."""
     if name not in files:
         raise RefusedError(404, f"The study has no file {quoted(name)}.")
     return files[name]

@@ -1,4 +1,4 @@
-"""A study's files on their way in and out: their names, their sizes, and a download of them all."""
+"""Uploads and downloads of a study's files, with the checks on their names and sizes."""
 
 import io
 import re
@@ -21,13 +21,16 @@ _LONGEST_NAME = 150  # bytes
 
 
 def checked(files: Files) -> Files:
-    """Each name is one that any system can hold, with no folder in it."""
+    """Return the files unchanged, or raise RefusedError if a name is unsafe or a limit is exceeded.
+
+    A safe name has no folder in it, and is valid on every operating system.
+    """
     for name, content in files.items():
         if _UNSAFE.search(name) or not name.isprintable() or len(name.encode()) > _LONGEST_NAME:
             message = 'cannot be the name of a file. Give a short one, with no folder and none of \\ / : * ? " < > |'
             raise RefusedError(BAD_INPUT, f"{quoted(name)} {message}")
-        if len(content) > (most := MAX_STUDY_BYTES if name == STUDY_FILE else MAX_FILE_BYTES):
-            raise too_large(quoted(name), most)
+        if len(content) > (max_bytes := MAX_STUDY_BYTES if name == STUDY_FILE else MAX_FILE_BYTES):
+            raise too_large(quoted(name), max_bytes)
     if len({unicodedata.normalize("NFC", name).casefold() for name in files}) < len(files):
         raise RefusedError(BAD_INPUT, "Two files have names that differ only in letter case. Rename one.")
     if len(files) > MAX_FILES + 1:
@@ -37,19 +40,24 @@ def checked(files: Files) -> Files:
     return files
 
 
-async def body_of(request: Request, what: str, most: int) -> bytes:
+async def read_body(request: Request, what: str, max_bytes: int) -> bytes:
+    """Read a request's body. Raise a 413 error that names it as `what` once it is over `max_bytes`."""
     content = bytearray()
     async for chunk in request.stream():
         content += chunk
-        if len(content) > most:
-            raise too_large(what, most)
+        if len(content) > max_bytes:
+            raise too_large(what, max_bytes)
     return bytes(content)
 
 
-async def posted(request: Request) -> Files:
-    """The body as the study; or of a form, the part named `study`, and every other file by its own name."""
+async def posted_files(request: Request) -> Files:
+    """Return the files of a posted study, by name.
+
+    A plain body is the study file. In a multipart form, the part named `study` is the study file, and every other file
+    keeps its own name.
+    """
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return {STUDY_FILE: await body_of(request, "The study", MAX_STUDY_BYTES)}
+        return {STUDY_FILE: await read_body(request, "The study", MAX_STUDY_BYTES)}
     files: dict[str, bytes] = {}
     async with request.form(max_files=MAX_FILES + 1, max_fields=10, max_part_size=MAX_STUDY_BYTES) as form:
         for field, part in form.multi_items():
@@ -63,6 +71,7 @@ async def posted(request: Request) -> Files:
 
 
 def attachment(name: str, content: bytes, kind: str = "application/octet-stream") -> Response:
+    """Return a response that a browser saves as a file. `kind` is the media type."""
     return Response(
         content,
         media_type=kind,
@@ -71,7 +80,7 @@ def attachment(name: str, content: bytes, kind: str = "application/octet-stream"
 
 
 def download(files: Files) -> Response:
-    """The study file alone if it has no others, or else a zip of them all."""
+    """Return the study file as an attachment, or a zip archive if the study has other files too."""
     if len(files) == 1:
         return attachment(STUDY_FILE, files[STUDY_FILE], "application/yaml")
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:

@@ -1,1 +1,1 @@
-"""Writers format one Result and compute nothing."""
+"""The writers: they format results as reports, workbooks, tables and terminal text, and do no engineering."""

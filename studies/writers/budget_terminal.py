@@ -1,4 +1,4 @@
-"""A budget, for the terminal."""
+"""Terminal output of a budget."""
 
 from rich.console import Console
 from rich.text import Text
@@ -9,21 +9,22 @@ from studies.results.budget_result import Budget
 from studies.writers import labels
 from studies.writers.terminal_table import print_table
 
-_LINES_SHOWN = 40
+_ITEMS_SHOWN = 40
 
 
 def print_budget(budget: Budget, console: Console) -> None:
+    """Print the bill of quantities (if it is short), the budget and the reconciliation with the capital cost."""
     console.print(Text.assemble((budget.name, "bold"), f'\n"{budget.design}" (rank {budget.rank})'), end="\n\n")
-    for group in labels.groups(budget) if len(budget.lines) <= _LINES_SHOWN else ():
+    for group in labels.groups(budget) if len(budget.lines) <= _ITEMS_SHOWN else ():
         bill = [
             (
-                line.description,
-                trimmed(line.quantity, 8),
-                line.unit,
-                f"{line.unit_price:,.{labels.decimals(line.unit_price or 0, 2)}f}" if line.status == "priced" else "",
-                _money(line.amount) if line.status == "priced" else line.status,
+                item.description,
+                trimmed(item.quantity, 8),
+                item.unit,
+                f"{item.unit_price:,.{labels.decimals(item.unit_price or 0, 2)}f}" if item.status == "priced" else "",
+                _money(item.amount) if item.status == "priced" else item.status,
             )
-            for line in group.lines
+            for item in group.lines
         ]
         print_table(
             console, labels.group_name(budget, group), ("<Item", "Quantity", "<Unit", "Unit price", "Amount"), bill
@@ -44,11 +45,20 @@ def print_budget(budget: Budget, console: Console) -> None:
         rows.append((name, f"{100 * share:+g} %, class {budget.estimate_class}", _money(amount)))
     print_table(console, f"Budget, {budget.currency}", ("<Part", "<Basis", "Amount"), rows)
     steps = [(step.description, _money(step.amount)) for step in budget.reconciliation if step.amount]
-    bridge = [("The optimiser's capital", _money(budget.capital)), *steps, ("Direct cost", _money(budget.direct))]
+    reconciliation = [
+        ("The optimiser's capital", _money(budget.capital)),
+        *steps,
+        ("Direct cost", _money(budget.direct)),
+    ]
     print_table(
-        console, "Reconciliation", ("<Part", "Amount"), bridge, budget.comparison.summary if budget.comparison else ""
+        console,
+        "Reconciliation",
+        ("<Part", "Amount"),
+        reconciliation,
+        budget.comparison.summary if budget.comparison else "",
     )
 
 
 def _money(amount: float | None) -> str:
+    """Format an amount with two decimals."""
     return measured(amount, "2f")

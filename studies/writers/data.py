@@ -14,11 +14,15 @@ Rows = list[dict[str, Any]]
 
 
 def json_bytes(content: dict[str, Any]) -> bytes:
+    """Return indented JSON in UTF-8, ending with a newline. NaN and infinity are refused."""
     return (json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode(errors="replace")
 
 
 def csv_bytes(rows: Rows, first_columns: tuple[str, ...] = ()) -> bytes:
-    """With a byte-order mark, without which Excel misreads accents."""
+    """Return the rows as a CSV file, with `first_columns` first and the other columns in order of appearance.
+
+    The file is UTF-8 with a byte-order mark, because Excel misreads accents without one.
+    """
     text = io.StringIO()
     writer = csv.writer(text)
     columns = dict.fromkeys([*first_columns, *(name for row in rows for name in row)])
@@ -28,26 +32,30 @@ def csv_bytes(rows: Rows, first_columns: tuple[str, ...] = ()) -> bytes:
 
 
 def ranking_csv(result: Result) -> bytes:
+    """Return ranking.csv: one row for each alternative."""
     return csv_bytes([row | {"currency": result.currency} for row in ranking_rows(result)])
 
 
 def sections_csv(result: Result) -> bytes:
-    return csv_bytes([owner | section for owner, section in _parts(result, "sections")])
+    """Return sections.csv: one row for each section of each alternative."""
+    return csv_bytes([identity | section for identity, section in _parts(result, "sections")])
 
 
 def flanges_csv(result: Result) -> bytes:
-    return csv_bytes([owner | run for owner, run in _parts(result, "flanges")])
+    """Return flanges.csv: one row for each stretch of one flange class, in each alternative."""
+    return csv_bytes([identity | run for identity, run in _parts(result, "flanges")])
 
 
 def duties_csv(result: Result) -> bytes:
-    return csv_bytes([owner | _flat(duty) for owner, duty in _parts(result, "duties")])
+    """Return duties.csv: one row for each duty of each alternative."""
+    return csv_bytes([identity | _flat(duty) for identity, duty in _parts(result, "duties")])
 
 
 def flows_csv(result: Result) -> bytes:
-    """Each section in each duty."""
+    """Return flows.csv: one row for each section in each duty, for every alternative."""
     return csv_bytes(
         [
-            _owner(one) | {"duty": duty.name, "section": number} | _link(section) | plain(flow)
+            _identity(one) | {"duty": duty.name, "section": number} | _link(section) | plain(flow)
             for one in result.alternatives
             for duty in one.duties
             for number, (section, flow) in enumerate(zip(one.sections, duty.sections, strict=True), 1)
@@ -56,30 +64,33 @@ def flows_csv(result: Result) -> bytes:
 
 
 def chokes_csv(result: Result) -> bytes:
+    """Return chokes.csv: one row for each choke in each duty, for every alternative."""
     rows = [
-        owner | _flat(choke) | {"duty": duty.pop("name")} | _flat(duty)
-        for owner, choke in _parts(result, "chokes")
+        identity | _flat(choke) | {"duty": duty.pop("name")} | _flat(duty)
+        for identity, choke in _parts(result, "chokes")
         for duty in choke["duties"]
     ]
     return csv_bytes(rows, ("rank", "alternative", "feasible", "at_m"))
 
 
 def stations_csv(result: Result) -> bytes:
+    """Return stations.csv: one row for each pump station in each duty, and one for each break-pressure tank."""
     rows = [
-        owner | {"kind": "pump station"} | _flat(station) | {"duty": duty.pop("name")} | duty
-        for owner, station in _parts(result, "stations")
+        identity | {"kind": "pump station"} | _flat(station) | {"duty": duty.pop("name")} | duty
+        for identity, station in _parts(result, "stations")
         for duty in station.pop("duties")
     ]
-    rows += [owner | {"kind": "break-pressure tank"} | tank for owner, tank in _parts(result, "break_tanks")]
+    rows += [identity | {"kind": "break-pressure tank"} | tank for identity, tank in _parts(result, "break_tanks")]
     return csv_bytes(
         sorted(rows, key=lambda row: (row["rank"], row["at_m"])), ("rank", "alternative", "feasible", "at_m")
     )
 
 
 def surge_csv(result: Result) -> bytes:
+    """Return surge.csv: one row for each section of each alternative that has a surge check."""
     return csv_bytes(
         [
-            _owner(one)
+            _identity(one)
             | {"section": number}
             | _link(section)
             | {"from_m": section.from_m, "to_m": section.to_m}
@@ -92,10 +103,12 @@ def surge_csv(result: Result) -> bytes:
 
 
 def valves_csv(result: LineResult) -> bytes:
+    """Return valves.csv: one row for each valve of the first alternative."""
     return csv_bytes(plain(result.valves), ("at_m", "elevation_m", "kind"))
 
 
 def profile_csv(result: LineResult) -> bytes:
+    """Return hydraulic-profile.csv: the first alternative's heads and pressures at each point of the route."""
     profile = result.profile
     columns: dict[str, Any] = {
         "chainage_m": profile.chainage_m,
@@ -105,13 +118,16 @@ def profile_csv(result: LineResult) -> bytes:
     }
     if profile.shut_in_kpa:
         columns["shut_in_kpa"] = profile.shut_in_kpa
-    for line in *profile.duties, profile.surge_upper, profile.surge_lower:
-        columns |= {f"head_m ({line.duty})": line.head_m, f"pressure_kpa ({line.duty})": line.pressure_kpa}
+    for grade_line in *profile.duties, profile.surge_upper, profile.surge_lower:
+        columns |= {
+            f"head_m ({grade_line.duty})": grade_line.head_m,
+            f"pressure_kpa ({grade_line.duty})": grade_line.pressure_kpa,
+        }
     return csv_bytes([dict(zip(columns, plain(row), strict=True)) for row in zip(*columns.values(), strict=True)])
 
 
 def nodes_csv(result: TreeResult) -> bytes:
-    """Each node of the first alternative, in each duty."""
+    """Return nodes.csv: one row for each node of the first alternative, in each duty."""
     return csv_bytes(
         [
             {"node": node.name, "elevation_m": plain(node.elevation_m), "duty": duty.name} | plain(own)
@@ -122,7 +138,7 @@ def nodes_csv(result: TreeResult) -> bytes:
 
 
 def notes_csv(result: Result) -> bytes:
-    """What the figures in the other tables rest on."""
+    """Return notes.csv: the status, recommendation, warnings and inputs behind the other tables."""
     notes: list[tuple[str, ...]] = [("status", "", result.status, "")]
     notes += [("recommendation", "", text, "") for text in result.recommendation]
     notes += [("warning", "", text, "") for text in result.warnings]
@@ -131,28 +147,34 @@ def notes_csv(result: Result) -> bytes:
 
 
 def _parts(result: Result, name: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Yield each item of every alternative's attribute `name` as a dict, after the columns of its alternative."""
     for one in result.alternatives:
         for part in getattr(one, name):
-            yield _owner(one), plain(part)
+            yield _identity(one), plain(part)
 
 
-def _owner(one: Alternative) -> dict[str, Any]:
+def _identity(one: Alternative) -> dict[str, Any]:
+    """Return the columns that identify an alternative."""
     return {"rank": one.rank, "alternative": one.name, "feasible": one.feasible}
 
 
 def _link(section: Section) -> dict[str, Any]:
+    """Return the `link` column for a section of a tree. A section of a line has none."""
     return {"link": section.link} if section.link else {}
 
 
 def _cell(value: object) -> object:
-    """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
+    """Return a value as a CSV cell, with booleans in lower case.
+
+    Text that starts like a formula gets a leading apostrophe, so that a spreadsheet does not run it (CSV injection).
+    """
     if isinstance(value, bool):
         return str(value).lower()
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
 def _flat(part: dict[str, Any]) -> dict[str, Any]:
-    """Without its lists, and with the fields of what it holds under that one's name."""
+    """Flatten a dict by one level: drop its lists, and turn each inner dict into columns named outer_inner."""
     inner = {
         f"{name}_{key}": value for name, own in part.items() if isinstance(own, dict) for key, value in own.items()
     }

@@ -1,4 +1,4 @@
-"""What every figure shares: its style, its lettering, and SVG that is the same on every run."""
+"""What every figure shares: its style, its localised text, and SVG output that is the same on every run."""
 
 import io
 import re
@@ -17,15 +17,15 @@ from matplotlib.ticker import FuncFormatter
 from studies.language.locale import Locale
 from studies.language.phrases import shown
 
-Shown = ParamSpec("Shown")
+Params = ParamSpec("Params")
 
 INK, MUTED, LIMIT = "#1c2733", "#66727f", "#b3261e"
-# Okabe and Ito's colours, which colour-blind readers can tell apart, then darker ones.
+# Okabe and Ito's palette, which colour-blind readers can tell apart, then some darker colours.
 COLOURS = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c564b", "#d55e00", "#6a3d9a", "#999933", "#117777", "#882255")
 _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "pipeworth",
     "svg.fonttype": "none",
-    "text.parse_math": False,  # a $ in a name is a dollar
+    "text.parse_math": False,  # a $ in a name must not start mathematical text
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana"],
     "font.size": 8.5,
@@ -44,8 +44,8 @@ _STYLE: dict[Any, Any] = {
 
 
 @dataclass(frozen=True)
-class Lettering:
-    """A figure's words and numbers in a locale. Called with a phrase, it gives the text."""
+class FigureText:
+    """Formats a figure's text and numbers for a locale. Calling it with a phrase returns the translated text."""
 
     locale: Locale
 
@@ -53,33 +53,41 @@ class Lettering:
         return str(shown(text, self.locale))
 
     def short(self, name: str) -> str:
+        """Return a name, translated, and shortened in the middle if it is over 44 characters."""
         text = self(name)
         return text if len(text) <= 44 else f"{text[:26]}…{text[-17:]}"
 
     def axis(self, text: str, unit: str) -> str:
+        """Return an axis label: the translated text and the locale's equivalent of `unit`."""
         return f"{self(text)}, {self.locale.unit(unit)}"
 
     def values(self, values: Any, unit: str) -> Any:
+        """Return the values as an array, converted from `unit` to the locale's unit. None becomes NaN."""
         return self.locale.converted(np.array(values, dtype=float), unit)  # type: ignore[arg-type]
 
     @property
     def thousands(self) -> FuncFormatter:
+        """A tick formatter that uses the locale's thousands separator."""
         return FuncFormatter(lambda value, _: self.locale.number(value, "10g"))
 
     def legend(self, figure: Figure, entries: Iterable[tuple[str, Any]], columns: int) -> None:
+        """Add a legend below the figure, from (label, artist) pairs."""
         labels, handles = zip(*entries, strict=True)
         place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
         figure.legend(handles, [*map(self, labels)], loc=place, ncols=columns, columnspacing=1.2)
 
 
-def as_svg(draw: Callable[Shown, Figure | None]) -> Callable[Shown, str]:
+def as_svg(draw: Callable[Params, Figure | None]) -> Callable[Params, str]:
+    """Decorate a function that draws a figure, so that it returns inline SVG, or "" if it draws nothing."""
+
     @wraps(draw)
-    def svg(*what: Shown.args, **options: Shown.kwargs) -> str:
+    def svg(*args: Params.args, **options: Params.kwargs) -> str:
+        """Draw the figure in the report's style, whatever the user's matplotlib settings, and return its SVG."""
         with matplotlib.rc_context(), warnings.catch_warnings():
             matplotlib.rcdefaults()
             matplotlib.rcParams.update(_STYLE)
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, with its own fonts
-            figure = draw(*what, **options)
+            figure = draw(*args, **options)
             if figure is None:
                 return ""
             text = io.StringIO()

@@ -1,4 +1,4 @@
-"""Putting outputs on disk: whole or not at all, and never over an input."""
+"""Writing output files: all of them or none, and never over an input."""
 
 import contextlib
 import os
@@ -10,7 +10,7 @@ from studies.errors import Fault, StudyError
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Raise StudyError if any of these files could not be written, or must not be."""
+    """Raise StudyError if any target file cannot be written, or is one of the `inputs`."""
     sources = [path for path in inputs if path.exists()]
     faults: dict[Fault, None] = {}
     for target in targets:
@@ -34,11 +34,11 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
 
 
 def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> None:
-    """Write them all. If one fails, every file is left as it was, so that old and new never mix."""
+    """Write every file. If one fails, all are left as they were, so that old and new outputs never mix."""
     check_targets(contents, inputs)
     tag = secrets.token_hex(4)
     drafts = {path: path.with_name(f".{path.name}.{tag}.new") for path in contents}
-    placed: dict[Path, Path | None] = {}  # each with the file that it displaced
+    placed: dict[Path, Path | None] = {}  # for each file in place, the backup of the file that it replaced
     try:
         for path, draft in drafts.items():
             path.parent.mkdir(parents=True, exist_ok=True)

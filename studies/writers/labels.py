@@ -1,4 +1,4 @@
-"""The words and the grouping that reports and workbooks share."""
+"""Labels and groupings that the reports and the workbooks share."""
 
 import json
 from collections.abc import Iterator
@@ -28,6 +28,8 @@ SCOPE = say(
 
 
 class Group(NamedTuple):
+    """The bill lines of one study and one part (supply, installation or turnkey), with their subtotal."""
+
     study: str | None
     part: Part
     lines: list[BillLine]
@@ -35,6 +37,7 @@ class Group(NamedTuple):
 
 
 def title_block(presentation: Presentation, name: str) -> list[tuple[str, str]]:
+    """Return the (label, text) rows of a document's title block. `name` is the default project name."""
     return [
         (say("Project"), presentation.project or name),
         (say("Client"), presentation.client or ""),
@@ -47,54 +50,60 @@ def title_block(presentation: Presentation, name: str) -> list[tuple[str, str]]:
 
 
 def groups(budget: Budget) -> Iterator[Group]:
-    for (study, part), lines in groupby(budget.lines, lambda line: (line.study, line.part)):
+    """Yield the budget's bill lines in groups, by study and part."""
+    for (study, part), lines in groupby(budget.lines, lambda item: (item.study, item.part)):
         own = list(lines)
-        yield Group(study, part, own, round(sum(line.amount or 0 for line in own), 2))
+        yield Group(study, part, own, round(sum(item.amount or 0 for item in own), 2))
 
 
 def owner(budget: Budget, study: str | None) -> str:
-    """In a project: the study, or the project itself."""
-    return study or (say("The whole project") if any(line.study for line in budget.lines) else "")
+    """Return who a bill line belongs to in a project: its study, or the whole project. Otherwise return ""."""
+    return study or (say("The whole project") if any(item.study for item in budget.lines) else "")
 
 
 def group_name(budget: Budget, group: Group) -> str:
+    """Return the heading of a group of bill lines."""
     return joined((owner(budget, group.study), PARTS[group.part]), ": ")
 
 
 def base_of(add_on: AddOn) -> str:
+    """Return the names of the amounts that an add-on is a percentage of, or "lump sum"."""
     return joined(add_on.of, " + ") if add_on.of else say("lump sum")
 
 
-def unit_of(line: BillLine) -> str:
-    """The unit in which a line's figures are converted, if they are."""
-    return line.unit if line.unit in US_UNITS and not line.own_unit else ""
+def unit_of(item: BillLine) -> str:
+    """Return the unit to convert a bill line's quantity and price from, or "" if they are never converted."""
+    return item.unit if item.unit in US_UNITS and not item.own_unit else ""
 
 
-def unit_name(line: BillLine) -> str:
-    return line.unit if line.own_unit else symbols("{unit:unit}", unit=line.unit)
+def unit_name(item: BillLine) -> str:
+    """Return a bill line's unit for display. A unit that the user typed is never converted."""
+    return item.unit if item.own_unit else symbols("{unit:unit}", unit=item.unit)
 
 
 def decimals(value: float, least: int) -> int:
-    """Enough to show a quantity or a unit price whole, up to four."""
+    """Return the number of decimals, from `least` up to four, that shows a quantity or a price without rounding."""
     return next((count for count in range(least, 4) if abs(round(value, count) - value) < 1e-9 * max(value, 1)), 4)
 
 
 def paid_parts(flow: CashFlow) -> list[str]:
-    """The running costs that are ever paid."""
+    """Return the names of the running costs that are not zero in every year."""
     return [part for part in RUNNING_PARTS if any(getattr(payment, part) for payment in flow.payments)]
 
 
 def per(currency: str, unit: str) -> str:
+    """Return the unit of a price, such as USD/m³, as a phrase that follows the locale's units."""
     return symbols("{money}/{unit:unit}", money=currency, unit=unit)
 
 
 def pipe_of(section: Section) -> str:
+    """Return the name of a section's pipe: its material and size, then its designation or wall thickness."""
     wall = section.designation or (symbols("× {wall:mm}", wall=section.wall_mm) if section.wall_mm else "")
     return joined((section.label, wall))
 
 
 def typed(value: object) -> str:
-    """A value of a study's key, as it would be typed."""
+    """Return a value as it would be typed in a study file."""
     if value is None or isinstance(value, bool):
         return json.dumps(value)
     if isinstance(value, dict):

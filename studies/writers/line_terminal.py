@@ -1,4 +1,4 @@
-"""The design of a line, for the terminal."""
+"""Terminal output of a line's design."""
 
 from rich.console import Console
 
@@ -16,6 +16,7 @@ def print_design(result: LineResult, best: Alternative, console: Console) -> Non
 
 
 def _schedule(best: Alternative, console: Console) -> None:
+    """Print the pipe schedule, up to a maximum number of sections."""
     rows = [
         (
             chainage(s.from_m),
@@ -38,6 +39,7 @@ def _schedule(best: Alternative, console: Console) -> None:
 
 
 def _stations(best: Alternative, console: Console) -> None:
+    """Print the pump stations and break-pressure tanks, if the design has a booster or a tank."""
     rows = {
         s.at_m: ("pump station", whole(s.level_m), figure(s.pump_head_m), figure(s.shaft_power_kw))
         for s in best.stations
@@ -49,6 +51,7 @@ def _stations(best: Alternative, console: Console) -> None:
 
 
 def _chokes(best: Alternative, console: Console) -> None:
+    """Print the chokes, if the design has a choke station, or has neither pumps nor tanks."""
     rows = [
         (chainage(c.at_m), c.kind, str(c.stages), d.name, figure(d.head_m), whole(d.pressure_drop_kpa), figure(d.k))
         for c in best.chokes

@@ -1,4 +1,4 @@
-"""The files of a run, a sweep and a budget. What is slow to import is imported when it is needed."""
+"""The output files of a run, a project, a sweep and a budget. Slow modules are imported only when needed."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -22,12 +22,14 @@ _REPORT = "report.html"
 
 
 def _report(result: Result) -> bytes:
+    """Return the HTML report of a study."""
     from studies.writers.report import report_html
 
     return report_html(result).encode(errors="replace")
 
 
 def _workbook(result: Result | ProjectResult) -> bytes:
+    """Return the workbook of a study or a project."""
     from studies.writers.workbooks.books import study_workbook
 
     return study_workbook(result)
@@ -47,6 +49,7 @@ _EPANET = "design.inp"
 
 
 def _project_report(result: ProjectResult) -> bytes:
+    """Return the HTML report of a project."""
     from studies.writers.report import project_html
 
     return project_html(result).encode(errors="replace")
@@ -63,12 +66,14 @@ _PROJECT_OUTPUTS: dict[str, Callable[[ProjectResult], bytes]] = {
 
 
 def _sweep_report(result: SweepResult) -> bytes:
+    """Return the HTML report of a sweep."""
     from studies.writers.report import sweep_html
 
     return sweep_html(result).encode(errors="replace")
 
 
 def _sweep_table(part: str) -> Callable[[SweepResult], bytes]:
+    """Return the function that renders one part of a sweep as CSV."""
     return lambda result: data.csv_bytes(
         [row | {"currency": result.currency} for row in rows_of(result, part)], FIRST_COLUMNS[part]
     )
@@ -82,12 +87,14 @@ _SWEEP_OUTPUTS: dict[str, Callable[[SweepResult], bytes]] = {
 
 
 def _budget_workbook(budget: Budget) -> bytes:
+    """Return the workbook of a budget."""
     from studies.writers.workbooks.books import budget_workbook
 
     return budget_workbook(budget)
 
 
 def _budget_report(budget: Budget) -> bytes:
+    """Return the HTML page of a budget."""
     from studies.writers.pages import budget_html
 
     return budget_html(budget).encode(errors="replace")
@@ -101,10 +108,12 @@ _BUDGET_OUTPUTS: dict[str, Callable[[Budget], bytes]] = {
 
 
 def budget_paths(folder: Path) -> list[Path]:
+    """Return the paths of the files that a budget writes."""
     return [folder / name for name in _BUDGET_OUTPUTS]
 
 
-def check_enquiry_target(path: Path) -> None:
+def check_price_book_target(path: Path) -> None:
+    """Raise StudyError unless a blank price book can be written to this path as a new file."""
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise StudyError(Fault("must end in .xlsx or .csv.", str(path)))
     if path.exists():
@@ -112,19 +121,21 @@ def check_enquiry_target(path: Path) -> None:
     check_targets([path], ())
 
 
-def write_enquiry(enquiry: BlankPriceBook, path: Path) -> None:
-    from studies.writers.workbooks.blank_price_book import enquiry_csv, enquiry_workbook
+def write_blank_price_book(blank: BlankPriceBook, path: Path) -> None:
+    """Write a blank price book as .xlsx or .csv, according to the suffix. No file is ever overwritten."""
+    from studies.writers.workbooks.blank_price_book import price_book_csv, price_book_workbook
 
-    check_enquiry_target(path)
-    write_files({path: (enquiry_csv if path.suffix.lower() == ".csv" else enquiry_workbook)(enquiry)})
+    check_price_book_target(path)
+    write_files({path: (price_book_csv if path.suffix.lower() == ".csv" else price_book_workbook)(blank)})
 
 
 def sweep_paths(folder: Path, study_folders: Iterable[str] | None = None) -> list[Path]:
+    """Return the paths that a sweep may write, including those of its base run."""
     return [*(folder / name for name in _SWEEP_OUTPUTS), *output_paths(folder / BASE_FOLDER, study_folders)]
 
 
 def output_paths(folder: Path, study_folders: Iterable[str] | None = None) -> list[Path]:
-    """What a study may write; with `study_folders`, what a project does."""
+    """Return the paths that a study may write, or that a project may write if `study_folders` is given."""
     if study_folders is None:
         tables = (name for kind in RESULT_KINDS.values() for name in kind.tables)
         return [folder / name for name in dict.fromkeys((*_OUTPUTS, *tables, _EPANET))]
@@ -133,34 +144,39 @@ def output_paths(folder: Path, study_folders: Iterable[str] | None = None) -> li
 
 
 def write_outputs(result: Saved, folder: Path, language: str | None = None, units: str | None = None) -> list[Path]:
-    renderers = _renderers(_in_terms(result, language, units), folder)
+    """Write all the files of a result, or none if one fails, and return their paths."""
+    renderers = _renderers(_localised(result, language, units), folder)
     contents = {path: render() for path, render in renderers.items()}
     write_files(contents, result.files)
     return list(contents)
 
 
-def _in_terms(result: Any, language: str | None, units: str | None) -> Any:
+def _localised(result: Any, language: str | None, units: str | None) -> Any:
+    """Return a copy of the result, and of the results inside it, set to this language and these units."""
     if isinstance(result, SweepResult):
-        return replace(result, base=_in_terms(result.base, language, units))
+        return replace(result, base=_localised(result.base, language, units))
     if isinstance(result, ProjectResult):
-        result = replace(result, studies=tuple(_in_terms(study, language, units) for study in result.studies))
+        result = replace(result, studies=tuple(_localised(study, language, units) for study in result.studies))
     return replace(result, presentation=result.presentation.in_terms(language, units))
 
 
 def _renderers(result: Saved, folder: Path) -> dict[Path, Callable[[], bytes]]:
-    def own(outputs: Mapping[str, Callable[[Any], bytes]]) -> dict[Path, Callable[[], bytes]]:
+    """Return the path of each output file of a result, with the function that renders its content."""
+
+    def bind(outputs: Mapping[str, Callable[[Any], bytes]]) -> dict[Path, Callable[[], bytes]]:
+        """Bind each renderer to this result, under its path in the folder."""
         return {folder / name: partial(render, result) for name, render in outputs.items()}
 
     if isinstance(result, Result):
         epanet = {folder / _EPANET: partial(epanet_inp, result.model)} if result.model else {}
-        return own(_OUTPUTS) | own(RESULT_KINDS[type(result)].tables) | epanet
+        return bind(_OUTPUTS) | bind(RESULT_KINDS[type(result)].tables) | epanet
     if isinstance(result, Budget):
-        return own(_BUDGET_OUTPUTS)
+        return bind(_BUDGET_OUTPUTS)
     if isinstance(result, SweepResult):
         base = _renderers(result.base, folder / BASE_FOLDER)
-        del base[folder / BASE_FOLDER / _REPORT]  # the sweep's report holds all of it
-        return own(_SWEEP_OUTPUTS) | base
-    renderers = own(_PROJECT_OUTPUTS)
-    for line, study in zip(result.summary, result.studies, strict=True):
-        renderers |= _renderers(study, folder / line.folder)
+        del base[folder / BASE_FOLDER / _REPORT]  # the sweep's report already contains the base report
+        return bind(_SWEEP_OUTPUTS) | base
+    renderers = bind(_PROJECT_OUTPUTS)
+    for row, study in zip(result.summary, result.studies, strict=True):
+        renderers |= _renderers(study, folder / row.folder)
     return renderers

@@ -1,4 +1,4 @@
-"""The templates of the HTML pages, and what they may call. Every phrase that they print is shown in the locale."""
+"""Rendering of the HTML templates with Jinja. Every phrase that they print is translated to the result's locale."""
 
 from functools import cache, partial
 
@@ -15,17 +15,22 @@ from studies.writers import labels
 
 
 def render(template: str, result: Result | ProjectResult | Budget, **values: object) -> str:
+    """Render a template for a result, with `values` as extra variables."""
     page = _environment(result.presentation.locale).get_template(template)
     return page.render(values, result=result, money=result.currency, presentation=result.presentation)
 
 
 def budget_html(budget: Budget) -> str:
+    """Return the stand-alone HTML page of a budget."""
     return render("budget_page.html", budget, budget=budget, warnings=budget.warnings)
 
 
 @cache
 def _environment(locale: Locale) -> Environment:
+    """Return the Jinja environment of a locale, with the functions and filters that the templates use."""
+
     def heading(kind: str, text: str, unit: str = "") -> Markup:
+        """Return a table heading cell of CSS class `kind`, with its unit below the text."""
         below = phrases.shown(unit, locale) if isinstance(unit, phrases.Phrase) else locale.unit(unit)
         words = phrases.shown(phrases.say(text), locale)
         return Markup('<th class="{}">{} <span class="unit">{}</span></th>').format(kind, words, below)

@@ -1,4 +1,4 @@
-"""The figures of every report: the economic diameter, the hydraulic profile and the surge envelopes."""
+"""The main figures of a line's report: the economic diameter, the hydraulic profile and the surge envelopes."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from studies.language.phrases import joined, measured, say
 from studies.results.result import Alternative, LineResult, Section
 from studies.writers import site_plots, slurry_plots
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, Lettering, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
 
 _DUTY_COLOURS = ("#0b5cad", "#00a6a6", "#7b3fa0", "#5f6b1f", "#27336b", "#8a8a8a")
 _SIZES_EACH_SIDE = 4
@@ -22,13 +22,18 @@ _Legend = list[tuple[str, Line2D]]
 
 
 class _Point(NamedTuple):
-    diameter: float
+    """One size of one material, on the economic-diameter chart."""
+
+    diameter: float  # mm
     size: str
-    design: Alternative  # the best in that size, or its nearest miss
+    design: Alternative  # the best design in that size, or the nearest miss if none works
 
 
 def pipe_colours(alternative: Alternative) -> tuple[list[str], dict[str, str]]:
-    """Each section's colour, and the legend. Walls share their size's colour when there are many."""
+    """Return the colour of each section, and the legend as colours by label.
+
+    If there are more pipes than colours, all walls of one size share a colour.
+    """
     for with_wall in (True, False):
         labels = [_label(section, with_wall) for section in alternative.sections]
         if len(set(labels)) <= len(COLOURS):
@@ -38,8 +43,8 @@ def pipe_colours(alternative: Alternative) -> tuple[list[str], dict[str, str]]:
 
 
 @as_svg
-def economic_diameter(result: LineResult, text: Lettering) -> Figure | None:
-    """Capital, energy and total against size, for each material, around its cheapest size."""
+def economic_diameter(result: LineResult, text: FigureText) -> Figure | None:
+    """Plot capital, running and total costs against size, with one panel for each material."""
     curves: dict[str, list[_Point]] = {}
     for family in result.families:
         if family.size and family.rank and family.diameter_mm:
@@ -47,10 +52,10 @@ def economic_diameter(result: LineResult, text: Lettering) -> Figure | None:
             curves.setdefault(family.materials[0], []).append(point)
     if not curves or not result.best:
         return None
-    across = min(len(curves), 3 if len(curves) != 4 else 2)
-    down = -(-len(curves) // across)
-    figure = Figure(figsize=(9.6, 0.5 + 3.3 * down), layout="constrained")
-    panels = figure.subplots(down, across, sharey=True, squeeze=False)
+    columns = min(len(curves), 3 if len(curves) != 4 else 2)
+    rows = -(-len(curves) // columns)
+    figure = Figure(figsize=(9.6, 0.5 + 3.3 * rows), layout="constrained")
+    panels = figure.subplots(rows, columns, sharey=True, squeeze=False)
     parts = [(say("Total"), "life_cycle_cost", INK, "o"), (say("Capital"), "capital", "#d55e00", "s")]
     parts += [(say("Energy"), "energy_npv", "#0b5cad", "^")] if result.best.stations else []
     if any(one.other_npv for one in result.alternatives):
@@ -73,11 +78,11 @@ def economic_diameter(result: LineResult, text: Lettering) -> Figure | None:
     return figure
 
 
-def _size_curves(axes: Axes, points: list[_Point], parts: list[tuple[str, str, str, str]], text: Lettering) -> float:
-    """Draw one material, and return the highest total that has to show."""
+def _size_curves(axes: Axes, points: list[_Point], parts: list[tuple[str, str, str, str]], text: FigureText) -> float:
+    """Draw one material's cost curves around its cheapest size. Return the highest total that must be visible."""
     best = min(points, key=lambda point: (not point.design.feasible, point.design.life_cycle_cost))
     shown = points[max(points.index(best) - _SIZES_EACH_SIDE, 0) : points.index(best) + _SIZES_EACH_SIDE + 1]
-    # A size far too narrow costs many times the best, and would flatten every curve.
+    # A size that is far too small costs many times as much as the best, and would flatten every curve.
     shown = [p for p in shown if p.design.feasible or p.design.life_cycle_cost < 2 * best.design.life_cycle_cost]
     shown = shown or [best]
     diameters = np.array([point.diameter for point in shown])
@@ -98,8 +103,8 @@ def _size_curves(axes: Axes, points: list[_Point], parts: list[tuple[str, str, s
 
 
 @as_svg
-def hydraulic_profile(result: LineResult, text: Lettering) -> Figure:
-    """Levels above, and the same as pressures below."""
+def hydraulic_profile(result: LineResult, text: FigureText) -> Figure:
+    """Plot the first design along the route: grade lines and ground above, and pressures below."""
     profile, design = result.profile, result.alternatives[0]
     figure = Figure(figsize=(9.6, 7.2), layout="constrained")
     levels, pressures = figure.subplots(2, sharex=True, height_ratios=(5, 3))
@@ -107,12 +112,12 @@ def hydraulic_profile(result: LineResult, text: Lettering) -> Figure:
     along, ground, section = metres(profile.chainage_m), metres(profile.elevation_m), np.array(profile.section)
     legend: _Legend = []
 
-    for number, line in enumerate(profile.duties):
+    for number, trace in enumerate(profile.duties):
         colour = _DUTY_COLOURS[number % len(design.duties) % len(_DUTY_COLOURS)]
         style: dict[str, Any] = {"color": colour, "lw": 1.5, "ls": "-" if number < len(design.duties) else "-."}
-        label = say("Grade line: {duty}", duty=text.short(line.duty))
-        legend.append((label, levels.plot(along, metres(line.head_m), **style)[0]))
-        pressures.plot(along, kpa(line.pressure_kpa), **style)
+        label = say("Grade line: {duty}", duty=text.short(trace.duty))
+        legend.append((label, levels.plot(along, metres(trace.head_m), **style)[0]))
+        pressures.plot(along, kpa(trace.pressure_kpa), **style)
     if profile.shut_in_kpa and profile.shut_in_level_m:
         style = {"color": INK, "lw": 1, "ls": (0, (5, 3))}
         legend.append((say("Shut-in level"), levels.plot(along, metres(profile.shut_in_level_m), **style)[0]))
@@ -120,10 +125,12 @@ def hydraulic_profile(result: LineResult, text: Lettering) -> Figure:
     levels.plot(along, ground, lw=0)
     pressures.axhline(0, color=MUTED, lw=0.8)
     if any(rating is not None for rating in profile.rating_kpa):
-        legend.append((say("Rating at end of life"), _ceiling(levels, along, metres(profile.rating_head_m), "-")))
-        _ceiling(pressures, along, kpa(profile.rating_kpa), "-")
+        legend.append((say("Rating at end of life"), _draw_rating(levels, along, metres(profile.rating_head_m), "-")))
+        _draw_rating(pressures, along, kpa(profile.rating_kpa), "-")
         if profile.allowed_kpa != profile.rating_kpa:
-            legend.append((say("Rating less the margin"), _ceiling(pressures, along, kpa(profile.allowed_kpa), ":")))
+            legend.append(
+                (say("Rating less the margin"), _draw_rating(pressures, along, kpa(profile.allowed_kpa), ":"))
+            )
 
     _fill_ground(levels, along, ground)
     colours, pipes = pipe_colours(design)
@@ -141,24 +148,25 @@ def hydraulic_profile(result: LineResult, text: Lettering) -> Figure:
 
 
 @as_svg
-def surge_envelopes(result: LineResult, text: Lettering) -> Figure:
+def surge_envelopes(result: LineResult, text: FigureText) -> Figure:
+    """Plot the highest and lowest surge along the route: as heads above, and as pressures below."""
     profile = result.profile
     figure = Figure(figsize=(9.6, 5.6), layout="constrained")
     levels, pressures = figure.subplots(2, sharex=True)
     along, ground = text.values(profile.chainage_m, "m"), text.values(profile.elevation_m, "m")
     legend: _Legend = []
-    for line, colour, label in (
+    for trace, colour, label in (
         (profile.surge_upper, "#7b3fa0", say("Upper envelope")),
         (profile.surge_lower, "#0b5cad", say("Lower envelope")),
     ):
-        legend.append((label, levels.plot(along, text.values(line.head_m, "m"), color=colour, lw=1.2)[0]))
-        pressures.plot(along, text.values(line.pressure_kpa, "kPa"), color=colour, lw=1.2)
+        legend.append((label, levels.plot(along, text.values(trace.head_m, "m"), color=colour, lw=1.2)[0]))
+        pressures.plot(along, text.values(trace.pressure_kpa, "kPa"), color=colour, lw=1.2)
     legend.append((say("Pipe"), levels.plot(along, ground, color=INK, lw=1)[0]))
     _fill_ground(levels, along, ground)
     pressures.axhline(0, color=MUTED, lw=0.8)
     if any(allowed is not None for allowed in profile.surge_allowed_kpa):
-        ceiling = _ceiling(pressures, along, text.values(profile.surge_allowed_kpa, "kPa"), "-")
-        legend.append((say("Rating with its allowance for surge"), ceiling))
+        rating = _draw_rating(pressures, along, text.values(profile.surge_allowed_kpa, "kPa"), "-")
+        legend.append((say("Rating with its allowance for surge"), rating))
     legend += _mark_stations(levels, result, text)
     levels.set_ylabel(text.axis(_LEVELS, "m"))
     _finish(figure, along, legend, text)
@@ -166,12 +174,14 @@ def surge_envelopes(result: LineResult, text: Lettering) -> Figure:
 
 
 def _fill_ground(levels: Axes, along: Any, ground: Any) -> None:
+    """Shade the area below the ground profile, without changing the axis limits."""
     bottom = levels.get_ylim()[0]
     levels.fill_between(along, ground, bottom, color="#ece6da", lw=0)
     levels.set_ylim(bottom=bottom)
 
 
-def _mark_stations(levels: Axes, result: LineResult, text: Lettering) -> _Legend:
+def _mark_stations(levels: Axes, result: LineResult, text: FigureText) -> _Legend:
+    """Mark the pump stations, break-pressure tanks and choke stations. Return their legend entries."""
     design, profile, legend = result.alternatives[0], result.profile, []
     for label, marker, places in (
         (say("Pump station"), "^", [station.at_m for station in design.stations] if len(design.stations) > 1 else []),
@@ -185,7 +195,8 @@ def _mark_stations(levels: Axes, result: LineResult, text: Lettering) -> _Legend
     return legend
 
 
-def _finish(figure: Figure, along: Any, legend: _Legend, text: Lettering) -> None:
+def _finish(figure: Figure, along: Any, legend: _Legend, text: FigureText) -> None:
+    """Label and format the axes of a figure with a head panel and a pressure panel, and add its legend."""
     pressures, locale = figure.axes[1], text.locale
     pressures.set_ylabel(text.axis(say("Pressure"), "kPa"))
     pressures.set_xlabel(text.axis(say("Chainage"), "km+m" if locale.units == "si" else "100 ft+ft"))
@@ -197,24 +208,28 @@ def _finish(figure: Figure, along: Any, legend: _Legend, text: Lettering) -> Non
     text.legend(figure, legend, 3)
 
 
-def _ceiling(axes: Axes, along: Any, heights: Any, dashes: str) -> Line2D:
-    """A rating. One far above the pressures runs off the top, so that it does not flatten them."""
+def _draw_rating(axes: Axes, along: Any, heights: Any, dashes: str) -> Line2D:
+    """Draw a pressure rating, and return its artist. A solid rating also sets the vertical limits.
+
+    A rating far above the pressures runs off the top, so that it does not flatten them.
+    """
     low, high = axes.dataLim.intervaly
     top = max(high, min(np.nanmax(heights), high + 0.6 * (high - low)))
-    (line,) = axes.plot(along, heights, color=LIMIT, lw=1.2, ls=dashes)
+    (trace,) = axes.plot(along, heights, color=LIMIT, lw=1.2, ls=dashes)
     if dashes == "-":
         bottom = min(low, float(np.nanmin(heights)))
         pad = 0.05 * (top - bottom) or 1.0
         axes.set_ylim(bottom - pad, top + pad)
-    return line
+    return trace
 
 
 def _label(section: Section, with_wall: bool) -> str:
+    """Return a section's legend label: its material and size, and optionally its wall."""
     wall = section.designation or (measured(section.wall_mm, "3g mm") if section.wall_mm else "")
     return joined((section.label, wall if with_wall else ""), ", ")
 
 
-def report_figures(result: LineResult, text: Lettering) -> dict[str, Any]:
+def report_figures(result: LineResult, text: FigureText) -> dict[str, Any]:
     """Return the figures of a line's report by name, with the colours of its pipes. matplotlib escapes their text."""
     figures = (
         *(economic_diameter, hydraulic_profile, surge_envelopes),

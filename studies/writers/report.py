@@ -1,4 +1,4 @@
-"""The report: one HTML file that needs nothing else to open."""
+"""The report: one self-contained HTML file."""
 
 from importlib import import_module
 from typing import Any
@@ -9,7 +9,7 @@ from studies.results.project_result import ProjectResult
 from studies.results.result import Result
 from studies.results.sweep_result import BASE_FOLDER, SweepResult
 from studies.writers import sweep_plots
-from studies.writers.figures import Lettering
+from studies.writers.figures import FigureText
 from studies.writers.pages import render
 from studies.writers.result_kinds import RESULT_KINDS
 
@@ -17,9 +17,10 @@ _RANKS_SHOWN = 15
 
 
 def report_html(result: Result, **sensitivity: Any) -> str:
+    """Return the HTML report of a line or a tree. `sensitivity` holds a sweep's extra template variables."""
     feasible = [one for one in result.alternatives if one.feasible]
     leading = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given"]
-    kind, text = RESULT_KINDS[type(result)], Lettering(result.presentation.locale)
+    kind, text = RESULT_KINDS[type(result)], FigureText(result.presentation.locale)
     return render(
         kind.template,
         result,
@@ -36,6 +37,7 @@ def report_html(result: Result, **sensitivity: Any) -> str:
 
 
 def project_html(result: ProjectResult, **sensitivity: object) -> str:
+    """Return the HTML report of a project. `sensitivity` holds a sweep's extra template variables."""
     failures = [(study, design) for study in result.studies for design in study.failed_given]
     own = tuple(warning for study in result.studies for warning in study.warnings)
     general = [warning for warning in result.warnings if not warning.endswith(own)]
@@ -43,8 +45,8 @@ def project_html(result: ProjectResult, **sensitivity: object) -> str:
 
 
 def sweep_html(sweep: SweepResult) -> str:
-    """The report of the base, with the sensitivity ahead of its details."""
-    text = Lettering(sweep.presentation.locale)
+    """Return the HTML report of a sweep: the base run's report, with the sensitivity results before its details."""
+    text = FigureText(sweep.presentation.locale)
     charts = {
         "grids": [
             (one, [p for p in sweep.points if p.sweep == one.name], Markup(sweep_plots.grid(sweep, one, text)))

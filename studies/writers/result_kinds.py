@@ -1,4 +1,4 @@
-"""What is written for each kind of result. No other writer asks whether it has a line or a tree."""
+"""The outputs that differ between lines and trees. No other writer tests which kind of result it has."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ class ResultKind(NamedTuple):
     """The outputs that only one kind of result has. Modules that are slow to import are given by name."""
 
     print_design: Callable[[Any, Alternative, Console], None]
-    template: str  # of the report
+    template: str  # the report's HTML template
     plots: str  # a module whose `report_figures` gives the template its figures
     sheets: str  # a module whose `design_sheets` adds the design to a workbook
     tables: dict[str, Callable[[Any], bytes]]  # CSV files by name

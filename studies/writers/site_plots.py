@@ -1,4 +1,4 @@
-"""The figures of pumps, tanks and cold."""
+"""Figures for the site checks: pump and system curves, tank levels and water temperature."""
 
 from typing import Any
 
@@ -11,9 +11,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from studies.language.phrases import counted, joined, say
 from studies.results.pump_result import DutyCurves, PumpDuty
 from studies.results.result import LineResult
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, Lettering, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
 
-_MOST_PANELS, _WATER = 6, "#0b5cad"
+_MAX_PANELS, _WATER = 6, "#0b5cad"
 _STYLES: dict[str, tuple[str, dict[str, Any]]] = {
     "pump_head_m": (say("Pumps"), {"color": INK, "lw": 2}),
     "slowed_head_m": (say("Pumps, slowed"), {"color": INK, "lw": 1.2, "ls": ":"}),
@@ -28,31 +28,35 @@ _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def _panels(count: int, height: float, legend: float = 0.0, **shared: Any) -> tuple[Figure, list[Axes]]:
-    """Sizes are in inches. The margins are fixed, as fitting them would take longer than all the checks."""
-    across = min(count, 3 if count != 4 else 2)
-    down = -(-count // across)
-    tall = down * (height + 0.8) + legend
+    """Return a figure with a grid of `count` panels, each `height` inches tall, above `legend` inches of space.
+
+    The margins are fixed, because automatic layout would take longer than all the site checks.
+    """
+    columns = min(count, 3 if count != 4 else 2)
+    rows = -(-count // columns)
+    tall = rows * (height + 0.8) + legend
     figure = Figure(figsize=(9.6, tall))
     margins = {"left": 0.075, "right": 0.98, "bottom": (0.5 + legend) / tall, "top": 1 - 0.3 / tall}
     spaces = {"hspace": 0.8 / height, "wspace": 0.06 if shared else 0.22}
-    panels = list(figure.subplots(down, across, squeeze=False, gridspec_kw=margins | spaces, **shared).flat)
+    panels = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | spaces, **shared).flat)
     for spare in panels[count:]:
         spare.remove()
     return figure, panels[:count]
 
 
 @as_svg
-def pump_and_system(result: LineResult, text: Lettering) -> Figure | None:
+def pump_and_system(result: LineResult, text: FigureText) -> Figure | None:
+    """Plot one station's pump and system curves, with one panel for each duty."""
     if not (curves := result.pump_curves):
         return None
     station = next(one for one in result.alternatives[0].stations if one.at_m == curves.at_m)
-    duties = list(zip(curves.duties, station.pumps or (), strict=True))[:_MOST_PANELS]
+    duties = list(zip(curves.duties, station.pumps or (), strict=True))[:_MAX_PANELS]
     figure, panels = _panels(len(duties), 2.7, 0.45, sharey=True)
     heads = [head for own, duty in duties for head in (*own.pump_head_m, duty.needed_head_m) if head]
     lowest = min(min(own.new_head_m + own.aged_head_m) for own, _ in duties)
     top, bottom = 1.12 * max(heads), max(min(*heads, lowest), 0)
     for axes, (own, duty) in zip(panels, duties, strict=True):
-        _duty(axes, own, duty, text)
+        _draw_duty(axes, own, duty, text)
     panels[0].set_ylim(*text.values([max(bottom - 0.25 * (top - bottom), 0), top], "m"))
     panels[0].set_ylabel(text.axis(say("Head"), "m"))
     drawn = [name for name in _STYLES if any(getattr(own, name) for own, _ in duties)]
@@ -63,7 +67,8 @@ def pump_and_system(result: LineResult, text: Lettering) -> Figure | None:
     return figure
 
 
-def _duty(axes: Axes, curves: DutyCurves, duty: PumpDuty, text: Lettering) -> None:
+def _draw_duty(axes: Axes, curves: DutyCurves, duty: PumpDuty, text: FigureText) -> None:
+    """Draw the pump curves, system curves and operating points of one duty."""
     flows = text.values(curves.flow_m3_h, "m³/h")
     for name, (_, style) in _STYLES.items():
         if heads := getattr(curves, name):
@@ -79,15 +84,17 @@ def _duty(axes: Axes, curves: DutyCurves, duty: PumpDuty, text: Lettering) -> No
     _few_ticks(axes, text)
 
 
-def _few_ticks(axes: Axes, text: Lettering) -> None:
+def _few_ticks(axes: Axes, text: FigureText) -> None:
+    """Limit both axes to about five ticks, in the locale's number format."""
     for axis in axes.xaxis, axes.yaxis:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(text.thousands)
 
 
 @as_svg
-def tank_levels(result: LineResult, text: Lettering) -> Figure | None:
-    levels = [(tank.name, tank.level) for tank in result.tanks or () if tank.level][:_MOST_PANELS]
+def tank_levels(result: LineResult, text: FigureText) -> Figure | None:
+    """Plot water depth against time, with one panel for each tank."""
+    levels = [(tank.name, tank.level) for tank in result.tanks or () if tank.level][:_MAX_PANELS]
     if not levels:
         return None
     figure, panels = _panels(len(levels), 1.8)
@@ -105,7 +112,8 @@ def tank_levels(result: LineResult, text: Lettering) -> Figure | None:
 
 
 @as_svg
-def water_temperature(result: LineResult, text: Lettering) -> Figure | None:
+def water_temperature(result: LineResult, text: FigureText) -> Figure | None:
+    """Plot the water temperature along the line in cold weather, with the freezing point."""
     if not (cold := result.cold):
         return None
     figure, (axes,) = _panels(1, 1.6)

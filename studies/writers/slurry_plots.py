@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from studies.language.phrases import say, term
 from studies.results.result import LineResult, Section, SectionFlow
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, Lettering, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
 
 _WINDOWS_DRAWN = 16
 _BAND = "#cfe8d5"
@@ -23,13 +23,15 @@ _MARKERS: dict[str, dict[str, Any]] = {
 
 
 class WorkingWindow(NamedTuple):
+    """One section in one duty, whose `flow` holds the slurry's velocity and its velocity limits."""
+
     section: Section
     duty: str
     flow: SectionFlow
 
 
 def windows(result: LineResult) -> list[WorkingWindow]:
-    """Each section of the first alternative, in each duty that carries solids."""
+    """Return the working window of each section of the first alternative, in each duty that carries solids."""
     first = result.alternatives[0]
     return [
         WorkingWindow(section, duty.name, duty.sections[index])
@@ -40,8 +42,8 @@ def windows(result: LineResult) -> list[WorkingWindow]:
 
 
 @as_svg
-def working_window(result: LineResult, text: Lettering) -> Figure | None:
-    """Of many windows, those with least in hand are drawn."""
+def working_window(result: LineResult, text: FigureText) -> Figure | None:
+    """Plot each section's velocity between its limits. If there are many, draw those with the least margin."""
     rows = windows(result)
     tightest = sorted(rows, key=lambda row: row.flow.velocity_m_s / (row.flow.least_velocity_m_s or 1))
     rows = [row for row in rows if row in tightest[:_WINDOWS_DRAWN]]
@@ -62,10 +64,10 @@ def working_window(result: LineResult, text: Lettering) -> Figure | None:
         ],
         "m/s",
     )
-    least, places = table[:, :3].max(axis=1), np.arange(len(rows))
+    lower, places = table[:, :3].max(axis=1), np.arange(len(rows))
     right = 1.35 * table[:, :4].max()
-    most = np.fmin(table[:, 4], right)
-    axes.barh(places, np.maximum(most - least, 0), left=least, height=0.62, color=_BAND)
+    upper = np.fmin(table[:, 4], right)
+    axes.barh(places, np.maximum(upper - lower, 0), left=lower, height=0.62, color=_BAND)
     for column, style in zip(table.T, _MARKERS.values(), strict=True):
         axes.plot(column, places, lw=0, **style)
     names = [f"{text.locale.number(s.from_m, 'at')}  {text.short(s.label)}, {text.short(duty)}" for s, duty, _ in rows]
@@ -79,11 +81,12 @@ def working_window(result: LineResult, text: Lettering) -> Figure | None:
 
 
 @as_svg
-def gradient_against_velocity(result: LineResult, text: Lettering) -> Figure | None:
+def gradient_against_velocity(result: LineResult, text: FigureText) -> Figure | None:
+    """Plot the pressure gradient against velocity for each friction model, and mark the duty."""
     if not result.slurry:
         return None
     first, curves = result.alternatives[0], result.slurry.gradients
-    doubtful = {check.name for check in result.slurry.models if check.kind == "friction" and check.outside_range}
+    out_of_range = {check.name for check in result.slurry.models if check.kind == "friction" and check.outside_range}
     figure = Figure(figsize=(9.6, 4.0), layout="constrained")
     legend = {}
     for axes, curve in zip(figure.subplots(1, len(curves), squeeze=False).flat, curves, strict=True):
@@ -92,15 +95,15 @@ def gradient_against_velocity(result: LineResult, text: Lettering) -> Figure | N
         for number, (name, gradients) in enumerate(curve.gradient_pa_m.items()):
             used = name in result.slurry.friction_models
             colour = MUTED if name == "carrier" else COLOURS[number]
-            dashes = ":" if name == "carrier" else "--" if name in doubtful else "-"
-            (line,) = axes.plot(
+            dashes = ":" if name == "carrier" else "--" if name in out_of_range else "-"
+            (trace,) = axes.plot(
                 speeds, text.values(gradients, "Pa/m"), color=colour, lw=2.4 if used else 1.1, ls=dashes
             )
             legend[
                 say("carrier alone") if name == "carrier" else say("{model} (used)", model=name) if used else name
-            ] = line
-        least, actual = text.values([flow.least_velocity_m_s, flow.velocity_m_s], "m/s")
-        legend[say("Too slow")] = axes.axvspan(0, least, color=LIMIT, alpha=0.07, lw=0)
+            ] = trace
+        lower, actual = text.values([flow.least_velocity_m_s, flow.velocity_m_s], "m/s")
+        legend[say("Too slow")] = axes.axvspan(0, lower, color=LIMIT, alpha=0.07, lw=0)
         legend[say("Duty")] = axes.plot(actual, text.values(flow.gradient_pa_m, "Pa/m"), "o", color=INK, ms=7)[0]
         steepest = text.values([gradients[-1] for gradients in curve.gradient_pa_m.values()], "Pa/m").max()
         axes.set(xlim=(0, speeds[-1]), ylim=(0, 1.08 * steepest), xlabel=text.axis(say("Velocity"), "m/s"))
@@ -113,7 +116,8 @@ def gradient_against_velocity(result: LineResult, text: Lettering) -> Figure | N
 
 
 @as_svg
-def rheograms(result: LineResult, text: Lettering) -> Figure | None:
+def rheograms(result: LineResult, text: FigureText) -> Figure | None:
+    """Plot measured shear stress against shear rate, with the Bingham fit for each concentration."""
     if not result.slurry or not result.slurry.rheology:
         return None
     figure = Figure(figsize=(9.6, 3.8), layout="constrained")
@@ -127,8 +131,8 @@ def rheograms(result: LineResult, text: Lettering) -> Figure | None:
         label = say(
             "{share:g%} by {basis}, R² {fit:3f}", share=fit.concentration, basis=term(fit.basis), fit=fit.r_squared
         )
-        line = text.values(fit.yield_stress_pa + fit.plastic_viscosity_pa_s * ends, "Pa")
-        axes.plot(ends, line, color=colour, label=text(label))
+        trace = text.values(fit.yield_stress_pa + fit.plastic_viscosity_pa_s * ends, "Pa")
+        axes.plot(ends, trace, color=colour, label=text(label))
     axes.set(xlim=0, ylim=0, xlabel=text.axis(say("Shear rate"), "1/s"), ylabel=text.axis(say("Shear stress"), "Pa"))
     figure.legend(loc="outside lower center", ncols=4)
     return figure

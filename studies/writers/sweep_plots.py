@@ -1,4 +1,4 @@
-"""The figures of a sweep: cost along one key, the decision map, the tornado, the spread of cost, and the front."""
+"""The figures of a sweep: cost against one key, the decision map, the tornado, uncertainty and the Pareto front."""
 
 import itertools
 from collections.abc import Sequence
@@ -14,26 +14,26 @@ from matplotlib.ticker import PercentFormatter
 
 from studies.language.phrases import in_words, joined, key_at, say
 from studies.results.sweep_result import BreakEven, Point, Sweep, SweepResult, SweptInput
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, Lettering, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
 
-_LOW, _HIGH, _NOTHING, _OTHERS = "#56b4e9", "#0b5cad", "#ffffff", "#b8bec5"
-_MOST_MAPS, _MOST_MARKS = 6, 900
+_LOW, _HIGH, _NO_DESIGN, _OTHERS = "#56b4e9", "#0b5cad", "#ffffff", "#b8bec5"
+_MAX_MAPS, _DENSE_MAP_POINTS = 6, 900
 
 
 @as_svg
-def grid(result: SweepResult, sweep: Sweep, text: Lettering) -> Figure | None:
-    """By how many keys move: a curve, a map, or a map for each value of the others."""
+def grid(result: SweepResult, sweep: Sweep, text: FigureText) -> Figure | None:
+    """Plot a grid sweep: a cost curve if one key varies, a decision map for two, and several maps for more."""
     points = [point for point in result.points if point.sweep == sweep.name]
-    found = [one for one in result.break_evens if one.sweep == sweep.name]
-    moving = [one for one in sweep.inputs if len({point.values[one.key] for point in points}) > 1]
-    if not moving or not any(point.best for point in points):
+    break_evens = [one for one in result.break_evens if one.sweep == sweep.name]
+    varied = [one for one in sweep.inputs if len({point.values[one.key] for point in points}) > 1]
+    if not varied or not any(point.best for point in points):
         return None
     names = dict.fromkeys(point.winner for point in points if point.winner)
     colours = dict(zip(names, itertools.chain(COLOURS, itertools.repeat(_OTHERS)), strict=False))
-    if moving[1:]:
-        figure, legend = _maps(moving, points, found, colours, text)
+    if varied[1:]:
+        figure, legend = _maps(varied, points, break_evens, colours, text)
     else:
-        figure, legend = _curve(moving[0], points, found, colours, result.currency, text)
+        figure, legend = _curve(varied[0], points, break_evens, colours, result.currency, text)
     winners = [
         (Patch(color=to_rgba(colour, 0.55)), text.short(name) if colour != _OTHERS else say("Other designs"))
         for name, colour in list(colours.items())[: len(COLOURS) + 1]
@@ -43,14 +43,24 @@ def grid(result: SweepResult, sweep: Sweep, text: Lettering) -> Figure | None:
 
 
 def _curve(
-    swept: SweptInput, points: list[Point], found: list[BreakEven], colours: dict[str, str], money: str, text: Lettering
+    swept: SweptInput,
+    points: list[Point],
+    break_evens: list[BreakEven],
+    colours: dict[str, str],
+    money: str,
+    text: FigureText,
 ) -> tuple[Figure, list[tuple[Any, str]]]:
+    """Plot life-cycle cost against one key, and below it the extra cost of keeping the base design.
+
+    Return the figure and its legend entries.
+    """
     figure = Figure(figsize=(9.6, 5), layout="constrained")
     costs, extras = figure.subplots(2, sharex=True, height_ratios=(5, 2))
     points = sorted(points, key=lambda point: point.values[swept.key])
     along = np.array([point.values[swept.key] for point in points])
 
     def column(name: str) -> Any:
+        """Return one field of every point as an array, with NaN for None."""
         return np.array([getattr(point, name) for point in points], dtype=float)
 
     dots: dict[str, Any] = {"marker": "o", "ms": 3.5} if len(points) <= 60 else {}
@@ -65,8 +75,8 @@ def _curve(
         legend.append(
             (extras.plot(broken, 0 * broken, "x", color=LIMIT, clip_on=False)[0], say("The base design breaks a limit"))
         )
-    # A band ends at a break-even. One that holds no point of the grid has no colour.
-    edges = [along[0], *sorted(one.value for one in found), along[-1]]
+    # A coloured band ends at a break-even. A band with no grid point in it has no colour.
+    edges = [along[0], *sorted(one.value for one in break_evens), along[-1]]
     for low, high in itertools.pairwise(edges):
         inside = {
             p.winner
@@ -76,8 +86,8 @@ def _curve(
         if len(inside) == 1 and (winner := inside.pop()):
             costs.axvspan(low, high, color=colours[winner], alpha=0.3, lw=0)
     for axes, edge in itertools.product((costs, extras), edges[1:-1]):
-        line = axes.axvline(edge, color=INK, lw=0.8, ls=":")
-        legend += [(line, say("Break-even"))] if legend[-1][1] != say("Break-even") else []
+        marker = axes.axvline(edge, color=INK, lw=0.8, ls=":")
+        legend += [(marker, say("Break-even"))] if legend[-1][1] != say("Break-even") else []
     if swept.base is not None and along[0] <= swept.base <= along[-1]:
         legend.append((costs.axvline(swept.base, color=MUTED, lw=1.4), say("The study's value")))
     costs.set_ylabel(text(say("Life-cycle cost, {money}", money=money)))
@@ -89,10 +99,18 @@ def _curve(
 
 
 def _maps(
-    moving: Sequence[SweptInput], points: list[Point], found: list[BreakEven], colours: dict[str, str], text: Lettering
+    varied: Sequence[SweptInput],
+    points: list[Point],
+    break_evens: list[BreakEven],
+    colours: dict[str, str],
+    text: FigureText,
 ) -> tuple[Figure, list[tuple[Any, str]]]:
-    across, up, *others = moving
-    layers = list(dict.fromkeys(tuple(point.values[one.key] for one in others) for point in points))[:_MOST_MAPS]
+    """Plot a decision map of the first two keys for each combination of the other keys' values.
+
+    Return the figure and its legend entries.
+    """
+    x_input, y_input, *others = varied
+    layers = list(dict.fromkeys(tuple(point.values[one.key] for one in others) for point in points))[:_MAX_MAPS]
     columns = min(len(layers), 2)
     rows = -(-len(layers) // columns)
     figure = Figure(figsize=(9.6, 1 + 3.8 * rows), layout="constrained")
@@ -101,8 +119,10 @@ def _maps(
     for axes, layer in zip(panels.flat, layers, strict=False):
         fixed = dict(zip((one.key for one in others), layer, strict=True))
         own = [point for point in points if fixed.items() <= point.values.items()]
-        edges = [one.at | {one.key: one.value} for one in found if one.key not in fixed]
-        legend |= _map(axes, across, up, own, [edge for edge in edges if fixed.items() <= edge.items()], colours, text)
+        edges = [one.at | {one.key: one.value} for one in break_evens if one.key not in fixed]
+        legend |= _map(
+            axes, x_input, y_input, own, [edge for edge in edges if fixed.items() <= edge.items()], colours, text
+        )
         axes.set_title(
             "; ".join(text(key_at(one.key, in_words(fixed[one.key], one.unit))) for one in others),
             loc="left",
@@ -115,39 +135,47 @@ def _maps(
 
 def _map(
     axes: Axes,
-    across: SweptInput,
-    up: SweptInput,
+    x_input: SweptInput,
+    y_input: SweptInput,
     points: list[Point],
     edges: list[dict[str, float]],
     colours: dict[str, str],
-    text: Lettering,
+    text: FigureText,
 ) -> dict[str, Any]:
+    """Draw one decision map, with each cell in the colour of its best design. Return its legend entries.
+
+    `edges` are the break-even points, as values by key.
+    """
+
     def places(some: Sequence[dict[str, float]]) -> tuple[list[float], list[float]]:
-        return [one[across.key] for one in some], [one[up.key] for one in some]
+        """Return the x and y coordinates of points that are given as values by key."""
+        return [one[x_input.key] for one in some], [one[y_input.key] for one in some]
 
     xs, ys = (sorted(set(values)) for values in places([point.values for point in points]))
     cells = np.zeros((len(ys), len(xs), 4))
     for point in points:
-        colour = to_rgba(colours[point.winner], 0.55) if point.winner else to_rgba(_NOTHING)
-        cells[ys.index(point.values[up.key]), xs.index(point.values[across.key])] = colour
-    many = len(points) > _MOST_MARKS
-    axes.pcolormesh(_bounds(xs), _bounds(ys), cells, edgecolors="white", lw=0 if many else 0.6, rasterized=False)
+        colour = to_rgba(colours[point.winner], 0.55) if point.winner else to_rgba(_NO_DESIGN)
+        cells[ys.index(point.values[y_input.key]), xs.index(point.values[x_input.key])] = colour
+    many = len(points) > _DENSE_MAP_POINTS
+    axes.pcolormesh(
+        _cell_edges(xs), _cell_edges(ys), cells, edgecolors="white", lw=0 if many else 0.6, rasterized=False
+    )
     legend: dict[str, Any] = {}
     if any(not point.winner for point in points):
-        legend[say("No design")] = Patch(fc=_NOTHING, ec=MUTED)
+        legend[say("No design")] = Patch(fc=_NO_DESIGN, ec=MUTED)
     if broken := [point.values for point in points if point.best and point.base_design_breaks]:
         style: dict[str, Any] = {"color": LIMIT, "ms": 1.5 if many else 4}
         legend[say("The base design breaks a limit")] = axes.plot(*places(broken), "x", **style)[0]
     if edges:
         legend[say("Break-even")] = axes.plot(*places(edges), "D", color=INK, ms=3.5)[0]
     if (
-        across.base is not None
-        and up.base is not None
-        and xs[0] <= across.base <= xs[-1]
-        and ys[0] <= up.base <= ys[-1]
+        x_input.base is not None
+        and y_input.base is not None
+        and xs[0] <= x_input.base <= xs[-1]
+        and ys[0] <= y_input.base <= ys[-1]
     ):
-        legend[say("The study's values")] = axes.plot(across.base, up.base, "*", color="white", mec=INK, ms=14)[0]
-    axes.set(xlabel=_label(across, text), ylabel=_label(up, text))
+        legend[say("The study's values")] = axes.plot(x_input.base, y_input.base, "*", color="white", mec=INK, ms=14)[0]
+    axes.set(xlabel=_label(x_input, text), ylabel=_label(y_input, text))
     axes.grid(visible=False)
     for axis, values in (axes.xaxis, xs), (axes.yaxis, ys):
         if len(values) <= 14 and min(np.diff(values)) > (values[-1] - values[0]) / 20:
@@ -159,13 +187,15 @@ def _map(
     return legend
 
 
-def _bounds(values: list[float]) -> list[float]:
+def _cell_edges(values: list[float]) -> list[float]:
+    """Return the edges of the cells around sorted values, half-way between neighbours."""
     middles = [(low + high) / 2 for low, high in itertools.pairwise(values)]
     return [2 * values[0] - middles[0], *middles, 2 * values[-1] - middles[-1]]
 
 
 @as_svg
-def tornado(result: SweepResult, text: Lettering) -> Figure | None:
+def tornado(result: SweepResult, text: FigureText) -> Figure | None:
+    """Plot the tornado chart: the optimal life-cycle cost at the low and the high end of each input's range."""
     if not result.tornado or not result.tornado.bars:
         return None
     base, bars = result.tornado.base_cost, result.tornado.bars
@@ -173,11 +203,11 @@ def tornado(result: SweepResult, text: Lettering) -> Figure | None:
     axes = figure.subplots()
     legend: dict[str, Any] = {say("At the low end"): Patch(color=_LOW), say("At the high end"): Patch(color=_HIGH)}
     for row, bar in enumerate(bars):
-        # Two halves, because both ends may lie on the same side.
+        # Each end has its own bar, because both may lie on the same side of the base cost.
         for end, colour, level in (bar.low, _LOW, row - 0.17), (bar.high, _HIGH, row + 0.17):
             cost = base if end.life_cycle_cost is None else end.life_cycle_cost
             axes.barh(level, cost - base, 0.34, base, color=colour)
-            said = (
+            remark = (
                 end.verdict
                 if not end.best
                 else (say("other pipe") if end.change in ("material", "size", "pump", "stations") else "")
@@ -188,7 +218,7 @@ def tornado(result: SweepResult, text: Lettering) -> Figure | None:
                 "ha": "left" if side > 0 else "right",
                 "va": "center",
             }
-            axes.annotate(text(said), (cost, level), (8 * side, 0), fontsize=7.5, color=MUTED, **where)
+            axes.annotate(text(remark), (cost, level), (8 * side, 0), fontsize=7.5, color=MUTED, **where)
             if end.best and end.base_design_breaks:
                 legend[say("The base design breaks a limit")] = axes.plot(cost, level, "x", color=LIMIT, ms=5)[0]
     axes.axvline(base, color=INK, lw=1)
@@ -203,7 +233,8 @@ def tornado(result: SweepResult, text: Lettering) -> Figure | None:
 
 
 @as_svg
-def uncertainty(result: SweepResult, text: Lettering) -> Figure | None:
+def uncertainty(result: SweepResult, text: FigureText) -> Figure | None:
+    """Plot each design's P10, P50 and P90 life-cycle cost, beside its probability of breaking a limit."""
     if not (part := result.uncertainty):
         return None
     figure = Figure(figsize=(9.6, 1.4 + 0.36 * len(part.designs)), layout="constrained")
@@ -239,16 +270,17 @@ def uncertainty(result: SweepResult, text: Lettering) -> Figure | None:
 
 
 @as_svg
-def choices(result: SweepResult, text: Lettering) -> Figure | None:
+def choices(result: SweepResult, text: FigureText) -> Figure | None:
+    """Plot life-cycle cost against each operating choice, and the Pareto front of capital against running cost."""
     part = result.choices
     if not part or not part.best:
         return None
     figure = Figure(figsize=(9.6, 3.9), layout="constrained")
-    *levers, front = figure.subplots(1, len(part.inputs) + 1, squeeze=False)[0]
+    *panels, front = figure.subplots(1, len(part.inputs) + 1, squeeze=False)[0]
     working, best = [one for one in part.trials if one.best], part.best
     ring: dict[str, Any] = {"marker": "o", "ms": 12, "mfc": "none", "color": INK, "lw": 0}
     legend = {}
-    for axes, swept in zip(levers, part.inputs, strict=True):
+    for axes, swept in zip(panels, part.inputs, strict=True):
         own = [one for one in working if one.running_weight == 1]
         axes.plot([one.values[swept.key] for one in own], [one.life_cycle_cost for one in own], ".", color=MUTED)
         axes.plot(best.values[swept.key], best.life_cycle_cost, **ring)
@@ -267,13 +299,13 @@ def choices(result: SweepResult, text: Lettering) -> Figure | None:
         xlabel=text(say("Capital, {money}", money=result.currency)),
         ylabel=text(say("Running cost at present value, {money}", money=result.currency)),
     )
-    front.locator_params(axis="x", nbins=6 - len(levers) * 3 // 2)
+    front.locator_params(axis="x", nbins=6 - len(panels) * 3 // 2)
     for axis in front.xaxis, front.yaxis:
         axis.set_major_formatter(text.thousands)
     text.legend(figure, legend.items(), 4)
     return figure
 
 
-def _label(swept: SweptInput, text: Lettering) -> str:
-    """In the unit that the study wrote, which is never converted."""
+def _label(swept: SweptInput, text: FigureText) -> str:
+    """Return the axis label of a swept key. Its unit is the one in the study, and is never converted."""
     return text(joined((text.short(swept.key), swept.unit), ", "))

@@ -1,4 +1,4 @@
-"""A sweep for the terminal."""
+"""Terminal output of a sweep."""
 
 from collections.abc import Iterable
 
@@ -15,6 +15,7 @@ _FRONT_SHOWN = 15
 
 
 def print_sweep(result: SweepResult, console: Console) -> None:
+    """Print the base recommendation, then a table and a summary for each part of the sweep."""
     console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"), end="\n\n")
     console.print(Text(f"At the study's own values: {result.base.recommendation[0]}"), end="\n\n")
     for sweep in result.sweeps:
@@ -28,6 +29,7 @@ def print_sweep(result: SweepResult, console: Console) -> None:
 
 
 def _grid(sweep: Sweep, points: list[Point], money: str, console: Console) -> None:
+    """Print the best design at each point of a grid sweep, or only a count if there are many points."""
     if len(points) > _POINTS_SHOWN:
         console.print(Text(f"{sweep.name}: {len(points):,} points, in points.csv", "bold"))
     else:
@@ -39,24 +41,28 @@ def _grid(sweep: Sweep, points: list[Point], money: str, console: Console) -> No
         print_table(
             console, f"{sweep.name}: costs in {money}", (*keys, "<Best design", "Life cycle", "Base design"), rows
         )
-    _say(sweep.summary, console)
+    _print_summary(sweep.summary, console)
 
 
 def _tornado(tornado: Tornado, money: str, console: Console) -> None:
-    def moved(end: Point) -> str:
+    """Print the change in life-cycle cost at each end of each input's range."""
+
+    def cost_change(end: Point) -> str:
+        """Return the signed change from the base cost, or the reason why this end has no design."""
         change = None if end.life_cycle_cost is None else round(end.life_cycle_cost - tornado.base_cost)
         return end.verdict if change is None else f"{change:+,}" if change else "0"
 
     rows = [
-        (bar.label, bar.span + (" (assumed)" if bar.assumed else ""), moved(bar.low), moved(bar.high))
+        (bar.label, bar.span + (" (assumed)" if bar.assumed else ""), cost_change(bar.low), cost_change(bar.high))
         for bar in tornado.bars
     ]
     title = f"Tornado: change from {whole(tornado.base_cost)} {money}"
     print_table(console, title, ("<Input", "<Range", "At the low end", "At the high end"), rows)
-    _say(tornado.summary, console)
+    _print_summary(tornado.summary, console)
 
 
 def _uncertainty(part: Uncertainty, money: str, console: Console) -> None:
+    """Print each design's cost percentiles, probabilities and regret."""
     rows = [
         (
             risk.name,
@@ -68,10 +74,11 @@ def _uncertainty(part: Uncertainty, money: str, console: Console) -> None:
     ]
     headings = ("<Design", "P10", "P50", "P90", "Is\ncheapest", "Breaks\na limit", "Expected\nregret", "Worst\nregret")
     print_table(console, f"Uncertainty: life-cycle cost in {money}, over {part.samples:,} samples", headings, rows)
-    _say(part.summary, console)
+    _print_summary(part.summary, console)
 
 
 def _choices(part: Choices, money: str, console: Console) -> None:
+    """Print the Pareto front of capital against running cost."""
     front = part.front
     rows = [
         (
@@ -84,10 +91,11 @@ def _choices(part: Choices, money: str, console: Console) -> None:
     headings = (*(f"{one.key}\n{one.unit}" for one in part.inputs), "<Design", "Capital", "Running", "Life cycle")
     more = f"{len(front) - len(rows)} more are in choices.csv." if len(front) > len(rows) else ""
     print_table(console, f"Capital against running cost, in {money}", headings, rows, more)
-    _say(part.summary, console)
+    _print_summary(part.summary, console)
 
 
-def _say(sentences: Iterable[str], console: Console) -> None:
+def _print_summary(sentences: Iterable[str], console: Console) -> None:
+    """Print each sentence on its own line, then a blank line."""
     for sentence in sentences:
         console.print(Text(sentence))
     console.print()

@@ -1,4 +1,4 @@
-"""A result, or what was read from a file, for the terminal."""
+"""Terminal output of a result, and of what `inspect` reads from a file."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -21,6 +21,7 @@ _PIPES_SHOWN = 40
 
 
 def print_result(result: Result | ProjectResult, console: Console) -> None:
+    """Print the recommendation, then a project's summary or a study's ranking, design and failed designs."""
     console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"), end="\n\n")
     for paragraph in result.recommendation:
         console.print(Text(paragraph), end="\n\n")
@@ -36,11 +37,13 @@ def print_result(result: Result | ProjectResult, console: Console) -> None:
 
 
 def print_warnings(warnings: Iterable[str], console: Console) -> None:
+    """Print each warning. Piped output is not wrapped."""
     for warning in warnings:
         console.print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=not console.is_terminal)
 
 
 def print_inspection(read: dict[str, Any], console: Console) -> None:
+    """Print what `inspect` read from a file, in the layout for that kind of file."""
     if read["kind"] == "project":
         for study in read["studies"]:
             print_inspection(study, console)
@@ -72,15 +75,16 @@ def print_inspection(read: dict[str, Any], console: Console) -> None:
         sizes = f"d50 {figure(read['d50_um'])} µm, d85 {figure(read['d85_um'])} µm."
         print_table(console, "Sieve analysis", ("Size, µm", "Passing"), rows, sizes)
     elif read["kind"] == "network":
-        console.print(Text(tree_terminal.network_as_read(read)))
+        console.print(Text(tree_terminal.describe_network(read)))
     elif read["kind"] == "profile":
         plan = f" It is {figure(read['plan_length_m'], 5)} m long on the map." if read["plan_length_m"] else ""
-        console.print(Text(_ground(read) + plan))
+        console.print(Text(_describe_profile(read) + plan))
     else:
-        _study_as_read(read, console)
+        _print_study(read, console)
 
 
-def _ground(read: dict[str, Any]) -> str:
+def _describe_profile(read: dict[str, Any]) -> str:
+    """Describe a ground profile: its points, length and elevations."""
     return (
         f"Profile: {read['points']:,} points over {figure(read['length_m'], 5)} m, from {chainage(read['start_m'])}. "
         f"Inlet at {read['inlet_elevation_m']:g} m, outlet at {read['outlet_elevation_m']:g} m, "
@@ -88,16 +92,18 @@ def _ground(read: dict[str, Any]) -> str:
     )
 
 
-def _line_as_read(read: dict[str, Any]) -> str:
+def _describe_line(read: dict[str, Any]) -> str:
+    """Describe a line study: its reaches, the pipes and sites on offer, and its profile."""
     offer = [f"{len(read['pipes']):,} pipes on offer"]
     offer += [counted(read[f"{what}_sites"], f"{what} site") for what in ("booster", "tank") if read[f"{what}_sites"]]
     kind = "A pumped" if read["pumped"] else "A gravity"
-    return f"{kind} line of {read['reaches']:,} reaches, with {listed(offer)}. {_ground(read)}"
+    return f"{kind} line of {read['reaches']:,} reaches, with {listed(offer)}. {_describe_profile(read)}"
 
 
-def _study_as_read(read: dict[str, Any], console: Console) -> None:
+def _print_study(read: dict[str, Any], console: Console) -> None:
+    """Print an inspected study: its route or network, duties, pipes, default values and given designs."""
     console.print(Text(read["name"], "bold"))
-    console.print(Text(tree_terminal.tree_as_read(read) if "links" in read else _line_as_read(read)), end="\n\n")
+    console.print(Text(tree_terminal.describe_tree(read) if "links" in read else _describe_line(read)), end="\n\n")
     duties = [
         (d["name"], figure(d["flow_m3_h"], 4), f"{d['hours_per_year']:g}", figure(d["density_kg_m3"]))
         for d in read["duties"]
@@ -111,6 +117,7 @@ def _study_as_read(read: dict[str, Any], console: Console) -> None:
 
 
 def _ranking(result: Result, console: Console) -> None:
+    """Print the leading and the given feasible designs. Columns that are empty or all zero are left out."""
     feasible = [one for one in result.alternatives if one.feasible]
     shown = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given"]
     columns = {
@@ -133,6 +140,7 @@ def _ranking(result: Result, console: Console) -> None:
 
 
 def _slurry(slurry: SlurryResult, first: Alternative, console: Console) -> None:
+    """Print each duty's mass balance, and the velocity in the section with the least margin over its minimum."""
     rows = []
     for balance, duty in zip(slurry.mass_balance, first.duties, strict=True):
         tightest = max(duty.sections, key=lambda flow: flow.least_velocity_m_s / flow.velocity_m_s)
@@ -144,10 +152,13 @@ def _slurry(slurry: SlurryResult, first: Alternative, console: Console) -> None:
 
 
 def _project(result: ProjectResult, console: Console) -> None:
+    """Print the best design and the costs of each study, their total, and any given designs that fail."""
+
     def costs(row: Any) -> tuple[str, ...]:
+        """Format a row's capital, energy, life-cycle cost and cost per tonne-km."""
         return whole(row.capital), whole(row.energy_npv), whole(row.life_cycle_cost), figure(row.cost_per_tonne_km)
 
-    rows = [(line.name, line.design or "no design works", *costs(line)) for line in result.summary]
+    rows = [(study.name, study.design or "no design works", *costs(study)) for study in result.summary]
     rows += [("Total", "", *costs(total)) for total in result.alternatives[:1] if total.feasible]
     headings = ("<Study", "<Design", "Capital", "Energy", "Life cycle", "Per t·km")
     print_table(console, f"The studies, {result.currency} at present value", headings, rows)
@@ -156,15 +167,17 @@ def _project(result: ProjectResult, console: Console) -> None:
 
 
 def _failures(result: Result, console: Console) -> None:
+    """Print the given designs and the families that cannot work, each with its reason."""
     failed = result.failed_families if result.best else []
-    lines = [(f"{one.name} (given)", one.reason or "") for one in result.failed_given]
-    lines += [(family.name, family.reason or "") for family in failed[:_FAILURES_SHOWN]]
+    rows = [(f"{one.name} (given)", one.reason or "") for one in result.failed_given]
+    rows += [(family.name, family.reason or "") for family in failed[:_FAILURES_SHOWN]]
     rest = [family.name.removesuffix(" only") for family in failed[_FAILURES_SHOWN:]]
     more = f"Nor can {listed(rest)} alone: see the report." if rest else ""
-    print_table(console, "Cannot work", ("<Design or family", "<Where and why"), lines, more)
+    print_table(console, "Cannot work", ("<Design or family", "<Where and why"), rows, more)
 
 
 def _pipes(pipes: list[dict[str, Any]], currency: str, console: Console) -> None:
+    """Print every pipe on offer, or only the sizes of each material if there are many."""
     if len(pipes) <= _PIPES_SHOWN:
         rows = [
             (

@@ -1,4 +1,4 @@
-"""A table for the terminal. Every cell is Text, so a name is never markup."""
+"""A table for the terminal. Every cell is plain text, so a user's name is never read as Rich markup."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,7 +11,10 @@ from rich.text import Text
 def print_table(
     console: Console, title: str, headings: Iterable[str], rows: Iterable[Sequence[str]], note: str = ""
 ) -> None:
-    """A heading that starts with < is of a column of words; the others are of figures, and never wrap."""
+    """Print a table with its title and note. Print nothing if it has no rows.
+
+    A heading that starts with < marks a left-aligned text column. The other columns hold numbers, and never wrap.
+    """
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in headings:
         wordy = heading.startswith("<")

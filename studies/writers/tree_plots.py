@@ -13,39 +13,43 @@ from matplotlib.lines import Line2D
 from studies.language.phrases import say
 from studies.results.result import Alternative
 from studies.results.tree_result import Node, TreeResult
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, Lettering, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
 
-_LABELLED, _NAMED_ON_PATH, _IN_LEGEND = 60, 25, 24  # links, nodes and sizes
-_HALO, _OLD = "#ffe08a", "#9aa5b1"
+# The maximum numbers of links in a labelled diagram, of named nodes on the path, and of sizes in the legend.
+_LABELLED, _NAMED_ON_PATH, _IN_LEGEND = 60, 25, 24
+_CRITICAL, _EXISTING = "#ffe08a", "#9aa5b1"
 
 
 def size_colours(alternative: Alternative) -> tuple[list[str], dict[str, str]]:
-    """Each section's colour, and the legend from the narrowest up. Existing pipe is grey."""
+    """Return the colour of each section, and the legend from the smallest size up. Existing pipe is grey."""
     new = sorted((section for section in alternative.sections if not section.existing), key=lambda s: s.bore_mm)
     labels = list(dict.fromkeys(section.label for section in new))
     shades = [to_hex(colormaps["turbo"](share)) for share in np.linspace(0.05, 0.95, len(labels))]
     legend = dict(zip(labels, shades if len(labels) > len(COLOURS) else COLOURS, strict=False))
-    return [_OLD if section.existing else legend[section.label] for section in alternative.sections], legend
+    return [_EXISTING if section.existing else legend[section.label] for section in alternative.sections], legend
 
 
 @as_svg
-def diagram(result: TreeResult, text: Lettering) -> Figure:
-    """Not to scale: a small tree has one step for each link, so that there is room for its size."""
+def diagram(result: TreeResult, text: FigureText) -> Figure:
+    """Draw a schematic of the tree, with the pipe sizes, the gates and the critical path.
+
+    It is not to scale: in a small tree every link has the same length, so that there is room for its label.
+    """
     design, links, inward = result.alternatives[0], {link.name: link for link in result.links}, result.medium == "ducts"
     nodes, labelled = {node.name: node for node in result.nodes}, len(links) <= _LABELLED
     ends = {name: (link.from_node, link.to_node)[:: -1 if inward else 1] for name, link in links.items()}
-    across = _depths(result, ends) if labelled else {node.name: node.distance_m for node in result.nodes}
-    rows, steps = 1 + max(node.row for node in result.nodes), max(across.values())
+    x_of = _depths(result, ends) if labelled else {node.name: node.distance_m for node in result.nodes}
+    rows, steps = 1 + max(node.row for node in result.nodes), max(x_of.values())
     figure = Figure(figsize=(9.6, min(1.7 + 0.62 * rows, 12.5)), layout="constrained")
     axes, (colours, legend) = figure.subplots(), size_colours(design)
     widest, runs, drawn = max(section.bore_mm for section in design.sections), [], set()
     for section in design.sections:
         link = links[section.link or ""]
         near, far = (nodes[name] for name in ends[link.name])
-        second = section.from_m == 0 and (far.name in drawn)  # beside another, or abreast of it
+        second = section.from_m == 0 and (far.name in drawn)  # a second pipe or link that ends at the same node
         drawn.add(far.name)
         x, y = (
-            np.interp([section.from_m, section.to_m], [0, link.length_m], [across[near.name], across[far.name]]),
+            np.interp([section.from_m, section.to_m], [0, link.length_m], [x_of[near.name], x_of[far.name]]),
             far.row,
         )
         low = y + (0.24 if second else 0.0)
@@ -61,8 +65,9 @@ def diagram(result: TreeResult, text: Lettering) -> Figure:
             axes.annotate(size, (x.mean(), low), (0, -6 if below else 5), va="top" if below else "bottom", **style)
     widths = [(1.2 + 3.6 * section.bore_mm / widest) * (1 if labelled else 0.5) for section in design.sections]
     critical = [run for run, section in zip(runs, design.sections, strict=True) if links[section.link or ""].critical]
-    axes.add_collection(LineCollection(critical, colors=_HALO, linewidths=10 if labelled else 6))
-    for look in dict.fromkeys(zip(widths, colours, strict=True)):  # one path for each, as there may be thousands
+    axes.add_collection(LineCollection(critical, colors=_CRITICAL, linewidths=10 if labelled else 6))
+    # one path for each width and colour, as there may be thousands of sections
+    for look in dict.fromkeys(zip(widths, colours, strict=True)):
         own = [
             p
             for run, *its in zip(runs, widths, colours, strict=True)
@@ -72,13 +77,13 @@ def diagram(result: TreeResult, text: Lettering) -> Figure:
         axes.plot(*np.transpose(own), lw=look[0], color=look[1], solid_capstyle="butt")
     for gate in design.gates or ():
         near, far = (nodes[name] for name in ends[gate.link])
-        axes.plot(0.85 * across[near.name] + 0.15 * across[far.name], far.row, "X", color=LIMIT, mec="white", ms=9)
+        axes.plot(0.85 * x_of[near.name] + 0.15 * x_of[far.name], far.row, "X", color=LIMIT, mec="white", ms=9)
     shown = [
         n
         for n in result.nodes
         if labelled or not n.distance_m or n.name in result.critical_path.nodes[:: len(result.critical_path.nodes) - 1]
     ]
-    _mark(axes, shown, across, text)
+    _mark_nodes(axes, shown, x_of, text)
     axes.set(
         xlim=(-0.06 * steps, 1.06 * steps)[:: -1 if inward else 1],
         ylim=(rows - 0.35 + 0.02 * rows, -0.55 - 0.02 * rows),
@@ -86,14 +91,15 @@ def diagram(result: TreeResult, text: Lettering) -> Figure:
     axes.set_axis_off()
     entries = [(text.short(label), Line2D([], [], color=colour, lw=4)) for label, colour in legend.items()]
     entries = entries if len(entries) <= _IN_LEGEND else entries[:: -(-len(entries) // _IN_LEGEND)]
-    entries += [(say("existing pipe"), Line2D([], [], color=_OLD, lw=4))] if _OLD in colours else []
-    entries += [(say("Critical path"), Line2D([], [], color=_HALO, lw=9))]
+    entries += [(say("existing pipe"), Line2D([], [], color=_EXISTING, lw=4))] if _EXISTING in colours else []
+    entries += [(say("Critical path"), Line2D([], [], color=_CRITICAL, lw=9))]
     entries += [(say("Gate"), Line2D([], [], color=LIMIT, lw=0, marker="X", ms=8))] if design.gates else []
     text.legend(figure, entries, 5)
     return figure
 
 
 def _depths(result: TreeResult, ends: dict[str, tuple[str, ...]]) -> dict[str, float]:
+    """Return the number of links between the root and each node. `ends` gives each link's near and far node."""
     parents = {far: near for near, far in ends.values()}
     depths: dict[str, float] = {}
     for node in sorted(result.nodes, key=lambda node: node.distance_m):
@@ -101,11 +107,12 @@ def _depths(result: TreeResult, ends: dict[str, tuple[str, ...]]) -> dict[str, f
     return depths
 
 
-def _mark(axes: Any, nodes: list[Node], across: dict[str, float], text: Lettering) -> None:
+def _mark_nodes(axes: Any, nodes: list[Node], x_of: dict[str, float], text: FigureText) -> None:
+    """Draw and name the nodes. The root is a square, and a node with a demand is a filled circle."""
     for node in nodes:
-        at, takes = (across[node.name], node.row), any(duty.demand_m3_h for duty in node.duties)
+        at, has_demand = (x_of[node.name], node.row), any(duty.demand_m3_h for duty in node.duties)
         root = not node.distance_m
-        axes.plot(*at, "s" if root else "o", color=INK, mfc=INK if takes or root else "white", ms=8 if root else 5)
+        axes.plot(*at, "s" if root else "o", color=INK, mfc=INK if has_demand or root else "white", ms=8 if root else 5)
         axes.annotate(
             text.short(node.name)[:18],
             at,
@@ -118,25 +125,26 @@ def _mark(axes: Any, nodes: list[Node], across: dict[str, float], text: Letterin
 
 
 @as_svg
-def grade_line(result: TreeResult, text: Lettering) -> Figure:
+def grade_line(result: TreeResult, text: FigureText) -> Figure:
+    """Plot the head, or the pressure, along the critical path, with the minimum that each node needs."""
     path, colours = result.critical_path, size_colours(result.alternatives[0])[0]
     figure = Figure(figsize=(9.6, 4.2), layout="constrained")
     axes, along, entries = figure.subplots(), text.values(path.distance_m, "m"), []
     unit = "m" if path.head_m else "Pa of air" if result.medium == "ducts" else "kPa"
-    line = text.values(path.head_m or np.multiply(path.pressure_kpa, 1 if unit == "kPa" else 1000), unit)
-    pipe = text.values(path.elevation_m, "m") if path.elevation_m else line
+    grade = text.values(path.head_m or np.multiply(path.pressure_kpa, 1 if unit == "kPa" else 1000), unit)
+    pipe = text.values(path.elevation_m, "m") if path.elevation_m else grade
     if path.head_m:
         entries.append(
-            (say("Grade line: {duty}", duty=text.short(path.duty)), axes.plot(along, line, color="#0b5cad")[0])
+            (say("Grade line: {duty}", duty=text.short(path.duty)), axes.plot(along, grade, color="#0b5cad")[0])
         )
     pieces = np.stack([np.column_stack([along, pipe])[:-1], np.column_stack([along, pipe])[1:]], axis=1)
     axes.add_collection(LineCollection(list(pieces), colors=[colours[index] for index in path.section], linewidths=4))
     axes.plot(along, pipe, lw=0)
-    least = text.values(path.min_head_m or path.min_pressure_kpa, unit)
-    least[least < (line.min() - np.ptp(line) if unit == "kPa" else -np.inf)] = np.nan
-    if np.isfinite(least).any():
+    minimum = text.values(path.min_head_m or path.min_pressure_kpa, unit)
+    minimum[minimum < (grade.min() - np.ptp(grade) if unit == "kPa" else -np.inf)] = np.nan
+    if np.isfinite(minimum).any():
         entries.append(
-            (say("The least that each node needs"), axes.plot(along, least, "_", color=LIMIT, ms=11, mew=1.6)[0])
+            (say("The least that each node needs"), axes.plot(along, minimum, "_", color=LIMIT, ms=11, mew=1.6)[0])
         )
     axes.margins(y=0.1)  # for the names under the nodes
     if path.elevation_m:
@@ -157,7 +165,7 @@ def grade_line(result: TreeResult, text: Lettering) -> Figure:
     return figure
 
 
-def report_figures(result: TreeResult, text: Lettering) -> dict[str, Any]:
+def report_figures(result: TreeResult, text: FigureText) -> dict[str, Any]:
     """Return the figures of a tree's report by name, with the colours of its sizes. matplotlib escapes their text."""
     charts = {draw.__name__: Markup(draw(result, text)) for draw in (diagram, grade_line)}
     return charts | {"colours": size_colours(result.alternatives[0])[0]}

@@ -1,4 +1,4 @@
-"""A tree's design, or what was read of a network, for the terminal."""
+"""Terminal output of a tree's design, and of what `inspect` reads from a network."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ _ROWS_SHOWN = 30
 
 
 def print_design(result: TreeResult, best: Alternative, console: Console) -> None:
+    """Print the pipe schedule in the critical duty, and for ducts the gates and the hoods."""
     duty = next(duty for duty in best.duties if duty.name == result.critical_path.duty)
     critical, liquid = {link.name for link in result.links if link.critical}, result.medium == "liquid"
     rows = [
@@ -49,20 +50,24 @@ def print_design(result: TreeResult, best: Alternative, console: Console) -> Non
     print_table(console, "Hoods", ("<Hood", "Actual, m³/h", "Standard, m³/h", "With no gates"), hoods)
 
 
-def network_as_read(read: dict[str, Any]) -> str:
-    def of(*kinds: str) -> str:
+def describe_network(read: dict[str, Any]) -> str:
+    """Describe an EPANET network: its units, friction formula, size and peak demand."""
+
+    def counts(*kinds: str) -> str:
+        """List how many elements there are of each kind, leaving out kinds with none."""
         return listed(counted(read[f"{kind}s"], kind) for kind in kinds if read[f"{kind}s"])
 
     nodes, links = counted(read["nodes"], "node"), counted(read["links"], "link")
     return (
         f"EPANET network in {read['flow_units']}, with {read['headloss']} friction: {nodes} "
-        f"({of('junction', 'reservoir', 'tank')}), {links} ({of('pipe', 'pump', 'valve')}) and "
+        f"({counts('junction', 'reservoir', 'tank')}), {links} ({counts('pipe', 'pump', 'valve')}) and "
         f"{counted(read['loops'], 'loop')}. It has {figure(read['length_m'], 5)} m of pipe, and its demands peak at "
         f"{figure(read['peak_demand_m3_h'], 4)} m³/h."
     )
 
 
-def tree_as_read(read: dict[str, Any]) -> str:
+def describe_tree(read: dict[str, Any]) -> str:
+    """Describe a tree study: its kind, size and root, and the number of pipes on offer."""
     kind = {"ducts": "Ducts", "compressed air": "A compressed-air main"}.get(read["medium"])
     kind = kind or ("A pumped tree" if read["pumped"] else "A gravity tree")
     parts = f"{counted(read['nodes'], 'node')} and {counted(read['links'], 'link')}"

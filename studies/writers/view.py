@@ -1,6 +1,6 @@
-"""What the web page shows of a result: its words in every language, and its figures in the study's units.
+"""Views: the JSON that the web page shows for a result, with text in every language and numbers in the study's units.
 
-The service stores these, so the page must go on reading every version that has been released.
+The service stores views, so the page must be able to read every version that has been released.
 """
 
 import json
@@ -22,24 +22,31 @@ _UNITS = ("m", "mm", "kPa", "kW", "m/s", "t·km")
 
 
 def compact(view: dict[str, Any]) -> bytes:
+    """Return a view as JSON with no spaces."""
     return json.dumps(view, separators=(",", ":"), allow_nan=False).encode()
 
 
 def in_each_language(words: str | Sequence[str], units: Units = "si") -> dict[str, Any]:
-    return _each(lambda locale: shown(words, locale) if isinstance(words, str) else _all(words, locale), units)
+    """Return a phrase, or a list of phrases, translated into every language, by language code."""
+    return _by_language(
+        lambda locale: shown(words, locale) if isinstance(words, str) else _translated(words, locale), units
+    )
 
 
 def ground_view(
     chainage: Iterable[float], elevation: Iterable[float], points: int, warnings: Sequence[str]
 ) -> dict[str, Any]:
+    """Return the form's preview of a ground profile, in m. `points` is the number of points in the full profile."""
     along, ground = _series(tuple(chainage), "m", Locale()), _series(tuple(elevation), "m", Locale())
     return {"along": along, "ground": ground, "points": points, "warnings": in_each_language(warnings)}
 
 
-def run_view(result: Result | ProjectResult, levers: Iterable[WhatIfInput]) -> dict[str, Any]:
-    varied, units = list(levers), result.presentation.units
+def run_view(result: Result | ProjectResult, what_if_inputs: Iterable[WhatIfInput]) -> dict[str, Any]:
+    """Return the view of a run, by language. `what_if_inputs` are the inputs that the page offers for what-if runs."""
+    varied, units = list(what_if_inputs), result.presentation.units
 
     def view(locale: Locale) -> dict[str, Any]:
+        """Return the run's view in one locale."""
         studies = result.studies if isinstance(result, ProjectResult) else (result,)
         return _headline(result, locale) | {
             "project": isinstance(result, ProjectResult),
@@ -48,10 +55,11 @@ def run_view(result: Result | ProjectResult, levers: Iterable[WhatIfInput]) -> d
             "levers": [{"key": one.key, "label": shown(one.label, locale), "value": one.value} for one in varied],
         }
 
-    return {"version": VERSION} | _each(view, units)
+    return {"version": VERSION} | _by_language(view, units)
 
 
 def chart_view(chart: Chart, units: Units) -> dict[str, Any]:
+    """Return one alternative's profile chart, converted to `units`."""
     locale = Locale(units=units)
     return {
         "along": _series(chart.along_m, "m", locale),
@@ -67,7 +75,10 @@ def chart_view(chart: Chart, units: Units) -> dict[str, Any]:
 
 
 def sweep_view(result: SweepResult) -> dict[str, Any]:
+    """Return the view of a sweep, by language: its summary, its grids and its tornado."""
+
     def view(locale: Locale) -> dict[str, Any]:
+        """Return the sweep's view in one locale."""
         sweeps = [
             {
                 "name": shown(sweep.name, locale),
@@ -96,7 +107,7 @@ def sweep_view(result: SweepResult) -> dict[str, Any]:
             }
             for bar in (result.tornado.bars if result.tornado else ())
         ]
-        words = {"summary": _all(result.summary, locale), "warnings": _all(result.warnings, locale)}
+        words = {"summary": _translated(result.summary, locale), "warnings": _translated(result.warnings, locale)}
         base = result.tornado and result.tornado.base_cost
         return words | {
             "status": result.status,
@@ -106,37 +117,44 @@ def sweep_view(result: SweepResult) -> dict[str, Any]:
             "base": base,
         }
 
-    return {"version": VERSION} | _each(view, result.presentation.units)
+    return {"version": VERSION} | _by_language(view, result.presentation.units)
 
 
-def _each(view: Callable[[Locale], Any], units: Units) -> dict[str, Any]:
+def _by_language(view: Callable[[Locale], Any], units: Units) -> dict[str, Any]:
+    """Call `view` with the locale of each language, and return the results by language code."""
     return {language: view(Locale(language, units)) for language in get_args(Language)}
 
 
-def _all(words: Iterable[str], locale: Locale) -> list[str]:
+def _translated(words: Iterable[str], locale: Locale) -> list[str]:
+    """Translate each phrase."""
     return [shown(one, locale) for one in words]
 
 
 def _figure(value: float | None, unit: str, locale: Locale) -> float | None:
+    """Convert a value from `unit` to the locale's unit, and round it to nine significant digits."""
     return None if value is None else float(f"{locale.converted(value, unit):.9g}")
 
 
 def _series(values: Series | None, unit: str, locale: Locale) -> list[float | None] | None:
+    """Convert a series from `unit` to the locale's unit, and round it to four decimals."""
     scale = locale.converted(1.0, unit)
     return None if values is None else [None if value is None else round(scale * value, 4) for value in values]
 
 
 def _headline(result: Result | ProjectResult, locale: Locale) -> dict[str, Any]:
+    """Return a result's name, status, gap, currency, recommendation and warnings."""
     warnings = (warning for warning in result.warnings if warning not in result.recommendation)
-    words = {"recommendation": _all(result.recommendation, locale), "warnings": _all(warnings, locale)}
+    words = {"recommendation": _translated(result.recommendation, locale), "warnings": _translated(warnings, locale)}
     return {"name": result.name, "status": result.status, "gap": result.gap, "currency": result.currency} | words
 
 
 def _budget(budget: Budget) -> dict[str, Any]:
+    """Return a budget's total, its range and its number of unpriced items."""
     return {"total": budget.total, "low": budget.low, "high": budget.high, "unpriced": len(budget.unpriced)}
 
 
 def _study(result: Result, locale: Locale) -> dict[str, Any]:
+    """Return the view of one study: its headline, its units and every alternative."""
     return _headline(result, locale) | {
         "medium": getattr(result, "medium", "line"),
         "system": locale.units,
@@ -146,6 +164,7 @@ def _study(result: Result, locale: Locale) -> dict[str, Any]:
 
 
 def _alternative(one: Alternative, locale: Locale) -> dict[str, Any]:
+    """Return the view of one alternative: its costs, pump head, power and pipe schedule."""
     sections = [
         {
             "from": locale.number(section.from_m, "at"),
@@ -169,7 +188,7 @@ def _alternative(one: Alternative, locale: Locale) -> dict[str, Any]:
         "given": one.origin == "given",
         "feasible": one.feasible,
         "reason": shown(one.reason, locale),
-        "warnings": _all(one.warnings, locale),
+        "warnings": _translated(one.warnings, locale),
         "capital": one.capital,
         "energy": one.energy_npv,
         "other": one.other_npv,

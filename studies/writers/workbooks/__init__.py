@@ -1,1 +1,1 @@
-"""Workbooks whose amounts, totals and present values are formulas, each with its value stored."""
+"""Excel workbooks. Amounts, totals and present values are formulas, each stored with its calculated value."""

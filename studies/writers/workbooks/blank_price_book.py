@@ -18,16 +18,18 @@ _COLUMNS = (
 )
 
 
-def _rows(enquiry: BlankPriceBook) -> list[tuple[str, str, float | None, str, None, str, None, None]]:
-    locale, rows = enquiry.presentation.locale, []
-    for line, quantity in enquiry.rows:
-        count = quantity and round(locale.converted(quantity, labels.unit_of(line)), 2)
-        rows.append((line.code, line.description, count, labels.unit_name(line), None, enquiry.currency, None, None))
+def _rows(blank: BlankPriceBook) -> list[tuple[str, str, float | None, str, None, str, None, None]]:
+    """Return one row of `_COLUMNS` for each item, with quantities in the locale's units and no price."""
+    locale, rows = blank.presentation.locale, []
+    for item, quantity in blank.rows:
+        count = quantity and round(locale.converted(quantity, labels.unit_of(item)), 2)
+        rows.append((item.code, item.description, count, labels.unit_name(item), None, blank.currency, None, None))
     return rows
 
 
-def enquiry_workbook(enquiry: BlankPriceBook) -> bytes:
-    book = Book(enquiry.presentation.project or enquiry.name, enquiry.presentation)
+def price_book_workbook(blank: BlankPriceBook) -> bytes:
+    """Return the blank price book as an .xlsx file."""
+    book = Book(blank.presentation.project or blank.name, blank.presentation)
     sheet = book.sheet(say("Request for prices"))
     sheet.table(
         _COLUMNS,
@@ -40,15 +42,16 @@ def enquiry_workbook(enquiry: BlankPriceBook) -> bytes:
             "compared."
         ),
     )
-    for code, words, count, unit, _, currency, _, _ in _rows(enquiry):
+    for code, words, count, unit, _, currency, _, _ in _rows(blank):
         quantity = Cell(count, digits(labels.decimals(count or 0, 0) and 2))
-        blanks = Cell(None, "#,##0.00##").to_edit(), Cell(currency).to_edit(), Cell(None, "yyyy-mm-dd").to_edit()
-        sheet.add(code, words, quantity, Cell(unit).to_edit(), *blanks, Cell(None, "General").to_edit())
+        blanks = Cell(None, "#,##0.00##").as_input(), Cell(currency).as_input(), Cell(None, "yyyy-mm-dd").as_input()
+        sheet.add(code, words, quantity, Cell(unit).as_input(), *blanks, Cell(None, "General").as_input())
     return book.close()
 
 
-def enquiry_csv(enquiry: BlankPriceBook) -> bytes:
-    locale = enquiry.presentation.locale
+def price_book_csv(blank: BlankPriceBook) -> bytes:
+    """Return the blank price book as a CSV file, with translated headings."""
+    locale = blank.presentation.locale
     titles = [shown(column.title, locale) for column in _COLUMNS]
-    rows = [{title: shown(cell, locale) for title, cell in zip(titles, row, strict=True)} for row in _rows(enquiry)]
+    rows = [{title: shown(cell, locale) for title, cell in zip(titles, row, strict=True)} for row in _rows(blank)]
     return csv_bytes(rows, tuple(titles))

@@ -1,4 +1,4 @@
-"""The sheets of each workbook, in their order."""
+"""The study and budget workbooks: which sheets each one has, and in what order."""
 
 from importlib import import_module
 
@@ -13,6 +13,7 @@ from studies.writers.workbooks.sheets import WHOLE, Book, Cell, Sheet
 
 
 def budget_workbook(budget: Budget) -> bytes:
+    """Return the content of budget.xlsx."""
     book = Book(budget.name, budget.presentation)
     summary = book.sheet(say("Summary"))
     _cover(summary, say("Budget estimate"))
@@ -22,31 +23,33 @@ def budget_workbook(budget: Budget) -> bytes:
 
 
 def study_workbook(result: Result | ProjectResult) -> bytes:
+    """Return the content of study.xlsx: the ranking, the design, and the budget if there is one."""
     book, budget = Book(result.name, result.presentation), result.budget
     summary = book.sheet(say("Summary"))
     study_sheets.ranking(book.sheet(say("Ranking")), result)
     if isinstance(result, Result):
         import_module(RESULT_KINDS[type(result)].sheets).design_sheets(book, result)
     else:
-        study_sheets.project_lines(book.sheet(say("The studies")), result)
-    worth = None
+        study_sheets.project_studies(book.sheet(say("The studies")), result)
+    present = None
     if budget:
         totals = book.sheet(say("Budget"))
         totals.start(bill_sheets.SUMMARY_WIDTHS)
-        worth = _budget(book, totals, budget)
+        present = _budget(book, totals, budget)
         if isinstance(result, Result) and result.tonnes_per_year:
-            cash_sheets.unit_costs(book.sheet(say("Cost per {unit:unit}", unit="t·km")), result, worth)
+            cash_sheets.unit_costs(book.sheet(say("Cost per {unit:unit}", unit="t·km")), result, present)
     if isinstance(result, Result):
         assumed = book.sheet(say("Assumptions"))
         study_sheets.inputs(assumed, result)
-        assumed.lines(say("What the budget assumes"), budget.assumptions if budget else ())
+        assumed.text_rows(say("What the budget assumes"), budget.assumptions if budget else ())
     elif budget:
         _assumptions(book.sheet(say("Assumptions")), budget)
-    _summary(summary, result, worth)
+    _summary(summary, result, present)
     return book.close()
 
 
 def _cover(sheet: Sheet, title: str) -> None:
+    """Start a summary sheet with its title and the title block."""
     sheet.start(bill_sheets.SUMMARY_WIDTHS, title)
     sheet.skip()
     for label, text in labels.title_block(sheet.book.presentation, sheet.book.name):
@@ -54,39 +57,42 @@ def _cover(sheet: Sheet, title: str) -> None:
     sheet.skip()
 
 
-def _budget(book: Book, summary: Sheet, budget: Budget) -> cash_sheets.Worth:
+def _budget(book: Book, summary: Sheet, budget: Budget) -> cash_sheets.PresentValues:
+    """Add the budget's sheets, write its totals on `summary`, and return the cash flow's present values."""
     quantities, pipes = book.sheet(say("Quantities")), book.sheet(say("Pipe to order"))
     bill = bill_sheets.quantities(quantities, budget, bill_sheets.pipes(pipes, budget))
     direct, total = bill_sheets.totals(summary, budget, bill)
     title = say("Before you rely on this"), say("As the study was solved; edits here do not change these")
-    summary.lines(joined(title, ". "), budget.warnings)
+    summary.text_rows(joined(title, ". "), budget.warnings)
     bill_sheets.reconciliation(book.sheet(say("Reconciliation")), budget, direct)
-    worth = cash_sheets.cash_flow(book.sheet(say("Cash flow")), budget, total)
+    present = cash_sheets.cash_flow(book.sheet(say("Cash flow")), budget, total)
     if budget.comparison:
-        cash_sheets.comparison(book.sheet(say("Comparison")), budget, budget.comparison, worth.rate)
-    return worth
+        cash_sheets.comparison(book.sheet(say("Comparison")), budget, budget.comparison, present.rate)
+    return present
 
 
 def _assumptions(sheet: Sheet, budget: Budget) -> None:
+    """Write the budget's assumptions and the scope of the study."""
     sheet.start([105])
-    sheet.lines(say("What the budget assumes"), (*budget.assumptions, labels.SCOPE))
+    sheet.text_rows(say("What the budget assumes"), (*budget.assumptions, labels.SCOPE))
 
 
-def _summary(sheet: Sheet, result: Result | ProjectResult, worth: cash_sheets.Worth | None) -> None:
+def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.PresentValues | None) -> None:
+    """Write the study's summary sheet: the recommendation, the present values if there are any, and the warnings."""
     _cover(sheet, say("Economic-diameter study") if isinstance(result, Result) else say("Economic-diameter project"))
-    sheet.line(say("Recommendation") if worth else say("Finding"), "group" if worth else "alarm")
+    sheet.text_row(say("Recommendation") if present else say("Finding"), "group" if present else "alarm")
     for paragraph in result.recommendation:
-        sheet.line(paragraph)
-    if worth:
+        sheet.text_row(paragraph)
+    if present:
         sheet.skip()
-        sheet.line(say("Present value, {money}", money=result.currency), "group")
+        sheet.text_row(say("Present value, {money}", money=result.currency), "group")
         for part, name in ({"capital": say("Capital")} | labels.RUNNING_PARTS).items():
-            if worth.parts[part].value:
-                sheet.add(Cell(name, span=4), Cell(worth.parts[part].value, WHOLE, worth.parts[part].formula))
+            if present.parts[part].value:
+                sheet.add(Cell(name, span=4), Cell(present.parts[part].value, WHOLE, present.parts[part].formula))
         sheet.add(
-            Cell(say("Life-cycle cost"), span=4), Cell(worth.total.value, WHOLE, worth.total.formula), look="grand"
+            Cell(say("Life-cycle cost"), span=4), Cell(present.total.value, WHOLE, present.total.formula), look="grand"
         )
         sheet.add(Cell(say("Lower bound, as solved"), span=4), Cell(result.lower_bound, WHOLE))
-    sheet.lines(say("Before you rely on this"), [w for w in result.warnings if w not in result.recommendation])
+    sheet.text_rows(say("Before you rely on this"), [w for w in result.warnings if w not in result.recommendation])
     sheet.skip()
-    sheet.line(labels.SCOPE, "note")
+    sheet.text_row(labels.SCOPE, "note")

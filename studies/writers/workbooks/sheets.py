@@ -1,4 +1,7 @@
-"""A workbook, written row by row. Only a `Cell.formula` is ever a formula: every string is text."""
+"""A thin layer over XlsxWriter that writes a workbook row by row.
+
+Only `Cell.formula` is ever written as a formula. Every other string is text, whatever it starts with.
+"""
 
 import datetime
 import io
@@ -15,10 +18,11 @@ from studies.language.phrases import Phrase, joined, shown
 from studies.results.presentation import Presentation, product_version
 
 MONEY, WHOLE, SHARE, GENERAL = "#,##0.00", "#,##0", "0.0#%", "General"
-_A4, _LETTER = 9, 1
-_LINE_HEIGHT, _HIGHEST_ROW = 13.5, 409
+_A4, _LETTER = 9, 1  # Excel's codes for paper sizes
+_LINE_HEIGHT, _MAX_ROW_HEIGHT = 13.5, 409  # points; the second is Excel's limit
 _ALARM = {"font_color": "#B3261E", "bg_color": "#FDF1F0"}
 _RULE = {"bottom": 1, "bottom_color": "#DDE2E7"}
+# The named styles that a row can have, as XlsxWriter format properties.
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
     "row": _RULE,
@@ -37,31 +41,40 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Cell:
+    """The value of a cell, with its number format and optionally the formula that gives that value."""
+
     value: float | str | None
-    digits: str = MONEY
+    digits: str = MONEY  # an Excel number format
     formula: str | None = None
     editable: bool = False  # shown in blue
-    span: int = 1  # columns
+    span: int = 1  # the number of columns merged
 
-    def of(self, formula: str) -> "Cell":
+    def with_formula(self, formula: str) -> "Cell":
+        """Return a copy that is calculated by this formula, which has no leading "="."""
         return replace(self, formula=formula)
 
-    def to_edit(self) -> "Cell":
+    def as_input(self) -> "Cell":
+        """Return a copy that is marked as an input which the reader may edit."""
         return replace(self, editable=True)
 
 
 class Column(NamedTuple):
+    """The heading and layout of a table column."""
+
     title: str
-    width: float = 13
+    width: float = 13  # characters
     unit: str = ""
-    words: bool = False
+    words: bool = False  # true for left-aligned text, false for numbers
 
 
 def digits(decimals: int) -> str:
+    """Return the Excel number format with thousands separators and this many decimals."""
     return WHOLE + ("." if decimals else "") + "0" * decimals
 
 
 class Book:
+    """A workbook that is built in memory, in the language and units of `presentation`."""
+
     def __init__(self, name: str, presentation: Presentation) -> None:
         self.name, self.presentation, self.locale = name, presentation, presentation.locale
         self._bytes = io.BytesIO()
@@ -74,40 +87,47 @@ class Book:
         self._formats: dict[object, Any] = {}
 
     def sheet(self, name: str) -> "Sheet":
+        """Add an empty sheet at the end of the workbook."""
         return Sheet(self, name, self._book.add_worksheet(self.text(name)))
 
     def text(self, words: str) -> str:
+        """Return a phrase in the workbook's language, made safe for XlsxWriter."""
         text = str(shown(words, self.locale)).encode(errors="replace").decode()
         return f"{text} " if text.endswith("</r>") else text  # XlsxWriter takes <r>…</r> for its own markup
 
     def figure(self, value: float | None, unit: str, decimals: int) -> Cell:
-        """In the locale's unit, with more decimals if that is a larger one."""
+        """Return a cell with a value converted from `unit` to the locale's unit. A larger unit gets more decimals."""
         factor = self.locale.converted(1.0, unit)
         more = max(round(-math.log10(factor)), 0)
         return Cell(None if value is None else self.locale.converted(value, unit), digits(decimals + more))
 
     def chainage(self, metres: float) -> Cell:
+        """Return a cell that shows a distance as a chainage, such as 1+874, or as a US station."""
         return Cell(self.locale.converted(metres, "m"), '0"+"000' if self.locale.units == "si" else '0"+"00')
 
     def format(self, look: str, **more: Any) -> Any:
+        """Return the cached XlsxWriter format for a named style with `more` properties."""
         key = look, *more.items()
         if key not in self._formats:
             self._formats[key] = self._book.add_format({"valign": "vcenter"} | _LOOKS[look] | more)
         return self._formats[key]
 
     def close(self) -> bytes:
+        """Finish the workbook, and return the content of its .xlsx file."""
         self._book.close()
         return self._bytes.getvalue()
 
 
 class Sheet:
+    """A worksheet that is filled from the top, one row at a time."""
+
     def __init__(self, book: Book, name: str, worksheet: Any) -> None:
         self.book, self.name, self.raw = book, name, worksheet
-        self.next = 1  # the row, as formulas number it
+        self.next = 1  # the number of the next row to write, counted from 1 as in formulas
         self._widths: list[float] = []
 
     def start(self, widths: Sequence[float], title: str | None = None) -> None:
-        """Set the columns and the page, and write the title."""
+        """Set the column widths and the page layout, and write the title."""
         self._widths = list(widths)
         for index, width in enumerate(widths):
             self.raw.set_column(index, index, width)
@@ -117,17 +137,17 @@ class Sheet:
         self.raw.fit_to_pages(1, 0)
         self.raw.set_margins(0.55, 0.55, 0.6, 0.7)
         self.raw.set_footer(f"&L&8 pipeworth {product_version()}&C&8&A&R&8&P / &N")
-        self.line(title or self.name, "title")
-        self.line(self.book.name, "strong")
+        self.text_row(title or self.name, "title")
+        self.text_row(self.book.name, "strong")
 
     def table(self, columns: Sequence[Column], *notes: str) -> None:
-        """Start a sheet that holds one table."""
+        """Start a sheet that holds one table: write its title, its notes and a frozen header."""
         self.start([column.width for column in columns])
-        self.line(joined(notes), "note")
+        self.text_row(joined(notes), "note")
         self.header(columns, frozen=True)
 
     def header(self, columns: Sequence[Column], frozen: bool = False) -> None:
-        """A frozen one is also repeated on every printed page."""
+        """Write a row of column headings. A frozen header stays in view, and is repeated on every printed page."""
         titles = [self.book.text(c.title) + (f"\n{self._unit(c.unit)}" if c.unit else "") for c in columns]
         for index, (column, title) in enumerate(zip(columns, titles, strict=True)):
             look = self.book.format(
@@ -137,49 +157,56 @@ class Sheet:
                 indent=int(column.words and index > 0),
             )
             self.raw.write_string(self.next - 1, index, title, look)
-        self._fit(max(_lines(title, 0.92 * width) for title, width in zip(titles, self._widths, strict=False)), 4)
+        self._set_height(
+            max(_wrapped_lines(title, 0.92 * width) for title, width in zip(titles, self._widths, strict=False)), 4
+        )
         if frozen:
             self.raw.freeze_panes(self.next, 0)
             self.raw.repeat_rows(self.next - 1)
         self.next += 1
 
-    def line(self, text: str | Cell, look: str = "plain") -> int:
-        """Text across the whole sheet."""
+    def text_row(self, text: str | Cell, look: str = "plain") -> int:
+        """Write a row of text across the whole sheet, and return its row number."""
         cell = text if isinstance(text, Cell) else Cell(text)
         return self.add(replace(cell, span=len(self._widths)), look=look)
 
-    def lines(self, title: str, texts: Sequence[str]) -> None:
+    def text_rows(self, title: str, texts: Sequence[str]) -> None:
+        """Write a heading with one row of text for each item. Write nothing if there are no items."""
         if texts:
             self.skip()
-            self.line(title, "group")
+            self.text_row(title, "group")
             for text in texts:
-                self.line(text, "row")
+                self.text_row(text, "row")
 
     def skip(self) -> None:
+        """Leave a row empty."""
         self.next += 1
 
     def add(self, *cells: Cell | str | None, look: str = "row") -> int:
-        """Write a row, and give its number."""
+        """Write a row of cells in the named style, and return its row number."""
         column, lines, scale = 0, 1, 1.45 if look == "title" else 1
         for cell in (one if isinstance(one, Cell) else Cell(one) for one in cells):
             text = self._write(column, cell, look)
-            lines = max(lines, _lines(text, sum(self._widths[column : column + cell.span]) / scale))
+            lines = max(lines, _wrapped_lines(text, sum(self._widths[column : column + cell.span]) / scale))
             column += cell.span
-        self._fit(lines * scale)
+        self._set_height(lines * scale)
         self.next += 1
         return self.next - 1
 
-    def at(self, column: str, row: int) -> str:
-        """A cell, for a formula on another sheet."""
+    def reference(self, column: str, row: int) -> str:
+        """Return the absolute reference of a cell, for a formula on another sheet."""
         return f"{quote_sheetname(self.raw.name)}!${column}${row}"
 
     def flag(self, cells: str, when: str) -> None:
+        """Highlight a range of cells in red while the formula `when` is true."""
         self.raw.conditional_format(cells, {"type": "formula", "criteria": when, "format": self.book.format("alarm")})
 
     def _unit(self, unit: str) -> str:
+        """Return a heading's unit in the locale."""
         return self.book.text(unit) if isinstance(unit, Phrase) else self.book.locale.unit(unit)
 
     def _write(self, column: int, cell: Cell, look: str) -> str:
+        """Write one cell of the current row. Return its text, or "" if its value is not text."""
         row, text = self.next - 1, self.book.text(cell.value) if isinstance(cell.value, str) else ""
         more: dict[str, Any] = {"num_format": cell.digits, "align": "right"}
         if text and (cell.span > 1 or not cell.formula):
@@ -200,16 +227,21 @@ class Sheet:
             self.raw.write_blank(row, column, None, style)
         return text
 
-    def _fit(self, lines: float, padding: float = 1.5) -> None:
-        self.raw.set_row(self.next - 1, min(lines * _LINE_HEIGHT + padding, _HIGHEST_ROW))
+    def _set_height(self, lines: float, padding: float = 1.5) -> None:
+        """Set the height of the current row for this many lines of text."""
+        self.raw.set_row(self.next - 1, min(lines * _LINE_HEIGHT + padding, _MAX_ROW_HEIGHT))
 
 
 def letter(column: int) -> str:
+    """Return the letter of a column, counted from 0."""
     return str(xl_col_to_name(column))
 
 
-def _lines(text: str, width: float) -> int:
-    """About how many lines it wraps to. A spreadsheet does not size the rows of merged cells by itself."""
+def _wrapped_lines(text: str, width: float) -> int:
+    """Estimate how many lines the text wraps to in a column of `width` characters.
+
+    The estimate is needed because a spreadsheet does not size the rows of merged cells by itself.
+    """
     count = 0
     for paragraph in text.split("\n"):
         room = 0.0

@@ -1,4 +1,4 @@
-"""The ranking, the pipe schedule, the hydraulics and the inputs of a study, and the lines of a project."""
+"""A study's sheets (ranking, pipe schedule, hydraulics and inputs), and a project's table of studies."""
 
 from collections.abc import Sequence
 
@@ -10,17 +10,19 @@ from studies.writers.workbooks.sheets import GENERAL, SHARE, WHOLE, Book, Cell, 
 
 
 def _cost_columns(money: str) -> tuple[Column, ...]:
+    """Return the columns for capital, energy, other running costs and life-cycle cost."""
     names = say("Capital"), say("Energy"), say("Other running"), say("Life-cycle cost")
     return tuple(Column(name, 14, money) for name in names)
 
 
 def _costs(one: Alternative | Total | StudySummary, row: int) -> tuple[Cell, ...]:
-    """In columns C to F."""
+    """Return the cells of the four cost columns, which must be columns C to F of this row."""
     total = Cell(one.life_cycle_cost, WHOLE, None if one.life_cycle_cost is None else f"SUM(C{row}:E{row})")
     return *(Cell(cost, WHOLE) for cost in (one.capital, one.energy_npv, one.other_npv)), total
 
 
 def ranking(sheet: Sheet, result: Result | ProjectResult) -> None:
+    """Write every alternative in rank order, with its costs and remarks."""
     book, money = sheet.book, result.currency
     columns = (
         Column(say("Rank"), 8),
@@ -42,24 +44,26 @@ def ranking(sheet: Sheet, result: Result | ProjectResult) -> None:
 
 
 def _remarks(one: Alternative | Total) -> str:
-    said = [
+    """Return an alternative's remarks: whether it was given, why it fails, surge, and the source of its prices."""
+    remarks = [
         say("A given design.") if one.origin == "given" else "",
         "" if one.feasible else say("This design cannot work."),
     ]
     if isinstance(one, Alternative):
-        said += [
+        remarks += [
             one.reason or "",
             say("Surge would overload it.") if one.feasible and one.surge and not one.surge.holds else "",
         ]
-        said.append(
+        remarks.append(
             say("Priced from the built-in price book.")
             if one.feasible and one.price_basis.startswith("price book")
             else ""
         )
-    return joined(said)
+    return joined(remarks)
 
 
-def project_lines(sheet: Sheet, result: ProjectResult) -> None:
+def project_studies(sheet: Sheet, result: ProjectResult) -> None:
+    """Write one row for each study of a project, and their total if every study has a design."""
     book, money = sheet.book, result.currency
     columns = (
         Column(say("Study"), 34, words=True),
@@ -71,23 +75,33 @@ def project_lines(sheet: Sheet, result: ProjectResult) -> None:
     )
     sheet.table(columns, say("Each study's folder holds its own workbook, with its pipe schedule and hydraulics."))
     first = sheet.next
-    for line in result.summary:
-        moved = book.figure(line.length_m, "m", 0), book.figure(line.tonnes_per_year, "t", 0)
-        design = line.design or say("no design works")
-        sheet.add(line.name, design, *_costs(line, sheet.next), *moved, book.figure(line.cost_per_tonne_km, "/t·km", 4))
-    if result.status != "infeasible":
-        costs = zip("CDEF", zip(*(_costs(line, 0) for line in result.summary), strict=True), strict=True)
+    for study in result.summary:
+        moved = book.figure(study.length_m, "m", 0), book.figure(study.tonnes_per_year, "t", 0)
+        design = study.design or say("no design works")
         sheet.add(
-            say("Total"), None, *(summed(column, first, own) for column, own in costs), None, None, None, look="grand"
+            study.name, design, *_costs(study, sheet.next), *moved, book.figure(study.cost_per_tonne_km, "/t·km", 4)
+        )
+    if result.status != "infeasible":
+        costs = zip("CDEF", zip(*(_costs(study, 0) for study in result.summary), strict=True), strict=True)
+        sheet.add(
+            say("Total"),
+            None,
+            *(column_total(column, first, own) for column, own in costs),
+            None,
+            None,
+            None,
+            look="grand",
         )
 
 
-def summed(column: str, first: int, cells: Sequence[Cell]) -> Cell:
+def column_total(column: str, first: int, cells: Sequence[Cell]) -> Cell:
+    """Return the cell that sums `cells`, which are in `column` from row `first` down."""
     total = sum(float(cell.value or 0) for cell in cells)
     return Cell(total, cells[0].digits, f"SUM({column}{first}:{column}{first + len(cells) - 1})")
 
 
-def whose(result: Result) -> str:
+def design_note(result: Result) -> str:
+    """Return the note that names the design which a sheet describes."""
     name = result.alternatives[0].name
     return (
         say('Of "{name}".', name=name)
@@ -97,6 +111,7 @@ def whose(result: Result) -> str:
 
 
 def schedule(sheet: Sheet, result: Result) -> None:
+    """Write the pipe schedule of a line's first design, with total length, mass and cost."""
     book = sheet.book
     columns = (
         Column(say("From"), 10),
@@ -108,11 +123,11 @@ def schedule(sheet: Sheet, result: Result) -> None:
         Column(say("Mass"), 12, "kg"),
         Column(say("Laid cost"), 15, result.currency),
     )
-    twins = say("Mass and cost are for all {count} lines.", count=result.lines) if result.lines > 1 else ""
-    sheet.table(columns, whose(result), twins)
+    parallel_note = say("Mass and cost are for all {count} lines.", count=result.lines) if result.lines > 1 else ""
+    sheet.table(columns, design_note(result), parallel_note)
     first, added = sheet.next, []
     for one in result.alternatives[0].sections:
-        length = book.figure(one.length_m, "m", 1).of(f"B{sheet.next}-A{sheet.next}")
+        length = book.figure(one.length_m, "m", 1).with_formula(f"B{sheet.next}-A{sheet.next}")
         mass, cost = book.figure(one.mass_kg, "kg", 0), Cell(one.cost)
         flanges = say("class {number} flanges", number=one.priced_flange_class) if one.priced_flange_class else ""
         renewal = say("replaced every {years:2} years", years=one.service_life_years) if one.service_life_years else ""
@@ -128,12 +143,13 @@ def schedule(sheet: Sheet, result: Result) -> None:
         )
         added.append((length, mass, cost))
     length, mass, cost = (
-        summed(column, first, own) for column, own in zip("CJK", zip(*added, strict=True), strict=True)
+        column_total(column, first, own) for column, own in zip("CJK", zip(*added, strict=True), strict=True)
     )
     sheet.add(Cell(say("Total"), span=2), length, *[None] * 6, mass, cost, look="total")
 
 
 def hydraulics(sheet: Sheet, result: Result) -> None:
+    """Write the flow in each section of a line's first design, and the heads and pressures, for each duty."""
     book, design = sheet.book, result.alternatives[0]
     columns = [
         Column(say("From"), 10),
@@ -148,11 +164,11 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
     ]
     sheet.table(
         columns,
-        whose(result),
+        design_note(result),
         say("The line is aged, and friction includes the fittings. Heads are of the flowing fluid."),
     )
     for duty in design.duties:
-        sheet.line(
+        sheet.text_row(
             say(
                 'Duty "{duty}": {flow:m³/h} for {hours:whole} hours a year',
                 duty=duty.name,
@@ -174,7 +190,7 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
                 loss,
                 *([book.figure(flow.deposition_limit_m_s, "m/s", 2)] if result.slurry else []),
             )
-        sheet.add(Cell(say("Loss in the whole line"), span=7), summed("H", first, losses), look="total")
+        sheet.add(Cell(say("Loss in the whole line"), span=7), column_total("H", first, losses), look="total")
         pump = (say("Pump head"), duty.pump_head_m, "m", 2), (say("Shaft power"), duty.shaft_power_kw, "kW", 2)
         for name, value, unit, decimals in (
             *(pump if design.stations else ()),
@@ -188,6 +204,7 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
 
 
 def inputs(sheet: Sheet, result: Result) -> None:
+    """Write every input with its source. Rows that the user did not give are shaded."""
     columns = (
         Column(say("Key"), 38, words=True),
         Column(say("Value"), 36, words=True),

@@ -1,22 +1,25 @@
-"""The pipe schedule, the hydraulics and the nodes of a tree."""
+"""A tree's sheets: the pipe schedule, the hydraulics and the nodes."""
 
 from studies.language.phrases import joined, say
 from studies.results.result import Section
 from studies.results.tree_result import TreeResult
 from studies.writers import labels
 from studies.writers.workbooks.sheets import WHOLE, Book, Cell, Column, Sheet, digits
-from studies.writers.workbooks.study_sheets import summed, whose
+from studies.writers.workbooks.study_sheets import column_total, design_note
 
 
 def _pipe(section: Section) -> str:
+    """Return the name of a section's pipe, with a remark if it runs beside an existing pipe."""
     return joined((labels.pipe_of(section), say("beside the existing pipe") if section.parallel else ""), ", ")
 
 
 def _flow_unit(result: TreeResult) -> str:
+    """Return the unit of flow. Air has its own, because it converts to a different US unit."""
     return "m³/h" if result.medium == "liquid" else "m³/h of air"
 
 
 def schedule(sheet: Sheet, result: TreeResult) -> None:
+    """Write the pipe schedule of a tree's first design, with total length, mass and cost."""
     book, links = sheet.book, {link.name: link for link in result.links}
     columns = (
         *(Column(name, 14, words=True) for name in (say("Link"), say("From"), say("To"))),
@@ -27,7 +30,7 @@ def schedule(sheet: Sheet, result: TreeResult) -> None:
         Column(say("Mass"), 12, "kg"),
         Column(say("Laid cost"), 15, result.currency),
     )
-    sheet.table(columns, whose(result))
+    sheet.table(columns, design_note(result))
     first, added = sheet.next, []
     for one in result.alternatives[0].sections:
         link = links[one.link or ""]
@@ -36,12 +39,13 @@ def schedule(sheet: Sheet, result: TreeResult) -> None:
         pressures = (book.figure(pressure, "kPa", 0) for pressure in (one.max_pressure_kpa, one.rating_kpa))
         sheet.add(link.name, link.from_node, link.to_node, added[-1][0], _pipe(one), *sizes, *pressures, *added[-1][1:])
     length, mass, cost = (
-        summed(column, first, own) for column, own in zip("DKL", zip(*added, strict=True), strict=True)
+        column_total(column, first, own) for column, own in zip("DKL", zip(*added, strict=True), strict=True)
     )
     sheet.add(Cell(say("Total"), span=3), length, *[None] * 6, mass, cost, look="total")
 
 
 def hydraulics(sheet: Sheet, result: TreeResult) -> None:
+    """Write the flow, velocity and loss in each section of a tree's first design, for each duty."""
     book, design, liquid = sheet.book, result.alternatives[0], result.medium == "liquid"
     unit = "m" if liquid else "Pa of air"
     columns = (
@@ -54,9 +58,9 @@ def hydraulics(sheet: Sheet, result: TreeResult) -> None:
         Column(say("Gradient"), 11, "Pa/m"),
         Column(say("Loss"), 11, unit),
     )
-    sheet.table(columns, whose(result), say("The pipes are aged, and each loss includes the fittings."))
+    sheet.table(columns, design_note(result), say("The pipes are aged, and each loss includes the fittings."))
     for duty in design.duties:
-        sheet.line(say('Duty "{duty}"', duty=duty.name), "group")
+        sheet.text_row(say('Duty "{duty}"', duty=duty.name), "group")
         for section, flow in zip(design.sections, duty.sections, strict=True):
             sheet.add(
                 section.link,
@@ -71,6 +75,7 @@ def hydraulics(sheet: Sheet, result: TreeResult) -> None:
 
 
 def nodes(sheet: Sheet, result: TreeResult) -> None:
+    """Write the demand and pressure at each node for each duty, and for a liquid the elevation and head."""
     book, liquid = sheet.book, result.medium == "liquid"
     columns = (
         Column(say("Node"), 24, words=True),
@@ -78,9 +83,9 @@ def nodes(sheet: Sheet, result: TreeResult) -> None:
         *(Column(name, 12, "kPa") for name in (say("Pressure"), say("Least pressure"))),
         *(Column(name, 12, "m") for name in (say("Elevation"), say("Head")) if liquid),
     )
-    sheet.table(columns, whose(result))
+    sheet.table(columns, design_note(result))
     for number, duty in enumerate(result.alternatives[0].duties):
-        sheet.line(say('Duty "{duty}"', duty=duty.name), "group")
+        sheet.text_row(say('Duty "{duty}"', duty=duty.name), "group")
         for node in result.nodes:
             own = node.duties[number]
             pressures = (

@@ -1,4 +1,7 @@
-"""A worker process, seen from inside. Tasks come on standard input and answers go out, a line of JSON each."""
+"""The program that a worker process runs.
+
+It reads tasks and writes answers as lines of JSON on its standard streams.
+"""
 
 import contextlib
 import gc
@@ -14,20 +17,22 @@ from typing import Any
 
 import psutil
 
-from pipeworth.service.refusals import told
+from pipeworth.service.refusals import error_body
 from pipeworth.service.worker import INPUTS
 from studies.errors import StudyError
 
-_NICENESS = 10  # so that the server, and the checking of a form, go before a solve
+_NICENESS = 10  # a solve has a lower priority than the server and the study checker
 
 
 def main(solves: bool) -> None:
+    """Warm up, then run tasks until the server ends. `solves` is true for a worker of the job queue."""
     answers, lock, home = os.fdopen(os.dup(1), "wb"), threading.Lock(), Path(Path.cwd().anchor)
     os.dup2(2, 1)  # whatever a library prints must not mix with the answers
-    asked: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(os.dup(0), asked), daemon=True).start()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(os.dup(0), requests), daemon=True).start()
 
     def send(**message: Any) -> None:
+        """Write one message to the server, as a line of JSON."""
         with lock:
             answers.write(json.dumps(message).encode() + b"\n")
             answers.flush()
@@ -47,12 +52,12 @@ def main(solves: bool) -> None:
     tasks["solve"] = lambda **job: solving.solve(lambda *step: send(progress=step), **job)
     send(ready=True)
     while True:
-        task, folder, arguments = json.loads(asked.get())
+        task, folder, arguments = json.loads(requests.get())
         try:
-            os.chdir(Path(folder) / INPUTS)  # so a message names a file as the user does, and no path of the server
+            os.chdir(Path(folder) / INPUTS)  # messages then name files as the user does, and show no path of the server
             message = {"answer": tasks[task](**arguments)}
         except StudyError as error:
-            message = told(error)
+            message = error_body(error)
         except TimeoutError as error:
             message = {"failure": str(error)}
         except Exception as error:
@@ -64,11 +69,14 @@ def main(solves: bool) -> None:
         gc.collect()
 
 
-def _listen(descriptor: int, asked: "queue.SimpleQueue[bytes]") -> None:
-    """The input ends when the server does, however it went, and no worker outlives it."""
+def _listen(descriptor: int, requests: "queue.SimpleQueue[bytes]") -> None:
+    """Copy each line of input to the queue. At the end of the input, kill all child processes and exit.
+
+    The input ends whenever the server does, even in a crash, so no worker outlives its server.
+    """
     with os.fdopen(descriptor, "rb") as lines:
         for line in lines:
-            asked.put(line)
+            requests.put(line)
     for child in psutil.Process().children(recursive=True):
         with contextlib.suppress(psutil.Error):
             child.kill()
