@@ -37,27 +37,10 @@ if TYPE_CHECKING:
     from studies.results.sweep_result import SweepResult
 
 __version__ = "0.1.0"
-__all__ = [
-    "Budget",
-    "Project",
-    "ProjectResult",
-    "Result",
-    "Study",
-    "StudyError",
-    "SweepResult",
-    "blank_price_book",
-    "budget",
-    "example",
-    "export_model",
-    "inspect",
-    "load",
-    "load_project",
-    "load_result",
-    "run",
-    "run_project",
-    "save",
-    "sweep",
-]
+__all__ = ["Budget", "Project", "ProjectResult", "Result", "Study", "StudyError", "SweepResult"]  # classes
+__all__ += ["example", "inspect", "load", "load_project", "load_result"]  # reading
+__all__ += ["budget", "run", "run_project", "sweep"]  # solving
+__all__ += ["blank_price_book", "export_model", "save"]  # writing
 
 _MODULE_OF = {
     "Budget": "studies.results.budget_result",

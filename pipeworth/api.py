@@ -174,10 +174,8 @@ def export_model(study: Study | Source, path: str | os.PathLike[str]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch) / f"model{target.suffix.lower()}"
         if not study.system.write_model(draft):
-            message = (
-                "was not written: some reach or link has no pipe that can work. Run the study to see where and why."
-            )
-            raise StudyError(Fault(message, str(target)))
+            reason = "some reach or link has no pipe that can work. Run the study to see where and why."
+            raise StudyError(Fault(f"was not written: {reason}", str(target)))
         write_files({target: draft.read_bytes()}, study.files)
 
 

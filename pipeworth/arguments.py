@@ -53,11 +53,8 @@ class SolveArguments:
         source, faults = self.source, [*others]
         typed = key_value_pairs(self.settings, "--set", "economics.life=30 year", faults)
         values = {key: parse_value(value) for key, value in typed}
-        values |= {
-            f"report.{key}": str(choice)
-            for key, choice in (("language", self.language), ("units", self.units))
-            if choice
-        }
+        presentation = {"report.language": self.language, "report.units": self.units}
+        values |= {key: str(choice) for key, choice in presentation.items() if choice}
         values |= {"prices": None} if self.without_price_books else {}
         try:
             fraction = units.measure(self.gap, units.SHARE)[0]

@@ -1,6 +1,5 @@
 """The `budget` and `prices` commands."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,10 +31,7 @@ def budget(args: SolveArguments, rank: int, against: int | None) -> Budget:
         budget_terminal.print_budget(estimate, console.create())
     terminal.print_warnings(estimate.warnings, stderr)
     if out:
-        print(
-            f"Wrote {out / 'budget.xlsx'}, with budget.html and budget.json.",
-            file=sys.stderr if args.as_json else sys.stdout,
-        )
+        console.print_notice(f"Wrote {out / 'budget.xlsx'}, with budget.html and budget.json.", args.as_json)
     return estimate
 
 
@@ -48,11 +44,8 @@ def prices(args: SolveArguments, every_pipe: bool) -> None:
     target = args.out or Path(f"{args.output_folder('prices')}.xlsx")
     check_price_book_target(target)
     stderr, refusal = console.create(stderr=True), None
-    for attempt in (
-        args,
-        replace(args, without_price_books=True),
-        replace(args, without_price_books=True, needs_prices=False),
-    ):
+    without_books = replace(args, without_price_books=True)
+    for attempt in args, without_books, replace(without_books, needs_prices=False):
         try:
             study, options = attempt.read()
             break
@@ -63,14 +56,11 @@ def prices(args: SolveArguments, every_pipe: bool) -> None:
         raise refusal
     with console.progress_bar(stderr) as progress:
         result = solve(study, options, progress) if attempt.needs_prices else None
-    count = api.blank_price_book(result or study, target, every_pipe=every_pipe)
+    items = counted(api.blank_price_book(result or study, target, every_pipe=every_pipe), "item")
     if result is None or result.status == "infeasible":
         why = "Some pipe has no price yet" if result is None else "No design works"
         terminal.print_warnings([f"{why}, so every pipe on offer is listed, with no quantities."], stderr)
     elif refusal:
-        terminal.print_warnings(
-            ["The study's price books cannot be used yet, so the line was solved without them."], stderr
-        )
-    print(
-        f"Wrote {target}, with {counted(count, 'item')}. Once it is filled in, add to the study: prices: {target.name}"
-    )
+        warning = "The study's price books cannot be used yet, so the line was solved without them."
+        terminal.print_warnings([warning], stderr)
+    print(f"Wrote {target}, with {items}. Once it is filled in, add to the study: prices: {target.name}")

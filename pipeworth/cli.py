@@ -49,31 +49,30 @@ class Units(StrEnum):
     us = "us"
 
 
+def _option(metavar: str, text: str, **more: Any) -> Any:
+    """Return an option that takes a value, which the help shows as `metavar` beside `text`."""
+    return typer.Option(metavar=metavar, help=text, **more)
+
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 StudyFile = Annotated[Path | None, typer.Argument(help="A study or project file, YAML or JSON.", show_default=False)]
-Example = Annotated[str | None, typer.Option(metavar="NAME", help="Take a shipped example instead.")]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help='Change a key, as in --set "economics.life=30 year".'),
-]
-Gap = Annotated[str, typer.Option(metavar="PERCENT", help="How close to the optimum a design must be proven.")]
-TimeLimit = Annotated[
-    float, typer.Option(metavar="SECONDS", help="After this, a solve gives its best design so far, with its gap.")
-]
+Example = Annotated[str | None, _option("NAME", "Take a shipped example instead.")]
+_SET_HELP = 'Change a key, as in --set "economics.life=30 year".'
+Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)]
+Gap = Annotated[str, _option("PERCENT", "How close to the optimum a design must be proven.")]
+TimeLimit = Annotated[float, _option("SECONDS", "After this, a solve gives its best design so far, with its gap.")]
 MethodOption = Annotated[Method, typer.Option(help="The engine that proves the optimum.")]
-ReportLanguage = Annotated[
-    Language | None, typer.Option(case_sensitive=False, help="Of reports and workbooks. By default the study's, or en.")
-]
-ReportUnits = Annotated[
-    Units | None, typer.Option(case_sensitive=False, help="Of reports and workbooks. By default the study's, or si.")
-]
+_REPORT_HELP = "Of reports and workbooks. By default the study's, or {}."
+ReportLanguage = Annotated[Language | None, typer.Option(case_sensitive=False, help=_REPORT_HELP.format("en"))]
+ReportUnits = Annotated[Units | None, typer.Option(case_sensitive=False, help=_REPORT_HELP.format("si"))]
+_DISTRIBUTIONS = "uniform:LO:HI, triangular:LO:MODE:HI, normal:MEAN:SD or lognormal:MEAN:SD"
 
 _GAP = f"{defaults.GAP:.1%}"
 
 
 def _out(suffix: str) -> Any:
     """Return the --out option of a command whose default output folder is NAME-suffix."""
-    return typer.Option(metavar="DIR", help=f"Where the outputs go. By default NAME-{suffix}, or with --json nowhere.")
+    return _option("DIR", f"Where the outputs go. By default NAME-{suffix}, or with --json nowhere.")
 
 
 def _show_version(wanted: bool) -> None:
@@ -103,7 +102,7 @@ def run(
     language: ReportLanguage = None,
     units: ReportUnits = None,
     export_model: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write the mixed-integer programme, as .lp or .mps.")
+        Path | None, _option("FILE", "Also write the mixed-integer programme, as .lp or .mps.")
     ] = None,
 ) -> None:
     """Solve a study, print the ranking, and write the report."""
@@ -120,24 +119,14 @@ def sweep(
     study: StudyFile = None,
     example: Example = None,
     vary: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KEY=VALUES", help="Re-optimise at LO:HI:N or at A,B,C. Two of these give a map."),
+        list[str] | None, _option("KEY=VALUES", "Re-optimise at LO:HI:N or at A,B,C. Two of these give a map.")
     ] = None,
     tornado: Annotated[bool, typer.Option("--tornado", help="Vary the usual inputs, one at a time.")] = False,
-    uncertain: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="KEY=KIND:A:B",
-            help="Sample a key: uniform:LO:HI, triangular:LO:MODE:HI, normal:MEAN:SD or lognormal:MEAN:SD.",
-        ),
-    ] = None,
-    samples: Annotated[int | None, typer.Option(metavar="N", help="Of the uncertain keys. By default 10,000.")] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="For the samples and the choices. By default 1.")
-    ] = None,
+    uncertain: Annotated[list[str] | None, _option("KEY=KIND:A:B", f"Sample a key: {_DISTRIBUTIONS}.")] = None,
+    samples: Annotated[int | None, _option("N", "Of the uncertain keys. By default 10,000.")] = None,
+    seed: Annotated[int | None, _option("N", "For the samples and the choices. By default 1.")] = None,
     choose: Annotated[
-        list[str] | None,
-        typer.Option(metavar="WHAT=LO:HI", help="Search concentration=35%:55% or hours_per_day=12:24."),
+        list[str] | None, _option("WHAT=LO:HI", "Search concentration=35%:55% or hours_per_day=12:24.")
     ] = None,
     front: Annotated[bool, typer.Option("--front", help="Trade capital against running cost.")] = False,
     out: Annotated[Path | None, _out("sweep")] = None,
@@ -148,11 +137,10 @@ def sweep(
     method: MethodOption = Method.auto,
     language: ReportLanguage = None,
     units: ReportUnits = None,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Local cores to use.")] = 1,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the trials on a Dask cluster.")] = None,
+    jobs: Annotated[int, _option("N", "Local cores to use.")] = 1,
+    scheduler: Annotated[str | None, _option("ADDRESS", "Run the trials on a Dask cluster.")] = None,
     storage: Annotated[
-        str | None,
-        typer.Option(metavar="FILE|URL", help="Where trials are kept. By default trials.journal, with the outputs."),
+        str | None, _option("FILE|URL", "Where trials are kept. By default trials.journal, with the outputs.")
     ] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Delete this study's stored trials, and start again.")] = False,
 ) -> None:
@@ -162,10 +150,11 @@ def sweep(
     """
     from pipeworth import sweep_command
     from pipeworth.arguments import SolveArguments
+    from studies.sweeps.run import TrialPlaces
 
     args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
     flags = sweep_command.SweepFlags(vary or [], tornado, uncertain or [], samples, seed, choose or [], front)
-    result = sweep_command.sweep(args, flags, sweep_command.TrialPlaces(storage, fresh, jobs, scheduler))
+    result = sweep_command.sweep(args, flags, TrialPlaces(storage, fresh, jobs, scheduler))
     if result.status != "complete":
         raise typer.Exit(INFEASIBLE if result.status == "infeasible" else FAILED)
 
@@ -174,9 +163,9 @@ def sweep(
 def budget(
     study: StudyFile = None,
     example: Example = None,
-    alternative: Annotated[int, typer.Option(metavar="RANK", min=1, help="The design, by its rank in `run`.")] = 1,
+    alternative: Annotated[int, _option("RANK", "The design, by its rank in `run`.", min=1)] = 1,
     against: Annotated[
-        int | None, typer.Option(metavar="RANK", min=1, help="The design that payback and rate of return are against.")
+        int | None, _option("RANK", "The design that payback and rate of return are against.", min=1)
     ] = None,
     out: Annotated[Path | None, _out("budget")] = None,
     as_json: AsJson = False,
@@ -200,9 +189,7 @@ def budget(
 def prices(
     study: StudyFile = None,
     example: Example = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="An .xlsx or a .csv. By default NAME-prices.xlsx.")
-    ] = None,
+    out: Annotated[Path | None, _option("FILE", "An .xlsx or a .csv. By default NAME-prices.xlsx.")] = None,
     every_pipe: Annotated[
         bool, typer.Option("--all", help="List every pipe on offer, and not only the leading designs'.")
     ] = False,
@@ -215,16 +202,14 @@ def prices(
     from pipeworth import budget_command
     from pipeworth.arguments import SolveArguments
 
-    args = SolveArguments(
-        study, example, out, False, settings or [], _GAP, time_limit, Method.auto.value, language, units
-    )
+    args = SolveArguments(study, example, out, False, settings or [], _GAP, time_limit, "auto", language, units)
     budget_command.prices(args, every_pipe)
 
 
 @app.command()
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")],
-    example: Annotated[str, typer.Option(metavar="NAME", help="The example to copy.")] = "starter",
+    example: Annotated[str, _option("NAME", "The example to copy.")] = "starter",
 ) -> None:
     """Copy a commented example to start from."""
     from studies.examples import copy_example
@@ -237,10 +222,8 @@ def new(
 def inspect(
     file: Annotated[Path, typer.Argument(help="A study or project (.yaml, .yml or .json), a table or an .inp.")],
     as_json: AsJson = False,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
-    track: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A line of a map file, or its number.")
-    ] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+    track: Annotated[list[str] | None, _option("NAME", "A line of a map file, or its number.")] = None,
 ) -> None:
     """Show what is read from a study, a profile, an EPANET file, a price book or another table."""
     from pipeworth import commands
@@ -259,24 +242,18 @@ def schema() -> None:
 
 @app.command()
 def serve(
-    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any that is free.")] = defaults.PORT,
-    data: Annotated[Path, typer.Option(metavar="DIR", help="Where the studies are kept.")] = Path("pipeworth-data"),
-    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")] = defaults.HOST,
-    token: Annotated[
-        str | None, typer.Option(metavar="TEXT", envvar="PIPEWORTH_TOKEN", help="What every user must give.")
-    ] = None,
-    allow_host: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Another name by which the server is reached.")
-    ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", min=1, max=64, help="Runs at once. By default the cores, up to 4.")
-    ] = None,
-    queue: Annotated[int, typer.Option(metavar="N", min=1, help="Runs that may wait.")] = defaults.QUEUE,
+    port: Annotated[int, _option("N", "0 takes any that is free.", min=0, max=65535)] = defaults.PORT,
+    data: Annotated[Path, _option("DIR", "Where the studies are kept.")] = Path("pipeworth-data"),
+    host: Annotated[str, _option("ADDRESS", "Any but loopback needs a token.")] = defaults.HOST,
+    token: Annotated[str | None, _option("TEXT", "What every user must give.", envvar="PIPEWORTH_TOKEN")] = None,
+    allow_host: Annotated[list[str] | None, _option("NAME", "Another name by which the server is reached.")] = None,
+    workers: Annotated[int | None, _option("N", "Runs at once. By default the cores, up to 4.", min=1, max=64)] = None,
+    queue: Annotated[int, _option("N", "Runs that may wait.", min=1)] = defaults.QUEUE,
     deadline: Annotated[
-        float, typer.Option(metavar="SECONDS", min=1, max=1e7, help="After this, a run or a sweep is stopped.")
+        float, _option("SECONDS", "After this, a run or a sweep is stopped.", min=1, max=1e7)
     ] = defaults.DEADLINE,
-    memory: Annotated[int, typer.Option(metavar="MB", min=400, help="The most for one run.")] = defaults.MEGABYTES,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run sweeps on a Dask cluster.")] = None,
+    memory: Annotated[int, _option("MB", "The most for one run.", min=400)] = defaults.MEGABYTES,
+    scheduler: Annotated[str | None, _option("ADDRESS", "Run sweeps on a Dask cluster.")] = None,
 ) -> None:
     """Serve the web page and the HTTP API."""
     from pipeworth.service import serving
@@ -311,9 +288,6 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("PIPEWORTH_TRACEBACK"):
             raise
-        print(
-            f"pipeworth failed, through no fault of the input: {error!r}. "
-            "Set PIPEWORTH_TRACEBACK=1 to see where, and report it with the study.",
-            file=sys.stderr,
-        )
+        remedy = "Set PIPEWORTH_TRACEBACK=1 to see where, and report it with the study."
+        print(f"pipeworth failed, through no fault of the input: {error!r}. {remedy}", file=sys.stderr)
         sys.exit(FAILED)

@@ -34,9 +34,9 @@ def run(args: SolveArguments, model_file: Path | None) -> Result | ProjectResult
 
     stderr = console.create(stderr=True)
     with console.progress_bar(stderr) as progress:
-        if model_file and isinstance(study, Project):
-            raise StudyError(Fault("takes one study, not a project.", "--export-model"))
-        if model_file and isinstance(study, Study):
+        if model_file:
+            if isinstance(study, Project):
+                raise StudyError(Fault("takes one study, not a project.", "--export-model"))
             api.export_model(study, model_file)
         result = solve(study, options, progress)
         if out:
@@ -51,10 +51,8 @@ def run(args: SolveArguments, model_file: Path | None) -> Result | ProjectResult
         print(" ".join(result.recommendation), file=sys.stderr)
     if out:
         epanet = ", design.inp" if isinstance(result, Result) and result.model is not None else ""
-        print(
-            f"Wrote {out / 'report.html'}, with study.xlsx, result.json{epanet} and CSV tables.",
-            file=sys.stderr if as_json else sys.stdout,
-        )
+        others = f"study.xlsx, result.json{epanet} and CSV tables"
+        console.print_notice(f"Wrote {out / 'report.html'}, with {others}.", as_json)
     return result
 
 

@@ -28,6 +28,11 @@ def print_json(content: dict[str, Any]) -> None:
     sys.stdout.flush()
 
 
+def print_notice(text: str, as_json: bool) -> None:
+    """Print a closing notice. With --json it goes to standard error, so that standard output holds only JSON."""
+    print(text, file=sys.stderr if as_json else sys.stdout)
+
+
 @contextlib.contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
     """Yield an event that the first Ctrl-C sets, to stop the search. A second Ctrl-C quits."""
@@ -58,9 +63,8 @@ def progress_bar(console: Console, time_left: bool = False) -> Iterator[Callable
     """
     clock = (TimeRemainingColumn(), "left") if time_left else (TimeElapsedColumn(),)
     columns: tuple[Any, ...] = "{task.description}", BarColumn(), MofNCompleteColumn(), *clock
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
-    ) as bar:
+    hidden = not console.is_terminal
+    with Progress(*columns, console=console, transient=True, disable=hidden, redirect_stdout=False) as bar:
         task = bar.add_task("Starting", total=None)
 
         def show(stage: str, done: int, total: int) -> None:

@@ -18,8 +18,6 @@ from studies.writers import sweep_terminal, terminal
 from studies.writers.files import check_targets
 from studies.writers.outputs import sweep_paths
 
-__all__ = ["SweepFlags", "TrialPlaces", "sweep"]
-
 TRIALS_FILE = "trials.journal"
 _INTERRUPTED = 130  # the conventional exit status after Ctrl-C
 
@@ -42,9 +40,8 @@ class SweepFlags:
         inputs = _unique_pairs(self.uncertain, "--uncertain", "scale.flow=uniform:0.9:1.2", faults)
         choices = _unique_pairs(self.choose, "--choose", "hours_per_day=12:24", faults)
         for name in choices.keys() - {CONCENTRATION, HOURS}:
-            faults.append(
-                Fault(f"{quoted(name)} is not a choice. {suggestion(name, [CONCENTRATION, HOURS])}", "--choose")
-            )
+            remedy = suggestion(name, [CONCENTRATION, HOURS])
+            faults.append(Fault(f"{quoted(name)} is not a choice. {remedy}", "--choose"))
         parts: dict[str, Any] = {
             "sweeps": [{"vary": vary}] if vary else None,
             "tornado": self.tornado,
@@ -58,10 +55,8 @@ class SweepFlags:
         if self.samples is None and self.seed is None:
             return block
         block = dict(block or source.document.data.get("sensitivity") or {})
-        for flag, value, owners in (
-            ("samples", self.samples, ["uncertainty"]),
-            ("seed", self.seed, ["uncertainty", "choices"]),
-        ):
+        settings = ("samples", self.samples, ["uncertainty"]), ("seed", self.seed, ["uncertainty", "choices"])
+        for flag, value, owners in settings:
             present = [name for name in owners if block.get(name) not in (None, "false")]
             if value is not None and not present:
                 raise StudyError(Fault("has nothing to act on. Add --uncertain KEY=KIND:A:B.", f"--{flag}"))
@@ -116,6 +111,4 @@ def _print_closing_notes(result: SweepResult, out: Path | None, as_json: bool) -
         stored = counted(result.trials_reused, "trial")
         print(f"Resumed: {stored} came from the store, and {result.trials_run} ran.", file=sys.stderr)
     if out:
-        print(
-            f"Wrote {out / 'report.html'}, with result.json and CSV tables.", file=sys.stderr if as_json else sys.stdout
-        )
+        console.print_notice(f"Wrote {out / 'report.html'}, with result.json and CSV tables.", as_json)

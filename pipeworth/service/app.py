@@ -23,6 +23,7 @@ from pipeworth.service.store import Store
 from studies.errors import Fault, StudyError
 from studies.examples import example_names
 
+_HANDLED_ERRORS = StudyError, RequestValidationError, HTTPException, sqlite3.OperationalError
 _PAGE = Path(__file__).parent / "page"
 _MEDIA_TYPES = {
     ".js": "text/javascript",
@@ -58,9 +59,7 @@ def application(options: settings.Settings, database: Database) -> FastAPI:
         redirect_slashes=False,
         responses={"4XX": {"model": messages.Refusal, "description": "Refused; 429 if the queue is full."}},
         generate_unique_id_function=lambda route: route.name,
-        exception_handlers=dict.fromkeys(
-            (StudyError, RequestValidationError, HTTPException, sqlite3.OperationalError), _error_response
-        ),
+        exception_handlers=dict.fromkeys(_HANDLED_ERRORS, _error_response),
     )
     app.add_middleware(Guard, settings=options)
     app.include_router(study_routes.router)
@@ -69,18 +68,11 @@ def application(options: settings.Settings, database: Database) -> FastAPI:
     @app.get("/api/service", tags=["service"])
     def get_service() -> dict[str, Any]:
         """Its version, its examples and its limits."""
-        limits = {
-            "study_bytes": settings.MAX_STUDY_BYTES,
-            "file_bytes": settings.MAX_FILE_BYTES,
-            "total_bytes": settings.MAX_TOTAL_BYTES,
-            "files": settings.MAX_FILES,
-        }
+        limits = {"study_bytes": settings.MAX_STUDY_BYTES, "file_bytes": settings.MAX_FILE_BYTES}
+        limits |= {"total_bytes": settings.MAX_TOTAL_BYTES, "files": settings.MAX_FILES}
         limits |= {"queue": options.queue, "workers": options.workers, "memory_mb": options.megabytes}
-        return {
-            "version": __version__,
-            "examples": example_names(),
-            "limits": limits | {"deadline_s": options.deadline},
-        }
+        deadline = {"deadline_s": options.deadline}
+        return {"version": __version__, "examples": example_names(), "limits": limits | deadline}
 
     @app.post("/api/session", status_code=204, tags=["service"])
     def sign_in(request: Request, response: Response) -> None:
@@ -112,14 +104,10 @@ async def _error_response(_: Request, error: Exception) -> Response:
         faults = (Fault(f"{one['msg']}.", key=key or "body") for one, key in zip(error.errors(), keys, strict=True))
         error = RefusedError(BAD_INPUT, *faults)
     elif isinstance(error, HTTPException):
-        error = (
-            error.__cause__
-            if isinstance(error.__cause__, RefusedError)
-            else RefusedError(error.status_code, f"{error.detail}. /openapi.json lists the routes.")
-        )
+        fallback = RefusedError(error.status_code, f"{error.detail}. /openapi.json lists the routes.")
+        error = error.__cause__ if isinstance(error.__cause__, RefusedError) else fallback
     elif not isinstance(error, StudyError):
         error = RefusedError(503, f"Nothing was saved: {error}.")
     status = getattr(error, "status", BAD_INPUT)
-    return Response(
-        json.dumps(error_body(error)), status, {"Retry-After": "5"} if status == BUSY else None, "application/json"
-    )
+    headers = {"Retry-After": "5"} if status == BUSY else None
+    return Response(json.dumps(error_body(error)), status, headers, "application/json")

@@ -103,9 +103,8 @@ class Database:
         if owner != APPLICATION and connection.execute("SELECT 1 FROM sqlite_master").fetchone():
             raise self._refusal("is the database of another program. Name another folder.")
         if version > len(migrations):
-            raise self._refusal(
-                f"has schema {version}, from a later pipeworth. This one knows {len(migrations)}: upgrade it."
-            )
+            problem = f"has schema {version}, from a later pipeworth."
+            raise self._refusal(f"{problem} This one knows {len(migrations)}: upgrade it.")
         if 0 < version < len(migrations):
             with contextlib.closing(sqlite3.connect(self._path.with_suffix(f".schema-{version}.sqlite"))) as copy:
                 connection.backup(copy)

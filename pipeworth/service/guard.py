@@ -33,9 +33,8 @@ def cookie_for(token: str) -> str:
 
 def too_large(what: str, max_bytes: int) -> RefusedError:
     """Return the 413 error for something larger than `max_bytes`."""
-    return RefusedError(
-        413, f"{what} is over this server's limit of {max_bytes // 1_000_000} MB. The command line takes larger ones."
-    )
+    limit = f"{max_bytes // 1_000_000} MB"
+    return RefusedError(413, f"{what} is over this server's limit of {limit}. The command line takes larger ones.")
 
 
 class Guard:
@@ -78,16 +77,12 @@ class Guard:
             return RefusedError(400, f"This server does not answer to {quoted(host)}. Start it with --allow-host NAME.")
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             return RefusedError(403, f"A page from {quoted(origin)} may not use this server.")
-        if (
-            self._token
-            and not re.fullmatch(r"/|/page/[\w.-]+", request.scope["path"])
-            and not self._is_authorised(request, self._token)
-        ):
+        is_page = re.fullmatch(r"/|/page/[\w.-]+", request.scope["path"])  # the sign-in form needs no token
+        if self._token and not is_page and not self._is_authorised(request, self._token):
             return RefusedError(401, "This server needs its token. Send it as: Authorization: Bearer TOKEN")
         length = request.headers.get("content-length", "")
-        return (
-            too_large("The request", MAX_TOTAL_BYTES) if length.isdecimal() and int(length) > MAX_TOTAL_BYTES else None
-        )
+        is_too_large = length.isdecimal() and int(length) > MAX_TOTAL_BYTES
+        return too_large("The request", MAX_TOTAL_BYTES) if is_too_large else None
 
     def _is_own_host(self, host: str) -> bool:
         """Return whether the Host header names this server. This check prevents DNS rebinding.
@@ -106,7 +101,6 @@ class Guard:
     def _is_authorised(self, request: Request, token: str) -> bool:
         """Return whether the request carries the bearer token or the session cookie."""
         scheme, _, given = request.headers.get("authorization", "").partition(" ")
-        given, wanted = (
-            (given, token) if scheme.lower() == "bearer" else (request.cookies.get(COOKIE, ""), cookie_for(token))
-        )
-        return hmac.compare_digest(given.strip().encode(), wanted.encode())
+        if scheme.lower() != "bearer":
+            given, token = request.cookies.get(COOKIE, ""), cookie_for(token)
+        return hmac.compare_digest(given.strip().encode(), token.encode())

@@ -5,6 +5,7 @@ import logging
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -110,18 +111,11 @@ class Jobs:
         """Run one job, and store its outputs or its error. If the worker dies, the job is queued once more."""
         name, settings, store = run["id"], self._settings, self._store
         folder, will_rerun, crashed = self._scratch / name, False, False
-        job = {
-            "kind": run["kind"],
-            "options": run["options"],
-            "scheduler": settings.scheduler,
-            "deadline": settings.deadline,
-        }
+        job = {"kind": run["kind"], "options": run["options"]}
+        job |= {"scheduler": settings.scheduler, "deadline": settings.deadline}
         try:
-            summary = worker.do(
-                *("solve", folder, store.inputs(name), job, settings.deadline),
-                progress=lambda step: self.progress.__setitem__(name, step),
-                stop=self._stops[name],
-            )
+            inputs, progress = store.inputs(name), partial(self.progress.__setitem__, name)
+            summary = worker.do("solve", folder, inputs, job, settings.deadline, progress, self._stops[name])
             written = (path for path in (folder / OUTPUTS).rglob("*") if path.is_file())
             outputs = {path.relative_to(folder / OUTPUTS).as_posix(): path.read_bytes() for path in written}
             store.end(name, "done", summary=summary, outputs=outputs)

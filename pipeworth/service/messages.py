@@ -8,9 +8,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pipeworth import defaults
 
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
-Moment = Annotated[
-    datetime, BeforeValidator(lambda at: datetime.fromtimestamp(at, UTC) if isinstance(at, float) else at)
-]
+_FROM_TIMESTAMP = BeforeValidator(lambda at: datetime.fromtimestamp(at, UTC) if isinstance(at, float) else at)
+Moment = Annotated[datetime, _FROM_TIMESTAMP]
 _Result = Annotated[
     dict[str, Any] | None, Field(description="As the command line's --json prints it, once it is done.")
 ]

@@ -34,9 +34,8 @@ async def start_run(service: CurrentService, id: str, asked: messages.NewRun | N
 async def start_sweep(service: CurrentService, id: str, asked: messages.NewSweep | None = None) -> Accepted:
     """Queue a sweep. With nothing to vary, it is the study's own `sensitivity` block, or else a tornado."""
     asked = asked or messages.NewSweep()
-    parts = {"sweeps": asked.vary and [{"vary": asked.vary}]} | asked.model_dump(
-        include={"tornado", "uncertainty", "choices"}
-    )
+    parts = {"sweeps": asked.vary and [{"vary": asked.vary}]}
+    parts |= asked.model_dump(include={"tornado", "uncertainty", "choices"})
     return await service.submit(id, "sweep", asked, sensitivity={name: part for name, part in parts.items() if part})
 
 
@@ -45,18 +44,12 @@ async def start_budget(service: CurrentService, id: str, asked: messages.NewBudg
     """Queue the budget of any alternative. With `of`, it is that run's design of this rank, or it fails."""
     asked = asked or messages.NewBudget()
     more: Row = {"alternative": asked.alternative, "against": asked.against}
-    if (
-        asked.of
-        and not asked.set
-        and (run := await in_thread(service.store.run, asked.of))["summary"]
-        and run["kind"] == "run"
-    ):
+    run = await in_thread(service.store.run, asked.of) if asked.of and not asked.set else None
+    if run and run["summary"] and run["kind"] == "run":
         costs = run["summary"]["costs"]
-        if faults := [
-            Fault(f'"{rank}" is not a rank from 1 to {len(costs)}.', key=key)
-            for key, rank in more.items()
-            if (rank or 0) > len(costs)
-        ]:
+        too_high = {key: rank for key, rank in more.items() if (rank or 0) > len(costs)}
+        faults = [Fault(f'"{rank}" is not a rank from 1 to {len(costs)}.', key=key) for key, rank in too_high.items()]
+        if faults:
             raise RefusedError(BAD_INPUT, *faults)
         more |= {name: run["options"][name] for name in messages.SolverOptions.model_fields}
         more["life_cycle_cost"] = costs[asked.alternative - 1]

@@ -36,9 +36,8 @@ class Service:
 
     def study(self, row: Row) -> Row:
         """Return a study's row with its `status` added: the status of its last run, or "draft" if it has none."""
-        return row | (
-            {"status": row["run"]["status"], "run": self.run(row["run"])} if row["run"] else {"status": "draft"}
-        )
+        run = row["run"]
+        return row | ({"status": run["status"], "run": self.run(run)} if run else {"status": "draft"})
 
     def with_result(self, answer: BaseModel, run: Row | None) -> Response:
         """Return a JSON response of `answer` with the run's `result`, which is null unless the run is done.

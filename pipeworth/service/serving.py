@@ -3,6 +3,7 @@
 import contextlib
 import signal
 import socket
+from typing import Any
 
 import uvicorn
 from filelock import FileLock, Timeout
@@ -24,25 +25,20 @@ def serve(settings: Settings) -> None:
             settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
             stack.enter_context(FileLock(settings.data / "lock", timeout=2))
         except Timeout:
-            raise StudyError(
-                Fault("is in use by another server. Stop that, or name another folder.", "--data")
-            ) from None
+            message = "is in use by another server. Stop that, or name another folder."
+            raise StudyError(Fault(message, "--data")) from None
         except OSError as error:
             raise StudyError(Fault(f"cannot be the data folder: {error.strerror}.", str(settings.data))) from None
         database = stack.enter_context(contextlib.closing(Database(settings.data / DATABASE)))
         host = socket.gethostname() if settings.host in ("0.0.0.0", "::") else settings.host
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         print(f"Open {address} in a browser. Studies are kept in {settings.data}. Ctrl-C stops.", flush=True)
-        options = {
-            "log_level": "warning",
-            "proxy_headers": False,
-            "server_header": False,
-            "timeout_graceful_shutdown": 3,
-        }
-        # exit cleanly, so that the database is closed and its log is merged into one file
+        options: dict[str, Any] = {"log_level": "warning", "proxy_headers": False, "server_header": False}
+        # Exit cleanly on SIGTERM, so that the database is closed and its log is merged into one file.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with contextlib.suppress(KeyboardInterrupt):
-            uvicorn.Server(uvicorn.Config(application(settings, database), ws="none", **options)).run([listener])  # type: ignore[arg-type]
+            config = uvicorn.Config(application(settings, database), ws="none", timeout_graceful_shutdown=3, **options)
+            uvicorn.Server(config).run([listener])
 
 
 def _require_token(settings: Settings) -> None:
@@ -53,9 +49,8 @@ def _require_token(settings: Settings) -> None:
         message = f"{quoted(name)} lets other machines in, so it needs a token. Set {TOKEN_VARIABLE}, or give --token."
         raise StudyError(Fault(message, flag))
     if token and not (len(token) >= MIN_TOKEN_LENGTH and token.isascii() and token.isprintable() and " " not in token):
-        raise StudyError(
-            Fault(f"needs at least {MIN_TOKEN_LENGTH} letters, digits or signs of ASCII, with no space.", "--token")
-        )
+        message = f"needs at least {MIN_TOKEN_LENGTH} letters, digits or signs of ASCII, with no space."
+        raise StudyError(Fault(message, "--token"))
 
 
 def _listen(settings: Settings) -> socket.socket:

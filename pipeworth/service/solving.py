@@ -75,14 +75,10 @@ def _save_run(result: Result | ProjectResult) -> dict[str, Any]:
         _write_views(
             {f"chart-{number}-{rank}.json": view.chart_view(chart, units) for rank, chart in enumerate(charts, 1)}
         )
-    best = (
-        {"best": view.in_each_language(first.name), "life_cycle_cost": first.life_cycle_cost} if first.feasible else {}
-    )
-    return {
-        "status": result.status,
-        "currency": result.currency,
-        "costs": [one.life_cycle_cost for one in result.alternatives],
-    } | best
+    costs = [one.life_cycle_cost for one in result.alternatives]
+    summary = {"status": result.status, "currency": result.currency, "costs": costs}
+    best = {"best": view.in_each_language(first.name), "life_cycle_cost": first.life_cycle_cost}
+    return summary | best if first.feasible else summary
 
 
 def _save_budget(result: Result | ProjectResult, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -93,10 +89,8 @@ def _save_budget(result: Result | ProjectResult, options: Mapping[str, Any]) -> 
     budget = api.budget(result, options["alternative"], against=options["against"])
     cost = result.alternatives[options["alternative"] - 1].life_cycle_cost
     if not math.isclose(cost, options.get("life_cycle_cost", cost), rel_tol=1e-9):
-        message = (
-            "is now another design than in that run, which the time limit may have cut short. Run the study again."
-        )
-        raise StudyError(Fault(message, key="alternative"))
+        problem = "is now another design than in that run, which the time limit may have cut short."
+        raise StudyError(Fault(f"{problem} Run the study again.", key="alternative"))
     api.save(budget, _OUT)
     return {"currency": budget.currency, "total": budget.total}
 

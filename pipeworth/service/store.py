@@ -68,13 +68,11 @@ class Store:
         """
         with self._transaction(writes=True) as db:
             if _study(db, study)["revision"] != revision:
-                raise RefusedError(
-                    409, "The study was changed elsewhere meanwhile. Open it again, and redo this change."
-                )
+                message = "The study was changed elsewhere meanwhile. Open it again, and redo this change."
+                raise RefusedError(409, message)
             db.execute("UPDATE studies SET revision = revision + 1, updated = ? WHERE id = ?", (time.time(), study))
-            db.executemany(
-                "DELETE FROM files WHERE study = ? AND run IS NULL AND name = ?", [(study, n) for n in files]
-            )
+            for name in files:
+                db.execute("DELETE FROM files WHERE study = ? AND run IS NULL AND name = ?", (study, name))
             _store_files(db, study, None, {name: content for name, content in files.items() if content is not None})
 
     def record_name(self, study: str, revision: int, name: str) -> None:

@@ -19,14 +19,13 @@ _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"study": _FILE, "files": {"type": "array", "items": _FILE}}}
 
 
-def _body(**schemas: Any) -> dict[str, Any]:
+def _body(schemas: dict[str, Any]) -> dict[str, Any]:
     """Return the OpenAPI description of a raw request body, from a JSON Schema for each media type."""
     return {"requestBody": {"content": {kind: {"schema": schema} for kind, schema in schemas.items()}}}
 
 
-_STUDY_BODY = _body(
-    **{"application/yaml": {"type": "string"}, "application/json": {"type": "object"}, "multipart/form-data": _FORM}
-)
+_STUDY_SCHEMAS = {"application/yaml": {"type": "string"}, "application/json": {"type": "object"}}
+_STUDY_BODY = _body(_STUDY_SCHEMAS | {"multipart/form-data": _FORM})
 
 
 @router.post("", status_code=202, openapi_extra=_STUDY_BODY, responses={201: {"model": Accepted}})
@@ -74,12 +73,11 @@ async def get_draft(service: CurrentService, id: str) -> Row:
 async def change_study(service: CurrentService, id: str, change: messages.Change) -> Row:
     """Replace its text, edit some keys, or rename it. It is saved even if it has faults."""
     row, before = await in_thread(service.store.draft, id)
-    files: Files = (
-        before if change.text is None else uploads.checked(before | {STUDY_FILE: change.text.encode(errors="replace")})
-    )
-    files = await service.edited(
-        files, [*change.edits, *([Edit(key="name", value=change.name)] if change.name else [])]
-    )
+    files: Files = before
+    if change.text is not None:
+        files = uploads.checked(before | {STUDY_FILE: change.text.encode(errors="replace")})
+    renaming = [Edit(key="name", value=change.name)] if change.name else []
+    files = await service.edited(files, [*change.edits, *renaming])
     if files[STUDY_FILE] != before[STUDY_FILE]:
         await in_thread(service.store.change, id, change.revision or row["revision"], {STUDY_FILE: files[STUDY_FILE]})
     return await service.draft(id)
@@ -122,7 +120,7 @@ def download_study(service: CurrentService, id: str) -> Response:
     return uploads.download(service.store.draft(id)[1])
 
 
-@router.put("/{id}/files/{name}", response_model=Draft, openapi_extra=_body(**{"application/octet-stream": _FILE}))
+@router.put("/{id}/files/{name}", response_model=Draft, openapi_extra=_body({"application/octet-stream": _FILE}))
 async def upload_file(
     service: CurrentService, request: Request, id: str, name: str, revision: int | None = None
 ) -> Row:

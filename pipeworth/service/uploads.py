@@ -72,11 +72,8 @@ async def posted_files(request: Request) -> Files:
 
 def attachment(name: str, content: bytes, kind: str = "application/octet-stream") -> Response:
     """Return a response that a browser saves as a file. `kind` is the media type."""
-    return Response(
-        content,
-        media_type=kind,
-        headers={"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"},
-    )
+    disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
+    return Response(content, media_type=kind, headers={"Content-Disposition": disposition})
 
 
 def download(files: Files) -> Response:

@@ -21,6 +21,8 @@ from studies.errors import Fault, StudyError
 INPUTS, OUTPUTS = "in", "out"  # subfolders of a task's folder
 _POLL = 0.2  # seconds
 _WARM_UP_LIMIT = 300.0  # seconds allowed for warming up; the first start after installation compiles the search
+_REMEDY = "Make the study smaller, or run it with the command line."
+_OnProgress = Callable[[list[Any]], None]  # called with the stage, the steps done and the total steps
 
 
 class TaskFailedError(Exception):
@@ -29,8 +31,6 @@ class TaskFailedError(Exception):
 
 class WorkerDiedError(TaskFailedError):
     """The worker process ended unexpectedly."""
-
-    pass
 
 
 class Worker:
@@ -48,7 +48,7 @@ class Worker:
         files: Files,
         arguments: dict[str, Any],
         seconds: float,
-        progress: Callable[[list[Any]], None] = lambda _: None,
+        progress: _OnProgress = lambda _: None,
         stop: threading.Event | None = None,
     ) -> Any:
         """Write `files` into `folder`, run the named task on them for at most `seconds`, and return its answer.
@@ -86,9 +86,7 @@ class Worker:
             self._closed = True
             self._kill()
 
-    def _await_message(
-        self, seconds: float, progress: Callable[[list[Any]], None], stop: threading.Event | None
-    ) -> dict[str, Any]:
+    def _await_message(self, seconds: float, progress: _OnProgress, stop: threading.Event | None) -> dict[str, Any]:
         """Return the process's next message other than progress, while enforcing the time and memory limits."""
         end, measured = time.monotonic() + seconds, time.monotonic()
         while True:
@@ -109,9 +107,8 @@ class Worker:
                 raise TaskFailedError(f"It was stopped at the server's deadline of {seconds:g} s. {_REMEDY}")
             if time.monotonic() > measured + _POLL / 2:
                 if self._megabytes_used() > self._megabytes:
-                    raise TaskFailedError(
-                        f"It was stopped at the server's cap of {self._megabytes} MB of memory. {_REMEDY}"
-                    )
+                    cap = f"{self._megabytes} MB of memory"
+                    raise TaskFailedError(f"It was stopped at the server's cap of {cap}. {_REMEDY}")
                 measured = time.monotonic()
 
     def _start(self) -> None:
@@ -157,9 +154,6 @@ class Worker:
         with contextlib.suppress(OSError):
             assert self._process.stdin
             self._process.stdin.close()
-
-
-_REMEDY = "Make the study smaller, or run it with the command line."
 
 
 def _relay(process: "subprocess.Popen[bytes]", lines: "queue.SimpleQueue[bytes]") -> None:

@@ -44,11 +44,8 @@ def main(solves: bool) -> None:
 
     (solving if solves else checking).warm_up()
     gc.freeze()
-    tasks: dict[str, Callable[..., Any]] = {
-        "describe": checking.describe,
-        "edit": checking.edit,
-        "admit": checking.admit,
-    }
+    tasks: dict[str, Callable[..., Any]]
+    tasks = {"describe": checking.describe, "edit": checking.edit, "admit": checking.admit}
     tasks["solve"] = lambda **job: solving.solve(lambda *step: send(progress=step), **job)
     send(ready=True)
     while True:
