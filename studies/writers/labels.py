@@ -96,6 +96,11 @@ def per(currency: str, unit: str) -> str:
     return symbols("{money}/{unit:unit}", money=currency, unit=unit)
 
 
+def with_unit(name: str, unit: str) -> str:
+    """Return a label followed by its unit, as a phrase that follows the locale's units."""
+    return symbols("{name}, {unit:unit}", name=name, unit=unit)
+
+
 def pipe_of(section: Section) -> str:
     """Return the name of a section's pipe: its material and size, then its designation or wall thickness."""
     wall = section.designation or (symbols("× {wall:mm}", wall=section.wall_mm) if section.wall_mm else "")

@@ -82,15 +82,8 @@ def quantities(sheet: Sheet, budget: Budget, bought: _Bought) -> Bill:
         top = sheet.add(str(number), Cell(labels.group_name(budget, group), span=8), look="group")
         for index, item in enumerate(group.lines, 1):
             figures = _priced_cells(sheet.book, item, sheet.next, bought.get((item.study, item.code), []))
-            sheet.add(
-                f"{number}.{index}",
-                item.code,
-                item.description,
-                labels.unit_name(item),
-                *figures,
-                item.source,
-                item.date,
-            )
+            words = item.code, item.description, labels.unit_name(item)
+            sheet.add(f"{number}.{index}", *words, *figures, item.source, item.date)
         name = say("Subtotal: {part}", part=labels.group_name(budget, group))
         subtotal = Cell(group.amount, formula=f"SUBTOTAL(9,G{top}:G{sheet.next - 1})")
         row = sheet.add(None, Cell(name, span=5), subtotal, None, None, look="total")
@@ -125,41 +118,27 @@ def _priced_cells(book: Book, item: BillLine, row: int, bought: list[tuple[float
 def totals(sheet: Sheet, budget: Budget, bill: Bill) -> tuple[str, str]:
     """Write the budget on a sheet of `SUMMARY_WIDTHS`. Return the references of its direct cost and its total."""
     money, book = budget.currency, sheet.book
-    sheet.text_row(
-        say('For "{design}" (rank {rank}), in {money}.', design=budget.design, rank=budget.rank, money=money), "strong"
-    )
+    subject = say('For "{design}" (rank {rank}), in {money}.', design=budget.design, rank=budget.rank, money=money)
+    sheet.text_row(subject, "strong")
     if not budget.feasible:
         sheet.text_row(say("This design cannot work."), "alarm")
-    sheet.header(
-        (
-            Column(say("Part"), words=True),
-            Column(say("Rate")),
-            Column(say("Applied to"), words=True),
-            Column(say("Base"), unit=money),
-            Column(say("Amount"), unit=money),
-        )
-    )
+    columns = Column(say("Part"), words=True), Column(say("Rate")), Column(say("Applied to"), words=True)
+    sheet.header((*columns, Column(say("Base"), unit=money), Column(say("Amount"), unit=money)))
     cells: dict[str, str] = {}
     for part, name in labels.PARTS.items():
         formula = "+".join(own[part][1] for own in bill.subtotals.values() if part in own)
-        cells[part] = f"E{sheet.add(Cell(name, span=4), Cell(getattr(budget, part), formula=formula))}"
-    direct = sheet.next
-    sheet.add(
-        Cell(say("Direct cost"), span=4),
-        Cell(budget.direct).with_formula(f"SUM({cells['supply']}:{cells['turnkey']})"),
-        look="total",
-    )
+        cells[part] = f"E{sheet.amount_row(name, Cell(getattr(budget, part), formula=formula))}"
+    parts = f"SUM({cells['supply']}:{cells['turnkey']})"
+    direct = sheet.amount_row(say("Direct cost"), Cell(budget.direct, formula=parts), "total")
     for one in budget.add_ons:
         row = sheet.next
         cells |= {"direct": f"E{direct}", "subtotal": f"SUM(E{direct}:E{row - 1})"}
         base = Cell(one.base).with_formula("+".join(cells[name] for name in one.of)) if one.of else None
         amount = Cell(one.amount).with_formula(f"ROUND(B{row}*D{row},2)") if one.of else Cell(one.amount).as_input()
         cells[one.name] = f"E{sheet.add(one.name, Cell(one.rate, SHARE).as_input(), labels.base_of(one), base, amount)}"
-    total = sheet.add(
-        Cell(say("Total"), span=4), Cell(budget.total).with_formula(f"SUM(E{direct}:E{sheet.next - 1})"), look="grand"
-    )
+    total = sheet.amount_row(say("Total"), Cell(budget.total, formula=f"SUM(E{direct}:E{sheet.next - 1})"), "grand")
     count = Cell(len(budget.unpriced), WHOLE, f'COUNTIF({bill.amounts},"{book.text(labels.UNPRICED)}")')
-    row = sheet.add(Cell(say("Items with no price, which the total leaves out"), span=4), count)
+    row = sheet.amount_row(say("Items with no price, which the total leaves out"), count)
     sheet.flag(f"A{row}:E{row}", f"$E${row}>0")
     for name, share, bound in (
         (say("Low end, class {grade}", grade=budget.estimate_class), budget.low_share, budget.low),
@@ -179,7 +158,7 @@ def _by_study(sheet: Sheet, budget: Budget, bill: Bill) -> None:
     sheet.text_row(say("Direct cost of each study"), "group")
     for study, parts in bill.subtotals.items():
         amounts, cells = zip(*parts.values(), strict=True)
-        sheet.add(Cell(labels.owner(budget, study), span=4), Cell(round(sum(amounts), 2), formula="+".join(cells)))
+        sheet.amount_row(labels.owner(budget, study), Cell(round(sum(amounts), 2), formula="+".join(cells)))
 
 
 def reconciliation(sheet: Sheet, budget: Budget, direct: str) -> None:
@@ -189,7 +168,6 @@ def reconciliation(sheet: Sheet, budget: Budget, direct: str) -> None:
     first = sheet.add(say("The optimiser's capital"), Cell(budget.capital), look="total")
     for step in budget.reconciliation:
         sheet.add(step.description, Cell(step.amount))
-    sheet.add(
-        say("Edits made in this workbook"), Cell(0).with_formula(f"ROUND({direct}-SUM(B{first}:B{sheet.next - 1}),2)")
-    )
+    edits = Cell(0, formula=f"ROUND({direct}-SUM(B{first}:B{sheet.next - 1}),2)")
+    sheet.add(say("Edits made in this workbook"), edits)
     sheet.add(say("Direct cost"), Cell(budget.direct).with_formula(f"SUM(B{first}:B{sheet.next - 1})"), look="grand")

@@ -31,17 +31,14 @@ def price_book_workbook(blank: BlankPriceBook) -> bytes:
     """Return the blank price book as an .xlsx file."""
     book = Book(blank.presentation.project or blank.name, blank.presentation)
     sheet = book.sheet(say("Request for prices"))
-    sheet.table(
-        _COLUMNS,
-        say(
-            "Please give each unit price with its currency, its date and your name, and leave empty what you do not "
-            "offer."
-        ),
-        say(
-            "Pipe may be priced per kg: change its unit. Rows with no quantity are for other designs that are being "
-            "compared."
-        ),
+    request = say(
+        "Please give each unit price with its currency, its date and your name, and leave empty what you do not offer."
     )
+    advice = say(
+        "Pipe may be priced per kg: change its unit. Rows with no quantity are for other designs that are being "
+        "compared."
+    )
+    sheet.table(_COLUMNS, request, advice)
     for code, words, count, unit, _, currency, _, _ in _rows(blank):
         quantity = Cell(count, digits(labels.decimals(count or 0, 0) and 2))
         blanks = Cell(None, "#,##0.00##").as_input(), Cell(currency).as_input(), Cell(None, "yyyy-mm-dd").as_input()

@@ -86,13 +86,11 @@ def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.
     if present:
         sheet.skip()
         sheet.text_row(say("Present value, {money}", money=result.currency), "group")
-        for part, name in ({"capital": say("Capital")} | labels.RUNNING_PARTS).items():
-            if present.parts[part].value:
-                sheet.add(Cell(name, span=4), Cell(present.parts[part].value, WHOLE, present.parts[part].formula))
-        sheet.add(
-            Cell(say("Life-cycle cost"), span=4), Cell(present.total.value, WHOLE, present.total.formula), look="grand"
-        )
-        sheet.add(Cell(say("Lower bound, as solved"), span=4), Cell(result.lower_bound, WHOLE))
+        for part, cell in present.parts.items():
+            if cell.value:
+                sheet.amount_row(cash_sheets.PART_NAMES[part], Cell(cell.value, WHOLE, cell.formula))
+        sheet.amount_row(say("Life-cycle cost"), Cell(present.total.value, WHOLE, present.total.formula), "grand")
+        sheet.amount_row(say("Lower bound, as solved"), Cell(result.lower_bound, WHOLE))
     sheet.text_rows(say("Before you rely on this"), [w for w in result.warnings if w not in result.recommendation])
     sheet.skip()
     sheet.text_row(labels.SCOPE, "note")

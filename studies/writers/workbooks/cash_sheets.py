@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from string import ascii_uppercase
 
-from studies.language.phrases import joined, say, symbols
+from studies.language.phrases import joined, say
 from studies.results.budget_result import Budget, Comparison
 from studies.results.result import Result
 from studies.writers import labels
@@ -14,7 +14,7 @@ from studies.writers.workbooks.sheets import GENERAL, SHARE, WHOLE, Cell, Column
 # The cash flow's columns are the year, the capital, the energy in kWh, each running cost, and these three.
 *_RUNNING, _TOTAL, _FACTOR, _PRESENT_VALUE = list(ascii_uppercase)[3 : 6 + len(labels.RUNNING_PARTS)]
 _COLUMNS = {"capital": "B", **dict(zip(labels.RUNNING_PARTS, _RUNNING, strict=True))}
-_NAMES = {"capital": say("Capital")} | labels.RUNNING_PARTS
+PART_NAMES = {"capital": say("Capital")} | labels.RUNNING_PARTS
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,8 @@ def cash_flow(sheet: Sheet, budget: Budget, budget_total: str) -> PresentValues:
 
     def add_input(name: str, value: float | None, style: str) -> int:
         """Write an editable input and return its row. None means that the studies of a project differ."""
-        return sheet.add(
-            Cell(name, span=3), say("by study") if value is None else Cell(value, style).as_input(), look="plain"
-        )
+        cell = say("by study") if value is None else Cell(value, style).as_input()
+        return sheet.add(Cell(name, span=3), cell, look="plain")
 
     rate = add_input(say("Discount rate"), flow.discount_rate, SHARE)
     price = add_input(say("Energy price in year 1, {money}/kWh", money=money), flow.energy_price_kwh, "0.0000")
@@ -74,25 +73,18 @@ def cash_flow(sheet: Sheet, budget: Budget, budget_total: str) -> PresentValues:
             Cell(paid.present_value).with_formula(f"{_TOTAL}{row}*{_FACTOR}{row}"),
         )
     last, row = sheet.next - 1, sheet.next
-    parts = {
-        part: Cell(
-            sum(getattr(paid, part) * (1 + paid.discount_rate) ** -paid.year for paid in flow.payments),
-            formula=f"SUMPRODUCT({column}{first}:{column}{last},${_FACTOR}{first}:${_FACTOR}{last})",
-        )
-        for part, column in _COLUMNS.items()
-    }
+    parts, factors = {}, f"${_FACTOR}{first}:${_FACTOR}{last}"
+    for part, column in _COLUMNS.items():
+        value = sum(getattr(paid, part) * (1 + paid.discount_rate) ** -paid.year for paid in flow.payments)
+        parts[part] = Cell(value, formula=f"SUMPRODUCT({column}{first}:{column}{last},{factors})")
     capital, *running = parts.values()
     npv = Cell(flow.present_value).with_formula(f"SUM({_PRESENT_VALUE}{first}:{_PRESENT_VALUE}{last})")
     sheet.add(say("NPV"), capital, None, *running, None, None, npv, look="grand")
     extra = budget.total - sum(paid.capital for paid in flow.payments)
-    sheet.add(
-        Cell(say("What the budget's total adds to the optimiser's capital"), span=len(columns) - 1),
-        Cell(extra).with_formula(f"{budget_total}-B{row}"),
-    )
+    addition = Cell(extra, formula=f"{budget_total}-B{row}")
+    sheet.amount_row(say("What the budget's total adds to the optimiser's capital"), addition)
     full = Cell(flow.present_value + extra).with_formula(f"{_PRESENT_VALUE}{row}+{_PRESENT_VALUE}{row + 1}")
-    sheet.add(
-        Cell(say("NPV of the costs, with the budget's total as the capital"), span=len(columns) - 1), full, look="total"
-    )
+    sheet.amount_row(say("NPV of the costs, with the budget's total as the capital"), full, "total")
     linked = {part: cell.with_formula(sheet.reference(_COLUMNS[part], row)) for part, cell in parts.items()}
     return PresentValues(sheet.reference("D", rate), linked, npv.with_formula(sheet.reference(_PRESENT_VALUE, row)))
 
@@ -108,42 +100,27 @@ def unit_costs(sheet: Sheet, result: Result, present: PresentValues) -> None:
         Column(say("Levelised cost"), 15, labels.per(money, "m³")),
     )
     sheet.start([column.width for column in columns])
-    sheet.text_row(
-        say("Each present value, over the present value of what is moved.")
-        + (say(" A slurry's tonnes are dry.") if result.slurry else ""),
-        "note",
-    )
+    dry = say(" A slurry's tonnes are dry.") if result.slurry else ""
+    sheet.text_row(say("Each present value, over the present value of what is moved.") + dry, "note")
     annuity = sum((1 + rate) ** -year for year in range(1, result.life_years + 1))
-    tonnes, volume = book.figure(result.tonnes_per_year, "t", 0), book.figure(result.m3_per_year, "m³", 0)
-    length = book.figure(result.haul_m / 1000, "km", 3)
-    mass, moved, distance = (
-        sheet.add(symbols("{name}, {unit:unit}", name=name, unit=unit), cell)
-        for name, unit, cell in (
-            (say("Moved in a year"), "t", tonnes),
-            (say("Moved in a year"), "m³", volume),
-            (say("Mean distance moved"), "km", length),
-        )
-    )
+    mass = sheet.add(labels.with_unit(say("Moved in a year"), "t"), book.figure(result.tonnes_per_year, "t", 0))
+    volume = sheet.add(labels.with_unit(say("Moved in a year"), "m³"), book.figure(result.m3_per_year, "m³", 0))
+    distance = sheet.add(labels.with_unit(say("Mean distance moved"), "km"), book.figure(result.haul_m / 1000, "km", 3))
     life = sheet.add(say("Life in years"), Cell(result.life_years, WHOLE))
     factor = sheet.add(say("Present value of 1 a year"), Cell(annuity, digits(4), f"PV({present.rate},B{life},-1)"))
     sheet.skip()
     sheet.header(columns)
-    for name, cell in (
-        *((_NAMES[part], cell) for part, cell in present.parts.items()),
-        (say("Life-cycle cost"), present.total),
-    ):
+    rows = [(PART_NAMES[part], cell) for part, cell in present.parts.items()]
+    for name, cell in *rows, (say("Life-cycle cost"), present.total):
         row, yearly = sheet.next, float(cell.value or 0) / annuity
         per_tonne_km = book.figure(yearly / (result.tonnes_per_year * result.haul_m / 1000), "/t·km", 4)
         per_volume = book.figure(yearly / result.m3_per_year, "/m³", 4)
-        levelised = (
-            per_tonne_km.with_formula(f"B{row}/(B{factor}*B{mass}*B{distance})"),
-            per_volume.with_formula(f"B{row}/(B{factor}*B{moved})"),
-        )
-        sheet.add(name, cell, *levelised, look="grand" if cell is present.total else "row")
-    per_year = book.figure(result.alternatives[0].capital_per_annual_tonne_km, "/t·km", 4).with_formula(
-        f"B{factor + 3}/(B{mass}*B{distance})"
-    )
-    sheet.add(say("Capital per annual {unit:unit}", unit="t·km"), None, per_year, None)
+        per_tonne_km = per_tonne_km.with_formula(f"B{row}/(B{factor}*B{mass}*B{distance})")
+        per_volume = per_volume.with_formula(f"B{row}/(B{factor}*B{volume})")
+        sheet.add(name, cell, per_tonne_km, per_volume, look="grand" if cell is present.total else "row")
+    capital = book.figure(result.alternatives[0].capital_per_annual_tonne_km, "/t·km", 4)
+    capital = capital.with_formula(f"B{factor + 3}/(B{mass}*B{distance})")
+    sheet.add(say("Capital per annual {unit:unit}", unit="t·km"), None, capital, None)
 
 
 def comparison(sheet: Sheet, budget: Budget, compared: Comparison, rate_cell: str) -> None:
@@ -159,30 +136,22 @@ def comparison(sheet: Sheet, budget: Budget, compared: Comparison, rate_cell: st
     )
     sheet.start([column.width for column in columns])
     sheet.text_row(compared.summary)
-    sheet.text_row(
-        say("The payments are the optimiser's. They do not follow edits to the bill or to the energy price."), "note"
-    )
-    savings = [
-        round(low - high, 6) for high, low in zip(compared.dearer_payments, compared.cheaper_payments, strict=True)
-    ]
+    note = say("The payments are the optimiser's. They do not follow edits to the bill or to the energy price.")
+    sheet.text_row(note, "note")
+    payments = list(zip(compared.dearer_payments, compared.cheaper_payments, strict=True))
+    savings = [round(low - high, 6) for high, low in payments]
     first = sheet.next + 7
     last, running = first + len(savings) - 1, list(accumulate(savings))
     later, irr = f"D{first + 1}:D{last}", compared.internal_rate_of_return
+    npv_formula = None if rate is None else f"D{first}+NPV({rate_cell},{later})"
+    payback = "–" if compared.payback_years is None else compared.payback_years
+    irr_formula = None if irr is None else f'IFERROR(IRR(D{first}:D{last},{max(irr, -0.99):.4f}),"–")'
     for name, cell in (
         (say("Extra capital"), Cell(compared.extra_capital).with_formula(f"-D{first}")),
         (say("Mean yearly saving"), Cell(compared.yearly_saving).with_formula(f"AVERAGE({later})")),
-        (
-            say("NPV of the saving"),
-            Cell(compared.net_present_value, formula=None if rate is None else f"D{first}+NPV({rate_cell},{later})"),
-        ),
-        (
-            say("Payback, years"),
-            Cell(_or_dash(compared.payback_years), digits(1), f'IF(E{last}<-0.000001,"–",MAX(0,F{first}:F{last}))'),
-        ),
-        (
-            say("Internal rate of return"),
-            Cell("–") if irr is None else Cell(irr, SHARE, f'IFERROR(IRR(D{first}:D{last},{max(irr, -0.99):.4f}),"–")'),
-        ),
+        (say("NPV of the saving"), Cell(compared.net_present_value, formula=npv_formula)),
+        (say("Payback, years"), Cell(payback, digits(1), f'IF(E{last}<-0.000001,"–",MAX(0,F{first}:F{last}))')),
+        (say("Internal rate of return"), Cell("–") if irr is None else Cell(irr, SHARE, irr_formula)),
     ):
         sheet.add(Cell(name, span=3), cell)
     sheet.skip()
@@ -193,14 +162,8 @@ def comparison(sheet: Sheet, budget: Budget, compared: Comparison, rate_cell: st
         when = f'IF(AND(E{row - 1}<0,E{row}>=0),A{row - 1}-E{row - 1}/D{row},"")'
         sheet.add(
             Cell(year, GENERAL),
-            Cell(compared.dearer_payments[year]),
-            Cell(compared.cheaper_payments[year]),
+            *map(Cell, payments[year]),
             Cell(saving).with_formula(f"C{row}-B{row}"),
             Cell(running[year]).with_formula(f"SUM(D${first}:D{row})"),
             Cell(year - 1 - running[year - 1] / saving if crosses else "", digits(1), when if year else None),
         )
-
-
-def _or_dash(value: float | None) -> float | str:
-    """Return the value, or a dash for None."""
-    return "–" if value is None else value

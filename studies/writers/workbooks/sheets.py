@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import xlsxwriter
-from xlsxwriter.utility import quote_sheetname, xl_col_to_name
+from xlsxwriter.utility import quote_sheetname
 
 from studies.language.phrases import Phrase, joined, shown
 from studies.results.presentation import Presentation, product_version
@@ -81,9 +81,8 @@ class Book:
         font = {"font_name": "Calibri", "font_size": 10}
         self._book = xlsxwriter.Workbook(self._bytes, {"in_memory": True, "default_format_properties": font})
         # With a fixed date, the same study gives the same bytes.
-        self._book.set_properties(
-            {"created": datetime.datetime(2000, 1, 1), "comments": f"pipeworth {product_version()}"}
-        )
+        created = datetime.datetime(2000, 1, 1)
+        self._book.set_properties({"created": created, "comments": f"pipeworth {product_version()}"})
         self._formats: dict[object, Any] = {}
 
     def sheet(self, name: str) -> "Sheet":
@@ -150,25 +149,23 @@ class Sheet:
         """Write a row of column headings. A frozen header stays in view, and is repeated on every printed page."""
         titles = [self.book.text(c.title) + (f"\n{self._unit(c.unit)}" if c.unit else "") for c in columns]
         for index, (column, title) in enumerate(zip(columns, titles, strict=True)):
-            look = self.book.format(
-                "header",
-                text_wrap=True,
-                align="left" if column.words else "right",
-                indent=int(column.words and index > 0),
-            )
+            align, indent = ("left", int(index > 0)) if column.words else ("right", 0)
+            look = self.book.format("header", text_wrap=True, align=align, indent=indent)
             self.raw.write_string(self.next - 1, index, title, look)
-        self._set_height(
-            max(_wrapped_lines(title, 0.92 * width) for title, width in zip(titles, self._widths, strict=False)), 4
-        )
+        heights = (_wrapped_lines(title, 0.92 * width) for title, width in zip(titles, self._widths, strict=False))
+        self._set_height(max(heights), 4)
         if frozen:
             self.raw.freeze_panes(self.next, 0)
             self.raw.repeat_rows(self.next - 1)
         self.next += 1
 
-    def text_row(self, text: str | Cell, look: str = "plain") -> int:
+    def text_row(self, text: str, look: str = "plain") -> int:
         """Write a row of text across the whole sheet, and return its row number."""
-        cell = text if isinstance(text, Cell) else Cell(text)
-        return self.add(replace(cell, span=len(self._widths)), look=look)
+        return self.add(Cell(text, span=len(self._widths)), look=look)
+
+    def amount_row(self, label: str, amount: Cell, look: str = "row") -> int:
+        """Write a label across the sheet with an amount in the last column, and return its row number."""
+        return self.add(Cell(label, span=len(self._widths) - 1), amount, look=look)
 
     def text_rows(self, title: str, texts: Sequence[str]) -> None:
         """Write a heading with one row of text for each item. Write nothing if there are no items."""
@@ -216,9 +213,8 @@ class Sheet:
         if cell.span > 1:
             self.raw.merge_range(row, column, row, column + cell.span - 1, "", style)
         if cell.formula:
-            self.raw.write_formula(
-                row, column, f"={cell.formula}", style, text if isinstance(cell.value, str) else cell.value
-            )
+            value = text if isinstance(cell.value, str) else cell.value
+            self.raw.write_formula(row, column, f"={cell.formula}", style, value)
         elif text:
             self.raw.write_string(row, column, text, style)
         elif isinstance(cell.value, int | float):
@@ -230,11 +226,6 @@ class Sheet:
     def _set_height(self, lines: float, padding: float = 1.5) -> None:
         """Set the height of the current row for this many lines of text."""
         self.raw.set_row(self.next - 1, min(lines * _LINE_HEIGHT + padding, _MAX_ROW_HEIGHT))
-
-
-def letter(column: int) -> str:
-    """Return the letter of a column, counted from 0."""
-    return str(xl_col_to_name(column))
 
 
 def _wrapped_lines(text: str, width: float) -> int:

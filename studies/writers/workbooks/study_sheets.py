@@ -2,11 +2,20 @@
 
 from collections.abc import Sequence
 
-from studies.language.phrases import joined, say, symbols
+from studies.language.phrases import joined, say
 from studies.results.project_result import ProjectResult, StudySummary, Total
-from studies.results.result import Alternative, Result
+from studies.results.result import Alternative, Result, Section, SectionFlow
 from studies.writers import labels
 from studies.writers.workbooks.sheets import GENERAL, SHARE, WHOLE, Book, Cell, Column, Sheet, digits
+
+# The columns that the hydraulics sheets of lines and trees share.
+FLOW_COLUMNS = (
+    Column(say("Velocity"), 11, "m/s"),
+    Column(say("Reynolds number"), 12),
+    Column(say("Friction factor"), 11),
+    Column(say("Gradient"), 11, "Pa/m"),
+)
+_CHAINAGE_COLUMNS = Column(say("From"), 10), Column(say("To"), 10)
 
 
 def _cost_columns(money: str) -> tuple[Column, ...]:
@@ -45,20 +54,15 @@ def ranking(sheet: Sheet, result: Result | ProjectResult) -> None:
 
 def _remarks(one: Alternative | Total) -> str:
     """Return an alternative's remarks: whether it was given, why it fails, surge, and the source of its prices."""
-    remarks = [
-        say("A given design.") if one.origin == "given" else "",
-        "" if one.feasible else say("This design cannot work."),
-    ]
+    remarks = [say("A given design.")] if one.origin == "given" else []
+    if not one.feasible:
+        remarks.append(say("This design cannot work."))
     if isinstance(one, Alternative):
-        remarks += [
-            one.reason or "",
-            say("Surge would overload it.") if one.feasible and one.surge and not one.surge.holds else "",
-        ]
-        remarks.append(
-            say("Priced from the built-in price book.")
-            if one.feasible and one.price_basis.startswith("price book")
-            else ""
-        )
+        remarks.append(one.reason or "")
+        if one.feasible and one.surge and not one.surge.holds:
+            remarks.append(say("Surge would overload it."))
+        if one.feasible and one.price_basis.startswith("price book"):
+            remarks.append(say("Priced from the built-in price book."))
     return joined(remarks)
 
 
@@ -82,16 +86,8 @@ def project_studies(sheet: Sheet, result: ProjectResult) -> None:
             study.name, design, *_costs(study, sheet.next), *moved, book.figure(study.cost_per_tonne_km, "/t·km", 4)
         )
     if result.status != "infeasible":
-        costs = zip("CDEF", zip(*(_costs(study, 0) for study in result.summary), strict=True), strict=True)
-        sheet.add(
-            say("Total"),
-            None,
-            *(column_total(column, first, own) for column, own in costs),
-            None,
-            None,
-            None,
-            look="grand",
-        )
+        totals = column_totals("CDEF", first, [_costs(study, 0) for study in result.summary])
+        sheet.add(say("Total"), None, *totals, None, None, None, look="grand")
 
 
 def column_total(column: str, first: int, cells: Sequence[Cell]) -> Cell:
@@ -100,96 +96,77 @@ def column_total(column: str, first: int, cells: Sequence[Cell]) -> Cell:
     return Cell(total, cells[0].digits, f"SUM({column}{first}:{column}{first + len(cells) - 1})")
 
 
+def column_totals(columns: str, first: int, rows: Sequence[Sequence[Cell]]) -> list[Cell]:
+    """Return the total of each lettered column. `rows` holds the cells in those columns, from row `first` down."""
+    by_column = zip(columns, zip(*rows, strict=True), strict=True)
+    return [column_total(column, first, cells) for column, cells in by_column]
+
+
 def design_note(result: Result) -> str:
     """Return the note that names the design which a sheet describes."""
     name = result.alternatives[0].name
+    if result.best:
+        return say('Of "{name}".', name=name)
+    return say('Of the nearest miss, "{name}", which cannot work.', name=name)
+
+
+def section_columns(money: str) -> tuple[Column, ...]:
+    """Return the columns that every pipe schedule has, from the length to the installed cost."""
     return (
-        say('Of "{name}".', name=name)
-        if result.best
-        else say('Of the nearest miss, "{name}", which cannot work.', name=name)
-    )
-
-
-def schedule(sheet: Sheet, result: Result) -> None:
-    """Write the pipe schedule of a line's first design, with total length, mass and cost."""
-    book = sheet.book
-    columns = (
-        Column(say("From"), 10),
-        Column(say("To"), 10),
         Column(say("Length"), 11, "m"),
         Column(say("Pipe"), 34, words=True),
         *(Column(name, 11, "mm") for name in (say("OD"), say("Wall"), say("Bore"))),
         *(Column(name, 13, "kPa") for name in (say("Highest pressure"), say("Rating at end of life"))),
         Column(say("Mass"), 12, "kg"),
-        Column(say("Laid cost"), 15, result.currency),
+        Column(say("Laid cost"), 15, money),
     )
+
+
+def section_cells(book: Book, section: Section) -> tuple[Cell, ...]:
+    """Return a section's cells for the `section_columns` after the pipe's name. The last two are mass and cost."""
+    sizes = (book.figure(size, "mm", 2) for size in (section.od_mm, section.wall_mm, section.bore_mm))
+    pressures = (book.figure(pressure, "kPa", 0) for pressure in (section.max_pressure_kpa, section.rating_kpa))
+    return *sizes, *pressures, book.figure(section.mass_kg, "kg", 0), Cell(section.cost)
+
+
+def flow_cells(book: Book, flow: SectionFlow) -> tuple[Cell, ...]:
+    """Return the cells of `FLOW_COLUMNS` for one section in one duty."""
+    friction = Cell(flow.reynolds, WHOLE), Cell(flow.friction_factor, digits(4))
+    return book.figure(flow.velocity_m_s, "m/s", 2), *friction, book.figure(flow.gradient_pa_m, "Pa/m", 1)
+
+
+def schedule(sheet: Sheet, result: Result) -> None:
+    """Write the pipe schedule of a line's first design, with total length, mass and cost."""
+    book, columns = sheet.book, (*_CHAINAGE_COLUMNS, *section_columns(result.currency))
     parallel_note = say("Mass and cost are for all {count} lines.", count=result.lines) if result.lines > 1 else ""
     sheet.table(columns, design_note(result), parallel_note)
     first, added = sheet.next, []
     for one in result.alternatives[0].sections:
         length = book.figure(one.length_m, "m", 1).with_formula(f"B{sheet.next}-A{sheet.next}")
-        mass, cost = book.figure(one.mass_kg, "kg", 0), Cell(one.cost)
         flanges = say("class {number} flanges", number=one.priced_flange_class) if one.priced_flange_class else ""
         renewal = say("replaced every {years:2} years", years=one.service_life_years) if one.service_life_years else ""
-        sheet.add(
-            book.chainage(one.from_m),
-            book.chainage(one.to_m),
-            length,
-            joined((labels.pipe_of(one), flanges, renewal), ", "),
-            *(book.figure(size, "mm", 2) for size in (one.od_mm, one.wall_mm, one.bore_mm)),
-            *(book.figure(pressure, "kPa", 0) for pressure in (one.max_pressure_kpa, one.rating_kpa)),
-            mass,
-            cost,
-        )
-        added.append((length, mass, cost))
-    length, mass, cost = (
-        column_total(column, first, own) for column, own in zip("CJK", zip(*added, strict=True), strict=True)
-    )
+        pipe, figures = joined((labels.pipe_of(one), flanges, renewal), ", "), section_cells(book, one)
+        sheet.add(book.chainage(one.from_m), book.chainage(one.to_m), length, pipe, *figures)
+        added.append((length, *figures[-2:]))
+    length, mass, cost = column_totals("CJK", first, added)
     sheet.add(Cell(say("Total"), span=2), length, *[None] * 6, mass, cost, look="total")
 
 
 def hydraulics(sheet: Sheet, result: Result) -> None:
     """Write the flow in each section of a line's first design, and the heads and pressures, for each duty."""
     book, design = sheet.book, result.alternatives[0]
-    columns = [
-        Column(say("From"), 10),
-        Column(say("To"), 10),
-        Column(say("Pipe"), 32, words=True),
-        Column(say("Velocity"), 11, "m/s"),
-        Column(say("Reynolds number"), 12),
-        Column(say("Friction factor"), 11),
-        Column(say("Gradient"), 11, "Pa/m"),
-        Column(say("Friction"), 11, "m"),
-        *([Column(say("Deposition limit"), 12, "m/s")] if result.slurry else []),
-    ]
-    sheet.table(
-        columns,
-        design_note(result),
-        say("The line is aged, and friction includes the fittings. Heads are of the flowing fluid."),
-    )
+    columns = [*_CHAINAGE_COLUMNS, Column(say("Pipe"), 32, words=True), *FLOW_COLUMNS, Column(say("Friction"), 11, "m")]
+    columns += [Column(say("Deposition limit"), 12, "m/s")] if result.slurry else []
+    basis = say("The line is aged, and friction includes the fittings. Heads are of the flowing fluid.")
+    sheet.table(columns, design_note(result), basis)
     for duty in design.duties:
-        sheet.text_row(
-            say(
-                'Duty "{duty}": {flow:m³/h} for {hours:whole} hours a year',
-                duty=duty.name,
-                flow=duty.flow_m3_h,
-                hours=duty.hours_per_year,
-            ),
-            "group",
-        )
+        values = {"duty": duty.name, "flow": duty.flow_m3_h, "hours": duty.hours_per_year}
+        sheet.text_row(say('Duty "{duty}": {flow:m³/h} for {hours:whole} hours a year', **values), "group")
         first, losses = sheet.next, [book.figure(flow.friction_m, "m", 2) for flow in duty.sections]
         for section, flow, loss in zip(design.sections, duty.sections, losses, strict=True):
-            sheet.add(
-                book.chainage(section.from_m),
-                book.chainage(section.to_m),
-                labels.pipe_of(section),
-                book.figure(flow.velocity_m_s, "m/s", 2),
-                Cell(flow.reynolds, WHOLE),
-                Cell(flow.friction_factor, digits(4)),
-                book.figure(flow.gradient_pa_m, "Pa/m", 1),
-                loss,
-                *([book.figure(flow.deposition_limit_m_s, "m/s", 2)] if result.slurry else []),
-            )
+            ends = book.chainage(section.from_m), book.chainage(section.to_m)
+            deposition = [book.figure(flow.deposition_limit_m_s, "m/s", 2)] if result.slurry else []
+            sheet.add(*ends, labels.pipe_of(section), *flow_cells(book, flow), loss, *deposition)
         sheet.add(Cell(say("Loss in the whole line"), span=7), column_total("H", first, losses), look="total")
         pump = (say("Pump head"), duty.pump_head_m, "m", 2), (say("Shaft power"), duty.shaft_power_kw, "kW", 2)
         for name, value, unit, decimals in (
@@ -198,18 +175,13 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
             (say("Lowest pressure"), duty.min_pressure_kpa, "kPa", 0),
             (say("Highest pressure"), duty.max_pressure_kpa, "kPa", 0),
         ):
-            sheet.add(
-                Cell(symbols("{name}, {unit:unit}", name=name, unit=unit), span=7), book.figure(value, unit, decimals)
-            )
+            sheet.add(Cell(labels.with_unit(name, unit), span=7), book.figure(value, unit, decimals))
 
 
 def inputs(sheet: Sheet, result: Result) -> None:
     """Write every input with its source. Rows that the user did not give are shaded."""
-    columns = (
-        Column(say("Key"), 38, words=True),
-        Column(say("Value"), 36, words=True),
-        Column(say("Source"), 38, words=True),
-    )
+    widths = (say("Key"), 38), (say("Value"), 36), (say("Source"), 38)
+    columns = [Column(title, width, words=True) for title, width in widths]
     sheet.table(columns, say("Keys and values are as a study file holds them. Shaded rows were not in the study."))
     for item in result.inputs:
         sheet.add(item.key, item.value, item.source, look="row" if item.source in ("study", "set") else "assumed")

@@ -4,8 +4,8 @@ from studies.language.phrases import joined, say
 from studies.results.result import Section
 from studies.results.tree_result import TreeResult
 from studies.writers import labels
-from studies.writers.workbooks.sheets import WHOLE, Book, Cell, Column, Sheet, digits
-from studies.writers.workbooks.study_sheets import column_total, design_note
+from studies.writers.workbooks import study_sheets
+from studies.writers.workbooks.sheets import Book, Cell, Column, Sheet
 
 
 def _pipe(section: Section) -> str:
@@ -21,26 +21,15 @@ def _flow_unit(result: TreeResult) -> str:
 def schedule(sheet: Sheet, result: TreeResult) -> None:
     """Write the pipe schedule of a tree's first design, with total length, mass and cost."""
     book, links = sheet.book, {link.name: link for link in result.links}
-    columns = (
-        *(Column(name, 14, words=True) for name in (say("Link"), say("From"), say("To"))),
-        Column(say("Length"), 11, "m"),
-        Column(say("Pipe"), 34, words=True),
-        *(Column(name, 11, "mm") for name in (say("OD"), say("Wall"), say("Bore"))),
-        *(Column(name, 13, "kPa") for name in (say("Highest pressure"), say("Rating at end of life"))),
-        Column(say("Mass"), 12, "kg"),
-        Column(say("Laid cost"), 15, result.currency),
-    )
-    sheet.table(columns, design_note(result))
+    columns = [Column(name, 14, words=True) for name in (say("Link"), say("From"), say("To"))]
+    sheet.table((*columns, *study_sheets.section_columns(result.currency)), study_sheets.design_note(result))
     first, added = sheet.next, []
     for one in result.alternatives[0].sections:
         link = links[one.link or ""]
-        added.append((book.figure(one.length_m, "m", 1), book.figure(one.mass_kg, "kg", 0), Cell(one.cost)))
-        sizes = (book.figure(size, "mm", 2) for size in (one.od_mm, one.wall_mm, one.bore_mm))
-        pressures = (book.figure(pressure, "kPa", 0) for pressure in (one.max_pressure_kpa, one.rating_kpa))
-        sheet.add(link.name, link.from_node, link.to_node, added[-1][0], _pipe(one), *sizes, *pressures, *added[-1][1:])
-    length, mass, cost = (
-        column_total(column, first, own) for column, own in zip("DKL", zip(*added, strict=True), strict=True)
-    )
+        length, figures = book.figure(one.length_m, "m", 1), study_sheets.section_cells(book, one)
+        sheet.add(link.name, link.from_node, link.to_node, length, _pipe(one), *figures)
+        added.append((length, *figures[-2:]))
+    length, mass, cost = study_sheets.column_totals("DKL", first, added)
     sheet.add(Cell(say("Total"), span=3), length, *[None] * 6, mass, cost, look="total")
 
 
@@ -52,26 +41,18 @@ def hydraulics(sheet: Sheet, result: TreeResult) -> None:
         Column(say("Link"), 14, words=True),
         Column(say("Pipe"), 34, words=True),
         Column(say("Flow"), 11, _flow_unit(result)),
-        Column(say("Velocity"), 11, "m/s"),
-        Column(say("Reynolds number"), 12),
-        Column(say("Friction factor"), 11),
-        Column(say("Gradient"), 11, "Pa/m"),
+        *study_sheets.FLOW_COLUMNS,
         Column(say("Loss"), 11, unit),
     )
-    sheet.table(columns, design_note(result), say("The pipes are aged, and each loss includes the fittings."))
+    sheet.table(
+        columns, study_sheets.design_note(result), say("The pipes are aged, and each loss includes the fittings.")
+    )
     for duty in design.duties:
         sheet.text_row(say('Duty "{duty}"', duty=duty.name), "group")
         for section, flow in zip(design.sections, duty.sections, strict=True):
-            sheet.add(
-                section.link,
-                _pipe(section),
-                book.figure(flow.flow_m3_h, _flow_unit(result), 1),
-                book.figure(flow.velocity_m_s, "m/s", 2),
-                Cell(flow.reynolds, WHOLE),
-                Cell(flow.friction_factor, digits(4)),
-                book.figure(flow.gradient_pa_m, "Pa/m", 1),
-                book.figure(flow.friction_m if liquid else flow.loss_pa, unit, 2),
-            )
+            rate = book.figure(flow.flow_m3_h, _flow_unit(result), 1)
+            loss = book.figure(flow.friction_m if liquid else flow.loss_pa, unit, 2)
+            sheet.add(section.link, _pipe(section), rate, *study_sheets.flow_cells(book, flow), loss)
 
 
 def nodes(sheet: Sheet, result: TreeResult) -> None:
@@ -83,14 +64,12 @@ def nodes(sheet: Sheet, result: TreeResult) -> None:
         *(Column(name, 12, "kPa") for name in (say("Pressure"), say("Least pressure"))),
         *(Column(name, 12, "m") for name in (say("Elevation"), say("Head")) if liquid),
     )
-    sheet.table(columns, design_note(result))
+    sheet.table(columns, study_sheets.design_note(result))
     for number, duty in enumerate(result.alternatives[0].duties):
         sheet.text_row(say('Duty "{duty}"', duty=duty.name), "group")
         for node in result.nodes:
-            own = node.duties[number]
-            pressures = (
-                book.figure(value, "kPa", 1 if liquid else 3) for value in (own.pressure_kpa, own.min_pressure_kpa)
-            )
+            own, decimals = node.duties[number], 1 if liquid else 3
+            pressures = (book.figure(value, "kPa", decimals) for value in (own.pressure_kpa, own.min_pressure_kpa))
             levels = (book.figure(value, "m", 2) for value in (node.elevation_m, own.head_m) if liquid)
             sheet.add(node.name, book.figure(own.demand_m3_h, _flow_unit(result), 2), *pressures, *levels)
 
