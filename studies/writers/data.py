@@ -6,16 +6,25 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from studies.results.budget_result import Budget
 from studies.results.plain import plain
+from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, LineResult, Result, Section, ranking_rows
+from studies.results.sweep_result import FIRST_COLUMNS, SweepResult, rows_of
 from studies.results.tree_result import TreeResult
 
 Rows = list[dict[str, Any]]
+_PLACE_COLUMNS = "rank", "alternative", "feasible", "at_m"  # these come first in a table of things along the route
 
 
 def json_bytes(content: dict[str, Any]) -> bytes:
     """Return indented JSON in UTF-8, ending with a newline. NaN and infinity are refused."""
     return (json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode(errors="replace")
+
+
+def result_json(result: Result | ProjectResult | SweepResult | Budget) -> bytes:
+    """Return result.json, or budget.json for a budget."""
+    return json_bytes(result.to_dict())
 
 
 def csv_bytes(rows: Rows, first_columns: tuple[str, ...] = ()) -> bytes:
@@ -36,6 +45,16 @@ def ranking_csv(result: Result) -> bytes:
     return csv_bytes([row | {"currency": result.currency} for row in ranking_rows(result)])
 
 
+def summary_csv(result: ProjectResult) -> bytes:
+    """Return summary.csv: one row for each study of a project."""
+    return csv_bytes([row | {"currency": result.currency} for row in plain(result.summary)])
+
+
+def sweep_csv(part: str, result: SweepResult) -> bytes:
+    """Return the table of one part of a sweep, such as its points or its tornado."""
+    return csv_bytes([row | {"currency": result.currency} for row in rows_of(result, part)], FIRST_COLUMNS[part])
+
+
 def sections_csv(result: Result) -> bytes:
     """Return sections.csv: one row for each section of each alternative."""
     return csv_bytes([identity | section for identity, section in _parts(result, "sections")])
@@ -53,14 +72,13 @@ def duties_csv(result: Result) -> bytes:
 
 def flows_csv(result: Result) -> bytes:
     """Return flows.csv: one row for each section in each duty, for every alternative."""
-    return csv_bytes(
-        [
-            _identity(one) | {"duty": duty.name, "section": number} | _link(section) | plain(flow)
-            for one in result.alternatives
-            for duty in one.duties
-            for number, (section, flow) in enumerate(zip(one.sections, duty.sections, strict=True), 1)
-        ]
-    )
+    rows = [
+        _identity(one) | {"duty": duty.name, "section": number} | _link(section) | plain(flow)
+        for one in result.alternatives
+        for duty in one.duties
+        for number, (section, flow) in enumerate(zip(one.sections, duty.sections, strict=True), 1)
+    ]
+    return csv_bytes(rows)
 
 
 def chokes_csv(result: Result) -> bytes:
@@ -70,7 +88,7 @@ def chokes_csv(result: Result) -> bytes:
         for identity, choke in _parts(result, "chokes")
         for duty in choke["duties"]
     ]
-    return csv_bytes(rows, ("rank", "alternative", "feasible", "at_m"))
+    return csv_bytes(rows, _PLACE_COLUMNS)
 
 
 def stations_csv(result: Result) -> bytes:
@@ -81,25 +99,18 @@ def stations_csv(result: Result) -> bytes:
         for duty in station.pop("duties")
     ]
     rows += [identity | {"kind": "break-pressure tank"} | tank for identity, tank in _parts(result, "break_tanks")]
-    return csv_bytes(
-        sorted(rows, key=lambda row: (row["rank"], row["at_m"])), ("rank", "alternative", "feasible", "at_m")
-    )
+    return csv_bytes(sorted(rows, key=lambda row: (row["rank"], row["at_m"])), _PLACE_COLUMNS)
 
 
 def surge_csv(result: Result) -> bytes:
     """Return surge.csv: one row for each section of each alternative that has a surge check."""
-    return csv_bytes(
-        [
-            _identity(one)
-            | {"section": number}
-            | _link(section)
-            | {"from_m": section.from_m, "to_m": section.to_m}
-            | plain(surge)
-            for one in result.alternatives
-            if one.surge
-            for number, (section, surge) in enumerate(zip(one.sections, one.surge.sections, strict=True), 1)
-        ]
-    )
+    rows = []
+    for one in result.alternatives:
+        pairs = zip(one.sections, one.surge.sections, strict=True) if one.surge else ()
+        for number, (section, surge) in enumerate(pairs, 1):
+            span = {"from_m": section.from_m, "to_m": section.to_m}
+            rows.append(_identity(one) | {"section": number} | _link(section) | span | plain(surge))
+    return csv_bytes(rows)
 
 
 def valves_csv(result: LineResult) -> bytes:
@@ -110,12 +121,8 @@ def valves_csv(result: LineResult) -> bytes:
 def profile_csv(result: LineResult) -> bytes:
     """Return hydraulic-profile.csv: the first alternative's heads and pressures at each point of the route."""
     profile = result.profile
-    columns: dict[str, Any] = {
-        "chainage_m": profile.chainage_m,
-        "elevation_m": profile.elevation_m,
-        "section": [index + 1 for index in profile.section],
-        "rating_kpa": profile.rating_kpa,
-    }
+    columns: dict[str, Any] = {"chainage_m": profile.chainage_m, "elevation_m": profile.elevation_m}
+    columns |= {"section": [index + 1 for index in profile.section], "rating_kpa": profile.rating_kpa}
     if profile.shut_in_kpa:
         columns["shut_in_kpa"] = profile.shut_in_kpa
     for grade_line in *profile.duties, profile.surge_upper, profile.surge_lower:
@@ -128,13 +135,12 @@ def profile_csv(result: LineResult) -> bytes:
 
 def nodes_csv(result: TreeResult) -> bytes:
     """Return nodes.csv: one row for each node of the first alternative, in each duty."""
-    return csv_bytes(
-        [
-            {"node": node.name, "elevation_m": plain(node.elevation_m), "duty": duty.name} | plain(own)
-            for node in result.nodes
-            for duty, own in zip(result.alternatives[0].duties, node.duties, strict=True)
-        ]
-    )
+    rows = [
+        {"node": node.name, "elevation_m": plain(node.elevation_m), "duty": duty.name} | plain(state)
+        for node in result.nodes
+        for duty, state in zip(result.alternatives[0].duties, node.duties, strict=True)
+    ]
+    return csv_bytes(rows)
 
 
 def notes_csv(result: Result) -> bytes:
@@ -175,7 +181,6 @@ def _cell(value: object) -> object:
 
 def _flat(part: dict[str, Any]) -> dict[str, Any]:
     """Flatten a dict by one level: drop its lists, and turn each inner dict into columns named outer_inner."""
-    inner = {
-        f"{name}_{key}": value for name, own in part.items() if isinstance(own, dict) for key, value in own.items()
-    }
+    nested = {name: value for name, value in part.items() if isinstance(value, dict)}
+    inner = {f"{name}_{key}": value for name, fields in nested.items() for key, value in fields.items()}
     return {name: value for name, value in part.items() if not isinstance(value, list | dict)} | inner

@@ -20,29 +20,18 @@ def epanet_inp(model: NetworkModel) -> bytes:
     named = list(zip(nodes, model.nodes, strict=True))
     pumps = list(zip(links[len(model.pipes) :], model.pumps, strict=True))
     roughness_scale = 1 if model.hazen_williams else 1000
+    pipes = [";ID  From  To  Length  Diameter  Roughness  Minor loss  Status"]
+    for i, p in zip(links, model.pipes, strict=False):
+        figures = p.length, 1000 * p.bore, roughness_scale * p.roughness, p.k / MINOR_LOSS
+        pipes.append(_row([i, nodes[p.start], nodes[p.end], *figures, "Open"], _name_note(i, p.name) | p.note))
+    notes = {i: _name_note(i, node.name) | node.note for i, node in named}
+    junctions = [_row([i, n.elevation, 1000 * n.demand], notes[i]) for i, n in named if n.head is None]
+    reservoirs = [_row([i, n.head], notes[i]) for i, n in named if n.head is not None]
     sections = {
         "TITLE": [" ".join(_ascii(row).replace(";", ",").split())[:79] for row in model.title],
-        "JUNCTIONS": [";ID  Elevation  Demand"]
-        + [_row([i, n.elevation, 1000 * n.demand], _name_note(i, n.name) | n.note) for i, n in named if n.head is None],
-        "RESERVOIRS": [";ID  Head"]
-        + [_row([i, n.head], _name_note(i, n.name) | n.note) for i, n in named if n.head is not None],
-        "PIPES": [";ID  From  To  Length  Diameter  Roughness  Minor loss  Status"]
-        + [
-            _row(
-                [
-                    i,
-                    nodes[p.start],
-                    nodes[p.end],
-                    p.length,
-                    1000 * p.bore,
-                    roughness_scale * p.roughness,
-                    p.k / MINOR_LOSS,
-                    "Open",
-                ],
-                _name_note(i, p.name) | p.note,
-            )
-            for i, p in zip(links, model.pipes, strict=False)
-        ],
+        "JUNCTIONS": [";ID  Elevation  Demand", *junctions],
+        "RESERVOIRS": [";ID  Head", *reservoirs],
+        "PIPES": pipes,
         "PUMPS": [_row([i, nodes[pump.start], nodes[pump.end], "HEAD", i]) for i, pump in pumps],
         "CURVES": [row for i, pump in pumps for row in (";PUMP: the duty", _row([i, 1000 * pump.flow, pump.head]))],
         "OPTIONS": [

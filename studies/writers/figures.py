@@ -10,15 +10,18 @@ from typing import Any, ParamSpec
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from studies.language.locale import Locale
-from studies.language.phrases import shown
+from studies.language.phrases import say, shown
 
 Params = ParamSpec("Params")
 
+WIDTH = 9.6  # of every figure, in inches
 INK, MUTED, LIMIT = "#1c2733", "#66727f", "#b3261e"
 # Okabe and Ito's palette, which colour-blind readers can tell apart, then some darker colours.
 COLOURS = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c564b", "#d55e00", "#6a3d9a", "#999933", "#117777", "#882255")
@@ -65,16 +68,39 @@ class FigureText:
         """Return the values as an array, converted from `unit` to the locale's unit. None becomes NaN."""
         return self.locale.converted(np.array(values, dtype=float), unit)  # type: ignore[arg-type]
 
-    @property
-    def thousands(self) -> FuncFormatter:
-        """A tick formatter that uses the locale's thousands separator."""
-        return FuncFormatter(lambda value, _: self.locale.number(value, "10g"))
+    def format_ticks(self, *axes: Axis) -> None:
+        """Show the ticks of these axes with the locale's thousands separator."""
+        for axis in axes:
+            axis.set_major_formatter(FuncFormatter(lambda value, _: self.locale.number(value, "10g")))
+
+    def chainage_axis(self, axes: Axes) -> None:
+        """Label the x axis as chainage, and show its ticks as chainages or US stations."""
+        locale = self.locale
+        axes.set_xlabel(self.axis(say("Chainage"), "km+m" if locale.units == "si" else "100 ft+ft"))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda at, _: locale.number(at / locale.converted(1, "m"), "at")))
 
     def legend(self, figure: Figure, entries: Iterable[tuple[str, Any]], columns: int) -> None:
         """Add a legend below the figure, from (label, artist) pairs."""
         labels, handles = zip(*entries, strict=True)
         place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
         figure.legend(handles, [*map(self, labels)], loc=place, ncols=columns, columnspacing=1.2)
+
+
+def new_figure(height: float) -> Figure:
+    """Return an empty figure as wide as the report, with automatic layout. `height` is in inches."""
+    return Figure(figsize=(WIDTH, height), layout="constrained")
+
+
+def annotate(axes: Axes, text: str, point: Any, offset: tuple[int, int], fontsize: float = 7.5, **style: Any) -> None:
+    """Write a small label near a data point, moved from it by `offset` in typographic points."""
+    axes.annotate(text, point, offset, textcoords="offset points", fontsize=fontsize, **style)
+
+
+def fill_ground(axes: Axes, along: Any, ground: Any, **style: Any) -> None:
+    """Shade the area below the ground profile, without changing the lower axis limit."""
+    bottom = axes.get_ylim()[0]
+    axes.fill_between(along, ground, bottom, color="#ece6da", lw=0, **style)
+    axes.set_ylim(bottom=bottom)
 
 
 def as_svg(draw: Callable[Params, Figure | None]) -> Callable[Params, str]:

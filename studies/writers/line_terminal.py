@@ -17,23 +17,14 @@ def print_design(result: LineResult, best: Alternative, console: Console) -> Non
 
 def _schedule(best: Alternative, console: Console) -> None:
     """Print the pipe schedule, up to a maximum number of sections."""
-    rows = [
-        (
-            chainage(s.from_m),
-            chainage(s.to_m),
-            f"{s.label} {s.designation}"
-            + (f", class {s.priced_flange_class}" if s.priced_flange_class else "")
-            + (f", replaced every {figure(s.service_life_years, 2)} years" if s.service_life_years else ""),
-            figure(s.wall_mm),
-            figure(s.bore_mm),
-            whole(s.max_pressure_kpa),
-            whole(s.rating_kpa),
-        )
-        for s in best.sections[:_SECTIONS_SHOWN]
-    ]
-    more = (
-        f"{len(best.sections) - len(rows)} more sections are in the report." if len(best.sections) > len(rows) else ""
-    )
+    rows = []
+    for s in best.sections[:_SECTIONS_SHOWN]:
+        flanges = f", class {s.priced_flange_class}" if s.priced_flange_class else ""
+        renewal = f", replaced every {figure(s.service_life_years, 2)} years" if s.service_life_years else ""
+        figures = figure(s.wall_mm), figure(s.bore_mm), whole(s.max_pressure_kpa), whole(s.rating_kpa)
+        rows.append((chainage(s.from_m), chainage(s.to_m), f"{s.label} {s.designation}{flanges}{renewal}", *figures))
+    left_out = len(best.sections) - len(rows)
+    more = f"{left_out} more sections are in the report." if left_out else ""
     headings = ("From", "To", "<Pipe", "Wall\nmm", "Bore\nmm", "Highest\nkPa", "Rating\nkPa")
     print_table(console, "Pipe schedule", headings, rows, more)
 

@@ -3,107 +3,56 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from studies.errors import Fault, StudyError
 from studies.results.budget_result import BlankPriceBook, Budget
-from studies.results.plain import plain
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
-from studies.results.sweep_result import BASE_FOLDER, FIRST_COLUMNS, SweepResult, rows_of
+from studies.results.sweep_result import BASE_FOLDER, FIRST_COLUMNS, SweepResult
 from studies.writers import data
 from studies.writers.epanet import epanet_inp
 from studies.writers.files import check_targets, write_files
 from studies.writers.result_kinds import RESULT_KINDS
 
 Saved = Result | ProjectResult | SweepResult | Budget
-_REPORT = "report.html"
+_Renderer = Callable[[Any], bytes]  # gives the content of one file from a result
+_REPORT, _EPANET = "report.html", "design.inp"
 
 
-def _report(result: Result) -> bytes:
-    """Return the HTML report of a study."""
-    from studies.writers.report import report_html
-
-    return report_html(result).encode(errors="replace")
+def _deferred(module: str, function: str) -> _Renderer:
+    """Return a renderer that imports its module of this package only when it is called."""
+    return lambda result: getattr(import_module(f"studies.writers.{module}"), function)(result)
 
 
-def _workbook(result: Result | ProjectResult) -> bytes:
-    """Return the workbook of a study or a project."""
-    from studies.writers.workbooks.books import study_workbook
-
-    return study_workbook(result)
-
-
-_OUTPUTS: dict[str, Callable[[Result], bytes]] = {
-    _REPORT: _report,
-    "study.xlsx": _workbook,
-    "result.json": lambda result: data.json_bytes(result.to_dict()),
+_STUDY_WORKBOOK = _deferred("workbooks.books", "study_workbook")
+_OUTPUTS: dict[str, _Renderer] = {
+    _REPORT: _deferred("report", "report_html"),
+    "study.xlsx": _STUDY_WORKBOOK,
+    "result.json": data.result_json,
     "ranking.csv": data.ranking_csv,
     "sections.csv": data.sections_csv,
     "duties.csv": data.duties_csv,
     "flows.csv": data.flows_csv,
     "notes.csv": data.notes_csv,
 }
-_EPANET = "design.inp"
-
-
-def _project_report(result: ProjectResult) -> bytes:
-    """Return the HTML report of a project."""
-    from studies.writers.report import project_html
-
-    return project_html(result).encode(errors="replace")
-
-
-_PROJECT_OUTPUTS: dict[str, Callable[[ProjectResult], bytes]] = {
-    _REPORT: _project_report,
-    "study.xlsx": _workbook,
-    "result.json": lambda result: data.json_bytes(result.to_dict()),
-    "summary.csv": lambda result: data.csv_bytes(
-        [row | {"currency": result.currency} for row in plain(result.summary)]
-    ),
+_PROJECT_OUTPUTS: dict[str, _Renderer] = {
+    _REPORT: _deferred("report", "project_html"),
+    "study.xlsx": _STUDY_WORKBOOK,
+    "result.json": data.result_json,
+    "summary.csv": data.summary_csv,
 }
-
-
-def _sweep_report(result: SweepResult) -> bytes:
-    """Return the HTML report of a sweep."""
-    from studies.writers.report import sweep_html
-
-    return sweep_html(result).encode(errors="replace")
-
-
-def _sweep_table(part: str) -> Callable[[SweepResult], bytes]:
-    """Return the function that renders one part of a sweep as CSV."""
-    return lambda result: data.csv_bytes(
-        [row | {"currency": result.currency} for row in rows_of(result, part)], FIRST_COLUMNS[part]
-    )
-
-
-_SWEEP_OUTPUTS: dict[str, Callable[[SweepResult], bytes]] = {
-    _REPORT: _sweep_report,
-    "result.json": lambda result: data.json_bytes(result.to_dict()),
-    **{f"{part.replace('_', '-')}.csv": _sweep_table(part) for part in FIRST_COLUMNS},
+_SWEEP_OUTPUTS: dict[str, _Renderer] = {
+    _REPORT: _deferred("report", "sweep_html"),
+    "result.json": data.result_json,
+    **{f"{part.replace('_', '-')}.csv": partial(data.sweep_csv, part) for part in FIRST_COLUMNS},
 }
-
-
-def _budget_workbook(budget: Budget) -> bytes:
-    """Return the workbook of a budget."""
-    from studies.writers.workbooks.books import budget_workbook
-
-    return budget_workbook(budget)
-
-
-def _budget_report(budget: Budget) -> bytes:
-    """Return the HTML page of a budget."""
-    from studies.writers.pages import budget_html
-
-    return budget_html(budget).encode(errors="replace")
-
-
-_BUDGET_OUTPUTS: dict[str, Callable[[Budget], bytes]] = {
-    "budget.xlsx": _budget_workbook,
-    "budget.html": _budget_report,
-    "budget.json": lambda budget: data.json_bytes(budget.to_dict()),
+_BUDGET_OUTPUTS: dict[str, _Renderer] = {
+    "budget.xlsx": _deferred("workbooks.books", "budget_workbook"),
+    "budget.html": _deferred("pages", "budget_html"),
+    "budget.json": data.result_json,
 }
 
 
@@ -163,7 +112,7 @@ def _localised(result: Any, language: str | None, units: str | None) -> Any:
 def _renderers(result: Saved, folder: Path) -> dict[Path, Callable[[], bytes]]:
     """Return the path of each output file of a result, with the function that renders its content."""
 
-    def bind(outputs: Mapping[str, Callable[[Any], bytes]]) -> dict[Path, Callable[[], bytes]]:
+    def bind(outputs: Mapping[str, _Renderer]) -> dict[Path, Callable[[], bytes]]:
         """Bind each renderer to this result, under its path in the folder."""
         return {folder / name: partial(render, result) for name, render in outputs.items()}
 

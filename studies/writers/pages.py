@@ -14,13 +14,14 @@ from studies.results.result import Result
 from studies.writers import labels
 
 
-def render(template: str, result: Result | ProjectResult | Budget, **values: object) -> str:
-    """Render a template for a result, with `values` as extra variables."""
+def render(template: str, result: Result | ProjectResult | Budget, **values: object) -> bytes:
+    """Render a template for a result, with `values` as extra variables, and return the page in UTF-8."""
     page = _environment(result.presentation.locale).get_template(template)
-    return page.render(values, result=result, money=result.currency, presentation=result.presentation)
+    html = page.render(values, result=result, money=result.currency, presentation=result.presentation)
+    return html.encode(errors="replace")
 
 
-def budget_html(budget: Budget) -> str:
+def budget_html(budget: Budget) -> bytes:
     """Return the stand-alone HTML page of a budget."""
     return render("budget_page.html", budget, budget=budget, warnings=budget.warnings)
 

@@ -8,12 +8,12 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from studies.language.phrases import joined, measured, say
 from studies.results.result import Alternative, LineResult, Section
 from studies.writers import site_plots, slurry_plots
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg, fill_ground, new_figure
 
 _DUTY_COLOURS = ("#0b5cad", "#00a6a6", "#7b3fa0", "#5f6b1f", "#27336b", "#8a8a8a")
 _SIZES_EACH_SIDE = 4
@@ -54,7 +54,7 @@ def economic_diameter(result: LineResult, text: FigureText) -> Figure | None:
         return None
     columns = min(len(curves), 3 if len(curves) != 4 else 2)
     rows = -(-len(curves) // columns)
-    figure = Figure(figsize=(9.6, 0.5 + 3.3 * rows), layout="constrained")
+    figure = new_figure(0.5 + 3.3 * rows)
     panels = figure.subplots(rows, columns, sharey=True, squeeze=False)
     parts = [(say("Total"), "life_cycle_cost", INK, "o"), (say("Capital"), "capital", "#d55e00", "s")]
     parts += [(say("Energy"), "energy_npv", "#0b5cad", "^")] if result.best.stations else []
@@ -68,7 +68,7 @@ def economic_diameter(result: LineResult, text: FigureText) -> Figure | None:
     for spare in panels.flat[len(curves) :]:
         spare.remove()
     panels[0, 0].set_ylim(0, 1.06 * top or 1)
-    panels[0, 0].yaxis.set_major_formatter(text.thousands)
+    text.format_ticks(panels[0, 0].yaxis)
     panels[0, 0].set_ylabel(text(say("Present value, {money}", money=result.currency)))
     legend = {label: Line2D([], [], color=colour, marker=marker, ms=4) for label, _, colour, marker in parts}
     legend[say("Cheapest size")] = Line2D([], [], color=INK, lw=0, marker="o", ms=10, mfc="none")
@@ -106,7 +106,7 @@ def _size_curves(axes: Axes, points: list[_Point], parts: list[tuple[str, str, s
 def hydraulic_profile(result: LineResult, text: FigureText) -> Figure:
     """Plot the first design along the route: grade lines and ground above, and pressures below."""
     profile, design = result.profile, result.alternatives[0]
-    figure = Figure(figsize=(9.6, 7.2), layout="constrained")
+    figure = new_figure(7.2)
     levels, pressures = figure.subplots(2, sharex=True, height_ratios=(5, 3))
     metres, kpa = partial(text.values, unit="m"), partial(text.values, unit="kPa")
     along, ground, section = metres(profile.chainage_m), metres(profile.elevation_m), np.array(profile.section)
@@ -132,7 +132,7 @@ def hydraulic_profile(result: LineResult, text: FigureText) -> Figure:
                 (say("Rating less the margin"), _draw_rating(pressures, along, kpa(profile.allowed_kpa), ":"))
             )
 
-    _fill_ground(levels, along, ground)
+    fill_ground(levels, along, ground)
     colours, pipes = pipe_colours(design)
     for colour in dict.fromkeys(colours):
         own = [index for index, other in enumerate(colours) if other == colour]
@@ -151,18 +151,17 @@ def hydraulic_profile(result: LineResult, text: FigureText) -> Figure:
 def surge_envelopes(result: LineResult, text: FigureText) -> Figure:
     """Plot the highest and lowest surge along the route: as heads above, and as pressures below."""
     profile = result.profile
-    figure = Figure(figsize=(9.6, 5.6), layout="constrained")
+    figure = new_figure(5.6)
     levels, pressures = figure.subplots(2, sharex=True)
     along, ground = text.values(profile.chainage_m, "m"), text.values(profile.elevation_m, "m")
     legend: _Legend = []
-    for trace, colour, label in (
-        (profile.surge_upper, "#7b3fa0", say("Upper envelope")),
-        (profile.surge_lower, "#0b5cad", say("Lower envelope")),
-    ):
+    upper = profile.surge_upper, "#7b3fa0", say("Upper envelope")
+    lower = profile.surge_lower, "#0b5cad", say("Lower envelope")
+    for trace, colour, label in upper, lower:
         legend.append((label, levels.plot(along, text.values(trace.head_m, "m"), color=colour, lw=1.2)[0]))
         pressures.plot(along, text.values(trace.pressure_kpa, "kPa"), color=colour, lw=1.2)
     legend.append((say("Pipe"), levels.plot(along, ground, color=INK, lw=1)[0]))
-    _fill_ground(levels, along, ground)
+    fill_ground(levels, along, ground)
     pressures.axhline(0, color=MUTED, lw=0.8)
     if any(allowed is not None for allowed in profile.surge_allowed_kpa):
         rating = _draw_rating(pressures, along, text.values(profile.surge_allowed_kpa, "kPa"), "-")
@@ -171,13 +170,6 @@ def surge_envelopes(result: LineResult, text: FigureText) -> Figure:
     levels.set_ylabel(text.axis(_LEVELS, "m"))
     _finish(figure, along, legend, text)
     return figure
-
-
-def _fill_ground(levels: Axes, along: Any, ground: Any) -> None:
-    """Shade the area below the ground profile, without changing the axis limits."""
-    bottom = levels.get_ylim()[0]
-    levels.fill_between(along, ground, bottom, color="#ece6da", lw=0)
-    levels.set_ylim(bottom=bottom)
 
 
 def _mark_stations(levels: Axes, result: LineResult, text: FigureText) -> _Legend:
@@ -197,14 +189,12 @@ def _mark_stations(levels: Axes, result: LineResult, text: FigureText) -> _Legen
 
 def _finish(figure: Figure, along: Any, legend: _Legend, text: FigureText) -> None:
     """Label and format the axes of a figure with a head panel and a pressure panel, and add its legend."""
-    pressures, locale = figure.axes[1], text.locale
+    levels, pressures = figure.axes
     pressures.set_ylabel(text.axis(say("Pressure"), "kPa"))
-    pressures.set_xlabel(text.axis(say("Chainage"), "km+m" if locale.units == "si" else "100 ft+ft"))
     pressures.set_xlim(along[0], along[-1])
     pressures.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10], integer=True))
-    pressures.xaxis.set_major_formatter(FuncFormatter(lambda at, _: locale.number(at / locale.converted(1, "m"), "at")))
-    for axes in figure.axes:
-        axes.yaxis.set_major_formatter(text.thousands)
+    text.chainage_axis(pressures)
+    text.format_ticks(levels.yaxis, pressures.yaxis)
     text.legend(figure, legend, 3)
 
 
@@ -231,10 +221,8 @@ def _label(section: Section, with_wall: bool) -> str:
 
 def report_figures(result: LineResult, text: FigureText) -> dict[str, Any]:
     """Return the figures of a line's report by name, with the colours of its pipes. matplotlib escapes their text."""
-    figures = (
-        *(economic_diameter, hydraulic_profile, surge_envelopes),
-        *(slurry_plots.working_window, slurry_plots.gradient_against_velocity, slurry_plots.rheograms),
-        *(site_plots.pump_and_system, site_plots.tank_levels, site_plots.water_temperature),
-    )
+    figures = [economic_diameter, hydraulic_profile, surge_envelopes]
+    figures += slurry_plots.working_window, slurry_plots.gradient_against_velocity, slurry_plots.rheograms
+    figures += site_plots.pump_and_system, site_plots.tank_levels, site_plots.water_temperature
     charts = {draw.__name__: Markup(draw(result, text)) for draw in figures}
     return charts | {"colours": pipe_colours(result.alternatives[0])[0], "windows": slurry_plots.windows(result)}

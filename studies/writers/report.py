@@ -16,7 +16,7 @@ from studies.writers.result_kinds import RESULT_KINDS
 _RANKS_SHOWN = 15
 
 
-def report_html(result: Result, **sensitivity: Any) -> str:
+def report_html(result: Result, **sensitivity: Any) -> bytes:
     """Return the HTML report of a line or a tree. `sensitivity` holds a sweep's extra template variables."""
     feasible = [one for one in result.alternatives if one.feasible]
     leading = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given"]
@@ -36,7 +36,7 @@ def report_html(result: Result, **sensitivity: Any) -> str:
     )
 
 
-def project_html(result: ProjectResult, **sensitivity: object) -> str:
+def project_html(result: ProjectResult, **sensitivity: object) -> bytes:
     """Return the HTML report of a project. `sensitivity` holds a sweep's extra template variables."""
     failures = [(study, design) for study in result.studies for design in study.failed_given]
     own = tuple(warning for study in result.studies for warning in study.warnings)
@@ -44,19 +44,15 @@ def project_html(result: ProjectResult, **sensitivity: object) -> str:
     return render("project.html", result, budget=result.budget, warnings=general, failures=failures, **sensitivity)
 
 
-def sweep_html(sweep: SweepResult) -> str:
+def sweep_html(sweep: SweepResult) -> bytes:
     """Return the HTML report of a sweep: the base run's report, with the sensitivity results before its details."""
     text = FigureText(sweep.presentation.locale)
-    charts = {
-        "grids": [
-            (one, [p for p in sweep.points if p.sweep == one.name], Markup(sweep_plots.grid(sweep, one, text)))
-            for one in sweep.sweeps
-        ],
-        **{
-            f"{draw.__name__}_chart": Markup(draw(sweep, text))
-            for draw in (sweep_plots.tornado, sweep_plots.uncertainty, sweep_plots.choices)
-        },
-    }
+    figures = sweep_plots.tornado, sweep_plots.uncertainty, sweep_plots.choices
+    charts: dict[str, Any] = {f"{draw.__name__}_chart": Markup(draw(sweep, text)) for draw in figures}
+    charts["grids"] = [
+        (one, [p for p in sweep.points if p.sweep == one.name], Markup(sweep_plots.grid(sweep, one, text)))
+        for one in sweep.sweeps
+    ]
     if isinstance(sweep.base, ProjectResult):
         return project_html(sweep.base, sweep=sweep, inside=f"{BASE_FOLDER}/", **charts)
     return report_html(sweep.base, sweep=sweep, **charts)

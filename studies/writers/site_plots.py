@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from studies.language.phrases import counted, joined, say
 from studies.results.pump_result import DutyCurves, PumpDuty
 from studies.results.result import LineResult
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, WIDTH, FigureText, as_svg
 
 _MAX_PANELS, _WATER = 6, "#0b5cad"
 _STYLES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -35,7 +35,7 @@ def _panels(count: int, height: float, legend: float = 0.0, **shared: Any) -> tu
     columns = min(count, 3 if count != 4 else 2)
     rows = -(-count // columns)
     tall = rows * (height + 0.8) + legend
-    figure = Figure(figsize=(9.6, tall))
+    figure = Figure(figsize=(WIDTH, tall))
     margins = {"left": 0.075, "right": 0.98, "bottom": (0.5 + legend) / tall, "top": 1 - 0.3 / tall}
     spaces = {"hspace": 0.8 / height, "wspace": 0.06 if shared else 0.22}
     panels = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | spaces, **shared).flat)
@@ -88,7 +88,7 @@ def _few_ticks(axes: Axes, text: FigureText) -> None:
     """Limit both axes to about five ticks, in the locale's number format."""
     for axis in axes.xaxis, axes.yaxis:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(text.thousands)
+        text.format_ticks(axis)
 
 
 @as_svg
@@ -117,11 +117,10 @@ def water_temperature(result: LineResult, text: FigureText) -> Figure | None:
     if not (cold := result.cold):
         return None
     figure, (axes,) = _panels(1, 1.6)
-    along, locale = text.values(cold.chainage_m, "m"), text.locale
+    along = text.values(cold.chainage_m, "m")
     axes.plot(along, text.values(cold.temperature_c, "°C"), color=_WATER, lw=1.8)
     axes.axhline(text.values(0, "°C"), color=LIMIT, lw=1)
     axes.set(xlim=(along[0], along[-1]), ylabel=text.axis(say("Temperature"), "°C"))
-    axes.set_xlabel(text.axis(say("Chainage"), "km+m" if locale.units == "si" else "100 ft+ft"))
     _few_ticks(axes, text)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda at, _: locale.number(at / locale.converted(1, "m"), "at")))
+    text.chainage_axis(axes)
     return figure

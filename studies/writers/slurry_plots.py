@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from studies.language.phrases import say, term
 from studies.results.result import LineResult, Section, SectionFlow
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg, new_figure
 
 _WINDOWS_DRAWN = 16
 _BAND = "#cfe8d5"
@@ -41,6 +41,12 @@ def windows(result: LineResult) -> list[WorkingWindow]:
     ]
 
 
+def _velocities(flow: SectionFlow) -> tuple[float | None, ...]:
+    """Return a section's velocity and its limits in m/s, in the order of `_MARKERS`."""
+    lower_limits = flow.transition_limit_m_s, flow.deposition_velocity_m_s, flow.deposition_limit_m_s
+    return *lower_limits, flow.velocity_m_s, flow.wear_limit_m_s
+
+
 @as_svg
 def working_window(result: LineResult, text: FigureText) -> Figure | None:
     """Plot each section's velocity between its limits. If there are many, draw those with the least margin."""
@@ -49,21 +55,9 @@ def working_window(result: LineResult, text: FigureText) -> Figure | None:
     rows = [row for row in rows if row in tightest[:_WINDOWS_DRAWN]]
     if not rows:
         return None
-    figure = Figure(figsize=(9.6, 1.15 + 0.36 * len(rows)), layout="constrained")
+    figure = new_figure(1.15 + 0.36 * len(rows))
     axes = figure.subplots()
-    table = text.values(
-        [
-            (
-                f.transition_limit_m_s,
-                f.deposition_velocity_m_s,
-                f.deposition_limit_m_s,
-                f.velocity_m_s,
-                f.wear_limit_m_s,
-            )
-            for _, _, f in rows
-        ],
-        "m/s",
-    )
+    table = text.values([_velocities(row.flow) for row in rows], "m/s")
     lower, places = table[:, :3].max(axis=1), np.arange(len(rows))
     right = 1.35 * table[:, :4].max()
     upper = np.fmin(table[:, 4], right)
@@ -87,7 +81,7 @@ def gradient_against_velocity(result: LineResult, text: FigureText) -> Figure | 
         return None
     first, curves = result.alternatives[0], result.slurry.gradients
     out_of_range = {check.name for check in result.slurry.models if check.kind == "friction" and check.outside_range}
-    figure = Figure(figsize=(9.6, 4.0), layout="constrained")
+    figure = new_figure(4.0)
     legend = {}
     for axes, curve in zip(figure.subplots(1, len(curves), squeeze=False).flat, curves, strict=True):
         flow = next(duty for duty in first.duties if duty.name == curve.duty).sections[curve.section]
@@ -96,12 +90,9 @@ def gradient_against_velocity(result: LineResult, text: FigureText) -> Figure | 
             used = name in result.slurry.friction_models
             colour = MUTED if name == "carrier" else COLOURS[number]
             dashes = ":" if name == "carrier" else "--" if name in out_of_range else "-"
-            (trace,) = axes.plot(
-                speeds, text.values(gradients, "Pa/m"), color=colour, lw=2.4 if used else 1.1, ls=dashes
-            )
-            legend[
-                say("carrier alone") if name == "carrier" else say("{model} (used)", model=name) if used else name
-            ] = trace
+            label = say("carrier alone") if name == "carrier" else say("{model} (used)", model=name) if used else name
+            width = 2.4 if used else 1.1
+            legend[label] = axes.plot(speeds, text.values(gradients, "Pa/m"), color=colour, lw=width, ls=dashes)[0]
         lower, actual = text.values([flow.least_velocity_m_s, flow.velocity_m_s], "m/s")
         legend[say("Too slow")] = axes.axvspan(0, lower, color=LIMIT, alpha=0.07, lw=0)
         legend[say("Duty")] = axes.plot(actual, text.values(flow.gradient_pa_m, "Pa/m"), "o", color=INK, ms=7)[0]
@@ -109,7 +100,7 @@ def gradient_against_velocity(result: LineResult, text: FigureText) -> Figure | 
         axes.set(xlim=(0, speeds[-1]), ylim=(0, 1.08 * steepest), xlabel=text.axis(say("Velocity"), "m/s"))
         title = f"{text.short(first.sections[curve.section].label)}, {text.short(curve.duty)}"
         axes.set_title(title, fontweight="bold", loc="left")
-        axes.yaxis.set_major_formatter(text.thousands)
+        text.format_ticks(axes.yaxis)
     figure.axes[0].set_ylabel(text.axis(say("Gradient in a level pipe"), "Pa/m"))
     text.legend(figure, legend.items(), 5)
     return figure
@@ -120,7 +111,7 @@ def rheograms(result: LineResult, text: FigureText) -> Figure | None:
     """Plot measured shear stress against shear rate, with the Bingham fit for each concentration."""
     if not result.slurry or not result.slurry.rheology:
         return None
-    figure = Figure(figsize=(9.6, 3.8), layout="constrained")
+    figure = new_figure(3.8)
     axes = figure.subplots()
     for number, fit in enumerate(result.slurry.rheology):
         colour, used = COLOURS[number % len(COLOURS)], np.array(fit.fitted)
@@ -128,9 +119,8 @@ def rheograms(result: LineResult, text: FigureText) -> Figure | None:
         ends = np.array([0, rate.max()])
         axes.plot(rate[used], stress[used], "o", color=colour, ms=5)
         axes.plot(rate[~used], stress[~used], "o", color=colour, ms=5, mfc="white")
-        label = say(
-            "{share:g%} by {basis}, R² {fit:3f}", share=fit.concentration, basis=term(fit.basis), fit=fit.r_squared
-        )
+        basis = term(fit.basis)
+        label = say("{share:g%} by {basis}, R² {fit:3f}", share=fit.concentration, basis=basis, fit=fit.r_squared)
         trace = text.values(fit.yield_stress_pa + fit.plastic_viscosity_pa_s * ends, "Pa")
         axes.plot(ends, trace, color=colour, label=text(label))
     axes.set(xlim=0, ylim=0, xlabel=text.axis(say("Shear rate"), "1/s"), ylabel=text.axis(say("Shear stress"), "Pa"))

@@ -38,9 +38,8 @@ def _grid(sweep: Sweep, points: list[Point], money: str, console: Console) -> No
             (*(in_words(value, "") for value in p.values.values()), p.verdict, whole(p.life_cycle_cost), p.keeping)
             for p in points
         )
-        print_table(
-            console, f"{sweep.name}: costs in {money}", (*keys, "<Best design", "Life cycle", "Base design"), rows
-        )
+        headings = *keys, "<Best design", "Life cycle", "Base design"
+        print_table(console, f"{sweep.name}: costs in {money}", headings, rows)
     _print_summary(sweep.summary, console)
 
 
@@ -63,15 +62,11 @@ def _tornado(tornado: Tornado, money: str, console: Console) -> None:
 
 def _uncertainty(part: Uncertainty, money: str, console: Console) -> None:
     """Print each design's cost percentiles, probabilities and regret."""
-    rows = [
-        (
-            risk.name,
-            *map(whole, (risk.p10, risk.p50, risk.p90)),
-            *map(percent, (risk.chance_cheapest, risk.chance_breaks)),
-            *map(whole, (risk.expected_regret, risk.worst_regret)),
-        )
-        for risk in part.designs
-    ]
+    rows = []
+    for risk in part.designs:
+        costs, regrets = (risk.p10, risk.p50, risk.p90), (risk.expected_regret, risk.worst_regret)
+        chances = percent(risk.chance_cheapest), percent(risk.chance_breaks)
+        rows.append((risk.name, *map(whole, costs), *chances, *map(whole, regrets)))
     headings = ("<Design", "P10", "P50", "P90", "Is\ncheapest", "Breaks\na limit", "Expected\nregret", "Worst\nregret")
     print_table(console, f"Uncertainty: life-cycle cost in {money}, over {part.samples:,} samples", headings, rows)
     _print_summary(part.summary, console)
@@ -79,15 +74,11 @@ def _uncertainty(part: Uncertainty, money: str, console: Console) -> None:
 
 def _choices(part: Choices, money: str, console: Console) -> None:
     """Print the Pareto front of capital against running cost."""
-    front = part.front
-    rows = [
-        (
-            *(in_words(value, "") for value in choice.values.values()),
-            choice.best or "",
-            *map(whole, (choice.capital, choice.running_npv, choice.life_cycle_cost)),
-        )
-        for choice in front[:_FRONT_SHOWN]
-    ]
+    front, rows = part.front, []
+    for choice in front[:_FRONT_SHOWN]:
+        values = (in_words(value, "") for value in choice.values.values())
+        costs = choice.capital, choice.running_npv, choice.life_cycle_cost
+        rows.append((*values, choice.best or "", *map(whole, costs)))
     headings = (*(f"{one.key}\n{one.unit}" for one in part.inputs), "<Design", "Capital", "Running", "Life cycle")
     more = f"{len(front) - len(rows)} more are in choices.csv." if len(front) > len(rows) else ""
     print_table(console, f"Capital against running cost, in {money}", headings, rows, more)

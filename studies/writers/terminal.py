@@ -48,17 +48,13 @@ def print_inspection(read: dict[str, Any], console: Console) -> None:
         for study in read["studies"]:
             print_inspection(study, console)
     elif read["kind"] == "rheometer":
+        figures = "yield_stress_pa", "plastic_viscosity_pa_s", "r_squared"
         fits = [
-            (
-                percent(f["concentration"]),
-                *map(figure, (f["yield_stress_pa"], f["plastic_viscosity_pa_s"], f["r_squared"])),
-                str(f["skipped"]),
-            )
-            for f in read["fits"]
+            (percent(fit["concentration"]), *(figure(fit[name]) for name in figures), str(fit["skipped"]))
+            for fit in read["fits"]
         ]
-        print_table(
-            console, "Bingham fits", ("Solids", "Yield stress, Pa", "Viscosity, Pa·s", "R²", "Cells skipped"), fits
-        )
+        titles = "Solids", "Yield stress, Pa", "Viscosity, Pa·s", "R²", "Cells skipped"
+        print_table(console, "Bingham fits", titles, fits)
     elif read["kind"] == "prices":
         prices = [
             (p["code"], trimmed(p["price"], 12), f"{p['currency']}/{p['unit']}", p["date"] or "", p["source"] or "")
@@ -134,9 +130,8 @@ def _ranking(result: Result, console: Console) -> None:
     }
     columns = {name: cells for name, cells in columns.items() if name == "#" or set(cells) - {"0", "–", ""}}
     more = f"{len(feasible) - len(shown)} dearer designs are in the report." if len(feasible) > len(shown) else ""
-    print_table(
-        console, f"Ranking, {result.currency} at present value", columns, zip(*columns.values(), strict=True), more
-    )
+    title = f"Ranking, {result.currency} at present value"
+    print_table(console, title, columns, zip(*columns.values(), strict=True), more)
 
 
 def _slurry(slurry: SlurryResult, first: Alternative, console: Console) -> None:
@@ -179,16 +174,10 @@ def _failures(result: Result, console: Console) -> None:
 def _pipes(pipes: list[dict[str, Any]], currency: str, console: Console) -> None:
     """Print every pipe on offer, or only the sizes of each material if there are many."""
     if len(pipes) <= _PIPES_SHOWN:
-        rows = [
-            (
-                f"{p['material']} {p['size']} {p['designation']}",
-                *(figure(p[name]) for name in ("wall_mm", "bore_mm")),
-                whole(p["rating_kpa"]),
-                figure(p["cost_per_m"]),
-                p["price_basis"],
-            )
-            for p in pipes
-        ]
+        rows = []
+        for p in pipes:
+            figures = figure(p["wall_mm"]), figure(p["bore_mm"]), whole(p["rating_kpa"]), figure(p["cost_per_m"])
+            rows.append((f"{p['material']} {p['size']} {p['designation']}", *figures, p["price_basis"]))
         headings = ("<Pipe", "Wall\nmm", "Bore\nmm", "Rating\nkPa", f"Laid\n{currency}/m", "<Priced by")
         print_table(console, "Pipes", headings, rows)
         return

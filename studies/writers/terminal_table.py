@@ -17,10 +17,8 @@ def print_table(
     """
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in headings:
-        wordy = heading.startswith("<")
-        table.add_column(
-            Text(heading.lstrip("<")), justify="left" if wordy else "right", no_wrap=not wordy, overflow="fold"
-        )
+        title_cell, is_text = Text(heading.lstrip("<")), heading.startswith("<")
+        table.add_column(title_cell, justify="left" if is_text else "right", no_wrap=not is_text, overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))
     if table.row_count:

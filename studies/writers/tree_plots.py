@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from studies.language.phrases import say
 from studies.results.result import Alternative
 from studies.results.tree_result import Node, TreeResult
-from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg
+from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, annotate, as_svg, fill_ground, new_figure
 
 # The maximum numbers of links in a labelled diagram, of named nodes on the path, and of sizes in the legend.
 _LABELLED, _NAMED_ON_PATH, _IN_LEGEND = 60, 25, 24
@@ -40,7 +40,7 @@ def diagram(result: TreeResult, text: FigureText) -> Figure:
     ends = {name: (link.from_node, link.to_node)[:: -1 if inward else 1] for name, link in links.items()}
     x_of = _depths(result, ends) if labelled else {node.name: node.distance_m for node in result.nodes}
     rows, steps = 1 + max(node.row for node in result.nodes), max(x_of.values())
-    figure = Figure(figsize=(9.6, min(1.7 + 0.62 * rows, 12.5)), layout="constrained")
+    figure = new_figure(min(1.7 + 0.62 * rows, 12.5))
     axes, (colours, legend) = figure.subplots(), size_colours(design)
     widest, runs, drawn = max(section.bore_mm for section in design.sections), [], set()
     for section in design.sections:
@@ -48,46 +48,29 @@ def diagram(result: TreeResult, text: FigureText) -> Figure:
         near, far = (nodes[name] for name in ends[link.name])
         second = section.from_m == 0 and (far.name in drawn)  # a second pipe or link that ends at the same node
         drawn.add(far.name)
-        x, y = (
-            np.interp([section.from_m, section.to_m], [0, link.length_m], [x_of[near.name], x_of[far.name]]),
-            far.row,
-        )
+        x = np.interp([section.from_m, section.to_m], [0, link.length_m], [x_of[near.name], x_of[far.name]])
+        y = far.row
         low = y + (0.24 if second else 0.0)
         runs.append([*([(x[0], near.row)] if section.from_m == 0 else []), (x[0], low), (x[1], low), (x[1], y)])
         if labelled:
             size = text(say("existing")) if section.existing else text.short(section.size)
-            below = second or section.from_m > 0
-            style: dict[str, Any] = {
-                "fontsize": 7.5 if steps < 12 else 6,
-                "ha": "center",
-                "textcoords": "offset points",
-            }
-            axes.annotate(size, (x.mean(), low), (0, -6 if below else 5), va="top" if below else "bottom", **style)
+            offset, align = ((0, -6), "top") if second or section.from_m > 0 else ((0, 5), "bottom")
+            annotate(axes, size, (x.mean(), low), offset, 7.5 if steps < 12 else 6, ha="center", va=align)
     widths = [(1.2 + 3.6 * section.bore_mm / widest) * (1 if labelled else 0.5) for section in design.sections]
     critical = [run for run, section in zip(runs, design.sections, strict=True) if links[section.link or ""].critical]
     axes.add_collection(LineCollection(critical, colors=_CRITICAL, linewidths=10 if labelled else 6))
-    # one path for each width and colour, as there may be thousands of sections
-    for look in dict.fromkeys(zip(widths, colours, strict=True)):
-        own = [
-            p
-            for run, *its in zip(runs, widths, colours, strict=True)
-            if tuple(its) == look
-            for p in (*run, (np.nan,) * 2)
-        ]
-        axes.plot(*np.transpose(own), lw=look[0], color=look[1], solid_capstyle="butt")
+    paths: dict[tuple[float, str], list[Any]] = {}  # one for each style, as there may be thousands of sections
+    for run, width, colour in zip(runs, widths, colours, strict=True):
+        paths.setdefault((width, colour), []).extend([*run, (np.nan, np.nan)])
+    for (width, colour), points in paths.items():
+        axes.plot(*np.transpose(points), lw=width, color=colour, solid_capstyle="butt")
     for gate in design.gates or ():
         near, far = (nodes[name] for name in ends[gate.link])
         axes.plot(0.85 * x_of[near.name] + 0.15 * x_of[far.name], far.row, "X", color=LIMIT, mec="white", ms=9)
-    shown = [
-        n
-        for n in result.nodes
-        if labelled or not n.distance_m or n.name in result.critical_path.nodes[:: len(result.critical_path.nodes) - 1]
-    ]
-    _mark_nodes(axes, shown, x_of, text)
-    axes.set(
-        xlim=(-0.06 * steps, 1.06 * steps)[:: -1 if inward else 1],
-        ylim=(rows - 0.35 + 0.02 * rows, -0.55 - 0.02 * rows),
-    )
+    path_ends = result.critical_path.nodes[0], result.critical_path.nodes[-1]
+    _mark_nodes(axes, [n for n in result.nodes if labelled or not n.distance_m or n.name in path_ends], x_of, text)
+    axes.set(xlim=(-0.06 * steps, 1.06 * steps)[:: -1 if inward else 1])
+    axes.set_ylim(rows - 0.35 + 0.02 * rows, -0.55 - 0.02 * rows)
     axes.set_axis_off()
     entries = [(text.short(label), Line2D([], [], color=colour, lw=4)) for label, colour in legend.items()]
     entries = entries if len(entries) <= _IN_LEGEND else entries[:: -(-len(entries) // _IN_LEGEND)]
@@ -113,53 +96,40 @@ def _mark_nodes(axes: Any, nodes: list[Node], x_of: dict[str, float], text: Figu
         at, has_demand = (x_of[node.name], node.row), any(duty.demand_m3_h for duty in node.duties)
         root = not node.distance_m
         axes.plot(*at, "s" if root else "o", color=INK, mfc=INK if has_demand or root else "white", ms=8 if root else 5)
-        axes.annotate(
-            text.short(node.name)[:18],
-            at,
-            (0, 7),
-            textcoords="offset points",
-            ha="center",
-            fontweight="bold",
-            fontsize=7.5,
-        )
+        annotate(axes, text.short(node.name)[:18], at, (0, 7), ha="center", fontweight="bold")
 
 
 @as_svg
 def grade_line(result: TreeResult, text: FigureText) -> Figure:
     """Plot the head, or the pressure, along the critical path, with the minimum that each node needs."""
     path, colours = result.critical_path, size_colours(result.alternatives[0])[0]
-    figure = Figure(figsize=(9.6, 4.2), layout="constrained")
+    figure = new_figure(4.2)
     axes, along, entries = figure.subplots(), text.values(path.distance_m, "m"), []
     unit = "m" if path.head_m else "Pa of air" if result.medium == "ducts" else "kPa"
     grade = text.values(path.head_m or np.multiply(path.pressure_kpa, 1 if unit == "kPa" else 1000), unit)
     pipe = text.values(path.elevation_m, "m") if path.elevation_m else grade
     if path.head_m:
-        entries.append(
-            (say("Grade line: {duty}", duty=text.short(path.duty)), axes.plot(along, grade, color="#0b5cad")[0])
-        )
+        label = say("Grade line: {duty}", duty=text.short(path.duty))
+        entries.append((label, axes.plot(along, grade, color="#0b5cad")[0]))
     pieces = np.stack([np.column_stack([along, pipe])[:-1], np.column_stack([along, pipe])[1:]], axis=1)
     axes.add_collection(LineCollection(list(pieces), colors=[colours[index] for index in path.section], linewidths=4))
     axes.plot(along, pipe, lw=0)
     minimum = text.values(path.min_head_m or path.min_pressure_kpa, unit)
     minimum[minimum < (grade.min() - np.ptp(grade) if unit == "kPa" else -np.inf)] = np.nan
     if np.isfinite(minimum).any():
-        entries.append(
-            (say("The least that each node needs"), axes.plot(along, minimum, "_", color=LIMIT, ms=11, mew=1.6)[0])
-        )
+        (marks,) = axes.plot(along, minimum, "_", color=LIMIT, ms=11, mew=1.6)
+        entries.append((say("The least that each node needs"), marks))
     axes.margins(y=0.1)  # for the names under the nodes
     if path.elevation_m:
-        bottom = axes.get_ylim()[0]
-        axes.fill_between(along, pipe, bottom, color="#ece6da", lw=0, zorder=0)
-        axes.set_ylim(bottom=bottom)
+        fill_ground(axes, along, pipe, zorder=0)
     named = [index for index, name in enumerate(path.nodes) if name]
     for index in named if len(named) <= _NAMED_ON_PATH else (named[0], named[-1]):
-        axes.plot(along[index], pipe[index], "o", color=INK, ms=3.5)
-        style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 7.5, "color": INK}
-        axes.annotate(text.short(path.nodes[index] or "")[:18], (along[index], pipe[index]), (0, -13), **style)
+        point = along[index], pipe[index]
+        axes.plot(*point, "o", color=INK, ms=3.5)
+        annotate(axes, text.short(path.nodes[index] or "")[:18], point, (0, -13), ha="center", color=INK)
     axes.set_xlabel(text.axis(say("Distance along the critical path"), "m"))
     axes.set_ylabel(text.axis(say("Elevation and head") if path.head_m else say("Pressure"), unit))
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_major_formatter(text.thousands)
+    text.format_ticks(axes.xaxis, axes.yaxis)
     entries.append((say("Pipe, in the colours of the diagram"), Line2D([], [], color=MUTED, lw=4)))
     text.legend(figure, entries, 3)
     return figure

@@ -17,29 +17,16 @@ def print_design(result: TreeResult, best: Alternative, console: Console) -> Non
     """Print the pipe schedule in the critical duty, and for ducts the gates and the hoods."""
     duty = next(duty for duty in best.duties if duty.name == result.critical_path.duty)
     critical, liquid = {link.name for link in result.links if link.critical}, result.medium == "liquid"
-    rows = [
-        (
-            f"{s.link}{' *' if s.link in critical else ''}",
-            f"{s.label} {s.designation}" + (" beside it" if s.parallel else ""),
-            *(figure(value) for value in (s.length_m, s.bore_mm, flow.flow_m3_h, flow.velocity_m_s)),
-            figure(flow.friction_m if liquid else flow.loss_pa),
-        )
-        for s, flow in zip(best.sections[:_ROWS_SHOWN], duty.sections, strict=False)
-    ]
-    more = (
-        f" {len(best.sections) - len(rows):,} more sections are in the report."
-        if len(best.sections) > len(rows)
-        else ""
-    )
-    headings = (
-        "<Link",
-        "<Pipe",
-        "Length\nm",
-        "Bore\nmm",
-        "Flow\nm³/h",
-        "Speed\nm/s",
-        "Loss\nm" if liquid else "Loss\nPa",
-    )
+    rows = []
+    for s, flow in zip(best.sections[:_ROWS_SHOWN], duty.sections, strict=False):
+        link = f"{s.link}{' *' if s.link in critical else ''}"
+        pipe = f"{s.label} {s.designation}" + (" beside it" if s.parallel else "")
+        figures = s.length_m, s.bore_mm, flow.flow_m3_h, flow.velocity_m_s, flow.friction_m if liquid else flow.loss_pa
+        rows.append((link, pipe, *map(figure, figures)))
+    left_out = len(best.sections) - len(rows)
+    more = f" {left_out:,} more sections are in the report." if left_out else ""
+    loss = "Loss\nm" if liquid else "Loss\nPa"
+    headings = "<Link", "<Pipe", "Length\nm", "Bore\nmm", "Flow\nm³/h", "Speed\nm/s", loss
     print_table(console, f'Pipe schedule, in duty "{duty.name}"', headings, rows, f"* is on the critical path.{more}")
     gates = [(gate.link, gate.node, whole(gate.loss_pa), figure(gate.k)) for gate in (best.gates or ())[:_ROWS_SHOWN]]
     print_table(console, "Gates", ("<In duct", "<At node", "Loss, Pa", "K"), gates)

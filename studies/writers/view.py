@@ -13,7 +13,7 @@ from studies.results.budget_result import Budget
 from studies.results.chart_result import Chart, Series, WhatIfInput
 from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, Result
-from studies.results.sweep_result import SweepResult
+from studies.results.sweep_result import Bar, Point, Sweep, SweepResult
 from studies.writers.labels import pipe_of
 
 VERSION = 1
@@ -28,9 +28,8 @@ def compact(view: dict[str, Any]) -> bytes:
 
 def in_each_language(words: str | Sequence[str], units: Units = "si") -> dict[str, Any]:
     """Return a phrase, or a list of phrases, translated into every language, by language code."""
-    return _by_language(
-        lambda locale: shown(words, locale) if isinstance(words, str) else _translated(words, locale), units
-    )
+    translate = shown if isinstance(words, str) else _translated
+    return _by_language(lambda locale: translate(words, locale), units)
 
 
 def ground_view(
@@ -79,45 +78,37 @@ def sweep_view(result: SweepResult) -> dict[str, Any]:
 
     def view(locale: Locale) -> dict[str, Any]:
         """Return the sweep's view in one locale."""
-        sweeps = [
-            {
-                "name": shown(sweep.name, locale),
-                "keys": [{"key": one.key, "unit": one.unit} for one in sweep.inputs],
-                "points": [
-                    {
-                        "values": [point.values[one.key] for one in sweep.inputs],
-                        "words": [shown(in_words(point.values[one.key], one.unit, 4), locale) for one in sweep.inputs],
-                        "winner": shown(point.winner or point.verdict, locale),
-                        "best": shown(point.verdict, locale),
-                        "total": point.life_cycle_cost,
-                        "keeping": shown(point.keeping, locale),
-                    }
-                    for point in result.points
-                    if point.sweep == sweep.name
-                ],
-            }
-            for sweep in result.sweeps
-        ]
-        bars = [
-            {"label": shown(bar.label, locale), "span": shown(bar.span, locale)}
-            | {
-                "ends": [
-                    {"total": end.life_cycle_cost, "best": shown(end.verdict, locale)} for end in (bar.low, bar.high)
-                ]
-            }
-            for bar in (result.tornado.bars if result.tornado else ())
-        ]
         words = {"summary": _translated(result.summary, locale), "warnings": _translated(result.warnings, locale)}
-        base = result.tornado and result.tornado.base_cost
-        return words | {
-            "status": result.status,
-            "currency": result.currency,
-            "sweeps": sweeps,
-            "bars": bars,
-            "base": base,
-        }
+        grids = [_grid(sweep, result.points, locale) for sweep in result.sweeps]
+        bars = [_bar(bar, locale) for bar in (result.tornado.bars if result.tornado else ())]
+        charts = {"sweeps": grids, "bars": bars, "base": result.tornado and result.tornado.base_cost}
+        return words | {"status": result.status, "currency": result.currency} | charts
 
     return {"version": VERSION} | _by_language(view, result.presentation.units)
+
+
+def _grid(sweep: Sweep, points: Iterable[Point], locale: Locale) -> dict[str, Any]:
+    """Return the view of one grid sweep, with those of the points that belong to it."""
+    rows = [
+        {
+            "values": [point.values[one.key] for one in sweep.inputs],
+            "words": [shown(in_words(point.values[one.key], one.unit, 4), locale) for one in sweep.inputs],
+            "winner": shown(point.winner or point.verdict, locale),
+            "best": shown(point.verdict, locale),
+            "total": point.life_cycle_cost,
+            "keeping": shown(point.keeping, locale),
+        }
+        for point in points
+        if point.sweep == sweep.name
+    ]
+    keys = [{"key": one.key, "unit": one.unit} for one in sweep.inputs]
+    return {"name": shown(sweep.name, locale), "keys": keys, "points": rows}
+
+
+def _bar(bar: Bar, locale: Locale) -> dict[str, Any]:
+    """Return the view of one bar of the tornado."""
+    ends = [{"total": end.life_cycle_cost, "best": shown(end.verdict, locale)} for end in (bar.low, bar.high)]
+    return {"label": shown(bar.label, locale), "span": shown(bar.span, locale), "ends": ends}
 
 
 def _by_language(view: Callable[[Locale], Any], units: Units) -> dict[str, Any]:
