@@ -1,5 +1,5 @@
 # The compressed air that pulses the collector's cartridges.
-# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are USD of 2020.
+# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are in 2020 USD.
 version: 1
 name: Air main
 currency: USD
@@ -10,7 +10,7 @@ fluid: {kind: air, temperature: 20 degC}
 network:
   nodes:
     - compressor
-    - {name: collector, demand: 47 L/s}          # of free air
+    - {name: collector, demand: 47 L/s}          # as free air
   links:
     - {name: main, from: compressor, to: collector, length: 12.4 m}
 
@@ -21,13 +21,13 @@ compressor: {efficiency: 70 %, motor_efficiency: 95 %, price: 1000 USD/kW, press
 
 dryer:
   flow: 60 L/s
-  factors: [0.7, 1.155]                # the maker's, for pressure and temperature
+  factors: [0.7, 1.155]                # the manufacturer's factors for pressure and temperature
 
 receiver:
   swing: 1.724 bar
   cycle: 30 s
   temperature: 25 degC
-  flow_pressure: 8.86 bar              # as published, and far on the safe side: see the warning
+  flow_pressure: 8.86 bar              # as published, and very conservative: see the warning
   spare: 10 %
   slenderness: 1.5
   allowable_stress: 137 MPa
@@ -41,7 +41,7 @@ materials:
     corrosion: 0.05 mm/year            # assumed
     pipes:
       - {size: 2 in, price: 15 USD/m, install: 7 USD/m}
-      - {size: 3 in, price: 17.5 USD/m, install: 10 USD/m}   # assumed, between its neighbours
+      - {size: 3 in, price: 17.5 USD/m, install: 10 USD/m}   # assumed, between the adjacent sizes
       - {size: 4 in, price: 20 USD/m, install: 13 USD/m}
       - {size: 6 in, price: 50 USD/m, install: 30 USD/m}
 

@@ -1,5 +1,5 @@
 # Ducts from five hoods to one collector and its fan.
-# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are USD of 2020.
+# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are in 2020 USD.
 version: 1
 name: Dust ducts
 currency: USD
@@ -13,7 +13,7 @@ fluid:
 
 network:
   headloss: churchill
-  nodes:                               # a hood's k is its entry loss; 1 is added, to bring the air up to speed
+  nodes:                               # a hood's k is its entry loss; 1 is added for accelerating the air
     - {name: "1", hood: {belt_width: 1.22 m, k: 0.2}}
     - {name: "2", hood: {belt_width: 1.22 m, k: 0.2}}
     - {name: "4", hood: {area: 3.23 ft2, rate: 3307 short_ton/h, drop: 4.92 ft, lump: 0.43 ft, k: 0.2}}
@@ -25,7 +25,7 @@ network:
     - "9"
     - "10"
     - collector
-  # Each duct's net K is the published one. How it divides into fittings is assumed, and k holds what is left.
+  # Each duct's total K is the published one. Its split into fittings is assumed, and k is the remainder.
   links:
     - {from: "1", to: "3", length: 5 m, fittings: [elbow-90, elbow-30]}
     - {from: "2", to: "3", length: 2 m, fittings: [elbow-90, entry], k: 0.043}
@@ -36,7 +36,7 @@ network:
     - {from: "3", to: "9", length: 40 m, fittings: [{type: elbow-90, count: 3}, elbow-45, entry, {type: expansion, k: -0.48}]}
     - {from: "8", to: "9", length: 10 m, fittings: [{type: elbow-90, count: 2}, {type: expansion, k: -0.45}]}
     - {from: "9", to: "10", length: 26 m, fittings: [{type: elbow-90, count: 4}, expansion]}
-    - {name: 10-11, from: "10", to: collector, length: 1 m, fittings: [elbow-90, reduction]}   # its two inlets
+    - {name: 10-11, from: "10", to: collector, length: 1 m, fittings: [elbow-90, reduction]}   # one of two inlets
     - {name: 10-12, from: "10", to: collector, length: 3 m, fittings: [elbow-90, entry, reduction]}
 
 duties:
@@ -57,7 +57,7 @@ collector:
 
 dust:
   size: 35 um
-  load: 0.14 g/m3                      # the publication misconverts this, and so finds too little cloth
+  load: 0.14 g/m3                      # the publication converts this wrongly, so its filter area is too small
   density: 2700 kg/m3                  # assumed
   bulk_density: 1500 kg/m3             # assumed
   settled: 50 %                        # of the duct, for the load on its supports; assumed
@@ -74,7 +74,7 @@ materials:
     density: 7850 kg/m3                # assumed
     roughness: 0.05 mm
     price: 1.3 USD/kg
-    install: 4 USD/kg                  # to make and hang
+    install: 4 USD/kg                  # fabrication and hanging
 
 limits:
   min_velocity: 17.5 m/s

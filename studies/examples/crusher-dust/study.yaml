@@ -1,7 +1,7 @@
-# Dust collection at a primary crusher, 2,770 m up: the ducts, the water feed, the sump line and the air main.
-# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are USD of 2020.
+# Dust collection at a primary crusher, at 2,770 m altitude: the ducts, water feed, sump line and air main.
+# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are in 2020 USD.
 #
-# This is a project: it lists studies, and gives one table and one budget of them all. Run any one alone for its
+# This is a project: it lists studies, and gives one table and one budget for them all. Run a study alone for its
 # ranking. The published plant has two such duct systems, and this is one.
 version: 1
 name: Crusher dust collection (hours, economics and some prices assumed)
@@ -13,8 +13,8 @@ studies:
   - sump.yaml
   - air.yaml
 
-budget:                        # what has no published price, such as the collector, is listed as unpriced
-  class: 4                     # assumed; the published budget, with every item quoted, is of class 2
+budget:                        # items with no published price, such as the collector, are listed as unpriced
+  class: 4                     # assumed; the published budget, with every item quoted, is class 2
   add_ons:                     # as published
     - {name: indirects, rate: 35 %, of: installation}
     - {name: contingency, rate: 15 %, of: direct}

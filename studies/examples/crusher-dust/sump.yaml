@@ -1,5 +1,5 @@
 # The sump line, which returns the wetted dust. It has no branches, so it is a line.
-# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are USD of 2020.
+# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are in 2020 USD.
 version: 1
 name: Sump line
 currency: USD
@@ -7,12 +7,12 @@ currency: USD
 fluid:
   kind: slurry
   temperature: 20 degC
-  solids: {specific_gravity: 1.96, d50: 35 um}   # the gravity is derived from the two figures below
+  solids: {specific_gravity: 1.96, d50: 35 um}   # specific gravity derived from the two values below
   concentration: {by_weight: 11.5 %}
   density: 1058 kg/m3
 
 route:
-  profile: [[0, 2770], [120, 2784.8]]  # an even climb is assumed
+  profile: [[0, 2770], [120, 2784.8]]  # a uniform slope is assumed
   inlet_level: 2770 m
   fittings:
     - {at: 60 m, k: 3.16, name: bends and valves}
@@ -32,7 +32,7 @@ materials:
     corrosion: 0.05 mm/year            # assumed
     pipes:
       - {size: 2 in, price: 15 USD/m, install: 7 USD/m}
-      - {size: 3 in, price: 17.5 USD/m, install: 10 USD/m}   # assumed, between its neighbours
+      - {size: 3 in, price: 17.5 USD/m, install: 10 USD/m}   # assumed, between the adjacent sizes
       - {size: 4 in, price: 20 USD/m, install: 13 USD/m}
       - {size: 6 in, price: 50 USD/m, install: 30 USD/m}
 

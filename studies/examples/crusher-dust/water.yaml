@@ -1,5 +1,5 @@
 # The water feed: 230 gpm to four tanks at 60 psi.
-# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are USD of 2020.
+# Data: F. Sarmiento Bolaños, Universidad Católica de Santa María, 2020. Prices are in 2020 USD.
 version: 1
 name: Water feed
 currency: USD
@@ -43,7 +43,7 @@ materials:
     corrosion: 0.05 mm/year            # assumed
     pipes:
       - {size: 2 in, price: 15 USD/m, install: 7 USD/m}
-      - {size: 3 in, price: 17.5 USD/m, install: 10 USD/m}   # assumed, between its neighbours
+      - {size: 3 in, price: 17.5 USD/m, install: 10 USD/m}   # assumed, between the adjacent sizes
       - {size: 4 in, price: 20 USD/m, install: 13 USD/m}
       - {size: 6 in, price: 50 USD/m, install: 30 USD/m}
 
@@ -61,4 +61,4 @@ alternatives:
     sections:
       - {link: discharge, size: 6 in, designation: Sch 40}
       - {link: main, size: 4 in, designation: Sch 40}
-      - {size: 2 in, designation: Sch 40}   # every other link
+      - {size: 2 in, designation: Sch 40}   # all the remaining links

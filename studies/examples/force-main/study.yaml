@@ -20,7 +20,7 @@ route:
     - {name: highway crossing, from: 40+00 ft, to: 44+00 ft, allowed: [iron], install_factor: 3}
 
 duties:
-  - {name: one pump, flow: 1100 gpm, hours_per_year: 3500}    # the hours that it runs, on and off
+  - {name: one pump, flow: 1100 gpm, hours_per_year: 3500}    # total running hours; it cycles on and off
   - {name: peak, flow: 1700 gpm, hours_per_year: 0, pumps: 2}
 
 pump:
@@ -58,7 +58,7 @@ materials:
       - {size: 16 in, install: 114 USD/ft}
 
 limits:
-  min_velocity: 2 ft/s              # to scour; use your own authority's figures
+  min_velocity: 2 ft/s              # scouring velocity; use the value that your authority requires
   max_velocity: 8 ft/s
   min_pressure: 2 psi
   rating_margin: 10 %

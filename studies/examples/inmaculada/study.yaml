@@ -11,11 +11,11 @@ fluid:
   kind: slurry
   solids: {specific_gravity: 2.71, d50: 27 um}
   carrier: {density: 1000 kg/m3, viscosity: 1 cP}
-  density: 1500 kg/m3                  # wins over the rounded concentration
+  density: 1500 kg/m3                  # overrides the concentration, which is rounded
   concentration: {by_volume: 29 %}
   rheology: {yield_stress: 3.8516 Pa, plastic_viscosity: 0.0749 Pa s}
   # rheology: rheometer.csv            # or fit the source's readings, and interpolate to this concentration
-  friction_model: darby                # as published. The report shows that the line fails under the others
+  friction_model: darby                # as published. The report shows that the line fails under other models
   deposition_model: oroskar-turian-theory
 
 route:
@@ -39,8 +39,8 @@ materials:
     grade: API 5L B
     designations: [Sch 40]
     liner: 6 mm
-    corrosion: 0.1 mm/year             # assumed, from outside
-    # wear: {rate: 0.3 mm/year, at: 3 m/s, exponent: 2.5}   # the form of a rate; get yours from a test
+    corrosion: 0.1 mm/year             # assumed: external corrosion
+    # wear: {rate: 0.3 mm/year, at: 3 m/s, exponent: 2.5}   # an example; get your rate from a test
     price: 1.5 USD/kg                  # assumed, like every price below
     liner_price: 150 USD/m2
     pipes:
@@ -58,7 +58,7 @@ materials:
         flanges: {spacing: 12 m, prices: {150: 520 USD, 300: 1150 USD}}
 
 chokes:
-  site_spacing: 100 m                  # a station may stand at any of these, or at the published place
+  site_spacing: 100 m                  # a choke station may be placed at this spacing, or at the published place
   sites: [860 m]
   cost: 3000 USD                       # assumed
 
@@ -66,14 +66,14 @@ orifices: {}                           # sizes the chokes' plates, and checks th
 
 supports:
   temperature_swing: 30.5 K
-  bends:                               # the published one, on plan. The profile's own bends are found from it
+  bends:                               # the published horizontal bend. Vertical bends are found from the profile
     - {at: 62.956 m, entering: -36 deg, leaving: 44 deg}
 
 # The limits and the design rules are assumed.
 limits:
   shut_in: false                       # the line drains to the dam, and is never closed at the bottom
   max_velocity: 4 m/s
-  min_pressure: 3 kPa                  # all that the ground allows: the published line has 4 kPa at its first crest
+  min_pressure: 3 kPa                  # limited by the ground: the published line has 4 kPa at its first crest
   deposition_margin: 10 %
   rating_margin: 10 %
   min_remaining_wall: 2 mm

@@ -1,5 +1,5 @@
 # The cyclones' underflow, down into the mine. The drop was not published: 150 m is assumed.
-# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are USD of 2011.
+# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are in 2011 USD.
 version: 1
 name: "Backfill, by gravity"
 currency: USD
@@ -9,7 +9,7 @@ fluid:
   solids: {specific_gravity: 2.7, d50: 212 um}
   density: 1900 kg/m3
   durand_factor: 1.01
-  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity in place of half of water's
+  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity instead of half that of water
   deposition_model: durand
 
 route:
@@ -28,13 +28,13 @@ materials:
     grade: API 5L B                    # assumed
     sizes: {from: 3 in, to: 5 in}
     designations: [Sch 40, Sch 80]
-    roughness: 0.153 mm                # the published 0.0015 of the bore
+    roughness: 0.153 mm                # as published: 0.0015 times the bore
     corrosion: 0.1 mm/year             # assumed
-    price: 1.488 USD/kg                # derived: the published lump sum of 33,218 USD, over the mass of its pipe
+    price: 1.488 USD/kg                # derived: the published lump sum of 33,218 USD, divided by the pipe's mass
     install: 0 USD/m
 
 limits:                                # assumed
-  deposition_margin: 10 %              # the publication kept none, and its pipes for lines 1 to 3 fail even so
+  deposition_margin: 10 %              # the publication used no margin; its pipes for lines 1 to 3 fail even with none
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %

@@ -1,5 +1,5 @@
-# Tailings to the dam, over a crest 25 m up.
-# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are USD of 2011.
+# Tailings to the dam, over a crest 25 m high.
+# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are in 2011 USD.
 version: 1
 name: "Line 1, to the dam"
 currency: USD
@@ -10,7 +10,7 @@ fluid:
   density: 1250 kg/m3
   concentration: {by_weight: 31.63 %}
   durand_factor: 1.03
-  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity in place of half of water's
+  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity instead of half that of water
   deposition_model: durand
 
 route:
@@ -30,7 +30,7 @@ pump:
   station_cost: 31163 USD              # one pump and motor, from the published bill
   price: 0 USD/kW
   motor: {standard: NEMA, margins: [10 %, 20 %], derating: 95 %}
-  suction: {level: 1.3 m, loss: 0.047 m, npsh_required: 3.5 m}   # the last is assumed
+  suction: {level: 1.3 m, loss: 0.047 m, npsh_required: 3.5 m}   # npsh_required is assumed
 
 site: {air_pressure: 62.3 kPa}
 
@@ -40,9 +40,9 @@ materials:
   PE100:
     grade: PE100
     sizes: {from: 125 mm, to: 200 mm}
-    roughness: 0.228 mm                # the published 0.0015 of the bore
-    price: 5.3 USD/kg                  # derived: the published pipes cost 5.0 to 5.3
-    install: 0 USD/m                   # not published, so left out of every design alike
+    roughness: 0.228 mm                # as published: 0.0015 times the bore
+    price: 5.3 USD/kg                  # derived: the published pipes cost 5.0 to 5.3 USD/kg
+    install: 0 USD/m                   # not published, so it is left out of every design
   bought:                              # the published pipe, at 237.4 USD for 12 m
     roughness: 0.228 mm
     elastic_modulus: 1034 MPa          # for surge; assumed, as for PE100
@@ -51,7 +51,7 @@ materials:
       - {size: 180 mm, od: 180 mm, wall: 6.6 mm, designation: PN 6, rating: 6 bar, price: 19.78 USD/m}
 
 limits:                                # assumed
-  deposition_margin: 10 %              # the publication kept none, and its pipes for lines 1 to 3 fail even so
+  deposition_margin: 10 %              # the publication used no margin; its pipes for lines 1 to 3 fail even with none
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %

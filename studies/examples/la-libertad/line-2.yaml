@@ -1,5 +1,5 @@
 # Tailings up to the cyclones, which need 15 psi.
-# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are USD of 2011.
+# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are in 2011 USD.
 version: 1
 name: "Line 2, to the cyclones"
 currency: USD
@@ -10,11 +10,11 @@ fluid:
   density: 1250 kg/m3
   concentration: {by_weight: 31.63 %}
   durand_factor: 1.03
-  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity in place of half of water's
+  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity instead of half that of water
   deposition_model: durand
 
 route:
-  profile: [[0, 3918], [24.4, 3934.78]]   # an even climb is assumed
+  profile: [[0, 3918], [24.4, 3934.78]]   # a uniform slope is assumed
   inlet_level: 3918 m
   outlet_pressure: 15 psi
   fittings:
@@ -38,9 +38,9 @@ materials:
   PE100:
     grade: PE100
     sizes: {from: 125 mm, to: 200 mm}
-    roughness: 0.228 mm                # the published 0.0015 of the bore
-    price: 5.3 USD/kg                  # derived: the published pipes cost 5.0 to 5.3
-    install: 0 USD/m                   # not published, so left out of every design alike
+    roughness: 0.228 mm                # as published: 0.0015 times the bore
+    price: 5.3 USD/kg                  # derived: the published pipes cost 5.0 to 5.3 USD/kg
+    install: 0 USD/m                   # not published, so it is left out of every design
   bought:                              # the published pipe, at 151.2 USD for 12 m
     roughness: 0.228 mm
     elastic_modulus: 1034 MPa          # for surge; assumed, as for PE100
@@ -49,7 +49,7 @@ materials:
       - {size: 180 mm, od: 180 mm, wall: 4.4 mm, designation: PN 4, rating: 4 bar, price: 12.60 USD/m}
 
 limits:                                # assumed
-  deposition_margin: 10 %              # the publication kept none, and its pipes for lines 1 to 3 fail even so
+  deposition_margin: 10 %              # the publication used no margin; its pipes for lines 1 to 3 fail even with none
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %

@@ -1,5 +1,5 @@
 # The cyclones' overflow.
-# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are USD of 2011.
+# Data: W. Villa Aranda, Universidad Nacional de Ingeniería, Lima, 2011. Prices are in 2011 USD.
 version: 1
 name: "Line 3, cyclone overflow"
 currency: USD
@@ -9,11 +9,11 @@ fluid:
   solids: {specific_gravity: 2.7, d50: 80 um}
   density: 1110 kg/m3
   durand_factor: 0.81
-  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity in place of half of water's
+  friction_model: equivalent-fluid     # as published, but with Thomas's viscosity instead of half that of water
   deposition_model: durand
 
 route:
-  profile: [[0, 3918], [1580, 3922.78]]   # an even climb is assumed
+  profile: [[0, 3918], [1580, 3922.78]]   # a uniform slope is assumed
   inlet_level: 3918 m
   fittings:
     - {at: 0 m, equivalent_length: 40.81 m, name: bends and valves}
@@ -35,9 +35,9 @@ materials:
   PE100:
     grade: PE100
     sizes: {from: 125 mm, to: 200 mm}
-    roughness: 0.228 mm                # the published 0.0015 of the bore
-    price: 5.3 USD/kg                  # derived: the published pipes cost 5.0 to 5.3
-    install: 0 USD/m                   # not published, so left out of every design alike
+    roughness: 0.228 mm                # as published: 0.0015 times the bore
+    price: 5.3 USD/kg                  # derived: the published pipes cost 5.0 to 5.3 USD/kg
+    install: 0 USD/m                   # not published, so it is left out of every design
   bought:                              # the published pipe, at 286.8 USD for 12 m
     roughness: 0.228 mm
     elastic_modulus: 1034 MPa          # for surge; assumed, as for PE100
@@ -46,7 +46,7 @@ materials:
       - {size: 180 mm, od: 180 mm, wall: 8.6 mm, designation: PN 8, rating: 8 bar, price: 23.90 USD/m}
 
 limits:                                # assumed
-  deposition_margin: 10 %              # the publication kept none, and its pipes for lines 1 to 3 fail even so
+  deposition_margin: 10 %              # the publication used no margin; its pipes for lines 1 to 3 fail even with none
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %

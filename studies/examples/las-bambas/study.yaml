@@ -2,7 +2,7 @@
 # Data: A. Farfan, Universidad Nacional Mayor de San Marcos, 2022. The published estimate is ±30 %.
 #
 # Only four points of the surveyed profile are known. The real line has a crest near its end, which needs
-# an orifice against slack flow. So this shows the method, and claims no saving on the real line.
+# an orifice to prevent slack flow. So this shows the method, and claims no saving on the real line.
 version: 1
 name: Las Bambas fresh-water main (four known profile points, not the real line)
 currency: USD
@@ -16,13 +16,13 @@ route:
 
 duties:
   - {name: nominal, flow: 27.6 m3/h, hours_per_year: 8760}   # the hours are assumed
-  - {name: fire refill, flow: 47 m3/h, hours_per_year: 0, pumps: 2}   # must work, costs no energy
+  - {name: fire refill, flow: 47 m3/h, hours_per_year: 0, pumps: 2}   # checked, but no energy cost
 
 pump:
   efficiency: 55.4 %
   motor_efficiency: 100 %
   price: 1000 USD/kW
-  curve:                     # assumed: none was published. It is checked, and the ranking keeps the published method
+  curve:                     # assumed: none was published. It is only checked; the ranking uses the published method
     - {flow: 0 m3/h, head: 340 m}
     - {flow: 27.6 m3/h, head: 275 m, efficiency: 55.4 %, npsh: 2.8 m}
     - {flow: 40 m3/h, head: 190 m, efficiency: 50 %, npsh: 4.8 m}
@@ -65,7 +65,7 @@ economics:
   discount_rate: 8 %
   energy_price: 0.08 USD/kWh
 
-# Built-in grades; `sizes` offers every wall of a size. The built-in price book holds this study's own prices.
+# Built-in grades; `sizes` offers every wall of a size. The built-in price book has this study's own prices.
 materials:
   steel:
     grade: API 5L B
@@ -89,12 +89,12 @@ materials:
 limits:
   max_velocity: 5 m/s
   min_pressure: 2 m
-  rating_margin: 10 %        # like the published designs, this leaves the shut-off head to a relief valve
+  rating_margin: 10 %        # as in the published designs, a relief valve must deal with the shut-off head
   min_remaining_wall: 1 mm   # the published walls leave 1.0 to 1.1 mm; prefer 2 mm on a new design
   surge: true
 
 surge:
-  closure_time: 30 s         # assumed: like the shut-off head, a sudden stop is left to surge protection
+  closure_time: 30 s         # assumed: as with the shut-off head, surge protection must deal with a sudden stop
 
 design:
   step: 10 m
@@ -167,7 +167,7 @@ sensitivity:   # for `pipeworth sweep`
       set: {design.materials: [steel, HDPE]}
       vary: *map
   tornado:
-    ranges:   # the others take their default ranges
+    ranges:   # the other inputs use their default ranges
       economics.energy_price: [0.04, 0.30]
       materials.steel.corrosion: [0.08, 0.3]
   uncertainty:   # assumed

@@ -18,8 +18,8 @@ pump:
   efficiency: 78 %
   motor_efficiency: 95 %
   price: 900 USD/kW
-  station_cost: 2500000 USD    # for each station, the first too
-  max_head: 850 m              # of each station
+  station_cost: 2500000 USD    # for each station, including the first
+  max_head: 850 m              # for each station
   max_stations: 6
   site_spacing: 2 km           # or list where there is power and a road: sites: [28+000, 58+000]
 
@@ -51,7 +51,7 @@ limits:
   min_pressure: 5 m
   rating_margin: 5 %
   min_remaining_wall: 3 mm
-  surge: true                  # for a stop at once, as when the power fails
+  surge: true                  # for an instant stop, as in a power failure
 
 design:
   step: 100 m

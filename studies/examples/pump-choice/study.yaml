@@ -1,5 +1,5 @@
 # Pump and pipe chosen together, for a dewatering line. The ground, the pumps and every price are made up.
-# Try the other ways to hold the duty: --set pump.control=throttle, or --set pump.control=hours.
+# Try the other methods of flow control: --set pump.control=throttle, or --set pump.control=hours.
 version: 1
 name: Pit dewatering, with three candidate pumps (made up)
 currency: USD
@@ -22,7 +22,7 @@ pump:
   motor_efficiency: 95 %
   station_cost: 40000 USD
   standby: 1
-  candidates:                          # each cost is of one pump with its motor
+  candidates:                          # each cost is for one pump with its motor
     - name: A
       cost: 26000 USD
       curve:
@@ -34,7 +34,7 @@ pump:
     - name: B
       cost: 33000 USD
       curve: pump-b.csv
-    - name: C                          # two small ones in series
+    - name: C                          # two small pumps in series
       cost: 15000 USD
       series: 2
       trim: 95 %
@@ -45,7 +45,7 @@ pump:
   suction: {bore: 200 mm, length: 6 m, k: 1.2}
   motor: {standard: IEC, margins: 10 %}
 
-site: {max_temperature: 20 degC}       # its altitude is that of the profile
+site: {max_temperature: 20 degC}       # the altitude comes from the profile
 
 economics: {life: 12 year, discount_rate: 8 %, energy_price: 0.11 USD/kWh}
 
@@ -59,7 +59,7 @@ materials:
 limits:
   max_velocity: 3 m/s
   min_pressure: 2 m
-  rating_margin: 400 kPa               # kept free for the pumps' shut-off head
+  rating_margin: 400 kPa               # a margin for the pumps' shut-off head
   min_remaining_wall: 2 mm
   surge: true
 

@@ -1,8 +1,8 @@
-# A pumped water line on made-up ground, to edit into your own. Every key is in docs/study-file.md.
+# A pumped water line on made-up ground, as a template for your own. Every key is in docs/study-file.md.
 # Check what is read with `pipeworth inspect study.yaml`, then solve with `pipeworth run study.yaml`.
 version: 1
 name: My water line
-currency: USD                  # a label: nothing is converted, and the built-in prices are USD of 2022
+currency: USD                  # only a label: nothing is converted, and the built-in prices are in 2022 USD
 
 fluid:
   temperature: 15 degC         # water; plastics are derated when it is warm
@@ -18,13 +18,13 @@ route:
 
 duties:
   - {name: normal, flow: 90 m3/h, hours_per_year: 7000}
-  - {name: peak, flow: 120 m3/h, hours_per_year: 0}   # 0 hours: must work, costs no energy
+  - {name: peak, flow: 120 m3/h, hours_per_year: 0}   # 0 hours: checked, but no energy cost
 
 # The values from here on are assumptions. Replace them with your own.
 pump:                          # delete this block for a gravity line
   efficiency: 70 %
   motor_efficiency: 95 %
-  price: 1000 USD/kW           # of shaft power
+  price: 1000 USD/kW           # per kW of shaft power
   motor: {standard: IEC}       # docs/pumps.md has curves and suction; docs/site-checks.md has tanks, cold and supports
 
 economics:
@@ -46,20 +46,20 @@ materials:                     # a material with no price takes the built-in one
 
 limits:
   max_velocity: 3 m/s
-  min_pressure: 2 m            # in hand at every point, crests included
-  rating_margin: 950 kPa       # kept free for the pump's shut-off head
+  min_pressure: 2 m            # the minimum at every point, crests included
+  rating_margin: 950 kPa       # a margin for the pump's shut-off head
   min_remaining_wall: 2 mm     # at the end of life
-  surge: true                  # the pipes must hold the surge screen, which is not a transient analysis
+  surge: true                  # the pipes must pass the surge screen, which is not a transient analysis
 
 surge:
   closure_time: 0 s            # a pump trip stops the flow at once; lengthen this only if something slows it
 
 design:
-  step: 50 m                   # the pipe may change at multiples of this
+  step: 50 m                   # the pipe may change only at multiples of this distance
   change_cost: 1000 USD
   min_length: 200 m
 
-alternatives:                  # your own designs, ranked beside the optimised ones
+alternatives:                  # your own designs, ranked together with the optimised ones
   - name: One pipe throughout
     sections:
       - {material: HDPE, size: 225 mm, designation: SDR 7.4}
@@ -70,7 +70,7 @@ alternatives:                  # your own designs, ranked beside the optimised o
 budget:
   class: 5                     # AACE: 5 is a concept, 1 a bid
   waste: 2 %
-  unit_prices:                 # by code, or by the start of one
+  unit_prices:                 # by item code, or by the first parts of a code
     VALVE: 1800 USD
     AIR_VALVE: 900 USD
     DRAIN: 600 USD

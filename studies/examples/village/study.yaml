@@ -22,7 +22,7 @@ network:                               # or {file: village.inp}, for a tree that
       to: fork
       length: 1150 m
       existing: {bore: 90 mm, hazen_williams: 120, rating: 10 bar}
-      parallel: true                   # a new pipe may be laid beside it
+      parallel: true                   # a new pipe may be installed beside it
     - {from: fork, to: school, length: 420 m}
     - {from: school, to: upper lane, length: 610 m}
     - {from: fork, to: square, length: 780 m, fittings: [gate-valve]}
@@ -32,7 +32,7 @@ network:                               # or {file: village.inp}, for a tree that
     - {from: bridge, to: mill, length: 380 m}
     - {from: bridge, to: far farms, length: 1450 m}
 
-duties:                                # leave these out for the nodes' demands alone
+duties:                                # without these, there is one duty at the nodes' own demands
   - {name: peak hour, hours_per_year: 4000}
   - {name: fire at the market, factor: 50 %, demands: {market: 9 L/s}, min_pressure: 7 m, hours_per_year: 0}
 
@@ -54,11 +54,11 @@ limits:
 
 surge: {closure_time: 30 s}
 
-# design: {split_pipes: true}          # lets a link hold more than one size
+# design: {split_pipes: true}          # allows more than one size in a link
 
 alternatives:
   - name: By rule of thumb
     sections:
       - {link: main, size: 140 mm, designation: SDR 17}
       - {link: [fork-square, square-market], size: 140 mm, designation: SDR 17}
-      - {size: 90 mm, designation: SDR 11}       # every other link
+      - {size: 90 mm, designation: SDR 11}       # all the remaining links
