@@ -48,7 +48,7 @@ MASS_FLOW = Kind("a mass flow", "kg/s", ("55 t/h",))
 YIELD_STRESS = Kind("a yield stress", "Pa", ("6 Pa",))
 SHEAR_RATE = Kind("a shear rate", "1/s", ("100 1/s",))
 TEMPERATURE = Kind("a temperature", "K", ("15 degC", "59 degF"))
-TEMPERATURE_SWING = Kind("a difference of temperature", "K", ("30 K", "54 degF"))
+TEMPERATURE_SWING = Kind("a temperature difference", "K", ("30 K", "54 degF"))
 AREA = Kind("an area", "m**2", ("81 m2",))
 VOLUME = Kind("a volume", "m**3", ("95 m3", "25000 gal"))
 ANGLE = Kind("an angle", "rad", ("45 deg",))
@@ -57,9 +57,9 @@ FILM = Kind("a film coefficient", "W/m**2/K", ("25 W/m2/K",))
 HEAT_CAPACITY = Kind("a heat capacity", "J/kg/K", ("470 J/kg/K",))
 EXPANSION = Kind("a thermal expansion", "1/K", ("0.012 mm/m/K",))
 GRADIENT = Kind("a gradient", "m/m", ("10 m/km",))
-PRESSURE_GRADIENT = Kind("a loss of pressure by length", "Pa/m", ("100 Pa/m",))
+PRESSURE_GRADIENT = Kind("a pressure loss per length", "Pa/m", ("100 Pa/m",))
 DRAUGHT = Kind("a pressure", "Pa", ("1000 Pa", "4 inH2O"))
-DUST_LOAD = Kind("a load of dust", "kg/m**3", ("5 g/m3", "2 grain/ft3"))
+DUST_LOAD = Kind("a dust concentration", "kg/m**3", ("5 g/m3", "2 grain/ft3"))
 SHARE = Kind("a share", "%", ("8 %",))
 MONEY = Kind("a sum of money", "", ("1000 ¤",), money=True)
 PER_LENGTH = Kind("a price per length", "m", ("160 ¤/m", "49 ¤/ft"), money=True)
@@ -224,13 +224,13 @@ def _diagnosis(unit: str, kinds: tuple[Kind, ...], currency: str) -> str:
         return "is absolute, and pressures here are gauge"
     if FLOW in kinds and re.match(r"[asi]cfm|[ans](m\^?[3³]|l) ?/", unit, re.IGNORECASE):
         return (
-            "is at a state of the air that differs by standard. Give a plain flow: actual in a duct, and for "
-            "compressed air as free air, at 1 bar and 20 °C (1 Nm3 is 1.087 m3 of it)"
+            "is at reference conditions that differ between standards. Give a plain flow: the actual flow in a duct, "
+            "or for compressed air the flow of free air, at 1 bar and 20 °C (1 Nm3 is 1.087 m3 of free air)"
         )
     if any(kind.money for kind in kinds):
         if re.match(rf"{re.escape(currency)}(?!\w)", unit, re.IGNORECASE):
             return "is the wrong kind of price"
-        return f"is not in {currency}, the study's currency, and nothing is converted"
+        return f"is not in {currency}, the study's currency, and currencies are not converted"
     actual = next((kind for kind in _RECOGNISED if unit_factor(unit, kind)), None)
     return f"is {actual.name}" if actual else "has a unit that does not fit here"
 

@@ -18,14 +18,14 @@ def _margin(typed: object) -> float:
     value, _ = units.measure(typed, units.SHARE)
     if 1 <= value < 2 and "%" not in str(typed):
         margin = 100 * value - 100
-        raise ValueError(f'{value:g} is a factor, and a margin is what it adds. Did you mean "{margin:g} %"?')
+        raise ValueError(f'{value:g} looks like a factor, but a margin is the part added. Did you mean "{margin:g} %"?')
     return float(share(Range("from 0 to 100 %", 0, 1)).func(typed))  # type: ignore[call-arg]
 
 
 def _not_in_rpm(typed: object) -> object:
     """Refuse a speed in rpm, because the key takes a fraction of the curve's speed."""
     if "rpm" in str(typed).lower():
-        raise ValueError("is a share of the speed of the curve. For 1450 rpm on a curve of 1750, write 82.9 %.")
+        raise ValueError("is a percentage of the curve's speed. For 1450 rpm on a 1750 rpm curve, write 82.9 %.")
     return typed
 
 

@@ -11,9 +11,9 @@ _OPENING = """# Every key
 
 <!-- `make docs` writes this page from studies/schema/. Change it there. -->
 
-[The study file](study-file.md#quantities) says how to write a quantity. Defaults in **bold** are stand-ins: every
-output warns that they were used, and those that are money exist only in USD."""
-_TREES = "# Trees\n\nA tree has `network` in place of `route`. These blocks are its own, or differ from a line's."
+[The study file](study-file.md#quantities) says how to write a quantity. Defaults in **bold** are placeholders for your
+own values: every output warns when they are used, and those that are prices exist only in USD."""
+_TREES = "# Trees\n\nA tree has `network` in place of `route`. These blocks are for trees only, or differ in a tree."
 _HEADER = "| Key | Meaning | Takes | Default |\n|---|---|---|---|"
 
 _Places = dict[tuple[type[Block], str], tuple[str, type[Block]]]  # the path and block where each key is first listed
@@ -46,7 +46,7 @@ def _table(keys: list[KeyOutline], places: _Places) -> str:
 
 def _rows(key: KeyOutline, path: str, places: _Places) -> Iterator[str]:
     """Yield the table row of a key, and then the rows of the keys inside it."""
-    default = "needed" if key.required else key.default
+    default = "required" if key.required else key.default
     yield f"| `{path}` | {key.meaning} | {_takes(key.forms)} | {default} |"
     yield from _inside(key.forms, path, places)
 
