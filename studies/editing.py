@@ -17,7 +17,7 @@ from studies.errors import Fault, StudyError
 from studies.readers.document import MAX_BYTES, MAX_DEPTH, Key, document_from, document_of, dotted
 from studies.readers.text import decode, read_bytes
 
-_EDIT_THE_TEXT = "cannot be changed here without changing more, as where an alias shares it. Change it in the text."
+_EDIT_THE_TEXT = "cannot be changed here without affecting other keys, as with a YAML alias. Change it in the text."
 
 
 def edited(path: Path, changes: Sequence[tuple[str | Sequence[str | int], Any]]) -> str:

@@ -85,10 +85,10 @@ def _describe_table(table: Table) -> dict[str, Any]:
         profile = profile_of_table(table, ProfileOptions())
     except NotAProfileError as error:
         others = (
-            'Nor is it a sieve analysis, headed like "size (µm), passing (%)", '
-            'a table from a rheometer, headed like "shear rate (1/s), 50 % (Pa)", '
-            'a pump curve, headed like "flow (m3/h), head (m)", '
-            'or a price book, headed like "code, unit, price, currency, date, source".'
+            'It is also not a sieve analysis, with a header like "size (µm), passing (%)", '
+            'a rheometer table, with a header like "shear rate (1/s), 50 % (Pa)", '
+            'a pump curve, with a header like "flow (m3/h), head (m)", '
+            'or a price book, with a header like "code, unit, price, currency, date, source".'
         )
         raise StudyError(*error.faults, Fault(others, table.file)) from None
     return _describe_profile(profile)

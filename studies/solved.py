@@ -87,7 +87,7 @@ class Solved(Generic[R]):
             if isinstance(asked, bool) or asked not in range(1, count + 1):
                 raise StudyError(Fault(f"{quoted(asked)} is not a rank from 1 to {count}.", key=key))
         if against == rank:
-            raise StudyError(Fault("is the alternative itself. Give another rank.", key="against"))
+            raise StudyError(Fault("is the same alternative. Give another rank to compare with.", key="against"))
         against = against or _rival(result.alternatives, int(rank))
         rival = self._choice(int(against)) if against else None
         budget = estimate(result.name, self._choice(int(rank)), rival, self.project_terms)

@@ -42,7 +42,7 @@ def read_result(path: Path) -> Stored:
     try:
         data = json.loads(text)
         if data["version"] > VERSION:
-            message = f"has version {data['version']}, from a later pipeworth. Upgrade this one."
+            message = f"has version {data['version']}, from a later pipeworth. Upgrade pipeworth to open it."
             raise StudyError(Fault(message, str(path)))
         kind, extra = _kind_of(data), {}
         if kind is SweepResult:

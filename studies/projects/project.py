@@ -91,7 +91,7 @@ def _project_of(document: Document, path: Path, values: Mapping[str, object], ne
     names = set()
     for index, study in studies.items():
         if study.currency.casefold() != str(currency).casefold():
-            reader.fault(("studies", index), f"is in {study.currency}, not {currency}, and nothing is converted.")
+            reader.fault(("studies", index), f"is in {study.currency}, not {currency}. Currencies are not converted.")
         if study.name in names:
             reader.fault(("studies", index), f'is the second study named "{study.name}". Give it a name here.')
         names.add(study.name)

@@ -41,17 +41,17 @@ def checked_curve(points: Sequence[Point], fault: Callable[[int | None, str], Fa
     if not points or not (points[-1].flow or points[1:]) or not any(point.head for point in points):
         raise StudyError(fault(None, "needs at least one point, with a flow and a head above zero."))
     faults = [
-        fault(n, "has a flow that is not above the one before. List the points of one pump by rising flow.")
+        fault(n, "has a flow that is not above the one before. List one pump's points by increasing flow.")
         for n, (before, after) in enumerate(pairwise(points), 1)
         if after.flow <= before.flow
     ]
     for n, point in enumerate(points):
         if min(point.flow, point.head, point.efficiency or 0, point.npsh or 0) < 0:
-            faults.append(fault(n, "has a figure below zero. Correct it."))
+            faults.append(fault(n, "has a negative value. Correct it."))
         elif (point.efficiency or 0) > 1:
             faults.append(fault(n, "has an efficiency above 100 %. Give a percentage, or a fraction up to 1."))
         elif point.efficiency is not None and point.efficiency <= 0.01 and point.flow and point.head:
-            faults.append(fault(n, "has next to no efficiency, yet gives head. Correct it, or leave it out."))
+            faults.append(fault(n, "gives head at an efficiency of 1 % or less. Correct it, or leave it out."))
     if faults:
         raise StudyError(*faults[:5])
     return tuple(points)
@@ -77,7 +77,7 @@ def curve_of(table: Table, decimal: DecimalMark | None) -> tuple[Point, ...]:
     header = table.required(curve_header(table), f"has no header such as {_EXAMPLE}.")
     names, rows = [*map(_column_name, header.cells)], table.below(header)
     if twice := next((name for name in _NAMES if names.count(name) > 1), None):
-        raise StudyError(table.fault(header, f"has two columns of {twice}. Keep those of one pump at one speed."))
+        raise StudyError(table.fault(header, f"has two columns of {twice}. Keep the columns of one pump at one speed."))
     at, headings = {name: names.index(name) for name in _NAMES if name in names}, list(header.cells)
     if rows and not any(re.match(r"[-+.,]?\d", cell) for cell in rows[0].cells):
         headings = [f"{heading} ({rows[0][n]})" for n, heading in enumerate(headings)]  # a row of units

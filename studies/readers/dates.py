@@ -65,7 +65,7 @@ def date_of(text: str, day_first: bool | None = None) -> Date:
         day, month, year = _optional_int(match[1]), int(match[2]), int(match[3])
         year += 2000 if year < 100 else 0
         if day and day != month and max(day, month) <= 12 and day_first is None:
-            raise AmbiguousDateError(f"the date {quoted(text)} could have its day or its month first. {_HINT}")
+            raise AmbiguousDateError(f"the date {quoted(text)} could have either the day or the month first. {_HINT}")
         if day and (month > 12 or (day <= 12 and day_first is False)):
             day, month = month, day
     else:

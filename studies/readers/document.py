@@ -211,7 +211,7 @@ def _compose(text: str, file: str) -> Node | None:
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         opened = error.context_mark.line + 1 if error.context_mark else mark.line + 1
-        remedy = "Check the indentation, brackets and quotes, and put quotes round text that holds a colon."
+        remedy = "Check the indentation, brackets and quotes, and put quotes around text that contains a colon."
         if "\\t" in str(error.problem):
             remedy = "Indent with spaces, not tabs."
         elif "escape" in str(error.problem):
@@ -219,13 +219,13 @@ def _compose(text: str, file: str) -> Node | None:
         elif "another document" in str(error.problem):
             remedy = "Keep one study in each file."
         elif opened != mark.line + 1:
-            remedy += f" The fault may start on line {opened}."
+            remedy += f" The error may start on line {opened}."
         raise StudyError(Fault(f"is not valid YAML: {error.problem}. {remedy}", file, mark.line + 1)) from None
     except YAMLError as error:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        raise StudyError(Fault("holds a control character. Delete it.", file, line)) from None
+        raise StudyError(Fault("contains a control character. Delete it.", file, line)) from None
     except RecursionError:
-        raise StudyError(Fault(f"is nested more than {MAX_DEPTH} deep.", file)) from None
+        raise StudyError(Fault(f"is nested more than {MAX_DEPTH} levels deep.", file)) from None
     return node
 
 
@@ -243,7 +243,7 @@ class _NodeConverter:
         if node is None:
             return None
         if depth > MAX_DEPTH or self._count > MAX_VALUES:
-            message = f"expands past {MAX_VALUES:,} values or {MAX_DEPTH} levels. Check its aliases."
+            message = f"expands to more than {MAX_VALUES:,} values or {MAX_DEPTH} levels. Check its aliases."
             raise StudyError(Fault(message, self._file, node.start_mark.line + 1))
         if isinstance(node, MappingNode):
             return self._mapping(node, key, depth)

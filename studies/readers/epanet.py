@@ -184,7 +184,7 @@ class _EpanetReader:
         text = row.cells[column]
         if _NUMBER.fullmatch(text[:60]) and text[60:] == "" and abs(float(text)) < 1e12:
             return float(text)
-        remedy = "EPANET's files have a decimal point, and no comma." if "," in text else "Check the columns."
+        remedy = "EPANET files use a decimal point, not a comma." if "," in text else "Check the columns."
         self._fault(row.line, f"the {what} of {quoted(row.cells[0])}, {quoted(text)}, is not a number. {remedy}")
         return 1.0
 
@@ -274,7 +274,7 @@ class _EpanetReader:
         diameter = bore * self._number(row, 4, "diameter", 0.0)
         roughness = rough * self._number(row, 5, "roughness", 0.0)
         if length <= 0 or min(k, diameter, roughness) < 0:
-            self._fault(row.line, f"{quoted(link.name)} needs a length above zero, and no figure below zero.")
+            self._fault(row.line, f"{quoted(link.name)} needs a length above zero, and no negative value.")
         figures = {"length": length, "diameter": diameter or None, "roughness": roughness or None, "k": k * MINOR_LOSS}
         return replace(link, **figures, status=status or "OPEN")  # type: ignore[arg-type]
 
@@ -289,7 +289,7 @@ class _EpanetReader:
         names = {node.name for node in nodes}
         for link in links:
             for end in (end for end in (link.start, link.end) if end not in names):
-                message = f"{link.kind} {quoted(link.name)} leads to {quoted(end)}, which is no node. Add it."
+                message = f"{link.kind} {quoted(link.name)} leads to {quoted(end)}, which is not a node. Add it."
                 self._fault(link.line, message)
 
 

@@ -48,7 +48,7 @@ def price_rows(table: Table, decimal: DecimalMark | None) -> tuple[list[PriceRow
     at = _column_indices(table, header)
     rows = [row for row in table.below(header) if not _is_total(row, at)]
     if len(rows) > MAX_PRICES:
-        raise StudyError(table.fault(None, f"has over {MAX_PRICES:,} rows. Keep those that this study needs."))
+        raise StudyError(table.fault(None, f"has over {MAX_PRICES:,} rows. Keep only the rows that this study needs."))
     priced = [row for row in rows if not _NO_QUOTE.fullmatch(row[at["price"]])]
     figures = [Row(row.line, (_split_symbol(row[at["price"]])[1],)) for row in priced]
     mark = decimal or table.decimal_mark(figures, [0], "the book's decimal, under prices.books,")
@@ -57,7 +57,7 @@ def price_rows(table: Table, decimal: DecimalMark | None) -> tuple[list[PriceRow
         cells = {name: row[at[name]] if name in at else "" for name in _NAMES}
         try:
             if len(row.cells) > len(header.cells) and re.fullmatch(r"\d+", row[at["price"] + 1]):
-                raise ValueError("has more cells than there are headings. Is a comma both delimiter and mark?")
+                raise ValueError("has more cells than there are headings. Does a decimal comma split a number?")
             price, currency = _price(cells.pop("price"), cells.pop("currency"), mark)
             if not cells["code"]:
                 raise ValueError("has a price and no code. Give it one, or delete the row.")
@@ -112,7 +112,7 @@ def _price(cell: str, currency: str, mark: DecimalMark) -> tuple[float, str]:
     if price is None or not 0 <= price < 1e13:
         raise ValueError(f"the price {quoted(cell)} is not a number of zero or more. Leave it empty if there is none.")
     if not currency or currency[0].isdigit():
-        remedy = " Is a comma both delimiter and mark?" if currency else ""
+        remedy = " Does a decimal comma split a number?" if currency else ""
         raise ValueError(f'has a price and no currency, such as "USD".{remedy}')
     if sign and _SIGNS.get(sign, sign) != currency.upper() and not (sign == "$" and currency.upper() in _DOLLAR_SIGNS):
         raise ValueError(f"the price {quoted(cell)} is not a plain number in its row's currency, {quoted(currency)}.")

@@ -80,7 +80,7 @@ def checked_profile(points: Sequence[Sequence[float]] | Array, fault: FaultMaker
 
 def too_many(points: int) -> str:
     """Return the error message for a profile with more than `MAX_POINTS` points."""
-    return f"has {points:,} points, and the limit is {MAX_POINTS:,}. Export fewer."
+    return f"has {points:,} points, and the limit is {MAX_POINTS:,}. Export fewer points."
 
 
 def geodesic_distances(latitude: Sequence[float], longitude: Sequence[float]) -> Array:
@@ -108,7 +108,7 @@ def _faults(distance: Array, elevation: Array, fault: FaultMaker, plan: bool) ->
     for n in np.flatnonzero(run < 0)[:5].tolist():
         yield fault(n + 1, f"chainage falls from {distance[n]:g} m to {distance[n + 1]:g} m. List the points in order.")
     for n in np.flatnonzero((run == 0) & (rise != 0) & (not plan))[:5].tolist():
-        message = 'Chainage runs along the pipe, even upright. If it is on the map, set route.distance to "plan".'
+        message = 'Chainage runs along the pipe, even a vertical one. For map distances, set route.distance to "plan".'
         yield fault(n + 1, f"chainage {distance[n]:g} m has two elevations. {message}")
     for n in np.flatnonzero((elevation < LOWEST) | (elevation > HIGHEST) | (elevation == -9999))[:5].tolist():
         yield fault(n, f"{elevation[n]:g} m is not an elevation on Earth. Check its unit and its decimal mark.")

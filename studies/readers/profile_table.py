@@ -93,7 +93,7 @@ def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
 
     points, is_plan = np.array(values).reshape(-1, len(columns)), "chainage" not in columns
     if is_plan and layout.plan is False:
-        raise StudyError(fault_at(None, "holds coordinates, whose distances are on the map. Delete route.distance."))
+        raise StudyError(fault_at(None, "has coordinates, so its distances are horizontal. Delete route.distance."))
     if is_plan and len(points):
         points = np.stack([_distances(table, header, points, "latitude" in columns), points[:, -1]], axis=1)
     if layout.plan is None and _ON_THE_MAP & set(words(headings.get("chainage", ""))):
@@ -111,7 +111,7 @@ def _distances(table: Table, header: Row | None, points: Array, on_globe: bool) 
     if on_globe:
         return profile.geodesic_distances(points[:, 0].tolist(), points[:, 1].tolist())
     if np.abs(points[:, :2]).max() <= 180 and np.ptp(points[:, :2], axis=0).max() < 3:
-        remedy = 'If they are, head them "longitude" and "latitude".'
+        remedy = 'If they are, name the columns "longitude" and "latitude".'
         raise StudyError(table.fault(header, f"has eastings and northings that look like degrees. {remedy}"))
     return np.append(0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T)))
 
@@ -191,14 +191,14 @@ def _units(
     titles = [row for row in (*table.rows, *table.comments) if rows and row.line < rows[0].line and row is not header]
     for title in titles if unsaid else ():
         if {_UNITS.get(word) for cell in title.cells for word in words(cell)} & {_UNITS["ft"], _UNITS["mi"]}:
-            raise StudyError(table.fault(title, "speaks of US units, and a column has none. Put each in its heading."))
+            raise StudyError(table.fault(title, "mentions US units, but a column has no unit. Add it to the heading."))
     return units
 
 
 def _require_stations(table: Table, header: Row | None, cells: list[str], heading: str) -> None:
     """Raise StudyError unless every cell is written like 1+874. A bare "KP" or "PK" could be in km or m."""
     if not all(map(station, cells)):
-        message = f"{quoted(heading)} may count km or m. Put the unit in the header, or in route.profile.chainage_unit."
+        message = f"{quoted(heading)} may be in km or m. Put the unit in the header, or in route.profile.chainage_unit."
         raise StudyError(table.fault(header, message))
 
 
@@ -210,7 +210,7 @@ def _unit(
     key, stated = f"route.profile.{option}", getattr(layout, option)
     units = {_UNITS[word] for word in words(heading) if word in _UNITS}
     if len(units | ({round(stated, 9)} if stated else set())) > 1:
-        message = f"{quoted(heading)} does not agree with itself or with {key}. Give one unit."
+        message = f"{quoted(heading)} names two units, or a unit that differs from {key}. Give one unit."
         raise StudyError(table.fault(header, message))
     if not units and not stated and set(words(heading)) - _NAMES[name] - _QUALIFIERS:
         warning = say(

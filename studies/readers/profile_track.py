@@ -21,7 +21,7 @@ _NO_HEIGHTS = "Add elevations to it from a survey or a terrain model, and export
 def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) -> Profile:
     """Join the chosen tracks end to start, interpolate missing heights, and return the checked profile."""
     if layout.plan is False:
-        raise StudyError(Fault("holds coordinates, whose distances are on the map. Delete route.distance.", file))
+        raise StudyError(Fault("has coordinates, so its distances are horizontal. Delete route.distance.", file))
     chosen = _chosen(tracks, file, layout.tracks)
     pieces, turned = _end_to_start(chosen, layout.max_gap or MAX_GAP)
     points = [point for _, piece in pieces for point in piece]
@@ -45,7 +45,7 @@ def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) ->
             first, second = _label(tracks, before), _label(tracks, after)
             jump = f"jumps {figure(gap)} m " + (f"within {second}" if before is after else f"from {first} to {second}")
             choose = "Name the line to use in route.profile.track, or set" if len(chosen) > 1 else "Set"
-            problems.append(f"{jump}. {choose} route.profile.max_gap to lay pipe straight across.")
+            problems.append(f"{jump}. {choose} route.profile.max_gap to bridge the gap with straight pipe.")
     known = ~np.isnan(heights)
     length, missing = f"{figure(distance[-1])} m long on the map", int((~known).sum())
     if any(track.above_ground for track in chosen):
@@ -97,7 +97,7 @@ def _end_to_start(chosen: list[Track], gap: float) -> tuple[list[tuple[Track, Se
 def _chosen(tracks: list[Track], file: str, names: tuple[str, ...]) -> list[Track]:
     """Return the tracks with these names or numbers, in that order, or all the tracks if `names` is empty."""
     if not tracks:
-        raise StudyError(Fault("has no track, route or path of two points or more. Lone points are not joined.", file))
+        raise StudyError(Fault("has no track, route or path of 2 or more points. Single points are not joined.", file))
     chosen = []
     for name in names:
         found = [track for track in tracks if track.name == name]

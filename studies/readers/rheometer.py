@@ -65,7 +65,9 @@ def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram]
         raise StudyError(table.fault(header, "needs each concentration once, and all by weight or all by volume."))
     usable = [one for one in found if len(set(one.shear_rate)) >= _MIN_READINGS]
     if not usable:
-        raise StudyError(table.fault(header, f"has no concentration with {_MIN_READINGS} readings, which a fit needs."))
+        raise StudyError(
+            table.fault(header, f"has no concentration with the {_MIN_READINGS} readings that a fit needs.")
+        )
     sparse = ({"share": one.concentration, "count": _MIN_READINGS} for one in found if one not in usable)
     return usable, [
         say("The rheometer's {share:g%} column has under {count} readings, and was left out.", **facts)

@@ -31,7 +31,7 @@ def checked_sieve(points: Sequence[tuple[float, float]], fault: Callable[[int | 
         for n, (size, passing) in enumerate(points)
         if not (1e-7 <= size <= 0.3 and -0.005 <= passing <= 1.005)
     ] or [
-        fault(coarser, "repeats a size, or passes less than a finer sieve does. Give the cumulative share passing.")
+        fault(coarser, "repeats a size, or passes less than a finer sieve does. Give the cumulative % passing.")
         for finer, coarser in pairwise(order)
         if points[coarser][0] == points[finer][0] or points[coarser][1] < points[finer][1] - 1e-9
     ]
@@ -93,7 +93,7 @@ def sieve_of(table: Table, decimal: DecimalMark | None, column: str | None = Non
         order = sorted(range(len(points)), key=lambda n: -points[n][0])
         shares = [points[n][1] for n in order]
         if not heading & _CUMULATIVE and abs(sum(shares) + in_pan - 1) > 0.02:
-            message = 'the shares retained, with a row for the "pan", must add up to 100 %. Or head them "cumulative".'
+            message = 'the % retained, with a row for the "pan", must add up to 100 %. Or name the column "cumulative".'
             raise StudyError(table.fault(header, message))
         above = shares if heading & _CUMULATIVE else accumulate(shares)
         sieves, points = [sieves[n] for n in order], [(points[n][0], 1 - a) for n, a in zip(order, above, strict=True)]

@@ -65,7 +65,7 @@ class Table:
         """
         last = row.cells[-1]
         if len(row.cells) > (len(header.cells) if header else columns) and (number(last, ".") is not None):
-            return self.fault(row, "has more numbers than there are headings. Is a comma both delimiter and mark?")
+            return self.fault(row, "has more numbers than there are headings. Does a decimal comma split a number?")
         return None
 
     def header(self, fits: Callable[[Row], bool]) -> Row | None:
@@ -102,7 +102,7 @@ class Table:
             message = f"{quoted(other)} and {quoted(one)} (line {first.line}) differ in their decimal mark."
             raise StudyError(self.fault(row, f"{message} Use one mark throughout."))
         if ambiguous and not evidence:
-            remedy = f'Set {key} to "point" or "comma", or save the numbers with no thousands mark.'
+            remedy = f'Set {key} to "point" or "comma", or save the numbers with no thousands separator.'
             raise StudyError(self.fault(ambiguous[0], f"{ambiguous[1]}. {remedy}"))
         return next(iter(evidence), ".")
 

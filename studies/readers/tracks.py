@@ -67,7 +67,7 @@ def _kml_inside(content: bytes, file: str) -> bytes:
     except Exception:  # a damaged archive fails in zipfile or in any of its compressors, each in its own way
         raise StudyError(Fault("is a zip archive that cannot be opened. Save it again.", file)) from None
     if len(kml) > MAX_BYTES:
-        raise StudyError(Fault(f"expands past {MAX_BYTES // 10**6} MB. Export the one line alone.", file))
+        raise StudyError(Fault(f"is over {MAX_BYTES // 10**6} MB when unzipped. Export only the route.", file))
     return kml
 
 
@@ -92,7 +92,7 @@ def _json(text: str, file: str) -> Any:
     except json.JSONDecodeError as error:
         raise StudyError(Fault(f"is not valid JSON: {error.msg}.", file, error.lineno)) from None
     except RecursionError:
-        raise ValueError(f"is nested more than {_MAX_DEPTH} deep.") from None
+        raise ValueError(f"is nested more than {_MAX_DEPTH} levels deep.") from None
 
 
 def _tag(element: Element) -> str:
@@ -122,7 +122,7 @@ def _point(latitude: object, longitude: object, height: object = None) -> Point:
     blank = height is None or str(height).strip().lower() in ("", "nan", "null")
     if north is None or east is None or (not blank and read(height) is None):
         typed = quoted(", ".join(str(part) for part in (latitude, longitude, height)))
-        raise ValueError(f"has a point, {typed}, that is not a latitude, a longitude and a height. Mend or delete it.")
+        raise ValueError(f"has a point, {typed}, that is not a latitude, a longitude and a height. Fix or delete it.")
     return north, east, None if blank else read(height)
 
 
@@ -161,7 +161,7 @@ def _kml(root: Element) -> Iterator[Track]:
 def _geojson(item: Any, name: str, depth: int) -> Iterator[Track]:
     """Yield the lines inside a GeoJSON value. Each takes the name of the nearest feature that contains it."""
     if depth > _MAX_DEPTH:
-        raise ValueError(f"is nested more than {_MAX_DEPTH} deep.")
+        raise ValueError(f"is nested more than {_MAX_DEPTH} levels deep.")
     if isinstance(item, list):
         for inner in item:
             yield from _geojson(inner, name, depth + 1)

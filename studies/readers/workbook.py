@@ -28,13 +28,13 @@ def sheet_rows(content: bytes, file: str, sheet: str | None) -> tuple[list[list[
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > 3 * MAX_BYTES:
-                raise StudyError(Fault(f"expands past {3 * MAX_BYTES // 10**6} MB. Save the one sheet as CSV.", file))
+                raise StudyError(Fault(f"is over {3 * MAX_BYTES // 10**6} MB unzipped. Save the sheet as CSV.", file))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             filled = {worksheet.title: worksheet for worksheet in book.worksheets if _has_content(worksheet)}
             if sheet is not None and sheet not in filled:
-                raise StudyError(Fault(f"has no filled sheet {quoted(sheet)}. {suggestion(sheet, filled)}", file))
+                raise StudyError(Fault(f"has no sheet {quoted(sheet)} with data. {suggestion(sheet, filled)}", file))
             shown = (
                 [sheet] if sheet else [name for name, worksheet in filled.items() if worksheet.sheet_state == "visible"]
             )

@@ -165,7 +165,7 @@ def one_of(choices: Sequence[str]) -> Reader:
 def text(typed: object) -> str:
     """Parse a name or other short text, and normalise its spaces and accents."""
     if isinstance(typed, bool) or not isinstance(typed, str | int | float):
-        raise ValueError("should be text. Put quotes round text that holds brackets or a colon.")
+        raise ValueError("should be text. Put quotes around text that contains brackets or a colon.")
     value = unicodedata.normalize("NFC", " ".join(str(typed).split()))
     if not value or len(value) > 300 or any(unicodedata.category(char) in ("Cc", "Cs") for char in value):
         raise ValueError("should be 1 to 300 characters of text, with no control characters.")

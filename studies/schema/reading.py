@@ -25,8 +25,8 @@ DEFAULT, ASSUMED, DERIVED = say("default"), say("assumed"), say("derived")
 
 _SHOWN_IN = {"%": (100, 0), "mm": (1000, 0), "h": (1 / 3600, 0), "deg": (180 / math.pi, 0), "degC": (1, 273.15)}
 _SHAPES = {
-    "model_type": "should hold keys and values, such as {key: value}",
-    "dict_type": "should hold keys and values, such as {key: value}",
+    "model_type": "should contain keys and values, such as {key: value}",
+    "dict_type": "should contain keys and values, such as {key: value}",
     "tuple_type": 'should be a list, with each item after "- " or all of them in [ ]',
     "too_long": "has more items than the limit. Split or shorten it",
     "too_short": "is empty. Give at least one item",

@@ -19,7 +19,7 @@ VERSION = 1
 def _version(typed: object) -> int:
     """Parse the version of the file format, and refuse any but the current one."""
     if fields.bare(typed) != VERSION:
-        raise ValueError(f"this pipeworth reads version {VERSION}, not {quoted(typed)}. A later one needs an upgrade.")
+        raise ValueError(f"this pipeworth reads version {VERSION}, not {quoted(typed)}. Upgrade to read a later one.")
     return VERSION
 
 

@@ -46,7 +46,7 @@ def check_quote(code: str, price: float, per: str, user_units: UserItemUnits) ->
         raise ValueError('"ton" could be a tonne or a short ton. Write "t" or "2000 lb".')
     if fits and price and (per not in fits or (kind_of(code) not in KINDS and fits[1:])):
         allowed = " or ".join(sorted(fits))
-        raise ValueError(f"{code} cannot be priced per {quoted(per)}. Its unit should measure: {allowed}.")
+        raise ValueError(f"{code} cannot be priced per {quoted(per)}. Its unit should convert to: {allowed}.")
     if code.partition("-")[0] == "PIPE" and not price:
         raise ValueError(f"{code} has a price of zero, which would win every comparison. Leave it empty.")
 
@@ -139,7 +139,7 @@ class _QuoteCollector:
             return amount
         if amount > 0 and way == f"{name}/{money}".upper():
             return 1 / amount
-        message = f'should say what one {name} is worth, as "0.27 {money}", or the other way as "3.7 {name}/{money}".'
+        message = f'should say what one {name} is worth, as "0.27 {money}", or the inverse, as "3.7 {name}/{money}".'
         self._reader.fault(("prices", "exchange", name), message)
         return 1.0
 
@@ -147,7 +147,7 @@ class _QuoteCollector:
         """Return the date that prices are escalated to, or None if there is none."""
         block = self._block
         if (block.escalation is None) != (block.date is None):
-            message = "escalation and date go together: each price is brought from its own date to that one."
+            message = "escalation and date go together: each price is escalated from its own date to prices.date."
             self._reader.missing(("prices",), message, within=("prices",))
         try:
             return date_of(block.date) if block.date else None

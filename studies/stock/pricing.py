@@ -56,7 +56,7 @@ def _price(reader: StudyReader, spec: PipeSpec, pipe: Pipe) -> PipePrice | None:
         if not reader.needs_prices:
             return PipePrice()
         hint = f"{units.PER_LENGTH.hint(reader.currency)} {units.PER_MASS.hint(reader.currency)}"
-        asking = f"It is {code} in a price book." if code else "`pipeworth prices` writes a price book to fill in."
+        asking = f"Its price book code is {code}." if code else "`pipeworth prices` writes a price book to fill in."
         message = f"is missing{_for_size(spec, 'price')}{_unpriced(reader, spec)}. {hint} {asking}"
         reader.missing((*material_key(spec), "price"), message)
         return None
@@ -118,7 +118,7 @@ def _by_mass(
     if mass is None:
         needs = "the material's density" if spec.wall else "od and wall"
         key, what = (material_key(spec), f"the quote for {quote.code} ") if quote else ((*material_key(spec), name), "")
-        reader.missing(key, f"{what}is by mass, which needs {needs}. Give that, or a price per length.")
+        reader.missing(key, f"{what}is by mass, which needs {needs}. Add that, or give a price per length.")
         return None
     if spec.grade and not spec.get("density"):
         basis = sourced_as(spec.grade, "density")
@@ -193,7 +193,7 @@ def _with_flanges(
     """
     flanges, ratings = spec.get("flanges"), flange_ratings(temperature)
     if not ratings or (pipe.od or pipe.bore) > LARGEST_OD:
-        message = "ASME B16.5 stops at 24 in and, here, at 200 degC. Narrow the sizes, or add flanges to install."
+        message = "ASME B16.5 is built in up to 24 in and 200 degC. Offer smaller sizes, or price flanges in install."
         reader.fault((*material_key(spec), "flanges"), message)
         return {}
     priced: dict[Pipe, PipePrice] = {}

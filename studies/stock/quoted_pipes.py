@@ -19,7 +19,7 @@ def quoted_specs(reader: StudyReader, specs: Mapping[str, Sequence[PipeSpec]], o
     quoted = sum(bool(reader.quotes.find(codes[spec])) for spec in kept)
     _warn_of_unused_codes(reader, list(specs), list(codes.values()))
     if wanted and not kept:
-        message = "no pipe on offer has a price for both its supply and its laying. `pipeworth prices` lists the codes."
+        message = "no pipe on offer has both a supply and an installation price. `pipeworth prices` lists the codes."
         reader.fallback_fault(("prices",), message)
     elif len(kept) < len(wanted):
         facts = {"count": len(wanted) - len(kept), "pipes": counted(len(wanted), "pipe")}

@@ -177,7 +177,7 @@ def _wear_rate(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, 
     if wear is None:
         return 0.0
     if (wear.at is None) != (wear.exponent is None):
-        message = "needs both at and exponent to rise with velocity: {rate: 1 mm/year, at: 2 m/s, exponent: 2.5}."
+        message = "needs both at and exponent to vary with velocity: {rate: 1 mm/year, at: 2 m/s, exponent: 2.5}."
         reader.missing((*material_key(spec), "wear"), message)
     loaded = [duty for duty in service.duties if duty.fluid.payload]
     if not (wear.at and wear.exponent and loaded):
@@ -197,7 +197,7 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
     by_code = not stated and grade is not None and grade.smys is not None
     for name in ("code", "design_factor", "joint_factor"):
         if spec.get(name) and not (grade and grade.smys) and spec.key[0] == "materials":
-            reader.fault((*key, name), "applies to the built-in steel grades only. Fold it into allowable_stress.")
+            reader.fault((*key, name), "applies to the built-in steel grades only. Include it in allowable_stress.")
     if corroded and spec.wall and (stated.rating if stated else not by_code):
         reader.warn(
             "The rating of {material} is a fixed figure, so corrosion does not lower it. Give allowable_stress in its "
@@ -216,7 +216,7 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
         return RatingRule("fixed", rating, source=_STATED)
     if not (spec.od and spec.wall):
         if stated or grade:
-            reader.fault(spec.key, "has no wall, so its rating cannot be worked out. Give od and wall, or a rating.")
+            reader.fault(spec.key, "has no wall, so its rating cannot be calculated. Give od and wall, or a rating.")
             return None
         reader.warn(
             "{material} has pipes with no rating, so their pressure is not checked. Give a rating.",

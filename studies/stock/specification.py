@@ -63,7 +63,7 @@ def specs_of(reader: StudyReader, name: str, material: Material) -> list[PipeSpe
             reader.fault((*key, narrowing), "is empty. List at least one, or delete the key.")
     if material.plate:
         if material.grade or material.pipes:
-            reader.fault((*key, "plate"), "cannot stand beside grade or pipes. Make it a material of its own.")
+            reader.fault((*key, "plate"), "cannot be combined with grade or pipes. Make it a separate material.")
         rolled = _rolled_plate_pipes(reader, material.plate, (*key, "plate"))
         material = material.model_copy(update={"pipes": rolled, "grade": None})
         if not material.pipes:
@@ -81,7 +81,9 @@ def specs_of(reader: StudyReader, name: str, material: Material) -> list[PipeSpe
     if not grade:
         if material.sizes or material.designations:
             remedy = f'Add "grade: {name}"' if find_grade(name) else "Give a grade"
-            reader.fault(key, f"with pipes, sizes and designations need the key grade. {remedy}, or delete them.")
+            reader.fault(
+                key, f"sizes and designations need the key grade when pipes is given. {remedy}, or delete them."
+            )
         return specs
 
     sizes = _chosen_sizes(reader, grade, material.sizes or (), key) if material.sizes or specs else grade.sizes
@@ -203,13 +205,13 @@ def _rolled_plate_pipes(reader: StudyReader, plate: Plate, key: Key) -> tuple[Li
     """
     count = math.floor((plate.to - plate.start) / plate.step + 1e-6) + 1
     if not 1 <= count <= _MAX_ROLLED_SIZES:
-        reader.fault(key, f"should give 1 to {_MAX_ROLLED_SIZES} sizes, rising from `from` to `to` by `step`.")
+        reader.fault(key, f"should give 1 to {_MAX_ROLLED_SIZES} sizes, increasing from `from` to `to` by `step`.")
         return ()
     pipes, gauges = [], sorted(plate.walls, key=lambda gauge: gauge.up_to or math.inf)
     for bore in (round(plate.start + number * plate.step, 9) for number in range(count)):
         wall = next((gauge.wall for gauge in gauges if bore <= (gauge.up_to or math.inf) + 1e-9), None)
         if wall is None:
-            message = f"has none for a bore of {1000 * bore:g} mm. End it with one that has no up_to."
+            message = f"has no wall for a bore of {1000 * bore:g} mm. Add a last wall that has no up_to."
             reader.fault((*key, "walls"), message)
             return ()
         pipes.append(ListedPipe.model_construct(size=f"{1000 * bore:.5g} mm", od=bore + 2 * wall, wall=(wall,)))
@@ -243,7 +245,7 @@ def _listed_specs(reader: StudyReader, blank: PipeSpec) -> list[PipeSpec]:
             return _catalogue_walls(reader, pipe, sized)
         if not (pipe.od and pipe.wall):
             message = f"{grade.name} has no such size or od. Its sizes are {listed(grade.sizes, most=60)}."
-            reader.fault(key, f"{message} For another, give od and wall.")
+            reader.fault(key, f"{message} For another size, give od and wall.")
             return []
     diameter = pipe.bore or pipe.od
     if not diameter or not (pipe.bore or pipe.wall):

@@ -162,7 +162,7 @@ class Stock:
             found = matching(specs, choice.model_copy(update={"bore": None}))
         if len({(spec.size, spec.od, spec.wall, spec.bore, spec.designation) for spec in found}) > 1:
             rivals = listed(spec.label for spec in found)
-            self._reader.missing(key, f"fits {name} {rivals}. Say which, by size and wall or designation.", within=key)
+            self._reader.missing(key, f"fits {name} {rivals}. Choose one by size and wall or designation.", within=key)
         elif len(found) > 1 and len({self._pipes(spec) for spec in found}) > 1:
             self._reader.fault(key, f"fits several pipes of {name}. Give each a designation, and name one here.")
         elif found:

@@ -31,7 +31,7 @@ def concentration_range(study: Study, spec: Any) -> ChoiceRange:
     """Parse the range of concentration, in % by weight, of the duty that carries the most solids."""
     fluid, duties = study.document.data.get("fluid") or {}, study.system.adjustable_duties()
     if not any(isinstance(duty.fluid, Slurry) for duty in duties):
-        raise ValueError("belongs to a slurry.")
+        raise ValueError("applies only to a slurry.")
     owners = [fluid, *(study.document.find(_duty_key(study, index))[1] for index in range(len(duties)))]
     if fluid.get("viscosity") or any(isinstance(r := o.get("rheology"), dict) and not r.get("file") for o in owners):
         remedy = "Set fluid.rheology to a rheometer's file."
@@ -47,7 +47,7 @@ def hours_range(study: Study, block: Choices) -> ChoiceRange:
     if not any(duty.seconds_per_year for duty in duties):
         raise ValueError("needs a duty with hours_per_year.")
     for name in set(block.follows) - {duty.name for duty in duties}:
-        raise ValueError(f"follows {quoted(name)}, which is no duty. {suggestion(name, [d.name for d in duties])}")
+        raise ValueError(f"follows {quoted(name)}, which is not a duty. {suggestion(name, [d.name for d in duties])}")
     if (block.peak_hours is None) != (block.peak_price is None):
         raise ValueError("needs both peak_hours and peak_price, or neither.")
     low, high = _ends(block.hours_per_day, lambda value: bare(str(value).strip().removesuffix("h")), "[12, 24]", 1, 24)
@@ -82,7 +82,7 @@ def _ends(spec: Any, read: Callable[[Any], float], example: str, minimum: float,
     low, high = (round(read(value), 6) for value in listed_values(spec, 2, f"LO:HI or [low, high], such as {example}"))
     if not minimum <= low < high <= maximum:
         unit = " %" if "%" in example else ""
-        remedy = f"It should rise within {minimum:g} to {maximum:g}{unit}, as in {example}."
+        remedy = f"Give the low end first, within {minimum:g} to {maximum:g}{unit}, as in {example}."
         raise ValueError(f"is read as {low:g} to {high:g}{unit}. {remedy}")
     return low, high
 

@@ -75,14 +75,14 @@ def read_uncertain(inputs: SweepInputs, key: str, spec: Any) -> UncertainInput:
     if spread and (numbers[1] <= 0 or (kind == "lognormal" and numbers[0] <= 0)):
         raise ValueError(f"needs a standard deviation above zero{', and a mean too' * (kind == 'lognormal')}.")
     if not spread and (numbers != sorted(numbers) or numbers[0] == numbers[-1]):
-        raise ValueError(f"should rise: [{', '.join(names)}].")
+        raise ValueError(f"should be in increasing order: [{', '.join(names)}].")
     uncertain = UncertainInput(varied, kind, tuple(numbers))
     inputs.check(varied, uncertain.at(np.array(0.5))[None].tolist())
     try:
         inputs.check(varied, uncertain.at(np.array([0.0, 1.0])).tolist())
     except ValueError as error:
         remedy = "Narrow it, or use a triangular one." if spread else "Narrow it."
-        raise ValueError(f"reaches too far: {error} {remedy}") from None
+        raise ValueError(f"reaches invalid values: {error} {remedy}") from None
     return uncertain
 
 

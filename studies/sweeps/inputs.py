@@ -64,11 +64,11 @@ class SweepInputs:
         for index, (value, (number, typed_unit)) in enumerate(zip(values, parts, strict=True)):
             if own and not typed_unit and any(other and other != own[1] for _, other in parts):
                 remedy = "Give every value its unit."
-                raise ValueError(f"{quoted(value)} has no unit, and would be in the study's. {remedy}")
+                raise ValueError(f"{quoted(value)} has no unit, so it would take the study's unit. {remedy}")
             factors = units.conversion(typed_unit or unit, unit, currency)
             if factors is None:
                 self.check(VariedKey(key, typed_unit, None, False), [number])
-                raise ValueError(f"{quoted(value)} cannot be put in {unit or 'a plain number'}. Use one unit.")
+                raise ValueError(f"{quoted(value)} cannot be converted to {unit or 'a plain number'}. Use one unit.")
             offset = factors[1] if index < len(values) - spreads else 0.0
             numbers.append(float(value_text(number * factors[0] + offset, "")))
         factors = units.conversion(own[1], unit, currency) if own else None
@@ -80,7 +80,7 @@ class SweepInputs:
             and 0 < max(numbers) < min(base / 20, 1)
         ):
             most = max(numbers)
-            remedy = f"Write the sign: {100 * most:g}% or {most:g}%."
+            remedy = f"Write the % sign: {100 * most:g}% or {most:g}%."
             raise ValueError(f"{most:g} would be {most:g} %, and the study has {base:g} %. {remedy}")
         return VariedKey(key, unit, base, key.rpartition(".")[2] in _WHOLE), numbers
 

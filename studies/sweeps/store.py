@@ -83,7 +83,7 @@ def open_store(place: str | os.PathLike[str] | None, subject: SweepSubject, name
             study.set_user_attr("pipeworth", stored := current)
         if why := _mismatch(stored or {}, current):
             remedy = "Use --fresh to delete them, or another --out or --storage to keep them."
-            raise StudyError(Fault(f"holds trials {why}, so the sweep cannot resume. {remedy}", shown))
+            raise StudyError(Fault(f"contains trials {why}, so the sweep cannot resume. {remedy}", shown))
         yield Store(study)
 
 
@@ -139,7 +139,7 @@ def _journal(path: Path) -> Iterator[JournalStorage]:
             raise StudyError(Fault(message, str(path))) from None
         content = path.read_bytes() if path.is_file() else b""
         if path.is_dir() or not b'{"op_code"'.startswith(content[:10]):
-            raise StudyError(Fault("is not a store of trials, and was left as it is. Name another.", str(path)))
+            raise StudyError(Fault("is not a store of trials, and was left as it is. Name another file.", str(path)))
         if not content.endswith(b"\n") and content:
             os.truncate(path, content.rfind(b"\n") + 1)  # the process was killed while it wrote this record
         del content

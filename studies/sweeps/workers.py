@@ -16,7 +16,7 @@ from studies.sweeps.trial import Job
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-_NO_DASK = 'needs Dask, which the extra pipeworth[dask] brings. To add it: pip install "distributed>=2024.8"'
+_NO_DASK = 'needs Dask, from the extra pipeworth[dask]. To install it: pip install "distributed>=2024.8"'
 _CONNECT_TIMEOUT = 15  # seconds to wait for a scheduler, and then for its first worker
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

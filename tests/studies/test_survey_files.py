@@ -133,7 +133,7 @@ def test_a_doubtful_route_is_refused(file, message):
 
 
 def test_an_archive_that_expands_too_far_is_refused(file):
-    assert "expands past 100 MB" in faults({"route.profile": file(zipped(" " * 100_000_001))})
+    assert "is over 100 MB when unzipped" in faults({"route.profile": file(zipped(" " * 100_000_001))})
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_concentration_is_searched_at_a_fixed_tonnage_with_a_price_on_water():
 @pytest.mark.parametrize(
     ("choices", "blocks", "message"),
     [
-        ({"concentration": "30%:50%"}, {}, "belongs to a slurry"),
+        ({"concentration": "30%:50%"}, {}, "applies only to a slurry"),
         ({"concentration": "30%:50%"}, {"fluid": SLURRY | {"viscosity": "5 cP"}}, "fixed rheology"),
         ({"hours_per_day": [12, 30]}, {}, "within 1 to 24"),
         ({"hours_per_day": [12, 24], "peak_hours": 4}, {}, "both peak_hours and peak_price"),

@@ -202,5 +202,5 @@ def test_design_materials_narrows_the_offer():
 
 
 def test_a_bare_fraction_for_a_key_in_per_cent_is_refused():
-    with pytest.raises(pipeworth.StudyError, match=r"Write the sign: 12% or 0\.12%"):
+    with pytest.raises(pipeworth.StudyError, match=r"Write the % sign: 12% or 0\.12%"):
         pipeworth.sweep(document(), {"economics.discount_rate": "0.04,0.08,0.12"})

@@ -91,10 +91,10 @@ def test_the_seed_settles_the_samples():
     ("inputs", "message"),
     [
         ({PRICE: "normall:1:2"}, 'Did you mean "normal"?'),
-        ({PRICE: "uniform:0.3:0.1"}, "should rise"),
+        ({PRICE: "uniform:0.3:0.1"}, "should be in increasing order"),
         ({PRICE: "triangular:0.1:0.3"}, "[low, mode, high]"),
         ({PRICE: "normal:0.1:0"}, "above zero"),
-        ({"pump.efficiency": "normal:80:10"}, "reaches too far"),
+        ({"pump.efficiency": "normal:80:10"}, "reaches invalid values"),
         ({PRICE: [0.1, 0.2]}, "should be one distribution"),
     ],
 )
