@@ -1,4 +1,4 @@
-"""Economic-diameter studies: the pipeline that costs least over its life, proven.
+"""Economic-diameter studies: find the pipeline with the lowest life-cycle cost, and prove that it is optimal.
 
 import pipeworth
 

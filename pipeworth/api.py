@@ -29,12 +29,15 @@ from studies.writers.outputs import write_blank_price_book, write_outputs
 
 
 def load(path_or_dict: Source, values: Mapping[str, object] | None = None) -> Study:
-    """Read and check a study, with `values` set by dotted key. StudyError lists every problem."""
+    """Read and validate a study from a file or a dict. `values` overrides keys, given in dotted form.
+
+    Raises StudyError, which lists every problem found.
+    """
     return read_study(path_or_dict, values or {})
 
 
 def example(name: str) -> Path:
-    """The study or project file of a shipped example."""
+    """Return the path of a built-in example's study or project file."""
     return example_path(name)
 
 
@@ -47,18 +50,20 @@ def run(
     progress: Callable[[str, int, int], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
-    """Find the cheapest design, prove it to `gap` (a fraction), and rank its rivals.
+    """Find the design with the lowest life-cycle cost, prove it to within `gap` (a fraction), and rank the
+    alternatives.
 
-    A study with no feasible design is a Result with status "infeasible". TimeoutError means that
-    `time_limit` seconds were not enough to find a design or to prove that there is none.
-    `progress` is called with what is being done, the steps finished, and the steps in all.
-    Setting `stop` ends the search as the time limit does, with the best design so far.
+    If no design is feasible, the Result has the status "infeasible". TimeoutError is raised if `time_limit` seconds are
+    not enough to find a design or to prove that there is none.
+
+    `progress` is called with the current stage, the steps finished and the total number of steps. Setting `stop` ends
+    the search early, as the time limit does, and keeps the best design so far.
     """
     return run_study(study if isinstance(study, Study) else load(study), gap, time_limit, method, progress, stop)
 
 
 def load_project(path: str | os.PathLike[str], values: Mapping[str, object] | None = None) -> Project:
-    """Read and check a file that lists several studies, with `values` set in each of them."""
+    """Read and validate a project file, which lists several studies. `values` overrides keys in every study."""
     return projects.read_project(Path(path), values or {})
 
 
@@ -71,7 +76,7 @@ def run_project(
     progress: Callable[[str, int, int], None] | None = None,
     stop: threading.Event | None = None,
 ) -> ProjectResult:
-    """`run` each study of a project, each with `time_limit` to itself, and set them in one table."""
+    """Run each study of a project as `run` does, and summarise the results. `time_limit` applies to each study."""
     loaded = project if isinstance(project, Project) else load_project(project)
     return project_running.run_project(loaded, gap, time_limit, method, progress, stop)
 
@@ -92,11 +97,13 @@ def sweep(
     fresh: bool = False,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> SweepResult:
-    """Solve a study or a project again at other values of its keys.
+    """Run a sensitivity analysis: solve a study or a project again with other values of its keys.
 
-    `vary` gives each key "LO:HI:N" or a list of values. It and the next three are written as in the study's
-    `sensitivity` block, and take its place. With none of them and no such block, the sweep is a tornado.
-    Trials are kept in `storage`, a file or an Optuna storage URL, and a sweep that finds them there resumes.
+    `vary` gives "LO:HI:N" or a list of values for each key. `vary`, `tornado`, `uncertainty` and `choices` are written
+    as in the study's `sensitivity` block, and replace that block. If none is given and the study has no such block, a
+    tornado is run.
+
+    Trials are saved in `storage`, a file or an Optuna storage URL. A sweep that finds its trials there resumes.
     """
     from studies.sweeps.run import TrialPlaces, run_sweep
 
@@ -110,18 +117,19 @@ def sweep(
 
 
 def load_result(path: str | os.PathLike[str]) -> Result | ProjectResult | SweepResult | Budget:
-    """Open a result.json or a budget.json, or the folder that holds one, from this release or an earlier one.
+    """Read a result.json or a budget.json, or the folder that holds one, from this release or an earlier one.
 
-    It has every field, `table()` and `to_dict()`. To `save` it or to budget another design, run the study again.
+    The result has all its fields, `table()` and `to_dict()`. To `save` it, or to budget another design, run the study
+    again.
     """
     return read_result(Path(path))
 
 
 def budget(result: Result | ProjectResult, alternative: int = 1, *, against: int | None = None) -> Budget:
-    """The bill of quantities, the budget and the cash flow of the alternative of this rank.
+    """Return the bill of quantities, the budget and the cash flow of the design at rank `alternative`.
 
-    Its payback and rate of return are against the rank `against`. By default that is the best design, or for the best
-    one, the next that is cheaper to build.
+    Payback and rate of return are measured against the design at rank `against`. The default is the best design. For
+    the best design itself, it is the next design in the ranking that is cheaper to build.
     """
     if not isinstance(result, Result | ProjectResult):
         raise StudyError(Fault(f"A budget is made from a result, not a {type(result).__name__}. Run the study first."))
@@ -131,10 +139,11 @@ def budget(result: Result | ProjectResult, alternative: int = 1, *, against: int
 def blank_price_book(
     source: Result | ProjectResult | Study | Project, path: str | os.PathLike[str], *, every_pipe: bool = False
 ) -> int:
-    """Write what to ask suppliers for, as .xlsx or .csv and never over a file, and give the number of items.
+    """Write a blank price book for suppliers, as .xlsx or .csv, and return the number of items.
 
-    For a result, that is the recommended design's bill and the pipes of its nearest rivals, or `every_pipe` on offer.
-    For a study, it is every pipe on offer and the user's own items.
+    For a result, it lists the recommended design's bill of quantities and the pipes of the closest alternatives, or all
+    pipes on offer if `every_pipe` is true. For a study, it lists all pipes on offer and the user's own items. An
+    existing file is never overwritten.
     """
     if isinstance(source, Result | ProjectResult):
         blank = _source_of(source).blank_price_book(every_pipe)
@@ -153,28 +162,29 @@ def save(
     language: str | None = None,
     units: str | None = None,
 ) -> list[Path]:
-    """Write the report, the workbook, the JSON and the CSV tables: all of them or none, and never over an input.
+    """Write the report, the workbook, the JSON and the CSV tables to a folder, and return their paths.
 
-    `language` ("en" or "es") and `units` ("si" or "us") take the place of the study's, in reports and workbooks.
+    Either all files are written or none is, and an input file is never overwritten. `language` ("en" or "es") and
+    `units` ("si" or "us") override the study's settings for reports and workbooks.
     """
     _refuse_stored(result)
     return write_outputs(result, Path(folder), language, units)
 
 
 def inspect(path: str | os.PathLike[str], *, sheet: str | None = None, track: Sequence[str] = ()) -> dict[str, Any]:
-    """What is read from a study, a project, a profile, an EPANET file, a price book or another table."""
+    """Return what is read from a study, a project, a profile, an EPANET file, a price book or another table."""
     return inspect_file(Path(path), sheet, [track] if isinstance(track, str) else track)
 
 
 def export_model(study: Study | Source, path: str | os.PathLike[str]) -> None:
-    """Write the study's mixed-integer programme as LP or MPS, by the suffix, for any solver."""
+    """Write the study's mixed-integer programme for any solver, in LP or MPS format according to the suffix."""
     study, target = study if isinstance(study, Study) else load(study), Path(path)
     if target.suffix.lower() not in (".lp", ".mps"):
         raise StudyError(Fault("must end in .lp or .mps.", str(target)))
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch) / f"model{target.suffix.lower()}"
         if not study.system.write_model(draft):
-            reason = "some reach or link has no pipe that can work. Run the study to see where and why."
+            reason = "no pipe works in at least one reach or link. Run the study to see where and why."
             raise StudyError(Fault(f"was not written: {reason}", str(target)))
         write_files({target: draft.read_bytes()}, study.files)
 
@@ -182,7 +192,7 @@ def export_model(study: Study | Source, path: str | os.PathLike[str]) -> None:
 def _refuse_stored(result: Stored) -> None:
     """Raise StudyError if the result was read from a file, and so no longer has its study."""
     if is_from_file(result):
-        raise StudyError(Fault("This result was read from a file, which does not hold the study. Run the study again."))
+        raise StudyError(Fault("This result was read from a file and does not include its study. Run the study again."))
 
 
 def _source_of(result: Result | ProjectResult) -> ResultSource:

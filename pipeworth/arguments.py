@@ -34,7 +34,7 @@ class SolveArguments:
     def source(self) -> Path:
         """The path of the study file or the example. Raise StudyError unless exactly one of them was given."""
         if (self.path is None) == (self.example is None):
-            raise StudyError(Fault("Name a study file or give --example NAME: one of the two."))
+            raise StudyError(Fault("Give either a study file or --example NAME, but not both."))
         return self.path or example_path(self.example or "")
 
     def output_folder(self, suffix: str) -> Path | None:
@@ -62,7 +62,7 @@ class SolveArguments:
             fraction = -1.0
         # A bare 0.1 is far more often meant as 0.1 % than as 10 %.
         if not 0 <= fraction < (1 if "%" in self.gap else 0.05 + 1e-9):
-            faults.append(Fault(f"{quoted(self.gap)} should be a percentage under 100, such as 0.1%.", "--gap"))
+            faults.append(Fault(f"{quoted(self.gap)} must be a percentage below 100, such as 0.1%.", "--gap"))
         try:
             study = read_study_or_project(source, values, self.needs_prices)
         except StudyError as error:
@@ -80,5 +80,5 @@ def key_value_pairs(typed: Iterable[str], flag: str, example: str, faults: list[
         if key and value:
             found.append((key, value))
         else:
-            faults.append(Fault(f'{quoted(text)} is not KEY=VALUE, such as "{example}".', flag))
+            faults.append(Fault(f'{quoted(text)} must have the form KEY=VALUE, such as "{example}".', flag))
     return found

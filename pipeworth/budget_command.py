@@ -58,9 +58,9 @@ def prices(args: SolveArguments, every_pipe: bool) -> None:
         result = solve(study, options, progress) if attempt.needs_prices else None
     items = counted(api.blank_price_book(result or study, target, every_pipe=every_pipe), "item")
     if result is None or result.status == "infeasible":
-        why = "Some pipe has no price yet" if result is None else "No design works"
+        why = "At least one pipe has no price yet" if result is None else "No design works"
         terminal.print_warnings([f"{why}, so every pipe on offer is listed, with no quantities."], stderr)
     elif refusal:
-        warning = "The study's price books cannot be used yet, so the line was solved without them."
+        warning = "The study's price books cannot be used yet, so it was solved without them."
         terminal.print_warnings([warning], stderr)
-    print(f"Wrote {target}, with {items}. Once it is filled in, add to the study: prices: {target.name}")
+    print(f"Wrote {target}, with {items}. When it is filled in, add this to the study: prices: {target.name}")

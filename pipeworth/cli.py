@@ -16,9 +16,9 @@ from pipeworth import __version__, _require_own_packages, defaults
 FAILED, BAD_INPUT, INFEASIBLE = 1, 2, 3
 
 app = typer.Typer(
-    help="Find the pipeline that costs least over its life, and prove it.\n\n"
+    help="Find the pipeline with the lowest life-cycle cost, and prove that it is optimal.\n\n"
     "Start with `pipeworth serve`, `pipeworth run --example las-bambas` or `pipeworth new my-line`.",
-    epilog="Exit status: 0 done, 2 bad input, 3 nothing is feasible, 1 anything else.",
+    epilog="Exit status: 0 success, 2 bad input, 3 no feasible design, 1 any other failure.",
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
@@ -54,17 +54,18 @@ def _option(metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(metavar=metavar, help=text, **more)
 
 
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 StudyFile = Annotated[Path | None, typer.Argument(help="A study or project file, YAML or JSON.", show_default=False)]
-Example = Annotated[str | None, _option("NAME", "Take a shipped example instead.")]
-_SET_HELP = 'Change a key, as in --set "economics.life=30 year".'
+Example = Annotated[str | None, _option("NAME", "Use a built-in example instead of a file.")]
+_SET_HELP = 'Override a key of the study, as in --set "economics.life=30 year".'
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)]
-Gap = Annotated[str, _option("PERCENT", "How close to the optimum a design must be proven.")]
-TimeLimit = Annotated[float, _option("SECONDS", "After this, a solve gives its best design so far, with its gap.")]
-MethodOption = Annotated[Method, typer.Option(help="The engine that proves the optimum.")]
-_REPORT_HELP = "Of reports and workbooks. By default the study's, or {}."
-ReportLanguage = Annotated[Language | None, typer.Option(case_sensitive=False, help=_REPORT_HELP.format("en"))]
-ReportUnits = Annotated[Units | None, typer.Option(case_sensitive=False, help=_REPORT_HELP.format("si"))]
+Gap = Annotated[str, _option("PERCENT", "The optimality gap to which each design must be proven.")]
+TimeLimit = Annotated[float, _option("SECONDS", "Stop solving after this time, and keep the best design and its gap.")]
+MethodOption = Annotated[Method, typer.Option(help="The solution method that proves the optimum.")]
+_LANGUAGE_HELP = "The language of reports and workbooks. Default: as in the study, or else en."
+_UNITS_HELP = "The units of reports and workbooks. Default: as in the study, or else si."
+ReportLanguage = Annotated[Language | None, typer.Option(case_sensitive=False, help=_LANGUAGE_HELP)]
+ReportUnits = Annotated[Units | None, typer.Option(case_sensitive=False, help=_UNITS_HELP)]
 _DISTRIBUTIONS = "uniform:LO:HI, triangular:LO:MODE:HI, normal:MEAN:SD or lognormal:MEAN:SD"
 
 _GAP = f"{defaults.GAP:.1%}"
@@ -72,7 +73,7 @@ _GAP = f"{defaults.GAP:.1%}"
 
 def _out(suffix: str) -> Any:
     """Return the --out option of a command whose default output folder is NAME-suffix."""
-    return _option("DIR", f"Where the outputs go. By default NAME-{suffix}, or with --json nowhere.")
+    return _option("DIR", f"The output folder. Default: NAME-{suffix}, or no files with --json.")
 
 
 def _show_version(wanted: bool) -> None:
@@ -86,7 +87,7 @@ def _show_version(wanted: bool) -> None:
 def _options(
     version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
 ) -> None:
-    pass
+    """Declare the options that come before the command."""
 
 
 @app.command()
@@ -101,9 +102,7 @@ def run(
     method: MethodOption = Method.auto,
     language: ReportLanguage = None,
     units: ReportUnits = None,
-    export_model: Annotated[
-        Path | None, _option("FILE", "Also write the mixed-integer programme, as .lp or .mps.")
-    ] = None,
+    export_model: Annotated[Path | None, _option("FILE", "Also write the MILP model (.lp or .mps).")] = None,
 ) -> None:
     """Solve a study, print the ranking, and write the report."""
     from pipeworth import commands
@@ -119,16 +118,19 @@ def sweep(
     study: StudyFile = None,
     example: Example = None,
     vary: Annotated[
-        list[str] | None, _option("KEY=VALUES", "Re-optimise at LO:HI:N or at A,B,C. Two of these give a map.")
+        list[str] | None, _option("KEY=VALUES", "Re-optimise at LO:HI:N or at A,B,C. Give it twice for a decision map.")
     ] = None,
-    tornado: Annotated[bool, typer.Option("--tornado", help="Vary the usual inputs, one at a time.")] = False,
+    tornado: Annotated[bool, typer.Option("--tornado", help="Vary the main inputs one at a time.")] = False,
     uncertain: Annotated[list[str] | None, _option("KEY=KIND:A:B", f"Sample a key: {_DISTRIBUTIONS}.")] = None,
-    samples: Annotated[int | None, _option("N", "Of the uncertain keys. By default 10,000.")] = None,
-    seed: Annotated[int | None, _option("N", "For the samples and the choices. By default 1.")] = None,
-    choose: Annotated[
-        list[str] | None, _option("WHAT=LO:HI", "Search concentration=35%:55% or hours_per_day=12:24.")
+    samples: Annotated[
+        int | None, _option("N", "The number of samples of the uncertain keys. Default: 10,000.")
     ] = None,
-    front: Annotated[bool, typer.Option("--front", help="Trade capital against running cost.")] = False,
+    seed: Annotated[int | None, _option("N", "The random seed for sampling and for --choose. Default: 1.")] = None,
+    choose: Annotated[
+        list[str] | None,
+        _option("WHAT=LO:HI", "Optimise an operating choice: concentration=35%:55% or hours_per_day=12:24."),
+    ] = None,
+    front: Annotated[bool, typer.Option("--front", help="Find the Pareto front of capital and running cost.")] = False,
     out: Annotated[Path | None, _out("sweep")] = None,
     as_json: AsJson = False,
     settings: Settings = None,
@@ -137,16 +139,16 @@ def sweep(
     method: MethodOption = Method.auto,
     language: ReportLanguage = None,
     units: ReportUnits = None,
-    jobs: Annotated[int, _option("N", "Local cores to use.")] = 1,
+    jobs: Annotated[int, _option("N", "The number of local CPU cores to use.")] = 1,
     scheduler: Annotated[str | None, _option("ADDRESS", "Run the trials on a Dask cluster.")] = None,
     storage: Annotated[
-        str | None, _option("FILE|URL", "Where trials are kept. By default trials.journal, with the outputs.")
+        str | None, _option("FILE|URL", "Where to store trials. Default: trials.journal in the output folder.")
     ] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Delete this study's stored trials, and start again.")] = False,
 ) -> None:
-    """Find when the answer changes: sweeps, break-evens, a tornado and uncertainty.
+    """Run a sensitivity analysis: sweeps, break-evens, a tornado and uncertainty.
 
-    With no flag that says what to vary, it runs the study's own `sensitivity` block, or else a tornado.
+    If no flag says what to vary, the study's own `sensitivity` block is used. Without one, a tornado is run.
     """
     from pipeworth import sweep_command
     from pipeworth.arguments import SolveArguments
@@ -163,9 +165,9 @@ def sweep(
 def budget(
     study: StudyFile = None,
     example: Example = None,
-    alternative: Annotated[int, _option("RANK", "The design, by its rank in `run`.", min=1)] = 1,
+    alternative: Annotated[int, _option("RANK", "The rank of the design, as listed by `run`.", min=1)] = 1,
     against: Annotated[
-        int | None, _option("RANK", "The design that payback and rate of return are against.", min=1)
+        int | None, _option("RANK", "The design to compare with, for payback and rate of return.", min=1)
     ] = None,
     out: Annotated[Path | None, _out("budget")] = None,
     as_json: AsJson = False,
@@ -189,9 +191,9 @@ def budget(
 def prices(
     study: StudyFile = None,
     example: Example = None,
-    out: Annotated[Path | None, _option("FILE", "An .xlsx or a .csv. By default NAME-prices.xlsx.")] = None,
+    out: Annotated[Path | None, _option("FILE", "The .xlsx or .csv file to write. Default: NAME-prices.xlsx.")] = None,
     every_pipe: Annotated[
-        bool, typer.Option("--all", help="List every pipe on offer, and not only the leading designs'.")
+        bool, typer.Option("--all", help="List every pipe on offer, not only those of the leading designs.")
     ] = False,
     settings: Settings = None,
     time_limit: TimeLimit = defaults.TIME_LIMIT,
@@ -208,22 +210,22 @@ def prices(
 
 @app.command()
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to create.")],
     example: Annotated[str, _option("NAME", "The example to copy.")] = "starter",
 ) -> None:
     """Copy a commented example to start from."""
     from studies.examples import copy_example
 
     study = copy_example(example, folder)
-    print(f'Wrote {study}. Edit it, then: pipeworth run "{study}"')
+    print(f'Wrote {study}. Edit it, then run: pipeworth run "{study}"')
 
 
 @app.command()
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A study or project (.yaml, .yml or .json), a table or an .inp.")],
+    file: Annotated[Path, typer.Argument(help="A study or project (.yaml, .yml or .json), a table or an EPANET file.")],
     as_json: AsJson = False,
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
-    track: Annotated[list[str] | None, _option("NAME", "A line of a map file, or its number.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet to read from a workbook.")] = None,
+    track: Annotated[list[str] | None, _option("NAME", "The name or number of a track in a map file.")] = None,
 ) -> None:
     """Show what is read from a study, a profile, an EPANET file, a price book or another table."""
     from pipeworth import commands
@@ -242,17 +244,21 @@ def schema() -> None:
 
 @app.command()
 def serve(
-    port: Annotated[int, _option("N", "0 takes any that is free.", min=0, max=65535)] = defaults.PORT,
-    data: Annotated[Path, _option("DIR", "Where the studies are kept.")] = Path("pipeworth-data"),
-    host: Annotated[str, _option("ADDRESS", "Any but loopback needs a token.")] = defaults.HOST,
-    token: Annotated[str | None, _option("TEXT", "What every user must give.", envvar="PIPEWORTH_TOKEN")] = None,
-    allow_host: Annotated[list[str] | None, _option("NAME", "Another name by which the server is reached.")] = None,
-    workers: Annotated[int | None, _option("N", "Runs at once. By default the cores, up to 4.", min=1, max=64)] = None,
-    queue: Annotated[int, _option("N", "Runs that may wait.", min=1)] = defaults.QUEUE,
+    port: Annotated[int, _option("N", "The port. 0 picks a free one.", min=0, max=65535)] = defaults.PORT,
+    data: Annotated[Path, _option("DIR", "The folder in which studies are stored.")] = Path("pipeworth-data"),
+    host: Annotated[
+        str, _option("ADDRESS", "The address to listen on. Any address other than loopback needs a token.")
+    ] = defaults.HOST,
+    token: Annotated[str | None, _option("TEXT", "The access token for all users.", envvar="PIPEWORTH_TOKEN")] = None,
+    allow_host: Annotated[list[str] | None, _option("NAME", "An extra host name that the server accepts.")] = None,
+    workers: Annotated[
+        int | None, _option("N", "The number of runs at a time. Default: one per core, up to 4.", min=1, max=64)
+    ] = None,
+    queue: Annotated[int, _option("N", "The maximum number of waiting runs.", min=1)] = defaults.QUEUE,
     deadline: Annotated[
-        float, _option("SECONDS", "After this, a run or a sweep is stopped.", min=1, max=1e7)
+        float, _option("SECONDS", "Stop a run or a sweep after this time.", min=1, max=1e7)
     ] = defaults.DEADLINE,
-    memory: Annotated[int, _option("MB", "The most for one run.", min=400)] = defaults.MEGABYTES,
+    memory: Annotated[int, _option("MB", "The memory limit of one run.", min=400)] = defaults.MEGABYTES,
     scheduler: Annotated[str | None, _option("ADDRESS", "Run sweeps on a Dask cluster.")] = None,
 ) -> None:
     """Serve the web page and the HTTP API."""
@@ -288,6 +294,6 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("PIPEWORTH_TRACEBACK"):
             raise
-        remedy = "Set PIPEWORTH_TRACEBACK=1 to see where, and report it with the study."
-        print(f"pipeworth failed, through no fault of the input: {error!r}. {remedy}", file=sys.stderr)
+        remedy = "Set PIPEWORTH_TRACEBACK=1 to see the traceback, and report it together with the study."
+        print(f"pipeworth had an internal error, not caused by your input: {error!r}. {remedy}", file=sys.stderr)
         sys.exit(FAILED)

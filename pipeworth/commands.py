@@ -36,7 +36,7 @@ def run(args: SolveArguments, model_file: Path | None) -> Result | ProjectResult
     with console.progress_bar(stderr) as progress:
         if model_file:
             if isinstance(study, Project):
-                raise StudyError(Fault("takes one study, not a project.", "--export-model"))
+                raise StudyError(Fault("works only with a single study, not with a project.", "--export-model"))
             api.export_model(study, model_file)
         result = solve(study, options, progress)
         if out:

@@ -42,7 +42,8 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
         """Handle the first Ctrl-C: set the event, and let the next one raise KeyboardInterrupt."""
         stop.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        os.write(2, b"\nStopping with the best design so far. Ctrl-C again quits.\n")  # print is not safe in a handler
+        # print() is not safe in a signal handler.
+        os.write(2, b"\nStopping with the best design so far. Press Ctrl-C again to quit.\n")
 
     if threading.current_thread() is not threading.main_thread():
         yield stop

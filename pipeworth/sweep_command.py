@@ -41,7 +41,7 @@ class SweepFlags:
         choices = _unique_pairs(self.choose, "--choose", "hours_per_day=12:24", faults)
         for name in choices.keys() - {CONCENTRATION, HOURS}:
             remedy = suggestion(name, [CONCENTRATION, HOURS])
-            faults.append(Fault(f"{quoted(name)} is not a choice. {remedy}", "--choose"))
+            faults.append(Fault(f"{quoted(name)} is not an operating choice. {remedy}", "--choose"))
         parts: dict[str, Any] = {
             "sweeps": [{"vary": vary}] if vary else None,
             "tornado": self.tornado,
@@ -59,7 +59,7 @@ class SweepFlags:
         for flag, value, owners in settings:
             present = [name for name in owners if block.get(name) not in (None, "false")]
             if value is not None and not present:
-                raise StudyError(Fault("has nothing to act on. Add --uncertain KEY=KIND:A:B.", f"--{flag}"))
+                raise StudyError(Fault("needs a key to sample. Add --uncertain KEY=KIND:A:B.", f"--{flag}"))
             for name in present if value is not None else ():
                 block[name] = (block[name] if isinstance(block[name], dict) else {}) | {flag: value}
         return block
@@ -81,7 +81,7 @@ def sweep(args: SolveArguments, flags: SweepFlags, where: TrialPlaces) -> SweepR
                 progress("Writing the report", 0, 1)
                 api.save(result, out)
     except KeyboardInterrupt:
-        kept = " The finished trials are kept: run the same command to resume." if where.storage else ""
+        kept = " The finished trials are saved. Run the same command to resume." if where.storage else ""
         print(f"Stopped.{kept}", file=sys.stderr)
         sys.exit(_INTERRUPTED)
     if args.as_json:
@@ -109,6 +109,6 @@ def _print_closing_notes(result: SweepResult, out: Path | None, as_json: bool) -
         print(f"No design works anywhere in this sweep. {' '.join(result.base.recommendation)}", file=sys.stderr)
     if result.trials_reused:
         stored = counted(result.trials_reused, "trial")
-        print(f"Resumed: {stored} came from the store, and {result.trials_run} ran.", file=sys.stderr)
+        print(f"Resumed: reused {stored} from the store, and solved {result.trials_run} more.", file=sys.stderr)
     if out:
         console.print_notice(f"Wrote {out / 'report.html'}, with result.json and CSV tables.", as_json)

@@ -23,7 +23,7 @@ def print_budget(budget: Budget, console: Console) -> None:
     for one in budget.add_ons:
         rate = "" if one.rate is None else f"{measured(one.rate, 'g%')} of "
         rows.append((one.name, rate + labels.base_of(one), _money(one.amount)))
-    left_out = f"without {counted(len(budget.unpriced), 'unpriced item')}" if budget.unpriced else ""
+    left_out = f"excludes {counted(len(budget.unpriced), 'unpriced item')}" if budget.unpriced else ""
     rows.append(("Total", left_out, _money(budget.total)))
     for name, share, amount in ("Low end", budget.low_share, budget.low), ("High end", budget.high_share, budget.high):
         rows.append((name, f"{100 * share:+g} %, class {budget.estimate_class}", _money(amount)))

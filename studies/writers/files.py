@@ -17,17 +17,17 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
         try:
             folder = next(parent for parent in target.absolute().parents if parent.exists())
             if target.exists() and any(target.samefile(source) for source in sources):
-                fault = Fault("is an input of this study, and would be overwritten. Write elsewhere.", str(target))
+                fault = Fault("is an input of this study, and would be overwritten. Use another path.", str(target))
             elif target.is_dir():
-                fault = Fault("is a folder, where a file has to go. Move it, or write elsewhere.", str(target))
+                fault = Fault("is a folder, but a file is needed here. Move it, or use another path.", str(target))
             elif not folder.is_dir():
-                fault = Fault("is a file, where a folder has to go. Write elsewhere.", str(folder))
+                fault = Fault("is a file, but a folder is needed here. Use another path.", str(folder))
             elif not os.access(folder, os.W_OK):
-                fault = Fault("cannot be written to. Write elsewhere.", str(folder))
+                fault = Fault("is not writable. Use another path.", str(folder))
             else:
                 continue
         except OSError as error:
-            fault = Fault(f"cannot be written to: {error.strerror}. Write elsewhere.", str(target.parent))
+            fault = Fault(f"is not writable: {error.strerror}. Use another path.", str(target.parent))
         faults[fault] = None
     if faults:
         raise StudyError(*faults)

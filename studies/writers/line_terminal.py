@@ -25,7 +25,7 @@ def _schedule(best: Alternative, console: Console) -> None:
         rows.append((chainage(s.from_m), chainage(s.to_m), f"{s.label} {s.designation}{flanges}{renewal}", *figures))
     left_out = len(best.sections) - len(rows)
     more = f"{left_out} more sections are in the report." if left_out else ""
-    headings = ("From", "To", "<Pipe", "Wall\nmm", "Bore\nmm", "Highest\nkPa", "Rating\nkPa")
+    headings = ("From", "To", "<Pipe", "Wall\nmm", "Bore\nmm", "Max pressure\nkPa", "Rating\nkPa")
     print_table(console, "Pipe schedule", headings, rows, more)
 
 
@@ -37,7 +37,7 @@ def _stations(best: Alternative, console: Console) -> None:
     }
     rows |= {tank.at_m: ("break-pressure tank", whole(tank.level_m), "", "") for tank in best.break_tanks}
     if best.stations[1:] or best.break_tanks:
-        headings = ("At", "<What", "Level, m", "Head, m", "Shaft, kW")
+        headings = ("Chainage", "<Kind", "Level, m", "Head, m", "Shaft, kW")
         print_table(console, "Stations and tanks", headings, [(chainage(at), *rows[at]) for at in sorted(rows)])
 
 
@@ -49,4 +49,4 @@ def _chokes(best: Alternative, console: Console) -> None:
         for d in c.duties
     ]
     if not (best.stations or best.break_tanks) or any(choke.is_station for choke in best.chokes):
-        print_table(console, "Chokes", ("At", "<Kind", "Stages", "<Duty", "Head, m", "kPa", "K"), rows)
+        print_table(console, "Chokes", ("Chainage", "<Kind", "Stages", "<Duty", "Head, m", "Drop, kPa", "K"), rows)

@@ -66,7 +66,7 @@ def check_price_book_target(path: Path) -> None:
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise StudyError(Fault("must end in .xlsx or .csv.", str(path)))
     if path.exists():
-        raise StudyError(Fault("is there already, and may hold prices. Write elsewhere, or delete it.", str(path)))
+        raise StudyError(Fault("already exists, and may hold prices. Use another path, or delete it.", str(path)))
     check_targets([path], ())
 
 

@@ -17,7 +17,7 @@ _FRONT_SHOWN = 15
 def print_sweep(result: SweepResult, console: Console) -> None:
     """Print the base recommendation, then a table and a summary for each part of the sweep."""
     console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"), end="\n\n")
-    console.print(Text(f"At the study's own values: {result.base.recommendation[0]}"), end="\n\n")
+    console.print(Text(f"Base case: {result.base.recommendation[0]}"), end="\n\n")
     for sweep in result.sweeps:
         _grid(sweep, [point for point in result.points if point.sweep == sweep.name], result.currency, console)
     if result.tornado:
@@ -31,7 +31,7 @@ def print_sweep(result: SweepResult, console: Console) -> None:
 def _grid(sweep: Sweep, points: list[Point], money: str, console: Console) -> None:
     """Print the best design at each point of a grid sweep, or only a count if there are many points."""
     if len(points) > _POINTS_SHOWN:
-        console.print(Text(f"{sweep.name}: {len(points):,} points, in points.csv", "bold"))
+        console.print(Text(f"{sweep.name}: {len(points):,} points, listed in points.csv", "bold"))
     else:
         keys = [f"{one.key.rpartition('.')[2]}\n{one.unit}".strip() for one in sweep.inputs]
         rows = (
@@ -67,7 +67,16 @@ def _uncertainty(part: Uncertainty, money: str, console: Console) -> None:
         costs, regrets = (risk.p10, risk.p50, risk.p90), (risk.expected_regret, risk.worst_regret)
         chances = percent(risk.chance_cheapest), percent(risk.chance_breaks)
         rows.append((risk.name, *map(whole, costs), *chances, *map(whole, regrets)))
-    headings = ("<Design", "P10", "P50", "P90", "Is\ncheapest", "Breaks\na limit", "Expected\nregret", "Worst\nregret")
+    headings = (
+        "<Design",
+        "P10",
+        "P50",
+        "P90",
+        "Chance of\nlowest cost",
+        "Chance of\nviolation",
+        "Expected\nregret",
+        "Worst\nregret",
+    )
     print_table(console, f"Uncertainty: life-cycle cost in {money}, over {part.samples:,} samples", headings, rows)
     _print_summary(part.summary, console)
 

@@ -61,11 +61,11 @@ def print_inspection(read: dict[str, Any], console: Console) -> None:
             for p in read["prices"]
         ]
         print_table(console, "Price book", ("<Code", "Price", "<Unit", "<Date", "<Source"), prices)
-        console.print(Text(f"{counted(len(prices), 'price')}, and {counted(read['unpriced'], 'row')} with none."))
+        console.print(Text(f"{counted(len(prices), 'price')}, and {counted(read['unpriced'], 'row')} without a price."))
     elif read["kind"] == "pump curve":
         curve = [[figure(value, 4) for value in point.values()] for point in read["points"]]
         headings = "Flow, m³/h", "Head, m", "Efficiency", "NPSH, m"
-        print_table(console, "Pump curve", headings, curve, f"It is fitted as: {read['fit']}.")
+        print_table(console, "Pump curve", headings, curve, f"Fitted curve: {read['fit']}.")
     elif read["kind"] == "sieve":
         rows = [(figure(point["size_um"]), percent(point["passing"])) for point in read["points"]]
         sizes = f"d50 {figure(read['d50_um'])} µm, d85 {figure(read['d85_um'])} µm."
@@ -73,7 +73,7 @@ def print_inspection(read: dict[str, Any], console: Console) -> None:
     elif read["kind"] == "network":
         console.print(Text(tree_terminal.describe_network(read)))
     elif read["kind"] == "profile":
-        plan = f" It is {figure(read['plan_length_m'], 5)} m long on the map." if read["plan_length_m"] else ""
+        plan = f" It is {figure(read['plan_length_m'], 5)} m long in plan." if read["plan_length_m"] else ""
         console.print(Text(_describe_profile(read) + plan))
     else:
         _print_study(read, console)
@@ -104,12 +104,12 @@ def _print_study(read: dict[str, Any], console: Console) -> None:
         (d["name"], figure(d["flow_m3_h"], 4), f"{d['hours_per_year']:g}", figure(d["density_kg_m3"]))
         for d in read["duties"]
     ]
-    print_table(console, "Duties", ("<Duty", "Flow, m³/h", "Hours a year", "Density, kg/m³"), duties)
+    print_table(console, "Duties", ("<Duty", "Flow, m³/h", "Hours per year", "Density, kg/m³"), duties)
     _pipes(read["pipes"], read["currency"], console)
     defaults = [tuple(item.values()) for item in read["inputs"] if item["source"] != "study"]
-    print_table(console, "Not in the study", ("<Key", "<Value", "<Source"), defaults)
+    print_table(console, "Values not given in the study", ("<Key", "<Value", "<Source"), defaults)
     if read["alternatives"]:
-        console.print(Text(f"Own designs: {listed(read['alternatives'], most=30)}."))
+        console.print(Text(f"Given designs: {listed(read['alternatives'], most=30)}."))
 
 
 def _ranking(result: Result, console: Console) -> None:
@@ -125,11 +125,13 @@ def _ranking(result: Result, console: Console) -> None:
         "Life cycle": [whole(one.life_cycle_cost) for one in shown],
         "Extra": [f"+{percent(one.above_best)}" if one.above_best else "" for one in shown],
         "Per t·km": [figure(one.cost_per_tonne_km) for one in shown],
-        "Surge": [("holds" if one.surge.holds else "over") if one.surge else "" for one in shown],
+        "Surge": [("passes" if one.surge.holds else "fails") if one.surge else "" for one in shown],
         "Gates": ["" if one.gates is None else str(len(one.gates)) for one in shown],
     }
     columns = {name: cells for name, cells in columns.items() if name == "#" or set(cells) - {"0", "–", ""}}
-    more = f"{len(feasible) - len(shown)} dearer designs are in the report." if len(feasible) > len(shown) else ""
+    more = (
+        f"{len(feasible) - len(shown)} more expensive designs are in the report." if len(feasible) > len(shown) else ""
+    )
     title = f"Ranking, {result.currency} at present value"
     print_table(console, title, columns, zip(*columns.values(), strict=True), more)
 
@@ -142,8 +144,18 @@ def _slurry(slurry: SlurryResult, first: Alternative, console: Console) -> None:
         figures = balance.flow_m3_h, balance.solids_t_h, balance.water_m3_h
         speeds = tightest.velocity_m_s, tightest.least_velocity_m_s or None
         rows.append((duty.name, percent(balance.by_weight), *map(figure, (*figures, *speeds))))
-    headings = ("<Duty", "Solids by\nweight", "Slurry\nm³/h", "Dry\nt/h", "Water\nm³/h", "Tightest\nm/s", "Needs\nm/s")
-    print_table(console, "Slurry", headings, rows, " ".join(slurry.model_choice))
+    headings = (
+        "<Duty",
+        "Solids by\nweight",
+        "Slurry\nm³/h",
+        "Dry\nt/h",
+        "Water\nm³/h",
+        "Velocity\nm/s",
+        "Minimum\nm/s",
+    )
+    print_table(
+        console, "Slurry, with the velocity where its margin is smallest", headings, rows, " ".join(slurry.model_choice)
+    )
 
 
 def _project(result: ProjectResult, console: Console) -> None:
@@ -156,7 +168,7 @@ def _project(result: ProjectResult, console: Console) -> None:
     rows = [(study.name, study.design or "no design works", *costs(study)) for study in result.summary]
     rows += [("Total", "", *costs(total)) for total in result.alternatives[:1] if total.feasible]
     headings = ("<Study", "<Design", "Capital", "Energy", "Life cycle", "Per t·km")
-    print_table(console, f"The studies, {result.currency} at present value", headings, rows)
+    print_table(console, f"Studies, {result.currency} at present value", headings, rows)
     failures = [(f"{s.name}: {one.name}", one.reason or "") for s in result.studies for one in s.failed_given]
     print_table(console, "Given designs that cannot work", ("<Design", "<Where and why"), failures)
 
@@ -167,8 +179,8 @@ def _failures(result: Result, console: Console) -> None:
     rows = [(f"{one.name} (given)", one.reason or "") for one in result.failed_given]
     rows += [(family.name, family.reason or "") for family in failed[:_FAILURES_SHOWN]]
     rest = [family.name.removesuffix(" only") for family in failed[_FAILURES_SHOWN:]]
-    more = f"Nor can {listed(rest)} alone: see the report." if rest else ""
-    print_table(console, "Cannot work", ("<Design or family", "<Where and why"), rows, more)
+    more = f"Designs of only {listed(rest)} cannot work either. See the report." if rest else ""
+    print_table(console, "Designs that cannot work", ("<Design or family", "<Where and why"), rows, more)
 
 
 def _pipes(pipes: list[dict[str, Any]], currency: str, console: Console) -> None:
@@ -178,7 +190,7 @@ def _pipes(pipes: list[dict[str, Any]], currency: str, console: Console) -> None
         for p in pipes:
             figures = figure(p["wall_mm"]), figure(p["bore_mm"]), whole(p["rating_kpa"]), figure(p["cost_per_m"])
             rows.append((f"{p['material']} {p['size']} {p['designation']}", *figures, p["price_basis"]))
-        headings = ("<Pipe", "Wall\nmm", "Bore\nmm", "Rating\nkPa", f"Laid\n{currency}/m", "<Priced by")
+        headings = ("<Pipe", "Wall\nmm", "Bore\nmm", "Rating\nkPa", f"Installed\n{currency}/m", "<Price basis")
         print_table(console, "Pipes", headings, rows)
         return
     materials: dict[str, list[str]] = {}

@@ -20,21 +20,23 @@ def print_design(result: TreeResult, best: Alternative, console: Console) -> Non
     rows = []
     for s, flow in zip(best.sections[:_ROWS_SHOWN], duty.sections, strict=False):
         link = f"{s.link}{' *' if s.link in critical else ''}"
-        pipe = f"{s.label} {s.designation}" + (" beside it" if s.parallel else "")
+        pipe = f"{s.label} {s.designation}" + (" in parallel" if s.parallel else "")
         figures = s.length_m, s.bore_mm, flow.flow_m3_h, flow.velocity_m_s, flow.friction_m if liquid else flow.loss_pa
         rows.append((link, pipe, *map(figure, figures)))
     left_out = len(best.sections) - len(rows)
     more = f" {left_out:,} more sections are in the report." if left_out else ""
     loss = "Loss\nm" if liquid else "Loss\nPa"
-    headings = "<Link", "<Pipe", "Length\nm", "Bore\nmm", "Flow\nm³/h", "Speed\nm/s", loss
-    print_table(console, f'Pipe schedule, in duty "{duty.name}"', headings, rows, f"* is on the critical path.{more}")
+    headings = "<Link", "<Pipe", "Length\nm", "Bore\nmm", "Flow\nm³/h", "Velocity\nm/s", loss
+    print_table(
+        console, f'Pipe schedule, in duty "{duty.name}"', headings, rows, f"* marks a link on the critical path.{more}"
+    )
     gates = [(gate.link, gate.node, whole(gate.loss_pa), figure(gate.k)) for gate in (best.gates or ())[:_ROWS_SHOWN]]
     print_table(console, "Gates", ("<In duct", "<At node", "Loss, Pa", "K"), gates)
     hoods = [
         (hood.name, whole(hood.flow_m3_h), whole(hood.standard_flow_m3_h), percent(hood.ungated_share))
         for hood in (result.dust.hoods[:_ROWS_SHOWN] if result.dust else ())
     ]
-    print_table(console, "Hoods", ("<Hood", "Actual, m³/h", "Standard, m³/h", "With no gates"), hoods)
+    print_table(console, "Hoods", ("<Hood", "Actual, m³/h", "Standard, m³/h", "Flow without gates"), hoods)
 
 
 def describe_network(read: dict[str, Any]) -> str:
@@ -48,7 +50,7 @@ def describe_network(read: dict[str, Any]) -> str:
     return (
         f"EPANET network in {read['flow_units']}, with {read['headloss']} friction: {nodes} "
         f"({counts('junction', 'reservoir', 'tank')}), {links} ({counts('pipe', 'pump', 'valve')}) and "
-        f"{counted(read['loops'], 'loop')}. It has {figure(read['length_m'], 5)} m of pipe, and its demands peak at "
+        f"{counted(read['loops'], 'loop')}. It has {figure(read['length_m'], 5)} m of pipe, and a peak demand of "
         f"{figure(read['peak_demand_m3_h'], 4)} m³/h."
     )
 
@@ -60,4 +62,4 @@ def describe_tree(read: dict[str, Any]) -> str:
     parts = f"{counted(read['nodes'], 'node')} and {counted(read['links'], 'link')}"
     root = f'{"to" if read["medium"] == "ducts" else "from"} "{read["root"]}"'
     offer = f"{len(read['pipes']):,} pipes on offer"
-    return f"{kind} of {parts}, {figure(read['length_m'], 5)} m in all, {root}, with {offer}."
+    return f"{kind} of {parts}, {figure(read['length_m'], 5)} m in total, {root}, with {offer}."

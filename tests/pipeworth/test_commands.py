@@ -56,7 +56,7 @@ def test_nothing_feasible_exits_3_and_still_prints_the_json(command, small):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["run"], "one of the two"),
+        (["run"], "either a study file or --example NAME"),
         (["run", "absent.yaml"], "absent.yaml  no such file"),
         (["run", "--example", "las-bombas"], 'Did you mean "las-bambas"?'),
         (["run", "small.json", "--gap", "0.1"], "--gap"),
@@ -65,7 +65,7 @@ def test_nothing_feasible_exits_3_and_still_prints_the_json(command, small):
             '--set  economics.lief: unknown key. Did you mean "life"?',
         ),
         (["run", "small.json", "--set", "nonsense"], "KEY=VALUE"),
-        (["run", "small.json", "--out", "small.json"], "where a folder has to go"),
+        (["run", "small.json", "--out", "small.json"], "but a folder is needed here"),
         (["run", "small.json", "--method", "guess"], "--method"),
         (["inspect", "."], "is a folder"),
     ],

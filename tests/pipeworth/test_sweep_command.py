@@ -71,9 +71,9 @@ def test_nothing_feasible_anywhere_exits_3(command, line):
     ("flags", "message"),
     [
         (["--vary", "economics.lief=10,20"], 'Did you mean "economics.life"?'),
-        (["--vary", PRICE], "is not KEY=VALUE"),
+        (["--vary", PRICE], "must have the form KEY=VALUE"),
         (["--vary", f"{PRICE}=1,2", "--vary", f"{PRICE}=3,4"], "is given twice"),
-        (["--samples", "100"], "has nothing to act on"),
+        (["--samples", "100"], "needs a key to sample"),
         (["--choose", "hours_a_day=12:24"], 'Did you mean "hours_per_day"?'),
         (["--jobs", "0"], "should be from 1"),
         (["--storage", "nosuch://user:secret@/trials"], "cannot be opened as a storage"),
