@@ -52,12 +52,14 @@ def application(options: settings.Settings, database: Database) -> FastAPI:
     app = FastAPI(
         title="pipeworth",
         version=__version__,
-        summary="Economic-diameter studies: the pipeline that costs least over its life, proven.",
+        summary="Economic-diameter studies: find the pipeline with the lowest life-cycle cost, and prove it optimal.",
         lifespan=lifespan,
         docs_url=None,  # those pages would fetch their scripts from the internet
         redoc_url=None,
         redirect_slashes=False,
-        responses={"4XX": {"model": messages.Refusal, "description": "Refused; 429 if the queue is full."}},
+        responses={
+            "4XX": {"model": messages.Refusal, "description": "The request was refused. 429 means a full queue."}
+        },
         generate_unique_id_function=lambda route: route.name,
         exception_handlers=dict.fromkeys(_HANDLED_ERRORS, _error_response),
     )
@@ -67,7 +69,7 @@ def application(options: settings.Settings, database: Database) -> FastAPI:
 
     @app.get("/api/service", tags=["service"])
     def get_service() -> dict[str, Any]:
-        """Its version, its examples and its limits."""
+        """Return the server's version, its built-in examples and its limits."""
         limits = {"study_bytes": settings.MAX_STUDY_BYTES, "file_bytes": settings.MAX_FILE_BYTES}
         limits |= {"total_bytes": settings.MAX_TOTAL_BYTES, "files": settings.MAX_FILES}
         limits |= {"queue": options.queue, "workers": options.workers, "memory_mb": options.megabytes}
@@ -76,7 +78,7 @@ def application(options: settings.Settings, database: Database) -> FastAPI:
 
     @app.post("/api/session", status_code=204, tags=["service"])
     def sign_in(request: Request, response: Response) -> None:
-        """Exchange the token for a cookie, which a browser's links can carry."""
+        """Exchange the access token for a session cookie, so that a browser can follow download links."""
         if options.token:
             secure = request.headers.get("origin", "").startswith("https:")
             response.set_cookie(COOKIE, cookie_for(options.token), httponly=True, samesite="strict", secure=secure)

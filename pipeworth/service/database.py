@@ -67,7 +67,7 @@ class Database:
                 self._migrate(migrations)
                 on_failure.pop_all()
         except sqlite3.DatabaseError as error:
-            raise self._refusal(f"cannot be opened: {error}. Restore a copy, or name another folder.") from None
+            raise self._refusal(f"cannot be opened: {error}. Restore a backup, or use another folder.") from None
 
     def close(self) -> None:
         """Close the connection that is kept open between requests."""
@@ -101,10 +101,10 @@ class Database:
             connection.execute(f"PRAGMA {name}").fetchone()[0] for name in ("user_version", "application_id")
         )
         if owner != APPLICATION and connection.execute("SELECT 1 FROM sqlite_master").fetchone():
-            raise self._refusal("is the database of another program. Name another folder.")
+            raise self._refusal("is the database of another program. Use another folder.")
         if version > len(migrations):
-            problem = f"has schema {version}, from a later pipeworth."
-            raise self._refusal(f"{problem} This one knows {len(migrations)}: upgrade it.")
+            problem = f"has schema version {version}, from a later pipeworth."
+            raise self._refusal(f"{problem} This release supports up to version {len(migrations)}. Upgrade pipeworth.")
         if 0 < version < len(migrations):
             with contextlib.closing(sqlite3.connect(self._path.with_suffix(f".schema-{version}.sqlite"))) as copy:
                 connection.backup(copy)

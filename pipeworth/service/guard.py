@@ -34,7 +34,7 @@ def cookie_for(token: str) -> str:
 def too_large(what: str, max_bytes: int) -> RefusedError:
     """Return the 413 error for something larger than `max_bytes`."""
     limit = f"{max_bytes // 1_000_000} MB"
-    return RefusedError(413, f"{what} is over this server's limit of {limit}. The command line takes larger ones.")
+    return RefusedError(413, f"{what} is over this server's limit of {limit}. Use the command line for larger inputs.")
 
 
 class Guard:
@@ -74,12 +74,12 @@ class Guard:
         """Return the error for the first check that the request's headers fail, or None if all pass."""
         host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
         if not self._is_own_host(host):
-            return RefusedError(400, f"This server does not answer to {quoted(host)}. Start it with --allow-host NAME.")
+            return RefusedError(400, f"Unknown host name {quoted(host)}. Start the server with --allow-host NAME.")
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             return RefusedError(403, f"A page from {quoted(origin)} may not use this server.")
         is_page = re.fullmatch(r"/|/page/[\w.-]+", request.scope["path"])  # the sign-in form needs no token
         if self._token and not is_page and not self._is_authorised(request, self._token):
-            return RefusedError(401, "This server needs its token. Send it as: Authorization: Bearer TOKEN")
+            return RefusedError(401, "This server needs an access token. Send it as: Authorization: Bearer TOKEN")
         length = request.headers.get("content-length", "")
         is_too_large = length.isdecimal() and int(length) > MAX_TOTAL_BYTES
         return too_large("The request", MAX_TOTAL_BYTES) if is_too_large else None

@@ -104,7 +104,7 @@ class Jobs:
                     self._stops[run["id"]] = threading.Event()
                 self._run_job(worker, run)
             except Exception:
-                _log.exception("The queue could not be served")
+                _log.exception("The job queue could not be processed")
                 threading.Event().wait(_RETRY_PAUSE)
 
     def _run_job(self, worker: Worker, run: Row) -> None:
@@ -140,5 +140,5 @@ def _as_study_error(error: Exception) -> StudyError:
     """Return a StudyError that tells the user about a failure which was not caused by bad input."""
     if isinstance(error, TaskFailedError):
         return StudyError(Fault(str(error)))
-    _log.exception("A run could not be kept")
-    return StudyError(Fault(f"The server could not keep the run: {getattr(error, 'strerror', None) or error}."))
+    _log.exception("A run could not be saved")
+    return StudyError(Fault(f"The server could not save the run: {getattr(error, 'strerror', None) or error}."))

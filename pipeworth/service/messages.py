@@ -10,9 +10,7 @@ from pipeworth import defaults
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
 _FROM_TIMESTAMP = BeforeValidator(lambda at: datetime.fromtimestamp(at, UTC) if isinstance(at, float) else at)
 Moment = Annotated[datetime, _FROM_TIMESTAMP]
-_Result = Annotated[
-    dict[str, Any] | None, Field(description="As the command line's --json prints it, once it is done.")
-]
+_Result = Annotated[dict[str, Any] | None, Field(description="The same JSON as --json prints, once the run is done.")]
 
 
 class RequestModel(BaseModel):
@@ -24,54 +22,73 @@ class RequestModel(BaseModel):
 class SolverOptions(RequestModel):
     """The solver options of a request."""
 
-    gap: float = Field(default=defaults.GAP, description="A fraction: 0.001 is 0.1 %.")
+    gap: float = Field(default=defaults.GAP, description="The optimality gap, as a fraction: 0.001 is 0.1 %.")
     time_limit: float = Field(
-        default=defaults.TIME_LIMIT, description="Seconds for each solve, within the server's deadline."
+        default=defaults.TIME_LIMIT,
+        description="The time limit of each solve, in seconds. The server's deadline also applies.",
     )
-    method: str = Field(default="auto", description="auto, search or milp.")
+    method: str = Field(default="auto", description="The solution method: auto, search or milp.")
 
 
 class NewStudy(SolverOptions):
-    run: bool = Field(default=True, description="With false it is only saved, and may have faults.")
-    example: str | None = Field(default=None, description="A shipped example, in place of a body.")
+    """The query parameters for submitting a study."""
+
+    run: bool = Field(default=True, description="If false, the study is only saved, and may contain errors.")
+    example: str | None = Field(default=None, description="The name of a built-in example to use instead of a body.")
 
 
 class Edit(RequestModel):
-    key: str | list[str | int] = Field(description="Dotted, as for --set; or its steps.", min_length=1)
-    value: Any = Field(description="null removes the key.")
+    """A change to one key of a study."""
+
+    key: str | list[str | int] = Field(description="A dotted key as for --set, or a list of its parts.", min_length=1)
+    value: Any = Field(description="The new value. null removes the key.")
 
 
 class Change(RequestModel):
-    text: str | None = Field(default=None, description="The whole study file.")
-    edits: list[Edit] = Field(default=[], description="The rest of the text stays, with its comments.", max_length=100)
+    """Changes to a saved study: a new text, edits to keys, or a new name."""
+
+    text: str | None = Field(default=None, description="The new text of the whole study file.")
+    edits: list[Edit] = Field(
+        default=[], description="Keys to change. Other text and comments are kept.", max_length=100
+    )
     name: str | None = Field(default=None, min_length=1, max_length=200)
-    revision: int | None = Field(default=None, description="If the study is no longer at this one, the answer is 409.")
+    revision: int | None = Field(default=None, description="The expected revision. A mismatch gives status 409.")
 
 
 class NewRun(SolverOptions):
-    of: str | None = Field(
-        default=None, description="A run, whose copy of the study is taken in place of the saved one."
-    )
-    set: list[Edit] | None = Field(default=None, description="Changes for this run alone.", max_length=100)
+    """A request to run a study."""
+
+    of: str | None = Field(default=None, description="The id of a run whose inputs replace the saved study.")
+    set: list[Edit] | None = Field(default=None, description="Edits that apply only to this run.", max_length=100)
 
 
 class NewSweep(NewRun):
-    vary: dict[str, Any] | None = Field(default=None, description='Each key with "LO:HI:N", or a list of values.')
+    """A request for a sweep. Its parts are written as in a study's `sensitivity` block."""
+
+    vary: dict[str, Any] | None = Field(
+        default=None, description='For each key to vary, "LO:HI:N" or a list of values.'
+    )
     tornado: bool | dict[str, Any] = False
     uncertainty: dict[str, Any] | None = None
     choices: bool | dict[str, Any] = False
 
 
 class NewBudget(NewRun):
-    alternative: int = Field(default=1, ge=1, description="Its rank.")
-    against: int | None = Field(default=None, ge=1)
+    """A request for the budget of one design."""
+
+    alternative: int = Field(default=1, ge=1, description="The rank of the design to budget.")
+    against: int | None = Field(default=None, ge=1, description="The rank of the design to compare it with.")
 
 
 class Accepted(BaseModel):
+    """The id of the study or run that was created."""
+
     id: str
 
 
 class Fault(BaseModel):
+    """One input error, with its file, line number and key where they are known."""
+
     message: str
     file: str
     line: int | None
@@ -79,20 +96,26 @@ class Fault(BaseModel):
 
 
 class Refusal(BaseModel):
-    detail: str = Field(description="What the command line prints.")
+    """The body of an error response."""
+
+    detail: str = Field(description="The error message, as the command line prints it.")
     faults: list[Fault]
 
 
 class Progress(BaseModel):
+    """The current stage of a running job, with the steps done and the total number of steps."""
+
     doing: str
     done: int
     total: int
 
 
 class Run(BaseModel):
+    """A run, sweep or budget, with its status."""
+
     id: str
     study: str
-    revision: int = Field(description="Of the study that it ran.")
+    revision: int = Field(description="The revision of the study that was run.")
     kind: Literal["run", "sweep", "budget"]
     status: Status
     options: dict[str, Any]
@@ -105,29 +128,37 @@ class Run(BaseModel):
 
 
 class RunInFull(Run):
+    """A run with the names of its output files and its result."""
+
     outputs: list[str]
     result: _Result = None
 
 
 class Study(BaseModel):
+    """A saved study, with its last run."""
+
     id: str
     name: str
     revision: int
     created: Moment
     updated: Moment
-    status: Status | Literal["draft"] = Field(description="Of its last run; draft if it was saved and never run.")
+    status: Status | Literal["draft"] = Field(description="The status of the last run, or draft if there is none.")
     run: Run | None
 
 
 class StudyInFull(Study):
+    """A saved study, with the result of its last run."""
+
     result: _Result = None
 
 
 class Draft(Study):
+    """A saved study for editing: its text, its files, and what can be read from them."""
+
     text: str
-    files: dict[str, int] = Field(description="The size of each, by name.")
-    data: dict[str, Any] | None = Field(description="The text as keys and values, if it is YAML.")
+    files: dict[str, int] = Field(description="The size of each uploaded file in bytes, by name.")
+    data: dict[str, Any] | None = Field(description="The parsed study file, or null if it cannot be parsed.")
     faults: list[Fault]
-    warnings: dict[str, list[str]] = Field(description="By language.")
-    ground: dict[str, Any] | None = Field(description="The profile, if it can be read.")
-    grades: list[str] = Field(description="The built-in ones.")
+    warnings: dict[str, list[str]] = Field(description="The study's warnings, by language code.")
+    ground: dict[str, Any] | None = Field(description="The ground profile, or null if it cannot be read.")
+    grades: list[str] = Field(description="The names of the built-in material grades.")

@@ -25,26 +25,29 @@ _NO_SCRIPTS = {
 
 
 @router.post("/studies/{id}/runs", status_code=202)
-async def start_run(service: CurrentService, id: str, asked: messages.NewRun | None = None) -> Accepted:
+async def start_run(service: CurrentService, id: str, body: messages.NewRun | None = None) -> Accepted:
     """Queue a run of the study as it is saved now."""
-    return await service.submit(id, "run", asked or messages.NewRun())
+    return await service.submit(id, "run", body or messages.NewRun())
 
 
 @router.post("/studies/{id}/sweeps", status_code=202)
-async def start_sweep(service: CurrentService, id: str, asked: messages.NewSweep | None = None) -> Accepted:
-    """Queue a sweep. With nothing to vary, it is the study's own `sensitivity` block, or else a tornado."""
-    asked = asked or messages.NewSweep()
-    parts = {"sweeps": asked.vary and [{"vary": asked.vary}]}
-    parts |= asked.model_dump(include={"tornado", "uncertainty", "choices"})
-    return await service.submit(id, "sweep", asked, sensitivity={name: part for name, part in parts.items() if part})
+async def start_sweep(service: CurrentService, id: str, body: messages.NewSweep | None = None) -> Accepted:
+    """Queue a sweep. If the request varies nothing, the study's `sensitivity` block is used, or else a tornado."""
+    body = body or messages.NewSweep()
+    parts = {"sweeps": body.vary and [{"vary": body.vary}]}
+    parts |= body.model_dump(include={"tornado", "uncertainty", "choices"})
+    return await service.submit(id, "sweep", body, sensitivity={name: part for name, part in parts.items() if part})
 
 
 @router.post("/studies/{id}/budgets", status_code=202)
-async def start_budget(service: CurrentService, id: str, asked: messages.NewBudget | None = None) -> Accepted:
-    """Queue the budget of any alternative. With `of`, it is that run's design of this rank, or it fails."""
-    asked = asked or messages.NewBudget()
-    more: Row = {"alternative": asked.alternative, "against": asked.against}
-    run = await in_thread(service.store.run, asked.of) if asked.of and not asked.set else None
+async def start_budget(service: CurrentService, id: str, body: messages.NewBudget | None = None) -> Accepted:
+    """Queue the budget of one design.
+
+    With `of`, the design is the one at this rank in that run. The job fails if solving again gives another design.
+    """
+    body = body or messages.NewBudget()
+    more: Row = {"alternative": body.alternative, "against": body.against}
+    run = await in_thread(service.store.run, body.of) if body.of and not body.set else None
     if run and run["summary"] and run["kind"] == "run":
         costs = run["summary"]["costs"]
         too_high = {key: rank for key, rank in more.items() if (rank or 0) > len(costs)}
@@ -52,19 +55,19 @@ async def start_budget(service: CurrentService, id: str, asked: messages.NewBudg
         if faults:
             raise RefusedError(BAD_INPUT, *faults)
         more |= {name: run["options"][name] for name in messages.SolverOptions.model_fields}
-        more["life_cycle_cost"] = costs[asked.alternative - 1]
-    return await service.submit(id, "budget", asked, **more)
+        more["life_cycle_cost"] = costs[body.alternative - 1]
+    return await service.submit(id, "budget", body, **more)
 
 
 @router.get("/studies/{id}/runs", response_model=list[messages.Run])
 def list_runs(service: CurrentService, id: str) -> list[Row]:
-    """Its runs, sweeps and budgets, the newest first."""
+    """List a study's runs, sweeps and budgets, the newest first."""
     return [service.run(row) for row in service.store.runs(id)]
 
 
 @router.get("/runs/{id}", response_model=messages.RunInFull)
 def get_run(service: CurrentService, id: str, result: bool = True) -> Response:
-    """Of a run, a sweep or a budget. `result=false` leaves the result out."""
+    """Return the status and result of a run, sweep or budget. `result=false` leaves out the result."""
     row = service.run(service.store.run(id))
     outputs = [name for name in service.store.outputs(id) if not name.startswith(_FOR_THE_PAGE)]
     return service.with_result(messages.RunInFull(**row, outputs=outputs), row if result else None)
@@ -72,20 +75,21 @@ def get_run(service: CurrentService, id: str, result: bool = True) -> Response:
 
 @router.post("/runs/{id}/cancel", response_model=messages.Run)
 def cancel_run(service: CurrentService, id: str) -> Row:
-    """One that has ended stays as it is."""
+    """Cancel a run. A run that has already ended is not changed."""
     service.jobs.cancel(id)
     return service.store.run(id)
 
 
 @router.delete("/runs/{id}", status_code=204)
 def delete_run(service: CurrentService, id: str) -> None:
+    """Cancel a run if it has not ended, and delete it with its outputs."""
     cancel_run(service, id)
     service.store.delete_run(id)
 
 
 @router.get("/runs/{id}/outputs/{name:path}", response_class=Response)
 def get_output(service: CurrentService, id: str, name: str) -> Response:
-    """One of the files that the command line would write."""
+    """Return one output file of a run. These are the same files that the command line writes."""
     content, path = service.store.output(id, name), PurePosixPath(name)
     if path.suffix == ".html":
         return Response(content, media_type="text/html", headers=_NO_SCRIPTS)
@@ -94,5 +98,5 @@ def get_output(service: CurrentService, id: str, name: str) -> Response:
 
 @router.get("/runs/{id}/download", response_class=Response)
 def download_run(service: CurrentService, id: str) -> Response:
-    """The study exactly as it ran: study.yaml, or if it has files a zip of them all."""
+    """Download the study exactly as it was run: study.yaml, or a zip archive if it has other files too."""
     return uploads.download(service.store.inputs(id))

@@ -92,7 +92,7 @@ class Service:
         if request.of:
             row, files = await in_thread(self.store.run, request.of), await in_thread(self.store.inputs, request.of)
             if row["study"] != study:
-                raise RefusedError(BAD_INPUT, "of: is a run of another study.")
+                raise RefusedError(BAD_INPUT, "of: this run belongs to another study.")
             options["set"] = [*(row["options"].get("set") or ()), *(options["set"] or ())]
         options["set"], changed = options["set"] or None, await self.edited(files, request.set)
         await self.validate_job(kind, options, changed)

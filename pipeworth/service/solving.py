@@ -89,7 +89,7 @@ def _save_budget(result: Result | ProjectResult, options: Mapping[str, Any]) -> 
     budget = api.budget(result, options["alternative"], against=options["against"])
     cost = result.alternatives[options["alternative"] - 1].life_cycle_cost
     if not math.isclose(cost, options.get("life_cycle_cost", cost), rel_tol=1e-9):
-        problem = "is now another design than in that run, which the time limit may have cut short."
+        problem = "this rank now has a different design than in that run, perhaps because of the time limit."
         raise StudyError(Fault(f"{problem} Run the study again.", key="alternative"))
     api.save(budget, _OUT)
     return {"currency": budget.currency, "total": budget.total}

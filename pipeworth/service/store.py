@@ -68,7 +68,7 @@ class Store:
         """
         with self._transaction(writes=True) as db:
             if _study(db, study)["revision"] != revision:
-                message = "The study was changed elsewhere meanwhile. Open it again, and redo this change."
+                message = "The study has been changed since you opened it. Open it again, and repeat your change."
                 raise RefusedError(409, message)
             db.execute("UPDATE studies SET revision = revision + 1, updated = ? WHERE id = ?", (time.time(), study))
             for name in files:
@@ -164,7 +164,7 @@ class Store:
     def _require_room(self, db: sqlite3.Connection) -> None:
         """Raise a 429 error if the queue is full, within the caller's transaction."""
         if db.execute("SELECT count(*) FROM runs WHERE status = 'queued'").fetchone()[0] >= self._queue:
-            raise RefusedError(BUSY, f"The queue is full, with {self._queue} waiting. Try again shortly.")
+            raise RefusedError(BUSY, f"The queue is full ({self._queue} waiting). Try again shortly.")
 
     def _enqueue(self, db: sqlite3.Connection, study: str, job: Job) -> str:
         """Insert a queued run with its own copy of the files, within the caller's transaction. Return its id."""

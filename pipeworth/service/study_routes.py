@@ -30,16 +30,19 @@ _STUDY_BODY = _body(_STUDY_SCHEMAS | {"multipart/form-data": _FORM})
 
 @router.post("", status_code=202, openapi_extra=_STUDY_BODY, responses={201: {"model": Accepted}})
 async def submit_study(
-    service: CurrentService, request: Request, response: Response, asked: Annotated[messages.NewStudy, Query()]
+    service: CurrentService, request: Request, response: Response, query: Annotated[messages.NewStudy, Query()]
 ) -> Accepted:
-    """Save a study and queue its run. The body is YAML or JSON; or a form of `study` and the files that it names."""
+    """Save a study and queue its run.
+
+    The body is YAML or JSON, or a multipart form with a `study` part and the files that the study refers to.
+    """
     files = await uploads.posted_files(request)
-    if asked.example is not None:
+    if query.example is not None:
         if files[STUDY_FILE]:
-            raise RefusedError(BAD_INPUT, "Send a study or name an example: one of the two.")
-        files = example_files(asked.example)
-    if asked.run:
-        options = asked.model_dump(include={*messages.SolverOptions.model_fields})
+            raise RefusedError(BAD_INPUT, "Send either a study or the name of an example, but not both.")
+        files = example_files(query.example)
+    if query.run:
+        options = query.model_dump(include={*messages.SolverOptions.model_fields})
         name = await service.validate_job("run", options, files)
         study = await in_thread(service.store.create, name, files, Job("run", options, files))
         await in_thread(service.jobs.wake)
@@ -52,26 +55,26 @@ async def submit_study(
 
 @router.get("", response_model=list[messages.Study])
 def list_studies(service: CurrentService) -> list[Row]:
-    """The last that was changed comes first."""
+    """List the saved studies, the most recently changed first."""
     return [service.study(row) for row in service.store.studies()]
 
 
 @router.get("/{id}", response_model=messages.StudyInFull)
 def get_study(service: CurrentService, id: str) -> Response:
-    """The status and the result of its last run."""
+    """Return a study with the status and the result of its last run."""
     row = service.study(service.store.study(id))
     return service.with_result(messages.Study(**row), row["run"])
 
 
 @router.get("/{id}/draft", response_model=Draft)
 async def get_draft(service: CurrentService, id: str) -> Row:
-    """Its text and files as they are saved, with all that is read from them, and every fault."""
+    """Return a study's saved text and its list of files, with what can be read from them and every input error."""
     return await service.draft(id)
 
 
 @router.patch("/{id}", response_model=Draft)
 async def change_study(service: CurrentService, id: str, change: messages.Change) -> Row:
-    """Replace its text, edit some keys, or rename it. It is saved even if it has faults."""
+    """Replace a study's text, edit some of its keys, or rename it. It is saved even if it has input errors."""
     row, before = await in_thread(service.store.draft, id)
     files: Files = before
     if change.text is not None:
@@ -87,21 +90,21 @@ async def change_study(service: CurrentService, id: str, change: messages.Change
 async def copy_study(
     service: CurrentService, id: str, name: Annotated[str | None, Query(max_length=200)] = None
 ) -> Accepted:
-    """With its files, and without its runs."""
+    """Copy a study with its files, but without its runs."""
     row, files = await in_thread(service.store.draft, id)
     name = name or f"{row['name'][:190]} (copy)"
     try:
         renamed = await service.edited(files, [Edit(key="name", value=name)])
     except RefusedError:
         raise
-    except ValueError:  # it is not YAML yet
+    except ValueError:  # the study file is not valid YAML, so the name cannot be written into it
         renamed = files
     return Accepted(id=await in_thread(service.store.create, name, renamed))
 
 
 @router.post("/{id}/cancel", response_model=messages.Study)
 def cancel_study(service: CurrentService, id: str) -> Row:
-    """Cancel all its runs that have not ended."""
+    """Cancel every run of a study that has not ended."""
     for run in service.store.runs(id):
         service.jobs.cancel(run["id"])
     return service.study(service.store.study(id))
@@ -109,14 +112,14 @@ def cancel_study(service: CurrentService, id: str) -> Row:
 
 @router.delete("/{id}", status_code=204)
 def delete_study(service: CurrentService, id: str) -> None:
-    """With its files and its runs."""
+    """Delete a study with its files and its runs."""
     cancel_study(service, id)
     service.store.delete(id)
 
 
 @router.get("/{id}/download", response_class=Response)
 def download_study(service: CurrentService, id: str) -> Response:
-    """study.yaml, or if it has files a zip of them all."""
+    """Download the saved study: study.yaml, or a zip archive if it has other files too."""
     return uploads.download(service.store.draft(id)[1])
 
 
@@ -124,7 +127,7 @@ def download_study(service: CurrentService, id: str) -> Response:
 async def upload_file(
     service: CurrentService, request: Request, id: str, name: str, revision: int | None = None
 ) -> Row:
-    """Add or replace a file that the study may name. The body is its content."""
+    """Add or replace a file that the study can refer to. The request body is the file's content."""
     content = await uploads.read_body(request, quoted(name), MAX_FILE_BYTES)
     row, files = await in_thread(service.store.draft, id)
     uploads.checked(files | {name: content})
@@ -134,11 +137,13 @@ async def upload_file(
 
 @router.get("/{id}/files/{name}", response_class=Response)
 def download_file(service: CurrentService, id: str, name: str) -> Response:
+    """Download one of a study's files."""
     return uploads.attachment(name, _file(service.store.draft(id)[1], name))
 
 
 @router.delete("/{id}/files/{name}", response_model=Draft)
 async def delete_file(service: CurrentService, id: str, name: str, revision: int | None = None) -> Row:
+    """Delete one of a study's files. The study file itself cannot be deleted."""
     row, files = await in_thread(service.store.draft, id)
     _file({own: content for own, content in files.items() if own != STUDY_FILE}, name)
     await in_thread(service.store.change, id, revision or row["revision"], {name: None})

@@ -27,14 +27,14 @@ def checked(files: Files) -> Files:
     """
     for name, content in files.items():
         if _UNSAFE.search(name) or not name.isprintable() or len(name.encode()) > _LONGEST_NAME:
-            message = 'cannot be the name of a file. Give a short one, with no folder and none of \\ / : * ? " < > |'
+            message = 'is not a valid file name. Use a short name, with no folder and none of \\ / : * ? " < > |'
             raise RefusedError(BAD_INPUT, f"{quoted(name)} {message}")
         if len(content) > (max_bytes := MAX_STUDY_BYTES if name == STUDY_FILE else MAX_FILE_BYTES):
             raise too_large(quoted(name), max_bytes)
     if len({unicodedata.normalize("NFC", name).casefold() for name in files}) < len(files):
         raise RefusedError(BAD_INPUT, "Two files have names that differ only in letter case. Rename one.")
     if len(files) > MAX_FILES + 1:
-        raise RefusedError(413, f"A study may have {MAX_FILES} files. Remove some.")
+        raise RefusedError(413, f"A study may have at most {MAX_FILES} files. Remove some.")
     if sum(map(len, files.values())) > MAX_TOTAL_BYTES:
         raise too_large("The study with its files", MAX_TOTAL_BYTES)
     return files
@@ -63,7 +63,7 @@ async def posted_files(request: Request) -> Files:
         for field, part in form.multi_items():
             name = STUDY_FILE if field == "study" else (part.filename or "") if isinstance(part, UploadFile) else None
             if name is None or name in files:
-                raise RefusedError(BAD_INPUT, f"The part {quoted(name or field)} is no file, or is given twice.")
+                raise RefusedError(BAD_INPUT, f"The part {quoted(name or field)} is not a file, or is given twice.")
             files[name] = await part.read() if isinstance(part, UploadFile) else part.encode()
     if STUDY_FILE not in files:
         raise RefusedError(BAD_INPUT, 'The form has no part named "study". Add it, as in: curl -F study=@line.yaml')

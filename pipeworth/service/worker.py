@@ -104,11 +104,11 @@ class Worker:
             elif message:
                 return message
             if time.monotonic() > end:
-                raise TaskFailedError(f"It was stopped at the server's deadline of {seconds:g} s. {_REMEDY}")
+                raise TaskFailedError(f"The task was stopped at the server's deadline of {seconds:g} s. {_REMEDY}")
             if time.monotonic() > measured + _POLL / 2:
                 if self._megabytes_used() > self._megabytes:
-                    cap = f"{self._megabytes} MB of memory"
-                    raise TaskFailedError(f"It was stopped at the server's cap of {cap}. {_REMEDY}")
+                    cap = f"memory limit of {self._megabytes} MB"
+                    raise TaskFailedError(f"The task was stopped at the server's {cap}. {_REMEDY}")
                 measured = time.monotonic()
 
     def _start(self) -> None:

@@ -59,8 +59,8 @@ def main(solves: bool) -> None:
             message = {"failure": str(error)}
         except Exception as error:
             traceback.print_exc()
-            ours = f"pipeworth failed, through no fault of the input: {type(error).__name__}."
-            message = {"failure": f"{ours} The server's log says where."}
+            ours = f"pipeworth had an internal error, not caused by your input: {type(error).__name__}."
+            message = {"failure": f"{ours} See the server's log for details."}
         os.chdir(home)
         send(**message)
         gc.collect()

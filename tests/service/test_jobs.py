@@ -89,7 +89,7 @@ def test_a_job_is_stopped_at_the_memory_cap_and_the_next_one_runs(tmp_path):
     with Server(tmp_path, "--workers", 1, "--memory", 400) as server:
         study = server.save(example="long-main")
         run = server.start(study, "runs", set=[{"key": "design.step", "value": "5 m"}])
-        assert "cap of 400 MB" in server.ended(f"runs/{run}")["error"]["detail"]
+        assert "memory limit of 400 MB" in server.ended(f"runs/{run}")["error"]["detail"]
         assert server.result(f"studies/{server.submit(SMALL)}")["status"] == "optimal"
 
 

@@ -53,7 +53,7 @@ def test_bad_input_gets_the_words_of_the_command_line_and_is_not_kept(server, co
         ({"content": b"[1, 2"}, "study.yaml:1"),
         ({"content": SMALL, "params": {"gap": "wide"}}, "gap"),
         ({"content": SMALL, "params": {"method": "guess"}}, "guess"),
-        ({"content": SMALL, "params": {"example": "starter"}}, "one of the two"),
+        ({"content": SMALL, "params": {"example": "starter"}}, "either a study or the name of an example"),
         ({"params": {"example": "las-bamba"}}, "las-bambas"),
         ({"files": {"other": ("a.yaml", SMALL)}}, 'no part named "study"'),
     ],

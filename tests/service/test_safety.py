@@ -69,7 +69,7 @@ def test_neither_a_study_nor_a_request_names_a_storage_or_a_scheduler(server, ke
 @pytest.mark.parametrize("name", ["../up.csv", "a/b.csv", "..", ".hidden", "nul.csv", "x" * 200])
 def test_an_upload_has_a_plain_name(server, name):
     refusal = server.ask("POST", "studies", 422, files={"study": ("s.yaml", SMALL), "files": (name, "0,1")})
-    assert "cannot be the name of a file" in refusal["detail"]
+    assert "is not a valid file name" in refusal["detail"]
 
 
 def test_uploads_are_held_to_the_stated_limits(server):
