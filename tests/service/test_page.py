@@ -35,7 +35,7 @@ def pasted(page):
 
 def solved(page):
     press(page, "Run")
-    expect(page.get_by_role("heading", name="Recommendation Proven", exact=True)).to_be_visible()
+    expect(page.get_by_role("heading", name="Recommendation Proven optimal", exact=True)).to_be_visible()
     return page
 
 
@@ -73,7 +73,7 @@ def test_a_newcomer_goes_from_a_pasted_profile_to_a_workbook(visit, command, tmp
     page.get_by_label("Compare with").select_option("1")
     saving = second["life_cycle_cost"] - best["life_cycle_cost"]
     expect(page.get_by_role("table", name="Comparison")).to_contain_text(f"-{saving:,.0f}")
-    press(page, "Make its budget")
+    press(page, "Prepare the budget")
     assert "Summary" in openpyxl.load_workbook(downloaded(page, "Budget workbook of rank 2", tmp_path)).sheetnames
 
 
@@ -134,13 +134,13 @@ def test_dearer_energy_changes_the_winner(visit, server):
     page = visit(f"study/{server.submit(json.dumps(TWO))}/result")
     fill(page, "Energy price, USD/kWh", "0.5")
     press(page, "Solve again")
-    expect(page.locator(".verdict")).to_contain_text("The winner changes from pe 150 to pe 200.")
+    expect(page.locator(".verdict")).to_contain_text("The best design changes from pe 150 to pe 200.")
 
 
 def test_a_sweep_finds_the_break_even(visit, server):
     page = visit(f"study/{server.submit(json.dumps(TWO))}/result")
     press(page, "Start the sweep")
-    expect(page.get_by_role("heading", name="When the answer changes")).to_be_visible()
+    expect(page.get_by_role("heading", name="Sensitivity analysis")).to_be_visible()
     names = page.locator("tbody td.words").all_inner_texts()
     assert (len(names), names[0], names[-1]) == (7, "pe 150", "pe 200")
 

@@ -1,4 +1,4 @@
-// Requests to the server. A refusal becomes an Error with its status and its faults.
+// Requests to the server. An error response is thrown as an Error with its HTTP status and its list of faults.
 
 import { t } from "./words.js";
 
@@ -9,7 +9,7 @@ export async function api(method, path, body, headers = {}) {
   try {
     response = await fetch(`api/${path}`, { method, headers, body: raw ? body : JSON.stringify(body) });
   } catch {
-    throw Object.assign(new Error(t("The server does not answer. Check that it is still running.")), { status: 0 });
+    throw Object.assign(new Error(t("The server is not responding. Check that it is still running.")), { status: 0 });
   }
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;
@@ -21,7 +21,8 @@ export const outputPath = (run, name) => `runs/${run}/outputs/${name.split("/").
 
 export const isOpen = (run) => run.status === "queued" || run.status === "running";
 
-/** The run once it has ended, or null once `signal` aborts. It waits out a server that is restarting. */
+/** Poll a run and pass each state to `show`. Return the run once it ends, or null if `signal` aborts.
+ * Polling continues while the server restarts. */
 export async function watch(id, signal, show) {
   for (let pause = 100; !signal.aborted; pause = Math.min(1.3 * pause, 1000)) {
     try {

@@ -16,7 +16,7 @@ materials:
   HDPE:
     grade: PE100
 
-limits:                      # assumed, and prudent
+limits:                      # assumed, conservative values
   max_velocity: 3 m/s
   min_pressure: 2 m
   rating_margin: 10 %
@@ -24,4 +24,4 @@ limits:                      # assumed, and prudent
   surge: true
 
 design:
-  change_cost: 2000 USD      # assumed; with none, the cheapest line changes pipe for the least saving
+  change_cost: 2000 USD      # assumed; without it, the design changes pipe for even the smallest saving

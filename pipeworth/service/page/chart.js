@@ -1,4 +1,4 @@
-// Charts in SVG, drawn to the width that they have. A pointer or the arrow keys read values off them.
+// SVG charts that are redrawn to fit their width. The pointer or the arrow keys show the values at a point.
 
 import { h, newId, put, svg } from "./dom.js";
 import { chainage, figure, fixed, language, t } from "./words.js";
@@ -28,10 +28,11 @@ function entry(text, style) {
   return h("li", {}, svg("svg", { width: 24, height: 10, "aria-hidden": "true" }, svg("path", { d: "M0 5H24", "stroke-width": 2, ...style })), text);
 }
 
-/** `paint(x, y, box)` gives the shapes. `read(n)` gives the lines of text for the point at `along[n]`. */
+/** Build a chart with axes and a tooltip. `across` and `up` are the ranges of the x and y axes.
+ * `paint(x, y, box)` returns the shapes. `read(n)` returns the tooltip's lines for the point at `along[n]`. */
 function chart({ name, along, across, up, titles, tick, height, paint, read, legend }) {
   const [picture, tip] = [h("div"), h("div", { class: "tip", role: "status", hidden: true })];
-  const frame = h("div", { class: "chart", tabindex: 0, role: "group", "aria-label": t("{name}. The arrow keys move along it.", { name }) }, picture, tip);
+  const frame = h("div", { class: "chart", tabindex: 0, role: "group", "aria-label": t("{name}. Use the arrow keys to read its values.", { name }) }, picture, tip);
   let at = 0;
   let place, cursor, width;
   const draw = () => {
@@ -99,7 +100,7 @@ function path(along, values, x, y, from = 0, to = along.length - 1) {
   return steps;
 }
 
-/** The pipe along the ground, or along a level, in the colours of its sizes. */
+/** Draw the pipe at the given heights (the ground, or a horizontal band), with each section in the colour of its size. */
 function pipe({ along, section }, design, heights, colours, x, y, thickness) {
   const shapes = [];
   for (let from = 0, to = 1; to < along.length; to++) {
@@ -110,7 +111,7 @@ function pipe({ along, section }, design, heights, colours, x, y, thickness) {
   return shapes;
 }
 
-/** The figures between the points too, so that any place on a coarse profile can be read. */
+/** Return the chart's data with interpolated points added, so that any place on a coarse profile can be read. */
 function filledIn(own) {
   const most = (own.along.at(-1) - own.along[0]) / 200;
   const spots = own.along.flatMap((at, n) => {
@@ -135,7 +136,7 @@ export function profileChart({ chart: coarse, design, rival, colours, units, sys
   up[0] -= (up[1] - up[0]) * (rival ? 0.1 : 0.04);
   const paint = (x, y, box) => {
     const band = (drawn, one, level) => pipe(drawn, one, drawn.along.map(() => level), colours, x, (value) => value, 7);
-    let taken = -Infinity; // a name that would run into the last one is left to the hover
+    let taken = -Infinity; // a name that would overlap the previous one is shown only in the tooltip
     const named = (at, name) => {
       const width = 7 * name.length + 8;
       const left = x(at) + width > box.right ? x(at) - width : x(at);
@@ -171,7 +172,7 @@ export function profileChart({ chart: coarse, design, rival, colours, units, sys
   const legend = [
     ...[...laid].map((label) => entry(label, { stroke: colours.get(label), "stroke-width": 6 })),
     ...traces.filter((trace) => extent(trace.values)[0] < up[1]).map((trace) => entry(trace.text, trace.style)),
-    other && entry(t("Rank {rank}: {duty}; its pipes are along the foot", { rank: rival.design.rank, duty: other.text }), RIVAL),
+    other && entry(t("Rank {rank}: {duty}; its pipes are shown along the bottom", { rank: rival.design.rank, duty: other.text }), RIVAL),
   ].filter(Boolean);
   const titles = [
     onLine ? `${t("Chainage")}${system === "us" ? " (100 ft)" : " (km+m)"}` : `${t("Distance along the critical path")}, ${units.m}`,

@@ -1,4 +1,4 @@
-// Elements are built from parts and never from markup, so a user's text stays text.
+// Functions that build DOM elements. They never parse markup, so a user's text cannot inject HTML.
 
 import { t } from "./words.js";
 
@@ -36,12 +36,12 @@ export function labelled(text, control, ...more) {
   return h("div", { class: "field" }, h("label", { for: control.id }, text), control, more);
 }
 
-/** `choices` are [value, text]. */
+/** Build a drop-down list. Each choice is [value, text]. */
 export function select(choices, chosen, attributes = {}) {
   return h("select", attributes, choices.map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
 }
 
-/** Each column is [heading, cell of a row, class]. */
+/** Build a table. Each column is [heading, function from a row to its cell, CSS class]. */
 export function table(name, columns, rows, attributesOf = () => ({})) {
   const shown = columns.filter(Boolean);
   const head = h("tr", {}, shown.map(([text, , kind]) => h("th", { scope: "col", class: kind }, text)));
@@ -54,7 +54,7 @@ export const heading = (text, unit) => [text, " ", h("span", { class: "unit" }, 
 
 export const problem = (error) => h("p", { class: "notice bad", role: "alert" }, error.message);
 
-/** An action whose failure is shown in `place`. Its button waits meanwhile. */
+/** Wrap an action as an event handler that shows any error in `place`, and ignores clicks while the action runs. */
 export function attempt(place, action) {
   let busy = false;
   return async (event) => {
@@ -76,7 +76,7 @@ export function attempt(place, action) {
   };
 }
 
-/** Whether the user agreed. */
+/** Show a confirmation dialog, and resolve to whether the user agreed. */
 export function ask(title, body, yes, kind = "primary") {
   return new Promise((resolve) => {
     const no = button(t("Cancel"), () => dialog.close(), { autofocus: kind === "danger" });
@@ -91,7 +91,7 @@ export function ask(title, body, yes, kind = "primary") {
   });
 }
 
-/** A place to drop files, with a button that chooses them. */
+/** Build an area to drop files on, with a button to browse for them. `take` receives the files. */
 export function dropZone(words, choose, take, multiple = false) {
   const picked = () => {
     const files = [...input.files];

@@ -1,16 +1,16 @@
-// The study that is open. Its text is the only copy: the form sends edits, and the server makes them in the text.
+// The study that is being edited. Its text is the only copy: the form sends edits, and the server applies them to the text.
 
 import { api } from "./api.js";
 
-const PAUSE = 400; // ms of no typing, after which it is saved
+const PAUSE = 400; // ms without typing before the study is saved
 
 export const isBlock = (value) => value !== null && typeof value === "object";
 export const dotted = (key) => key.map((step) => (typeof step === "number" ? `[${step}]` : `.${step}`)).join("").slice(1);
 
 export class Draft extends EventTarget {
   error = null;
-  tried = false; // whether Run was pressed; until then, an empty field is no fault
-  #waiting = []; // each is {edits}, {text}, or {name, file}
+  tried = false; // whether Run was pressed; until then, an empty field is not shown as an error
+  #waiting = []; // unsaved changes; each is {edits}, {text}, or {name, file}
   #saving = null;
   #timer = 0;
 
@@ -27,7 +27,7 @@ export class Draft extends EventTarget {
     return key.reduce((holder, step) => (isBlock(holder) && Object.hasOwn(holder, step) ? holder[step] : undefined), this.data) ?? undefined;
   }
 
-  /** Null removes the key, and any block that it leaves empty, unless that block means something. */
+  /** Set a key. Null removes it and any block left empty, except a pump, material or duty, which has meaning even when empty. */
   set(key, value) {
     if (value === null && this.get(key) === undefined) return;
     const kept = (block) => block[0] === "pump" && block.length === 1 || ["materials", "duties"].includes(block[0]) && block.length <= 2;
@@ -54,26 +54,26 @@ export class Draft extends EventTarget {
     this.#later();
   }
 
-  /** A null file is removed. */
+  /** Queue a file to be uploaded, or to be deleted if `file` is null. */
   upload(name, file) {
     this.#waiting.push({ name, file });
   }
 
-  /** Whether all is saved, after trying. */
+  /** Try to save the waiting changes now, and return whether all are saved. */
   async saved() {
     clearTimeout(this.#timer);
     if (this.unsaved) await (this.#saving ??= this.#save().finally(() => (this.#saving = null)));
     return !this.unsaved;
   }
 
-  /** Take what the server has, and drop what could not be saved. */
+  /** Load the server's version, and discard any unsaved changes. */
   async reload() {
     Object.assign(this, await api("GET", `studies/${this.id}/draft`), { error: null });
     this.#waiting = [];
     this.#tell("replaced");
   }
 
-  /** Save the waiting changes on top of someone else's. */
+  /** Save the waiting changes on top of the version that someone else saved. */
   async insist() {
     this.revision = (await api("GET", `studies/${this.id}/draft`)).revision;
     await this.saved();
@@ -110,7 +110,7 @@ export class Draft extends EventTarget {
         this.#waiting.shift();
         Object.assign(this, stored, this.unsaved ? {} : { data, text });
       } catch (error) {
-        if ([413, 422].includes(error.status) && change.text === undefined) await this.reload().catch(() => {}); // it can never be made
+        if ([413, 422].includes(error.status) && change.text === undefined) await this.reload().catch(() => {}); // this change can never succeed, so discard it
         this.error = error;
         return this.#tell();
       }

@@ -1,4 +1,4 @@
-// The fields of the form, each bound to a key of the study, and the faults that show beside them.
+// The fields of the form, each bound to a key of the study, and the input errors shown beside them.
 
 import { h, newId, put, select } from "./dom.js";
 import { dotted, isBlock } from "./draft.js";
@@ -16,7 +16,8 @@ export class Fields {
     this.draft = draft;
   }
 
-  /** Where the faults of these keys show, unless a field inside them takes them. "file:NAME" takes those in a file. */
+  /** Return an element that shows the faults of these keys, unless a more specific field shows them.
+   * The key "file:NAME" matches the faults in that file. */
   place(keys, control, label) {
     const errors = h("div", { class: "errors", id: newId() });
     control?.setAttribute("aria-describedby", errors.id);
@@ -24,7 +25,7 @@ export class Fields {
     return errors;
   }
 
-  /** Show each fault in its place, and give back those that have none. */
+  /** Show each fault beside its field, and return the faults that have no field. */
   show(faults, all) {
     const places = this.#places;
     const found = new Map(places.map((place) => [place, []]));
@@ -47,7 +48,7 @@ export class Fields {
     return homeless;
   }
 
-  /** The study holds more at this key than a field can show. */
+  /** Return whether the value at this key is too complex for a field to show. */
   #locked(key) {
     const holder = (n) => this.draft.get(key.slice(0, n));
     const clashes = (step, n) => holder(n) !== undefined && (!isBlock(holder(n)) || Array.isArray(holder(n)) !== (typeof step === "number"));
@@ -57,7 +58,7 @@ export class Fields {
   #framed(label, keys, control, beside, hint) {
     control.id = `field-${dotted(keys[0])}`;
     const locked = keys.some((key) => this.#locked(key));
-    if (locked) Object.assign(control, { disabled: true, value: "", placeholder: t("set in the text") });
+    if (locked) Object.assign(control, { disabled: true, value: "", placeholder: t("set in the Text tab") });
     const controls = h("div", { class: "controls" }, control, !locked && beside);
     return h("div", { class: "field" }, h("label", { for: control.id }, label), controls, hint && h("p", { class: "hint" }, hint), this.place(keys, control, language === "en" && label));
   }
@@ -69,8 +70,8 @@ export class Fields {
     return this.#framed(label, [key], input, null, hint);
   }
 
-  /** A number with a list of units. A unit may be {unit, key, text}, where it puts the value at another key.
-   * An empty field of a study in US units starts on its US unit, unless it has `fixedUnit`. */
+  /** Build a number field with a list of units. A unit may be {unit, key, text}, which stores the value at another key.
+   * In a study in US units, an empty field starts with its US unit, unless `fixedUnit` is set. */
   quantity(label, key, units, { hint, placeholder, fixedUnit } = {}) {
     const choices = units.map((one) => (isBlock(one) ? { key, ...one } : { key, unit: one }));
     const keys = [...new Map(choices.map((one) => [dotted(one.key), one.key])).values()];
@@ -92,7 +93,7 @@ export class Fields {
     input.addEventListener("input", change);
     list.addEventListener("change", change);
     input.addEventListener("change", () => {
-      const [, amount, after, own = after] = QUANTITY.exec(input.value.trim()) ?? []; // a unit that was typed goes to the list
+      const [, amount, after, own = after] = QUANTITY.exec(input.value.trim()) ?? []; // a typed unit is moved to the list
       const known = choices.findIndex((one) => one.unit === own);
       if (known < 0 || choices.filter((one) => one.unit === own)[1]) return;
       [input.value, list.value] = [amount, known];
@@ -102,7 +103,7 @@ export class Fields {
     return this.#framed(label, keys, input, choices[1] ? list : choices[0].unit && only, hint);
   }
 
-  /** The first choice is the default. */
+  /** Build a drop-down field. The first choice is the default. */
   choice(label, key, choices, change = (value) => this.draft.set(key, value || null)) {
     const held = this.draft.get(key) ?? choices[0][0];
     const all = choices.some(([value]) => value === held) ? choices : [...choices, [held, String(held)]];

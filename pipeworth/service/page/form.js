@@ -1,4 +1,4 @@
-// The short form, for a line of water or slurry. It leaves every key that it does not show as it is.
+// The input form for a water or slurry line. Keys that it does not show are left unchanged.
 
 import { button, card, h, labelled, put, select } from "./dom.js";
 import { isBlock } from "./draft.js";
@@ -12,7 +12,7 @@ const OF_SLURRY = ["solids", "concentration", "rheology", "carrier", "density", 
 const NAMES = { "API 5L B": "steel", PE100: "HDPE" };
 const PRESSURES = ["m", "kPa", "bar", "psi"];
 const grid = (...fields) => h("div", { class: "grid" }, fields);
-const aside = new WeakMap(); // by draft: what a switch has taken out, to put back if it is switched again
+const aside = new WeakMap(); // for each draft, the values that a switch removed, to restore if it is switched back
 
 function swap(draft, key, on, fresh = null) {
   const kept = aside.get(draft) ?? aside.set(draft, new Map()).get(draft);
@@ -43,7 +43,7 @@ function fluidCard({ fields, draft, slurry, redraw }) {
         fields.quantity(t("Specific gravity of the solids"), key("solids", "specific_gravity"), [""]),
         fields.quantity(t("Median size, d50"), key("solids", "d50"), ["mm", { unit: "um", text: "µm" }]),
         fields.quantity(t("Concentration"), shares[0].key, shares),
-        fields.quantity(t("Yield stress"), key("rheology", "yield_stress"), ["Pa"], { hint: t("If it was measured.") }),
+        fields.quantity(t("Yield stress"), key("rheology", "yield_stress"), ["Pa"], { hint: t("Enter it only if it was measured.") }),
         fields.quantity(t("Plastic viscosity"), key("rheology", "plastic_viscosity"), ["cP", "Pa s"]),
       ],
       draft.get(key("kind")) === "liquid" && [
@@ -73,14 +73,14 @@ function dutiesCard({ fields, draft, slurry, redraw }) {
       grid(
         fields.text(t("Name"), key("name")),
         fields.quantity(t("Flow"), key("flow"), [{ unit: "m3/h", text: "m³/h" }, "L/s", "gpm", ...dry]),
-        fields.quantity(t("Hours a year"), key("hours_per_year"), [""], { hint: t("0: must work, and buys no energy."), placeholder: duties[1] ? "" : "8760" }),
+        fields.quantity(t("Hours per year"), key("hours_per_year"), [""], { hint: t("With 0, the line must carry this flow, but no energy is charged for it."), placeholder: duties[1] ? "" : "8760" }),
       ),
       fields.place([["duties", n]]),
     );
   };
   const count = duties.length;
   const add = change(["duties", count], { name: t("duty {number}", { number: count + 1 }) }, `field-duties[${count}].name`);
-  const rows = Array.isArray(duties) ? [duties.map(row), button(t("Add a duty"), add, { id: "add-duty" })] : h("p", {}, t("set in the text"));
+  const rows = Array.isArray(duties) ? [duties.map(row), button(t("Add a duty"), add, { id: "add-duty" })] : h("p", {}, t("set in the Text tab"));
   return card(t("Duties"), rows, fields.place([["duties"]]));
 }
 
@@ -98,13 +98,13 @@ function pumpCard({ fields, draft, money, redraw }) {
       pumped && [
         fields.quantity(t("Pump efficiency"), ["pump", "efficiency"], ["%"], { placeholder: "70" }),
         fields.quantity(t("Motor efficiency"), ["pump", "motor_efficiency"], ["%"], { placeholder: "95" }),
-        fields.quantity(t("Price of the pump"), ["pump", "price"], [`${money}/kW`, `${money}/hp`], { placeholder: usd("1000") }),
+        fields.quantity(t("Pump price"), ["pump", "price"], [`${money}/kW`, `${money}/hp`], { placeholder: usd("1000") }),
         fields.quantity(t("Energy price"), ["economics", "energy_price"], [`${money}/kWh`, `${money}/MWh`], { placeholder: usd("0.08") }),
       ],
-      fields.quantity(t("Life"), ["economics", "life"], [{ unit: "year", text: t("years") }], { placeholder: "20" }),
+      fields.quantity(t("Project life"), ["economics", "life"], [{ unit: "year", text: t("years") }], { placeholder: "20" }),
       fields.quantity(t("Discount rate"), ["economics", "discount_rate"], ["%"], { placeholder: "8" }),
     ),
-    h("p", { class: "hint" }, t("A grey figure stands in until you give your own, and the result says so.")),
+    h("p", { class: "hint" }, t("Grey numbers are default values. They are used unless you enter your own, and the result says so.")),
     fields.place([["economics"]]),
   );
 }
@@ -126,7 +126,7 @@ function materialsCard({ fields, draft, money, slurry, redraw }) {
       {},
       h("legend", {}, name, grade !== name && h("span", { class: "muted" }, ` · ${grade}`)),
       button(t("Remove"), remove, { class: "quiet corner", "aria-label": `${t("Remove")}: ${name}` }),
-      own?.pipes && h("p", { class: "hint" }, t("Its pipes are listed in the text. A pipe's own figure wins over these.")),
+      own?.pipes && h("p", { class: "hint" }, t("This material's pipes are listed in the Text tab. A value given for a pipe overrides the values here.")),
       grid(
         !own?.pipes && [
           fields.quantity(t("Smallest size"), key("sizes", "from"), sizes, { placeholder: t("any"), fixedUnit: true }),
@@ -151,10 +151,10 @@ function materialsCard({ fields, draft, money, slurry, redraw }) {
   };
   return card(
     t("Materials"),
-    h("p", { class: "hint" }, t("With no price, API 5L B, PE100, PE4710 and PEX take built-in ones, in USD of 2022. Use quotes before you buy.")),
+    h("p", { class: "hint" }, t("If you enter no price, API 5L B, PE100, PE4710 and PEX use built-in prices in 2022 USD. Get quotes before you buy.")),
     isBlock(materials) && !Array.isArray(materials) && [
       Object.entries(materials).map(row),
-      h("div", { class: "row" }, labelled(t("Another grade"), grades), button(t("Add it"), add)),
+      h("div", { class: "row" }, labelled(t("Another grade"), grades), button(t("Add material"), add)),
     ],
     fields.place([["materials"]]),
   );
@@ -165,15 +165,15 @@ function limitsCard({ fields, slurry, money }) {
   return card(
     t("Limits"),
     grid(
-      fields.quantity(t("Lowest velocity"), key("min_velocity"), ["m/s", "ft/s"], { placeholder: "0" }),
-      fields.quantity(t("Highest velocity"), key("max_velocity"), ["m/s", "ft/s"], { placeholder: "5" }),
-      fields.quantity(t("Least pressure anywhere"), key("min_pressure"), PRESSURES, { placeholder: "0" }),
+      fields.quantity(t("Minimum velocity"), key("min_velocity"), ["m/s", "ft/s"], { placeholder: "0" }),
+      fields.quantity(t("Maximum velocity"), key("max_velocity"), ["m/s", "ft/s"], { placeholder: "5" }),
+      fields.quantity(t("Minimum pressure at any point"), key("min_pressure"), PRESSURES, { placeholder: "0" }),
       fields.quantity(t("Margin below the rating"), key("rating_margin"), ["%", ...PRESSURES], { placeholder: "0" }),
-      fields.quantity(t("Wall left at the end of life"), key("min_remaining_wall"), ["mm", "in"], { placeholder: "0" }),
-      slurry && fields.quantity(t("Margin above deposition"), key("deposition_margin"), ["%", "m/s"], { placeholder: "10" }),
+      fields.quantity(t("Minimum wall at end of life"), key("min_remaining_wall"), ["mm", "in"], { placeholder: "0" }),
+      slurry && fields.quantity(t("Margin above deposition velocity"), key("deposition_margin"), ["%", "m/s"], { placeholder: "10" }),
       fields.quantity(t("Cost of each change of pipe"), ["design", "change_cost"], [money], { placeholder: "0" }),
-      fields.quantity(t("Shortest section"), ["design", "min_length"], ["m", "ft", "km"]),
-      fields.tick(t("The pipes must hold the surge screen"), key("surge")),
+      fields.quantity(t("Minimum section length"), ["design", "min_length"], ["m", "ft", "km"]),
+      fields.tick(t("The pipes must withstand the estimated surge pressure"), key("surge")),
     ),
     fields.place([["limits"], ["design"]]),
   );
@@ -188,7 +188,7 @@ function titleCard({ fields, draft, redraw }) {
     t("Study and report"),
     grid(
       fields.text(t("Name of the study"), ["name"]),
-      fields.text(t("Currency"), ["currency"], { placeholder: "USD", hint: t("A label: nothing is converted."), after: () => setTimeout(redraw) }),
+      fields.text(t("Currency"), ["currency"], { placeholder: "USD", hint: t("This is only a label. No amounts are converted."), after: () => setTimeout(redraw) }),
       fields.choice(t("Language of the report"), ["report", "language"], [["en", "English"], ["es", "Español"]]),
       fields.choice(t("Units"), ["report", "units"], [["si", "SI"], ["us", t("US customary")]], changeUnits),
     ),
@@ -199,13 +199,13 @@ export const fitsForm = (data) => data && !data.network && !data.studies && data
 
 export function formScreen(draft, signal) {
   const [summary, cards, cautions] = [h("div", { tabindex: -1, "data-arrive": true }), h("div"), h("div")];
-  const inText = h("a", { href: `#/study/${draft.id}/text` }, t("Open the text"));
+  const inText = h("a", { href: `#/study/${draft.id}/text` }, t("Open the Text tab"));
   let fields;
   let drawn = new AbortController();
   const check = () => {
     const homeless = fields.show(draft.faults, draft.tried);
     const beside = draft.tried && draft.faults.length > homeless.length;
-    put(summary, beside && h("p", { class: "notice bad" }, t("Some inputs need putting right. Each is marked below.")), faultList(draft, homeless));
+    put(summary, beside && h("p", { class: "notice bad" }, t("Some inputs need to be corrected. They are marked below.")), faultList(draft, homeless));
     const warnings = draft.warnings[language] ?? [];
     put(cautions, warnings.length > 0 && h("div", { class: "notice warn" }, h("ul", {}, warnings.map((words) => h("li", {}, words)))));
   };
@@ -215,12 +215,12 @@ export function formScreen(draft, signal) {
     fields = new Fields(draft);
     const { data } = draft;
     if (!fitsForm(data)) {
-      const why = data ? t("The form is for a line of water or slurry. This study is edited as text, and runs all the same.") : t("The text is not a study yet, so the form cannot show it.");
+      const why = data ? t("The form covers only water and slurry lines. Edit this study as text, and run it as usual.") : t("The text cannot be read as a study yet, so the form cannot show it.");
       put(cards, h("section", { class: "card" }, h("p", {}, why, " ", inText)));
     } else {
       const form = { fields, draft, redraw, money: String(data.currency ?? "USD"), slurry: /^slurry$/i.test(data.fluid?.kind) };
       const others = Object.keys(data).filter((name) => !SHOWN.includes(name));
-      const rest = others.length ? t("The text also holds: {keys}.", { keys: others.join(", ") }) : t("Boosters, fittings, your own designs and every other key go in the text.");
+      const rest = others.length ? t("The study file also contains: {keys}.", { keys: others.join(", ") }) : t("Enter boosters, fittings, your own designs and all other keys in the Text tab.");
       const parts = [fluidCard, dutiesCard, pumpCard, materialsCard, limitsCard];
       put(cards, titleCard(form), routeCard(fields, redraw, AbortSignal.any([signal, drawn.signal])), parts.map((part) => part(form)), h("p", { class: "muted" }, rest, " ", inText));
     }

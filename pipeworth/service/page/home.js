@@ -1,4 +1,4 @@
-// The first screen: ways to start a study, and the saved ones.
+// The home screen: the ways to start a study, and the list of saved studies.
 
 import { api } from "./api.js";
 import { ask, attempt, button, card, dropZone, h, labelled, put, table } from "./dom.js";
@@ -11,11 +11,11 @@ const examples = () => ({
   "las-bambas": ["Las Bambas", t("A mine's water main, with twelve published designs")],
   "force-main": [t("A force main"), t("Sewage in PVC or ductile iron, in US units")],
   inmaculada: ["Inmaculada", t("Tailings by gravity, with a choke station")],
-  "pump-choice": [t("A choice of pumps"), t("Three pump curves, ranked with the pipe")],
+  "pump-choice": [t("Pump selection"), t("Three candidate pumps, optimised together with the pipe")],
   "long-main": [t("A long main"), t("120 km over a pass, with boosters and tanks")],
-  village: [t("A village's water"), t("A gravity tree, with a fire duty")],
+  village: [t("Village water supply"), t("A branched gravity network, with a fire flow")],
   "la-libertad": ["La Libertad", t("A project of five tailings and backfill lines")],
-  "crusher-dust": [t("A crusher's dust"), t("A project of ducts, water and compressed air")],
+  "crusher-dust": [t("Crusher dust extraction"), t("A project of ducts, water and compressed air")],
 });
 
 async function start(body, edits = [], query = "") {
@@ -26,7 +26,7 @@ async function start(body, edits = [], query = "") {
 
 const inLanguage = () => (language === "en" ? [] : [{ key: "report.language", value: language }]);
 
-/** A study file with the files that it names; or a profile or a network, for a new study. */
+/** Create a study from dropped files: a study file with its data files, or else a profile or an EPANET network. */
 async function startFrom(files) {
   const studies = files.filter((file) => /\.ya?ml$/i.test(file.name));
   const study = studies.find((file) => file.name === "study.yaml") ?? studies[0];
@@ -67,7 +67,7 @@ async function savedStudies(place, errors) {
   const columns = [
     [t("Name"), link, "words strong"],
     [t("Last run"), (study) => (study.run ? outcome(study.run) : t("Not run yet")), "words"],
-    [t("Changed"), (study) => moment(study.updated), "words wide-only"],
+    [t("Last changed"), (study) => moment(study.updated), "words wide-only"],
     [h("span", { class: "unseen" }, t("Actions")), actions, "actions"],
   ];
   const empty = h("p", { class: "muted" }, t("None yet. Each study is saved here as you type."));
@@ -86,13 +86,13 @@ export async function home() {
     return h("li", {}, button([h("strong", {}, title), h("span", {}, words)], open, { class: "example" }));
   };
   const names = [...new Set([...Object.keys(known), ...service.examples])].filter((name) => service.examples.includes(name));
-  const limit = t("CSV, Excel, GPX, KML, KMZ or GeoJSON, up to {size} MB. An EPANET network, or a study file with its files, opens here too.", {
+  const limit = t("CSV, Excel, GPX, KML, KMZ or GeoJSON, up to {size} MB. You can also open an EPANET network, or a study file with its data files.", {
     size: service.limits.file_bytes / 1e6,
   });
   const saved = card(t("Saved studies"), listErrors, list);
   return [
-    h("h1", { class: "hero" }, t("Find the pipeline that costs least over its life")),
-    h("p", { class: "lead" }, t("Bring a ground profile, a flow and some prices. Get the material, size and wall for every stretch, proven.")),
+    h("h1", { class: "hero" }, t("Find the pipeline with the lowest life-cycle cost")),
+    h("p", { class: "lead" }, t("Enter a ground profile, a flow and some prices. Get the material, size and wall thickness of every section, proven optimal.")),
     errors,
     h(
       "div",

@@ -1,4 +1,4 @@
-// The frame of the page, and which screen the address stands for.
+// The page's header and its router, which shows the screen that the URL names.
 
 import { api } from "./api.js";
 import { attempt, button, card, h, labelled, problem, put } from "./dom.js";
@@ -36,7 +36,7 @@ function signIn() {
     await show();
   });
   const form = h("form", { onsubmit, class: "row" }, labelled(t("Token"), token), h("button", { class: "primary" }, t("Sign in")));
-  return card(t("Sign in"), h("p", {}, t("Whoever started this server has its token.")), form, errors);
+  return card(t("Sign in"), h("p", {}, t("Ask the person who started this server for its access token.")), form, errors);
 }
 
 async function show() {
@@ -47,7 +47,7 @@ async function show() {
   let content;
   try {
     const saved = !draft || (await draft.saved());
-    if (!saved && draft.id !== id && !confirm(t("Your last changes are not saved. Leave them?"))) {
+    if (!saved && draft.id !== id && !confirm(t("Your last changes are not saved. Discard them?"))) {
       location.hash = `#/study/${draft.id}/text`;
       return;
     }
@@ -68,7 +68,7 @@ async function show() {
 addEventListener("hashchange", show);
 addEventListener("beforeunload", (event) => draft?.unsaved && event.preventDefault());
 for (const kind of ["dragover", "drop"]) {
-  addEventListener(kind, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault()); // or the file replaces the page
+  addEventListener(kind, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault()); // otherwise the browser opens the file
 }
 await speak();
 await show();

@@ -1,4 +1,4 @@
-// A run's result: the recommendation, the ranking, and the chosen alternative beside another.
+// A run's result: the recommendation, the ranking, and the selected design compared with another.
 
 import { api, outputPath, watch } from "./api.js";
 import { COLOURS, profileChart } from "./chart.js";
@@ -9,28 +9,28 @@ import { figure, fixed, percent, signed, t } from "./words.js";
 
 const FIRST_ROWS = 8;
 
-export function warningList(warnings, title = t("Before you rely on this")) {
+export function warningList(warnings, title = t("Warnings")) {
   const list = h("ul", {}, warnings.map((words) => h("li", {}, words)));
   return warnings.length > 0 && h("details", { class: "notice warn", open: true }, h("summary", {}, `${title} (${warnings.length})`), list);
 }
 
 function answer(view) {
   const [first, ...rest] = view.recommendation;
-  const marks = { optimal: [t("Proven"), "good"], feasible: [t("Proven only to {gap}", { gap: percent(view.gap) }), "warn"], infeasible: [t("No design works"), "bad"] };
+  const marks = { optimal: [t("Proven optimal"), "good"], feasible: [t("Proven only to a gap of {gap}", { gap: percent(view.gap) }), "warn"], infeasible: [t("No design works"), "bad"] };
   const title = h("h2", {}, t("Recommendation"), " ", tag(...marks[view.status]));
   return h("section", { class: `card answer ${view.status}` }, title, h("p", { class: "first" }, first), rest.map((words) => h("p", {}, words)), view.budget && budgetLine(view));
 }
 
 function budgetLine({ budget, currency }) {
   const facts = { total: fixed(budget.total), low: fixed(budget.low), high: fixed(budget.high), money: currency, count: budget.unpriced };
-  return h("p", {}, t("Its budget is {total} {money}, within {low} to {high}.", facts), " ", budget.unpriced > 0 && t("Items with no price, which it leaves out: {count}.", facts));
+  return h("p", {}, t("The budget estimate is {total} {money}, with a range of {low} to {high}.", facts), " ", budget.unpriced > 0 && t("Unpriced items not included: {count}.", facts));
 }
 
 function ranking(study, choose) {
   const { alternatives, currency, units } = study;
   const some = (name) => alternatives.some((one) => one[name]);
   const named = (one) => [
-    h("label", { class: "tick" }, h("input", { type: "radio", name: "alternative", checked: one.rank === 1, onchange: () => choose(one) }), h("span", {}, one.name, one.given && tag(t("your own")), !one.feasible && tag(t("cannot work"), "bad"))),
+    h("label", { class: "tick" }, h("input", { type: "radio", name: "alternative", checked: one.rank === 1, onchange: () => choose(one) }), h("span", {}, one.name, one.given && tag(t("your design")), !one.feasible && tag(t("cannot work"), "bad"))),
   ];
   const columns = [
     ["#", (one) => one.rank],
@@ -38,7 +38,7 @@ function ranking(study, choose) {
     [heading(t("Capital"), currency), (one) => fixed(one.capital), "wide-only"],
     some("energy") && [heading(t("Energy"), currency), (one) => fixed(one.energy), "wide-only"],
     [heading(t("Life-cycle cost"), currency), (one) => fixed(one.total), "strong"],
-    [t("Above the best"), (one) => (one.feasible && one.rank > 1 ? signed(one.above, percent) : "")],
+    [t("Extra cost over the best"), (one) => (one.feasible && one.rank > 1 ? signed(one.above, percent) : "")],
     some("per_tonne_km") && [heading(t("Unit cost"), `${currency}/${units["t·km"]}`), (one) => figure(one.per_tonne_km), "wide-only"],
   ];
   const pick = (event) => event.target.closest("label") || event.currentTarget.querySelector("input").click();
@@ -63,12 +63,12 @@ function schedule(study, one, colours) {
     study.medium === "line" ? [t("Chainage"), (own) => `${own.from} – ${own.to}`, "label"] : [t("Link"), (own) => own.link, "words"],
     [t("Pipe"), (own) => [swatch(own), own.pipe], "label"],
     figures("length", t("Length"), units.m),
-    figures("wall", t("Wall"), units.mm),
+    figures("wall", t("Wall thickness"), units.mm),
     figures("bore", t("Bore"), units.mm),
-    figures("velocity", t("Highest velocity"), units["m/s"]),
-    study.medium !== "ducts" && figures("pressure", t("Highest pressure"), units.kPa),
-    figures("rating", t("Rating"), units.kPa),
-    figures("cost", t("Laid cost"), currency, fixed),
+    figures("velocity", t("Maximum velocity"), units["m/s"]),
+    study.medium !== "ducts" && figures("pressure", t("Maximum pressure"), units.kPa),
+    figures("rating", t("Pressure rating"), units.kPa),
+    figures("cost", t("Installed cost"), currency, fixed),
   ];
   const most = 500;
   return [
@@ -90,7 +90,7 @@ function comparison(study, one, other) {
   ].filter((row) => row && (one[row[2]] || other[row[2]]));
   const column = (own) => [[`${own.rank}. ${own.name}`, !own.feasible && tag(t("cannot work"), "bad")], ([, , name, show]) => show(own[name])];
   const difference = ([, , name, show]) => signed(other[name] - one[name], show);
-  const columns = [[t("Figure"), ([text, unit]) => `${text}, ${unit}`, "words"], column(one), column(other), [t("Difference"), difference]];
+  const columns = [[t("Item"), ([text, unit]) => `${text}, ${unit}`, "words"], column(one), column(other), [t("Difference"), difference]];
   return [table(t("Comparison"), columns, rows, ([, , name]) => ({ class: name === "total" && "strong" })), other.reason && h("p", { class: "notice bad" }, `${other.name}: ${other.reason}`)];
 }
 
@@ -102,10 +102,10 @@ function budgetButton(draft, run, rank, signal) {
     if (made?.error) throw new Error(made.error.detail);
     put(place, made?.status === "done" && h("a", { class: "button primary", href: `api/${outputPath(id, "budget.xlsx")}` }, t("Budget workbook of rank {rank}", { rank })));
   });
-  return h("div", { class: "row" }, button(t("Make its budget"), make), place);
+  return h("div", { class: "row" }, button(t("Prepare the budget"), make), place);
 }
 
-/** The ranking, with the chart and the schedule of whichever is chosen. */
+/** Build the ranking, with the chart and the pipe schedule of the selected design. */
 async function explorer(draft, run, view, number, signal) {
   const study = view.studies[number];
   const labels = [...new Set(study.alternatives.flatMap((one) => one.sections.map((section) => section.label)))];
@@ -129,12 +129,12 @@ async function explorer(draft, run, view, number, signal) {
       other && comparison(study, one, other),
       h("h3", {}, t("Pipe schedule")),
       schedule(study, one, colours),
-      one.rank > 1 && warningList(one.warnings, t("Warnings of this design")),
+      one.rank > 1 && warningList(one.warnings, t("Warnings for this design")),
       one.rank > 1 && one.feasible && !view.project && budgetButton(draft, run, one.rank, signal),
     );
   };
   const onchange = () => draw().catch((error) => put(picture, problem(error)));
-  const rival = select([["", t("no other")], ...study.alternatives.map((one) => [one.rank, `${one.rank}. ${one.name}`])], "", { onchange });
+  const rival = select([["", t("none")], ...study.alternatives.map((one) => [one.rank, `${one.rank}. ${one.name}`])], "", { onchange });
   const measure = select([["head", t("Elevation and head")], ["pressure", t("Pressure")]], "head", { onchange });
   const choose = (one) => {
     chosen = one;
@@ -155,7 +155,7 @@ export function downloads(run) {
     h("a", { class: "button", href: `api/runs/${run.id}/download` }, t("Study file")),
   ];
   const all = run.outputs.map((name) => h("li", {}, h("a", { href: `api/${outputPath(run.id, name)}`, download: true }, name)));
-  return card(t("Downloads"), h("div", { class: "row" }, main), h("details", {}, h("summary", {}, t("Every file")), h("ul", { class: "columns" }, all)));
+  return card(t("Downloads"), h("div", { class: "row" }, main), h("details", {}, h("summary", {}, t("All files")), h("ul", { class: "columns" }, all)));
 }
 
 export async function resultScreen(draft, run, view, signal) {

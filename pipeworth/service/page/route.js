@@ -1,4 +1,4 @@
-// The form's profile: pasted, dropped or already in the study, and drawn as soon as it is read.
+// The form's ground profile. It can be pasted, dropped or already in the study, and is drawn as soon as it is read.
 
 import { profileChart } from "./chart.js";
 import { card, dropZone, h, labelled, put } from "./dom.js";
@@ -8,7 +8,7 @@ import { fixed, language, t } from "./words.js";
 export const PASTED = "pasted-profile.txt";
 const KEY = ["route", "profile"];
 
-/** As every system can hold it. */
+/** Return the file's name, made valid on every operating system. */
 export const fileName = (file) => file.name.replace(/[\\/:*?"<>|]/g, "_").replace(/^[. ]+|[. ]+$/g, "");
 
 export function pasteBox(label, take, kind) {
@@ -24,12 +24,12 @@ export function pasteBox(label, take, kind) {
 
 function reading(fields, file) {
   const key = (name) => [...KEY, name];
-  const units = [["", t("as the file says")], ["m", "m"], ["ft", "ft"]];
+  const units = [["", t("detect from the file")], ["m", "m"], ["ft", "ft"]];
   const parts = h(
     "div",
     { class: "grid" },
-    fields.text(t("Chainage column"), key("chainage"), { placeholder: t("as the file says") }),
-    fields.text(t("Elevation column"), key("elevation"), { placeholder: t("as the file says") }),
+    fields.text(t("Chainage column"), key("chainage"), { placeholder: t("detect from the file") }),
+    fields.text(t("Elevation column"), key("elevation"), { placeholder: t("detect from the file") }),
     fields.choice(t("Unit of chainage"), key("chainage_unit"), [...units, ["km", "km"], ["mi", "mi"]]),
     fields.choice(t("Unit of elevation"), key("elevation_unit"), units),
     fields.choice(t("Decimal mark"), key("decimal"), [units[0], ["point", t("point")], ["comma", t("comma")]]),
@@ -37,7 +37,7 @@ function reading(fields, file) {
     /\.(km[lz]|gpx|geojson|json)$/i.test(file) && fields.text(t("Track"), key("track")),
     fields.tick(t("The file runs from the outlet to the inlet"), key("reverse")),
   );
-  // A bare file name becomes a block, so that these keys have a place beside it.
+  // A bare file name becomes a block, so that these keys can be added beside it.
   const spellOut = () => isBlock(fields.draft.get(KEY)) || fields.draft.set(KEY, { file });
   for (const kind of ["input", "change"]) parts.addEventListener(kind, spellOut, true);
   return h("details", { open: !fields.draft.ground }, h("summary", {}, t("How to read {file}", { file })), parts);
@@ -47,7 +47,7 @@ export function routeCard(fields, redraw, signal) {
   const { draft } = fields;
   const typed = draft.get(KEY);
   const file = typeof typed === "string" ? typed : typed?.file;
-  if (typeof typed === "string") draft.data.route.profile = { file }; // for the fields to read, until they are made
+  if (typeof typed === "string") draft.data.route.profile = { file }; // only while the fields are built, as they expect a block
   const how = typeof file === "string" && reading(fields, file);
   if (typeof typed === "string") draft.data.route.profile = typed;
 
@@ -88,11 +88,11 @@ export function routeCard(fields, redraw, signal) {
     picture,
     fields.place([["route"], `file:${file}`]),
     how,
-    h("details", { open: !draft.ground }, h("summary", {}, typed ? t("Use another profile") : t("Give a profile")), ways),
+    h("details", { open: !draft.ground }, h("summary", {}, typed ? t("Use another profile") : t("Add a profile")), ways),
     h(
       "div",
       { class: "grid" },
-      fields.quantity(t("Level of the source"), ["route", "inlet_level"], height, { hint: t("An elevation. If empty, the pipe's first.") }),
+      fields.quantity(t("Level of the source"), ["route", "inlet_level"], height, { hint: t("Enter an elevation. If it is empty, the first elevation of the profile is used.") }),
       fields.quantity(t("Pressure needed at the outlet"), ["route", "outlet_pressure"], ["m", "kPa", "bar", "psi"], { placeholder: "0" }),
     ),
   );

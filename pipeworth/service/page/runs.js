@@ -1,4 +1,4 @@
-// A study's runs: their list, and one run from the queue to its end.
+// A study's runs: the list of them, and the screen that follows one run until it ends.
 
 import { api, isOpen, outputPath, watch } from "./api.js";
 import { ask, attempt, button, card, h, problem, put, table, tag } from "./dom.js";
@@ -7,7 +7,7 @@ import { sweepScreen } from "./sweep.js";
 import { changesOf } from "./what-if.js";
 import { fixed, language, moment, t } from "./words.js";
 
-const statuses = () => ({ queued: t("Waiting its turn"), running: t("Running"), failed: t("Failed"), cancelled: t("Cancelled"), done: t("Done") });
+const statuses = () => ({ queued: t("Queued"), running: t("Running"), failed: t("Failed"), cancelled: t("Cancelled"), done: t("Done") });
 
 export function outcome({ status, summary }) {
   if (summary?.status === "infeasible") return tag(t("No design works"), "bad");
@@ -20,7 +20,7 @@ function nameOf({ kind, options }) {
   const changes = changesOf(options);
   if (kind === "run") return changes ? `${t("What if")}: ${changes}` : t("Design run");
   const varied = Object.keys(options.sensitivity?.sweeps?.[0].vary ?? {}).join(", ");
-  const sweep = varied ? t("Sweep of {varied}", { varied }) : options.sensitivity?.tornado ? t("Which guesses matter") : t("Sweep");
+  const sweep = varied ? t("Sweep of {varied}", { varied }) : options.sensitivity?.tornado ? t("Sensitivity to each input") : t("Sweep");
   const name = kind === "sweep" ? sweep : t("Budget of rank {alternative}", options);
   return changes ? t("{name}, with {changes}", { name, changes }) : name;
 }
@@ -36,7 +36,7 @@ export async function runsScreen(draft, signal) {
     const end = (run) =>
       attempt(errors, async () => {
         if (isOpen(run)) await api("POST", `runs/${run.id}/cancel`);
-        else if (await ask(t("Delete the run?"), h("p", {}, t("Its results will be deleted. The study stays.")), t("Delete"), "danger")) await api("DELETE", `runs/${run.id}`);
+        else if (await ask(t("Delete the run?"), h("p", {}, t("The run's results will be deleted. The study is kept.")), t("Delete"), "danger")) await api("DELETE", `runs/${run.id}`);
         await show();
         list.focus();
       });

@@ -1,4 +1,4 @@
-// The frame of a study's screens: its name, its tabs, whether it is saved, and the Run button.
+// The frame of a study's screens: its name, its tabs, its save status, and the Run button.
 
 import { api } from "./api.js";
 import { attempt, button, h, put } from "./dom.js";
@@ -14,7 +14,7 @@ function savingState(draft, errors, signal) {
     state.textContent = !unsaved ? t("Saved") : error ? t("Not saved") : t("Saving…");
     const clash = error?.status === 409;
     const remedies = clash
-      ? [button(t("Take the other version"), attempt(errors, () => draft.reload())), button(t("Keep my changes"), attempt(errors, () => draft.insist()))]
+      ? [button(t("Use the other version"), attempt(errors, () => draft.reload())), button(t("Keep my changes"), attempt(errors, () => draft.insist()))]
       : unsaved && button(t("Try again"), () => draft.saved());
     const words = clash ? t("Someone has changed this study elsewhere, so your last change is not saved.") : error?.message;
     put(trouble, error && h("div", { class: "notice bad", role: "alert" }, h("p", {}, words), h("div", { class: "row" }, remedies)));

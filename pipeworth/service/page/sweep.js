@@ -1,4 +1,4 @@
-// Starting a sweep, and its result. The report has every chart; this shows the sweeps and the tornado.
+// The form that starts a sweep, and the sweep's result. It shows the sweeps and the tornado; the report has every chart.
 
 import { api } from "./api.js";
 import { COLOURS, pointChart } from "./chart.js";
@@ -13,8 +13,8 @@ export function sweepCard(draft, run, view) {
     const [number, unit] = parts(value);
     return { key: key.join("."), label, unit, low: round(number / 2), high: round(3 * number || 0.5) };
   });
-  ranges.push({ key: "scale.flow", label: t("Flow, as a factor"), unit: "", low: 0.7, high: 1.3 });
-  const others = [["tornado", t("Every usual input, one at a time")], ...(draft.data?.sensitivity ? [["own", t("The study's own sweeps")]] : [])];
+  ranges.push({ key: "scale.flow", label: t("Flow multiplier"), unit: "", low: 0.7, high: 1.3 });
+  const others = [["tornado", t("The main inputs, one at a time")], ...(draft.data?.sensitivity ? [["own", t("The sweeps defined in the study")]] : [])];
   const [errors, span] = [h("div"), h("div", { class: "grid three" })];
   const [low, high, count] = [0, 0, 7].map((value) => h("input", { value, required: true, inputmode: "decimal" }));
   const onchange = () => {
@@ -33,7 +33,7 @@ export function sweepCard(draft, run, view) {
     location.hash = `#/study/${draft.id}/result/${(await api("POST", `studies/${draft.id}/sweeps`, { of: run.id, ...asked })).id}`;
   });
   const form = h("form", { onsubmit }, labelled(t("Vary"), what), span, h("button", {}, t("Start the sweep")));
-  return card(t("Sweep"), h("p", { class: "hint" }, t("Solve over a range, and find where the answer changes.")), form, errors);
+  return card(t("Sweep"), h("p", { class: "hint" }, t("Solve over a range of values, and find where the best design changes.")), form, errors);
 }
 
 function swept(sweep, currency) {
@@ -63,11 +63,11 @@ function tornado({ bars, base, currency }) {
   const end = (n) => (bar) => [bar.ends[n].total !== null && signed(bar.ends[n].total - base), h("span", { class: "unit" }, bar.ends[n].best)];
   const columns = [
     [t("Input"), (bar) => [bar.label, h("span", { class: "unit" }, bar.span)], "words"],
-    [heading(t("At its low end"), currency), end(0), "low"],
+    [heading(t("At the low value"), currency), end(0), "low"],
     [t("Change in life-cycle cost"), drawn, "wide-only centre"],
-    [heading(t("At its high end"), currency), end(1), "high"],
+    [heading(t("At the high value"), currency), end(1), "high"],
   ];
-  return card(t("Which guesses matter"), table(t("Which guesses matter"), columns, bars));
+  return card(t("Sensitivity to each input"), table(t("Sensitivity to each input"), columns, bars));
 }
 
 export function sweepScreen(draft, run, view) {
@@ -78,7 +78,7 @@ export function sweepScreen(draft, run, view) {
     h("a", { href: `#/study/${draft.id}/result${run.options.of ? `/${run.options.of}` : ""}` }, t("Back to the result")),
   ];
   return [
-    h("section", { class: "card answer" }, h("h2", {}, t("When the answer changes")), about),
+    h("section", { class: "card answer" }, h("h2", {}, t("Sensitivity analysis")), about),
     warningList(view.warnings),
     view.sweeps.map((sweep) => swept(sweep, view.currency)),
     view.bars.length > 0 && tornado(view),

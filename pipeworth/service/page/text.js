@@ -1,10 +1,10 @@
-// The study as text, for every key and every kind of study, and the files that it may name.
+// The text editor, which covers every key and every kind of study, and the list of the study's files.
 
 import { button, card, dropZone, h, put } from "./dom.js";
 import { fileName } from "./route.js";
 import { fixed, t } from "./words.js";
 
-/** Each fault of the study's own text leads to its line. */
+/** Build the list of input errors. An error in the study file links to its line. */
 export function faultList(draft, faults, goTo) {
   const item = ({ file, line, key, message }) => {
     const own = file === "study.yaml" && line;
@@ -40,7 +40,7 @@ function filesCard(draft, signal) {
     for (const file of files) change(fileName(file), file);
     if (files.some((file) => file.name === "study.yaml") && (await draft.saved())) await draft.reload();
   };
-  const hint = h("p", { class: "hint" }, t("The study may name these files, and no others. One with the same name is replaced."));
+  const hint = h("p", { class: "hint" }, t("The study can refer only to these files. A new file replaces any file with the same name."));
   return card(t("Files"), hint, list, dropZone(t("Drop files here"), t("Choose files"), take, true));
 }
 
@@ -61,7 +61,7 @@ export function textScreen(draft, signal) {
     box.setSelectionRange(start, start + (lines[line - 1] ?? "").length);
     box.scrollTop = (line - 6) * parseFloat(getComputedStyle(box).lineHeight);
   };
-  const check = () => put(faults, faultList(draft, draft.faults, goTo) || h("p", { class: "notice good" }, t("The study has no faults.")));
+  const check = () => put(faults, faultList(draft, draft.faults, goTo) || h("p", { class: "notice good" }, t("The study has no input errors.")));
   box.addEventListener("input", () => {
     draft.type(box.value);
     count();

@@ -1,4 +1,4 @@
-// The page's language, and figures as the reports show them. Each English text is the key to its Spanish.
+// Translation, and number formats that match the reports. Each English text is the key to its Spanish in es.json.
 
 export let language = "en";
 let catalogue = {};
@@ -14,7 +14,7 @@ export function t(text, values = {}) {
   return (Object.hasOwn(catalogue, text) ? catalogue[text] : text).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
-/** In Spanish a comma may be the decimal mark, so a space marks the thousands. */
+/** Format a number with fixed decimals. Spanish separates thousands with a space, as a comma may be read as the decimal mark. */
 export function fixed(value, decimals = 0) {
   if (value == null) return "–";
   const options = { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative" };
@@ -22,7 +22,7 @@ export function fixed(value, decimals = 0) {
   return language === "es" ? text.replaceAll(",", "\u202f") : text;
 }
 
-/** With at least three significant digits. */
+/** Format a number with at least three significant digits. */
 export const figure = (value) => fixed(value, value ? Math.min(Math.max(2 - Math.floor(Math.log10(Math.abs(value))), 0), 8) : 0);
 
 export const signed = (value, show = fixed) => (value == null ? "–" : (value > 0 ? "+" : "") + show(value));
