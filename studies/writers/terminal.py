@@ -179,7 +179,7 @@ def _failures(result: Result, console: Console) -> None:
     rows = [(f"{one.name} (given)", one.reason or "") for one in result.failed_given]
     rows += [(family.name, family.reason or "") for family in failed[:_FAILURES_SHOWN]]
     rest = [family.name.removesuffix(" only") for family in failed[_FAILURES_SHOWN:]]
-    more = f"Designs of only {listed(rest)} cannot work either. See the report." if rest else ""
+    more = f"Used alone, {listed(rest)} cannot work either. See the report." if rest else ""
     print_table(console, "Designs that cannot work", ("<Design or family", "<Where and why"), rows, more)
 
 
