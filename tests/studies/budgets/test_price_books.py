@@ -107,7 +107,7 @@ def test_a_blank_book_that_is_filled_in_prices_the_whole_bill(load, tmp_path, su
     path, result = tmp_path / f"quotes{suffix}", pipeworth.run(load(**blocks))
     assert pipeworth.budget(result).unpriced
     pipeworth.blank_price_book(result, path)
-    with pytest.raises(pipeworth.StudyError, match="is there already"):
+    with pytest.raises(pipeworth.StudyError, match="already exists, and may hold prices"):
         pipeworth.blank_price_book(result, path)
     if suffix == ".xlsx":
         book = openpyxl.load_workbook(path)

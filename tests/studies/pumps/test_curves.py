@@ -189,7 +189,7 @@ def test_candidates_are_ranked_each_with_its_own_pipe_and_a_sweep_finds_where_th
         ({"curve": curve([(0, 90), (30, 50), (20, 70)])}, "pump.curve[2]: has a flow that is not above"),
         ({"curve": curve([(20, 70, 1.2)])}, "pump.curve[0].efficiency"),
         ({"curve": curve([(20, 70, 75)])}, 'Did you mean "75 %"'),
-        ({"speed": "1450 rpm"}, "share of the speed"),
+        ({"speed": "1450 rpm"}, "percentage of the curve's speed"),
         ({"motor": {"margins": 1.15}}, 'Did you mean "15 %"'),
         ({"curve": []}, "at least one point"),
         ({"curve": [{"flow": "20 L/s"}]}, "pump.curve[0].head"),

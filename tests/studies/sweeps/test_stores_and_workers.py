@@ -58,7 +58,7 @@ def test_a_killed_sweep_resumes_without_losing_or_repeating_a_trial(command, on_
     assert 10 <= kept < 81
 
     resumed = command(*arguments)
-    assert f"{kept} trials came from the store, and {81 - kept} ran" in resumed.stderr
+    assert f"reused {kept} trials from the store, and solved {81 - kept} more" in resumed.stderr
     study = optuna.load_study(study_name=None, storage=JournalStorage(JournalFileBackend(str(journal))))
     assert len(study.trials) == len({one.user_attrs["key"] for one in study.trials}) == 81
     assert json.loads(resumed.stdout) == pipeworth.sweep(on_disk, {PRICE: "0.05:0.2:80"}).to_dict()
