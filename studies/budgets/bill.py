@@ -104,9 +104,9 @@ def _line(item: Item, price: float | None, quote: Quote | None, covered: bool, s
         amount = cents(line.quantity * shown)
         return replace(line, unit_price=shown, amount=amount, status="priced", source=source, date=date)
     if covered:
-        within = say("assumed to be in the price of {code}", code=item.included_in or "")
+        within = say("assumed to be included in {code}", code=item.included_in or "")
         if (item.included_in or "").startswith(INSTALL):
-            within = say("assumed to be in the price of laying")
+            within = say("assumed to be included in pipe installation")
         return replace(line, unit_price=0.0, amount=0.0, status="included", source=within)
     return line
 

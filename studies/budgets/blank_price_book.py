@@ -45,4 +45,4 @@ def _pipes(study: Study, pipes: Iterable[Pipe]) -> Iterator[Item]:
     for pipe in (pipe for pipe in study.problem.prices if pipe in wanted and not pipe.existing):
         code, words = pipe_code(pipe), specification(study, pipe)
         yield Item(code, say("Pipe: {pipe}", pipe=words), "supply", 0, "m")
-        yield Item(installation_code(code), say("Lay pipe: {pipe}", pipe=words), "installation", 0, "m")
+        yield Item(installation_code(code), say("Install pipe: {pipe}", pipe=words), "installation", 0, "m")

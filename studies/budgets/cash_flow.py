@@ -60,7 +60,7 @@ def compare_cash_flows(first: RankedCashFlow, second: RankedCashFlow, currency: 
     yearly, years, rate = sum(savings[1:]) / len(savings[1:]), payback(savings), internal_rate(savings)
     names = {"dearer": dearer.name, "high": dearer.rank, "cheaper": cheaper.name, "low": cheaper.rank}
     costs = say(
-        '"{dearer}" (rank {high}) takes {extra:whole} {money} more capital than "{cheaper}" (rank {low}).',
+        '"{dearer}" (rank {high}) needs {extra:whole} {money} more capital than "{cheaper}" (rank {low}).',
         extra=-savings[0],
         money=currency,
         **names,
@@ -104,7 +104,7 @@ def _by_year(flow: CashFlow) -> tuple[list[float], list[float]]:
 def _returns_in_words(yearly: float, years: float | None, rate: float | None, value: float, currency: str) -> str:
     """Return the sentences that give the yearly saving, payback, rate of return and net present value."""
     if yearly < 0.005:
-        return say("It saves nothing in running, so that is never paid back.")
+        return say("It saves no running cost, so the extra capital is never paid back.")
     saves = say("It saves {saving:whole} {money} a year on average", saving=yearly, money=currency)
     never = say("does not pay back within its life")
     repays = never if years is None else say("pays back in {years:1f} years", years=years)

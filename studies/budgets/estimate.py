@@ -27,7 +27,7 @@ from studies.stock.item_codes import kind_of
 ASSUMED_CLASS = 5
 _BILLED_IN = {"length": ("m", 1), "zone_extra": ("m", 1), "laying": ("m", 1), "power": ("kW", 1000)}  # by cost driver
 _STEPS = {
-    "waste": say("Waste of pipe"),
+    "waste": say("Pipe wastage"),
     "whole": say("Rounding up to whole stock lengths and whole flanges"),
     "repriced": say("Quotes in place of the study's prices"),
     "standby": say("Standby pumps and motors"),
@@ -140,7 +140,7 @@ def _reconciliation(capital: float, sheets: Sequence[PricedBill], direct: float)
     for sheet in sheets:
         steps.update(sheet.steps)
     if not math.isclose(steps["optimised"], capital, rel_tol=1e-10, abs_tol=1e-3):
-        raise ArithmeticError(f"the bill holds {steps['optimised']:.2f} of the optimiser's capital of {capital:.2f}")
+        raise ArithmeticError(f"the bill contains {steps['optimised']:.2f} of the optimiser's capital of {capital:.2f}")
     amounts = {name: cents(steps[name]) for name in _STEPS}
     amounts["rounding"] = total([direct, -cents(capital), *(-amounts[name] for name in _STEPS if name != "rounding")])
     return tuple(Adjustment(name, words, amounts[name]) for name, words in _STEPS.items())
@@ -150,16 +150,16 @@ def _accuracy(terms: BudgetTerms, grade: int) -> str:
     """Return the sentences that give the estimate's class and its range of accuracy."""
     (near_low, far_low), (near_high, far_high) = CLASS_RANGES[grade]
     table = say(
-        "For class {grade}, AACE 18R-97 (second-hand) gives a low end of {a:g%} to {b:g%}, and a high end of +{c:g%} "
-        "to +{d:g%}.",
+        "For class {grade}, AACE 18R-97 (from a secondary source) gives a low end of {a:g%} to {b:g%}, and a high end "
+        "of +{c:g%} to +{d:g%}.",
         grade=grade,
         a=near_low,
         b=far_low,
         c=near_high,
         d=far_high,
     )
-    assumed = say("The class is assumed: set budget.class.") if terms.estimate_class is None else ""
-    shown = say("The range shown is your own." if terms.accuracy else "The range shown is the widest of those.")
+    assumed = say("The estimate class is assumed: set budget.class.") if terms.estimate_class is None else ""
+    shown = say("The range shown is your own." if terms.accuracy else "The range shown is the widest of these.")
     return joined((assumed, table, shown))
 
 
@@ -175,14 +175,14 @@ def _assumptions(built: AppraisedDesign) -> Iterator[str]:
             short=SHORT_STOCK_LENGTH,
         )
     if terms.waste is None:
-        yield say("No waste of pipe is allowed for. Set budget.waste.")
+        yield say("There is no allowance for pipe wastage. Set budget.waste.")
     if study.problem.rules.lines > 1:
-        yield say("Quantities are for all the lines that are laid side by side, each with its own pumps and valves.")
+        yield say("Quantities are for all the parallel lines, each with its own pumps and valves.")
     if built.described.stations and study.document.data.get("pump") is not None:
         none = say("There is no standby pump. Set pump.standby.")
-        yield say("Standby pumps are not in the ranking's costs.") if study.pumping.standby else none
+        yield say("The ranking's costs exclude standby pumps.") if study.pumping.standby else none
     yield say(
-        "The bill holds what the study describes. Add earthworks, supports, power supply and the like to budget.items."
+        "The bill covers only what the study describes. Add earthworks, supports and power supply to budget.items."
     )
 
 
@@ -200,8 +200,7 @@ def _warnings(
             yield joined([warning, *reasons])
     if unpriced := [line.code for line in lines if line.status == "unpriced"]:
         yield say(
-            "The totals leave out what has no price, {count} in all: {codes}. Give prices in budget.unit_prices, or "
-            "in a price book.",
+            "The totals exclude {count} with no price: {codes}. Give prices in budget.unit_prices, or in a price book.",
             count=counted(len(unpriced), "item"),
             codes=listed(dict.fromkeys(unpriced), 5),
         )
@@ -210,15 +209,15 @@ def _warnings(
             "The total is the direct cost alone. Give indirects, engineering, contingency and tax in budget.add_ons."
         )
     if any(part.study.terms.add_ons and part.study.terms is not terms for part in choice.parts):
-        yield say("A project takes its own budget.add_ons. Those of its studies are not applied.")
+        yield say("A project uses its own budget.add_ons. The add-ons of its studies are not applied.")
     every = [terms, *(part.study.terms for part in choice.parts)]
     quoted = (code for one in every for code in (one.unit_prices | one.books).by_code)
     offered = dict.fromkeys(code for code in quoted if kind_of(code) != "PIPE")
     if unused := [code for code in offered if not any(code in sheet.used for sheet in sheets)]:
         yield say(
-            "No item of this bill takes the price given for {codes}. A code that names a size serves only that size: "
-            "one such as PUMP, priced per kW, still serves when the design changes.",
+            "No item of this bill uses the price given for {codes}. A code that names a size applies only to that "
+            "size. A general code such as PUMP, priced per kW, still applies when the design changes.",
             codes=listed(unused, 5),
         )
     if any(sheet.motor_twice for sheet in sheets):
-        yield say("The motors are paid for twice, as pump.price covers them too. Give a price for PUMP alone.")
+        yield say("The motors are priced twice, because pump.price also covers them. Give a price for PUMP alone.")

@@ -78,7 +78,9 @@ class Explainer(ABC):
         if hopeless := self.static_shortfall():
             return say("No design works."), *hopeless
         remedies = dict.fromkeys(map(self.remedy, self.causes(violations, self.problem.pipes)))
-        nearest = joined((say("This is how the nearest one fails."), self.reason(violations, self.problem.pipes)))
+        nearest = joined(
+            (say("The design that comes nearest fails as follows."), self.reason(violations, self.problem.pipes))
+        )
         return say("No design works."), nearest, joined(remedies)
 
 

@@ -48,7 +48,7 @@ def _velocity(breach: Breach) -> str:
     """Explain a velocity above the maximum or below the minimum."""
     side = say("above") if breach.violation.actual > breach.violation.allowed else say("below")
     return say(
-        "{place} {pipe} runs at {actual:m/s} {during}: {miss:2 m/s} {side} {key}, {allowed:4g m/s}",
+        "{place} the velocity in {pipe} is {actual:m/s} {during}: {miss:2 m/s} {side} {key}, {allowed:4g m/s}",
         side=side,
         **breach.facts,
     )
@@ -57,10 +57,11 @@ def _velocity(breach: Breach) -> str:
 def _slurry_velocity(breach: Breach) -> str:
     """Explain a velocity below the deposition limit or the laminar transition."""
     _, violation, facts = breach
-    runs = say("it runs at {actual:m/s} once worn" if violation.worn else "it runs at {actual:m/s}", **facts)
+    runs = say("the velocity is {actual:m/s} once worn" if violation.worn else "the velocity is {actual:m/s}", **facts)
     if violation.limit == "transition":
         return say(
-            "{place} {pipe} would be laminar {during}: {runs}, {miss:2 m/s} below the transition at {allowed:m/s}",
+            "{place} the flow in {pipe} would be laminar {during}: {runs}, {miss:2 m/s} below the transition at "
+            "{allowed:m/s}",
             runs=runs,
             **facts,
         )
@@ -69,7 +70,10 @@ def _slurry_velocity(breach: Breach) -> str:
     if violation.allowed >= basis * (1 + 1e-6):
         limit = say("{allowed:m/s}, which is {limit} with the margin and any slope", limit=limit, **facts)
     return say(
-        "{place} {pipe} would silt {during}: {runs}, {miss:2 m/s} below {limit}", runs=runs, limit=limit, **facts
+        "{place} solids would deposit in {pipe} {during}: {runs}, {miss:2 m/s} below {limit}",
+        runs=runs,
+        limit=limit,
+        **facts,
     )
 
 
@@ -89,11 +93,11 @@ def _remaining_wall(breach: Breach) -> str:
 def _overpressure(breach: Breach) -> str:
     """Explain a running or a static pressure above what the pipe may hold."""
     _, violation, facts = breach
-    holds, when = say("is rated {allowed}", **facts), facts["during"] or say("standing still")
+    holds, when = say("is rated {allowed}", **facts), facts["during"] or say("at shut-in")
     if violation.pipe and violation.allowed != violation.pipe.rating:
-        holds = say("may hold {allowed} (its rating less limits.rating_margin)", **facts)
+        holds = say("allows {allowed} (its rating less limits.rating_margin)", **facts)
     return say(
-        "{place} the line holds up to {actual} {when}, and {pipe} {holds}: {miss} short",
+        "{place} the pressure reaches {actual} {when}, and {pipe} {holds}: an excess of {miss}",
         when=when,
         holds=holds,
         **facts,
@@ -108,7 +112,7 @@ def _surge(breach: Breach) -> str:
     if breach.violation.allowed != pipe.rating * pipe.surge_allowance:
         share += say(", less limits.rating_margin")
     return say(
-        "{place} surge brings up to {actual}, and {pipe} may take {allowed} ({share}): {miss} short",
+        "{place} the surge pressure reaches {actual}, and {pipe} allows {allowed} ({share}): an excess of {miss}",
         share=share,
         **facts,
     )
@@ -118,7 +122,7 @@ def _min_pressure(breach: Breach) -> str:
     """Explain a pressure below the minimum, at a node or at a joint in a link."""
     node, facts = breach.violation.node, breach.facts
     where = say('node "{node}"', node=node) if node else say("a joint {place}", **facts)
-    return say("{where} has {actual} {during}, and needs {allowed}: {miss} short", where=where, **facts)
+    return say("{where} has {actual} {during}, and needs {allowed}: a shortfall of {miss}", where=where, **facts)
 
 
 def _pump_head(breach: Breach) -> str:
@@ -126,20 +130,21 @@ def _pump_head(breach: Breach) -> str:
     violation, facts = breach.violation, breach.facts | {"start": breach.violation.start}
     if violation.limit == "max_head":
         return say(
-            "the pump at {start:at} must give {actual:4 m} {during}: {miss:m} above pump.max_head, {allowed:5g m}",
+            "the pump at {start:at} must deliver {actual:4 m} {during}: {miss:m} above pump.max_head, {allowed:5g m}",
             **facts,
         )
     if not violation.allowed:
         return say("the flow {during} is beyond the end of the pump's curve", **facts)
     return say(
-        "the pump at {start:at} must give {actual:4 m} {during}, and its curve gives {allowed:4 m}: {miss:m} short",
+        "the pump at {start:at} must deliver {actual:4 m} {during}, and its curve gives {allowed:4 m}: a shortfall of "
+        "{miss:m}",
         **facts,
     )
 
 
 def _stations(breach: Breach) -> str:
     """Explain too many pump stations."""
-    needs = say("it takes {actual:g} pump stations", **breach.facts)
+    needs = say("the line needs {actual:g} pump stations", **breach.facts)
     if breach.violation.allowed != breach.problem.rules.max_stations:
         return needs
     return needs + say(", and pump.max_stations allows {allowed:g}", **breach.facts)
@@ -152,14 +157,14 @@ def _zone(breach: Breach) -> str:
     zone = next(z for z in problem.zones if z.bars(violation.pipe) and z.start <= violation.start < z.end)
     facts = facts | {"material": violation.pipe.material, "zone": zone.name}
     if zone.name == WHOLE_ROUTE:
-        return say("{place} it uses {material}, which design.materials leaves out", **facts)
-    return say('{place} {material} is barred, in zone "{zone}"', **facts)
+        return say("{place} the design uses {material}, which design.materials excludes", **facts)
+    return say('{place} {material} is not allowed, in zone "{zone}"', **facts)
 
 
 # Violations are reported in this order.
 LIMITS: dict[LimitName, Limit] = {
     "max_velocity": Limit(
-        "limits.max_velocity", "m/s", _velocity, say("Offer a wider pipe, or raise limits.max_velocity.")
+        "limits.max_velocity", "m/s", _velocity, say("Offer a larger pipe, or raise limits.max_velocity.")
     ),
     "max_gradient": Limit(
         "limits.max_gradient",
@@ -167,22 +172,22 @@ LIMITS: dict[LimitName, Limit] = {
         lambda b: say(
             "{place} {pipe} loses {actual:Pa/m} {during}: above limits.max_gradient, {allowed:Pa/m}", **b.facts
         ),
-        say("Offer a wider pipe, or raise limits.max_gradient."),
+        say("Offer a larger pipe, or raise limits.max_gradient."),
     ),
     "min_velocity": Limit(
-        "limits.min_velocity", "m/s", _velocity, say("Offer a narrower pipe, or lower limits.min_velocity.")
+        "limits.min_velocity", "m/s", _velocity, say("Offer a smaller pipe, or lower limits.min_velocity.")
     ),
     "deposition": Limit(
         "limits.deposition_margin",
         "m/s",
         _slurry_velocity,
-        say("Offer a narrower pipe, or raise the lowest flow, with more water if need be."),
+        say("Offer a smaller pipe, or raise the lowest flow, with more water if necessary."),
     ),
     "transition": Limit(
         "limits.turbulent",
         "m/s",
         _slurry_velocity,
-        say("Offer a narrower pipe, thin the slurry, or set limits.turbulent to false."),
+        say("Offer a smaller pipe, dilute the slurry, or set limits.turbulent to false."),
     ),
     "liner": Limit(
         "materials",
@@ -190,7 +195,7 @@ LIMITS: dict[LimitName, Limit] = {
         lambda b: say(
             "{place} {pipe} wears through its {allowed:3g mm} liner: it loses {actual:mm} in service", **b.facts
         ),
-        say("Offer a thicker liner or a wider pipe, or give the material a shorter service_life."),
+        say("Offer a thicker liner or a larger pipe, or give the material a shorter service_life."),
     ),
     "min_remaining_wall": Limit(
         "limits.min_remaining_wall",
@@ -201,18 +206,18 @@ LIMITS: dict[LimitName, Limit] = {
     "shut_in": Limit("limits.shut_in", "kPa", _overpressure, say("Offer a stronger pipe.")),
     "rating": Limit("limits.rating_margin", "kPa", _overpressure, say("Offer a stronger pipe or another size.")),
     "surge": Limit(
-        "limits.surge", "kPa", _surge, say("Offer a stronger or a wider pipe, or lengthen surge.closure_time.")
+        "limits.surge", "kPa", _surge, say("Offer a stronger or a larger pipe, or lengthen surge.closure_time.")
     ),
     "min_pressure": Limit(
         "limits.min_pressure",
         "kPa",
         _min_pressure,
-        say("Offer a wider pipe, give the source more pressure, or lower the node's min_pressure."),
+        say("Offer a larger pipe, give the source more pressure, or lower the node's min_pressure."),
     ),
-    "max_head": Limit("pump.max_head", "m", _pump_head, say("Offer a wider pipe, or raise pump.max_head.")),
-    "pump_curve": Limit("pump.curve", "m", _pump_head, say("Offer a wider pipe or a larger pump, or run more pumps.")),
+    "max_head": Limit("pump.max_head", "m", _pump_head, say("Offer a larger pipe, or raise pump.max_head.")),
+    "pump_curve": Limit("pump.curve", "m", _pump_head, say("Offer a larger pipe or a larger pump, or run more pumps.")),
     "max_stations": Limit(
-        "pump.max_stations", "", _stations, say("Raise pump.max_stations, or offer a stronger or a wider pipe.")
+        "pump.max_stations", "", _stations, say("Raise pump.max_stations, or offer a stronger or a larger pipe.")
     ),
     "zone": Limit("route.zones", "m", _zone, say("Offer a material that the zone allows, or change route.zones.")),
     "group": Limit(
@@ -228,7 +233,7 @@ LIMITS: dict[LimitName, Limit] = {
     "balance": Limit(
         "design.balance",
         "",
-        lambda b: say("it needs {actual:g} gates, where {allowed:g} can do", **b.facts),
+        lambda b: say("the design needs {actual:g} gates, where {allowed:g} would be enough", **b.facts),
         say("Offer more sizes, or set design.balance to false."),
     ),
     "min_length": Limit(
@@ -243,20 +248,20 @@ LIMITS: dict[LimitName, Limit] = {
         "design.max_capital",
         "money",
         lambda b: say(
-            "the line needs {actual:whole} {money} of capital: {miss:whole} above {key}, {allowed:whole}", **b.facts
+            "the design needs {actual:whole} {money} of capital: {miss:whole} above {key}, {allowed:whole}", **b.facts
         ),
         say("Raise {key}.", key="design.max_capital"),
     ),
     "max_sizes": Limit(
         "design.max_sizes",
         "",
-        lambda b: say("the line needs {actual:g} distinct sizes, and design.max_sizes allows {allowed:g}", **b.facts),
+        lambda b: say("the design needs {actual:g} distinct sizes, and design.max_sizes allows {allowed:g}", **b.facts),
         say("Raise {key}.", key="design.max_sizes"),
     ),
     "max_pipes": Limit(
         "design.max_pipes",
         "",
-        lambda b: say("the line needs {actual:g} distinct pipes, and design.max_pipes allows {allowed:g}", **b.facts),
+        lambda b: say("the design needs {actual:g} distinct pipes, and design.max_pipes allows {allowed:g}", **b.facts),
         say("Raise {key}.", key="design.max_pipes"),
     ),
 }

@@ -12,6 +12,7 @@ from typing import Any
 from studies.language.locale import Locale, catalogue
 
 _ENGLISH = Locale()
+_TERMS_IN_WORDS = {"second-hand": "from a secondary source"}  # values of a result that read better in other words
 
 
 class Phrase(str):
@@ -52,7 +53,7 @@ symbols = say
 
 def term(text: str) -> str:
     """Return a short term from built-in data, such as a catalogue's mark, as a phrase. terms.toml translates it."""
-    return symbols(text)
+    return symbols(_TERMS_IN_WORDS.get(text, text))
 
 
 def shown(text: Any, locale: Locale) -> Any:

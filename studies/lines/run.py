@@ -94,7 +94,7 @@ def _proof_warnings(study: LineStudy, ranking: Ranking[LineAppraisal], effort: E
         "milp": say("HiGHS alone is slow to prove a long line: use --method auto."),
     }[effort.method]
     if study.pumping.control in ("speed", "hours") and effort.seconds_left > 0:
-        remedy = say("The bound on the pumps' energy is no closer than that.")
+        remedy = say("The bound on the pumps' energy is not tight enough to prove more.")
     yield from proof_warnings_for(ranking, effort, remedy)
     if ranking.outcomes[0].miss:
         yield say("No design on the step grid works, but one of your own does. Use a shorter design.step.")

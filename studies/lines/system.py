@@ -111,7 +111,7 @@ class LineSystem:
     def write_model(self, path: Path) -> bool:
         """Write the line's MILP. Raise StudyError if the study cannot be stated as one programme."""
         if self.study.problem.pumps:
-            message = "makes the study a series of programmes, and not one. Delete it to export the line's."
+            message = "is solved as a series of programmes, so there is no one model to export. Delete it first."
             raise StudyError(self.study.document.fault(("pump", "control"), message))
         self._require_programme()
         return write_model(self.study.problem, path)

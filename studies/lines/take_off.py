@@ -105,7 +105,7 @@ def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterato
     for choke in described.chokes:
         pipe, drop = _pipe_at(design, choke.at_m), max(duty.pressure_drop_kpa for duty in choke.duties)
         facts = {"kind": term(choke.kind), "stages": counted(choke.stages, "stage"), "size": size_name(pipe)}
-        words = say("Choke ({kind}) of {stages}, to burn {drop:kPa}, on {size}", drop=drop, **facts)
+        words = say("Choke ({kind}) of {stages}, to dissipate {drop:kPa}, on {size}", drop=drop, **facts)
         code = code_of("CHOKE", choke.kind.replace(" ", "_"), pipe.size, pipe.material, f"X{choke.stages}")
         if choke.is_station:
             yield lump_sum(code, words, study.problem.chokes.cost)

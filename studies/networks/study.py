@@ -113,7 +113,7 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
         reader.fault(("materials", name, "wear"), "applies to a line, and not to a tree. Give it as corrosion.")
     if tree and len(tree.links) * len(pipes) * len(duties) > MAX_CHOICES:
         counts = f"{len(tree.links):,} links × {len(pipes):,} pipes × {len(duties)} duties"
-        reader.fault(("materials",), f"{counts} is above the limit of {MAX_CHOICES:,}. Narrow the sizes.")
+        reader.fault(("materials",), f"{counts} is above the limit of {MAX_CHOICES:,}. Offer fewer sizes.")
     gradient = limit_block.max_gradient or Measured(math.inf, units.PRESSURE_GRADIENT)
     balance = reader.value_or(limit_block, ("limits", "balance"), BALANCE, "%") if medium == "ducts" else math.inf
     reader.finish()
@@ -204,7 +204,7 @@ def _limit_block(reader: StudyReader, medium: Medium) -> tree_schema.Limits:
         for name in "min_pressure", "rating_margin":
             refuse_head_for_air(reader, getattr(block, name), ("limits", name))
         if block.max_gradient and block.max_gradient.kind is not units.PRESSURE_GRADIENT:
-            reader.fault(("limits", "max_gradient"), 'for air, is a pressure by length, such as "20 Pa/m".')
+            reader.fault(("limits", "max_gradient"), 'for air, must be a pressure per length, such as "20 Pa/m".')
     usual = {name: speed for name, speed in _VELOCITIES.get(medium, {}).items() if getattr(block, name) is None}
     for name, speed in usual.items():
         reader.assume(("limits", name), f"{speed:g} m/s", ASSUMED, prominent=True)
@@ -236,7 +236,7 @@ def _groups(parts: NetworkParts) -> dict[str, tuple[int, ...]]:
 def _summary(tree: Tree) -> Input:
     """Return a one-line summary of the network, for the list of inputs."""
     counts = {"nodes": len(tree.nodes), "links": len(tree.links), "length": tree.length.sum()}
-    summary = say("{nodes:whole} nodes, and {links:whole} links of {length:m} in all", **counts)
+    summary = say("{nodes:whole} nodes and {links:whole} links, {length:m} in total", **counts)
     return Input("network", summary, say("study"))
 
 

@@ -98,7 +98,7 @@ class TreeSystem:
 
     def adjustable_duties(self) -> tuple[Duty, ...]:
         """Raise ValueError, because a sweep cannot choose the hours or concentration of a tree's duties."""
-        raise ValueError("are searched for a line, and not for a tree. Sweep its duties' keys instead.")
+        raise ValueError("can be searched only for a line, and not for a tree. Sweep its duties' keys instead.")
 
     def write_model(self, path: Path) -> bool:
         """Write the tree's MILP. Return False if some link has no allowed pipe."""

@@ -150,6 +150,6 @@ def _warnings(project: Project, results: Sequence[Result]) -> tuple[str, ...]:
         for text, names in about.items()
     ]
     if len({(study.problem.economics.life, study.problem.economics.discount_rate) for study in project.studies}) > 1:
-        mixed = say("The studies differ in life or discount rate, so their present values are not on one footing.")
+        mixed = say("The studies differ in life or discount rate, so their present values are not directly comparable.")
         sentences.insert(0, mixed)
     return tuple(sentences)

@@ -138,7 +138,7 @@ class _EpanetReader:
             near = suggestion(name, _SECTIONS.split())
             if near.startswith("Did"):
                 self._fault(line, f"[{name[:40]}] is not a section. {near}")
-            self._warnings.append(say("{section} is no section of EPANET's, and is passed over.", section=quoted(name)))
+            self._warnings.append(say("{section} is not an EPANET section, and is ignored.", section=quoted(name)))
         return name
 
     def read(self) -> EpanetFile:

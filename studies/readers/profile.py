@@ -122,9 +122,9 @@ def _too_steep(chainage: Array, elevation: Array) -> Iterator[str]:
     run, rise = np.diff(chainage), np.abs(np.diff(elevation))
     for first in np.flatnonzero(rise > run * 1.001 + 1e-5)[:1].tolist():
         yield say(
-            "From {start:at} to {end:at} the profile changes height by {rise:g m} in {run:g m} of pipe, which cannot "
-            'be. Check the unit of its chainage, and if that is on the map, set route.distance to "plan". Otherwise '
-            "length, friction and cost will be too low.",
+            "From {start:at} to {end:at} the profile changes height by {rise:g m} in {run:g m} of pipe, which is "
+            "impossible. Check the unit of its chainage, and if it is a horizontal distance, set route.distance to "
+            '"plan". Otherwise length, friction and cost will be too low.',
             start=chainage[first],
             end=chainage[first + 1],
             rise=rise[first],
@@ -144,7 +144,7 @@ def _spikes(chainage: Array, elevation: Array) -> Iterator[str]:
     if spikes.size:
         places = (symbols("{at:at} ({height:g m})", at=chainage[n], height=elevation[n]) for n in spikes[:200])
         yield say(
-            "The profile has {spikes}, at {places}. Every point is designed for, so delete any that is an error.",
+            "The profile has {spikes}, at {places}. The design allows for every point, so delete any that is an error.",
             spikes=counted(spikes.size, "spike"),
             places=listed(places, most=4),
         )
@@ -171,8 +171,8 @@ def _jumps(chainage: Array) -> Iterator[str]:
     if jumps.size and len(chainage) >= JUMP_AFTER_POINTS:
         first = jumps[0]
         yield say(
-            "The profile jumps {run:m} {place}{more}, where its points are mostly {usual:m} apart. The ground is taken "
-            "as straight there, so a crest may be missed.",
+            "The profile has a gap of {run:m} {place}{more}, although its points are mostly {usual:m} apart. The "
+            "ground is assumed to be straight there, so a crest may be missed.",
             run=run[first],
             place=place_in_words(chainage[first], chainage[first + 1]),
             more=say(", and in {count} more places", count=jumps.size - 1) if jumps.size > 1 else "",

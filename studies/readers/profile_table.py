@@ -98,7 +98,7 @@ def profile_of_table(table: Table, layout: ProfileOptions) -> Profile:
         points = np.stack([_distances(table, header, points, "latitude" in columns), points[:, -1]], axis=1)
     if layout.plan is None and _ON_THE_MAP & set(words(headings.get("chainage", ""))):
         is_plan, heading = True, quoted(headings["chainage"])
-        warning = say("{heading} was read as distance on the map. Set route.distance to confirm it.", heading=heading)
+        warning = say("{heading} was read as horizontal distance. Set route.distance to confirm it.", heading=heading)
         warnings.append(warning)
     ground = profile.checked_profile(points, fault_at, plan=is_plan or bool(layout.plan))
     if not ground.elevation.any():

@@ -65,16 +65,16 @@ def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) ->
         warning = say("{file} has {count} lines that meet end to start, and they were joined in that order.", **facts)
         warnings.append(warning)
     if labels := [_label(tracks, track) for track in turned]:
-        warnings.append(say("In {file}, {lines:list} ran backwards, and was turned.", file=name, lines=labels))
+        warnings.append(say("In {file}, {lines:list} ran backwards, and was reversed.", file=name, lines=labels))
     if missing:
         warning = say(
-            "{count:whole} of the points in {file} have no height, the first {at:at} along the map. They were bridged "
-            "with straight ground.",
+            "{count:whole} of the points in {file} have no height, the first at a horizontal distance of {at:at}. "
+            "Their heights were interpolated.",
             count=missing,
             file=name,
             at=distance[known.argmin()],
         )
-        at_an_end = say(" An end with no height took its neighbour's, which sets the lift: check it.")
+        at_an_end = say(" An end point with no height was given its neighbour's, which affects the lift: check it.")
         warnings.append(warning + ("" if known[0] and known[-1] else at_an_end))
     return ground.with_warnings(*warnings)
 

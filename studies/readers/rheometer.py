@@ -70,7 +70,7 @@ def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram]
         )
     sparse = ({"share": one.concentration, "count": _MIN_READINGS} for one in found if one not in usable)
     return usable, [
-        say("The rheometer's {share:g%} column has under {count} readings, and was left out.", **facts)
+        say("The rheometer's {share:g%} column has fewer than {count} readings, and was ignored.", **facts)
         for facts in sparse
     ]
 

@@ -1,11 +1,11 @@
 """The parts of a result that have one field for each cost term, and the terms' labels."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from costdata.cost_terms import COST_TERMS
-from studies.language.phrases import term
+from studies.language.phrases import listed, symbols, term
 
 T = TypeVar("T", bound=type)
 CAPITAL_LABELS = {one.name: term(one.label) for one in COST_TERMS if one.timing == "start"}
@@ -72,3 +72,9 @@ class Payment:
     total: float
     discount_rate: float
     present_value: float
+
+
+def other_costs_in_words(costs: Sequence[Costs]) -> str:
+    """Return a list in words of the running costs, apart from energy, that any of these designs has."""
+    paid = [name for name in RUNNING_LABELS if name != "energy" and any(getattr(one, name) for one in costs)]
+    return listed(symbols("{label:lower}", label=RUNNING_LABELS[name]) for name in paid)

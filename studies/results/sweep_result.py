@@ -66,7 +66,7 @@ class Point:
         if self.base_design_extra is None:
             return "–"
         extra = round(self.base_design_extra)
-        return "+" + measured(extra, "whole") if extra > 0 else say("no dearer")
+        return "+" + measured(extra, "whole") if extra > 0 else say("costs no more")
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ class StudyReader:
     def warnings(self) -> tuple[str, ...]:
         """The warnings so far, starting with one that lists any prominent defaults."""
         about_defaults = say(
-            "Built-in values stand in for what the study leaves out: {values}. Set these keys before you rely on the "
+            "Default values are used for keys that the study omits: {values}. Set these keys before you rely on the "
             "costs.",
             values="; ".join(self._prominent_defaults),
         )

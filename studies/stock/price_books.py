@@ -78,14 +78,14 @@ class _QuoteCollector:
         if self._distant_dates:
             self._reader.warn(
                 "In {file}, check the date of {codes}: it is over a year after prices.date, or over {years} years "
-                "before it, so escalation moves the price far.",
+                "before it, so escalation changes the price greatly.",
                 file=file,
                 codes=listed(self._distant_dates, 4),
                 years=_OLD_QUOTE_YEARS,
             )
             self._distant_dates.clear()
         if not rows:
-            self._reader.warn("{file} has no price filled in.", file=file)
+            self._reader.warn("{file} contains no prices.", file=file)
         if codes := [row.code for row in rows if not (row.date and row.source)]:
             listing = listed(codes, 4)
             self._reader.warn("In {file}, a date or a source is missing for {codes}.", file=file, codes=listing)

@@ -16,7 +16,7 @@ from studies.stock.item_codes import code_of, installation_code, pipe_code
 from studies.stock.rating import mass_per_metre, material_key, sourced_as
 from studies.stock.specification import PipeSpec
 
-_BY_SIZE, _IN_THE_PRICE = say("by size"), say("taken to be in the price")
+_BY_SIZE, _IN_THE_PRICE = say("by size"), say("assumed to be included in the price")
 
 
 def priced_pipes(reader: StudyReader, spec: PipeSpec, pipe: Pipe, temperature: float) -> dict[Pipe, PipePrice]:

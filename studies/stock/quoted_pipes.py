@@ -24,12 +24,13 @@ def quoted_specs(reader: StudyReader, specs: Mapping[str, Sequence[PipeSpec]], o
     elif len(kept) < len(wanted):
         facts = {"count": len(wanted) - len(kept), "pipes": counted(len(wanted), "pipe")}
         reader.warn(
-            "For want of a quote, the study leaves out {count} of its {pipes}. The proof covers the rest.", **facts
+            "The study excludes {count} of its {pipes} because they have no quote. The proof covers the rest.", **facts
         )
     if 0 < quoted < len(kept):
         reader.warn(
             "The price books quote {count} of the {pipes} on offer. The others keep the study's or the built-in "
-            "prices, and may win on those alone. Set prices.only_quoted to true to choose among the quoted ones.",
+            "prices, and may be chosen only for that reason. Set prices.only_quoted to true to choose among the quoted "
+            "ones.",
             count=quoted,
             pipes=counted(len(kept), "pipe"),
         )

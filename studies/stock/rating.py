@@ -18,7 +18,7 @@ from studies.schema.reading import DEFAULT, StudyReader
 from studies.stock.specification import PipeSpec
 
 MAX_INSTALLATIONS = 4
-_STATED, _BY_CLASS, _AS_NEW = say("as the study gives it"), say("by class"), say("as new")
+_STATED, _BY_CLASS, _AS_NEW = say("as given in the study"), say("by class"), say("as new")
 # Hazen-Williams C falls by one step above each of these concentrations by weight (W. Villa Aranda, 2011).
 _SOLIDS_STEPS, _STEP_IN_C, _LINED_C = (0.3, 0.4, 0.5), 10, 130
 
@@ -48,7 +48,9 @@ def service_lives(reader: StudyReader, spec: PipeSpec, life: int) -> tuple[float
         return (math.inf,)
     lives = [life / times for times in range(1, MAX_INSTALLATIONS + 1)]
     shown = ", ".join(f"{years:.3g}" for years in lives)
-    reader.assume((*material_key(spec), "service_life"), f"{shown} year", say("the cheapest is chosen, as it wears"))
+    reader.assume(
+        (*material_key(spec), "service_life"), f"{shown} year", say("the cheapest is chosen, because the pipe wears")
+    )
     return (math.inf, *lives[1:])
 
 
@@ -200,8 +202,8 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
             reader.fault((*key, name), "applies to the built-in steel grades only. Include it in allowable_stress.")
     if corroded and spec.wall and (stated.rating if stated else not by_code):
         reader.warn(
-            "The rating of {material} is a fixed figure, so corrosion does not lower it. Give allowable_stress in its "
-            "place to rate the wall that is left.",
+            "The rating of {material} is a fixed figure, so corrosion does not lower it. Give allowable_stress "
+            "instead, to rate the remaining wall.",
             material=spec.material,
         )
     if stated and stated.rating:

@@ -140,8 +140,8 @@ class Stock:
             return
         if len({spec.size for spec in specs if spec.get("price") is shared}) > 1:
             self._reader.warn(
-                "Every size of {material} has the same price by length, which favours the widest and the thickest. "
-                "Give a price by mass, or one for each pipe.",
+                "Every size of {material} has the same price per length, which favours the largest size and the "
+                "thickest wall. Give a price by mass, or one for each pipe.",
                 material=name,
             )
 

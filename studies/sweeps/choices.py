@@ -161,7 +161,7 @@ def _summary(search: ChoiceSearch, choices: list[Choice], best: Choice | None) -
         own = next((c.life_cycle_cost for c in choices if c.values == base and c.running_weight == 1), None)
         saving = (own or 0) - (best.life_cycle_cost or 0)
         facts = {"saving": saving, "share": saving / (own or 1)}
-        less = say(", which is {saving:whole} ({share:%}) less than at the study's own", **facts)
+        less = say(", which is {saving:whole} ({share:%}) less than at the study's own values", **facts)
         yield say(
             "The best found is {values}, with {name}, at {cost:whole} {money}{less}. This was searched, in {trials}, "
             "and is not proven.",
@@ -179,8 +179,8 @@ def _summary(search: ChoiceSearch, choices: list[Choice], best: Choice | None) -
     (lowest_capital, *others) = sorted((choice for choice in choices if choice.on_front), key=_costs)
     if others:
         yield say(
-            "On the front, capital runs from {least:whole} to {most:whole} {money}, as the running cost falls from "
-            "{highest:whole} to {lowest:whole}.",
+            "On the Pareto front, capital ranges from {least:whole} to {most:whole} {money}, as the running cost falls "
+            "from {highest:whole} to {lowest:whole}.",
             least=lowest_capital.capital,
             most=others[-1].capital,
             money=money,

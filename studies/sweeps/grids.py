@@ -60,7 +60,10 @@ def run_grid(grid: Grid, trials: Trials, currency: str) -> GridResult:
     brackets, warnings = [bracket for bracket in _brackets(grid, outcomes) if bracket.open], []
     if len(brackets) > MAX_BRACKETS:
         facts = {"name": grid.name, "count": len(brackets), "most": MAX_BRACKETS}
-        warning = say('"{name}" changes its winner {count:whole} times. Only the first {most} were found.', **facts)
+        warning = say(
+            'The best design changes {count:whole} times over "{name}". Only the first {most} changes were found.',
+            **facts,
+        )
         warnings.append(warning)
     found = narrow_brackets(brackets[:MAX_BRACKETS], trials)
     found.sort(key=lambda bracket: (keys.index(bracket.varied.key), list(bracket.at.values()), bracket.low))
@@ -139,7 +142,9 @@ def _break_even(grid: Grid, bracket: Bracket) -> BreakEven:
         verdict=verdict,
     )
     if bracket.tied:
-        message += say(" They are within the gap of each other here, so narrow --gap to place this well.")
+        message += say(
+            " They are within the optimality gap of each other here, so reduce --gap to locate this accurately."
+        )
     return BreakEven(
         sweep=grid.name,
         key=varied.key,
@@ -189,7 +194,7 @@ def _who_wins(
         yield say("The winner is {name}, at the one point that works.", name=next(iter(wins)))
     elif len(wins) == 1:
         changes = {change_between(found[0]["designs"], other["designs"]) for other in found}
-        shifted = say("Its walls only step sooner or later along the line")
+        shifted = say("Only the places where its wall changes move along the line")
         walls = say("Only its walls change") if "wall" in changes else shifted
         same = say("It is the same design at each") if changes == {"none"} else walls
         where = say("every point that works") if failed else say("every point")
@@ -214,7 +219,7 @@ def _keys_without_effect(grid: Grid, outcomes: dict[tuple[float, ...], TrialOutc
     for axis, (varied, numbers) in enumerate(grid.axes):
         rows = ([costs[place] for place in row] for row in _rows_along(grid, axis))
         if numbers[1:] and max(costs.values()) > 0 and all(math.isclose(min(own), max(own)) for own in rows):
-            yield say("Over this range, {key} makes no difference to the least cost.", key=varied.key)
+            yield say("Over this range, {key} has no effect on the optimum cost.", key=varied.key)
 
 
 def _base_design_summary(base: FoundDesign | None, points: list[Point], currency: str) -> Iterator[str]:

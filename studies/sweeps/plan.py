@@ -162,7 +162,7 @@ class _Planner:
                 found.append(chosen_range)
         warn = self._plan.warnings.append
         if block.concentration is not None and not study.problem.economics.water_price:
-            warn(say("Water costs nothing, so a thin slurry looks better than it is. Set economics.water_price."))
+            warn(say("Water has no price, so a dilute slurry looks better than it is. Set economics.water_price."))
         if block.concentration is not None and study.document.find("fluid.durand_factor")[1]:
-            warn(say("fluid.durand_factor is held at its one value, though it varies with concentration."))
+            warn(say("fluid.durand_factor is kept constant, although it really varies with concentration."))
         self._plan.search = ChoiceSearch(study, block, tuple(found))

@@ -32,7 +32,7 @@ from studies.sweeps.workers import start_workers
 MAX_JOBS = 256
 _FAILURES = {
     "crashed": (say("crashed"), say("Run the sweep again to retry.")),
-    "invalid": (say("had values that the study cannot take"), ""),
+    "invalid": (say("had values that are not valid in the study"), ""),
     "unsolved": (say("ran out of time with no design"), ""),
 }
 
@@ -78,7 +78,9 @@ def run_sweep(
             uncertainty = run_uncertainty(plan.uncertainty, trials, money) if plan.uncertainty else None
         except ValueError as error:
             why = str(error)
-            warnings.append(say("The uncertainty is left out, because a sample could not be evaluated: {why}", why=why))
+            warnings.append(
+                say("The uncertainty analysis is omitted, because a sample could not be evaluated: {why}", why=why)
+            )
         choices = run_choices(plan.search, trials) if plan.search else None
         if plan.search and choices:
             warnings += best_choice_warnings(plan.search, choices.best, workers.job, base.warnings)
@@ -86,7 +88,9 @@ def run_sweep(
     points = [point for one in swept for point in one.points]
     works = base.status != "infeasible" or any(point.best for point in points) or bool(choices and choices.best)
     if base.status == "infeasible" and (plan.ranges or plan.uncertainty):
-        warnings.append(say("No design works at the study's own values, so there is no tornado and no uncertainty."))
+        warnings.append(
+            say("No design works at the study's own values, so there is no tornado chart and no uncertainty analysis.")
+        )
     warnings += [warning for one in swept for warning in one.warnings]
     failures = list(_failures(trials))
     incomplete = failures or (plan.uncertainty and not uncertainty and base.status != "infeasible")

@@ -55,7 +55,7 @@ def default_ranges(inputs: SweepInputs, warnings: list[str]) -> Iterator[Tornado
                 yield TornadoRange(label, varied, ends[0], ends[1], assumed=True)
             elif applies and varied.base != 0 and inputs.studies[1:]:
                 warning = say(
-                    "The studies differ in {key}, so the tornado leaves it out unless it is given a range.", key=key
+                    "The studies differ in {key}, so the tornado chart omits it unless it is given a range.", key=key
                 )
                 warnings.append(warning)
         except ValueError:
@@ -97,7 +97,7 @@ def _summary(bars: Sequence[Bar], base: float, currency: str) -> Iterator[str]:
         first, *others = moving[:3]
         then = [symbols("{name} ({swing:whole})", name=bar.label, swing=_swing(bar, base)) for bar in others]
         yield say(
-            "{name:capital} moves the least cost most, over {swing:whole} {money}{then}.",
+            "{name:capital} has the largest effect on the optimum cost, a range of {swing:whole} {money}{then}.",
             name=first.label,
             swing=_swing(first, base),
             money=currency,

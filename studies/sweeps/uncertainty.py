@@ -184,8 +184,8 @@ def _summary(cheapest: Risk, robust: Risk, max_risk: float, currency: str) -> It
     facts = {"name": robust.name, "breaks": breaks(robust), "money": currency}
     if robust.chance_breaks > max_risk:
         yield say(
-            'No leading design keeps its chance of breaking a limit under {risk:%}. The safest is "{name}", which '
-            "{breaks}. Narrow the inputs, or offer other pipes.",
+            'No leading design keeps its probability of breaking a limit under {risk:%}. The safest is "{name}", which '
+            "{breaks}. Narrow the ranges of the inputs, or offer other pipes.",
             risk=max_risk,
             **facts,
         )

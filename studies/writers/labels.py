@@ -9,7 +9,7 @@ from typing import NamedTuple
 from studies.language.locale import US_UNITS
 from studies.language.phrases import joined, say, symbols
 from studies.results.budget_result import AddOn, BillLine, Budget, CashFlow, Part
-from studies.results.cost_fields import CAPITAL_LABELS, RUNNING_LABELS, Payment
+from studies.results.cost_fields import RUNNING_LABELS, Payment
 from studies.results.presentation import Presentation, product_version
 from studies.results.result import Section
 
@@ -18,12 +18,11 @@ PARTS: dict[Part, str] = {
     "installation": say("Installation"),
     "turnkey": say("Supplied and installed"),
 }
-CAPITAL_PARTS = CAPITAL_LABELS
 RUNNING_PARTS = {one.name: RUNNING_LABELS[one.name] for one in fields(Payment) if one.name in RUNNING_LABELS}
 UNPRICED = say("UNPRICED")
 SCOPE = say(
-    "This is a study of steady flow in a full pipe. Surge is only screened. It does not check vacuum collapse, "
-    "external loads or the pipe's stresses, beyond its pressure, and it certifies compliance with no code."
+    "This is a study of steady flow in a full pipe. Surge is only screened. The study does not check vacuum collapse, "
+    "external loads or any stress except that from pressure, and it does not certify compliance with any code."
 )
 
 

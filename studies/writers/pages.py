@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from studies.language import phrases
 from studies.language.locale import Locale
+from studies.results import cost_fields
 from studies.results.budget_result import Budget
 from studies.results.presentation import product_version
 from studies.results.project_result import ProjectResult
@@ -48,6 +49,7 @@ def _environment(locale: Locale) -> Environment:
         "_": phrases.say,
         "th": partial(heading, "figure"),
         "tw": partial(heading, "words"),
+        "cost_fields": cost_fields,
         "labels": labels,
         "locale": locale,
         "version": product_version(),

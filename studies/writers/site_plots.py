@@ -16,13 +16,13 @@ from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, WIDTH, FigureTex
 _MAX_PANELS, _WATER = 6, "#0b5cad"
 _STYLES: dict[str, tuple[str, dict[str, Any]]] = {
     "pump_head_m": (say("Pumps"), {"color": INK, "lw": 2}),
-    "slowed_head_m": (say("Pumps, slowed"), {"color": INK, "lw": 1.2, "ls": ":"}),
+    "slowed_head_m": (say("Pumps, reduced speed"), {"color": INK, "lw": 1.2, "ls": ":"}),
     "aged_head_m": (say("System, aged"), {"color": "#d55e00", "lw": 1.6}),
     "new_head_m": (say("System, new"), {"color": _WATER, "lw": 1.2, "ls": "--"}),
 }
 _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     "meeting": (say("Operating point"), {"marker": "o", "color": INK, "mfc": "white", "ms": 7}),
-    "held": (say("Where the duty is held"), {"marker": "o", "color": INK, "ms": 5}),
+    "held": (say("Controlled duty point"), {"marker": "o", "color": INK, "ms": 5}),
     "duty": (say("Duty"), {"marker": "x", "color": LIMIT, "ms": 8, "mew": 1.6}),
 }
 

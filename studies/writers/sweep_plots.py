@@ -186,7 +186,7 @@ def tornado(result: SweepResult, text: FigureText) -> Figure | None:
                 legend[_BASE_FAILS] = axes.plot(cost, level, "x", color=LIMIT, ms=5)[0]
     axes.axvline(base, color=INK, lw=1)
     axes.set_yticks(range(len(bars)), [f"{text.short(bar.label)}\n{text(bar.span)}" for bar in bars], color=INK)
-    axes.set(xlabel=text(say("Least life-cycle cost, {money}", money=result.currency)), ylim=(len(bars) - 0.5, -0.5))
+    axes.set(xlabel=text(say("Lowest life-cycle cost, {money}", money=result.currency)), ylim=(len(bars) - 0.5, -0.5))
     axes.use_sticky_edges = False
     axes.margins(x=0.14)
     axes.grid(visible=False, axis="y")
@@ -215,14 +215,14 @@ def uncertainty(result: SweepResult, text: FigureText) -> Figure | None:
     costs.set_ylim(len(part.designs) - 0.5, -0.5)
     text.format_ticks(costs.xaxis)
     costs.locator_params(axis="x", nbins=5)
-    chances.set(xlabel=text(say("Chance of breaking a limit")), xlim=(0, 1.15))
+    chances.set(xlabel=text(say("Probability of breaking a limit")), xlim=(0, 1.15))
     chances.xaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     chances.set_xticks([0, 0.5, 1])
     legend = {
         say("P10 to P90"): Patch(color=MUTED, alpha=0.6),
         "P50": Line2D([], [], color=INK, lw=0, marker="|", ms=12, mew=1.6),
         say("The robust design"): Patch(color="#009e73", alpha=0.6),
-        say("The most risk accepted"): chances.axvline(part.max_risk, color=INK, lw=0.8, ls=":"),
+        say("Maximum accepted risk"): chances.axvline(part.max_risk, color=INK, lw=0.8, ls=":"),
     }
     text.legend(figure, legend.items(), 4)
     return figure
@@ -251,8 +251,8 @@ def choices(result: SweepResult, text: FigureText) -> Figure | None:
     trials = [c.capital for c in working], [c.running_npv for c in working]
     legend[say("A trial")] = front.plot(*trials, ".", color=MUTED)[0]
     edge = [c.capital for c in part.front], [c.running_npv for c in part.front]
-    legend[say("The front")] = front.step(*edge, "o-", where="post", color=_HIGH, ms=4, lw=1.2)[0]
-    legend[say("Least life-cycle cost")] = front.plot(best.capital, best.running_npv, **ring)[0]
+    legend[say("Pareto front")] = front.step(*edge, "o-", where="post", color=_HIGH, ms=4, lw=1.2)[0]
+    legend[say("Lowest life-cycle cost")] = front.plot(best.capital, best.running_npv, **ring)[0]
     front.set_xlabel(text(say("Capital, {money}", money=result.currency)))
     front.set_ylabel(text(say("Running cost at present value, {money}", money=result.currency)))
     front.locator_params(axis="x", nbins=6 - len(panels) * 3 // 2)

@@ -118,7 +118,7 @@ def grade_line(result: TreeResult, text: FigureText) -> Figure:
     minimum[minimum < (grade.min() - np.ptp(grade) if unit == "kPa" else -np.inf)] = np.nan
     if np.isfinite(minimum).any():
         (marks,) = axes.plot(along, minimum, "_", color=LIMIT, ms=11, mew=1.6)
-        entries.append((say("The least that each node needs"), marks))
+        entries.append((say("Minimum for each node"), marks))
     axes.margins(y=0.1)  # for the names under the nodes
     if path.elevation_m:
         fill_ground(axes, along, pipe, zorder=0)

@@ -37,7 +37,7 @@ def test_polyethylene_of_dr_11_gives_331_m_s_and_may_take_half_as_much_again():
 def test_a_pipe_that_says_nothing_of_its_wall_is_rigid_and_is_warned_of_under_the_limit():
     assert best().surge.sections[0].wave_speed_m_s == approx(math.sqrt(2.19e9 / 1000))
     assert best({"fluid.bulk_modulus": "1.44 GPa"}).surge.sections[0].wave_speed_m_s == approx(1200)
-    assert any("taken as rigid, which overstates" in warning for warning in run({"limits.surge": True}).warnings)
+    assert any("treated as rigid, which overstates" in warning for warning in run({"limits.surge": True}).warnings)
 
 
 def test_a_slurry_is_heavier_and_stiffer_than_its_carrier():

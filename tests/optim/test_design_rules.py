@@ -110,7 +110,7 @@ def test_a_barred_material_stays_out_of_every_reach_that_touches_its_zone(rule):
     zone = {"name": "river", "from": "430 m", "to": "500 m"} | rule
     result = run({"route.zones": [zone], "materials.steel": STEEL})
     assert [(s.to_m, s.material) for s in result.best.sections] == [(400, "pe"), (500, "steel"), (1000, "pe")]
-    assert result.failed_families[0].reason == 'From 0+430 to 0+500 pe is barred, in zone "river".'
+    assert result.failed_families[0].reason == 'From 0+430 to 0+500 pe is not allowed, in zone "river".'
 
 
 @pytest.mark.parametrize(

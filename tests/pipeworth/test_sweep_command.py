@@ -59,7 +59,7 @@ def test_a_material_that_never_wins_is_said_so(command, shared):
     flags = "--vary", f"{PRICE}=0.04,0.3", "--vary", "materials.steel.corrosion=0.2,0.3"
     summary = json.loads(command("sweep", shared / "cases/las-bambas.yaml", *flags, "--json").stdout)["summary"]
     assert "Every winner is of hdpe and pex alone: none uses steel." in summary
-    assert "Over this range, materials.steel.corrosion makes no difference to the least cost." in summary
+    assert "Over this range, materials.steel.corrosion has no effect on the optimum cost." in summary
 
 
 def test_nothing_feasible_anywhere_exits_3(command, line):

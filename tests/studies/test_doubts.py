@@ -30,10 +30,10 @@ def said(words, warnings):
     ("key", "doubtful", "usual", "words"),
     [
         ("economics.discount_rate", "0.08 %", "8 %", "is very low"),
-        ("economics.energy_price", "8 USD/kWh", "0.08 USD/kWh", "far from usual"),
-        ("economics.energy_price", "0.08 USD/MWh", "80 USD/MWh", "far from usual"),
+        ("economics.energy_price", "8 USD/kWh", "0.08 USD/kWh", "far outside the usual range"),
+        ("economics.energy_price", "0.08 USD/MWh", "80 USD/MWh", "far outside the usual range"),
         ("route.inlet_level", "328 m", "328 ft", "above the start of the line"),
-        ("materials", {"HDPE": {"price": "30 USD/m"}}, {"HDPE": {"price": "3 USD/kg"}}, "the same price by length"),
+        ("materials", {"HDPE": {"price": "30 USD/m"}}, {"HDPE": {"price": "3 USD/kg"}}, "the same price per length"),
     ],
 )
 def test_a_likely_slip_is_warned_of(key, doubtful, usual, words):
@@ -62,8 +62,8 @@ def test_a_winner_at_the_edge_of_the_sizes_on_offer_is_warned_of():
 
 def test_sluggish_water_is_warned_of():
     area = math.pi / 4 * 0.15**2
-    assert said("never passes 0.290 m/s", run({"duties.0.flow": f"{0.29 * area} m3/s"}).warnings)
-    assert not said("never passes", run({"duties.0.flow": f"{0.31 * area} m3/s"}).warnings)
+    assert said("never exceeds 0.290 m/s", run({"duties.0.flow": f"{0.29 * area} m3/s"}).warnings)
+    assert not said("never exceeds", run({"duties.0.flow": f"{0.31 * area} m3/s"}).warnings)
 
 
 def test_a_thin_wall_that_surge_can_pull_flat_is_warned_of():
@@ -116,7 +116,7 @@ def test_a_line_that_is_replaced_in_patches_says_so():
 @pytest.mark.parametrize(("spare", "warned"), [(0.01, True), (0.03, False)])
 def test_a_pump_with_no_head_in_hand_is_warned_of(spare, warned):
     curve = [{"flow": "20 L/s", "head": f"{(50 + 1000 * gradient()) / (1 - spare)} m"}]
-    assert bool(said("1.0 % of head in hand", run(pump=BASE["pump"] | {"curve": curve}).warnings)) == warned
+    assert bool(said("a head margin of only 1.0 %", run(pump=BASE["pump"] | {"curve": curve}).warnings)) == warned
 
 
 def test_null_takes_an_item_out_of_a_list():

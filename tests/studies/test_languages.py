@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 from string import Formatter
 
 import openpyxl
@@ -11,6 +12,8 @@ from small_study import BASE, document
 from spanish import SPANISH, WORD, english_in, page_text
 
 import pipeworth
+from studies.language.locale import Locale
+from studies.language.phrases import shown, unpacked
 
 
 def fields(template):
@@ -23,9 +26,15 @@ def test_every_template_has_a_translation_with_the_same_fields():
 
 
 def test_no_translation_is_left_over():
-    terms = (wording.ROOT / "studies/language/es/terms.toml").read_text(encoding="utf-8")
-    unused = SPANISH.keys() - wording.templates().keys()
-    assert not [english for english in unused if f"{json.dumps(english, ensure_ascii=False)} =" not in terms]
+    not_in_source = [wording.ROOT / f"studies/language/es/{name}.toml" for name in ("terms", "stored")]
+    kept = [tomllib.loads(path.read_text(encoding="utf-8")) for path in not_in_source]
+    assert not SPANISH.keys() - wording.templates().keys() - kept[0].keys() - kept[1].keys()
+
+
+def test_a_reason_in_a_stored_sweep_is_still_translated_after_its_template_was_reworded():
+    stored = {"phrase": "it runs at {actual:m/s}", "with": {"actual": 1.5}}
+    assert stored["phrase"] not in wording.templates()
+    assert shown(unpacked(stored), Locale("es")) == "opera a 1.50 m/s"
 
 
 ROUGH = document(

@@ -22,7 +22,7 @@ def test_the_long_line_is_proven_within_the_bounds_of_an_independent_search(shar
     result = pipeworth.run(shared / "cases/long-line.yaml")
     assert result.status == "optimal" and result.gap <= 1e-3
     assert result.best.life_cycle_cost >= NO_DESIGN_BELOW and result.lower_bound <= NO_BOUND_ABOVE
-    assert not any("narrower families" in warning for warning in result.warnings)
+    assert not any("Some searches" in warning for warning in result.warnings)
 
 
 @pytest.mark.slow

@@ -63,7 +63,7 @@ def test_inmaculada_carries_its_flow_only_under_darby(inmaculada):
         c.name: v for c in inmaculada.slurry.models if c.kind == "friction" for v in c.verdicts if v.rank == rank
     }
     assert [verdicts[name].survives for name in ("darby", "wilson-thomas", "equivalent-fluid")] == [True, False, False]
-    assert "m of head short" in verdicts["equivalent-fluid"].reason
+    assert "m of head" in verdicts["equivalent-fluid"].reason
     assert any("fails under the friction models wilson-thomas" in warning for warning in inmaculada.warnings)
 
 
@@ -134,7 +134,10 @@ def test_the_three_pipes_that_la_libertad_bought_would_silt(la_libertad, line, v
     (silting,) = [v for v in own(result).violations if (v.limit, v.duty) == ("deposition", "design")]
     assert (silting.from_m, silting.to_m) == (0, result.length_m)
     assert (silting.actual, silting.allowed) == approx((velocity, limit), abs=0.006)
-    assert "would silt" in silting.message and f"m/s below the deposition velocity of {limit} m/s" in silting.message
+    assert (
+        "solids would deposit" in silting.message
+        and f"m/s below the deposition velocity of {limit} m/s" in silting.message
+    )
 
     factor, lowest = (1.03, 1.03, 0.81)[line], min(duty.flow_m3_h for duty in result.best.duties) / 3600
     assert result.status == "optimal"

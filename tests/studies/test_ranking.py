@@ -18,14 +18,14 @@ def test_a_close_call_names_the_design_with_least_capital():
     result = run({"materials.pe.pipes": TWO_SIZES, "design.max_pipes": 1})
     assert [one.name for one in result.alternatives] == ["pe 150", "pe 140"]
     assert 0 < result.alternatives[1].above_best < 0.02
-    assert "Cost does not settle the choice" in result.recommendation[-1]
+    assert "Cost does not decide the choice" in result.recommendation[-1]
     assert '"pe 140" (rank 2) needs the least capital' in result.recommendation[-1]
 
 
 def test_a_given_design_equal_to_the_optimum_is_no_close_call():
     result = run(alternatives=[{"name": "mine", "sections": [{"to": "1 km", "material": "pe", "bore": "150 mm"}]}])
     assert [one.origin for one in result.alternatives] == ["optimised", "given"]
-    assert not warned(result, "does not settle")
+    assert not warned(result, "does not decide")
 
 
 def test_an_infeasible_given_design_is_fully_evaluated_and_ranked_last():
@@ -37,7 +37,7 @@ def test_an_infeasible_given_design_is_fully_evaluated_and_ranked_last():
     assert own.rank > max(one.rank for one in result.alternatives if one.feasible)
     assert {(v.limit, v.duty) for v in own.violations} == {("shut_in", None), ("rating", "main")}
     family = next(family for family in result.families if family.size == "weak")
-    assert family.reason.startswith("From 0+000 to 0+184 the line holds up to 490 kPa standing still")
+    assert family.reason.startswith("From 0+000 to 0+184 the pressure reaches 490 kPa at shut-in")
 
 
 def test_a_given_design_off_the_grid_may_win_and_the_bound_stays_below_it():
@@ -64,7 +64,7 @@ def test_a_given_design_must_cover_the_route_in_known_pipes(sections, message):
 def test_nothing_feasible_names_the_place_the_limit_and_the_shortfall():
     result = run({"route.profile": [[0, 0], [1000, 150]], "materials.pe.rating": "10 bar"})
     said = " ".join(result.recommendation)
-    for part in ("From 0+000 to 0+320", "1,471 kPa standing still", "rated 1,000 kPa: 471 kPa short", "stronger pipe"):
+    for part in ("From 0+000 to 0+320", "1,471 kPa at shut-in", "1,000 kPa: an excess of 471 kPa", "stronger pipe"):
         assert part in said
 
 
@@ -85,7 +85,7 @@ def test_a_thin_wall_is_warned_of_and_can_be_made_a_limit():
 
 def test_a_bare_crest_is_warned_of_and_can_be_made_a_limit():
     crest = {"route.profile": [[0, 100], [430, 160], [1000, 120]]}
-    assert warned(run(crest), "The crest at 0+430 has no pressure in hand")
+    assert warned(run(crest), "The crest at 0+430 has no pressure margin")
     assert not warned(run(crest | {"limits.min_pressure": "5 m"}), "limits.min_pressure")
     assert not warned(run(), "limits.min_pressure")
 
@@ -105,7 +105,7 @@ def test_a_bare_crest_is_warned_of_and_can_be_made_a_limit():
         ),
         ({"materials.pe.rating": None}, "pressure is not checked"),
         ({"route.inlet_level": "3 m"}, "It is an elevation, not a depth"),
-        ({"route.profile": [[0, 100], [1.8, 150]]}, "which cannot be"),
+        ({"route.profile": [[0, 100], [1.8, 150]]}, "which is impossible"),
     ],
 )
 def test_doubtful_studies_are_warned_of(values, words):
@@ -130,14 +130,17 @@ def test_bad_options_are_bad_input(options):
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({"pump": None}, "the outlet at 1+000 needs a level of 150 m, and the source is at 100 m. That is 50.0 m"),
-        ({"pump.max_head": "30 m"}, "That is 20.0 m of head short"),
+        (
+            {"pump": None},
+            "the outlet at 1+000 needs a level of 150 m, and the source is at 100 m. That is a shortfall of 50.0 m",
+        ),
+        ({"pump.max_head": "30 m"}, "That is a shortfall of 20.0 m of head"),
         ({"pump": None, "route.profile": [[0, 100], [1000, 0]], "limits.min_pressure": "5 m"}, "the inlet at 0+000"),
     ],
 )
 def test_a_line_that_no_pipe_can_help_says_so(values, words):
     said = " ".join(run(values).recommendation)
-    assert "No pipe can help" in said and words in said and "wider" not in said
+    assert "No pipe can help" in said and words in said and "larger" not in said
 
 
 def test_existing_pipe_that_cannot_hold_is_blamed_before_any_new_pipe():

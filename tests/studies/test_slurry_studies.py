@@ -137,8 +137,8 @@ def test_the_default_is_the_highest_of_the_models_that_suit(values, friction, de
 
 def test_a_model_outside_its_range_is_warned_of_by_quantity_and_range():
     result = slurry_run({"fluid.friction_model": "durand"})
-    assert warned(result, "durand is outside its range: d50 is 100 µm, and it holds from 150 µm")
-    assert warned(result, "concentration by volume is 25.0 %, and it holds up to 22 %")
+    assert warned(result, "durand is outside its range: d50 is 100 µm, and the model is valid from 150 µm")
+    assert warned(result, "concentration by volume is 25.0 %, and the model is valid up to 22 %")
     assert not warned(slurry_run(), "outside its range")
 
 
@@ -233,7 +233,7 @@ def test_a_choke_is_put_at_the_site_that_pays_and_nowhere_if_none_does():
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"fluid.concentration": {"by_volume": "70 %"}}, "the grains pack solid at 64 %"),
+        ({"fluid.concentration": {"by_volume": "70 %"}}, "the maximum packing is 64 %"),
         ({"fluid.concentration": {"by_weight": "90 %"}}, "is 75 % by volume"),
         ({"fluid.solids.specific_gravity": 0.9}, "no heavier than the carrier"),
         ({"fluid.density": "1400 kg/m3"}, "makes a mixture of 1500 kg/m3, and fluid.density one of 1400 kg/m3"),
@@ -285,4 +285,4 @@ def test_a_yearly_tonnage_is_moved_within_the_dutys_hours():
 
 def test_a_slight_silting_does_not_hide_a_burst():
     result = slurry_run({"duties.0.flow": "34 L/s", "materials.pe.rating": "1 bar"})
-    assert "would silt" in result.recommendation[1] and "is rated 100 kPa" in result.recommendation[1]
+    assert "solids would deposit" in result.recommendation[1] and "is rated 100 kPa" in result.recommendation[1]

@@ -64,8 +64,8 @@ def test_fits_match_scipy_and_doubtful_ones_are_warned_of(tmp_path):
     assert line_through(1).intercept < 0
     assert (thinnest["yield_stress_pa"], thinnest["skipped"]) == (0, 3)
     assert thinnest["plastic_viscosity_pa_s"] == approx(sum(x * y for x, y in pairs) / sum(x * x for x, _ in pairs))
-    assert "At 40 % the rheometer's line would give a negative yield stress" in read["warnings"][0]
-    assert "At 65 % a Bingham line fits the rheometer poorly" in read["warnings"][1]
+    assert "At 40 % the rheometer fit would give a negative yield stress" in read["warnings"][0]
+    assert "At 65 % the Bingham model fits the rheometer readings poorly" in read["warnings"][1]
 
 
 def test_rheology_is_interpolated_between_concentrations_and_never_beyond(tmp_path):

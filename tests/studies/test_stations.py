@@ -43,7 +43,7 @@ def test_a_change_of_pipe_at_a_station_is_free_and_a_site_may_be_off_the_step():
 def test_too_few_stations_are_named_as_the_cause_with_the_number_needed():
     result = run(route=HILL, pump=BOOSTED | {"max_head": "70 m"})
     assert result.status == "infeasible"
-    assert "takes 5 pump stations, and pump.max_stations allows 3" in result.recommendation[1]
+    assert "needs 5 pump stations, and pump.max_stations allows 3" in result.recommendation[1]
 
 
 def test_sites_too_far_apart_are_told_by_the_pressure_between_them():

@@ -26,7 +26,7 @@ def life_cycle_cost(study: Study, appraisal: AnyAppraisal, described: Alternativ
         "L": (moved.haul / 1000, "5g km"),
     }
     annuity = "(1 − (1 + {i})^(−{n})) / {i}" if economics.discount_rate else "{n}"
-    steps = [step(say("Present value of 1 a year"), "A", annuity, values["A"], values)]
+    steps = [step(say("Annuity factor"), "A", annuity, values["A"], values)]
     level = not economics.energy_escalation and kilowatt_hours.max() - kilowatt_hours.min() < 1e-6
     if described.energy_npv:
         formula = "{W} × {ce} × {A}" if level else "Σ W(t) ce(t) / (1 + i)^t"
@@ -36,7 +36,7 @@ def life_cycle_cost(study: Study, appraisal: AnyAppraisal, described: Alternativ
     if described.cost_per_tonne_km:
         what = say("Cost per {unit:unit}", unit="t·km")
         steps.append(step(what, "cu", "{CT} / ({A} × {M} × {L})", (described.cost_per_tonne_km, "4 /t·km"), values))
-    source = say("Every payment but the capital falls at the end of a year.")
+    source = say("Every payment except the capital is made at the end of a year.")
     source += say(" The cash flow gives each year's energy.") if described.energy_npv else ""
-    where = say("All of it, in {money}", money=study.currency)
+    where = say("Whole design, in {money}", money=study.currency)
     return Check(say("Life-cycle cost"), where, tuple(steps), None, None, source)

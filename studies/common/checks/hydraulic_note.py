@@ -26,7 +26,7 @@ def newtonian_factor(by_coefficient: bool, flow: float, pipe: Pipe, values: dict
     if reynolds <= LAMINAR_BELOW:
         return step(what, "f", "64 / {Re}", values["f"], values | {"Re": ratio(reynolds)}), say("The flow is laminar.")
     if reynolds < TURBULENT_ABOVE:
-        source = say("f is on a straight line from 64/Re at Re 2,000 to Colebrook's at Re 4,000.")
+        source = say("f is interpolated between 64/Re at Re 2,000 and Colebrook's value at Re 4,000.")
         return step(what, "f", "", values["f"]), source
     colebrook = "1 / (2 × log₁₀({ε} / (3.7 × {D}) + 2.51 / ({Re} × √({f}))))²"
     return step(what, "f", colebrook, values["f"], values), say("f is from Colebrook (1939), by iteration.")
@@ -36,7 +36,7 @@ def rating_steps(pipe: Pipe) -> tuple[list[Step], str]:
     """Return the worked steps for a pipe's pressure rating at the end of its life, and their source."""
     what, strength = say("Rating at end of life"), pipe.rating_rule
     if strength is None:
-        return [step(what, "PR", "", pressure(pipe.rating))], say("The rating is the study's.")
+        return [step(what, "PR", "", pressure(pipe.rating))], say("The rating is given in the study.")
     worn = 0.0 if pipe.liner else pipe.wear
     own = strength.rating(pipe.od, pipe.wall, pipe.wall_loss - worn, worn)
     values = {"S": (strength.value / 1e6, "5g MPa"), "PN": pressure(strength.value), "kT": ratio(strength.derating)}

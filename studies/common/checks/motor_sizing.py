@@ -38,8 +38,8 @@ def large_motor_warnings(stations: Sequence[Station]) -> Iterator[str]:
     """Yield a warning if a station needs a motor larger than any built-in size."""
     if motor := next((station.motor for station in stations if station.motor and not station.motor.size), None):
         yield say(
-            "A motor of {power:kW} is above the largest {standard} size that is built in. Run more pumps, or ask a "
-            "maker.",
+            "A motor of {power:kW} is above the largest built-in {standard} size. Run more pumps, or ask a "
+            "manufacturer.",
             power=motor.needed_kw,
             standard=motor.standard,
         )
@@ -54,8 +54,10 @@ def motor_check(stations: Sequence[Station], where: str = "") -> Iterator[Check]
         yield Check(
             say("Motor"),
             where or at_station(station),
-            (step(say("Least rating"), "PM", "{P} × {km} / {kd}", needed, values),),
+            (step(say("Minimum rating"), "PM", "{P} × {km} / {kd}", needed, values),),
             comparison(needed, (one.rated_kw, "4 kW"), True) if one.rated_kw else None,
             True if one.rated_kw else None,
-            say("P is the most that one pump takes, km the margins, and kd the derating for altitude and temperature."),
+            say(
+                "P is one pump's highest shaft power, km the margins, and kd the derating for altitude and temperature."
+            ),
         )

@@ -27,8 +27,8 @@ def thin_wall_warnings(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
     if thin and (not limits.min_remaining_wall or min(pipe.wall_left for pipe in thin) < THIN_WALL):
         pipe = min(thin, key=lambda pipe: (pipe.wall_left, pipe_name(pipe)))
         yield say(
-            "The wall of {pipe} ends its life very thin: {left:mm} is left, and pitting goes deeper than the mean. "
-            "Set limits.min_remaining_wall to keep more.",
+            "The wall of {pipe} is very thin at the end of its life: {left:mm} remains, and pitting goes deeper than "
+            "the mean loss. Set limits.min_remaining_wall to keep more.",
             pipe=pipe_name(pipe),
             left=pipe.wall_left * 1000,
         )
@@ -43,8 +43,8 @@ def friction_range_warnings(
         watery = 0.7e-6 < fluid.kinematic_viscosity < 1.7e-6 and cold <= temperature <= warm
         if not watery or reynolds.min() < friction.TURBULENT_ABOVE:
             yield say(
-                "Hazen-Williams holds for turbulent water from {cold:whole} to {warm:whole} °C, and this flow is not "
-                "that. Set {key} to darcy-weisbach.",
+                "Hazen-Williams is valid only for turbulent water from {cold:whole} to {warm:whole} °C, which this "
+                "flow is not. Set {key} to darcy-weisbach.",
                 key=key,
                 cold=cold - ZERO_CELSIUS,
                 warm=warm - ZERO_CELSIUS,
@@ -60,7 +60,7 @@ def friction_range_warnings(
     roughest = max(pipe.roughness_aged / pipe.bore for pipe in pipes)
     if roughest > friction.COLEBROOK_MAX_RELATIVE_ROUGHNESS:
         yield say(
-            "Roughness is {share:%} of the bore, and Colebrook's equation holds to {most:%}. Check its unit.",
+            "Roughness is {share:%} of the bore, and Colebrook's equation is valid up to {most:%}. Check its unit.",
             share=roughest,
             most=friction.COLEBROOK_MAX_RELATIVE_ROUGHNESS,
         )
@@ -70,21 +70,24 @@ def unconfirmed_pipe_warnings(study: Study, pipes: Sequence[Pipe]) -> Iterator[s
     """Yield a warning if the catalogue entry of any new pipe is unconfirmed."""
     new = dict.fromkeys(pipe for pipe in pipes if not pipe.existing)
     if names := [pipe_name(pipe) for pipe in new if study.provenance[pipe].catalogue_mark == "unconfirmed"]:
-        yield say("The catalogue's entry for {pipes:list} is unconfirmed. Ask a maker whether it is made.", pipes=names)
+        yield say(
+            "The catalogue entry for {pipes:list} is unconfirmed. Check with a manufacturer that it is made.",
+            pipes=names,
+        )
 
 
 def flow_stop(closure_time: float) -> str:
     """Return the opening words of a surge warning, for a closure time in seconds."""
     timed = say("If the flow stops in {time:g s}", time=closure_time)
-    return timed if closure_time else say("If the flow stops at once")
+    return timed if closure_time else say("If the flow stops instantly")
 
 
 def column_separation(closure_time: float, places: str) -> str:
     """Return the warning that surge may bring the vapour pressure at these places."""
     return say(
-        "{stop}, surge may pull the pressure down to the vapour pressure {places}. Column separation can follow, "
-        "with a harder blow than the screen shows. Have a transient analysis made, and plan for air valves, a "
-        "vessel or a slower stop.",
+        "{stop}, surge may lower the pressure to the vapour pressure {places}. Column separation can follow, with a "
+        "higher peak than the screen shows. Commission a transient analysis, and plan for air valves, a surge vessel "
+        "or a slower stop.",
         stop=flow_stop(closure_time),
         places=places,
     )
@@ -96,11 +99,13 @@ def shut_off_warning(curve_head: float | None, over: str, remedy: str | None = N
     head = measured(curve_head, "m") if curve_head else assumed
     remedy = remedy or say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin.")
     facts = {"head": head, "over": over, "remedy": remedy}
-    return say("Against a closed valve, the pump's shut-off head ({head}) would put {over}. {remedy}", **facts)
+    return say("Against a closed valve, the pump's shut-off head ({head}) would produce {over}. {remedy}", **facts)
 
 
 def shut_in_warning(over: str) -> str:
     """Return the warning that the static pressure would exceed a rating."""
     return say(
-        "Left full and standing, the line would hold {over}. Set limits.shut_in to true to design for that.", over=over
+        "With the line full and no flow, the pressure would reach {over}. Set limits.shut_in to true to design for "
+        "that.",
+        over=over,
     )

@@ -47,17 +47,22 @@ def proof_warnings_for(ranking: Ranking[V], effort: Effort, remedy: str) -> Iter
         remedy = ""
     if ranking.status == "feasible":
         gaps = {"gap": ranking.gap, "asked": effort.gap}
-        proven = say("The design is proven only to {gap:%}, and not to the {asked:%} asked for.", **gaps)
+        proven = say("The design is proven only to a gap of {gap:%}, and not to the requested {asked:%}.", **gaps)
         yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
     if open_ones := [outcome.proof for outcome in outcomes[1:] if not outcome.proof.settled(effort)]:
         widest = max(1 - proof.bound / proof.cost for proof in open_ones)
-        state = say("proven only to {gap:%}", gap=widest) if widest < 1 else say("unsolved")
+        state = say("proven only to a gap of {gap:%}", gap=widest) if widest < 1 else say("unsolved")
         facts = {"count": len(open_ones), "all": len(outcomes), "state": state}
-        families = say("Some of the ranking's narrower families ({count} of {all}) are {state}.", **facts)
+        families = say(
+            "Some searches among designs limited to fewer materials, sizes or stations ({count} of {all}) are {state}.",
+            **facts,
+        )
         yield joined((families, say("Raise --time-limit.") if not widest < 1 and not effort.stopped else ""))
     if len(outcomes[0].family.materials) > EVERY_MIX_UP_TO:
         yield say(
-            "With more than {most} materials, the ranking holds each alone, each pair, and all.", most=EVERY_MIX_UP_TO
+            "With more than {most} materials, the ranking compares only each material alone, each pair, and all "
+            "together.",
+            most=EVERY_MIX_UP_TO,
         )
 
 

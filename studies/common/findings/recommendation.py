@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from costdata.price_book import price_book
 from hydraulics.pipe import Design
 from studies.common.study import Study
-from studies.language.phrases import in_quotes, joined, listed, say, symbols, term
-from studies.results.cost_fields import RUNNING_LABELS
+from studies.language.phrases import in_quotes, joined, say, term
+from studies.results.cost_fields import other_costs_in_words
 from studies.results.result import Alternative
 
 CLOSE_CALL = 0.02
@@ -18,14 +18,13 @@ def cost_in_words(study: Study, first: Alternative, terms: list[str], gap: float
 
     `terms` are the conditions of the proof.
     """
-    others = (label for name, label in RUNNING_LABELS.items() if name != "energy" and getattr(first.costs, name))
     running = [
         (first.capital, say("capital")),
         (first.energy_npv, say("energy")),
-        (first.other_npv, listed(symbols("{label:lower}", label=label) for label in others)),
+        (first.other_npv, other_costs_in_words([first.costs])),
     ]
     parts = [say("{amount:whole} of {what}", amount=amount, what=what) for amount, what in running if amount]
-    proof = say("It is proven that" if proven else "The proof stopped short of the gap that was asked for. So far,")
+    proof = say("It is proven that" if proven else "The proof did not reach the requested gap. So far,")
     within = say("is more than {gap:%} cheaper", gap=max(gap, _SMALLEST_GAP_SHOWN))
     return say(
         "It costs {cost:whole} {money} over {life} years{split}. {proof} no design from these pipes, {terms:list}, "
@@ -53,7 +52,7 @@ def close_call(study: Study, ranking: Sequence[Alternative]) -> list[str]:
     least_capital = min(leaders.values(), key=lambda one: one.capital)
     spread = max(one.above_best or 0 for one in leaders.values())
     said = say(
-        "Cost does not settle the choice: the {count} leading designs are within {spread:%} of each other. Of these, "
+        "Cost does not decide the choice: the {count} leading designs are within {spread:%} of each other. Of these, "
         '"{name}" (rank {rank}) needs the least capital, {capital:whole} {money}.',
         count=len(leaders),
         spread=spread,

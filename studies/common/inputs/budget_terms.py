@@ -82,7 +82,9 @@ def _items(reader: StudyReader, blocks: Sequence[budget_schema.Item]) -> Iterato
             reader.fault((*key, "unit"), str(error))
             continue
         if block.turnkey and (block.price or block.install):
-            reader.fault(key, "is turnkey, which covers supply and installation. Give that, or price and install.")
+            reader.fault(
+                key, "has turnkey, which covers supply and installation. Give only that, or price and install."
+            )
         parts: dict[str, Part] = {"price": "supply", "install": "installation", "turnkey": "turnkey"}
         for name in [name for name in parts if getattr(block, name)] or ["price"]:
             price = _item_price(reader, (*key, name), getattr(block, name), block.unit or EACH)
@@ -122,7 +124,7 @@ def _unit_prices(reader: StudyReader, typed: dict[str, str], own: dict[str, str]
             if kind_of(code) not in KINDS and code != INSTALL:
                 raise ValueError(f"is not the code of an item of a design. {suggestion(kind_of(code), KINDS)}")
             if code.startswith("PIPE"):
-                raise ValueError("would not reach the optimiser here. Price pipe under materials, or in a price book.")
+                raise ValueError("is not used by the optimiser here. Price pipe under materials, or in a price book.")
             price, per = typed_price(text, reader.currency)
             check_quote(code, price, per, own)
             quotes[code] = Quote(code, price, per, STUDY)
@@ -148,7 +150,7 @@ def _add_ons(reader: StudyReader, blocks: Sequence[budget_schema.AddOn]) -> Iter
         if len(set(counts)) < len(counts):
             reader.fault((*key, "of"), "counts some of the cost twice. Name bases that do not overlap.")
         if folded in names:
-            reader.fault((*key, "name"), f"{quoted(block.name)} is taken, by a base or another add-on. Give another.")
+            reader.fault((*key, "name"), f"{quoted(block.name)} already names a base or an add-on. Rename it.")
         of = tuple(names.get(base, base) for base in bases)
         names[folded] = sentence(term(folded)) if folded in _USUAL_ADD_ONS else block.name
         covers[folded] = {folded}

@@ -25,7 +25,9 @@ def read_economics(reader: StudyReader, buys_energy: bool, slurry: bool) -> Econ
     per_kwh = 3.6e6 * (block.energy_price or 0)
     if per_kwh and reader.currency.upper() == "USD" and not _USUAL_ENERGY[0] <= per_kwh <= _USUAL_ENERGY[1]:
         price = price_of(per_kwh, reader.currency, "kWh")
-        reader.warn("economics.energy_price comes to {price}, which is far from usual. Check its unit.", price=price)
+        reader.warn(
+            "economics.energy_price is {price}, which is far outside the usual range. Check its unit.", price=price
+        )
     return Economics(
         life=reader.value_or_default(block, ("economics", "life")),
         discount_rate=reader.value_or_default(block, ("economics", "discount_rate")),
@@ -48,7 +50,7 @@ def read_station(reader: StudyReader, block: study_schema.Mover, name: str) -> S
 def read_datum(reader: StudyReader, site: site_schema.Site, inlet: float, matters: bool) -> float:
     """Return the altitude of elevation zero, in metres, from the `site` block and the elevation of the inlet."""
     if site.altitude is not None and site.air_pressure is not None:
-        reader.fault(("site", "air_pressure"), "cannot stand beside site.altitude, which it would set. Keep one.")
+        reader.fault(("site", "air_pressure"), "cannot be given with site.altitude, as each sets the other. Keep one.")
     if site.air_pressure:
         return pressure_altitude(site.air_pressure) - inlet
     if site.altitude is None and matters:

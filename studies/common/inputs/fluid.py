@@ -95,8 +95,8 @@ def read_fluid_and_duties(
             ground = float(profile.elevation[0]) if profile else 0.0
             flows = read_air(reader, float(standard_atmosphere(np.add(ground, read_datum(reader, site, ground, True)))))
             reader.warn(
-                "Air on a route is one duct: its levels are passed over, the pump block is its fan, and the air is "
-                "not compressed, which holds to about 10 kPa. For hoods or a compressor, use network."
+                "Air on a route is treated as one duct: elevations are ignored, the pump block is its fan, and the air "
+                "is incompressible, which is valid up to about 10 kPa. For hoods or a compressor, use network."
             )
         else:
             flows = read_liquid(reader)
@@ -127,7 +127,7 @@ def yearly_hours(reader: StudyReader, stated: dict[int, float | None], prominent
     """Return each duty's operating hours a year. Duties that state none share the rest of the year equally."""
     total = sum(hours or 0 for hours in stated.values())
     if total > 8784:
-        message = f"the hours add up to {total:g}, more than a year. Give 0 hours to a duty that must only work."
+        message = f"the hours add up to {total:g}, more than a year. Give 0 hours to a duty that is only checked."
         reader.fault(("duties",), message)
     unstated = [index for index, hours in stated.items() if hours is None]
     shared = max(HOURS_IN_A_YEAR - total, 0) / max(len(unstated), 1)
@@ -240,7 +240,7 @@ def _annual_rate_factor(reader: StudyReader, key: Key, hours: float) -> float:
     if not re.search(r"(/|per ) *(a|y|yrs?|years?|años?)$", str(typed.get("flow") or typed.get("solids")), re.I):
         return 1.0
     if not hours:
-        reader.fault(key, "gives an amount a year and has no hours. Give it by the hour.")
+        reader.fault(key, "gives an annual amount but has no operating hours. Give an hourly rate.")
     reader.assume((*key, "rate"), say("the yearly amount in {hours:g h}", hours=hours), DERIVED)
     return _CALENDAR_HOURS / (hours or 1)
 
@@ -255,10 +255,10 @@ def _derating(reader: StudyReader, pump: study_schema.Pump | None, fluid: Liquid
         return 1.0, 1.0
     head = pump.head_ratio or warman_head_ratio(fluid)
     if pump.head_ratio is None:
-        reader.assume(("pump", f"head_ratio ({duty})"), f"{head:.4f}", say("Warman's formula, second-hand"))
+        reader.assume(("pump", f"head_ratio ({duty})"), f"{head:.4f}", say("Warman's formula, from a secondary source"))
         if head < _LOWEST_HEAD_RATIO:
-            message = f"is needed: Warman's formula gives {head:.2f} for these solids, which is beyond it."
-            reader.missing(("pump", "head_ratio"), f"{message} Ask the pump's maker.")
+            message = f"is needed: Warman's formula gives {head:.2f} for these solids, which is outside its range."
+            reader.missing(("pump", "head_ratio"), f"{message} Ask the pump's manufacturer.")
     if pump.efficiency_ratio is None:
-        reader.assume(("pump", "efficiency_ratio"), say("as the head ratio"), ASSUMED)
+        reader.assume(("pump", "efficiency_ratio"), say("equal to the head ratio"), ASSUMED)
     return head, pump.efficiency_ratio or head

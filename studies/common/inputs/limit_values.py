@@ -70,11 +70,11 @@ def read_closure(reader: StudyReader, limits: Limits, pipes: Iterable[Pipe]) -> 
     """Return the closure time for surge, in seconds, and warn if some pipe must be treated as rigid."""
     block = reader.top_block(study_schema.Surge, "surge")
     if block.closure_time is None:
-        reader.assume(("surge", "closure_time"), "0 s", say("the flow stops at once"))
+        reader.assume(("surge", "closure_time"), "0 s", say("the flow stops instantly"))
     if limits.surge and (rigid := dict.fromkeys(pipe.material for pipe in pipes if pipe.rigid)):
         reader.warn(
-            "For surge, {materials:list} is taken as rigid, which overstates it: a little for steel, and several "
-            "times for a plastic. Give its wave_speed, or its elastic_modulus with od and wall.",
+            "For surge, {materials:list} is treated as rigid, which overstates the surge: slightly for steel, and "
+            "several times for a plastic. Give its wave_speed, or its elastic_modulus with od and wall.",
             materials=list(rigid),
         )
     return block.closure_time or 0.0

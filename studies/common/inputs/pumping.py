@@ -69,9 +69,13 @@ def read_motor(reader: StudyReader, block: pump_schema.Motor, owner: str, site: 
     temperature = _MOTOR_AIR
     if block.derating is None:
         temperature = reader.value_or(site, ("site", "max_temperature"), _MOTOR_AIR, "degC")
-        reader.assume((*key, "derating"), say("by altitude and temperature"), say("one maker's table, second-hand"))
+        reader.assume(
+            (*key, "derating"),
+            say("by altitude and temperature"),
+            say("one manufacturer's table, from a secondary source"),
+        )
         if highest > motors.ALTITUDES[-1] or temperature > motors.HOTTEST + 1e-6:
-            message = "is needed: the built-in table ends at 5,000 m and 50 degC. Ask the motor's maker."
+            message = "is needed: the built-in table ends at 5,000 m and 50 degC. Ask the motor's manufacturer."
             reader.missing((*key, "derating"), message)
     margins = (_MOTOR_MARGIN,) if block.margins is None else block.margins
     standard = cast(motors.Standard, block.standard or "IEC")

@@ -61,7 +61,7 @@ class Rheometer:
         rate, stress = np.array(column.shear_rate), np.array(column.stress)
         used = (rate >= (block.min_shear_rate or 0)) & (rate <= (block.max_shear_rate or np.inf))
         if len(set(rate[used])) < 3:
-            reader.fault(key, f"its range of shear rates leaves under three readings at {name}. Widen it.")
+            reader.fault(key, f"its range of shear rates leaves fewer than three readings at {name}. Widen it.")
             return None
         fit = fit_bingham(rate[used], stress[used])
         if fit.plastic_viscosity <= 1e-9:
@@ -69,15 +69,15 @@ class Rheometer:
             return None
         if fit.free_yield_stress < -1e-9:
             reader.warn(
-                "At {name} the rheometer's line would give a negative yield stress, {stress:Pa}, so it is held at "
-                "zero. Readings at high rates may be turbulent: see fluid.rheology.max_shear_rate.",
+                "At {name} the rheometer fit would give a negative yield stress, {stress:Pa}, so zero is used. "
+                "Readings at high rates may be turbulent: see fluid.rheology.max_shear_rate.",
                 name=name,
                 stress=fit.free_yield_stress,
             )
         if fit.r_squared < POOR_FIT:
             reader.warn(
-                "At {name} a Bingham line fits the rheometer poorly: R² is {fit:3f}. Fit the rates that the pipe "
-                "sees, with fluid.rheology.min_shear_rate and max_shear_rate.",
+                "At {name} the Bingham model fits the rheometer readings poorly: R² is {fit:3f}. Fit only the shear "
+                "rates that occur in the pipe, with fluid.rheology.min_shear_rate and max_shear_rate.",
                 name=name,
                 fit=fit.r_squared,
             )

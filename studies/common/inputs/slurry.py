@@ -103,8 +103,8 @@ class SlurryMixer:
             self._typed_rheology_at.add(round(share, 3))
             if len(self._typed_rheology_at) > 1:
                 reader.warn(
-                    "One fluid.rheology serves duties of different concentrations, though it changes steeply with "
-                    "them. Give each duty its own rheology, or a rheometer's file."
+                    "One fluid.rheology is used for duties of different concentrations, although rheology changes "
+                    "steeply with concentration. Give each duty its own rheology, or a rheometer's file."
                 )
         bingham = self._rheometer.bingham(rheology, (*rheology_key, "rheology"), slurry.weight_fraction, share)
         return replace(slurry, yield_stress=bingham[0], viscosity=bingham[1]) if bingham else slurry
@@ -115,7 +115,10 @@ class SlurryMixer:
         if fluid.viscosity:
             viscosity = dynamic(fluid.viscosity, slurry.density)
             if viscosity < slurry.carrier.viscosity:
-                reader.warn("fluid.viscosity is below the carrier's, which no slurry is. Friction will be too low.")
+                reader.warn(
+                    "fluid.viscosity is below the carrier's, which is impossible for a slurry. Friction will be too "
+                    "low."
+                )
             return viscosity
         if share > 0.4 or (share > 0.25 and slurry.solids.d50 < 75e-6):
             reader.warn(
@@ -128,7 +131,7 @@ class SlurryMixer:
                 reader.assume(("fluid", "viscosity_model"), "thomas")
             return slurry.carrier.viscosity * float(thomas_viscosity_ratio(share))
         if share >= _WELLMAN_LIMIT:
-            reader.fault(("fluid", "viscosity_model"), "wellman has no value from 62 % by volume. Give a rheology.")
+            reader.fault(("fluid", "viscosity_model"), "wellman is not valid from 62 % by volume. Give a rheology.")
         return slurry.carrier.viscosity * float(wellman_viscosity_ratio(min(share, 0.6199)))
 
     def _volume_fraction(self, block: slurry_schema.Mixture, key: Key) -> float | None:
@@ -160,7 +163,7 @@ class SlurryMixer:
         if share < -1e-3:
             reader.fault(first, f"is below the carrier's, {carrier:.0f} kg/m3. It is the mixture's density.")
         elif share >= packing:
-            message = f"is {share * 100:.0f} % by volume, and the grains pack solid at {packing * 100:.0f} %."
+            message = f"is {share * 100:.0f} % by volume, and the maximum packing is {packing * 100:.0f} %."
             reader.fault(first, f"{message} Check whether it is by weight, or set fluid.solids.packing.")
         else:
             return max(share, 0.0)
@@ -171,11 +174,11 @@ def _solids(reader: StudyReader, block: slurry_schema.Solids | None, carrier: Li
     """Read the solids' density and grain sizes, as typed or from a sieve analysis. Return None after a fault."""
     key = ("fluid", "solids")
     if block is None:
-        reader.missing(key, "is missing. It looks like {specific_gravity: 2.7, d50: 0.2 mm}.")
+        reader.missing(key, "is missing. For example: {specific_gravity: 2.7, d50: 0.2 mm}.")
         return None
     density = block.density or 1000 * (block.specific_gravity or 0)
     if not density:
-        reader.missing((*key, "specific_gravity"), "is missing. It looks like 2.7.")
+        reader.missing((*key, "specific_gravity"), "is missing. For example: 2.7.")
     elif block.specific_gravity and abs(1000 * block.specific_gravity / density - 1) > _AGREEMENT:
         reader.fault((*key, "density"), "contradicts specific_gravity. Keep one.")
     elif density <= carrier.density * 1.001:
@@ -218,7 +221,7 @@ def _sieve(reader: StudyReader, typed: Any) -> Sieve | None:
     def point(index: int, pair: Any) -> tuple[float, float]:
         try:
             if not isinstance(pair, list) or len(pair) != 2:
-                raise ValueError(f"{quoted(pair)} should be [size, share passing], such as [75 um, 40 %].")
+                raise ValueError(f"{quoted(pair)} should be [size, percentage passing], such as [75 um, 40 %].")
             return units.measure(pair[0], units.GRAIN_SIZE)[0], units.measure(pair[1], units.SHARE)[0]
         except ValueError as error:
             raise StudyError(fault(index, str(error))) from None
@@ -252,10 +255,10 @@ def _friction_models(
     if fluid.friction_model:
         return tuple(name for name in fluid.friction_model if name in FRICTION_MODELS), say("the study names it")
     names = ["wasp", *(["wilson"] if sandy else []), *(["wilson-thomas"] if rheology else [])]
-    reader.assume(key, ", ".join([*names, "equivalent-fluid"]), say("default rule: the highest counts"))
+    reader.assume(key, ", ".join([*names, "equivalent-fluid"]), say("default rule: the highest is used"))
     causes = listed([_grain_size_in_words(sandy), *([say("the slurry has a measured rheology")] if rheology else [])])
     return (*names, "equivalent-fluid"), say(
-        "{causes}; equivalent-fluid is a floor, as it alone counts both roughness and the mixture's weight",
+        "{causes}; equivalent-fluid is a lower limit, as only it allows for both roughness and the mixture's weight",
         causes=causes,
     )
 
@@ -263,7 +266,7 @@ def _friction_models(
 def _deposition_models(reader: StudyReader, fluid: study_schema.Fluid, sandy: bool) -> tuple[tuple[str, ...], str]:
     """Return the names of the deposition models, as given or by the default rule, and the reason for them."""
     if (factor := fluid.durand_factor) and not 0.5 <= factor <= 1.6:
-        reader.warn("fluid.durand_factor is {factor:g}, and the usual ones are 0.5 to 1.6. Check it.", factor=factor)
+        reader.warn("fluid.durand_factor is {factor:g}, and the usual range is 0.5 to 1.6. Check it.", factor=factor)
     if fluid.deposition_model:
         if fluid.durand_factor and "durand" not in fluid.deposition_model:
             reader.warn("fluid.durand_factor sets no limit, because fluid.deposition_model is not durand.")
@@ -272,8 +275,8 @@ def _deposition_models(reader: StudyReader, fluid: study_schema.Fluid, sandy: bo
         reader.assume(("fluid", "deposition_model"), "durand", say("as durand_factor is given"))
         return ("durand",), say("the study gives its factor")
     names = ("oroskar-turian", *(["wilson", "durand"] if sandy else []), "thomas")
-    reader.assume(("fluid", "deposition_model"), ", ".join(names), say("default rule: the highest counts"))
-    return names, say("{grains}; thomas is a floor for the finest grains", grains=_grain_size_in_words(sandy))
+    reader.assume(("fluid", "deposition_model"), ", ".join(names), say("default rule: the highest is used"))
+    return names, say("{grains}; thomas is a lower limit for the finest grains", grains=_grain_size_in_words(sandy))
 
 
 def refuse_slurry_keys(reader: StudyReader, key: Key, owner: object, names: Iterable[str]) -> None:

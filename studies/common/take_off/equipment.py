@@ -20,7 +20,7 @@ def fitting_item(kind: str | None, name: str | None, count: int, pipe: Pipe) -> 
     """Return the item for `count` fittings or valves of one kind, on this pipe."""
     what = joined(((kind or "").removesuffix("-valve"), name)) or "other"
     code = code_of("VALVE" if (kind or "").endswith("valve") else "FITTING", what, pipe.size, pipe.material)
-    name = name or (FITTING_NAMES[kind] if kind else say("Fitting with no name"))
+    name = name or (FITTING_NAMES[kind] if kind else say("Unnamed fitting"))
     return Item(code, say("{name:capital}, for {size}", name=name, size=size_name(pipe)), "supply", count)
 
 

@@ -107,7 +107,7 @@ def _supply_and_installation(study: Study, sections: Sequence[Section], quantity
     laying = replace(
         supply,
         code=installation_code(quantity.code),
-        description=say("Lay pipe: {pipe}", pipe=quantity.description),
+        description=say("Install pipe: {pipe}", pipe=quantity.description),
         part="installation",
         price=price.install,
         source=price.install_source.words or STUDY,

@@ -42,7 +42,7 @@ def _governing_points(study: LineStudy, best: LineAppraisal) -> Iterator[Binding
             if at == route.end and route.outlet_pressure >= pressure:
                 limit, pressure = "outlet_pressure", route.outlet_pressure
             message = say(
-                'In duty "{duty}" {pump}, {head:4 m}, is set by keeping {pressure} {place}.',
+                'In duty "{duty}" {pump}, {head:4 m}, is set by the need for {pressure} {place}.',
                 duty=state.duty.name,
                 pump=pump,
                 head=state.pump_head,
@@ -113,7 +113,7 @@ def _swaps(problem: LineProblem, design: Design, index: int) -> Iterator[tuple[f
             as_strong = [other for other in size if other.rating >= pipe.rating]
             swaps.append(min(as_strong, key=price) if as_strong else max(size, key=lambda other: other.rating))
     for other in swaps:
-        change = say("Laying {pipe} {place}", pipe=pipe_name(other), place=place_in_words(section.start, section.end))
+        change = say("Using {pipe} {place}", pipe=pipe_name(other), place=place_in_words(section.start, section.end))
         yield section.start, change, (*design[:index], replace(section, pipe=other), *design[index + 1 :])
 
 

@@ -122,10 +122,7 @@ def _energy_terms(leg: Evaluation, state: DutyState, point: int) -> tuple[dict[s
 
 def _energy_equation() -> str:
     """Return the note's explanation of the energy equation."""
-    return say(
-        "The energy equation, in a full pipe. p is the least pressure allowed there, and Σh all that is lost on the "
-        "way."
-    )
+    return say("The energy equation, in a full pipe. p is the minimum pressure there, and Σh is the total head loss.")
 
 
 def _pump_head(leg: Evaluation, state: DutyState) -> Check:
@@ -143,7 +140,7 @@ def _gravity_head_margin(leg: Evaluation, state: DutyState) -> Check:
     point = _governing_point(state)
     values, where = _energy_terms(leg, state, point)
     spare, holds = length(-float(state.lift[point])), not state.pump_head
-    steps = (step(say("Head in hand"), "ΔH", "{z₀} − {z} − {p} / ({ρ} × {g}) − {Σh}", spare, values),)
+    steps = (step(say("Head margin"), "ΔH", "{z₀} − {z} − {p} / ({ρ} × {g}) − {Σh}", spare, values),)
     verdict = comparison(spare, length(0), holds, most=False)
     return Check(say("Flow by gravity"), where, steps, verdict, holds, _energy_equation())
 
@@ -164,7 +161,7 @@ def _power(leg: Evaluation, state: DutyState, stations: Sequence[Station]) -> Ch
     own = next(station.pumps or () for station in stations if station.at_m == leg.line.route.start)
     if held := next((one.held for one in own if one.name == duty.name), None):
         values |= {"H": (held.head_m, "5g m"), "η": ratio(held.efficiency)}
-        source, derated = say("H and η are on the pumps' curve, where pump.control holds them."), False
+        source, derated = say("H and η are on the pumps' curve, at the point set by pump.control."), False
     expression = "{ρ} × {g} × {Q} × {H} / " + ("({η} × {ER})" if derated else "{η}")
     steps = (step(say("Shaft power"), "P", expression, (state.shaft_power / 1000, "4 kW"), values),)
     where = joined((say("The station at {place:at}", place=leg.line.route.start), in_duty(duty.name)), ", ")

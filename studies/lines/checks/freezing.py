@@ -89,21 +89,23 @@ def freezing_warnings(cold: site_result.Cold, evaluation: Evaluation, lines: int
     idle = 24 - sum(duty.seconds_per_year for duty in evaluation.line.duties) / 3600 / 365
     if cold.longest_stop_hours and idle > cold.longest_stop_hours:
         yield say(
-            "The duties leave the line standing for {idle:h} a day on average, and it freezes in {time:h}. Spread the "
-            "running over the day, drain it, or protect it.",
+            "The line is idle for {idle:h} a day on average, and it freezes in {time:h}. Spread the running time over "
+            "the day, drain the line, or protect it.",
             idle=idle,
             time=cold.longest_stop_hours,
         )
     if cold.longest_stop_hours is not None and lines > 1:
-        yield say("A standby line has no flow, and will freeze if it is left full. Drain it, or trace it.")
-    tracing, thickness = say("tracing of {power:kW!}", power=cold.tracing_kw), cold.least_insulation_mm
+        yield say("A standby line has no flow, and will freeze if it is left full. Drain it, or heat-trace it.")
+    tracing, thickness = say("heat tracing of {power:kW!}", power=cold.tracing_kw), cold.least_insulation_mm
     facts = {"most": 1000 * MAX_INSULATION, "thickness": thickness, "tracing": tracing}
-    remedy = say("Even {most:whole mm} of insulation would not do: drain it, or give it {tracing}.", **facts)
+    remedy = say("Even {most:whole mm} of insulation would not be enough: drain it, or give it {tracing}.", **facts)
     if thickness is not None:
         remedy = say("It needs {thickness:whole mm} of insulation, or {tracing}.", **facts)
     if cold.ices_from_m is not None:
         facts = {"air": cold.air_c, "duty": cold.duty, "place": cold.ices_from_m}
-        ices = say('In air at {air:3g °C}, ice forms from {place:at} on even while duty "{duty}" flows.', **facts)
+        ices = say(
+            'In air at {air:3g °C}, ice forms downstream of {place:at} even while duty "{duty}" is flowing.', **facts
+        )
         yield joined((ices, remedy if cold.outage_hours else ""))
     elif cold.meets is False:
         yield say(

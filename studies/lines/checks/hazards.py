@@ -68,15 +68,15 @@ def _surge(evaluation: Evaluation, upper: Array, below_vapour: Array) -> Iterato
         worst = int(over.argmax())
         pipe = pipes[points.span[worst]]
         yield say(
-            "{stop}, surge may bring {peak} at {at:at}, where {pipe} may take {allowed}.{rigid} Set limits.surge to "
-            "true to design for that, with surge.closure_time if the flow cannot stop faster. This is a screen, not a "
-            "transient analysis.",
+            "{stop}, the surge pressure may reach {peak} at {at:at}, where {pipe} allows {allowed}.{rigid} To design "
+            "for that, set limits.surge to true, and set surge.closure_time if the flow cannot stop faster. This is a "
+            "screen, not a transient analysis.",
             stop=flow_stop(line.closure_time),
             peak=pressure_in_words(upper[worst]),
             at=points.chainage[worst],
             pipe=pipe_name(pipe),
             allowed=pressure_in_words(upper[worst] - over[worst]),
-            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else "",
+            rigid=say(" The pipe is treated as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else "",
         )
     if parts := stretches_above_zero(points.chainage, below_vapour, 0.0):
         places = joined((say("in places") if len(parts) > 1 else "", place_in_words(parts[0][0], parts[-1][1])))
@@ -90,8 +90,8 @@ def _collapse(evaluation: Evaluation, suction: Array) -> Iterator[str]:
     worst = int((COLLAPSE_SAFETY * suction - buckles).argmax())
     if COLLAPSE_SAFETY * suction[worst] > buckles[worst]:
         yield say(
-            "{pipe} may collapse: surge may bring a suction of {suction} at {at:at}, and with no soil round it the "
-            "pipe buckles at about {buckles}. Offer only thicker walls, with designations, or plan for vacuum valves.",
+            "{pipe} may collapse: surge may cause a vacuum of {suction} at {at:at}, and if unburied the pipe buckles "
+            "at about {buckles}. Offer only thicker walls, with designations, or plan for vacuum valves.",
             pipe=pipe_name(pipes[points.span[worst]]),
             suction=pressure_in_words(suction[worst]),
             at=points.chainage[worst],
@@ -105,8 +105,8 @@ def _low_velocity(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
     fastest = max(float(duty.velocity(widest.bore)) for duty in line.duties)
     if study.is_water and not line.limits.min_velocity and fastest < LOW_VELOCITY:
         yield say(
-            "In {pipe} the water never passes {velocity:m/s}, so silt and air will stay in it. Check the flow's unit "
-            "and the prices, or set limits.min_velocity.",
+            "The velocity in {pipe} never exceeds {velocity:m/s}, so silt and air will stay in it. Check the flow's "
+            "unit and the prices, or set limits.min_velocity.",
             pipe=pipe_name(widest),
             velocity=fastest,
         )
@@ -116,8 +116,8 @@ def _idle_boosters(evaluation: Evaluation) -> Iterator[str]:
     """Yield a warning if a booster needs no pump head, and so serves only as a break-pressure tank."""
     if idle := [leg.line.route.start for leg in evaluation.legs[1:] if leg.line.pump and not leg.shaft_power]:
         yield say(
-            "No pump is needed at {places:list}, where a booster's tank only breaks the pressure. Allow break_tanks "
-            "there, and check that pump.station_cost is above their cost.",
+            "No pump is needed at {places:list}, where the booster acts only as a break-pressure tank. Allow "
+            "break_tanks there, and check that pump.station_cost is above their cost.",
             places=[measured(at, "at") for at in idle],
         )
 
@@ -150,7 +150,7 @@ def _low_friction(line: Line, evaluation: Evaluation) -> Iterator[str]:
     checked = replace(line, limits=replace(line.limits, low_friction=True))
     if over := _worst_over_rating(evaluation, evaluate(checked, evaluation.design).highest_pressure):
         yield say(
-            "With the least friction that it may have (worn bore, new roughness, lowest model), the line would hold "
+            "With the lowest credible friction (worn bore, new roughness, lowest model), the pressure would reach "
             "{over}. Set limits.low_friction to true to design for that.",
             over=over,
         )
@@ -173,10 +173,10 @@ def _crests(line: Line, evaluation: Evaluation) -> Iterator[str]:
     onward = route.elevation[route.chainage >= points.chainage[worst]]
     if (np.diff(onward) > 0).all() and lowest[worst] > lowest[-1] + 1:
         return
-    inlet = say(" It holds at the inlet too, so route.inlet_level must be that far above the pipe.")
+    inlet = say(" It also applies at the inlet, so route.inlet_level must be that far above the pipe.")
     yield say(
-        "{place} at {at:at} has no pressure in hand: {lowest} at its lowest, so air can gather there and the flow can "
-        'go slack. Set limits.min_pressure, for example to "2 m".',
+        "{place} at {at:at} has no pressure margin: it falls to {lowest}, so air can collect there and the flow can go "
+        'slack. Set limits.min_pressure, for example to "2 m".',
         place=say("The line below the choke") if points.chainage[worst] in chokes else say("The crest"),
         at=points.chainage[worst],
         lowest=pressure_in_words(lowest[worst]),

@@ -49,7 +49,7 @@ def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Ste
     height = float(evaluation.points.elevation[point])
     names = {s: in_duty(duty_name(study.problem.line, s.duty.name)) for s in evaluation.checked}
     cases = [(float(state.head[point]), state.duty.fluid, name) for state, name in names.items()]
-    cases += [(line.shut_in_level(d.fluid), d.fluid, say("standing full")) for d in line.duties if line.limits.shut_in]
+    cases += [(line.shut_in_level(d.fluid), d.fluid, say("at shut-in")) for d in line.duties if line.limits.shut_in]
     head, fluid, case = max(cases, key=lambda case: (case[0] - height) * case[1].weight)
     values = {"ρ": density(fluid.density), "g": G, "H": length(head), "z": length(height)}
     found = pressure(float(evaluation.highest_pressure[point]))
@@ -82,7 +82,7 @@ def surge_entry(evaluation: Evaluation, screen: Surge) -> Check:
     peak, verdict, holds = pressure(1000 * own.highest_kpa), None, None
     steps = [
         step(say("Wave speed"), "a", *(("", values["a"], None) if pipe.wave_speed else (wave, values["a"], values))),
-        step(say("Time for the wave to return"), "tr", "2 × {L} / {a}", (own.return_time_s, "4 s"), values),
+        step(say("Wave return time"), "tr", "2 × {L} / {a}", (own.return_time_s, "4 s"), values),
         step(say("Surge"), "Δp", rise, values["Δp"], values),
         step(say("Peak pressure"), "p′", "{p} + {Δp}", peak, values),
     ]
@@ -94,8 +94,10 @@ def surge_entry(evaluation: Evaluation, screen: Surge) -> Check:
             most = line.limits.less_margin(most)
         holds = 1000 * own.highest_kpa <= most + 1
         verdict = comparison(peak, pressure(most), holds)
-    method = say("The surge is {name}'s. This is a screen, not a transient analysis.", name=own.formula.capitalize())
-    unchecked = "" if screen.is_limit else say("It was not a limit on the design: set limits.surge.")
+    method = say(
+        "The surge is by {name}'s formula. This is a screen, not a transient analysis.", name=own.formula.capitalize()
+    )
+    unchecked = "" if screen.is_limit else say("Surge was not a limit on the design: set limits.surge to make it one.")
     source = joined(("" if pipe.wave_speed else say("Korteweg's wave speed."), method, unchecked))
     return Check(say("Surge"), place(section, own.duty), tuple(steps), verdict, holds, source)
 
@@ -107,16 +109,16 @@ def wall_entries(evaluation: Evaluation) -> Iterator[Check]:
         section = min(losing, key=lambda section: section.pipe.wall_left)
         pipe, holds = section.pipe, limits.margin("min_remaining_wall", section.pipe) >= 0
         values, left = {"t": millimetres(pipe.wall or 0), "c": millimetres(pipe.wall_loss)}, millimetres(pipe.wall_left)
-        steps = (step(say("Wall that is left"), "t′", "{t} − {c}", left, values),)
+        steps = (step(say("Remaining wall"), "t′", "{t} − {c}", left, values),)
         verdict = comparison(left, millimetres(limits.min_remaining_wall), holds, most=False)
-        source = say("c is what corrosion and wear take in service. The limit is limits.min_remaining_wall.")
+        source = say("c is the loss to corrosion and wear in service. The limit is limits.min_remaining_wall.")
         yield Check(say("Wall at end of life"), place(section), steps, verdict, holds, source)
     if lined := [section for section in evaluation.design if section.pipe.liner and section.pipe.wear]:
         section = min(lined, key=lambda section: section.pipe.liner - section.pipe.wear)
         pipe, holds = section.pipe, limits.margin("liner", section.pipe) >= 0
         values = {"tl": millimetres(pipe.liner), "c": millimetres(pipe.wear)}
         left = millimetres(round(pipe.liner - pipe.wear, 12))
-        steps = (step(say("Liner that is left"), "t′", "{tl} − {c}", left, values),)
+        steps = (step(say("Remaining liner"), "t′", "{tl} − {c}", left, values),)
         verdict = comparison(left, millimetres(0), holds, most=False)
-        source = say("c is what wear takes in service.")
+        source = say("c is the loss to wear in service.")
         yield Check(say("Liner at end of life"), place(section), steps, verdict, holds, source)

@@ -49,7 +49,7 @@ def pump_warnings(offer: PumpOffer | None, stations: Sequence[Station], chokes: 
     yield from _first(
         say(
             'The orifice plates at {place:at} would cavitate in duty "{duty}", however many there are: the pressure '
-            "below them is too low. Move them lower, or use a valve that is made for it.",
+            "downstream is too low. Move them lower, or use an anti-cavitation valve.",
             place=choke.at_m,
             duty=duty.name,
         )
@@ -68,7 +68,7 @@ def _duty_not_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     """Return a warning if the pumps' curve gives less head than the duty needs, or else an empty string."""
     if duty.met:
         return ""
-    gives = say("They would give {flow:m³/h}.", flow=duty.aged.flow_m3_h) if duty.aged else ""
+    gives = say("They would deliver {flow:m³/h}.", flow=duty.aged.flow_m3_h) if duty.aged else ""
     return say(
         "{where} the pumps do not meet the duty: at {flow:m³/h} the line needs {needed:m}, and their curve gives "
         "{given:m}. {gives} Set pump.control to design the line for them.",
@@ -76,7 +76,7 @@ def _duty_not_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
         flow=duty.duty_flow_m3_h,
         needed=duty.needed_head_m,
         given=duty.curve_head_m,
-        gives=gives or say("The two curves do not meet."),
+        gives=gives or say("The two curves do not intersect."),
     )
 
 
@@ -87,8 +87,8 @@ def _duty_barely_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     if not duty.met or by_hours or has_margin or not duty.curve_head_m:
         return ""
     return say(
-        "{where} the pumps have only {spare:%} of head in hand, once the line has aged. A worn pump would miss the "
-        "duty. Set fluid.friction_margin to keep some.",
+        "{where} the pumps have a head margin of only {spare:%} in the aged line. A worn pump would miss the duty. Set "
+        "fluid.friction_margin to keep a margin.",
         where=where,
         spare=round(max(1 - duty.needed_head_m / duty.curve_head_m, 0.0), 3),
     )
@@ -100,8 +100,8 @@ def _run_out(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     if not runs_out:
         return ""
     return say(
-        "{where}, with no valve closed and at full speed, the pumps would run out beyond the end of their curve, at "
-        "{end:m³/h}. That overloads the motor and cavitates. Guard against it, or choose another pump.",
+        "{where}, with no throttling and at full speed, the pumps would run out beyond the end of their curve, at "
+        "{end:m³/h}. That overloads the motor and causes cavitation. Guard against it, or choose another pump.",
         where=where,
         end=pumps.end * 3600,
     )
@@ -113,8 +113,8 @@ def _far_from_best_efficiency(where: str, duty: PumpDuty, pumps: PumpSet) -> str
     if not point or not point.share_of_best_flow or NEAR_BEST[0] <= point.share_of_best_flow <= NEAR_BEST[1]:
         return ""
     return say(
-        "{where} the pumps run at {share:%} of their flow of best efficiency. Outside {low:g%} to {high:g%} they "
-        "vibrate and wear faster. Choose another pump, speed or trim.",
+        "{where} the pumps run at {share:%} of their best-efficiency flow. Outside {low:g%} to {high:g%} they vibrate "
+        "and wear faster. Choose another pump, speed or trim.",
         where=where,
         share=point.share_of_best_flow,
         low=NEAR_BEST[0],
@@ -128,14 +128,14 @@ def _unstable_curve(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     if (np.diff(heads) > 1e-9).any():
         return say(
             "The pump's curve rises with the flow in places, so the pump may hunt between two flows, and pumps in "
-            "parallel may not share. The highest meeting is the one that is shown."
+            "parallel may not share the flow. The operating point shown is the one with the highest flow."
         )
     speed = duty.held.speed if duty.held else 1.0
     if not point or point.head_m <= 0 or (rise := float(heads[0]) * speed**2 / point.head_m - 1) >= LEAST_RISE:
         return ""
     return say(
-        "{where} the pump's curve is flat: its head rises only {rise:%} to shut-off. A small change of head then moves "
-        "the flow far, and pumps in parallel may not share.",
+        "{where} the pump's curve is flat: its head rises only {rise:%} to shut-off. A small change of head then "
+        "causes a large change of flow, and pumps in parallel may not share the flow.",
         where=where,
         rise=rise,
     )
@@ -146,8 +146,8 @@ def _throttled_solids(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
     if not (pumps.solids and duty.held and duty.held.valve_head_m > _SLIGHT_THROTTLING):
         return ""
     return say(
-        "{where} a valve burns {head:m} of slurry, and will wear out quickly. Change the pump's speed or trim, or set "
-        "pump.control to speed.",
+        "{where} a valve throttles {head:m} of slurry head, and will wear out quickly. Change the pump's speed or "
+        "trim, or set pump.control to speed.",
         where=where,
         head=duty.held.valve_head_m,
     )
@@ -161,7 +161,7 @@ def _overloads_motor(station: Station) -> str:
     if not (motor and motor.rated_kw and most > motor.rated_kw * motor.derating):
         return ""
     return say(
-        "At full speed a pump would take {power:kW}, which its {size} motor cannot give here. Limit the drive's speed.",
+        "At full speed a pump would need {power:kW}, which its {size} motor cannot deliver here. Limit the speed.",
         power=most,
         size=motor.size,
     )

@@ -33,7 +33,7 @@ def suction_entries(study: LineStudy, stations: Sequence[Station]) -> Iterator[C
     where = joined((at_station(station), in_duty(one.duty)), ", ")
     verdict = None if one.holds is None else comparison(available, needed, one.holds, most=False)
     source = say(
-        "pa is the standard atmosphere's, pv the vapour pressure, zs the level above the pump, and hs the loss to it."
+        "pa is the atmospheric pressure, pv the vapour pressure, zs the level above the pump, and hs the suction loss."
     )
     yield Check(say("Suction"), where, tuple(steps), verdict, one.holds, source)
 
@@ -50,7 +50,7 @@ def fire_reserve_entries(study: LineStudy, tanks: Sequence[Tank]) -> Iterator[Ch
         total = " + ".join(f"{{Q{n}}} × {{t{n}}}" for n in range(1, len(case.fire.demands) + 1))
         flow: Value = tank.fire.refill_flow_m3_h, "4 m³/h"
         reserve = step(say("Volume"), "V", total, volume, values)
-        refill = step(say("Flow to refill it"), "Q", "{V} / {tr}", flow, values)
+        refill = step(say("Refill flow"), "Q", "{V} / {tr}", flow, values)
         verdict = comparison((tank.net_feed_m3_h, "4 m³/h"), flow, tank.fire.meets, most=False)
-        source = say("The demands and the time to refill are the study's.")
+        source = say("The demands and the refill time are given in the study.")
         yield Check(say("Fire reserve"), tank.name, (reserve, refill), verdict, tank.fire.meets, source)

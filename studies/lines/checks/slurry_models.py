@@ -99,7 +99,7 @@ def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterat
         head, bought = (check.verdicts[0].pump_head_m or 0 for check in (hardest, governing))
         if feasible and bought and head > (1 + HEAD_SHORT) * bought:
             facts = {"name": hardest.name, "head": head, "bought": bought}
-            yield say("By {name}, which would also apply, the pump must give {head:m}, not {bought:m}.", **facts)
+            yield say("Under {name}, which would also apply, the pump must deliver {head:m}, not {bought:m}.", **facts)
 
 
 def slurry_warnings(evaluation: Evaluation) -> Iterator[str]:
@@ -132,7 +132,7 @@ def slurry_warnings(evaluation: Evaluation) -> Iterator[str]:
         )
     if unworn := dict.fromkeys(pipe.material for pipe in pipes if not pipe.wear and not pipe.wall_loss):
         yield say(
-            "No wear is allowed for in {materials:list}, and no rate is built in. Give its wear, from a test.",
+            "There is no wear allowance for {materials:list}, and no rate is built in. Give its wear, from a test.",
             materials=list(unworn),
         )
 
@@ -190,7 +190,7 @@ def _outside_range(line: Line, kind: Kind, name: str, design: Design) -> Iterato
             start = say("from {low}", low=measured(valid.low, f"g {valid.unit}")) if valid.low else ""
             end = say("up to {high}", high=measured(valid.high, f"g {valid.unit}")) if bounded else ""
             yield say(
-                "{quantity} is {actual}, and it holds {limits}",
+                "{quantity} is {actual}, and the model is valid {limits}",
                 quantity=term(valid.quantity),
                 actual=measured(low if low < valid.low else high, f"3 {valid.unit}"),
                 limits=joined((start, end)),

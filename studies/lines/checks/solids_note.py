@@ -102,4 +102,4 @@ def _transition(state: DutyState, pipe: Pipe, bore: float, rise: float, needed: 
     hedstrom = step(say("Hedström number"), "He", "{ρ} × {D}² × {τy} / {μ}²", values["He"], values)
     velocity = step(say("Transition velocity"), "VT", critical + " × {μ} / ({ρ} × {D})", velocity_value(needed), values)
     steps = [hedstrom, velocity] if slurry.yield_stress else [velocity]
-    return say("Turbulent flow"), steps, say("Wilson and Thomas, second-hand.")
+    return say("Turbulent flow"), steps, say("Wilson and Thomas, from a secondary source.")

@@ -117,7 +117,7 @@ def tank_warnings(tank: site_result.Tank) -> Iterator[str]:
     if level and level.dry_after_hours is not None:
         facts = {"tank": tank.name, "hours": level.dry_after_hours}
         yield say(
-            '"{tank}" runs dry after {hours:h}, and no time beyond that holds. Feed it faster, or enlarge it.', **facts
+            '"{tank}" runs dry after {hours:h}, so later times are not valid. Increase its feed or its size.', **facts
         )
     elif (
         level
@@ -129,7 +129,8 @@ def tank_warnings(tank: site_result.Tank) -> Iterator[str]:
     if level and level.dry_after_hours is None and tank.net_feed_m3_h < -1e-6:
         facts = {"tank": tank.name, "flow": -tank.net_feed_m3_h}
         yield say(
-            '"{tank}" is drawn {flow:m³/h} faster than it is fed, on average, so it will run dry in time.', **facts
+            'On average, {flow:m³/h} more is drawn from "{tank}" than is fed to it, so it will eventually run dry.',
+            **facts,
         )
     if trucks and trucks.max_minutes and max(trucks.minutes) > trucks.max_minutes:
         remedy = say("It needs a bore of {bore:mm}.", bore=trucks.least_bore_mm) if trucks.least_bore_mm else ""
@@ -138,5 +139,5 @@ def tank_warnings(tank: site_result.Tank) -> Iterator[str]:
             time=max(trucks.minutes),
             tank=tank.name,
             most=trucks.max_minutes,
-            remedy=remedy or say("No pipe is quick enough: raise the tank."),
+            remedy=remedy or say("No pipe is fast enough: raise the tank."),
         )

@@ -22,7 +22,8 @@ def _lack_of_head(breach: Breach) -> str:
     line, violation = cast(LineProblem, breach.problem).line, breach.violation
     duty = next(duty for duty in (*line.duties, *line.low_friction_duties) if duty.name == violation.duty)
     return say(
-        "{place} gravity leaves as little as {actual} {during}, and {allowed} is needed: {head:m} of head short",
+        "{place} the pressure under gravity falls to {actual} {during}, and {allowed} is needed: a shortfall of "
+        "{head:m} of head",
         head=abs(violation.actual - violation.allowed) / duty.fluid.weight,
         **breach.facts,
     )
@@ -36,7 +37,7 @@ class LineExplainer(Explainer):
         "min_pressure": replace(
             LIMITS["min_pressure"],
             explain=_lack_of_head,
-            remedy=say("Offer a wider pipe, raise route.inlet_level, or add a pump."),
+            remedy=say("Offer a larger pipe, raise route.inlet_level, or add a pump."),
         )
     }
 
@@ -81,7 +82,7 @@ class LineExplainer(Explainer):
                 elif not suitable_pipes(self.problem.line, stronger):
                     said.append(say("Each stronger pipe breaks a limit on velocity or wear."))
                 else:
-                    said.append(say("No other pipe on offer comes nearer."))
+                    said.append(say("No other pipe on offer comes closer."))
         return joined(said)
 
     def remedy(self, violation: Violation) -> str:
@@ -90,18 +91,22 @@ class LineExplainer(Explainer):
         """
         line, pipe, said = self.problem.line, violation.pipe, [super().remedy(violation)]
         if pipe and pipe.existing:
-            return say("The {pipe} may have to go: shorten design.existing.", pipe=pipe_name(pipe))
+            return say("The {pipe} may have to be replaced: shorten design.existing.", pipe=pipe_name(pipe))
         if pipe and pipe.wear and violation.limit in ("rating", "shut_in", "deposition"):
-            said.append(say("Wear takes {wear:mm}, which a shorter service_life would lessen.", wear=pipe.wear * 1000))
+            said.append(
+                say("Wear removes {wear:mm}, which a shorter service_life would reduce.", wear=pipe.wear * 1000)
+            )
         if violation.limit in ("rating", "shut_in", "surge", "max_head", "pump_curve"):
             boosters = say("more boosters (pump.max_stations and pump.sites)") if line.pump else ""
-            tanks = say("more sites for break_tanks on a fall" if self.problem.sites.tanks else "break_tanks on a fall")
+            tanks = say(
+                "more sites for break_tanks on a descent" if self.problem.sites.tanks else "break_tanks on a descent"
+            )
             if boosters and violation.limit not in ("max_head", "pump_curve"):
                 said.append(say("Or allow {boosters}, or {tanks}.", boosters=boosters, tanks=tanks))
             else:
                 said.append(say("Or allow {stations}.", stations=boosters or tanks))
         if violation.limit == "rating" and not line.limits.shut_in:
-            said.append(say("On a fall, more chokes.sites may do it."))
+            said.append(say("On a descent, more chokes.sites may be enough."))
         return joined(said)
 
     def static_shortfall(self) -> tuple[str, ...]:
@@ -121,13 +126,13 @@ class LineExplainer(Explainer):
         pressure = (level - points.elevation[worst]) * fluid.weight
         reason = say(
             "No pipe can help: {place} at {at:at} needs a level of {level:g m}{keeping}, and the source is at "
-            "{source:g m}{pump}. That is {short:m} of head short, before any friction.",
+            "{source:g m}{pump}. That is a shortfall of {short:m} of head, before any friction.",
             place={line.route.start: say("the inlet"), line.route.end: say("the outlet")}.get(at, say("the crest")),
             at=at,
             level=level,
             keeping=say(" to keep {pressure}", pressure=pressure_in_words(pressure)) if abs(pressure) > 1 else "",
             source=line.route.inlet_level,
-            pump=say(" with pump.max_head, {head:5g m}, on top", head=most) if line.pump else "",
+            pump=say(", plus pump.max_head of {head:5g m}", head=most) if line.pump else "",
             short=short,
         )
         ways = [

@@ -48,15 +48,15 @@ def buildability_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[
     runs = [size for size, _ in groupby(new, size_of)]
     if not study.problem.rules.change_cost and len(runs) - len(set(runs)) > 1:
         yield say(
-            "The line changes size {count} times, as a change costs nothing. For one that is simpler to build, set "
-            "design.change_cost or design.max_sizes.",
+            "The line changes size {count} times, because a change costs nothing. For a line that is simpler to build, "
+            "set design.change_cost or design.max_sizes.",
             count=len(runs) - 1,
         )
     lives = [life for life, _ in groupby(pipe.service_life for pipe in new)]
     if len(lives) - len(set(lives)) > 1:
         yield say(
-            "The line is replaced in patches: its service life changes {count} times along it. The stops that this "
-            "takes are not priced. For one life throughout, give each material a service_life.",
+            "The line is replaced in patches: its service life changes {count} times along it. The shutdowns for that "
+            "are not priced. For one life throughout, give each material a service_life.",
             count=len(lives) - 1,
         )
 

@@ -21,7 +21,7 @@ def recommendation(
     given designs compare.
     """
     first, rules = ranking[0], study.problem.rules
-    terms = [say("changing on a {step:g m} step", step=rules.step)]
+    terms = [say("with changes of pipe on a {step:g m} step", step=rules.step)]
     if rules.min_length > rules.step:
         terms.append(say("in sections of {length:g m} or more", length=rules.min_length))
     terms += [say("with stations at these sites")] if study.problem.sites else []
@@ -41,7 +41,7 @@ def recommendation(
 def _pipes_in_words(best: LineAppraisal, first: Alternative) -> str:
     """Return the sentence that says which pipes to install: section by section if they are few, or else as totals."""
     design = merge_sections(tuple(replace(section, choke=None, station=None) for section in best.design))
-    verb = say("Use") if any(section.pipe.existing for section in design) else say("Lay")
+    verb = say("Use") if any(section.pipe.existing for section in design) else say("Install")
     if len(design) == 1:
         verb = say("Keep the") if design[0].pipe.existing else verb
         return say("{verb} {pipe} throughout.", verb=verb, pipe=pipe_name(design[0].pipe))
@@ -84,14 +84,14 @@ def _pumps(first: Alternative) -> str:
         return chosen
     name, point = max(held, key=lambda pair: pair[1].hours_per_year)
     runs = say(
-        'In duty "{duty}" it gives {flow:m³/h} for {hours:whole} hours a year{slowed}, at {efficiency:%} '
+        'In duty "{duty}" it delivers {flow:m³/h} for {hours:whole} hours a year{slowed}, at {efficiency:%} '
         "efficiency{burnt}.",
         duty=name,
         flow=point.flow_m3_h,
         hours=point.hours_per_year,
         slowed=say(", at {speed:%} of full speed", speed=point.speed) if point.speed < 1 else "",
         efficiency=point.efficiency,
-        burnt=say(", and a valve burns {head:m}", head=point.valve_head_m) if point.valve_head_m else "",
+        burnt=say(", and a valve dissipates {head:m}", head=point.valve_head_m) if point.valve_head_m else "",
     )
     return joined((chosen, runs))
 
@@ -101,7 +101,7 @@ def _tanks(first: Alternative) -> str:
     places = [measured(tank.at_m, "at") for tank in first.break_tanks]
     where = say(", at {places:list}", places=places) if len(places) <= _SECTIONS_IN_WORDS else ""
     burnt = [duty.head_m for choke in first.chokes if choke.kind == "tank inlet" for duty in choke.duties]
-    valves = say("Valves at the tanks' inlets burn up to {head:m}.", head=max(burnt)) if burnt else ""
+    valves = say("Valves at the tank inlets dissipate up to {head:m} of head.", head=max(burnt)) if burnt else ""
     build = say("Build {tanks}{where}.", tanks=counted(len(places), "break-pressure tank"), where=where)
     return joined((build, valves)) if places else ""
 
@@ -116,8 +116,8 @@ def _chokes(first: Alternative) -> str:
     if stations[2:]:
         return say("It needs {count} choke stations.", count=len(stations))
     if stations[1:]:
-        return say("Choke stations burn up to {heads:list}.", heads=stations)
-    return say("A choke station burns up to {head}.", head=stations[0]) if stations else ""
+        return say("Choke stations dissipate up to {heads:list}.", heads=stations)
+    return say("A choke station dissipates up to {head}.", head=stations[0]) if stations else ""
 
 
 def _per_tonne(study: LineStudy, first: Alternative) -> list[str]:
@@ -125,7 +125,7 @@ def _per_tonne(study: LineStudy, first: Alternative) -> list[str]:
     if not study.slurry or first.cost_per_tonne_km is None:
         return []
     cost, energy = first.cost_per_tonne_km, first.kwh_per_tonne_km
-    takes = say(", and takes {energy:kWh/t·km}", energy=energy) if energy else ""
+    takes = say(", and uses {energy:kWh/t·km}", energy=energy) if energy else ""
     return [say("Moving the dry solids costs {cost}{takes}.", cost=price_of(cost, study.currency, "t·km"), takes=takes)]
 
 
@@ -134,7 +134,7 @@ def _pumping_in_words(study: LineStudy, first: Alternative) -> str:
     highest = max(first.duties, key=lambda duty: (duty.shaft_power_kw, duty.flow_m3_h))
     if first.stations[1:]:
         return say(
-            "Its {count} pump stations must give {lifts:list}, which takes {power:kW} at their shafts.",
+            "Its {count} pump stations must deliver {lifts:list}, with a total shaft power of {power:kW}.",
             count=len(first.stations),
             lifts=[say("{head:m} at {place:at}", head=one.pump_head_m, place=one.at_m) for one in first.stations],
             power=sum(station.shaft_power_kw for station in first.stations),
@@ -143,9 +143,9 @@ def _pumping_in_words(study: LineStudy, first: Alternative) -> str:
         facts = {"head": highest.pump_head_m, "pressure": highest.pump_pressure_kpa}
         several = study.problem.line.duties[first.duties.index(highest)].pumps > 1
         return say(
-            "Together, the pumps must give {head} at {flow:m³/h}, which takes {power:kW} at their shafts."
+            "Together, the pumps must deliver {head} at {flow:m³/h}, with a total shaft power of {power:kW}."
             if several
-            else "The pump must give {head} at {flow:m³/h}, which takes {power:kW} at the shaft.",
+            else "The pump must deliver {head} at {flow:m³/h}, with a shaft power of {power:kW}.",
             head=say("{head:m} of slurry head ({pressure:whole kPa})" if study.slurry else "{head:m} of head", **facts),
             flow=highest.flow_m3_h,
             power=highest.shaft_power_kw,
@@ -154,6 +154,6 @@ def _pumping_in_words(study: LineStudy, first: Alternative) -> str:
     return say(
         "At {flow:m³/h} it runs by gravity{left}{unneeded}.",
         flow=highest.flow_m3_h,
-        left=say(", with up to {head:m} of head to burn in a choke at the outlet", head=most) if most else "",
+        left=say(", with up to {head:m} of head to dissipate in a choke at the outlet", head=most) if most else "",
         unneeded=say(", so the pump is not needed") if first.stations else "",
     )

@@ -26,9 +26,8 @@ def read_chokes(
         reader.assume(("chokes", "cost"), f"0 {reader.currency}", say("not priced"), prominent=True)
     if shut_in and (sites or stations):
         reader.warn(
-            "A choke cannot lower the pressure of a line that stands full, so none can make this line "
-            "cheaper{unused}. "
-            "If it is never closed at the bottom, set limits.shut_in to false.",
+            "A choke cannot lower the pressure at shut-in, so none can make this line cheaper{unused}. If the line is "
+            "never closed at its lower end, set limits.shut_in to false.",
             unused=say(", and chokes.sites was not used") if sites else "",
         )
         sites = set()

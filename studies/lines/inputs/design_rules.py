@@ -163,7 +163,7 @@ def _alternative(
         key, last = ("alternatives", index, "sections", number), number == len(block.sections) - 1
         pipes = stock.named(section.material, section, key)
         if section.to is None and not last:
-            reader.missing((*key, "to"), "is missing. Only the last section may leave out where it ends.")
+            reader.missing((*key, "to"), "is missing. Only the last section may omit its end.")
         elif profile:
             outlet = float(profile.chainage[-1])
             end = outlet if section.to is None else chainage_on_route(reader, profile, section.to, (*key, "to"))

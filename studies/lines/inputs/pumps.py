@@ -28,7 +28,7 @@ def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LinePro
     """Read the `pump` block's curves or candidates, control, suction and motor, and check them against the line."""
     line = problem.line
     if block.curve is not None and block.candidates:
-        reader.fault(("pump", "candidates"), "cannot stand beside pump.curve. Make that curve one of the candidates.")
+        reader.fault(("pump", "candidates"), "cannot be given with pump.curve. Make that curve one of the candidates.")
     machines: dict[Key, pump_schema.Machine] = {("pump", "candidates", n): c for n, c in enumerate(block.candidates)}
     machines = machines or ({("pump",): block} if block.curve is not None else {})
     _check_control(reader, block, problem, bool(machines))
@@ -65,13 +65,14 @@ def _check_control(reader: StudyReader, block: study_schema.Pump, problem: LineP
     viscous = any(duty.fluid.kinematic_viscosity > _MAX_WATERLIKE_VISCOSITY for duty in line.duties)
     if has_curve and viscous and not block.head_ratio:
         reader.warn(
-            "The curve is taken as on water, and is not corrected for a fluid this viscous, which lowers its head "
-            "and efficiency. Set pump.head_ratio and pump.efficiency_ratio from the maker or from ANSI/HI 9.6.7."
+            "The curve is assumed to be for water, and is not corrected for this fluid's viscosity, which lowers its "
+            "head and efficiency. Set pump.head_ratio and pump.efficiency_ratio from the manufacturer or from ANSI/HI "
+            "9.6.7."
         )
     if has_curve and not block.control:
         reader.warn(
-            "The pump's curve is checked, and does not enter the design or its cost: those take only the head that "
-            "the line needs, at pump.efficiency. Set pump.control to throttle, speed or hours."
+            "The pump's curve is only checked. The design and its cost use the head that the line needs, at "
+            "pump.efficiency. To design for the curve, set pump.control to throttle, speed or hours."
         )
     if block.control != "hours":
         return
@@ -103,9 +104,9 @@ def _offer(
         trim=machine.trim or block.trim or 1.0,
     )
     if curve.fit == "one point":
-        reader.assume((*key, "curve end"), say("{share:g%} of its one flow", share=ONE_POINT_END), ASSUMED)
+        reader.assume((*key, "curve end"), say("{share:g%} of the one given flow", share=ONE_POINT_END), ASSUMED)
     if len(efficiencies) == 1:
-        reader.assume((*key, "curve efficiency"), say("a parabola, with its top at the one that is given"), ASSUMED)
+        reader.assume((*key, "curve efficiency"), say("a parabola that peaks at the given efficiency"), ASSUMED)
     series = machine.series or block.series or 1
     settings: dict[str, Any] = {"control": block.control}
     if block.control == "speed":
@@ -169,8 +170,9 @@ def _static_lift_fault(line: Line, offer: PumpOffer) -> str:
         most, lift = float(pumps.head(pumps.flows).max()), line.static_lift(duty.fluid)
         if most <= lift:
             return (
-                f"never meets the system: it gives at most {most:.4g} m in duty {quoted(duty.name)}, and the lift "
-                f"alone is {lift:.4g} m. Check its units, or set pump.series, or allow boosters with pump.max_stations."
+                f"never intersects the system curve: it gives at most {most:.4g} m in duty {quoted(duty.name)}, and "
+                f"the lift alone is {lift:.4g} m. Check its units, or set pump.series, or allow boosters with "
+                "pump.max_stations."
             )
     return ""
 
@@ -181,7 +183,7 @@ def _suction(
     """Read and check the `pump.suction` block, with its defaults."""
     key, route, fluid = ("pump", "suction"), line.route, line.densest
     if block.loss is None and block.bore is None:
-        reader.missing(key, "needs the loss on the way to the pump, or the bore and length of that pipe.", within=key)
+        reader.missing(key, "needs the suction loss, or the bore and length of the suction pipe.", within=key)
     if block.bore is None and any(value is not None for value in (block.length, block.k, block.roughness)):
         reader.missing((*key, "bore"), "is missing, and the loss in the suction pipe needs it.")
     if block.bore and block.length is None:
@@ -196,14 +198,16 @@ def _suction(
         reader.fault((*key, "level"), message)
     elif ground + block.level < route.inlet_level - 0.5:
         reader.warn(
-            "The pump head is counted from route.inlet_level, and pump.suction.level puts the liquid {lower:m} "
-            "lower than that. If the pump stands at the start of the line, its head is that much short: set "
+            "The pump head is measured from route.inlet_level, and pump.suction.level puts the liquid {lower:m} below "
+            "that. If the pump is at the start of the line, its head is understated by that much: set "
             "route.inlet_level to {level:g m}.",
             lower=route.inlet_level - ground - block.level,
             level=ground + block.level,
         )
     if block.npsh_required is None and not (offers and all(offer.sets[0].curve.npsh for offer in offers)):
-        reader.warn("No NPSH required is given, so the suction is not judged. Set pump.suction.npsh_required.")
+        reader.warn(
+            "No required NPSH is given, so the suction is not checked against it. Set pump.suction.npsh_required."
+        )
     return SuctionInputs(
         level=block.level,
         loss=pascals(block.loss, fluid) / fluid.weight,

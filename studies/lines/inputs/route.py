@@ -48,7 +48,9 @@ def read_ground(reader: StudyReader, typed: Any, distance: str | None) -> Profil
     reader.add_warnings(*profile.warnings)
     if profile.plan_length is not None:
         along = float(np.ptp(profile.chainage))
-        lengths = say("{along:5 m} along the pipe, from {plan:5 m} on the map", along=along, plan=profile.plan_length)
+        lengths = say(
+            "{along:5 m} along the pipe, from a horizontal length of {plan:5 m}", along=along, plan=profile.plan_length
+        )
         reader.assume(("route", "length"), lengths, say("derived; every chainage is along the pipe"))
     return profile
 

@@ -102,9 +102,9 @@ def _orifices(reader: StudyReader, block: site_schema.Orifices) -> OrificeInputs
 def _cold(reader: StudyReader, block: site_schema.Cold, site: site_schema.Site, temperature: float) -> ColdInputs:
     """Read the `cold` block, with its defaults. The water's temperature defaults to the fluid's."""
     if str((reader.document.data.get("fluid") or {}).get("kind")).lower() == "liquid":
-        reader.fault(("cold",), "knows how water and slurry freeze, and no other liquid. Delete it.")
+        reader.fault(("cold",), "applies only to water and slurry. Delete it.")
     if site.min_temperature is None:
-        reader.missing(("site", "min_temperature"), 'is missing, and cold needs it. It looks like "-9 degC".')
+        reader.missing(("site", "min_temperature"), 'is missing, and cold needs it. For example: "-9 degC".')
     return ColdInputs(
         air=site.min_temperature or 273.15,
         wind=0.0 if block.film else reader.value_or(site, ("site", "wind"), _WIND, "m/s"),

@@ -29,17 +29,17 @@ def read_sites(
     if pump and problem.rules.max_stations > 1:
         boosters = _sites(reader, problem, pump, ("pump",), profile)
         if not pump.station_cost:
-            reader.warn(
-                "A booster costs only its power, so the design may use more than it should. Set pump.station_cost."
-            )
+            reader.warn("A booster has no fixed cost, so the design may use too many of them. Set pump.station_cost.")
     elif pump and (pump.sites or pump.site_spacing):
         reader.warn("The pump's sites were not used, as pump.max_stations is 1. Raise it to allow boosters.")
     breaks = _sites(reader, problem, tanks, ("break_tanks",), profile) if tanks else ()
     if len({*boosters, *breaks}) > MAX_SITES:
-        message = f"with the pump's, makes more than {MAX_SITES:,} sites. Give both the same, longer site_spacing."
+        message = f"and the pump have more than {MAX_SITES:,} sites. Give both the same, longer site_spacing."
         reader.fallback_fault(("break_tanks",), message)
     if tanks and tanks.cost < problem.rules.change_cost:
-        reader.warn("break_tanks.cost is below design.change_cost, so a tank may stand in for a change of pipe.")
+        reader.warn(
+            "break_tanks.cost is below design.change_cost, so the design may use a tank in place of a change of pipe."
+        )
     return Sites(boosters, breaks, tanks.cost if tanks else 0.0)
 
 

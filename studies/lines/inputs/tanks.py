@@ -111,7 +111,7 @@ def _feed(reader: StudyReader, block: site_schema.Tank, key: Key, duties: Sequen
     usual = max(duties, key=lambda duty: (duty.seconds_per_year, -duty.flow))
     duty = next((duty for duty in duties if duty.name == block.duty), usual)
     if not block.duty:
-        reader.assume((*key, "duty"), duty.name, say("the one with most hours"))
+        reader.assume((*key, "duty"), duty.name, say("the duty with the most hours"))
     return duty.flow, duty.name
 
 
@@ -124,7 +124,7 @@ def _filling(reader: StudyReader, block: site_schema.Trucks, key: Key) -> TruckF
     elif not grade and (block.size or block.designation):
         reader.missing((*key, "grade"), "is missing, and a size or a designation needs it. Or give the pipe's bore.")
     if block.count > site_schema.MAX_TRUCKS:
-        reader.fault((*key, "count"), f"is above the limit of {site_schema.MAX_TRUCKS}. Follow fewer trucks.")
+        reader.fault((*key, "count"), f"is above the limit of {site_schema.MAX_TRUCKS}. Use fewer trucks.")
     if bool(block.size) == bool(block.bore) and (block.size or not block.max_time):
         message = "needs the pipe's size or its bore, or else a max_time from which to choose one."
         reader.missing(key, message, within=key)

@@ -101,7 +101,8 @@ def _friction(evaluation: TreeEvaluation) -> Check:
         expression = "100000 × " + ("(1 + {m}) × " if margin else "") + _EMPIRICAL
         steps.append(step(what, "Δp", expression, pressure(straight), {name: ratio(v) for name, v in bare.items()}))
         source = say(
-            "An empirical rule, second-hand: Pa, from q in L/s of free air, l in m, d in mm and p in bar absolute."
+            "An empirical rule from a secondary source: Pa, with q in L/s of free air, l in m, d in mm and p in bar "
+            "absolute."
         )
     else:
         factor, source = step(say("Friction factor"), "f", "", values["f"]), say("f is from Churchill (1977).")
@@ -140,7 +141,7 @@ def _path(study: TreeStudy, evaluation: TreeEvaluation) -> Check:
         "Δp": pressure(state.lift + (study.plant.added if network.medium == "ducts" else 0.0)),
     }
     steps, verdict, holds = [step(say("Loss on the critical path"), "ΣΔp", "", values["ΣΔp"])], None, None
-    source = say("The critical path leads to the node with least in hand.")
+    source = say("The critical path leads to the node with the smallest pressure margin.")
     if not machine:
         start = "{ρ} × {g} × ({z₀} − {z})" if network.weight else "{p₀}"
         numbers = values if abs(has) > 1e-2 * lost else None
@@ -149,7 +150,7 @@ def _path(study: TreeStudy, evaluation: TreeEvaluation) -> Check:
         verdict = comparison(pressure(has), pressure(needs), holds, most=False)
     elif network.medium == "compressed air":
         values["w"] = pressure(machine.base + machine.slope * state.lift)
-        steps.append(step(say("Work for each volume of free air"), "w", "", values["w"]))
+        steps.append(step(say("Work per volume of free air"), "w", "", values["w"]))
         steps.append(step(say("Shaft power"), "P", "{Q} × {w} / {η}", values["P"], values))
         facts = {"k": HEAT_RATIO, "free": FREE_AIR_PRESSURE / 1000, "warm": REFERENCE_TEMPERATURE - ZERO_CELSIUS}
         source += say(
@@ -157,7 +158,7 @@ def _path(study: TreeStudy, evaluation: TreeEvaluation) -> Check:
         )
     elif state.shaft_power:
         lift = "{ΣΔp} + {pn} + {ρ} × {g} × ({z} − {z₀})" if network.weight else "{ΣΔp} + {pc}"
-        steps.append(step(say("Pressure to be given"), "Δp", lift, values["Δp"], values))
+        steps.append(step(say("Required pressure rise"), "Δp", lift, values["Δp"], values))
         steps.append(step(say("Shaft power"), "P", "{Q} × {Δp} / {η}", values["P"], values))
     where = joined((say('node "{node}"', node=tree.nodes[node]), in_duty(state.duty.name)), ", ")
     return Check(say("Critical path"), where, tuple(steps), verdict, holds, source)
@@ -187,13 +188,13 @@ def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:
         rule = "2.878 A B T^−0.2335 L^−0.06021 (0.7471 + 0.0853 ln D)" if cloth.factors else ""
         steps = (
             step(say("Air-to-cloth ratio"), "vf", rule, values["vf"]),
-            step(say("Area of cloth"), "AF", "{Q} / {vf}", (dust.collector.cloth_m2, "4 m²"), values),
+            step(say("Cloth area"), "AF", "{Q} / {vf}", (dust.collector.cloth_m2, "4 m²"), values),
         )
         source = say(
-            "A rule for pulse-jet filters, second-hand: feet a minute, from T in °F, L in grains a cubic foot "
-            "and D in µm."
+            "A rule for pulse-jet filters, from a secondary source: feet per minute, with T in °F, L in grains per "
+            "cubic foot and D in µm."
         )
-        source = source if cloth.factors else say("The ratio is the study's.")
+        source = source if cloth.factors else say("The ratio is given in the study.")
         yield Check(say("Collector"), "", steps, None, None, source)
 
 

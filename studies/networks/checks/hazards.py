@@ -64,13 +64,15 @@ def air_plant_warnings(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
         )
     if vessel and vessel.design_pressure_kpa < highest:
         yield say(
-            "The receiver is designed for {design:whole kPa}, and will hold {highest:whole kPa}. Raise "
+            "The receiver is designed for {design:whole kPa}, and its pressure will reach {highest:whole kPa}. Raise "
             "receiver.design_pressure.",
             design=vessel.design_pressure_kpa,
             highest=highest,
         )
     if vessel and vessel.shell_mm:
-        yield say("The receiver's shell is a first figure. A pressure vessel must be designed and certified to a code.")
+        yield say(
+            "The receiver's shell is only an estimate. A pressure vessel must be designed and certified to a code."
+        )
 
 
 def _imbalance(study: TreeStudy, evaluation: TreeEvaluation, gates: Sequence[Gate]) -> Iterator[str]:
@@ -111,17 +113,17 @@ def _surge(evaluation: TreeEvaluation, surge: Surge) -> Iterator[str]:
     if not own.holds:
         pipe = evaluation.design[index].pipe
         yield say(
-            '{stop}, surge may bring {peak} in link "{link}", where {pipe} may take {allowed}.{rigid} Set limits.surge '
-            "to true to design for that. This is a screen, not a transient analysis.",
+            '{stop}, the surge pressure may reach {peak} in link "{link}", where {pipe} allows {allowed}.{rigid} Set '
+            "limits.surge to true to design for that. This is a screen, not a transient analysis.",
             stop=flow_stop(surge.closure_time_s),
             peak=pressure_in_words(1000 * own.highest_kpa),
             link=_link(evaluation, index),
             pipe=pipe_name(pipe),
             allowed=pressure_in_words(1000 * (own.allowed_kpa or 0)),
-            rigid=say(" It is taken as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else "",
+            rigid=say(" The pipe is treated as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else "",
         )
     if surge.column_separation_m:
-        places = say("in links of {length:whole m} in all", length=surge.column_separation_m)
+        places = say("in links with a total length of {length:whole m}", length=surge.column_separation_m)
         yield column_separation(surge.closure_time_s, places)
 
 
@@ -156,8 +158,8 @@ def _low_nodes(evaluation: TreeEvaluation) -> Iterator[str]:
     has_children = np.array([bool(children) for children in tree.children])
     if len(bare := np.flatnonzero(has_children & (lowest < MIN_HEAD_MARGIN * network.weight * (1 - 1e-6)))):
         yield say(
-            "There is no pressure in hand at {nodes:list}: {lowest} at its lowest, so air can gather and the flow can "
-            'go slack. Set limits.min_pressure, for example to "2 m".',
+            "There is no pressure margin at {nodes:list}: it falls to {lowest}, so air can collect and the flow can go "
+            'slack. Set limits.min_pressure, for example to "2 m".',
             nodes=[in_quotes(tree.nodes[node]) for node in bare[np.argsort(lowest[bare])]],
             lowest=pressure_in_words(lowest[bare].min()),
         )
@@ -173,8 +175,8 @@ def _air_warnings(study: TreeStudy, evaluation: TreeEvaluation) -> Iterator[str]
     network, suction = evaluation.network, evaluation.duties[0].lift + study.plant.added
     if network.medium == "ducts" and suction > _MAX_INCOMPRESSIBLE_SUCTION * network.atmosphere:
         yield say(
-            "The fan's suction is over a tenth of the air's pressure. The air then expands, which is not modelled."
+            "The fan's suction is over a tenth of atmospheric pressure. The air then expands, which is not modelled."
         )
     grades = {study.provenance[pipe].grade or pipe.material for pipe in evaluation.layout.pipes}
     if network.medium == "compressed air" and any("PVC" in grade.upper() for grade in grades):
-        yield say("PVC shatters under compressed air, and must not be used for it. Take it out of materials.")
+        yield say("PVC shatters under compressed air, and must not be used for it. Remove it from materials.")

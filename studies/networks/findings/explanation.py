@@ -14,21 +14,6 @@ from studies.language.phrases import say
 from studies.networks.inputs.plant import MACHINE_BLOCKS
 
 
-def _overpressure(breach: Breach) -> str:
-    """Explain a running, static or surge pressure above what a link's pipe allows."""
-    when = say("with surge") if breach.violation.limit == "surge" else breach.facts["during"] or say("standing still")
-    return say(
-        "{place} the pressure reaches {actual} {when}, and {pipe} may hold {allowed}: {miss} short",
-        when=when,
-        **breach.facts,
-    )
-
-
-def _over_cap(breach: Breach) -> str:
-    """Explain a capital cost or a number of sizes or pipes above its cap."""
-    return say("it has {actual:whole}, and {key} allows {allowed:whole}", **breach.facts)
-
-
 class TreeExplainer(Explainer):
     """Explains the violations of a tree. Its pump's limit is a head, and that of a fan or a compressor a pressure."""
 
@@ -37,21 +22,17 @@ class TreeExplainer(Explainer):
 
     def __init__(self, problem: TreeProblem, currency: str) -> None:
         super().__init__(problem, currency)
-        network, remedy = problem.network, say("Offer a wider pipe, or let the machine give more.")
+        network, remedy = (
+            problem.network,
+            say("Offer a larger pipe, or raise the limit on the pump, fan or compressor."),
+        )
         key, unit = (
             ("pump.max_head", "m") if network.weight else (f"{MACHINE_BLOCKS[network.medium]}.max_pressure", "kPa")
         )
-        self.limits = LIMITS | {name: replace(LIMITS[name], explain=_overpressure) for name in ("rating", "surge")}
-        self.limits |= {
-            name: replace(LIMITS[name], explain=_over_cap) for name in ("max_capital", "max_sizes", "max_pipes")
-        }
-        self.limits |= {
+        zones = say("Offer a stronger pipe, or break the pressure and study each zone alone.")
+        self.limits = LIMITS | {
             "max_head": Limit(key, unit, self._too_much_lift, remedy, network.weight or None),
-            "shut_in": replace(
-                LIMITS["shut_in"],
-                explain=_overpressure,
-                remedy=say("Offer a stronger pipe, or break the pressure and study each zone alone."),
-            ),
+            "shut_in": replace(LIMITS["shut_in"], remedy=zones),
         }
 
     def place(self, violation: Violation) -> str:
@@ -69,9 +50,9 @@ class TreeExplainer(Explainer):
     def remedy(self, violation: Violation) -> str:
         """Return the limit's remedy, or the advice for existing pipe or for a duct's velocity."""
         if violation.pipe and violation.pipe.existing:
-            return say("The existing pipe may have to go, or to have another beside it (parallel: true).")
+            return say("The existing pipe may have to be replaced, or to have another beside it (parallel: true).")
         if self.problem.network.medium == "ducts" and violation.limit.endswith("velocity"):
-            return say("Offer more sizes, or widen the window of velocity.")
+            return say("Offer more sizes, or widen the range of allowed velocities.")
         return super().remedy(violation)
 
     def static_shortfall(self) -> tuple[str, ...]:
@@ -80,8 +61,8 @@ class TreeExplainer(Explainer):
         needs = np.max([network.needs(duty) for duty in network.duties], axis=0)
         short = float(needs.max()) - network.level - (network.machine.max_lift if network.machine else 0.0)
         reason = say(
-            'No pipe can help: node "{node}" is {short} short before any friction. Give the source more pressure, or '
-            "lower the node's min_pressure.",
+            'No pipe can help: node "{node}" has a shortfall of {short} before any friction. Give the source more '
+            "pressure, or lower the node's min_pressure.",
             node=network.tree.nodes[int(needs.argmax())],
             short=self._head_or_pressure(max(short, 0.0)),
         )
@@ -90,7 +71,7 @@ class TreeExplainer(Explainer):
     def _too_much_lift(self, breach: Breach) -> str:
         """Explain a pump, fan or compressor that would have to give more than the study allows."""
         miss = self._head_or_pressure(breach.violation.actual - breach.violation.allowed)
-        return say("{during} it needs {miss} more than {key} allows", **breach.facts | {"miss": miss})
+        return say("{during} the tree needs {miss} more than {key} allows", **breach.facts | {"miss": miss})
 
     def _head_or_pressure(self, pascals: float) -> str:
         """Return a pressure difference in words: as a head for a liquid, and in kPa for air."""

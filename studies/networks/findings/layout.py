@@ -94,7 +94,7 @@ def path_chart(path: CriticalPath) -> Chart:
     """Return the web page's chart of a critical path, with its nodes marked."""
     traces = (
         Trace(path.duty, "duty", path.head_m, path.pressure_kpa),
-        Trace(say("Least pressure"), "limit", path.min_head_m, path.min_pressure_kpa),
+        Trace(say("Minimum pressure"), "limit", path.min_head_m, path.min_pressure_kpa),
     )
     marks = tuple((at, name) for at, name in zip(path.distance_m, path.nodes, strict=True) if name)
     return Chart(path.distance_m, path.elevation_m, (*path.section, *path.section[-1:]), traces, marks)

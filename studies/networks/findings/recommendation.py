@@ -46,7 +46,7 @@ def _pipes_in_words(first: Alternative) -> str:
         totals = [say("{length:whole m} of pipe in {count} sizes, from {widest} down to {last}", **facts)]
     beside = [in_quotes(section.link or "") for section in new if section.parallel]
     twins = say("A new pipe goes beside the existing one in {links:list}.", links=beside) if beside else ""
-    return joined((say("Lay {totals:list}, as the schedule gives link by link.", totals=totals), twins))
+    return joined((say("Install {totals:list}, as the schedule shows for each link.", totals=totals), twins))
 
 
 def _machine_in_words(study: TreeStudy, first: Alternative) -> str:
@@ -56,26 +56,26 @@ def _machine_in_words(study: TreeStudy, first: Alternative) -> str:
     facts = {"flow": duty.flow_m3_h, "power": duty.shaft_power_kw, "node": duty.critical_node}
     if medium == "ducts":
         return say(
-            "The fan must give {pressure:whole Pa of air} at {flow:m³/h of air}, which takes {power:kW} at the "
-            'shaft. Hood "{node}" sets that.',
+            "The fan must deliver {pressure:whole Pa of air} at {flow:m³/h of air}, with a shaft power of {power:kW}. "
+            'Hood "{node}" governs.',
             pressure=1000 * (duty.pump_pressure_kpa or 0),
             **facts,
         )
     if duty.pump_pressure_kpa:
         return say(
-            "The compressor must give {pressure:whole kPa} at {flow:m³/h of air} of free air, which takes {power:kW} "
-            'at the shaft. Node "{node}" sets that.',
+            "The compressor must deliver {pressure:whole kPa} at {flow:m³/h of air} of free air, with a shaft power of "
+            '{power:kW}. Node "{node}" governs.',
             pressure=duty.pump_pressure_kpa,
             **facts,
         )
     if duty.pump_head_m:
         return say(
-            'The pump must give {head:m} of head at {flow:m³/h}, which takes {power:kW} at the shaft. Node "{node}" '
-            "sets that.",
+            'The pump must deliver {head:m} of head at {flow:m³/h}, with a shaft power of {power:kW}. Node "{node}" '
+            "governs.",
             head=duty.pump_head_m,
             **facts,
         )
-    return say('It needs nothing but the pressure of its source. Node "{node}" has least in hand.', **facts)
+    return say('The pressure of the source is enough. Node "{node}" has the smallest margin.', **facts)
 
 
 def _rating_to_buy(study: TreeStudy, first: Alternative) -> str:
@@ -88,8 +88,8 @@ def _rating_to_buy(study: TreeStudy, first: Alternative) -> str:
     ducts = study.problem.network.medium == "ducts"
     facts = {"pressure": 1000 * pressure if ducts else pressure, "power": power}
     if ducts:
-        return say("With its reserve, buy it for {pressure:whole Pa of air} and {power:kW}.", **facts)
-    return say("It runs from there up to its cut-out, so buy it for {pressure:whole kPa} and {power:kW}.", **facts)
+        return say("Including its reserve, specify it for {pressure:whole Pa of air} and {power:kW}.", **facts)
+    return say("It cycles up to its cut-out pressure, so specify it for {pressure:whole kPa} and {power:kW}.", **facts)
 
 
 def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative]) -> str:
@@ -108,8 +108,8 @@ def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative])
     if free and first.life_cycle_cost - free.costs.life_cycle >= 0.5:
         said.append(
             say(
-                "With {gates} it would cost {saving:whole} {money} less, before their own price: set design.balance to "
-                "false for that.",
+                "With {gates} it would cost {saving:whole} {money} less, not counting their price: set design.balance "
+                "to false for that.",
                 gates=counted(len(free.evaluation.gates), "gate"),
                 saving=first.life_cycle_cost - free.costs.life_cycle,
                 money=study.currency,

@@ -69,14 +69,14 @@ def _demands(parts: NetworkParts, block: tree_schema.Duty, key: Key, base: Array
         if medium == "ducts":
             reader.fault((*key, "demands", name), "is not for ducts. Set the hood's flow.")
         elif name not in known:
-            reader.fault((*key, "demands", name), f"{quoted(name)} is no node. {near_match(name, known)}".rstrip())
+            reader.fault((*key, "demands", name), f"{quoted(name)} is not a node. {near_match(name, known)}".rstrip())
         else:
             demand[known[name]], fixed[known[name]] = flow, True
     if block.flow:
         if block.flow < demand[fixed].sum():
-            reader.fault((*key, "flow"), "is the duty's total, and its demands alone come to more. Raise it.")
+            reader.fault((*key, "flow"), "is the duty's total, but its own demands add up to more. Raise it.")
         elif block.factor is not None or not demand[~fixed].sum():
-            message = "is the total to which the nodes' demands are scaled. It needs some to scale, and no factor."
+            message = "is the total to which the nodes' demands are scaled. Give some demands, and no factor."
             reader.fault((*key, "flow"), message)
         else:
             demand[~fixed] *= (block.flow - demand[fixed].sum()) / demand[~fixed].sum()

@@ -50,7 +50,7 @@ def epanet_parts(reader: StudyReader, file: EpanetFile, all_existing: bool, flui
         nodes[pumps[0].end] = replace(nodes[pumps[0].end], head=well.head)
         if reader.document.data.get("pump") is None:
             reader.missing(("pump",), f"is missing, and the file has pump {quoted(pumps[0].name)}. Add `pump: {{}}`.")
-        reader.warn("The file's pump is sized anew by the pump block, and its curve is not used.")
+        reader.warn("The file's pump is sized again from the pump block, and its curve is not used.")
     kept = [link for link in file.links if link not in pumps and link.status != "CLOSED"]
     runs, joints = _pipes_by_link(kept, nodes)
     called = _names_by_id([(node.name, node.note.get("name")) for node in nodes.values() if node.name not in joints])
@@ -99,7 +99,9 @@ def existing_pipe_from_file(
     if block.bore or block.od or block.size:
         found: dict[str, Any] = {}
     elif (first.bore or 0) < _NARROWEST or any(not one.note.get("beside") for one in others):
-        parts.fault("links", index, f"{quoted(parts.links[index].name)} is existing, and has no one diameter. Give it.")
+        parts.fault(
+            "links", index, f"{quoted(parts.links[index].name)} is existing, but has no single diameter. Give it."
+        )
         found = {"bore": 1.0}
     else:
         found = {"bore": first.bore}
@@ -184,23 +186,23 @@ def _warnings(file: EpanetFile, fluid: Liquid) -> Iterator[str]:
     peak, mean = (sum(max(getattr(node, name), 0) for node in file.nodes) for name in ("demand", "mean_demand"))
     if mean < peak * (1 - 1e-6):
         yield say(
-            "Each demand of the file is taken at the peak of its pattern, {peak:m³/h} in all. The mean is "
-            "{share:%} of that: to buy energy for the mean, give a duty with that factor, and give the peak 0 hours.",
+            "Each demand in the file is taken at the peak of its pattern, {peak:m³/h} in total. The mean is {share:%} "
+            "of that. To price energy at the mean, add a duty with that factor, and give the peak duty 0 hours.",
             peak=3600 * peak,
             share=mean / peak,
         )
     for node in (node for node in file.nodes if node.levels and node.levels[0] < node.levels[1]):
         assert node.levels
         yield say(
-            "The head at {name} is taken as {head:5g m}, and the file lets it go from {low:5g m} to {high:5g m}. "
-            "Pressures move with it: set its head in network.nodes, and keep limits.rating_margin.",
+            "The head at {name} is taken as {head:5g m}, but the file lets it vary from {low:5g m} to {high:5g m}. "
+            "Pressures vary with it: set its head in network.nodes, and keep a limits.rating_margin.",
             name=in_quotes(node.name),
             head=node.head,
             low=node.levels[0],
             high=node.levels[1],
         )
     if closed := [link.name for link in file.links if link.status == "CLOSED"]:
-        yield say("Closed links are left out: {links:list}.", links=closed)
+        yield say("Closed links are ignored: {links:list}.", links=closed)
     densities, viscosities = 1000 * file.specific_gravity / fluid.density, file.viscosity / fluid.kinematic_viscosity
     if not (0.97 < densities < 1.03 and 0.6 < viscosities < 1.6):
-        yield say("The fluid of {file} is not the study's, which is the one that is used.", file=Path(file.file).name)
+        yield say("The fluid in {file} differs from the study's. The study's is used.", file=Path(file.file).name)

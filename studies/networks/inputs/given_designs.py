@@ -84,11 +84,11 @@ def _runs(
             return {}
         pipes = stock.named(section.material or stock.materials[0], section, place)
         if not section.link and (rest is not None or section.to is not None):
-            reader.missing((*place, "link"), "is missing. Only one section may stand for all the other links, whole.")
+            reader.missing((*place, "link"), "is missing. Only one section may omit it, to cover all other links.")
         rest = rest if section.link else pipes
         for name in section.link:
             if name not in known:
-                reader.fault((*place, "link"), f"{quoted(name)} is no link. {near_match(name, known)}".rstrip())
+                reader.fault((*place, "link"), f"{quoted(name)} is not a link. {near_match(name, known)}".rstrip())
                 continue
             link, own = tree.links[known[name]], runs.setdefault(known[name], [])
             start = (own[-1][0] or link.length) if own else 0.0
@@ -98,7 +98,7 @@ def _runs(
                 reader.fault((*place, "link"), f"{quoted(name)} is existing. {advice}")
             elif not start < (link.length if end is None else end) <= link.length:
                 room = f"{start:g} m and {link.length:g} m"
-                reader.fault((*place, "to"), f"must end between {room}, which is what is left of {quoted(name)}.")
+                reader.fault((*place, "to"), f"must end between {room}, the remaining length of {quoted(name)}.")
             own.append((end, pipes))
     new = [index for index, link in enumerate(tree.links) if not link.existing]
     runs |= {index: [(None, rest)] for index in new if rest is not None and index not in runs}
@@ -120,7 +120,7 @@ def _design_in_file(parts: NetworkParts, tree: Tree, stock: Stock) -> dict[int, 
             key = one.bore, *(str(one.note.get(name)) for name in ("material", "size", "wall"))
             if not (found.get(key) or found.setdefault(key, _pipes_with_bore(one, stock.offered))):
                 parts.reader.warn(
-                    'The file\'s diameters are passed over, as no pipe on offer has the bore of "{link}".',
+                    'The file\'s diameters are ignored, because no pipe on offer has the bore of "{link}".',
                     link=link.name,
                 )
                 return None

@@ -107,7 +107,7 @@ def read_topology(parts: NetworkParts, medium: Medium) -> Topology | None:
         return None
     for index in (index for index in sorted(parts.one_way) if ends[index] != turned[index]):
         name = quoted(parts.links[index].name)
-        parts.fault("links", index, f"the check valve of {name} faces the source. Turn it round.")
+        parts.fault("links", index, f"the check valve of {name} faces the source. Reverse the link.")
     if medium == "ducts":
         fed = {near for near, _ in turned}
         for index, node in enumerate(parts.nodes):
@@ -176,7 +176,7 @@ def build_tree(parts: NetworkParts, shape: Topology, medium: Medium, stock: Stoc
                 reader.assume(("network", "hood", "k"), f"{HOOD_K:g}", ASSUMED)
             losses.append(Fitting.of(0, k=1 + (HOOD_K if hood.k is None else hood.k)).terms)
         if link.parallel and not link.existing:
-            reader.missing((*parts.key("links", index), "existing"), "is missing, and parallel lays a pipe beside it.")
+            reader.missing((*parts.key("links", index), "existing"), "is missing, and parallel needs an existing pipe.")
         if link.existing and medium == "ducts" and (link.parallel or sum(far == other for _, other in shape.ends) > 1):
             parts.fault("links", index, "cannot be used for a duct with another beside it.", "existing")
         rise, name = abs(elevations[near] - elevations[far]), link_name(link)
@@ -199,7 +199,9 @@ def _fitting_losses(parts: NetworkParts, index: int, medium: Medium) -> Iterator
             continue
         if kind and medium == "ducts":
             if k is None:
-                parts.reader.assume(("network", "k", kind), f"{DUCT_FITTINGS[kind]:.3g}", say("second-hand"))
+                parts.reader.assume(
+                    ("network", "k", kind), f"{DUCT_FITTINGS[kind]:.3g}", say("from a secondary source")
+                )
             k, kind = DUCT_FITTINGS[kind] if k is None else k, None
         if sum(way is not None for way in (k, fitting.equivalent_length, kind)) != 1:
             key = (*parts.key("links", index), "fittings")
@@ -221,8 +223,8 @@ def _existing(parts: NetworkParts, index: int, stock: Stock, surface: str | None
         aged = [getattr(pipe, f"{surface}_aged") for pipe in stock.offered]
         block = block.model_copy(update={surface: max(aged) if surface == "roughness" else min(aged)})
         parts.reader.warn(
-            "Existing pipe with no {key} of its own is taken to be as smooth as the roughest pipe on offer. "
-            "Old pipe is often much rougher: give its {key}.",
+            "Existing pipe with no {key} of its own is assumed to be like the roughest pipe on offer. Old pipe is "
+            "often much rougher: give its {key}.",
             key=f"existing.{surface}",
         )
     return stock.existing(block, key)

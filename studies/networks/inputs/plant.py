@@ -141,7 +141,7 @@ def _pressure_for_pipes(reader: StudyReader, most: float | None, taken: float, n
     is.
     """
     if most is not None and most <= taken:
-        message = f"leaves nothing for the pipes: {taken / 1000:.4g} kPa is needed without them. Raise it."
+        message = f"leaves no pressure for the pipes: {taken / 1000:.4g} kPa is needed without them. Raise it."
         reader.fault((name, "max_pressure"), message)
     return math.inf if most is None else most - taken
 

@@ -77,7 +77,7 @@ def link_ends(parts: NetworkParts) -> list[tuple[int, int]] | None:
         for key, end in ("from", link.start), ("to", link.to):
             if end not in known["nodes"] and len(faults) < _MOST_FAULTS:
                 remedy = near_match(end or "", known["nodes"]) or "Add it to network.nodes."
-                message = f"link {quoted(link_name(link))} leads to {quoted(end)}, which is no node. {remedy}"
+                message = f"link {quoted(link_name(link))} leads to {quoted(end)}, which is not a node. {remedy}"
                 faults.append(("links", index, message, key))
     for fault in faults[:_MOST_FAULTS]:
         parts.fault(*fault)

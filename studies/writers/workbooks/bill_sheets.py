@@ -28,7 +28,7 @@ def pipes(sheet: Sheet, budget: Budget) -> _Bought:
     book, bought = sheet.book, defaultdict(list)
     columns = (
         Column(say("Pipe"), 58, words=True),
-        Column(say("Laid"), 12, "m"),
+        Column(say("Installed"), 12, "m"),
         Column(say("Waste"), 11),
         Column(say("Stock length"), 12, "m"),
         Column(say("Lengths to buy"), 11),
@@ -36,7 +36,7 @@ def pipes(sheet: Sheet, budget: Budget) -> _Bought:
         Column(say("Mass"), 10, "kg/m"),
         Column(say("Mass"), 11, "t"),
     )
-    sheet.table(columns, say("What is bought here is the quantity of pipe in the bill."), EDITABLE)
+    sheet.table(columns, say("The lengths bought here set the quantities of pipe in the bill."), EDITABLE)
     first, per_tonne = sheet.next, round(book.locale.converted(1000, "kg") / book.locale.converted(1, "t"))
     for pipe in budget.pipes:
         row = sheet.next
@@ -138,7 +138,7 @@ def totals(sheet: Sheet, budget: Budget, bill: Bill) -> tuple[str, str]:
         cells[one.name] = f"E{sheet.add(one.name, Cell(one.rate, SHARE).as_input(), labels.base_of(one), base, amount)}"
     total = sheet.amount_row(say("Total"), Cell(budget.total, formula=f"SUM(E{direct}:E{sheet.next - 1})"), "grand")
     count = Cell(len(budget.unpriced), WHOLE, f'COUNTIF({bill.amounts},"{book.text(labels.UNPRICED)}")')
-    row = sheet.amount_row(say("Items with no price, which the total leaves out"), count)
+    row = sheet.amount_row(say("Unpriced items, which the total excludes"), count)
     sheet.flag(f"A{row}:E{row}", f"$E${row}>0")
     for name, share, bound in (
         (say("Low end, class {grade}", grade=budget.estimate_class), budget.low_share, budget.low),

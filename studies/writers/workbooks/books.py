@@ -41,7 +41,7 @@ def study_workbook(result: Result | ProjectResult) -> bytes:
     if isinstance(result, Result):
         assumed = book.sheet(say("Assumptions"))
         study_sheets.inputs(assumed, result)
-        assumed.text_rows(say("What the budget assumes"), budget.assumptions if budget else ())
+        assumed.text_rows(say("Assumptions of the budget"), budget.assumptions if budget else ())
     elif budget:
         _assumptions(book.sheet(say("Assumptions")), budget)
     _summary(summary, result, present)
@@ -74,7 +74,7 @@ def _budget(book: Book, summary: Sheet, budget: Budget) -> cash_sheets.PresentVa
 def _assumptions(sheet: Sheet, budget: Budget) -> None:
     """Write the budget's assumptions and the scope of the study."""
     sheet.start([105])
-    sheet.text_rows(say("What the budget assumes"), (*budget.assumptions, labels.SCOPE))
+    sheet.text_rows(say("Assumptions of the budget"), (*budget.assumptions, labels.SCOPE))
 
 
 def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.PresentValues | None) -> None:

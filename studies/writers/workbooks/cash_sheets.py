@@ -43,7 +43,7 @@ def cash_flow(sheet: Sheet, budget: Budget, budget_total: str) -> PresentValues:
     )
     sheet.start([column.width for column in columns])
     basis = say(
-        "In {money}, on the optimiser's capital, so that the present value is the life-cycle cost.", money=money
+        "In {money}. The capital is the optimiser's, so the present value equals the life-cycle cost.", money=money
     )
     sheet.text_row(joined((basis, EDITABLE, say("An edit does not re-optimise the line."))), "note")
 
@@ -54,7 +54,7 @@ def cash_flow(sheet: Sheet, budget: Budget, budget_total: str) -> PresentValues:
 
     rate = add_input(say("Discount rate"), flow.discount_rate, SHARE)
     price = add_input(say("Energy price in year 1, {money}/kWh", money=money), flow.energy_price_kwh, "0.0000")
-    rise = add_input(say("Its rise each year"), flow.energy_escalation, SHARE)
+    rise = add_input(say("Yearly escalation"), flow.energy_escalation, SHARE)
     priced = flow.energy_price_kwh is not None and flow.energy_escalation is not None
     sheet.header(columns, frozen=True)
     first = sheet.next
@@ -82,7 +82,7 @@ def cash_flow(sheet: Sheet, budget: Budget, budget_total: str) -> PresentValues:
     sheet.add(say("NPV"), capital, None, *running, None, None, npv, look="grand")
     extra = budget.total - sum(paid.capital for paid in flow.payments)
     addition = Cell(extra, formula=f"{budget_total}-B{row}")
-    sheet.amount_row(say("What the budget's total adds to the optimiser's capital"), addition)
+    sheet.amount_row(say("Budget total less the optimiser's capital"), addition)
     full = Cell(flow.present_value + extra).with_formula(f"{_PRESENT_VALUE}{row}+{_PRESENT_VALUE}{row + 1}")
     sheet.amount_row(say("NPV of the costs, with the budget's total as the capital"), full, "total")
     linked = {part: cell.with_formula(sheet.reference(_COLUMNS[part], row)) for part, cell in parts.items()}
@@ -100,14 +100,14 @@ def unit_costs(sheet: Sheet, result: Result, present: PresentValues) -> None:
         Column(say("Levelised cost"), 15, labels.per(money, "m³")),
     )
     sheet.start([column.width for column in columns])
-    dry = say(" A slurry's tonnes are dry.") if result.slurry else ""
-    sheet.text_row(say("Each present value, over the present value of what is moved.") + dry, "note")
+    dry = say(" Slurry tonnage is of dry solids.") if result.slurry else ""
+    sheet.text_row(say("Each cost's present value, divided by the present value of the quantity moved.") + dry, "note")
     annuity = sum((1 + rate) ** -year for year in range(1, result.life_years + 1))
-    mass = sheet.add(labels.with_unit(say("Moved in a year"), "t"), book.figure(result.tonnes_per_year, "t", 0))
-    volume = sheet.add(labels.with_unit(say("Moved in a year"), "m³"), book.figure(result.m3_per_year, "m³", 0))
+    mass = sheet.add(labels.with_unit(say("Annual throughput"), "t"), book.figure(result.tonnes_per_year, "t", 0))
+    volume = sheet.add(labels.with_unit(say("Annual throughput"), "m³"), book.figure(result.m3_per_year, "m³", 0))
     distance = sheet.add(labels.with_unit(say("Mean distance moved"), "km"), book.figure(result.haul_m / 1000, "km", 3))
     life = sheet.add(say("Life in years"), Cell(result.life_years, WHOLE))
-    factor = sheet.add(say("Present value of 1 a year"), Cell(annuity, digits(4), f"PV({present.rate},B{life},-1)"))
+    factor = sheet.add(say("Annuity factor"), Cell(annuity, digits(4), f"PV({present.rate},B{life},-1)"))
     sheet.skip()
     sheet.header(columns)
     rows = [(PART_NAMES[part], cell) for part, cell in present.parts.items()]
@@ -128,11 +128,11 @@ def comparison(sheet: Sheet, budget: Budget, compared: Comparison, rate_cell: st
     money, rate = budget.currency, budget.cash_flow.discount_rate
     columns = (
         Column(say("Year"), 8),
-        Column(say("Rank {rank} pays", rank=compared.dearer_rank), 17, money),
-        Column(say("Rank {rank} pays", rank=compared.cheaper_rank), 17, money),
+        Column(say("Payments of rank {rank}", rank=compared.dearer_rank), 17, money),
+        Column(say("Payments of rank {rank}", rank=compared.cheaper_rank), 17, money),
         Column(say("Saving"), 17, money),
-        Column(say("Saving so far"), 17, money),
-        Column(say("Paid back after, years"), 17),
+        Column(say("Cumulative saving"), 17, money),
+        Column(say("Years to payback"), 17),
     )
     sheet.start([column.width for column in columns])
     sheet.text_row(compared.summary)

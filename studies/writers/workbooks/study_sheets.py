@@ -60,7 +60,7 @@ def _remarks(one: Alternative | Total) -> str:
     if isinstance(one, Alternative):
         remarks.append(one.reason or "")
         if one.feasible and one.surge and not one.surge.holds:
-            remarks.append(say("Surge would overload it."))
+            remarks.append(say("Surge would exceed its allowed pressure."))
         if one.feasible and one.price_basis.startswith("price book"):
             remarks.append(say("Priced from the built-in price book."))
     return joined(remarks)
@@ -74,7 +74,7 @@ def project_studies(sheet: Sheet, result: ProjectResult) -> None:
         Column(say("Design"), 34, words=True),
         *_cost_columns(money),
         Column(say("Length"), 10, "m"),
-        Column(say("Moved in a year"), 12, "t"),
+        Column(say("Annual throughput"), 12, "t"),
         Column(say("Unit cost"), 12, labels.per(money, "t·km")),
     )
     sheet.table(columns, say("Each study's folder holds its own workbook, with its pipe schedule and hydraulics."))
@@ -106,8 +106,8 @@ def design_note(result: Result) -> str:
     """Return the note that names the design which a sheet describes."""
     name = result.alternatives[0].name
     if result.best:
-        return say('Of "{name}".', name=name)
-    return say('Of the nearest miss, "{name}", which cannot work.', name=name)
+        return say('This sheet describes "{name}".', name=name)
+    return say('This sheet describes the nearest miss, "{name}", which cannot work.', name=name)
 
 
 def section_columns(money: str) -> tuple[Column, ...]:
@@ -118,7 +118,7 @@ def section_columns(money: str) -> tuple[Column, ...]:
         *(Column(name, 11, "mm") for name in (say("OD"), say("Wall"), say("Bore"))),
         *(Column(name, 13, "kPa") for name in (say("Highest pressure"), say("Rating at end of life"))),
         Column(say("Mass"), 12, "kg"),
-        Column(say("Laid cost"), 15, money),
+        Column(say("Installed cost"), 15, money),
     )
 
 
@@ -157,7 +157,7 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
     book, design = sheet.book, result.alternatives[0]
     columns = [*_CHAINAGE_COLUMNS, Column(say("Pipe"), 32, words=True), *FLOW_COLUMNS, Column(say("Friction"), 11, "m")]
     columns += [Column(say("Deposition limit"), 12, "m/s")] if result.slurry else []
-    basis = say("The line is aged, and friction includes the fittings. Heads are of the flowing fluid.")
+    basis = say("Figures are for the aged line, and friction includes the fittings. Heads are of the flowing fluid.")
     sheet.table(columns, design_note(result), basis)
     for duty in design.duties:
         values = {"duty": duty.name, "flow": duty.flow_m3_h, "hours": duty.hours_per_year}
@@ -171,7 +171,7 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
         pump = (say("Pump head"), duty.pump_head_m, "m", 2), (say("Shaft power"), duty.shaft_power_kw, "kW", 2)
         for name, value, unit, decimals in (
             *(pump if design.stations else ()),
-            (say("Head left for chokes"), duty.choke_head_m, "m", 2),
+            (say("Excess head at chokes"), duty.choke_head_m, "m", 2),
             (say("Lowest pressure"), duty.min_pressure_kpa, "kPa", 0),
             (say("Highest pressure"), duty.max_pressure_kpa, "kPa", 0),
         ):
@@ -182,7 +182,9 @@ def inputs(sheet: Sheet, result: Result) -> None:
     """Write every input with its source. Rows that the user did not give are shaded."""
     widths = (say("Key"), 38), (say("Value"), 36), (say("Source"), 38)
     columns = [Column(title, width, words=True) for title, width in widths]
-    sheet.table(columns, say("Keys and values are as a study file holds them. Shaded rows were not in the study."))
+    sheet.table(
+        columns, say("Keys and values are written as in a study file. Shaded rows were not given in the study.")
+    )
     for item in result.inputs:
         sheet.add(item.key, item.value, item.source, look="row" if item.source in ("study", "set") else "assumed")
 

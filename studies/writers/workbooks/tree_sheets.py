@@ -61,7 +61,7 @@ def nodes(sheet: Sheet, result: TreeResult) -> None:
     columns = (
         Column(say("Node"), 24, words=True),
         Column(say("Flow"), 12, _flow_unit(result)),
-        *(Column(name, 12, "kPa") for name in (say("Pressure"), say("Least pressure"))),
+        *(Column(name, 12, "kPa") for name in (say("Pressure"), say("Minimum pressure"))),
         *(Column(name, 12, "m") for name in (say("Elevation"), say("Head")) if liquid),
     )
     sheet.table(columns, study_sheets.design_note(result))

@@ -190,7 +190,7 @@ def test_each_add_on_takes_the_base_that_it_names():
         ({"unit_prices": {"VALVES": "1 USD"}}, "VALVE"),
         ({"unit_prices": {"VALVE": "1 USD/m"}}, "cannot be priced per"),
         ({"unit_prices": {"VALVE": "1 EUR"}}, "USD"),
-        ({"unit_prices": {"PIPE": "1 USD/m"}}, "would not reach the optimiser"),
+        ({"unit_prices": {"PIPE": "1 USD/m"}}, "is not used by the optimiser"),
         ({"items": [{"description": "a", "unit": "m", "price": "1 USD/kg"}]}, "is not per"),
         ({"class": 6}, "budget.class"),
     ],

@@ -144,6 +144,6 @@ def test_a_quote_never_prices_another_studys_item_and_a_project_shares_prices_by
 def test_a_far_date_and_a_motor_that_is_paid_for_twice_are_warned_of(load):
     book, prices = HEADER + "MOTOR,each,500,USD,2062,Acme\n", {"escalation": "4 %", "date": "2027"}
     warnings = " ".join(pipeworth.budget(pipeworth.run(load(book, prices=prices))).warnings)
-    assert "check the date of MOTOR (2062)" in warnings and "paid for twice" in warnings
+    assert "check the date of MOTOR (2062)" in warnings and "priced twice" in warnings
     both = pipeworth.run(load(book + "PUMP,each,900,USD,2027,Acme\n", prices=prices))
-    assert "paid for twice" not in " ".join(pipeworth.budget(both).warnings)
+    assert "priced twice" not in " ".join(pipeworth.budget(both).warnings)

@@ -40,7 +40,7 @@ def last_of(sheet, start):
 
 
 def totals(book):
-    names = "Supply", "Installation", "Direct cost", "Contingency", "Total", "High end", "Items with no price"
+    names = "Supply", "Installation", "Direct cost", "Contingency", "Total", "High end", "Unpriced items"
     return [last_of(book["Summary"], name) for name in names]
 
 

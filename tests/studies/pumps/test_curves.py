@@ -111,7 +111,7 @@ def test_a_slurry_derates_the_head_and_the_efficiency():
 def test_a_curve_alone_leaves_the_design_and_its_cost_as_they_were():
     result = run(pump=pump())
     assert result.best.life_cycle_cost == best().life_cycle_cost
-    assert warned(result, "Set pump.control")
+    assert warned(result, "set pump.control")
 
 
 def test_energy_follows_how_the_duty_is_held():
@@ -145,7 +145,7 @@ def test_running_fewer_hours_stops_at_a_limit():
     [
         ([(0, 70), (20, 54), (30, 30)], "do not meet the duty"),
         ([(0, 140), (15, 125), (22, 105)], "run out"),
-        ([(0, 80, None), (70, 62, 0.8), (90, 40, 0.7)], "flow of best efficiency"),
+        ([(0, 80, None), (70, 62, 0.8), (90, 40, 0.7)], "best-efficiency flow"),
         ([(0, 62), (20, 60), (40, 54)], "is flat"),
         ([(0, 70), (10, 74), (20, 70), (35, 45)], "rises with the flow"),
     ],
@@ -185,7 +185,7 @@ def test_candidates_are_ranked_each_with_its_own_pipe_and_a_sweep_finds_where_th
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"curve": curve([(0, 45), (20, 35), (30, 20)])}, "never meets the system"),
+        ({"curve": curve([(0, 45), (20, 35), (30, 20)])}, "never intersects the system curve"),
         ({"curve": curve([(0, 90), (30, 50), (20, 70)])}, "pump.curve[2]: has a flow that is not above"),
         ({"curve": curve([(20, 70, 1.2)])}, "pump.curve[0].efficiency"),
         ({"curve": curve([(20, 70, 75)])}, 'Did you mean "75 %"'),
@@ -197,7 +197,7 @@ def test_candidates_are_ranked_each_with_its_own_pipe_and_a_sweep_finds_where_th
         ({"curve": None, "control": "speed"}, "needs pump.curve"),
         ({"curve": None, "candidates": [{"name": "A", "curve": curve(PARABOLA)}]}, "pump.control"),
         ({"suction": {"level": "4300 m", "loss": "1 m"}}, "not an elevation"),
-        ({"suction": {"level": "1 m"}}, "needs the loss"),
+        ({"suction": {"level": "1 m"}}, "needs the suction loss"),
     ],
 )
 def test_a_bad_pump_is_named(keys, words):
@@ -244,6 +244,8 @@ def test_a_motors_efficiency_is_not_taken_for_the_pumps(tmp_path):
 
 def test_a_viscous_liquid_is_warned_of_until_its_ratios_are_given():
     oil = {"kind": "liquid", "density": "900 kg/m3", "viscosity": "30 cP"}
-    assert warned(run(fluid=oil, pump=pump()), "this viscous")
+    assert warned(run(fluid=oil, pump=pump()), "this fluid's viscosity")
     corrected = run(fluid=oil, pump=pump(head_ratio=0.95))
-    assert not warned(corrected, "this viscous") and corrected.best.stations[0].pumps[0].curve_head_m == approx(76)
+    assert not warned(corrected, "this fluid's viscosity") and corrected.best.stations[0].pumps[
+        0
+    ].curve_head_m == approx(76)

@@ -267,7 +267,7 @@ def test_draws_slow_the_refill_and_are_followed_past_the_trucks():
         False,
         approx(24),
     )
-    assert any("will run dry" in w for w in run(tanks=[tank | {"draws": {"flow": "73 m3/h"}}]).warnings)
+    assert any("will eventually run dry" in w for w in run(tanks=[tank | {"draws": {"flow": "73 m3/h"}}]).warnings)
 
 
 def test_the_stops_that_the_duties_make_are_set_against_freezing():

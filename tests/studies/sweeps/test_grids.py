@@ -68,7 +68,7 @@ def test_a_wall_step_that_only_moves_is_no_break_even():
     study = document(materials={"pe": {"roughness": "0.01 mm", "pipes": pipes}})
     result = pipeworth.sweep(study, {"route.outlet_pressure": "0 bar:2 bar:3"})
     assert [point.change for point in result.points] == ["none", "shift", "shift"]
-    assert not result.break_evens and "only step sooner or later" in " ".join(result.summary)
+    assert not result.break_evens and "Only the places where its wall changes move" in " ".join(result.summary)
 
 
 def test_a_change_of_material_is_called_so():

@@ -170,7 +170,7 @@ def test_a_machine_is_bought_for_its_highest_pressure():
     kilopascals = compressor.best.duties[0].pump_pressure_kpa + 172.4
     for result, words in (fan, f"{pascals:,.0f} Pa"), (compressor, f"{kilopascals:,.0f} kPa"):
         line = next(line for line in result.budget.lines if line.code.startswith(("FAN", "COMPRESSOR")))
-        assert words in line.description and f"buy it for {words}" in result.recommendation[0]
+        assert words in line.description and f"specify it for {words}" in result.recommendation[0]
 
 
 @pytest.mark.parametrize(
