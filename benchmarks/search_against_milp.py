@@ -1,4 +1,4 @@
-"""How much sooner the label search proves a study than HiGHS does from cold, and in how much memory.
+"""Measure how much sooner the label search proves a study than HiGHS does from cold, and in how much memory.
 
     python benchmarks/search_against_milp.py [STUDY] [--gap 0.0001] [--factor 50]
 

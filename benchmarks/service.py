@@ -29,7 +29,7 @@ def status(http: httpx.Client, study: str) -> str:
 
 
 def answered(http: httpx.Client) -> float:
-    """Seconds from posting the study to holding its result, with every output written."""
+    """Return the seconds from posting the study to holding its result, with every output written."""
     files = [("files", (path.name, path.read_bytes())) for path in map(Path, pipeworth.load(STUDY).files)]
     start = time.perf_counter()
     study = http.post("studies", files=[("study", STUDY.read_bytes()), *files]).raise_for_status().json()["id"]
@@ -41,7 +41,7 @@ def answered(http: httpx.Client) -> float:
 
 
 def latencies(http: httpx.Client, study: str) -> tuple[float, float]:
-    """The median and the 95th percentile, in ms."""
+    """Return the median and the 95th percentile of the time for a status request, in ms."""
     times = []
     for _ in range(REQUESTS):
         start = time.perf_counter()

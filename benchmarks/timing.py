@@ -13,7 +13,7 @@ class Usage(NamedTuple):
 
 
 def timed(command: list[str], **environment: str) -> Usage:
-    """Of Python with these arguments."""
+    """Run Python with these arguments, and return its wall-clock time and its peak memory."""
     start, quiet = time.perf_counter(), subprocess.DEVNULL
     child = subprocess.Popen([sys.executable, *command], stdout=quiet, stderr=quiet, env=os.environ | environment)
     _, status, usage = os.wait4(child.pid, 0)

@@ -1,4 +1,4 @@
-"""How much sooner the search proves a large tree than HiGHS does from cold, and how its time grows.
+"""Measure how much sooner the search proves a large tree than HiGHS does from cold, and how its time grows.
 
     python benchmarks/trees.py [--seeds 3]
 
@@ -57,7 +57,7 @@ def random_tree(count: int, span: int, seed: int) -> dict[str, Any]:
 
 
 def searched(name: str, count: int, span: int, seed: int) -> tuple[TreeProblem, float, bool]:
-    """The median of three."""
+    """Solve a random tree three times, and return its problem, the median time, and whether it was proven."""
     problem, seconds = pipeworth.load(random_tree(count, span, seed)).problem, []
     for _ in range(3):
         start = time.perf_counter()

@@ -41,8 +41,9 @@ def empirical_gradient(free_air: Array, bore: Array, pressure: Array) -> Array:
 
 
 def compression_work(intake: float, discharge: float, temperature: float) -> tuple[float, float]:
-    """Return the single-stage isentropic work per m³ of free air, in joules, and its derivative by
-    discharge pressure.
+    """Return the single-stage isentropic work per m³ of free air, in joules, and its derivative by discharge pressure.
+
+    The pressures are absolute, in pascals, and the temperature is in kelvin.
     """
     scale = FREE_AIR_PRESSURE * temperature / REFERENCE_TEMPERATURE
     ratio = math.pow(discharge / intake, _EXPONENT)

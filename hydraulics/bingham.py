@@ -93,7 +93,10 @@ class BinghamFit:
 
 
 def fit_bingham(shear_rate: ArrayLike, stress: ArrayLike) -> BinghamFit:
-    """Fit a Bingham plastic by least squares. The fit goes through the origin if the yield stress would be negative."""
+    """Fit a Bingham plastic by least squares, to shear rates in 1/s and stresses in pascals.
+
+    The fit goes through the origin if the yield stress would be negative.
+    """
     rate, stress = np.asarray(shear_rate, dtype=float), np.asarray(stress, dtype=float)
     slope, intercept = np.polyfit(rate, stress, 1).tolist()
     if intercept < 0:

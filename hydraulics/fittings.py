@@ -66,7 +66,7 @@ class Fitting:
 
 
 def unit_losses(level: Array, upright: Array, velocity_head: Array, reynolds: Array, bore: Array) -> Array:
-    """Return the head lost per unit of each loss term, along a new last axis.
+    """Return the head lost, in metres, per unit of each loss term, along a new last axis.
 
     `level` and `upright` are Darcy factors.
     """

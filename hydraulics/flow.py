@@ -47,7 +47,7 @@ def flow_in(line: Line, duty: Duty, pipes: Sequence[Pipe], yearly: bool = False)
 
 
 def unit_losses_at(line: Line, duty: Duty, pipes: Sequence[Pipe], flows: Array, ageing: float) -> Array:
-    """Return the unit losses of a duty's fluid at other flows, as [flow, pipe, loss term]."""
+    """Return the unit losses of a duty's fluid at other flows in m³/s, as [flow, pipe, loss term]."""
     conditions = flow_conditions(duty, pipes, ageing)
     conditions = replace(conditions, velocity=np.multiply.outer(flows / duty.flow, conditions.velocity))
     level, upright = _friction_factors(line, duty, conditions)

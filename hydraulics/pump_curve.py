@@ -79,7 +79,7 @@ class PumpCurve:
         return np.asarray(self.scale**2 * (shut_off - (shut_off - at_first) * (tested / first) ** power))
 
     def efficiency(self, flow: ArrayLike) -> Array:
-        """Return the efficiency at a flow, by linear interpolation.
+        """Return the efficiency at a flow in m³/s, by linear interpolation.
 
         Below the first point, or with only one, it follows a parabola that peaks at the best efficiency point.
         """

@@ -64,12 +64,12 @@ class PumpSet:
         return self.parallel * self.curve.flows
 
     def head(self, flow: ArrayLike, speed: ArrayLike = 1.0) -> Array:
-        """Return the total head at a flow and a relative speed."""
+        """Return the total head in metres, at a flow in m³/s and a relative speed."""
         each = np.divide(flow, np.multiply(self.parallel, speed))
         return np.asarray(self.series * self.head_ratio * np.square(speed) * self.curve.head(each))
 
     def efficiency(self, flow: ArrayLike, speed: ArrayLike = 1.0) -> Array:
-        """Return the efficiency at a flow and a relative speed, derated for solids."""
+        """Return the efficiency at a flow in m³/s and a relative speed, derated for solids."""
         return self.efficiency_ratio * self.curve.efficiency(np.divide(flow, np.multiply(self.parallel, speed)))
 
     def shaft_power(self, flow: ArrayLike, speed: ArrayLike = 1.0) -> Array:
@@ -78,7 +78,7 @@ class PumpSet:
         return np.asarray(self.weight * np.asarray(flow) * head / self.efficiency(flow, speed))
 
     def max_pump_head(self, flow: float) -> float:
-        """Return the head at full speed and this flow, or zero beyond the end of the curve."""
+        """Return the head in metres at full speed and this flow in m³/s, or zero beyond the end of the curve."""
         return max(float(self.head(flow)), 0.0) if flow <= self.end * (1 + 1e-9) else 0.0
 
     def between(self, low: float, high: float) -> Array:
@@ -94,12 +94,14 @@ class PumpSet:
         return float(flows[np.where(energy > 0, energy, math.inf).argmin()])
 
     def speed_for(self, flow: float, head: float) -> float:
-        """Return the relative speed that gives this head at this flow, limited to the allowed range of speeds."""
+        """Return the relative speed that gives this head (m) at this flow (m³/s), limited to the allowed range of
+        speeds.
+        """
         speeds, heads = self._speeds(flow)
         return float(np.interp(head, heads, speeds))
 
     def power_curve(self, flow: float) -> PowerCurve:
-        """Return the shaft power at this flow as a function of the head required, under the set's control."""
+        """Return the shaft power in watts at this flow, as a function of the head required, under the set's control."""
         speeds, heads = self._speeds(flow)
         power = self.shaft_power(flow, speeds)
         if self.control != "speed":

@@ -67,7 +67,7 @@ class Route:
         return self.end - self.start
 
     def ground(self, chainage: ArrayLike) -> Array:
-        """Return the elevation at a chainage, by linear interpolation."""
+        """Return the elevation at a chainage, both in metres, by linear interpolation."""
         return np.asarray(np.interp(np.asarray(chainage, dtype=float), self.chainage, self.elevation))
 
     def stretch(self, start: float, end: float, inlet_level: float, outlet_pressure: float) -> "Route":

@@ -45,7 +45,9 @@ def surge_rise(line: Line, duty: Duty, pipes: Sequence[Pipe], length: Array | fl
 
 
 def worst_surge(line: Line, pipes: Sequence[Pipe], length: Array | float) -> Array:
-    """Return the highest `surge_rise` over the duties, in pascals."""
+    """Return the highest `surge_rise` over the duties, in pascals: by pipe, or as [length, pipe] for several leg
+    lengths in metres.
+    """
     return np.asarray(np.max([surge_rise(line, duty, pipes, length) for duty in line.duties], axis=0))
 
 

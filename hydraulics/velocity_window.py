@@ -33,7 +33,7 @@ class VelocityWindow:
         return self.velocity < self.transition * _ROUNDING
 
     def needed(self, rise: Array, pipes: IntArray | slice = _ALL) -> Array:
-        """Return the minimum velocity against deposition, with its margin, for these pipes on these slopes."""
+        """Return the minimum velocity against deposition in m/s, with its margin, for these pipes on these slopes."""
         deposition = self.deposition[:, pipes] * slope_factor(self.slurry, rise)
         return np.asarray(deposition * (1 + self.limits.deposition_margin_share) + self.limits.deposition_margin_speed)
 

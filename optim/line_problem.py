@@ -127,7 +127,11 @@ class LineProblem(Problem[Design, Evaluation]):
             yield replace(self, station=offer.price), evaluate_with_pumps(self.line, offer.sets, named)
 
     def purchases(self, evaluation: Evaluation) -> Iterator[Purchase]:
-        """Yield the sections, the stations and the rest. A standby line costs all that the duty line does."""
+        """Yield a purchase for each section and pump station, and then for changes of pipe, chokes, tanks and a
+        slurry's yearly water.
+
+        A standby line repeats all but the water.
+        """
         design, lines = evaluation.design, self.rules.lines
         zoned = self.extra_laying([s.start for s in design], [s.end for s in design]).tolist()
         yield from (self.pipe_purchase(s.pipe, s.length, extra) for s, extra in zip(design, zoned, strict=True))

@@ -225,7 +225,11 @@ def _holds_least_head(loss: Array, need: Array, ceiling: Array, allowed: BoolArr
 def _cost_coefficients(
     problem: LineProblem, nodes: Array, pipes: tuple[Pipe, ...], cases: list[LoadCase]
 ) -> tuple[CostCoefficients, CostCoefficients]:
-    """Return the life-cycle and the capital cost coefficients, from the table of cost terms."""
+    """Return the unit costs that the engines use, from `COST_TERMS`: first for life-cycle cost, and then for capital.
+
+    They are per metre of pipe or of head, and per change, choke, station or tank. `nodes` are the chainages in metres
+    where the pipe may change.
+    """
     line, chokes, lines = problem.line, problem.chokes, problem.rules.lines
     by_pipe = [problem.pipe_costs(pipe) for pipe in pipes]
     by_zone = [problem.pipe_costs(pipe, 0.0, 1.0) for pipe in pipes] if problem.zones else None

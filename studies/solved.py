@@ -1,4 +1,4 @@
-"""What a result keeps of its studies, so that any of its alternatives can be budgeted or charted later."""
+"""A result keeps its solved studies here, so that any of its alternatives can be budgeted or charted later."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -63,7 +63,9 @@ def is_from_file(result: Stored) -> bool:
 
 
 def _kind_of(data: dict[str, Any]) -> type[Stored]:
-    """Return the result class of the JSON data, from a key that only that class has."""
+    """Return the result class of the JSON data, from a key that only that class has, or `Result` if
+    it has no such key.
+    """
     return next((kind for key, kind in _CLASS_BY_KEY.items() if key in data), Result)
 
 

@@ -48,7 +48,9 @@ class LinkFlow:
 
 
 def link_flow(network: Network, links: IntArray, flow: Array, pipes: PipeArrays) -> LinkFlow:
-    """Calculate the velocity and pressure loss of these flows in these pipes, by the network's head-loss formula."""
+    """Calculate the velocity and pressure loss of these flows, in m³/s, in these pipes, by the network's head-loss
+    formula.
+    """
     bore, moving, flow = pipes.bore, flow > 0, np.maximum(flow, _ZERO_FLOW)
     compression: Array | float = 1.0
     if network.medium == "compressed air":

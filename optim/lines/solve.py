@@ -40,7 +40,7 @@ def solve_by_search(problem: LineProblem, effort: Effort, starts: Sequence[Desig
 
 
 def best_by_search(problem: LineProblem, effort: Effort) -> LineAppraisal | None:
-    """Return the best design that the search finds, for a caller that has no use for its bound."""
+    """Return the best design that the search finds, or None, for a caller that has no use for its bound."""
     return with_bound_check(problem, partial(solve_by_search, problem, effort)).best
 
 

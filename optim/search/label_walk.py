@@ -105,7 +105,10 @@ class LabelWalk:
         return np.unique(np.concatenate([np.arange(share), *firsts]))
 
     def _finish(self, labels: Labels) -> Design | None:
-        """Price the labels that reached the inlet, update the bound, and trace back the cheapest one's design."""
+        """Price the labels that reached the inlet, update the bound, and trace back the cheapest one's design.
+
+        Return None if no label reached it.
+        """
         table = self._table
         capital = labels.capital + table.capital.head_cost(labels.heads - table.inlet_level) + table.capital.fixed
         labels = labels.where(capital <= table.max_capital * (1 + MONEY_TOLERANCE))

@@ -117,7 +117,7 @@ def effort_of(gap: float, time_limit: float | None, method: str) -> Effort:
 def _in_order(found: list[RankedDesign[V]], given: list[RankedDesign[V]], whole: Family) -> list[RankedDesign[V]]:
     """Sort the designs, and number any that share a name.
 
-    Feasible ones come first, by cost, then the nearest miss, the given ones and the rest.
+    Feasible ones come first, by cost, then the nearest miss, the given ones and any other infeasible ones.
     """
 
     def place(entry: RankedDesign[V]) -> tuple[int, float]:

@@ -33,7 +33,9 @@ class CommonBlocks:
 def read_common_blocks(
     reader: StudyReader, make_system: Callable[[Any], System], read_again: Callable[..., Study]
 ) -> CommonBlocks:
-    """Read the blocks that every study has, and set the reader's currency, scale and quotes for the rest."""
+    """Read the blocks that every study has, and set the reader's currency, scale and quotes for the
+    blocks that follow.
+    """
     heading = _heading(reader)
     reader.scale = reader.top_block(study_schema.Scale, "scale")
     reader.top_block(Sensitivity, "sensitivity")

@@ -137,7 +137,7 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
 
 
 def _refuse_what_needs_a_liquid(reader: StudyReader, pump: study_schema.Pump | None) -> None:
-    """Report each key that applies only to a liquid, in a study of air."""
+    """Record an error for each key that applies only to a liquid, in a study of air."""
     blocks = ("break_tanks", "chokes", "orifices", "tanks", "cold")
     keys: list[Key] = [(name,) for name in blocks if switched_on(reader.document.data.get(name)) is not None]
     keys += [("pump", "suction")] if pump and pump.suction else []

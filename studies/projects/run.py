@@ -88,7 +88,11 @@ def _total(name: str, origin: Literal["optimised", "given"], parts: Sequence[tup
         return float(sum(getattr(one, what) for _, one in parts))
 
     def per_unit(cost: str, unit_cost: str) -> float | None:
-        """Return the total cost over the total quantity. Each study's quantity is its cost over its unit cost."""
+        """Return the total cost over the total quantity.
+
+        Each study's quantity is its cost over its unit cost. Return None if nothing is moved, or if the studies carry
+        different media.
+        """
         units = sum(getattr(one, cost) / getattr(one, unit_cost) for _, one in parts if getattr(one, unit_cost))
         alike = len({getattr(solved, "medium", "liquid") for solved, _ in parts}) == 1  # air does not add to water
         return added(cost) / units if units and alike else None

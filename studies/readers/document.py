@@ -203,7 +203,7 @@ def _plain(value: Any, key: Key, allowance: list[int]) -> Any:
 
 
 def _compose(text: str, file: str) -> Node | None:
-    """Parse text into a tree of YAML nodes. A syntax error becomes a StudyError with advice."""
+    """Parse text into a tree of YAML nodes, or None if it is empty. A syntax error becomes a StudyError with advice."""
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented with tabs
     try:

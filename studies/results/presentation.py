@@ -1,4 +1,4 @@
-"""How a result is shown in reports and workbooks. None of it is in the JSON."""
+"""The options that say how a result is shown in reports and workbooks. None of them is in the JSON."""
 
 from dataclasses import dataclass, replace
 from functools import cache

@@ -1,4 +1,4 @@
-"""What each key accepts and means, derived from the models and from `meanings/`.
+"""Describe what each key accepts and means, from the models and from `meanings/`.
 
 The JSON Schema and the key reference are both generated from this outline.
 """

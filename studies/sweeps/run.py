@@ -39,7 +39,7 @@ _FAILURES = {
 
 @dataclass(frozen=True)
 class TrialPlaces:
-    """Where a sweep's trials are stored and run. No number in the result depends on this."""
+    """The places where a sweep's trials are stored and run. No number in the result depends on them."""
 
     storage: str | os.PathLike[str] | None = None  # a journal file or a database URL; None for memory
     fresh: bool = False  # whether to delete the stored trials first

@@ -1,4 +1,4 @@
-"""What every figure shares: its style, its localised text, and SVG output that is the same on every run."""
+"""The parts that every figure shares: its style, its localised text, and SVG output that is the same on every run."""
 
 import io
 import re

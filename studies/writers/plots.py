@@ -44,7 +44,10 @@ def pipe_colours(alternative: Alternative) -> tuple[list[str], dict[str, str]]:
 
 @as_svg
 def economic_diameter(result: LineResult, text: FigureText) -> Figure | None:
-    """Plot capital, running and total costs against size, with one panel for each material."""
+    """Plot capital, running and total costs against size, with one panel for each material.
+
+    Return None if there is nothing to plot.
+    """
     curves: dict[str, list[_Point]] = {}
     for family in result.families:
         if family.size and family.rank and family.diameter_mm:
@@ -149,7 +152,7 @@ def hydraulic_profile(result: LineResult, text: FigureText) -> Figure:
 
 @as_svg
 def surge_envelopes(result: LineResult, text: FigureText) -> Figure:
-    """Plot the highest and lowest surge along the route: as heads above, and as pressures below."""
+    """Plot the highest and lowest surge along the route: heads in the upper panel, and pressures in the lower."""
     profile = result.profile
     figure = new_figure(5.6)
     levels, pressures = figure.subplots(2, sharex=True)

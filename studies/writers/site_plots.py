@@ -46,7 +46,10 @@ def _panels(count: int, height: float, legend: float = 0.0, **shared: Any) -> tu
 
 @as_svg
 def pump_and_system(result: LineResult, text: FigureText) -> Figure | None:
-    """Plot one station's pump and system curves, with one panel for each duty."""
+    """Plot one station's pump and system curves, with one panel for each of the first six duties.
+
+    Return None if there is no curve.
+    """
     if not (curves := result.pump_curves):
         return None
     station = next(one for one in result.alternatives[0].stations if one.at_m == curves.at_m)
@@ -93,7 +96,10 @@ def _few_ticks(axes: Axes, text: FigureText) -> None:
 
 @as_svg
 def tank_levels(result: LineResult, text: FigureText) -> Figure | None:
-    """Plot water depth against time, with one panel for each tank."""
+    """Plot water depth against time, with one panel for each of the first six tanks.
+
+    Return None if there is nothing to plot.
+    """
     levels = [(tank.name, tank.level) for tank in result.tanks or () if tank.level][:_MAX_PANELS]
     if not levels:
         return None
@@ -113,7 +119,10 @@ def tank_levels(result: LineResult, text: FigureText) -> Figure | None:
 
 @as_svg
 def water_temperature(result: LineResult, text: FigureText) -> Figure | None:
-    """Plot the water temperature along the line in cold weather, with the freezing point."""
+    """Plot the water temperature along the line in cold weather, with the freezing point.
+
+    Return None if it was not checked.
+    """
     if not (cold := result.cold):
         return None
     figure, (axes,) = _panels(1, 1.6)

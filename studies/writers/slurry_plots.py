@@ -76,7 +76,10 @@ def working_window(result: LineResult, text: FigureText) -> Figure | None:
 
 @as_svg
 def gradient_against_velocity(result: LineResult, text: FigureText) -> Figure | None:
-    """Plot the pressure gradient against velocity for each friction model, and mark the duty."""
+    """Plot the pressure gradient against velocity for each friction model, and mark the duty.
+
+    Return None if the fluid is not a slurry.
+    """
     if not result.slurry:
         return None
     first, curves = result.alternatives[0], result.slurry.gradients
@@ -108,7 +111,10 @@ def gradient_against_velocity(result: LineResult, text: FigureText) -> Figure | 
 
 @as_svg
 def rheograms(result: LineResult, text: FigureText) -> Figure | None:
-    """Plot measured shear stress against shear rate, with the Bingham fit for each concentration."""
+    """Plot measured shear stress against shear rate, with the Bingham fit for each concentration.
+
+    Return None if there are no readings.
+    """
     if not result.slurry or not result.slurry.rheology:
         return None
     figure = new_figure(3.8)

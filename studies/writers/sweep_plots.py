@@ -91,7 +91,7 @@ def _curve(
 def _maps(
     varied: list[SweptInput], points: list[Point], break_evens: list[BreakEven], colours: _Colours, text: FigureText
 ) -> tuple[Figure, _Legend]:
-    """Plot a decision map of the first two keys for each combination of the other keys' values.
+    """Plot a decision map of the first two keys for each of the first six combinations of the other keys' values.
 
     Return the figure and its legend entries.
     """
@@ -166,7 +166,10 @@ def _cell_edges(values: list[float]) -> list[float]:
 
 @as_svg
 def tornado(result: SweepResult, text: FigureText) -> Figure | None:
-    """Plot the tornado chart: the optimal life-cycle cost at the low and the high end of each input's range."""
+    """Plot the tornado chart: the optimal life-cycle cost at the low and the high end of each input's range.
+
+    Return None if the sweep has none.
+    """
     if not result.tornado or not result.tornado.bars:
         return None
     base, bars = result.tornado.base_cost, result.tornado.bars
@@ -197,7 +200,10 @@ def tornado(result: SweepResult, text: FigureText) -> Figure | None:
 
 @as_svg
 def uncertainty(result: SweepResult, text: FigureText) -> Figure | None:
-    """Plot each design's P10, P50 and P90 life-cycle cost, beside its probability of breaking a limit."""
+    """Plot each design's P10, P50 and P90 life-cycle cost, beside its probability of breaking a limit.
+
+    Return None if there were no samples.
+    """
     if not (part := result.uncertainty):
         return None
     figure = new_figure(1.4 + 0.36 * len(part.designs))
@@ -230,7 +236,10 @@ def uncertainty(result: SweepResult, text: FigureText) -> Figure | None:
 
 @as_svg
 def choices(result: SweepResult, text: FigureText) -> Figure | None:
-    """Plot life-cycle cost against each operating choice, and the Pareto front of capital against running cost."""
+    """Plot life-cycle cost against each operating choice, and the Pareto front of capital against running cost.
+
+    Return None if there are no choices.
+    """
     part = result.choices
     if not part or not part.best:
         return None

@@ -122,12 +122,12 @@ def _translated(words: Iterable[str], locale: Locale) -> list[str]:
 
 
 def _figure(value: float | None, unit: str, locale: Locale) -> float | None:
-    """Convert a value from `unit` to the locale's unit, and round it to nine significant digits."""
+    """Convert a value from `unit` to the locale's unit, and round it to nine significant digits. None stays None."""
     return None if value is None else float(f"{locale.converted(value, unit):.9g}")
 
 
 def _series(values: Series | None, unit: str, locale: Locale) -> list[float | None] | None:
-    """Convert a series from `unit` to the locale's unit, and round it to four decimals."""
+    """Convert a series from `unit` to the locale's unit, and round it to four decimals. None stays None."""
     scale = locale.converted(1.0, unit)
     return None if values is None else [None if value is None else round(scale * value, 4) for value in values]
 

@@ -56,7 +56,10 @@ class Rheometer:
             return []
 
     def _fit_column(self, column: Rheogram, block: Rheology, key: Key) -> slurry_result.RheologyFit | None:
-        """Fit one concentration's readings within the allowed shear rates, and warn of a poor fit."""
+        """Fit one concentration's readings within the allowed shear rates, and warn of a poor fit.
+
+        Return None after an error.
+        """
         reader, name = self._reader, f"{column.concentration * 100:g} %"
         rate, stress = np.array(column.shear_rate), np.array(column.stress)
         used = (rate >= (block.min_shear_rate or 0)) & (rate <= (block.max_shear_rate or np.inf))
@@ -94,7 +97,10 @@ class Rheometer:
         )
 
     def _interpolated(self, key: Key, by_weight: float, by_volume: float) -> tuple[float, float] | None:
-        """Interpolate the Bingham properties between the two nearest concentrations. Extrapolation is a fault."""
+        """Interpolate the Bingham properties between the two nearest concentrations.
+
+        Outside their range, record an error and return None.
+        """
         fits = self._fitted[key]
         at, known = by_volume if fits[0].basis == "volume" else by_weight, [fit.concentration for fit in fits]
         if not known[0] - _NEAR <= at <= known[-1] + _NEAR:

@@ -280,6 +280,8 @@ def _deposition_models(reader: StudyReader, fluid: study_schema.Fluid, sandy: bo
 
 
 def refuse_slurry_keys(reader: StudyReader, key: Key, owner: object, names: Iterable[str]) -> None:
-    """Report each of these keys that `owner` has, because they belong to a slurry and the fluid is not one."""
+    """Record an error for each of these keys that `owner` has, because they belong to a slurry and the fluid is not
+    one.
+    """
     for name in (name for name in names if getattr(owner, name, None) not in (None, ())):
         reader.missing((*key, name), 'belongs to a slurry. Set fluid.kind to "slurry".', ("fluid", "kind"))

@@ -39,6 +39,8 @@ def _tank(case: TankInputs, fluid: Liquid) -> site_result.Tank:
 def _fire(case: TankInputs, room: float | None) -> site_result.FireReserve | None:
     """Return the volume of a tank's fire reserve, whether it fits in `room` m³, and whether the feed refills it in
     time.
+
+    Return None if it has no reserve.
     """
     if not case.fire:
         return None

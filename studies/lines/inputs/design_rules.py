@@ -182,7 +182,10 @@ def _alternative(
 
 
 def _given_pump(reader: StudyReader, block: study_schema.Alternative, key: Key) -> str | None:
-    """Return the name of the pump that a given design uses, checking that it is one of the candidates."""
+    """Return the name of the pump that a given design uses, or None.
+
+    Record an error unless it is one of the candidates.
+    """
     pump = reader.optional_block(study_schema.Pump, "pump") if block.pump else None
     names = [candidate.name for candidate in pump.candidates] if pump else []
     if block.pump and block.pump not in names:

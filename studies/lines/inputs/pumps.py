@@ -53,7 +53,10 @@ def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LinePro
 
 
 def _check_control(reader: StudyReader, block: study_schema.Pump, problem: LineProblem, has_curve: bool) -> None:
-    """Report keys of the `pump` block that contradict its control, its lack of a curve, or the fluid."""
+    """Check the `pump` block against its control, its curve and the fluid.
+
+    Record errors for missing or impossible settings, and warnings for unused keys or an uncorrected curve.
+    """
     line, key = problem.line, ("pump", "control")
     for name in (name for name in ("control", "speed", "trim") if getattr(block, name) and not has_curve):
         reader.missing(("pump", name), "needs pump.curve. Give the curve, or delete this.")

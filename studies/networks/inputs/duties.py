@@ -56,7 +56,7 @@ def read_duties(
 
 
 def refuse_head_for_air(reader: StudyReader, given: Measured | None, key: Key) -> None:
-    """Report a pressure of air that was typed as a length."""
+    """Record an error for a pressure of air that was typed as a length."""
     if given and given.kind is units.HEAD:
         reader.fault(key, 'is a length, and the pressure of air needs a unit of pressure, such as "6 bar".')
 

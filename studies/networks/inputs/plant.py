@@ -68,7 +68,11 @@ class Plant:
 
 
 def read_tree_block(reader: StudyReader, model: type[B], of_line: type[Block], name: str) -> B | None:
-    """Read a block that has more keys for a line than for a tree, and report by name any that belong only to a line."""
+    """Validate a block against a tree's schema, `model`.
+
+    Record an error for each key that only a line's schema, `of_line`, has. An absent block is read as empty. Return
+    None if the block cannot be used.
+    """
     typed = reader.document.data.get(name)
     if isinstance(typed, dict):
         others = [key for key in typed if key in of_line.model_fields and key not in model.model_fields]
@@ -79,7 +83,7 @@ def read_tree_block(reader: StudyReader, model: type[B], of_line: type[Block], n
 
 
 def refuse_other_plant(reader: StudyReader, medium: Medium) -> None:
-    """Report each plant block that belongs to another kind of tree, such as a fan in a liquid tree."""
+    """Record an error for each plant block that belongs to another kind of tree, such as a fan in a liquid tree."""
     for other, blocks in _BLOCKS.items():
         for name in (name for name in blocks if other != medium and reader.document.data.get(name) is not None):
             kind = {"liquid": "a liquid", "ducts": "ducts, which have hoods", "compressed air": "compressed air"}[other]

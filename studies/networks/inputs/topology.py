@@ -42,8 +42,8 @@ class NetworkParts:
         return self.keys.get((kind, index), ("network", "file"))
 
     def fault(self, kind: str, index: int, message: str, name: str = "") -> None:
-        """Report a fault in an item of "nodes" or "links", or in its key `name`, at its place in
-        the study or the file.
+        """Record an error in an item of "nodes" or "links", or in its key `name`, at its place in the study or the
+        file.
         """
         if (kind, index) in self.keys:
             self.reader.fault((*self.keys[kind, index], name) if name else self.keys[kind, index], message)
@@ -51,7 +51,7 @@ class NetworkParts:
             self.reader.add([Fault(message, self.file, self.line_numbers[kind, index])])
 
     def of_whole(self, message: str) -> None:
-        """Report a fault in the network as a whole."""
+        """Record an error in the network as a whole."""
         self.reader.fault(("network", "file") if self.file else ("network",), message)
 
 
@@ -66,7 +66,9 @@ def link_name(link: tree_schema.Link) -> str:
 
 
 def link_ends(parts: NetworkParts) -> list[tuple[int, int]] | None:
-    """Return the node indices of each link's `from` and `to`, or None after reporting repeated or unknown names."""
+    """Return the node indices of each link's `from` and `to`, or None after recording errors for repeated or unknown
+    names.
+    """
     faults: list[tuple[str, int, str, str]] = []
     known: dict[str, dict[str, int]] = {"nodes": {}, "links": {}}
     for kind, own in ("nodes", [node.name for node in parts.nodes]), ("links", list(map(link_name, parts.links))):
