@@ -41,6 +41,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/site_checks.py
 	$(BIN)/python benchmarks/trees.py
 	$(BIN)/python benchmarks/service.py
+	$(BIN)/python benchmarks/large_inputs.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pipeworth needs Python 3.11 or later: try make PYTHON=python3.11")'

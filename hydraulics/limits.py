@@ -1,7 +1,7 @@
 """The names of the limits, the values that a study gives them, and the record of a broken one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar
 
@@ -120,3 +120,22 @@ class Violation:
     link: str | None = None
     node: str | None = None
     group: str | None = None
+
+    @property
+    def severity(self) -> float:
+        """The logarithm of the ratio between the actual and the allowed value, which compares limits of any kind.
+
+        A pressure is measured against at least one atmosphere, since its limit may be zero.
+        """
+        floor = (
+            1e5
+            if self.limit in ("shut_in", "rating", "surge", "min_pressure")
+            else 1e-3 * abs(self.actual + self.allowed)
+        )
+        return math.log1p(abs(self.actual - self.allowed) / max(min(self.actual, self.allowed), floor, 1e-9))
+
+
+def total_severity(violations: Iterable[Violation]) -> float:
+    """Return how far a design is from working: the sum over its broken limits of the worst severity, plus 0.05 each."""
+    worst = {one.limit: one.severity for one in sorted(violations, key=lambda one: one.severity)}
+    return sum(0.05 + severity for severity in worst.values())

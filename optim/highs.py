@@ -1,12 +1,15 @@
 """The interface to the HiGHS solver, which no other module calls directly."""
 
+import contextlib
 import math
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pyomo.common.tee import capture_output
 from pyomo.contrib.solver.common.results import TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.contrib.solver.solvers import highs
 
 from optim.effort import Effort
 from optim.proof import Proof, V
@@ -23,10 +26,42 @@ class SolverResult:
     duals: Mapping[int, float] | None = None  # of a linear programme: by the id of each constraint and variable
 
 
+class _QuietHighs(highs.Highs):  # type: ignore[misc]
+    """Pyomo's interface to HiGHS, with the solver's log turned off in place of being captured.
+
+    Pyomo captures the log by redirecting the output of the whole process. Two threads that do so at once hang, and what
+    any other thread prints is lost.
+    """
+
+    def solve(self, model: Any, **options: Any) -> Any:
+        """Solve a model, and leave the process's output alone."""
+        _this_thread.is_quiet = True
+        try:
+            return super().solve(model, **options)
+        finally:
+            _this_thread.is_quiet = False
+
+    def add_block(self, block: Any) -> None:
+        """Turn off the log of the new solver, before it is given the model."""
+        self._solver_model.setOptionValue("output_flag", False)
+        super().add_block(block)
+
+
+def _capture_unless_quiet(*arguments: Any, **options: Any) -> Any:
+    """Capture output as Pyomo does, except during one of our own solves."""
+    return (
+        contextlib.nullcontext() if getattr(_this_thread, "is_quiet", False) else capture_output(*arguments, **options)
+    )
+
+
+_this_thread = threading.local()
+highs.capture_output = _capture_unless_quiet
+
+
 def run_highs(model: Any, effort: Effort, warm: bool, presolve: bool, duals: bool = False) -> SolverResult:
     """Solve a Pyomo model once with HiGHS, within the gap and the time allowed, and load its best solution."""
     # A new solver each time: a used one keeps its last time limit.
-    results = Highs().solve(
+    results = _QuietHighs().solve(
         model,
         time_limit=max(effort.seconds_left, 0.01) if effort.deadline < math.inf else None,
         # A little inside the gap, because the evaluator's cost is the one that counts.

@@ -1,5 +1,6 @@
 """Inner loops in machine code, through Numba. They release the interpreter lock, so threads run side by side."""
 
+import contextlib
 import functools
 import threading
 from collections.abc import Callable
@@ -32,6 +33,16 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
     def call(*arguments: P.args, **keywords: P.kwargs) -> R:
         with _lock:
             jitted = made()
+        try:
+            return cast(R, jitted(*arguments, **keywords))
+        except Exception:
+            if any(
+                len(own) == len(arguments) and own == tuple(map(jitted.typeof_pyval, arguments))
+                for own in jitted.signatures
+            ):
+                raise  # the machine code was loaded, so the error is the function's own
+        with _lock, contextlib.suppress(OSError):
+            jitted.recompile()  # this empties the function's cache, which may be damaged
         return cast(R, jitted(*arguments, **keywords))
 
     return call

@@ -35,7 +35,7 @@ def solve_in_subprocess(solve: Callable[..., T], effort: Effort, *arguments: Any
         pickle.dump((solve, replace(effort, stop=None), arguments, time.time() + effort.seconds_left), given)
         given.seek(0)
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
+        command, pipe = [sys.executable, "-P", "-m", __name__, str(os.getpid())], subprocess.PIPE
         with subprocess.Popen(command, stdin=given, stdout=pipe, stderr=pipe, env=environment) as child:
             try:
                 answer = _answer_of(child, effort)
@@ -58,7 +58,10 @@ def _answer_of(child: "subprocess.Popen[bytes]", effort: Effort) -> object:
 
 
 if __name__ == "__main__":
+    from optim.parent_watch import end_with_parent
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    end_with_parent(int(sys.argv[1]))
     _solve, _effort, _arguments, _end = pickle.load(sys.stdin.buffer)
     with os.fdopen(os.dup(1), "wb") as _answer:
         os.dup2(2, 1)  # whatever the solver prints must not mix with the answer

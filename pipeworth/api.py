@@ -171,9 +171,19 @@ def save(
     return write_outputs(result, Path(folder), language, units)
 
 
-def inspect(path: str | os.PathLike[str], *, sheet: str | None = None, track: Sequence[str] = ()) -> dict[str, Any]:
-    """Return what is read from a study, a project, a profile, an EPANET file, a price book or another table."""
-    return inspect_file(Path(path), sheet, [track] if isinstance(track, str) else track)
+def inspect(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    track: Sequence[str] = (),
+    terrain: Sequence[str | os.PathLike[str]] = (),
+) -> dict[str, Any]:
+    """Return what is read from a study, a project, a profile, an EPANET file, a price book or another table.
+
+    `terrain` names the elevation rasters that give a route its heights.
+    """
+    rasters = [terrain] if isinstance(terrain, str | os.PathLike) else terrain
+    return inspect_file(Path(path), sheet, [track] if isinstance(track, str) else track, [*map(Path, rasters)])
 
 
 def export_model(study: Study | Source, path: str | os.PathLike[str]) -> None:

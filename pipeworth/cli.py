@@ -225,12 +225,17 @@ def inspect(
     file: Annotated[Path, typer.Argument(help="A study or project (.yaml, .yml or .json), a table or an EPANET file.")],
     as_json: AsJson = False,
     sheet: Annotated[str | None, _option("NAME", "The sheet to read from a workbook.")] = None,
-    track: Annotated[list[str] | None, _option("NAME", "The name or number of a track in a map file.")] = None,
+    track: Annotated[
+        list[str] | None, _option("NAME", "The name or number of a line in a map file or a drawing.")
+    ] = None,
+    terrain: Annotated[
+        list[Path] | None, _option("FILE", "An elevation raster that gives a route its heights.")
+    ] = None,
 ) -> None:
     """Show what is read from a study, a profile, an EPANET file, a price book or another table."""
     from pipeworth import commands
 
-    commands.inspect(file, as_json, sheet, track or [])
+    commands.inspect(file, as_json, sheet, track or [], terrain or [])
 
 
 @app.command()

@@ -56,9 +56,9 @@ def run(args: SolveArguments, model_file: Path | None) -> Result | ProjectResult
     return result
 
 
-def inspect(path: Path, as_json: bool, sheet: str | None, track: list[str]) -> None:
+def inspect(path: Path, as_json: bool, sheet: str | None, track: list[str], terrain: list[Path]) -> None:
     """Print what is read from an input file, as tables or as JSON."""
-    read = api.inspect(path, sheet=sheet, track=track)
+    read = api.inspect(path, sheet=sheet, track=track, terrain=terrain)
     if as_json:
         console.print_json(read)
     else:

@@ -5,6 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,17 +21,20 @@ from studies.language.phrases import counted
 from studies.lines.inputs.route import read_ground
 from studies.networks.inputs.epanet_file import unmodelled
 from studies.projects.project import read_study_or_project
-from studies.readers.curve_table import curve_header, curve_of, unread_columns
+from studies.readers.columns import Read
+from studies.readers.curve_table import PUMP_CURVE, read_curve
 from studies.readers.document import Document, document_of
 from studies.readers.epanet import EpanetFile, is_epanet, read_epanet
-from studies.readers.price_table import price_header, price_rows
+from studies.readers.headers import TableOptions, find_header
+from studies.readers.price_table import PRICE_BOOK, read_prices
 from studies.readers.profile import Profile, ProfileOptions
-from studies.readers.profile_file import read_tracks
+from studies.readers.profile_columns import PROFILE
+from studies.readers.profile_file import read_route_or_table
 from studies.readers.profile_table import NotAProfileError, profile_of_table
-from studies.readers.profile_track import profile_of_tracks
-from studies.readers.rheometer import rheometer_header
-from studies.readers.sieve import sieve_header, sieve_of, size_passing
-from studies.readers.tables import Table, read_table
+from studies.readers.rheometer import RHEOMETER, read_rheograms
+from studies.readers.sieve import size_passing
+from studies.readers.sieve_table import SIEVE, read_sieve
+from studies.readers.tables import Table
 from studies.readers.text import read_bytes
 from studies.results.plain import plain
 from studies.schema import slurry_schema
@@ -40,18 +44,20 @@ from studies.stock.item_codes import normalised_code
 _STUDY_SUFFIXES = (".yaml", ".yml", ".json")
 
 
-def inspect_file(path: Path, sheet: str | None = None, track: Sequence[str] = ()) -> dict[str, Any]:
+def inspect_file(
+    path: Path, sheet: str | None = None, track: Sequence[str] = (), terrain: Sequence[Path] = ()
+) -> dict[str, Any]:
     """Return a JSON-ready description of a study, project, profile, EPANET network or data table.
 
     A study or a project is recognised by its suffix, and any other file by its content.
     """
     if path.suffix.lower() not in _STUDY_SUFFIXES or _is_geojson(path):
-        if is_epanet(path):
+        if path.is_file() and is_epanet(path):
             return dict(plain(_describe_network(read_epanet(path))))
-        tracks = read_tracks(path)
-        if tracks is None:
-            return dict(plain(_describe_table(read_table(path, sheet))))
-        return dict(plain(_describe_profile(profile_of_tracks(tracks, str(path), ProfileOptions(tracks=tuple(track))))))
+        companion = partial(StudyReader(document_of({})).companion, str(path))
+        options = ProfileOptions(sheet=sheet, tracks=tuple(track), terrain=tuple(terrain), companion=companion)
+        found = read_route_or_table(path, options)
+        return dict(plain(_describe_table(found, options) if isinstance(found, Table) else _describe_profile(found)))
     project = read_study_or_project(path, {})
     if isinstance(project, Study):
         return dict(plain(_describe_study(project)))
@@ -60,29 +66,18 @@ def inspect_file(path: Path, sheet: str | None = None, track: Sequence[str] = ()
     return dict(plain({"kind": "project", "name": project.name, "studies": studies, "warnings": warnings}))
 
 
-def _describe_table(table: Table) -> dict[str, Any]:
-    """Describe a table, whose header shows its kind: prices, pump curve, rheometer, sieve analysis or profile."""
-    if price_header(table):
-        return _describe_price_book(table)
-    if curve_header(table):
-        curve = curve_of(table, None)
-        read = [
-            {"flow_m3_h": 3600 * p.flow, "head_m": p.head, "efficiency": p.efficiency, "npsh_m": p.npsh} for p in curve
-        ]
-        fit = PumpCurve(tuple((point.flow, point.head) for point in curve)).fit
-        return {"kind": "pump curve", "points": read, "fit": fit, "warnings": (*table.warnings, *unread_columns(table))}
-    if rheometer_header(table):
-        reader = StudyReader(document_of({}))
-        fits = Rheometer(reader).fit_table(table, slurry_schema.RheologyBlock(), ())
-        reader.finish()
-        return {"kind": "rheometer", "fits": fits, "warnings": (*table.warnings, *reader.warnings)}
-    if sieve_header(table):
-        sieve = sieve_of(table, None)
-        sizes = {f"d{share}_um": (size_passing(sieve, share / 100) or math.nan) * 1e6 for share in (50, 85)}
-        points = [{"size_um": size * 1e6, "passing": passing} for size, passing in sieve]
-        return {"kind": "sieve", "points": points, **sizes, "warnings": table.warnings}
+def _describe_table(table: Table, options: ProfileOptions) -> dict[str, Any]:
+    """Describe a table, whose header shows its kind: prices, pump curve, rheometer, sieve analysis or profile.
+
+    A survey may have a heading of another kind, such as "Flow" or "Diameter", so it comes first unless it has prices.
+    """
+    is_survey = find_header(table, PROFILE, options) and not find_header(table, PRICE_BOOK, TableOptions())
+    for name, (kind, key, describe) in {} if is_survey else _TABLES.items():
+        if find_header(table, kind, TableOptions()):
+            read = describe(table, TableOptions(key=key))
+            return {"kind": name, **read.value, "readings": (read.reading,), "warnings": read.warnings}
     try:
-        profile = profile_of_table(table, ProfileOptions())
+        profile = profile_of_table(table, options)
     except NotAProfileError as error:
         others = (
             'It is also not a sieve analysis, with a header like "size (µm), passing (%)", '
@@ -94,26 +89,64 @@ def _describe_table(table: Table) -> dict[str, Any]:
     return _describe_profile(profile)
 
 
-def _describe_price_book(table: Table) -> dict[str, Any]:
+def _describe_prices(table: Table, options: TableOptions) -> Read[Any]:
     """Describe a price book: its priced rows, and the number of rows with no price."""
-    rows, blank = price_rows(table, None)
+    read = read_prices(table, options)
     prices = [
         {"code": normalised_code(row.code), "price": row.price, "currency": row.currency, "unit": row.unit}
         | {"date": row.date.removesuffix(" 00:00:00") or None, "source": row.source or None}
-        for row in rows
+        for row in read.value.rows
     ]
-    return {"kind": "prices", "prices": prices, "unpriced": blank, "warnings": table.warnings}
+    return Read({"prices": prices, "unpriced": read.value.unpriced}, read.reading, read.warnings)
+
+
+def _describe_curve(table: Table, options: TableOptions) -> Read[Any]:
+    """Describe a pump curve: its points, and the kind of curve that is fitted to them."""
+    read = read_curve(table, options)
+    points = [
+        {"flow_m3_h": 3600 * p.flow, "head_m": p.head, "efficiency": p.efficiency, "npsh_m": p.npsh} for p in read.value
+    ]
+    fit = PumpCurve(tuple((point.flow, point.head) for point in read.value)).fit
+    return Read({"points": points, "fit": fit}, read.reading, read.warnings)
+
+
+def _describe_rheometer(table: Table, options: TableOptions) -> Read[Any]:
+    """Describe a rheometer's table by the Bingham fit at each concentration."""
+    read, reader = read_rheograms(table, options), StudyReader(document_of({}))
+    fits = Rheometer(reader).fit_all(read.value, slurry_schema.RheologyBlock(), ())
+    reader.finish()
+    return Read({"fits": fits}, read.reading, (*read.warnings, *reader.warnings))
+
+
+def _describe_sieve(table: Table, options: TableOptions) -> Read[Any]:
+    """Describe a sieve analysis: its points, d50 and d85."""
+    read = read_sieve(table, options)
+    sizes = {f"d{share}_um": (size_passing(read.value, share / 100) or math.nan) * 1e6 for share in (50, 85)}
+    points = [{"size_um": size * 1e6, "passing": passing} for size, passing in read.value]
+    return Read({"points": points, **sizes}, read.reading, read.warnings)
+
+
+# Each kind of table but a profile, with the key at which a study would name it.
+_TABLES = {
+    "prices": (PRICE_BOOK, "prices.books[0]", _describe_prices),
+    "pump curve": (PUMP_CURVE, "pump.curve", _describe_curve),
+    "rheometer": (RHEOMETER, "fluid.rheology", _describe_rheometer),
+    "sieve": (SIEVE, "fluid.solids.sieve", _describe_sieve),
+}
 
 
 def _is_geojson(path: Path) -> bool:
     """Return whether a .json file contains GeoJSON lines, and so is a profile and not a study."""
-    return path.suffix.lower() == ".json" and re.search(rb'"(Multi)?LineString"', read_bytes(path)) is not None
+    return (
+        path.suffix.lower() == ".json" and re.search(rb'"(Multi)?LineString"|"Feature"', read_bytes(path)) is not None
+    )
 
 
 def _describe_profile(profile: Profile) -> dict[str, Any]:
     """Describe a ground profile."""
     ground = ground_summary(profile.chainage, profile.elevation)
-    return {"kind": "profile", **ground, "plan_length_m": profile.plan_length, "warnings": profile.warnings}
+    said = {"readings": (profile.reading,), "warnings": profile.warnings}
+    return {"kind": "profile", **ground, "plan_length_m": profile.plan_length, **said}
 
 
 def _describe_network(file: EpanetFile) -> dict[str, Any]:
@@ -162,14 +195,15 @@ def _describe_study(study: Study) -> dict[str, Any]:
         ],
         "alternatives": [given.name for given in study.given],
         "inputs": study.inputs,
+        "readings": study.readings,
         "warnings": study.warnings,
     }
 
 
-def ground_preview(document: Document) -> tuple[list[float], list[float], int, Sequence[str]] | None:
+def ground_preview(document: Document) -> tuple[list[float], list[float], int, str, Sequence[str]] | None:
     """Return the profile of a draft study for plotting, or None if it cannot be read.
 
-    The result is the thinned chainages and elevations in m, the original number of points, and the warnings.
+    The result is the thinned chainages and elevations in m, the number of points, the line on what was read, and the warnings.
     """
     route = document.data.get("route")
     with contextlib.suppress(StudyError):
@@ -178,5 +212,11 @@ def ground_preview(document: Document) -> tuple[list[float], list[float], int, S
         ):
             count = len(profile.chainage)
             keep, _ = thin_profile(profile.chainage, profile.elevation, np.isin(np.arange(count), (0, count - 1)))
-            return profile.chainage[keep].tolist(), profile.elevation[keep].tolist(), count, profile.warnings
+            return (
+                profile.chainage[keep].tolist(),
+                profile.elevation[keep].tolist(),
+                count,
+                profile.reading,
+                profile.warnings,
+            )
     return None

@@ -19,6 +19,7 @@ from functools import cache
 from pathlib import Path
 
 import openpyxl
+import route_files
 from small_study import document
 
 import pipeworth
@@ -93,6 +94,15 @@ _TABLES = [
     "shear rate (1/s),50 % solids (Pa),60 % solids (Pa)\n13,LOW,13.8\n21.8,4.2,14.8\n38.7,4.7,15.6\n67.1,5.3,17.3\n",
     "code,unit,price,currency,date,source\nPIPE-PE,12 m,305,USD,2026-03-31,Quote\nVALVE,each,61.5,USD,02/2026,Own\n",
 ]
+_TABLES += [
+    path.read_text(encoding="utf-8") for path in sorted(route_files.FAULTS.iterdir()) if path.suffix in (".csv", ".txt")
+]
+_MAPS = [
+    path.read_text() for path in sorted(route_files.FAULTS.iterdir()) if path.suffix in (".kml", ".gpx", ".geojson")
+]
+_ARC = '<Curve rot="cw" length="1000"><Start>0 0</Start><Center>0 636.6</Center><End>636.6 636.6</End></Curve>'
+_SPIRAL = '<Spiral length="90"><Start>636.6 636.6</Start><PI>636.6 700</PI><End>630 726</End></Spiral>'
+_LANDXML = [route_files.landxml(one, _ARC + _SPIRAL) for one in (route_files.GROUND, route_files.DESIGN)]
 _KINDS = [kind for kind in vars(units).values() if isinstance(kind, units.Kind)]
 
 
@@ -170,12 +180,76 @@ def _table(rng, path):
     _inspected(as_bytes(mutated(rng.choice(_TABLES), rng), rng), path)
 
 
+@cache
+def _sample(name):
+    """The content of a file that its own library wrote."""
+    rows, formats = [["Survey"], ["Chainage", "Level"], [0, 4298.5], ["0+450", 4310], [1874, 4350]], {1: '0.0" m"'}
+    if name in route_files.WORKBOOKS:
+        return route_files.WORKBOOKS[name](rows, formats, [(0, 0, 0, 1)])
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"a.{name}"
+        if name == "dxf":
+            import ezdxf
+
+            drawing = ezdxf.new("R12")
+            drawing.modelspace().add_polyline3d(route_files.POINTS)
+            drawing.saveas(path)
+        elif name in ("tif", "asc"):
+            bounds, driver = (499_900, 8_499_900, 500_700, 8_500_900), "GTiff" if name == "tif" else "AAIGrid"
+            route_files.raster(path, lambda x, y: 100 + (x - 500_000) / 50, bounds, 100, driver=driver)
+        else:
+            route_files.layer(path if name == "gpkg" else path.with_suffix(".shp"))
+        return path.read_bytes()
+
+
+def damaged(content, rng):
+    """With a few bytes changed, mostly among those that are not padding, or cut short."""
+    content, used = bytearray(content), [n for n, byte in enumerate(content) if byte]
+    for _ in range(rng.choice([1, 1, 2, 8, 30])):
+        at = min(rng.choice(used) + rng.randrange(3), len(content) - 1)
+        content[at] = rng.choice([0, 1, 127, 255, rng.randrange(256)])
+    return bytes(content[: rng.randrange(len(content))] if rng.random() < 0.1 else content)
+
+
 def _spreadsheet(rng, path):
     _inspected(zipped(_workbook(), rng), path)
 
 
+def _other_spreadsheet(rng, path):
+    if rng.random() < 0.5:
+        return _inspected(damaged(_sample("xls"), rng), path)
+    with zipfile.ZipFile(io.BytesIO(_sample("ods"))) as whole, zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", whole.read("mimetype"))
+        head, start, body = whole.read("content.xml").decode().partition("<office:body>")
+        archive.writestr("content.xml", head + start + mutated(body, rng))
+    return _inspected(content.getvalue(), path)
+
+
+def _cad(rng, path):
+    head, start, body = _sample("dxf").decode().partition("ENTITIES")
+    text = mutated(rng.choice(_LANDXML), rng) if rng.random() < 0.5 else head + start + mutated(body, rng)
+    _inspected(as_bytes(text, rng), path)
+
+
+def _gis(rng, path):
+    if rng.random() < 0.3:
+        return _inspected(damaged(_sample("gpkg"), rng), path)
+    chosen, content = rng.choice(["shp", "shp", "shx", "dbf", "prj"]), io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for part in "shp", "shx", "dbf", "prj":
+            archive.writestr(f"a.{part}", damaged(_sample(part), rng) if part == chosen else _sample(part))
+    return _inspected(content.getvalue(), path)
+
+
+def _terrain(rng, path):
+    is_text = rng.random() < 0.3
+    path.write_bytes(as_bytes(mutated(_sample("asc").decode(), rng), rng) if is_text else damaged(_sample("tif"), rng))
+    read = pipeworth.inspect(route_files.FAULTS / "line.geojson", terrain=path)
+    assert read["length_m"] >= 999 and read["min_elevation_m"] <= read["max_elevation_m"]
+
+
 def _route(rng, path):
-    text = rng.choice([_KML, _GPX, json.dumps({"type": "FeatureCollection", "features": _FEATURES}), None])
+    text = rng.choice([_KML, _GPX, json.dumps({"type": "FeatureCollection", "features": _FEATURES}), None, *_MAPS])
     _inspected(as_bytes(mutated(text, rng), rng) if text else zipped({"doc.kml": _KML}, rng), path)
 
 
@@ -190,7 +264,11 @@ READERS = {
     "chainage": _chainage,
     "tables": _table,
     "workbooks": _spreadsheet,
+    "xls-and-ods": _other_spreadsheet,
     "routes": _route,
+    "cad": _cad,
+    "gis": _gis,
+    "terrain": _terrain,
     "epanet": _epanet,
 }
 

@@ -66,7 +66,8 @@ def english_in(folder, studies):
     texts = [*map(page_text, folder.rglob("*.html")), *map(book_text, folder.rglob("*.xlsx"))]
     text = " ".join(" ".join(texts).split())
     assert ("rogresiva" in text or "Ramal" in text) and "Caudal" in text and "Espesor" in text
-    text = CODE.sub(" ", text)
+    headings = {quote for study in studies for line in study.readings for quote in re.findall('"([^"]*)"', line)}
+    text = CODE.sub(" ", re.sub("«([^»]*)»", lambda quote: " " if quote[1] in headings else quote[0], text))
     for name in names:
         text = re.sub(rf"(?<![\w.]){re.escape(name)}(?!\.?\w)", " ", text, flags=re.IGNORECASE)
     return {word for word in WORD.findall(KEY.sub(" ", text)) if word.casefold() not in known} - BARE_KEYS

@@ -74,7 +74,7 @@ def solve_families(
     solved = {outcome.family: outcome for outcome in without_suspect_bounds(list(solved.values()))}
     searched = known(whole)
     optimum = with_bound_check(problem, partial(finish_with_milp, problem, effort, searched), searched)
-    miss = solved[whole].miss or (nearest_miss(problem, effort) if optimum.infeasible else None)
+    miss = solved[whole].miss or (nearest_miss(problem, effort, whole_offer=True) if optimum.infeasible else None)
     solved[whole] = LineFamilyResult(whole, optimum, miss)
     ranked = [solved[whole], *(replace(solved[family], proof=known(family)) for family in families[1:])]
     by_pump = [replace(whole, whole_offer=False, pump=offer.name) for offer in problem.pumps if problem.pumps[1:]]
@@ -134,7 +134,7 @@ def _solve_family(
     if proof.discarded and not proof.best:  # the designs that take no search need no bound
         proof = proof.improved(best_by_search(offer, Effort(deadline=-math.inf)))
     explain = proof.infeasible and (family.whole_offer or effort.seconds_left > 0)
-    return LineFamilyResult(family, proof, nearest_miss(offer, effort) if explain else None)
+    return LineFamilyResult(family, proof, nearest_miss(offer, effort, family.whole_offer) if explain else None)
 
 
 def _search_family(offer: LineProblem, whole: bool, proof: LineProof, effort: Effort, allowed: Effort) -> LineProof:

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from costdata.prices import StationPrice
 from hydraulics.constants import IntArray
 from hydraulics.flow import flow_in
+from hydraulics.limits import total_severity
 from hydraulics.pipe import Design, Pipe, Section, StationKind, merge_sections
 from hydraulics.suitability import suitable_on_slopes, suitable_pipes
 from hydraulics.surge import allowed_steady_pressure
@@ -25,9 +27,10 @@ _MOST_LEGS = 150
 _PRESSURE_LIMITS = ("rating", "shut_in", "surge", "min_pressure")
 
 
-def nearest_miss(problem: LineProblem, effort: Effort) -> LineAppraisal:
-    """Return a design that breaks only design rules if there is one, and otherwise the least
-    infeasible design found.
+def nearest_miss(problem: LineProblem, effort: Effort, whole_offer: bool = False) -> LineAppraisal:
+    """Return a design that breaks only design rules if there is one, and otherwise the least infeasible design found.
+
+    The miss of the `whole_offer` explains why nothing works, so every limit that it breaks counts by its severity.
     """
     unruled = problem.with_rules(**_NO_RULES)
     sound = tuple(suitable_pipes(problem.line, problem.pipes))
@@ -36,14 +39,13 @@ def nearest_miss(problem: LineProblem, effort: Effort) -> LineAppraisal:
         designs.append(_least_overloaded(problem.offering(sound)))
     choke_sites = dict.fromkeys([(), problem.chokes.sites])
     choked = [problem.with_choke_stations(design, sites) for design in designs for sites in choke_sites]
-    nearest = min(
-        (appraise(unruled, design) for design in choked),
-        key=lambda miss: (*_shortfalls(problem, miss), len(miss.design), miss.costs.life_cycle),
-    )
+    distance = _total_severity if whole_offer else partial(_shortfalls, problem)
+    misses = (appraise(unruled, design) for design in choked)
+    nearest = min(misses, key=lambda miss: (distance(miss), len(miss.design), miss.costs.life_cycle))
     if problem.sites and not nearest.feasible:
         everywhere = _every_station(problem.offering(sound or problem.pipes))
         spread = appraise(unruled.with_rules(max_stations=sys.maxsize), everywhere)
-        nearest = min(nearest, spread, key=lambda miss: _shortfalls(problem, miss))
+        nearest = min(nearest, spread, key=distance)
     if nearest.feasible or (sound and (problem.sites or not problem.line.limits.shut_in)):
         for relaxed in _relaxations(problem):
             if best := best_by_search(relaxed, effort):
@@ -99,7 +101,16 @@ def _relaxations(problem: LineProblem) -> Iterator[LineProblem]:
         yield problem.with_rules(**_NO_RULES)
 
 
-def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[int, float, float, float]:
+def _total_severity(miss: LineAppraisal) -> tuple[float, ...]:
+    """Return a sort key for how infeasible a design is. It is rounded, so that a cheap design beats a huge one that is
+    hardly nearer.
+    """
+    old = [one for one in miss.violations if one.pipe and one.pipe.existing]  # these must not hide the others
+    new = [one for one in miss.violations if not (one.pipe and one.pipe.existing)]
+    return (float(f"{total_severity(old) + total_severity(new):.2g}"),)
+
+
+def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[float, ...]:
     """Return a sort key for how infeasible a design is. It holds the number of kinds of limit broken, the worst
     relative excess on velocity or wall, and the worst and total excess in head.
 

@@ -115,7 +115,8 @@ class Worker:
         """Start the process, with the token removed from its environment, and a thread that reads its output."""
         environment = {name: value for name, value in os.environ.items() if name != TOKEN_VARIABLE}
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
-        command = [sys.executable, "-P", "-m", "pipeworth.service.worker_main", *(["solves"] if self._solves else [])]
+        role = "solves" if self._solves else "checks"
+        command = [sys.executable, "-P", "-m", "pipeworth.service.worker_main", role, str(os.getpid())]
         pipe = subprocess.PIPE
         self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()

@@ -3,11 +3,9 @@
 It reads tasks and writes answers as lines of JSON on its standard streams.
 """
 
-import contextlib
 import gc
 import json
 import os
-import queue
 import sys
 import threading
 import traceback
@@ -17,6 +15,7 @@ from typing import Any
 
 import psutil
 
+from optim.parent_watch import end_with_parent
 from pipeworth.service.refusals import error_body
 from pipeworth.service.worker import INPUTS
 from studies.errors import StudyError
@@ -24,12 +23,14 @@ from studies.errors import StudyError
 _NICENESS = 10  # a solve has a lower priority than the server and the study checker
 
 
-def main(solves: bool) -> None:
-    """Warm up, then run tasks until the server ends. `solves` is true for a worker of the job queue."""
+def main(solves: bool, server: int) -> None:
+    """Warm up, then run tasks until the `server` process ends. `solves` is true for a worker of the job queue.
+
+    Only the main thread reads the input, and only between tasks: see `end_with_parent`.
+    """
+    end_with_parent(server)
     answers, lock, home = os.fdopen(os.dup(1), "wb"), threading.Lock(), Path(Path.cwd().anchor)
     os.dup2(2, 1)  # whatever a library prints must not mix with the answers
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(os.dup(0), requests), daemon=True).start()
 
     def send(**message: Any) -> None:
         """Write one message to the server, as a line of JSON."""
@@ -48,8 +49,8 @@ def main(solves: bool) -> None:
     tasks = {"describe": checking.describe, "edit": checking.edit, "admit": checking.admit}
     tasks["solve"] = lambda **job: solving.solve(lambda *step: send(progress=step), **job)
     send(ready=True)
-    while True:
-        task, folder, arguments = json.loads(requests.get())
+    for request in sys.stdin.buffer:
+        task, folder, arguments = json.loads(request)
         try:
             os.chdir(Path(folder) / INPUTS)  # messages then name files as the user does, and show no path of the server
             message = {"answer": tasks[task](**arguments)}
@@ -66,19 +67,5 @@ def main(solves: bool) -> None:
         gc.collect()
 
 
-def _listen(descriptor: int, requests: "queue.SimpleQueue[bytes]") -> None:
-    """Copy each line of input to the queue. At the end of the input, kill all child processes and exit.
-
-    The input ends whenever the server does, even in a crash, so no worker outlives its server.
-    """
-    with os.fdopen(descriptor, "rb") as lines:
-        for line in lines:
-            requests.put(line)
-    for child in psutil.Process().children(recursive=True):
-        with contextlib.suppress(psutil.Error):
-            child.kill()
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    main("solves" in sys.argv[1:])
+    main(sys.argv[1] == "solves", int(sys.argv[2]))

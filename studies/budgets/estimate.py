@@ -106,6 +106,7 @@ def estimate(
         comparison=compare_cash_flows(option, against.option, first.currency) if against else None,
         assumptions=tuple(dict.fromkeys(said for part in choice.parts for said in _assumptions(part))),
         warnings=tuple(_warnings(choice, against, terms, lines, sheets)),
+        readings=tuple(dict.fromkeys(line for part in choice.parts for line in part.study.readings)),
     )
 
 

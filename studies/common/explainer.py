@@ -1,7 +1,8 @@
 """Put broken limits into words: the place, the limit, the shortfall and the remedy."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from hydraulics.limits import LimitName, Violation
@@ -9,8 +10,11 @@ from hydraulics.pipe import Pipe
 from optim.problem import AnyProblem
 from studies.common.limits import LIMITS, Breach, Limit
 from studies.common.naming import in_duty, pipe_name, pressure_in_words
+from studies.common.remedies import Change, RemedyKind, rounded, setting
 from studies.language.phrases import joined, say, sentence
 from studies.results import result
+
+PRESSURE_LIMITS = ("shut_in", "rating", "surge")
 
 
 class Explainer(ABC):
@@ -31,24 +35,47 @@ class Explainer(ABC):
         """Return the worst violation of each limit, leaving out those that only follow from another."""
 
     @abstractmethod
-    def static_shortfall(self) -> tuple[str, ...]:
-        """Return the reason and the remedy if the system would lack pressure even with no friction, or else nothing."""
+    def static_shortfall(self) -> str:
+        """Return the reason if the system would lack pressure even with no friction, or else ""."""
 
     def duty_name(self, name: str) -> str:
         """Return the name of a duty as it is shown."""
         return name
 
-    def remedy(self, violation: Violation) -> str:
-        """Return what the user could change so that the limit is met."""
-        return self.limits[violation.limit].remedy
+    def changes(self, kind: RemedyKind, violation: Violation, data: Mapping[str, Any]) -> Iterator[Change]:
+        """Yield the changes of one kind, to the study with this `data`, that might cure a violation."""
+        limit, pipe, life = self.limits[violation.limit], violation.pipe, self.problem.economics.life
+        is_near = limit.key.startswith("design.") or not limit.unit or violation.severity < math.log(2)
+        if kind == "relax" and violation.actual > 0 and is_near:  # doubling a physical limit is no remedy
+            unit = self.currency if limit.unit == "money" else limit.unit
+            value = rounded(violation.actual / limit.scale, up=violation.actual > violation.allowed)
+            yield setting(limit.key, f"{value} {unit}".rstrip())
+        elif kind == "shorter life" and pipe and (pipe.wear or pipe.wall_loss) and not pipe.existing:
+            yield setting(
+                f"materials.{pipe.material}.service_life", f"{rounded(min(pipe.service_life, life) / 2, up=False)} year"
+            )
+        elif kind == "slower stop":
+            yield setting("surge.closure_time", "5 min")
 
-    def reason(self, violations: Sequence[Violation], offered: Sequence[Pipe]) -> str:
-        """Return why no design from these pipes is feasible, from the violations of their nearest miss."""
-        return self.summary(violations)
+    def every_limit(self, violations: Sequence[Violation]) -> list[Violation]:
+        """Return the worst violation of every limit that is broken, the most severe first."""
+        return sorted(worst_by_limit(violations, lambda one: one.severity).values(), key=lambda one: -one.severity)
 
-    def causes(self, violations: Sequence[Violation], offered: Sequence[Pipe]) -> list[Violation]:
-        """Return the violations of a nearest miss that best show why these pipes cannot work."""
-        return self.worst(violations)
+    def reason(self, violations: Sequence[Violation], offered: Sequence[Pipe], brief: bool = False) -> str:
+        """Return why no design from these pipes is feasible, from the violations of their nearest miss.
+
+        If it is `brief`, the limits that only follow from another are left out.
+        """
+        broken = self.worst(violations) if brief else self.every_limit(violations)
+        said = [self.described(violation).message for violation in broken]
+        if weak := [one.pipe for one in broken if one.limit in PRESSURE_LIMITS and one.pipe and not one.pipe.existing]:
+            strongest = max(offered, key=lambda pipe: pipe.rating)
+            facts = {"pipe": pipe_name(strongest), "rating": pressure_in_words(strongest.rating)}
+            if strongest.rating <= min(pipe.rating for pipe in weak):
+                said.append(say("No pipe on offer is stronger."))
+            elif strongest.rating < math.inf:
+                said.append(say("The strongest pipe on offer, {pipe}, is rated {rating}.", **facts))
+        return joined(said)
 
     def clause(self, violation: Violation) -> str:
         """Return the violation as a part of a sentence."""
@@ -70,18 +97,15 @@ class Explainer(ABC):
         return result.Violation(violation.limit, violation.duty, *figures, unit, message, *in_tree)
 
     def summary(self, violations: Sequence[Violation]) -> str:
-        """Return one sentence for the worst violation of each limit."""
-        return joined(self.described(violation).message for violation in self.worst(violations))
+        """Return one sentence for the worst violation of each limit, the most severe first."""
+        return joined(self.described(violation).message for violation in self.every_limit(violations))
 
     def why_nothing_works(self, violations: Sequence[Violation]) -> tuple[str, ...]:
-        """Return the paragraphs of an infeasible result, from the violations of its nearest miss."""
-        if hopeless := self.static_shortfall():
-            return say("No design works."), *hopeless
-        remedies = dict.fromkeys(map(self.remedy, self.causes(violations, self.problem.pipes)))
-        nearest = joined(
-            (say("The design that comes nearest fails as follows."), self.reason(violations, self.problem.pipes))
+        """Return the paragraphs that say why a study is infeasible, from the violations of its nearest miss."""
+        fails = say("The design that comes nearest fails as follows.")
+        return say("No design works."), joined(
+            (self.static_shortfall(), fails, self.reason(violations, self.problem.pipes))
         )
-        return say("No design works."), nearest, joined(remedies)
 
 
 def worst_by_limit(violations: Sequence[Violation], severity: Callable[[Violation], Any]) -> dict[str, Violation]:

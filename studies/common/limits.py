@@ -1,4 +1,4 @@
-"""The table of limits: the unit of each, how a violation is explained, and the remedy.
+"""The table of limits: the unit of each, how a violation is explained, and its remedies.
 
 Every message about a broken limit is made from this table, in every kind of system. A limit that lacks an entry, or an
 entry that lacks a part, fails on import. The check itself belongs with the physics or with the design rules.
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, get_args
 
 from hydraulics.limits import LimitName, Violation
 from optim.problem import AnyProblem
+from studies.common.remedies import RemedyKind
 from studies.language.phrases import say
 from studies.stock.stock import WHOLE_ROUTE
 
@@ -35,7 +36,7 @@ class Limit:
     key: str  # of the study, which sets it
     unit: str  # of `actual` and `allowed` in a result; "money" stands for the study's currency
     explain: Callable[[Breach], str]  # gives a clause, with no capital letter or full stop
-    remedy: str
+    remedies: tuple[RemedyKind, ...]  # the kinds of change that may cure it, in the order in which they are tried
     own_scale: float | None = None  # where the unit's value depends on the study, as a metre of head does in pascals
 
     @property
@@ -161,33 +162,28 @@ def _zone(breach: Breach) -> str:
     return say('{place} {material} is not allowed, in zone "{zone}"', **facts)
 
 
-# Violations are reported in this order.
 LIMITS: dict[LimitName, Limit] = {
-    "max_velocity": Limit(
-        "limits.max_velocity", "m/s", _velocity, say("Offer a larger pipe, or raise limits.max_velocity.")
-    ),
+    "max_velocity": Limit("limits.max_velocity", "m/s", _velocity, ("pipes", "relax")),
     "max_gradient": Limit(
         "limits.max_gradient",
         "Pa/m",
         lambda b: say(
             "{place} {pipe} loses {actual:Pa/m} {during}: above limits.max_gradient, {allowed:Pa/m}", **b.facts
         ),
-        say("Offer a larger pipe, or raise limits.max_gradient."),
+        ("pipes", "relax"),
     ),
-    "min_velocity": Limit(
-        "limits.min_velocity", "m/s", _velocity, say("Offer a smaller pipe, or lower limits.min_velocity.")
-    ),
+    "min_velocity": Limit("limits.min_velocity", "m/s", _velocity, ("pipes", "relax")),
     "deposition": Limit(
         "limits.deposition_margin",
         "m/s",
         _slurry_velocity,
-        say("Offer a smaller pipe, or raise the lowest flow, with more water if necessary."),
+        ("pipes", "faster"),
     ),
     "transition": Limit(
         "limits.turbulent",
         "m/s",
         _slurry_velocity,
-        say("Offer a smaller pipe, dilute the slurry, or set limits.turbulent to false."),
+        ("pipes", "faster"),
     ),
     "liner": Limit(
         "materials",
@@ -195,31 +191,27 @@ LIMITS: dict[LimitName, Limit] = {
         lambda b: say(
             "{place} {pipe} wears through its {allowed:3g mm} liner: it loses {actual:mm} in service", **b.facts
         ),
-        say("Offer a thicker liner or a larger pipe, or give the material a shorter service_life."),
+        ("shorter life", "pipes"),
     ),
     "min_remaining_wall": Limit(
         "limits.min_remaining_wall",
         "mm",
         _remaining_wall,
-        say("Offer a thicker wall, or give the material a shorter service_life."),
+        ("pipes", "shorter life", "relax"),
     ),
-    "shut_in": Limit("limits.shut_in", "kPa", _overpressure, say("Offer a stronger pipe.")),
-    "rating": Limit("limits.rating_margin", "kPa", _overpressure, say("Offer a stronger pipe or another size.")),
-    "surge": Limit(
-        "limits.surge", "kPa", _surge, say("Offer a stronger or a larger pipe, or lengthen surge.closure_time.")
-    ),
+    "shut_in": Limit("limits.shut_in", "kPa", _overpressure, ("pipes", "less pressure", "shorter life")),
+    "rating": Limit("limits.rating_margin", "kPa", _overpressure, ("pipes", "less pressure", "shorter life")),
+    "surge": Limit("limits.surge", "kPa", _surge, ("pipes", "slower stop", "less pressure")),
     "min_pressure": Limit(
         "limits.min_pressure",
         "kPa",
         _min_pressure,
-        say("Offer a larger pipe, give the source more pressure, or lower the node's min_pressure."),
+        ("pipes", "more head"),
     ),
-    "max_head": Limit("pump.max_head", "m", _pump_head, say("Offer a larger pipe, or raise pump.max_head.")),
-    "pump_curve": Limit("pump.curve", "m", _pump_head, say("Offer a larger pipe or a larger pump, or run more pumps.")),
-    "max_stations": Limit(
-        "pump.max_stations", "", _stations, say("Raise pump.max_stations, or offer a stronger or a larger pipe.")
-    ),
-    "zone": Limit("route.zones", "m", _zone, say("Offer a material that the zone allows, or change route.zones.")),
+    "max_head": Limit("pump.max_head", "m", _pump_head, ("pipes", "more head", "relax")),
+    "pump_curve": Limit("pump.curve", "m", _pump_head, ("pipes", "more head")),
+    "max_stations": Limit("pump.max_stations", "", _stations, ("relax", "pipes")),
+    "zone": Limit("route.zones", "m", _zone, ("lift rule", "pipes")),
     "group": Limit(
         "network.links",
         "",
@@ -228,13 +220,13 @@ LIMITS: dict[LimitName, Limit] = {
             group=b.violation.group,
             **b.facts,
         ),
-        say("Split the group, or offer more sizes."),
+        ("pipes",),
     ),
     "balance": Limit(
         "design.balance",
         "",
         lambda b: say("the design needs {actual:g} gates, where {allowed:g} would be enough", **b.facts),
-        say("Offer more sizes, or set design.balance to false."),
+        ("pipes", "lift rule"),
     ),
     "min_length": Limit(
         "design.min_length",
@@ -242,7 +234,7 @@ LIMITS: dict[LimitName, Limit] = {
         lambda b: say(
             "{place} the section of {pipe} is {actual:g m} long: below design.min_length, {allowed:g m}", **b.facts
         ),
-        say("Lower design.min_length."),
+        ("relax",),
     ),
     "max_capital": Limit(
         "design.max_capital",
@@ -250,19 +242,19 @@ LIMITS: dict[LimitName, Limit] = {
         lambda b: say(
             "the design needs {actual:whole} {money} of capital: {miss:whole} above {key}, {allowed:whole}", **b.facts
         ),
-        say("Raise {key}.", key="design.max_capital"),
+        ("relax",),
     ),
     "max_sizes": Limit(
         "design.max_sizes",
         "",
         lambda b: say("the design needs {actual:g} distinct sizes, and design.max_sizes allows {allowed:g}", **b.facts),
-        say("Raise {key}.", key="design.max_sizes"),
+        ("relax",),
     ),
     "max_pipes": Limit(
         "design.max_pipes",
         "",
         lambda b: say("the design needs {actual:g} distinct pipes, and design.max_pipes allows {allowed:g}", **b.facts),
-        say("Raise {key}.", key="design.max_pipes"),
+        ("relax",),
     ),
 }
 if _unmatched := set(get_args(LimitName)) ^ set(LIMITS):

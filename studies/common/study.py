@@ -36,13 +36,14 @@ class GivenDesign:
 class Study:
     """A checked study of a line or a tree, made by `pipeworth.load`.
 
-    Its name, currency, warnings, inputs, files and `with_values` are public.
+    Its name, currency, warnings, inputs, readings, files and `with_values` are public.
     """
 
     name: str
     currency: str
     warnings: tuple[str, ...]
     inputs: tuple[Input, ...]
+    readings: tuple[str, ...]  # for the profile and each table, a line that says what was read
     named_files: Mapping[str, Path]
     problem: AnyProblem
     given_problem: AnyProblem  # without the default rules, which do not bind a given design

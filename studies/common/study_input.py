@@ -16,7 +16,7 @@ from studies.schema import file_schema, study_schema
 from studies.schema.reading import StudyReader
 from studies.schema.sweep_schema import Sensitivity
 
-_FILE_KEYS = ("file", "sieve", "rheology", "prices", "books", "curve")
+_FILE_KEYS = ("file", "sieve", "rheology", "prices", "books", "curve", "terrain")
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ def study_fields(reader: StudyReader, common: CommonBlocks, summary: Input, list
         "currency": common.heading.currency,
         "warnings": reader.warnings,
         "inputs": _inputs(reader, summary, listed),
+        "readings": tuple(reader.readings),
         "named_files": {name: path.resolve() for name, path in reader.files.items()},
         "document": document,
         "terms": common.terms,

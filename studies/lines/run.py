@@ -5,6 +5,7 @@ from itertools import chain
 
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal
+from studies.common.checks.checked_remedies import checked_remedies
 from studies.common.findings.ranked import alternative_fields, proof_warnings_for, result_fields
 from studies.common.findings.sections import section_of
 from studies.common.ranking import Ranking
@@ -23,7 +24,7 @@ from studies.lines.checks.surge_screen import air_valves_and_drains, screen_surg
 from studies.lines.findings.duties import break_tanks, describe_duty
 from studies.lines.findings.epanet_model import line_model
 from studies.lines.findings.offer_warnings import buildability_warnings, size_range_warnings
-from studies.lines.findings.profile import hydraulic_profile
+from studies.lines.findings.profile import hydraulic_profile, route_coordinates
 from studies.lines.findings.recommendation import recommendation
 from studies.lines.study import LineStudy
 from studies.results import result
@@ -42,8 +43,11 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
     warnings += [said for tank in tanks or () for said in tank_checks.tank_warnings(tank)]
     warnings += freezing.freezing_warnings(cold, first.evaluation, study.problem.rules.lines) if cold else ()
     proven = ranking.status == "optimal"
-    words = recommendation(study, first, alternatives, ranking.gap, proven) if first.feasible else []
-    words[1:1] = boiling_warnings(study.problem.line, first.evaluation)
+    if first.feasible:
+        words = recommendation(study, first, alternatives, ranking.gap, proven)
+        words[1:1] = boiling_warnings(study.problem.line, first.evaluation)
+    else:
+        words = [checked_remedies(study, first, effort)]
     if first.feasible and not entries[0].given:
         warnings += [*size_range_warnings(study, first.design), *buildability_warnings(study, first.evaluation)]
     return result.LineResult(
@@ -51,6 +55,7 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
         length_m=study.problem.line.route.length,
         binding=binding_limits(study, first, effort) if first.feasible else (),
         profile=hydraulic_profile(study, first.evaluation),
+        coordinates=route_coordinates(study.plan) if study.plan else None,
         valves=air_valves_and_drains(study, first.evaluation),
         checks=calculation_note(study, first, alternatives[0], tanks or ()),
         slurry=slurry,

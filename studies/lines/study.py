@@ -26,6 +26,7 @@ from studies.lines.inputs.stations import read_sites, tank_depth
 from studies.lines.inputs.tanks import read_tanks
 from studies.lines.inputs.zones import material_exclusion_zone, read_zones
 from studies.readers.document import Key
+from studies.readers.profile import RoutePlan
 from studies.results.result import Input
 from studies.schema import study_schema
 from studies.schema.fields import pascals, switched_on
@@ -50,6 +51,7 @@ class LineStudy(Study):
     fittings: tuple[study_schema.Fitting, ...]
     site_checks: SiteCheckInputs
     is_water: bool
+    plan: RoutePlan | None  # the route on the map, if its file has coordinates
 
 
 def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
@@ -133,6 +135,7 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         pumping=pumping,
         site_checks=checks,
         is_water=flows.kind == "water",
+        plan=profile.plan if profile else None,
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from optim.effort import Effort
 from optim.networks.problem import GateLimit, TreeAppraisal
+from studies.common.checks.checked_remedies import checked_remedies
 from studies.common.findings.ranked import alternative_fields, proof_warnings_for, result_fields
 from studies.common.findings.sections import section_of
 from studies.common.ranking import Ranking
@@ -37,7 +38,11 @@ def tree_result(study: TreeStudy, ranking: TreeRanking, effort: Effort) -> TreeR
     plant = air_plant(study, first) if network.medium == "compressed air" else None
     warnings = [*(air_plant_warnings(study, plant) if plant else ()), *_unbalanced_given_designs(alternatives[1:])]
     proven = ranking.status == "optimal"
-    words = recommendation(study, limit, alternatives, ranking.gap, proven) if first.feasible else []
+    words = (
+        recommendation(study, limit, alternatives, ranking.gap, proven)
+        if first.feasible
+        else [checked_remedies(study, first, effort)]
+    )
     groups = {link: name for name, own in study.problem.groups.items() for link in own}
     return TreeResult(
         **result_fields(study, ranking, alternatives, words, warnings, _proof_warnings(ranking, effort)),

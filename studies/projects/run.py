@@ -124,6 +124,7 @@ def _recommendation(project: Project, results: Sequence[Result], totals: Sequenc
     """Return the project's recommendation, as sentences."""
     best, money = totals[0], project.currency
     sentences = [joined((solved.name, joined(solved.recommendation)), ": ") for solved in results if not solved.best]
+    sentences += [joined((solved.name, said), ": ") for solved in results for said in solved.caveats or ()]
     if best.feasible:
         together = say(
             "Together, the best designs cost {cost:whole} {money} over their life, of which {capital:whole} is "

@@ -88,5 +88,7 @@ def _named_month(text: str) -> tuple[int, int | None, int | None]:
     parts = words(text)
     months = [n for word in parts for n, names in enumerate(_MONTHS, 1) if word[:3] in names.split()]
     years, days = ([int(word) for word in parts if re.fullmatch(digits, word)] for digits in ("[0-9]{4}", "[0-9]{1,2}"))
+    if not years and days and parts[-1].isdigit() and len(parts[-1]) == 2:  # as a spreadsheet shows it: 31-Mar-26
+        years, days = [2000 + days[-1]], days[:-1]
     is_date = len(months) == len(years) == 1 and len(days) <= 1
     return (years[0], months[0], days[0] if days else None) if is_date else (0, 1, 1)

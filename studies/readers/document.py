@@ -202,8 +202,20 @@ def _plain(value: Any, key: Key, allowance: list[int]) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def _refuse_too_many_values(text: str, file: str) -> None:
+    """Raise StudyError if a text plainly has too many values. Counting them is quick, and parsing them is not."""
+    if len(text) > MAX_VALUES:
+        bare = re.sub(r"""(?<![^\s\[{,:])(#.*|"[^"\n]*"|'[^'\n]*')""", "", text)
+        if sum(map(bare.count, (",", "[", "{", "- ", ": "))) > MAX_VALUES:
+            remedy = "Put a long profile in a CSV file, and name it in route.profile."
+            raise StudyError(
+                Fault(f"has more than {MAX_VALUES:,} values, which is the limit for a study. {remedy}", file)
+            )
+
+
 def _compose(text: str, file: str) -> Node | None:
     """Parse text into a tree of YAML nodes, or None if it is empty. A syntax error becomes a StudyError with advice."""
+    _refuse_too_many_values(text, file)
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented with tabs
     try:
@@ -243,7 +255,8 @@ class _NodeConverter:
         if node is None:
             return None
         if depth > MAX_DEPTH or self._count > MAX_VALUES:
-            message = f"expands to more than {MAX_VALUES:,} values or {MAX_DEPTH} levels. Check its aliases."
+            limit = f"{MAX_DEPTH} levels" if depth > MAX_DEPTH else f"{MAX_VALUES:,} values"
+            message = f"expands to more than {limit}, which is the limit for a study. Shorten it, or check any aliases."
             raise StudyError(Fault(message, self._file, node.start_mark.line + 1))
         if isinstance(node, MappingNode):
             return self._mapping(node, key, depth)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from studies.epanet_format import MINOR_LOSS, NOTE, REFERENCE_VISCOSITY
 from studies.errors import Fault, StudyError, quoted, suggestion
 from studies.language.phrases import say
+from studies.readers.limits import refuse_over
 from studies.readers.text import decode, read_bytes
 
 MAX_ROWS = 1_000_000
@@ -120,10 +121,10 @@ class _EpanetReader:
         self._file, self._warnings = file, warnings
         self._faults: list[Fault] = []
         self._rows: dict[str, list[_Row]] = defaultdict(list)
-        lines, section = text.split("\n"), ""
-        if len(lines) > MAX_ROWS:
+        section = ""
+        if text.count("\n") >= MAX_ROWS:
             raise StudyError(Fault(f"has more than {MAX_ROWS:,} lines, the limit for an EPANET file.", file))
-        for number, line in enumerate(lines, 1):
+        for number, line in enumerate(text.split("\n"), 1):
             data, _, comment = line.partition(";")
             if heading := re.match(r"\s*\[\s*([^\]]*?)\s*\]", data[:200]):
                 if heading[1].upper() == "END":
@@ -252,7 +253,7 @@ class _EpanetReader:
 
     def _links(self, metre: float, bore: float, rough: float) -> Iterator[Link]:
         """Yield the pipes, pumps and valves. The arguments convert the file's lengths, diameters and roughnesses."""
-        status = {row.cells[0]: row.cells[-1].upper() for row in self._rows["STATUS"]}
+        status = self._statuses([row.cells[0] for name in ("PIPES", "PUMPS", "VALVES") for row in self._rows[name]])
         for section in "PIPES", "PUMPS", "VALVES":
             for row in self._rows[section]:
                 if len(row.cells) < 3:
@@ -263,6 +264,33 @@ class _EpanetReader:
                     link = self._pipe(link, row, metre, bore, rough)
                 later = status.get(link.name, "")
                 yield replace(link, status=later) if later in ("OPEN", "CLOSED") and link.status != "CV" else link
+
+    def _statuses(self, links: list[str]) -> dict[str, str]:
+        """Return the status that [STATUS] gives each link. A row with two names applies to the range between them.
+
+        As in EPANET, a range is by number if both ends are numbers above zero, and otherwise alphabetical.
+        """
+
+        def as_number(name: str) -> int:
+            """Return the whole number that a name starts with, or 0."""
+            return int(digits[0]) if (digits := re.match(r"[0-9]{1,18}", name)) else 0
+
+        status, rows = dict[str, str](), self._rows["STATUS"]
+        refuse_over(
+            len(links) * sum(len(row.cells) > 2 for row in rows),
+            5 * MAX_ROWS,
+            "links in ranges of [STATUS]",
+            self._file,
+        )
+        for first, *others in (row.cells for row in rows if row.cells[1:]):
+            last, named = others[0], [first]
+            if others[1:] and as_number(first) and as_number(last):
+                low, high = as_number(first), as_number(last)
+                named = [name for name in links if low <= as_number(name) <= high]
+            elif others[1:]:
+                named = [name for name in links if first <= name <= last]
+            status |= dict.fromkeys(named, others[-1].upper())
+        return status
 
     def _pipe(self, link: Link, row: _Row, metre: float, bore: float, rough: float) -> Link:
         """Return the link with the length, diameter, roughness, minor loss and status from its row of [PIPES]."""

@@ -7,12 +7,32 @@ DecimalMark = Literal[".", ","]
 
 _SMALLEST, _LARGEST = 1e-36, 1e18  # so that no sum, product or quotient of what is read overflows
 _GROUPED = r"[1-9]\d{{0,2}}(?P<mark>[{other} '’])\d{{3}}(?:(?P=mark)\d{{3}})*"
+_LAKHS = re.compile(r"[+-]?[1-9]\d?(?:,\d\d)+,\d{3}(?:\.\d*)?", re.ASCII)  # Indian groups, as in 1,25,000
 _PATTERN = r"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
 _NUMBERS = {
     decimal: re.compile(_PATTERN.format(grouped=_GROUPED.format(other=other), decimal=decimal), re.ASCII)
     for decimal, other in (".,", ",.")
 }
 _STATION = re.compile(r"(?:(?:km|k|pk|sta)\.? ?)?(\d{1,9}) ?\+ ?(\d{2,3})([.,]\d*)?", re.IGNORECASE | re.ASCII)
+_PLAIN = re.compile(r"[+-]?\d+(?:[.,]\d+)?", re.ASCII)
+_WITH_UNIT = re.compile(r"""([-+−]?[.,]?\d(?:[\d.,+ ]|['’](?=\d))*?(?:[eE][-+]?\d+)?) ?((?:[^\W\d]|[%'"′″°]).{0,11})""")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z¡¿#]|Err:\d")  # such as #N/A, #¡REF! or Err:502
+
+
+class NumericCell(str):
+    """The text of a workbook cell that holds a number. Its value does not depend on any decimal mark."""
+
+    __slots__ = ("unit", "us_station", "value")
+    value: float
+    unit: str  # the text that the cell's format shows beside the number
+    us_station: bool  # whether its format shows it as a US station, such as 18+74
+
+    @classmethod
+    def of(cls, value: float, unit: str = "", us_station: bool = False) -> "NumericCell":
+        """Return the cell for a value, and for what its format adds to it."""
+        cell = cls(f"{value!r} {unit}".rstrip())
+        cell.value, cell.unit, cell.us_station = value, unit, us_station
+        return cell
 
 
 def number(text: str, decimal: DecimalMark) -> float | None:
@@ -21,14 +41,55 @@ def number(text: str, decimal: DecimalMark) -> float | None:
     >>> number("1.874,5", ","), number("1.874,5", ".")
     (1874.5, None)
     """
-    text = text.strip().replace("−", "-")
-    match = _NUMBERS[decimal].fullmatch(text)
-    if not match:
+    if isinstance(text, NumericCell):
+        value = text.value
+    elif match := _NUMBERS[decimal].fullmatch(text := text.strip().replace("−", "-")):
+        value = float((text.replace(match["mark"], "") if match["mark"] else text).replace(",", "."))
+    elif decimal == "." and _LAKHS.fullmatch(text):
+        value = float(text.replace(",", ""))
+    else:
         return None
-    value = float((text.replace(match["mark"], "") if match["mark"] else text).replace(",", "."))
-    if abs(value) > _LARGEST:
+    if not abs(value) <= _LARGEST:
         return None
-    return value if abs(value) > _SMALLEST else 0.0
+    return float(value) if abs(value) > _SMALLEST else 0.0
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """Split a table's cell into its number and the unit after it. A cell with no such unit is returned whole.
+
+    >>> split_unit("512.4m"), split_unit("1,5e3"), split_unit("Pan")
+    (('512.4', 'm'), ('1,5e3', ''), ('Pan', ''))
+    """
+    if isinstance(cell, NumericCell):
+        return cell, cell.unit
+    match = (
+        None
+        if _PLAIN.fullmatch(cell) or _NUMBERS["."].fullmatch(cell.replace(",", "."))
+        else _WITH_UNIT.fullmatch(cell)
+    )
+    return (match[1].strip(), match[2]) if match else (cell, "")
+
+
+def rough_number(cell: str) -> float | None:
+    """Return the number or the chainage in a cell, with whichever decimal mark fits, or None. Any unit is ignored.
+
+    It serves to judge what a column holds, before the table's decimal mark is known.
+    """
+    text = split_unit(cell)[0]
+    for decimal in ".", ",":
+        if (value := number(text, decimal)) is not None:
+            return value
+    return found[0] if (found := station(text)) else None
+
+
+def is_plain_number(cell: str) -> bool:
+    """Return whether a cell is plainly a number. This is a quick test, and some numbers fail it."""
+    return isinstance(cell, NumericCell) or bool(_PLAIN.fullmatch(cell))
+
+
+def is_error(cell: str) -> bool:
+    """Return whether a cell holds a spreadsheet's error value, such as #N/A."""
+    return bool(_SPREADSHEET_ERROR.match(cell))
 
 
 def lone_number(text: str) -> float | None:

@@ -1,8 +1,8 @@
 """A ground profile from any source: chainage and elevation in m, checked for common survey errors."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,30 +10,43 @@ from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.route import snap
 from studies.errors import Fault, StudyError
 from studies.language.phrases import counted, listed, place_in_words, say, symbols
-from studies.readers.numbers import DecimalMark
+from studies.readers.headers import TableOptions
+from studies.readers.limits import MAX_POINTS, too_many
 
 FaultMaker = Callable[[int | None, str], Fault]  # makes an error at a point's index, or for the whole profile
 
-MAX_POINTS = 500_000
 LOWEST, HIGHEST, LONGEST = -12_000, 12_000, 20_000_000  # metres
 # Assumed thresholds for the warnings about spikes and jumps. Heights and lengths are in m.
 SPIKE_HEIGHT, SPIKE_SLOPE = 10.0, 0.5
 JUMP_LENGTH, JUMP_RATIO, JUMP_AFTER_POINTS = 1000.0, 50, 20
 
 
-@dataclass(frozen=True)
-class ProfileOptions:
+@dataclass(frozen=True, kw_only=True)
+class ProfileOptions(TableOptions):
     """The study's options for reading a profile file. An option that is None is detected from the file."""
 
-    chainage: str | None = None  # the heading of the chainage column
-    elevation: str | None = None  # the heading of the elevation column
-    chainage_unit: float | None = None  # metres per unit
+    key: str = "route.profile"
+    own_keys: Mapping[str, str] = field(default_factory=lambda: {name: name for name in ("chainage", "elevation")})
+    chainage_unit: float | None = None  # metres per unit of chainage, easting or northing
     elevation_unit: float | None = None  # metres per unit
-    decimal: DecimalMark | None = None
     sheet: str | None = None
     tracks: tuple[str, ...] = ()  # the names or numbers of the tracks to use, in order
     max_gap: float | None = None  # the longest gap between tracks that is bridged, in m
     plan: bool | None = None  # whether distances are horizontal (on the map), and not along the pipe
+    crs: str | None = None  # the coordinate system, as an EPSG code
+    terrain: tuple[Path, ...] = ()  # the rasters that give the heights
+    long_section: bool = False  # whether a drawing shows chainage across and elevation up
+    companion: Callable[[str], Path | None] = lambda suffix: None  # finds the file's part that has another suffix
+
+
+@dataclass(frozen=True, eq=False)
+class RoutePlan:
+    """The route on the map: the chainage of each of its vertices in m, and their coordinates."""
+
+    chainage: Array
+    grid: Array | None  # [vertex, (easting, northing)], in m
+    degrees: Array | None  # [vertex, (longitude, latitude)], on WGS 84
+    crs: str | None  # the name of the grid's coordinate system, if it is known
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +57,30 @@ class Profile:
     elevation: Array
     warnings: tuple[str, ...] = ()
     plan_length: float | None = None  # horizontal length in m, if the chainage was calculated from map distances
+    plan: RoutePlan | None = None  # if the route has coordinates
+    describe: Callable[[str], str] = lambda summary: summary  # makes the line on what was read, from a summary
+
+    @property
+    def reading(self) -> str:
+        """The line that says what was read: from where, in which units, and the length and the lift."""
+        inlet, outlet = self.elevation[[0, -1]].tolist()
+        summary = say(
+            "{points}, a length of {length:whole m}, and a lift of {lift:4 m} from {inlet:5 m} to {outlet:5 m}",
+            points=counted(len(self.chainage), "point"),
+            length=float(np.ptp(self.chainage)),
+            lift=outlet - inlet,
+            inlet=inlet,
+            outlet=outlet,
+        )
+        return self.describe(summary)
 
     def reversed(self) -> "Profile":
         """Return the profile from its last point to its first, with chainage starting at zero."""
-        chainage = snap(self.chainage[-1] - self.chainage[::-1])
-        return replace(self, chainage=chainage, elevation=self.elevation[::-1].copy())
+        end, plan = self.chainage[-1], self.plan
+        if plan:
+            grid, degrees = (None if places is None else places[::-1] for places in (plan.grid, plan.degrees))
+            plan = RoutePlan(snap(end - plan.chainage[::-1]), grid, degrees, plan.crs)
+        return replace(self, chainage=snap(end - self.chainage[::-1]), elevation=self.elevation[::-1].copy(), plan=plan)
 
     def with_warnings(self, *first: str) -> "Profile":
         """Return a copy with these warnings placed before its own."""
@@ -66,10 +98,9 @@ def checked_profile(points: Sequence[Sequence[float]] | Array, fault: FaultMaker
         raise StudyError(fault(None, "needs at least two points: the inlet and the outlet."))
     distance, elevation = np.array(points, dtype=float).T
     distance = snap(distance)
-    run, rise = np.diff(distance), np.diff(elevation)
     if faults := list(_faults(distance, elevation, fault, plan)):
         raise StudyError(*faults)
-    chainage = snap(distance[0] + np.append(0, np.cumsum(np.hypot(run, rise)))) if plan else distance
+    chainage = along_pipe(distance, elevation) if plan else distance
     keep = np.append(True, np.diff(chainage) > 0)
     repeats = counted(int((~keep).sum()), "point")
     warnings = [] if keep.all() else [say("The profile repeats {points}; each was read once.", points=repeats)]
@@ -78,28 +109,9 @@ def checked_profile(points: Sequence[Sequence[float]] | Array, fault: FaultMaker
     return Profile(chainage, elevation, tuple(warnings), float(distance[-1] - distance[0]) if plan else None)
 
 
-def too_many(points: int) -> str:
-    """Return the error message for a profile with more than `MAX_POINTS` points."""
-    return f"has {points:,} points, and the limit is {MAX_POINTS:,}. Export fewer points."
-
-
-def geodesic_distances(latitude: Sequence[float], longitude: Sequence[float]) -> Array:
-    """Return the cumulative distance from the first point, in m, on the WGS 84 ellipsoid."""
-    from geographiclib.geodesic import Geodesic
-
-    steps = (
-        Geodesic.WGS84.Inverse(*before, *after, Geodesic.DISTANCE)["s12"]
-        for before, after in pairwise(zip(latitude, longitude, strict=True))
-    )
-    return np.cumsum([0.0, *steps])
-
-
-def off_the_globe(latitude: float, longitude: float) -> str | None:
-    """Return an error message if the coordinates cannot be in degrees, and otherwise None."""
-    if abs(latitude) <= 90 and abs(longitude) <= 360:
-        return None
-    remedy = "Export WGS 84, or eastings and northings as CSV."
-    return f"latitude {latitude:g} and longitude {longitude:g} are not degrees. {remedy}"
+def along_pipe(distance: Array, elevation: Array) -> Array:
+    """Return the chainage along the pipe at points that are given by horizontal distance and elevation, all in m."""
+    return snap(distance[0] + np.append(0, np.cumsum(np.hypot(np.diff(distance), np.diff(elevation)))))
 
 
 def _faults(distance: Array, elevation: Array, fault: FaultMaker, plan: bool) -> Iterator[Fault]:

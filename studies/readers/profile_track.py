@@ -1,117 +1,135 @@
-"""Make a ground profile from GPS or map tracks, whose points are latitude, longitude and height."""
+"""Make a ground profile from the lines of a map file or a drawing."""
 
-from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from studies.errors import Fault, StudyError, quoted, suggestion
+from hydraulics.constants import Array
+from studies.errors import Fault, StudyError
 from studies.language.numerals import figure
-from studies.language.phrases import listed, say
-from studies.readers import profile
-from studies.readers.profile import Profile, ProfileOptions, geodesic_distances
-from studies.readers.tracks import Track
+from studies.language.phrases import joined, say
+from studies.readers import coordinates
+from studies.readers.columns import Unit
+from studies.readers.lengths import ASSUMED_METRES, length_unit
+from studies.readers.limits import MAX_POINTS, refuse_over
+from studies.readers.profile import Profile, ProfileOptions
+from studies.readers.survey import Survey, Vertices, doubling_back, measured_plan, profile_of
+from studies.readers.tracks import MapFile, Track, TrackJoiner
 
-MAX_GAP = 100.0  # m; the default for the longest gap between consecutive pieces of track (assumed)
-_NO_HEIGHTS = "Add elevations to it from a survey or a terrain model, and export it again."
+_NO_HEIGHTS = "Name an elevation raster in route.profile.terrain, or add elevations from a survey."
+_BESIDE_THE_SEA = 5.0  # m; a zero beside higher ground than this, in a clamped line, is a missing height
 
 
-def profile_of_tracks(tracks: list[Track], file: str, layout: ProfileOptions) -> Profile:
-    """Join the chosen tracks end to start, interpolate missing heights, and return the checked profile."""
-    if layout.plan is False:
-        raise StudyError(Fault("has coordinates, so its distances are horizontal. Delete route.distance.", file))
-    chosen = _chosen(tracks, file, layout.tracks)
-    pieces, turned = _end_to_start(chosen, layout.max_gap or MAX_GAP)
-    points = [point for _, piece in pieces for point in piece]
+def profile_of_tracks(drawn: MapFile, file: str, options: ProfileOptions) -> Profile:
+    """Join the chosen lines end to start, settle their units and heights, and return the checked profile."""
 
     def fault(index: int | None, message: str) -> Fault:
         """Return an error at a point, or for the whole file."""
         return Fault(message if index is None else f"point {index + 1}: {message}", file)
 
-    if len(points) > profile.MAX_POINTS:
-        raise StudyError(fault(None, profile.too_many(len(points))))
-    for index, (latitude, longitude, _) in enumerate(points):
-        if message := profile.off_the_globe(latitude, longitude):
-            raise StudyError(fault(index, message))
-    distance = geodesic_distances([point[0] for point in points], [point[1] for point in points])
-    heights = np.array([point[2] for point in points], dtype=float) * (layout.elevation_unit or 1)
+    if not drawn.tracks:
+        raise StudyError(fault(None, "has no track, route, path or polyline of 2 or more points. Export the route."))
+    every = np.concatenate([piece for track in drawn.tracks for piece in track.pieces])
+    refuse_over(len(every), MAX_POINTS, "points", file)
+    drawn = replace(drawn, system=coordinates.system_of(options.crs, file)) if options.crs else drawn
+    if drawn.system.in_degrees and (wrong := coordinates.off_the_globe(every[:, :2])):
+        raise StudyError(fault(*wrong))
+    if not (np.abs(every[:, :2]) < 1e11).all() or (np.abs(every[:, 2]) > 1e11).any():
+        raise StudyError(fault(None, "has coordinates that are not on the Earth. Export it again."))
+    across = options.chainage_unit or drawn.system.unit or drawn.unit
+    unit = length_unit(across) if across else ASSUMED_METRES
+    joiner = TrackJoiner(drawn, unit.factor, file, options.max_gap)
+    points, chosen, lines = joiner.join(options.tracks)
+    survey = Survey(file, "", fault, None, warnings=[*drawn.warnings, *joiner.warnings])
+    if options.long_section:
+        return profile_of(_long_section(survey, points, lines, unit, options), options)
+    survey.vertices = Vertices(points[:, :2], drawn.system, unit.factor)
+    if chosen[0].from_points:
+        lines = say("its separate points")
+        if any(doubling_back(survey.vertices, file)):
+            raise StudyError(fault(None, "has separate points that are not in order along a route. Export a line."))
+        survey.warnings.append(say("{file} has no line, so its points were joined in order.", file=Path(file).name))
+    place = drawn.system.name if drawn.system.in_degrees else joined((drawn.system.name, unit.in_words), ", ")
+    survey.source = say("{lines}, with coordinates in {system}", lines=lines, system=place)
+    if options.terrain:
+        has_heights = all(track.heights == "absolute" for track in chosen) and np.nan_to_num(points[:, 2]).any()
+        survey.elevation = points[:, 2] if has_heights else None
+        return profile_of(survey, options)
+    survey.elevation = _checked_heights(survey, points[:, 2], chosen)
+    height_unit = _height_unit(drawn, unit, options, survey)
+    survey.elevation *= height_unit.factor
+    survey.source += say(" and heights in {unit}", unit=height_unit.in_words)
+    return profile_of(survey, options)
 
-    problems = []
-    starts = accumulate(len(piece) for _, piece in pieces)
-    for ((before, _), (after, _)), start in zip(pairwise(pieces), starts, strict=False):
-        if (gap := distance[start] - distance[start - 1]) > (layout.max_gap or MAX_GAP):
-            first, second = _label(tracks, before), _label(tracks, after)
-            jump = f"jumps {figure(gap)} m " + (f"within {second}" if before is after else f"from {first} to {second}")
-            choose = "Name the line to use in route.profile.track, or set" if len(chosen) > 1 else "Set"
-            problems.append(f"{jump}. {choose} route.profile.max_gap to bridge the gap with straight pipe.")
-    known = ~np.isnan(heights)
-    length, missing = f"{figure(distance[-1])} m long on the map", int((~known).sum())
-    if any(track.above_ground for track in chosen):
-        problems.append(f"gives heights above the ground, and not elevations. {_NO_HEIGHTS}")
+
+def _long_section(survey: Survey, points: Array, lines: str, unit: Unit, options: ProfileOptions) -> Survey:
+    """Return the survey of a drawing that has chainage across and elevation up."""
+    up = length_unit(options.elevation_unit) if options.elevation_unit else unit
+    points = points[::-1] if points[0, 0] > points[-1, 0] else points
+    facts = {"lines": lines, "across": unit.in_words, "up": up.in_words}
+    source = say("{lines} as a long section, with chainage in {across} and elevation in {up}", **facts)
+    warning = say("A long section is read at true scale. Check that the drawing has no vertical exaggeration or datum.")
+    distance, elevation = points[:, 0] * unit.factor, points[:, 1] * up.factor
+    horizontal, warnings = options.plan is not False, [*survey.warnings, warning]
+    return replace(
+        survey, source=source, distance=distance, elevation=elevation, horizontal=horizontal, warnings=warnings
+    )
+
+
+def _height_unit(drawn: MapFile, across: Unit, options: ProfileOptions, survey: Survey) -> Unit:
+    """Return the unit of the heights. Raise StudyError if the grid is in feet and nothing says that they are too."""
+    if metres := options.elevation_unit or drawn.system.height_unit or drawn.height_unit:
+        return length_unit(metres)
+    if across.factor != 1 and not drawn.system.in_degrees:
+        message = f"has coordinates in {across.name}, and no unit for its heights."
+        raise StudyError(survey.fault(None, f"{message} Set route.profile.elevation_unit, for example to ft or m."))
+    return ASSUMED_METRES
+
+
+def _checked_heights(survey: Survey, heights: Array, chosen: list[Track]) -> Array:
+    """Return the heights with any that are missing interpolated. Raise StudyError if they are not elevations."""
+    assert survey.vertices
+    known, name = ~np.isnan(heights), Path(survey.file).name
+    clamped = any(track.heights == "clamped" for track in chosen)
+    added = (heights[1:] * heights[:-1] == 0) & (np.abs(np.diff(heights)) > _BESIDE_THE_SEA)
+    problem = ""
+    if any(track.heights == "above ground" for track in chosen):
+        problem = "it gives heights above the ground, and not elevations"
     elif known.sum() < max(2, len(heights) / 2):
-        problems.append(f"is {length}, but {missing:,} of its {len(known):,} points have no height. {_NO_HEIGHTS}")
+        problem = f"{(~known).sum():,} of its {len(known):,} points have no height"
     elif not heights[known].any():
-        problems.append(f"is {length}, but every height is zero, as in a line drawn on a map. {_NO_HEIGHTS}")
-    if problems:
-        raise StudyError(*(fault(None, problem) for problem in problems[:10]))
-
-    bridged = np.where(known, heights, np.interp(distance, distance[known], heights[known]))
-    ground = profile.checked_profile(np.stack([distance, bridged], axis=1), fault, plan=True)
-    name, warnings = Path(file).name, []
-    if len(chosen) > 1 and not layout.tracks:
-        facts = {"file": name, "count": len(chosen)}
-        warning = say("{file} has {count} lines that meet end to start, and they were joined in that order.", **facts)
-        warnings.append(warning)
-    if labels := [_label(tracks, track) for track in turned]:
-        warnings.append(say("In {file}, {lines:list} ran backwards, and was reversed.", file=name, lines=labels))
-    if missing:
+        problem = "every height is zero, as in a line drawn on a map"
+    elif clamped and not np.ptp(heights[known]):
+        problem = f"it is clamped to the ground, so its height of {heights[known][0]:g} means nothing"
+    elif clamped and added.any():
+        problem = "it is clamped to the ground, and some heights are zero, as at points that were added on a map"
+    if problem or not known.all():
+        distance = measured_plan(survey.vertices, survey).chainage
+    if problem:
+        drawing = " For a long section, set route.profile.long_section." if name.lower().endswith(".dxf") else ""
+        message = f"is {figure(distance[-1])} m long on the map, but {problem}. {_NO_HEIGHTS}{drawing}"
+        raise StudyError(survey.fault(None, message))
+    if clamped:
         warning = say(
-            "{count:whole} of the points in {file} have no height, the first at a horizontal distance of {at:at}. "
-            "Their heights were interpolated.",
-            count=missing,
+            "The line in {file} is clamped to the ground, so a map ignores its heights and they may be out of date. "
+            "Check them, or set route.profile.terrain.",
             file=name,
-            at=distance[known.argmin()],
         )
-        at_an_end = say(" An end point with no height was given its neighbour's, which affects the lift: check it.")
-        warnings.append(warning + ("" if known[0] and known[-1] else at_an_end))
-    return ground.with_warnings(*warnings)
-
-
-def _end_to_start(chosen: list[Track], gap: float) -> tuple[list[tuple[Track, Sequence[Any]]], list[Track]]:
-    """Return every piece in order, and the tracks that were reversed because their far end meets the previous track."""
-    pieces: list[tuple[Track, Sequence[Any]]] = []
-    turned: list[Track] = []
-    for track in chosen:
-        track_pieces: list[Sequence[Any]] = list(track.pieces)
-        if pieces:
-            ends = [track_pieces[0][0], pieces[-1][1][-1], track_pieces[-1][-1]]
-            near, far = np.diff(geodesic_distances([end[0] for end in ends], [end[1] for end in ends]))
-            if far <= gap and far < near:
-                track_pieces, turned = [piece[::-1] for piece in track_pieces[::-1]], [*turned, track]
-        pieces += [(track, piece) for piece in track_pieces]
-    return pieces, turned
-
-
-def _chosen(tracks: list[Track], file: str, names: tuple[str, ...]) -> list[Track]:
-    """Return the tracks with these names or numbers, in that order, or all the tracks if `names` is empty."""
-    if not tracks:
-        raise StudyError(Fault("has no track, route or path of 2 or more points. Single points are not joined.", file))
-    chosen = []
-    for name in names:
-        found = [track for track in tracks if track.name == name]
-        found = found or [track for number, track in enumerate(tracks, 1) if str(number) == name]
-        if len(found) != 1:
-            numbered = listed((_label(tracks, track) for track in tracks), most=12)
-            near = suggestion(name, [track.name for track in tracks if track.name])
-            advice = near if near.startswith("Did") and not found else f"Give a name or a number from: {numbered}."
-            raise StudyError(Fault(f"has {len(found) or 'no'} lines named {quoted(name)}. {advice}", file))
-        chosen += found
-    return chosen or tracks
-
-
-def _label(tracks: list[Track], track: Track) -> str:
-    """Return a track's number and name, for a message."""
-    number = next(number for number, other in enumerate(tracks, 1) if other is track)
-    return say("line {number}", number=number) + (f" ({quoted(track.name)})" if track.name else "")
+        survey.warnings.append(warning)
+    elif not np.ptp(heights[known]):
+        survey.warnings.append(
+            say("Every height in {file} is the same. Check that the line is really level.", file=name)
+        )
+    if known.all():
+        return heights.copy()
+    warning = say(
+        "{count:whole} of the points in {file} have no height, the first at a horizontal distance of {at:at}. "
+        "Their heights were interpolated.",
+        count=int((~known).sum()),
+        file=name,
+        at=distance[known.argmin()],
+    )
+    at_an_end = say(" An end point with no height was given its neighbour's, which affects the lift: check it.")
+    survey.warnings.append(warning + ("" if known[0] and known[-1] else at_an_end))
+    return np.where(known, heights, np.interp(distance, distance[known], heights[known]))

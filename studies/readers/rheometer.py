@@ -2,15 +2,22 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
-from studies.errors import StudyError, quoted
-from studies.language.phrases import say
-from studies.readers.numbers import DecimalMark, number
-from studies.readers.tables import Row, Table, words
+import numpy as np
+
+from hydraulics.constants import Array
+from studies.errors import quoted
+from studies.language.phrases import listed, measured, say
+from studies.readers.columns import Column, Read, TableReader, Unit, reader_for
+from studies.readers.headers import TableKind, TableOptions
+from studies.readers.tables import Table, words
 
 _PERCENT = re.compile(r"(\d+(?:[.,]\d+)?) *%")
-_RATE_UNIT = re.compile(r"1 ?/ ?s|s\^?-1|s⁻¹")
+_RATE_UNIT = re.compile(r"1 ?/ ?s|s(ec)?\^?-1|s⁻¹")
+_RATE_WORDS = {"rate", "tasa", "velocidad", "gradiente", "gamma", "γ"}
 _STRESS_UNITS = {"pa": 1.0, "mpa": 0.001, "kpa": 1000.0, "dyn": 0.1, "dyne": 0.1, "dynes": 0.1}
+_UNIT_NAMES = {1.0: "Pa", 0.001: "mPa", 1000.0: "kPa", 0.1: "dyn/cm²"}
 _NOT_STRESS = {"cp", "cps", "viscosity", "viscosidad", "torque", "lb", "lbf", "psi", "dial", "s", "pas", "mpas"}
 # A heading with no unit is taken to be in Pa if it has only these words.
 _PLAIN = {"solids", "solidos", "cw", "cv", "w", "v", "wt", "vol", "by", "weight", "volume", "en", "peso", "volumen"}
@@ -29,68 +36,56 @@ class Rheogram:
     skipped: int  # the number of cells with no reading, such as LOW
 
 
-def rheometer_header(table: Table) -> Row | None:
-    """Return the row that has headings for shear rate and for concentrations, or None if there is none."""
-    return table.header(lambda row: bool(_rate_columns(row) and _stress_columns(row)))
+def _rate_score(heading: str) -> int:
+    """Score a heading as a shear rate. One in rpm counts only if there is no other."""
+    if _PERCENT.search(heading):
+        return 0
+    return 1 if "rpm" in words(heading) else 2 * bool(_RATE_WORDS & set(words(heading)) or _RATE_UNIT.search(heading))
 
 
-def rheograms(table: Table, decimal: DecimalMark | None) -> tuple[list[Rheogram], list[str]]:
-    """Return a rheogram for each concentration with enough readings, in increasing order, and a warning for each of the
-    others.
+def _stress_score(heading: str) -> int:
+    """Score a heading as the stress at a concentration. A viscosity or a torque counts only if there is no other."""
+    return (1 if _heading_words(heading) & _NOT_STRESS else 2) if _PERCENT.search(heading) else 0
+
+
+RHEOMETER = TableKind({"shear_rate": _rate_score, "stress": _stress_score}, needs=(("shear_rate", "stress"),))
+
+
+def read_rheograms(table: Table, options: TableOptions) -> Read[list[Rheogram]]:
+    """Read a rheogram for each concentration that has enough readings, in increasing order.
+
+    The study may name a concentration's column, as in {"60 %": 3}.
     """
+    named = [name for name in options.columns if _PERCENT.search(name)]
+    kind = TableKind({**RHEOMETER.quantities, **dict.fromkeys(named, _stress_score)}, (("shear_rate", *named),))
     message = 'has no header such as "shear rate (1/s), 50 % solids (Pa), 60 % solids (Pa)". Add one.'
-    header = table.required(rheometer_header(table), message)
-    rates, columns, rows = _rate_columns(header), _stress_columns(header), table.below(header)
-    if len(rates) > 1 or "rpm" in words(header[rates[0]]):
-        raise StudyError(table.fault(header, "needs one column of shear rates, in 1/s, for all the concentrations."))
-    if rows and _RATE_UNIT.search(rows[0][rates[0]]):  # a row of units
-        cells = tuple(f"{cell} {rows[0][column]}" for column, cell in enumerate(header.cells))
-        header, rows = Row(header.line, cells), rows[1:]
-    mark = decimal or table.decimal_mark(rows, [*rates, *columns], "fluid.rheology.decimal")
-
-    faults = [fault for row in rows if (fault := table.overfull(row, header))]
-    for row in rows:
-        if (number(row[rates[0]], mark) or 0) <= 0:
-            faults.append(table.fault(row, f"the shear rate {quoted(row[rates[0]])} is not a number above zero."))
-        for cell in (row[column] for column in columns):
-            stress = number(cell, mark)
-            # An instrument writes LOW, HIGH, n/a or <0.5 when it has no reading. "4.2x" is a typing error.
-            if (stress is None and re.match(r"[-+]?[\d.,]*\d", cell)) or (stress is not None and stress < 0):
-                faults.append(table.fault(row, f"the stress {quoted(cell)} is not a number of zero or more."))
-    table.refuse(faults)
-
-    found = [_rheogram(table, header, rows, rates[0], column, mark) for column in columns]
+    reader = reader_for(table, kind if named else RHEOMETER, options, message)
+    rates = reader.one("shear_rate", reader.best("shear_rate", reader.candidates("shear_rate")), lambda _: 1.0)
+    if "rpm" in rates.words:
+        reader.refuse("needs one column of shear rates, in 1/s, for all the concentrations.")
+    stresses = {name: reader.one(name, reader.candidates(name)) for name in named}
+    unnamed = reader.best("stress", reader.candidates("stress", numeric=False)) if not named else []
+    columns = [*stresses.items(), *(("stress", column) for column in unnamed)]
+    reader.prepare([rates, *(column for _, column in columns)])
+    reader.use(
+        rates, say("shear rate"), Unit("1/s", 1.0, not _RATE_UNIT.search(rates.heading + "".join(rates.cell_units)))
+    )
+    rate = reader.values(rates, "shear rate", partial(_shear_rate, reader))
+    found = [_rheogram(reader, name, column, rate) for name, column in columns]
     found.sort(key=lambda rheogram: rheogram.concentration)
     if len({one.concentration for one in found}) < len(found) or len({one.by_volume for one in found}) > 1:
-        raise StudyError(table.fault(header, "needs each concentration once, and all by weight or all by volume."))
+        reader.refuse("needs each concentration once, and all by weight or all by volume.")
     usable = [one for one in found if len(set(one.shear_rate)) >= _MIN_READINGS]
     if not usable:
-        raise StudyError(
-            table.fault(header, f"has no concentration with the {_MIN_READINGS} readings that a fit needs.")
-        )
+        reader.refuse(f"has no concentration with the {_MIN_READINGS} readings that a fit needs.")
     sparse = ({"share": one.concentration, "count": _MIN_READINGS} for one in found if one not in usable)
-    return usable, [
+    reader.warnings += [
         say("The rheometer's {share:g%} column has fewer than {count} readings, and was ignored.", **facts)
         for facts in sparse
     ]
-
-
-def _rate_columns(row: Row) -> list[int]:
-    """Return the columns of shear rate. A column in rpm counts only if there is no other."""
-
-    def is_rate(cell: str) -> bool:
-        """Return whether a heading names a shear rate or has its unit."""
-        named = {"rate", "tasa", "velocidad", "gradiente", "gamma", "γ", "rpm"} & set(words(cell))
-        return not _PERCENT.search(cell) and bool(named or _RATE_UNIT.search(cell))
-
-    rates = [column for column, cell in enumerate(row.cells) if is_rate(cell)]
-    return [column for column in rates if "rpm" not in words(row[column])] or rates
-
-
-def _stress_columns(row: Row) -> list[int]:
-    """Return the columns of shear stress, leaving out any viscosity or torque beside them."""
-    columns = [column for column, cell in enumerate(row.cells) if _PERCENT.search(cell)]
-    return [column for column in columns if not _heading_words(row[column]) & _NOT_STRESS] or columns
+    shares = listed(measured(one.concentration, "g%") for one in usable)
+    basis = say("{shares} by volume" if usable[0].by_volume else "{shares} by weight", shares=shares)
+    return reader.finish(usable, basis)
 
 
 def _heading_words(heading: str) -> set[str]:
@@ -99,23 +94,49 @@ def _heading_words(heading: str) -> set[str]:
     return set(words(re.sub(r"(?<=Pa)[.·*]", " ", heading).replace("mPa", "mpa").replace("kPa", "kpa")))
 
 
-def _rheogram(table: Table, header: Row, rows: list[Row], rate: int, column: int, mark: DecimalMark) -> Rheogram:
+def _stress_unit(text: str) -> float | None:
+    """Return the pascals in the one unit of stress that a text gives, or None."""
+    factors = {factor for word, factor in _STRESS_UNITS.items() if word in _heading_words(text)}
+    return factors.pop() if len(factors) == 1 and "MPa" not in text and not _heading_words(text) & _NOT_STRESS else None
+
+
+def _shear_rate(reader: TableReader, cell: str) -> float:
+    """Parse a shear rate in 1/s. Raise ValueError unless it is above zero."""
+    bare = re.sub(r" +(1 ?/ ?s)$", "", cell) if cell.endswith("s") and type(cell) is str else cell
+    rate = reader.amount(bare, Unit("1/s", 1.0), lambda unit: 1.0 if _RATE_UNIT.fullmatch(unit) else None)
+    if rate is None or rate <= 0:
+        raise ValueError(f"the shear rate {quoted(cell)} is not a number above zero.")
+    return rate
+
+
+def _rheogram(reader: TableReader, name: str, column: Column, rate: Array) -> Rheogram:
     """Read one column of stresses. Raise StudyError if its unit is not a known unit of stress."""
-    heading = header[column]
-    heading_words = _heading_words(heading)
-    units = [factor for word, factor in _STRESS_UNITS.items() if word in heading_words]
-    unknown = not units and any(word.isalpha() or word[0].isalpha() for word in heading_words - _PLAIN)
-    if heading_words & _NOT_STRESS or len(units) > 1 or "MPa" in heading or unknown:
-        message = f"{quoted(heading)} is not a shear stress in a known unit: Pa, mPa, kPa or dyn/cm2."
-        raise StudyError(table.fault(header, message))
-    percent = _PERCENT.search(heading)
-    assert percent
-    readings = [(number(row[rate], mark), number(row[column], mark)) for row in rows]
-    kept = [(x, y * (units or [1.0])[0]) for x, y in readings if x is not None and y is not None]
+    heading = reader.heading_of(name, column)
+    percent, own = _PERCENT.search(f"{name} {heading}"), _heading_words(f"{name} {heading}")
+    in_heading = next((Unit(_UNIT_NAMES[factor], factor) for factor in [_stress_unit(heading)] if factor), None)
+    unit = reader.unit_of(column, in_heading, _stress_unit)
+    if unit is None and (own & (_NOT_STRESS | _STRESS_UNITS.keys()) or any(word[0].isalpha() for word in own - _PLAIN)):
+        reader.refuse(f"{quoted(heading)} is not a shear stress in a known unit: Pa, mPa, kPa or dyn/cm2.")
+    if not percent:
+        reader.refuse(
+            f'{column.label} has no concentration. Name it by one, as in {reader.options.key}.columns: {{"60 %": 2}}.'
+        )
+    known = unit or Unit("Pa", 1.0, assumed=True)
+
+    def stress(cell: str) -> float:
+        """Parse a stress in Pa. An instrument writes LOW, HIGH, n/a or <0.5 when it has no reading, which gives NaN."""
+        value = reader.amount(cell, known, _stress_unit)
+        if (value is None and re.match(r"[-+]?[\d.,]*\d", cell)) or (value is not None and value < 0):
+            raise ValueError(f"the stress {quoted(cell)} is not a number of zero or more.")
+        return np.nan if value is None else value
+
+    reader.use(column, say("stress"), known)
+    values = reader.values(column, "stress", stress)
+    read = ~np.isnan(values)
     return Rheogram(
         concentration=float(percent[1].replace(",", ".")) / 100,
-        by_volume=bool(heading_words & {"cv", "vol", "volume", "volumen", "v"}),
-        shear_rate=tuple(x for x, _ in kept),
-        stress=tuple(y for _, y in kept),
-        skipped=len(readings) - len(kept),
+        by_volume=bool(own & {"cv", "vol", "volume", "volumen", "v"}),
+        shear_rate=tuple(rate[read].tolist()),
+        stress=tuple(values[read].tolist()),
+        skipped=int((~read).sum()),
     )

@@ -1,26 +1,27 @@
-"""Read tables as people save them: with any delimiter, a title above the header, and either decimal mark."""
+"""Read the rows of a text table or of a workbook's sheet, as people save them."""
 
-import csv
-import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 
 from studies.errors import Fault, StudyError, quoted
 from studies.language.phrases import joined, listed, say
-from studies.readers.numbers import DecimalMark, number
+from studies.readers.delimited import find_delimiter, split_lines
+from studies.readers.limits import MAX_CELLS, MAX_ROWS, refuse_over
+from studies.readers.numbers import NumericCell
 from studies.readers.text import decode, read_bytes
 from studies.readers.workbook import is_workbook, sheet_rows
 
-_DELIMITERS = ("\t", ";", "|", ",")
 _SHOWN_FAULTS = 10
 _LONGEST_CELL = 1000  # characters; a longer cell is not a number or a heading, and would slow the patterns
-_COMMENT = re.compile(r" *#+( |$|[A-Za-z][a-z])")  # not #N/A, #REF! or #12
+_COMMENT = re.compile(r" *#+( +(?!\d+ *[,;\t|])|$|[A-Za-z][a-z])")  # not #N/A, #REF!, #12 or the sieve "# 200"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     """One row of a table, with its line number. Indexing past the last cell gives ""."""
 
@@ -33,23 +34,31 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows of a CSV file or a worksheet that are not empty."""
+    """The rows of a text table or a worksheet that are not empty."""
 
     file: str
     rows: tuple[Row, ...]
-    delimiter: str
+    delimiter: str  # empty for a workbook
     comments: tuple[Row, ...] = ()
     warnings: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()  # the sheets that could have been read, starting with the one that was
+    across: bool = False  # whether it was transposed, so that a row's `line` is its column in the file
+
+    @property
+    def name(self) -> str:
+        """The file's name, without its folder."""
+        return Path(self.file).name
 
     def fault(self, row: Row | None, message: str) -> Fault:
         """Return an input error at a row, or for the whole file.
 
         An error at the top also lists the other sheets, because the wrong one may have been read.
         """
-        if self.sheets[1:] and (row is None or row is self.rows[0]):
+        if self.sheets[1:] and (row is None or row.line == self.rows[0].line):
             own, others = quoted(self.sheets[0]), listed(map(quoted, self.sheets[1:]))
             message += f' This is sheet {own}. The file also has {others}: name one with the key "sheet", or --sheet.'
+        if row and self.across:
+            return Fault(f"column {row.line}: {message}", self.file)
         return Fault(message, self.file, row.line if row else None)
 
     def refuse(self, faults: Sequence[Fault]) -> None:
@@ -58,132 +67,76 @@ class Table:
         if faults:
             raise StudyError(*faults[:_SHOWN_FAULTS], *(more if len(faults) > _SHOWN_FAULTS else []))
 
-    def overfull(self, row: Row, header: Row | None, columns: int = 0) -> Fault | None:
-        """Return an error if a row has a number beyond the last heading.
-
-        That is the sign of a decimal comma in a comma-separated file.
-        """
-        last = row.cells[-1]
-        if len(row.cells) > (len(header.cells) if header else columns) and (number(last, ".") is not None):
-            return self.fault(row, "has more numbers than there are headings. Does a decimal comma split a number?")
-        return None
-
-    def header(self, fits: Callable[[Row], bool]) -> Row | None:
-        """Return the first row that `fits` accepts, or else the last such comment above the rows, or None."""
-        above = [row for row in reversed(self.comments) if self.rows and row.line < self.rows[0].line]
-        return next((row for row in (*self.rows[:100], *above) if fits(row)), None)
-
-    def required(self, header: Row | None, message: str) -> Row:
-        """Return the header, or raise StudyError with this message at the first row if it is None."""
-        if header is None:
-            raise StudyError(self.fault(self.rows[0] if self.rows else None, message))
-        return header
-
-    def below(self, header: Row) -> list[Row]:
-        """Return the rows under a header, without the copies of it that may head each page."""
-        return [row for row in self.rows if row.line > header.line and row.cells != header.cells]
-
-    def decimal_mark(self, rows: Iterable[Row], columns: Sequence[int], key: str) -> DecimalMark:
-        """Detect the decimal mark of these columns. Raise StudyError if they mix marks or are ambiguous.
-
-        `key` is the study key that the message suggests for stating the mark.
-        """
-        evidence: dict[DecimalMark, tuple[Row, str]] = {}
-        ambiguous = None
-        for row in rows:
-            for cell in (row[column] for column in columns if "." in row[column] or "," in row[column]):
-                point, comma = number(cell, "."), number(cell, ",")
-                if (point is None) != (comma is None):
-                    evidence.setdefault("," if point is None else ".", (row, cell))
-                elif point != comma and ("," in cell or self.delimiter != ","):
-                    ambiguous = ambiguous or (row, f"{quoted(cell)} could be {point:g} or {comma:g}")
-        if len(evidence) == 2:
-            (first, one), (row, other) = evidence.values()
-            message = f"{quoted(other)} and {quoted(one)} (line {first.line}) differ in their decimal mark."
-            raise StudyError(self.fault(row, f"{message} Use one mark throughout."))
-        if ambiguous and not evidence:
-            remedy = f'Set {key} to "point" or "comma", or save the numbers with no thousands separator.'
-            raise StudyError(self.fault(ambiguous[0], f"{ambiguous[1]}. {remedy}"))
-        return next(iter(evidence), ".")
+    def transposed(self) -> "Table":
+        """Return a table that was laid across, with its columns as rows. Rows of one cell become comments."""
+        longest = max((len(row.cells) for row in self.rows), default=0)
+        wide = [row for row in self.rows if len(row.cells) > max(1, longest // 2)]
+        titles = [Row(0, row.cells) for row in (*self.comments, *self.rows) if row not in wide]
+        columns = enumerate(zip_longest(*(row.cells for row in wide), fillvalue=""), 1)
+        rows = tuple(row for number, cells in columns if (row := row_of(number, cells)).cells)
+        return replace(self, rows=rows, comments=tuple(titles), across=True)
 
 
-def words(heading: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
     """Return the words of a heading, in lower case and without accents.
 
     >>> words("Elevación_(m)"), words("GroundLevel")
-    (['elevacion', 'm'], ['ground', 'level'])
+    (('elevacion', 'm'), ('ground', 'level'))
     """
     plain = "".join(char for char in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(char))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).replace(".", "").casefold())
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).replace(".", "").casefold()))
 
 
 def read_table(path: Path, sheet: str | None = None) -> Table:
-    """Read a delimited text file, or one sheet of an Excel workbook."""
-    content = read_bytes(path)
-    if is_workbook(content):
-        cells, sheets = sheet_rows(content, str(path), sheet)
-        rows = tuple(row for line, typed in enumerate(cells, 1) if (row := _row(line, typed)).cells)
-        warnings = []
-        if sheets[1:]:
-            name = sheets[0]
-            several = say('has several sheets, and "{sheet}" was read. Name another with its "sheet" key.', sheet=name)
-            warnings.append(joined((path.name, several)))
-        return Table(str(path), rows, ",", (), tuple(warnings), tuple(sheets))
-    return _delimited(path, *decode(content, str(path)))
+    """Read a text table, or one sheet of a workbook."""
+    return table_of(read_bytes(path), path, sheet)
 
 
-def _delimited(path: Path, text: str, warnings: list[str]) -> Table:
-    """Parse delimited text into a table. Lines that start with # are kept apart, as comments."""
-    if text.lstrip().startswith("<"):
-        raise StudyError(Fault("is XML or HTML, not a table. Save its points as CSV.", str(path), 1))
-    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-    lines = text.split("\n")
-    if declared:
-        lines[0] = ""
-    remarks = {n for n, line in enumerate(lines, 1) if _COMMENT.match(line)}
-    plain = [line for n, line in enumerate(lines, 1) if n not in remarks]
-    delimiter = declared[1] if declared else _delimiter(plain)
-    for n in remarks:
-        lines[n - 1] = lines[n - 1].lstrip(" #").replace('"', "")
-    trimmed = io.StringIO("\n".join(line.strip(" ") for line in lines))
-    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
-    rows, start = [], 1
-    try:
-        for cells in reader:
-            if (row := _row(start, cells)).cells:
-                rows.append(row)
-            start = reader.line_num + 1
-    except csv.Error:
-        raise StudyError(Fault("has a quote that is never closed. Close or delete it.", str(path), start)) from None
-    comments = tuple(row for row in rows if row.line in remarks)
-    data = tuple(row for row in rows if row.line not in remarks)
-    return Table(str(path), data, delimiter, comments, tuple(warnings))
+def table_of(content: bytes, path: Path, sheet: str | None = None) -> Table:
+    """Parse the content of a text table, or of one sheet of a workbook."""
+    if not is_workbook(content):
+        return _text_table(str(path), *decode(content, str(path)))
+    cells, sheets = sheet_rows(content, str(path), sheet)
+    rows = tuple(row for line, typed in enumerate(cells, 1) if (row := row_of(line, typed)).cells)
+    warnings = []
+    if sheets[1:]:
+        several = say('has several sheets, and "{sheet}" was read. Name another with its "sheet" key.', sheet=sheets[0])
+        warnings.append(joined((path.name, several)))
+    return Table(str(path), rows, "", (), tuple(warnings), tuple(sheets))
 
 
-def _delimiter(lines: list[str]) -> str:
-    """Detect the delimiter: the first that most lines contain. A comma is tried last, as it may be a decimal mark."""
-    sample = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in lines[-400:] if re.search(r"\d", line)]
-    sample = sample or [line for line in lines if line.strip()]
-    spaced = re.compile(r"[-+]?\d+(,\d+)?( +[-+]?\d+(,\d+)?)+")
-    if sample and 2 * sum(bool(spaced.fullmatch(line)) for line in sample) > len(sample):
-        return " "
-    usual = [mark for mark in _DELIMITERS if 2 * sum(mark in line for line in sample) > len(sample)]
-    # In a short table, title lines may outnumber the rows. Then look for a header that splits like the last row.
-    headers = [line for line in lines[:100] if not re.search(r"\d", line)]
-    counts = {mark: sample[-1].count(mark) for mark in _DELIMITERS if sample and mark in sample[-1]}
-    headed = [mark for mark, count in counts.items() if any(line.count(mark) == count for line in headers)]
-    return [*usual, *headed, " "][0]
-
-
-def _row(line: int, cells: list[str]) -> Row:
+def row_of(line: int, cells: Sequence[str]) -> Row:
     """Make a row from raw cells: trim each one, and drop the empty cells at the end."""
-    trimmed = [_unwrapped(cell) for cell in cells]
+    trimmed = [cell if isinstance(cell, NumericCell) else _unwrapped(cell) for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     return Row(line, tuple(trimmed))
 
 
+def _text_table(file: str, text: str, warnings: list[str]) -> Table:
+    """Parse text into a table. Lines that start with # are kept apart, as comments."""
+    if re.match(r"\s*<[?!A-Za-z]", text):
+        raise StudyError(Fault("is XML or HTML, not a table. Save it as CSV or as an .xlsx workbook.", file, 1))
+    text = text.rstrip(",;|\t \n") if text.endswith((",\n", ";\n", "\n\n")) else text  # rows that only have a format
+    refuse_over(text.count("\n") - text.count("\n\n"), MAX_ROWS, "rows", file)
+    refuse_over(text.count("\n"), 3 * MAX_ROWS, "lines", file)
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    lines = text.split("\n")
+    if declared:
+        lines[0] = ""
+    remarks = {n for n, line in enumerate(lines, 1) if _COMMENT.match(line)} if "#" in text else set()
+    delimiter = declared[1] if declared else find_delimiter([t for n, t in enumerate(lines, 1) if n not in remarks])
+    gaps = sum(len(line.split()) for line in lines) if delimiter == " " else text.count(delimiter) + len(lines)
+    refuse_over(gaps, MAX_CELLS, "cells", file)
+    for n in remarks:
+        lines[n - 1] = lines[n - 1].lstrip(" #").replace('"', "")
+    rows = [row for line, cells in split_lines(lines, delimiter, file) if (row := row_of(line, cells)).cells]
+    comments = tuple(row for row in rows if row.line in remarks)
+    return Table(file, tuple(row for row in rows if row.line not in remarks), delimiter, comments, tuple(warnings))
+
+
 def _unwrapped(cell: str) -> str:
     """Return a cell without the ="..." or the apostrophe that spreadsheets use to mark text."""
-    cell = cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…"
-    return re.sub(r'^="(.*)"$|^\'(.*?)\'?$', r"\1\2", cell.strip()).strip()
+    cell = (cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…").strip()
+    return re.sub(r'^="(.*)"$|^\'(.+?)\'?$', r"\1\2", cell).strip() if cell.startswith(("=", "'")) else cell

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from studies.errors import Fault, StudyError
 from studies.language.phrases import say
-
-MAX_BYTES = 100_000_000
+from studies.readers.limits import MAX_BYTES
+from studies.readers.other_formats import refuse_known_binary
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,13 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an office document",
-    b"\xd0\xcf\x11\xe0": "an old-style Excel or Word file",
-    b"\x1f\x8b": "a gzip archive",
-    b"%PDF": "a PDF",
-    b"{\\rtf": "a rich-text document",
-}
 _SPACES: dict[int, str | None] = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " ")
 _SPACES |= dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))  # zero-width characters are deleted
 
@@ -48,9 +41,7 @@ def decode(content: bytes, file: str, dos: bool = False) -> tuple[str, list[str]
 
     With `dos`, bytes that are undefined in Windows-1252 select the DOS code page 850.
     """
-    for start, kind in _NOT_TEXT.items():
-        if content.startswith(start):
-            raise StudyError(Fault(f"is {kind}, not text. Save it as plain text or CSV, in UTF-8.", file))
+    refuse_known_binary(content, file)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and content[:400].count(0) > len(content[:400]) / 3:
         encoding = "utf-16-le" if content[1:400:2].count(0) > content[0:400:2].count(0) else "utf-16-be"
@@ -69,7 +60,8 @@ def decode(content: bytes, file: str, dos: bool = False) -> tuple[str, list[str]
             warnings.append(say("{file} is not UTF-8, so its accents were read as {code}.", **facts))
     except UnicodeDecodeError:
         raise StudyError(Fault("has an encoding that cannot be read. Save it as UTF-8.", file)) from None
-    text = re.sub(r"\r+\n|\r", "\n", text.rstrip("\x00\x1a")).translate(_SPACES)
+    text = text.rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text if text.isascii() else text.translate(_SPACES)
     if "\x00" in text:
         raise StudyError(Fault("is not a text file. Save it as plain text or CSV, in UTF-8.", file))
     return text, warnings

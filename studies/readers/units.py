@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import threading
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -71,7 +72,8 @@ PER_ENERGY = Kind("a price of energy", "J", ("0.08 ¤/kWh",), money=True)
 PER_LENGTH_YEAR = Kind("a yearly price per length", "m*year", ("2 ¤/m/year",), money=True)
 
 # The kinds that an error can name, when a unit is of the wrong kind. No key takes a mass or a power.
-_MASS_AND_POWER = (Kind("a mass", "kg", ()), Kind("a power", "W", ()))
+MASS = Kind("a mass", "kg", ())
+_MASS_AND_POWER = (MASS, Kind("a power", "W", ()))
 _RECOGNISED = (LENGTH, FLOW, VELOCITY, PRESSURE, DENSITY, VISCOSITY, YEARS, MASS_FLOW, VOLUME, *_MASS_AND_POWER)
 _TEMPERATURES = {"c": (1, 273.15), "f": (5 / 9, 459.67), "k": (1, 0), "r": (5 / 9, 0)}
 _DEFINITIONS = (
@@ -100,7 +102,10 @@ _SPELLINGS = (
     | dict.fromkeys(("mil", "mils"), "thou")
     | dict.fromkeys(("bbl", "barrel", "barrels"), "oil_barrel")
     | dict.fromkeys(("micron", "microns"), "um")
-    | dict.fromkeys(("masl", "msnm"), "m")
+    | dict.fromkeys(("masl", "msnm", "metro", "metros"), "m")
+    | dict.fromkeys(("seg", "segundo"), "s")
+    | dict.fromkeys(("lt", "lts", "litro", "litros"), "L")
+    | {"hora": "hour", "dia": "day", "día": "day", "pie": "ft", "pies": "ft"}
     | {"barg": "bar", "psig": "psi", "kpag": "kPa", "mpag": "MPa", "h": "hour", "hrs": "hour", "pulg": "in"}
 )
 # The prefixes allowed on each unit. pint allows any, and so misreads acfm, nm3, ml/d and mt as tiny units.
@@ -116,6 +121,7 @@ _QUANTITY = re.compile(
     r"(?:(?:[ -](?P<top>\d{1,2}))?/(?P<bottom>[1-9]\d?))? *(?P<unit>.*)",
     re.DOTALL,
 )
+_registry_lock = threading.Lock()  # pint's registry is not safe in threads
 _DOLLARS = re.compile(r"(US)?\$ ?")
 _WORD = r"[^\W\d]+"
 _TERM = rf"\(?{_WORD}(?:\*\*-?\d)?\)?"
@@ -212,7 +218,9 @@ def _converted(amount: float, unit: str, kind: Kind, currency: str) -> float | N
     per = re.fullmatch(rf"{re.escape(currency)}(?: ?(?:/|per ) ?(.+))?", unit, re.IGNORECASE)
     if not per or bool(per[1]) != bool(kind.unit):
         return None
-    factor = unit_factor(re.sub("/| per ", "*", per[1]), kind) if kind.unit else 1.0
+    # Nothing here is priced by the megatonne, and the trade writes Mt, MT or TM for a metric tonne.
+    per_unit = re.sub(r"(?i)^(mt|tm)$", "t", re.sub("/| per ", "*", per[1] or ""))
+    factor = unit_factor(per_unit, kind) if kind.unit else 1.0
     return None if factor is None else amount / factor
 
 
@@ -243,6 +251,9 @@ def _normalised(unit: str) -> str:
     unit = re.sub(r"(?<=[a-zA-Z]) ?\(g\)$", "", unit)
     unit = re.sub(r"^(W|k?J) ?/ ?(m[2²]?|kg)[ ·.*]?K$", r"\1/\2/K", unit)
     unit = re.sub(r"^kg ?/ ?cm\^?[2²]$", "kgf/cm2", unit)
+    unit = re.sub(r"(?i)^mpa[ .·*-]?s$", "mPa s", unit)  # no viscosity is given in megapascal-seconds
+    unit = re.sub(r"(?i)^grs?(?= ?/ ?(c?m|l))", "g", unit)  # "gr" is the gram beside a metric volume
+    unit = re.sub(r"(?i)^(us|u\.s\.) ?(?=gpm|gal)", "", unit)
     for typed, plain in ('"', "in"), ("″", "in"), ("'", "ft"), ("²", "2"), ("³", "3"), (" per ", "/"), ("μ", "µ"):
         unit = unit.replace(typed, plain)
     unit = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?\d)", r"**\1", unit.rstrip("."))
@@ -257,14 +268,15 @@ def _factor(unit: str, si: str) -> float | None:
     # pint evaluates arithmetic, so it is given only names and small powers.
     if not _UNIT.fullmatch(unit) or re.search(r"\btons?\b", unit) or (si == "Pa" and unit == "mPa"):
         return None
-    registry = _registry()
-    try:
-        for prefix, name, _ in (registry.parse_unit_name(word)[0] for word in re.findall(_WORD, unit)):
-            if prefix and prefix not in _PREFIXES.get(name, ()):
-                return None
-        return float(registry.Quantity(1.0, unit).m_as(si))
-    except Exception:  # pint raises many unrelated types for text that is not a unit
-        return None
+    with _registry_lock:
+        registry = _registry()
+        try:
+            for prefix, name, _ in (registry.parse_unit_name(word)[0] for word in re.findall(_WORD, unit)):
+                if prefix and prefix not in _PREFIXES.get(name, ()):
+                    return None
+            return float(registry.Quantity(1.0, unit).m_as(si))
+        except Exception:  # pint raises many unrelated types for text that is not a unit
+            return None
 
 
 @cache

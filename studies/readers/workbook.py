@@ -1,83 +1,155 @@
-"""Read one sheet of an Excel workbook as rows of text."""
+"""Read one sheet of an .xlsx, .xls or .ods workbook as rows of text."""
 
+import contextlib
 import io
 import re
 import warnings
-import zipfile
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
 
 from studies.errors import Fault, StudyError, quoted, suggestion
-from studies.readers.text import MAX_BYTES
+from studies.readers import open_document
+from studies.readers.archives import Archive, is_archive
+from studies.readers.cell_formats import NOT_CALCULATED, cell_text
+from studies.readers.limits import MAX_CELLS, MAX_ROWS, MAX_UNZIPPED_SHEETS, refuse_over
+from studies.readers.open_document import MAX_COLUMNS, Cells, Merge
+from studies.readers.other_formats import other_format
 
-MAX_COLUMNS = 200
-MAX_ROWS = 1_048_576
+_LAST_ROW = 1_048_576
+_FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"([^<>]*)><f\b[^<>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
+_MERGE = re.compile(rb'<mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})"')
+
+
+class _Sheet(NamedTuple):
+    """A sheet that has data. `read` returns its cells, and its cells that are merged over several rows."""
+
+    visible: bool
+    read: Callable[[], tuple[Cells, list[Merge]]]
 
 
 def is_workbook(content: bytes) -> bool:
-    """Return whether a file's content is an .xlsx workbook."""
-    return content.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in content
+    """Return whether a file's content is an .xlsx, .xls or .ods workbook."""
+    if is_archive(content):
+        return b"xl/workbook.xml" in content or open_document.is_spreadsheet(content)
+    return content.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def sheet_rows(content: bytes, file: str, sheet: str | None) -> tuple[list[list[str]], list[str]]:
+def sheet_rows(content: bytes, file: str, sheet: str | None) -> tuple[Cells, list[str]]:
     """Return the rows of the named sheet, or else of the first visible sheet that is not empty.
 
-    The second result lists the sheets that could have been chosen, starting with the one that was read.
+    A cell that is merged over several rows is repeated in each. The second result lists the sheets that could have
+    been chosen, starting with the one that was read.
     """
-    import openpyxl
-
+    reader = _xls if not is_archive(content) else _ods if open_document.is_spreadsheet(content) else _xlsx
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > 3 * MAX_BYTES:
-                raise StudyError(Fault(f"is over {3 * MAX_BYTES // 10**6} MB unzipped. Save the sheet as CSV.", file))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            filled = {worksheet.title: worksheet for worksheet in book.worksheets if _has_content(worksheet)}
+            filled = dict(reader(content, file))
             if sheet is not None and sheet not in filled:
                 raise StudyError(Fault(f"has no sheet {quoted(sheet)} with data. {suggestion(sheet, filled)}", file))
-            shown = (
-                [sheet] if sheet else [name for name, worksheet in filled.items() if worksheet.sheet_state == "visible"]
-            )
-            rows = [[_text(cell) for cell in row] for row in _rows(filled[shown[0]])] if shown else []
-            if shown and (cell := _unsaved_formula(content, shown[0], rows)):
-                message = f"has a formula with no saved value in cell {cell}. Open it in a spreadsheet, and save it."
-                raise StudyError(Fault(message, file))
+            shown = [sheet] if sheet else [name for name, one in filled.items() if one.visible]
+            rows, merges = filled[shown[0]].read() if shown else ([], [])
     except StudyError:
         raise
-    except Exception as error:  # a damaged workbook fails in the zip, the XML or openpyxl, each in its own way
-        raise StudyError(Fault("is a workbook that cannot be opened. Save it again, or as CSV.", file)) from error
+    except Exception as error:  # a damaged workbook fails in the zip, the XML or the library, each in its own way
+        message = "is a workbook that cannot be opened. If it has a password, remove it. Save it again, or as CSV."
+        raise StudyError(other_format(content, file) or Fault(message, file)) from error
+    refuse_over(sum(len(rows[first:last]) for first, last, _ in merges[:MAX_ROWS]), MAX_CELLS, "merged cells", file)
+    for first, last, column in merges:
+        if column < len(rows[first] if first < len(rows) else ()):
+            for row in filter(any, rows[first + 1 : last + 1]):
+                row += [""] * (column + 1 - len(row))
+                row[column] = rows[first][column]
     return rows, shown
 
 
-def _unsaved_formula(content: bytes, sheet: str, rows: list[list[str]]) -> str | None:
-    """Return the address of the first cell that has a formula but no saved value, or None.
-
-    A program may write formulas without calculating them. A spreadsheet always saves a value, even an empty one.
-    """
+def _xlsx(content: bytes, file: str) -> Iterator[tuple[str, _Sheet]]:
+    """Yield the name and the reader of each sheet of an .xlsx workbook that has data."""
     import openpyxl
+    from openpyxl.utils import column_index_from_string
 
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        if not any(re.search(rb'(?<!t="str")><f>[^<]*</f>(</c>|<v ?/>|<v></v>)', xml) for xml in sheets):
-            return None
-    typed = _rows(openpyxl.load_workbook(io.BytesIO(content), read_only=True)[sheet])
-    pairs = (pair for cells, row in zip(typed, rows, strict=False) for pair in zip(cells, row, strict=False))
-    return next((cell.coordinate for cell, text in pairs if cell.data_type == "f" and not text), None)
+    def rows_of(worksheet: Any) -> Iterator[Any]:
+        """Iterate over the rows of a worksheet, up to the limits on rows and columns."""
+        worksheet.reset_dimensions()  # some programs record them wrongly
+        return (row[:MAX_COLUMNS] for row in islice(worksheet.iter_rows(), _LAST_ROW))
+
+    def read(worksheet: Any) -> tuple[Cells, list[Merge]]:
+        """Return a sheet's cells and merges, with a mark in each formula that was never calculated."""
+        xml = Archive(content, file, MAX_UNZIPPED_SHEETS).read(worksheet._worksheet_path)
+        uncalculated, merged = list(_uncalculated(xml, must_calculate)), _MERGE.findall(xml)
+        del xml
+        rows = [_trimmed([cell_text(cell.value, cell.number_format) for cell in row]) for row in rows_of(worksheet)]
+        for letters, line in uncalculated:
+            if (column := column_index_from_string(letters)) <= MAX_COLUMNS and line <= len(rows):
+                rows[line - 1] += [""] * (column - len(rows[line - 1]))
+                rows[line - 1][column - 1] = f"{NOT_CALCULATED}{letters}{line}"
+        return rows, [(int(a) - 1, int(b) - 1, column_index_from_string(at.decode()) - 1) for at, a, b in merged]
+
+    archive, cells = Archive(content, file, MAX_UNZIPPED_SHEETS), 0
+    archive.check_total_size()
+    for xml in (archive.read(name) for name in archive.names if name.startswith("xl/worksheets/")):
+        cells += (values := xml.count(b"<v>") + xml.count(b"<is>"))
+        refuse_over(min(xml.count(b"</row>"), values // 2), MAX_ROWS, "rows", file)
+        refuse_over(cells, MAX_CELLS, "cells", file)
+    xml = b""
+    must_calculate = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
+    for worksheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        if any(cell.value is not None for row in rows_of(worksheet) for cell in row):
+            yield worksheet.title, _Sheet(worksheet.sheet_state == "visible", partial(read, worksheet))
 
 
-def _rows(worksheet: Any) -> Any:
-    """Iterate over the rows of a worksheet, up to the limits on rows and columns."""
-    worksheet.reset_dimensions()  # some programs record them wrongly
-    return (row[:MAX_COLUMNS] for row, _ in zip(worksheet.iter_rows(), range(MAX_ROWS), strict=False))
+def _uncalculated(xml: bytes, must_calculate: bool) -> Iterator[tuple[str, int]]:
+    """Yield the column letters and the row number of each formula in a sheet's XML that was never calculated.
+
+    A spreadsheet always saves a formula's value, even an empty text. A program that only writes formulas saves no
+    value, or else it saves zero for all of them and asks for a calculation on opening.
+    """
+    formulas = _FORMULA.findall(xml) if b"<f" in xml else []
+    placeholders = must_calculate and all(value in (b"", b"0") for *_, value in formulas)
+    for letters, line, attributes, value in formulas:
+        if (not value and b't="str"' not in attributes) or (value and placeholders):
+            yield letters.decode(), int(line)
 
 
-def _has_content(worksheet: Any) -> bool:
-    return any(cell.value is not None for row in _rows(worksheet) for cell in row)
+def _xls(content: bytes, file: str) -> Iterator[tuple[str, _Sheet]]:
+    """Yield the name and the reader of each sheet of an Excel 97-2003 workbook that has data."""
+    import xlrd
+
+    def text_of(cell: Any) -> str:
+        """Return one cell as text."""
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            with contextlib.suppress(OverflowError):
+                return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        if cell.ctype != xlrd.XL_CELL_NUMBER:
+            return cell_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+        shown = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return cell_text(int(cell.value) if cell.value.is_integer() else cell.value, shown and shown.format_str)
+
+    def read(sheet: Any) -> tuple[Cells, list[Merge]]:
+        """Return a sheet's cells and merges."""
+        refuse_over(sum(map(sheet.row_len, range(sheet.nrows))), MAX_CELLS, "cells", file)
+        rows = [_trimmed([text_of(cell) for cell in sheet.row(n)[:MAX_COLUMNS]]) for n in range(sheet.nrows)]
+        return rows, [(first, stop - 1, column) for first, stop, column, _ in sheet.merged_cells]
+
+    book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    for sheet in book.sheets():
+        if any(value != "" for n in range(sheet.nrows) for value in sheet.row_values(n)):
+            yield sheet.name, _Sheet(not sheet.visibility, partial(read, sheet))
 
 
-def _text(cell: Any) -> str:
-    """Return a cell as text. A number that is formatted as a percentage gets a % sign."""
-    value = cell.value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else " ".join(str(value).split())
-    return f"{value * 100:.12g} %" if "%" in (cell.number_format or "") else repr(value)
+def _ods(content: bytes, file: str) -> Iterator[tuple[str, _Sheet]]:
+    """Yield the name and the reader of each sheet of an OpenDocument workbook that has data."""
+    for name, visible, rows, merges in open_document.sheets(content, file):
+        if rows:
+            yield name, _Sheet(visible, partial(tuple, (rows, merges)))  # type: ignore[arg-type]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    """Return a row without the empty cells at its end."""
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells

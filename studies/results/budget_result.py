@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from studies.results.cost_fields import Payment
-from studies.results.plain import plain, unstored
+from studies.results.plain import optional_field, plain, unstored
 from studies.results.presentation import Presentation
 
 if TYPE_CHECKING:
@@ -134,6 +134,7 @@ class Budget:
     comparison: Comparison | None  # with another alternative, if there is one to compare with
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    readings: tuple[str, ...] | None = optional_field()  # for the profile and each file, a line on what was read
     presentation: Presentation = unstored(Presentation())
     files: tuple[Path, ...] = unstored(())  # the input files that were read
 

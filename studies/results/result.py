@@ -239,6 +239,18 @@ class HydraulicProfile:
     surge_allowed_kpa: tuple[float | None, ...]  # the pressure allowed during a surge
 
 
+@dataclass(frozen=True)
+class Coordinates:
+    """The route on the map, at its own vertices. It has a grid's coordinates, or degrees on WGS 84, or both."""
+
+    crs: str | None  # the name of the grid's coordinate system, if it is known
+    chainage_m: tuple[float, ...]
+    easting_m: tuple[float, ...] | None
+    northing_m: tuple[float, ...] | None
+    longitude: tuple[float, ...] | None
+    latitude: tuple[float, ...] | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The result of a study: its ranked designs, the proof of optimality, its inputs and its checks.
@@ -264,6 +276,8 @@ class Result:
     families: tuple[Family, ...]
     inputs: tuple[Input, ...]
     checks: tuple[Check, ...]  # the calculation note of the first alternative
+    caveats: tuple[str, ...] | None = optional_field()  # the missing prices that open the recommendation
+    readings: tuple[str, ...] | None = optional_field()  # for the profile and each file, a line on what was read
     slurry: SlurryResult | None = optional_field()
     budget: Budget | None = optional_field()  # the budget of the recommended design
     model: NetworkModel | None = unstored(None)  # the first alternative, for export to EPANET
@@ -311,6 +325,7 @@ class LineResult(Result):
     binding: tuple[Binding, ...]
     profile: HydraulicProfile
     valves: tuple[Valve, ...]
+    coordinates: Coordinates | None = optional_field()
     pump_curves: PumpCurves | None = optional_field()
     tanks: tuple[Tank, ...] | None = optional_field()
     cold: Cold | None = optional_field()

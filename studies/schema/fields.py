@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationInfo, model_validator
 
 from hydraulics.liquids import Liquid
 from studies.errors import quoted, suggestion
 from studies.readers import units
+from studies.readers.headers import TableOptions
 from studies.readers.numbers import DecimalMark, station
 from studies.readers.units import Kind, measure
 
@@ -275,11 +276,13 @@ class TableFile(Block):
     file: str
     sheet: Text | None = None
     decimal: Annotated[str, one_of(("point", "comma"))] | None = None
+    columns: dict[str, Text] = Field(default_factory=dict)
+    units: dict[str, Text] = Field(default_factory=dict)
 
-    @property
-    def mark(self) -> DecimalMark | None:
-        """The decimal mark that the study states, or None to detect it."""
-        return None if self.decimal is None else "." if self.decimal == "point" else ","
+    def options(self, key: str) -> TableOptions:
+        """Return the options for reading the table, which the study names at the dotted `key`."""
+        mark: DecimalMark | None = None if self.decimal is None else "." if self.decimal == "point" else ","
+        return TableOptions(key=key, columns=self.columns, units=self.units, decimal=mark)
 
 
 def pascals(pressure: Measured | None, fluid: Liquid) -> float:

@@ -1,8 +1,9 @@
 """The state that is collected while a study is read: every error, every warning, and every default that was used."""
 
+import contextlib
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args
 
@@ -13,13 +14,16 @@ from costdata.price_book import price_book
 from costdata.quotes import Quotes
 from studies.errors import Fault, StudyError, near_match, quoted, suggestion
 from studies.language.phrases import say, symbols, term
+from studies.readers.columns import Read
 from studies.readers.document import Document, Key, dotted
+from studies.readers.headers import TableOptions
 from studies.readers.tables import Table, read_table
 from studies.results.result import Input
 from studies.schema.fields import Block, TableFile
 from studies.schema.study_schema import Scale
 
 B = TypeVar("B", bound=Block)
+T = TypeVar("T")
 
 DEFAULT, ASSUMED, DERIVED = say("default"), say("assumed"), say("derived")
 
@@ -49,6 +53,7 @@ class StudyReader:
         self.quotes = Quotes()
         self.needs_prices = True  # false while a blank price book is being written
         self.files: dict[str, Path] = {}  # the input files, by the name that the study gives
+        self.readings: dict[str, None] = {}  # for each file, the line that says what was read from it
         self._faults: dict[Fault, None] = dict.fromkeys(document.faults)
         self._unreadable: list[Key] = []
         self._warnings: dict[str, None] = dict.fromkeys(document.warnings)
@@ -188,11 +193,19 @@ class StudyReader:
         advice = near or "Paths are relative to the study file."
         raise StudyError(self.document.fault(key, f"there is no file {quoted(name)}. {advice}"))
 
-    def table(self, spec: TableFile, key: Key) -> Table:
-        """Read a table that the study names, and record its warnings."""
-        table = read_table(self.file(spec.file, key), spec.sheet)
-        self.add_warnings(*table.warnings)
-        return table
+    def companion(self, name: str, suffix: str) -> Path | None:
+        """Return the file that goes with a named one and has another suffix, as a shapefile's parts do, or None."""
+        for other in (f"{name.strip().rpartition('.')[0]}{own}" for own in (suffix, suffix.upper())):
+            with contextlib.suppress(StudyError):
+                return self.file(other, ())
+        return None
+
+    def table(self, spec: TableFile, key: Key, read: Callable[[Table, TableOptions], Read[T]]) -> T:
+        """Read a table that the study names at a key, and record its warnings and the line on what was read."""
+        found = read(read_table(self.file(spec.file, key), spec.sheet), spec.options(dotted(key)))
+        self.add_warnings(*found.warnings)
+        self.readings[found.reading] = None
+        return found.value
 
     def unknown(self, key: Key, choices: Iterable[str]) -> None:
         """Record an unknown key, with advice on the likely mistake."""

@@ -1,5 +1,6 @@
 """The keys of a line's study file, some shared with trees. Parsed values are in SI; None means an omitted key."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -29,6 +30,14 @@ def _length_unit(typed: object) -> float:
     if factor is None:
         raise ValueError(f'{quoted(typed)} is not a unit of length, such as "m", "km" or "ft".')
     return factor
+
+
+def _epsg_code(typed: object) -> str:
+    """Parse the EPSG code of a coordinate system, which may be followed by that of a vertical one."""
+    code = re.fullmatch(r"(?i)(?:EPSG ?:? ?)?(\d{4,6}(?:\+\d{4,6})?)", str(typed).strip(), re.ASCII)
+    if code is None:
+        raise ValueError(f'{quoted(typed)} is not an EPSG code, such as "EPSG:32718" for UTM zone 18 south.')
+    return f"EPSG:{code[1]}"
 
 
 def _standby(typed: object) -> int:
@@ -75,6 +84,7 @@ class Air(Block):
     friction_margin: fields.Share | None = None
 
 
+MAX_RASTERS = 50
 _LengthUnit = Annotated[float, fields.Reader(_length_unit, takes="like `m`, `km` or `ft`", types=("string",))]
 
 
@@ -88,6 +98,9 @@ class ProfileFile(fields.TableFile):
     track: Annotated[tuple[Text, ...], SEVERAL] = ()
     reverse: bool = False
     max_gap: Annotated[float, quantity(units.LENGTH, fields.POSITIVE)] | None = None
+    crs: Annotated[str, fields.Reader(_epsg_code, takes="like `EPSG:32718`", types=("string", "integer"))] | None = None
+    terrain: Annotated[tuple[fields.FileName, ...], SEVERAL, Field(max_length=MAX_RASTERS)] = ()
+    long_section: bool = False
 
 
 class Fitting(Block):

@@ -12,7 +12,7 @@ from studies.errors import StudyError, quoted
 from studies.language.phrases import joined, listed, say, symbols
 from studies.readers import units
 from studies.readers.dates import AmbiguousDateError, Date, date_of, day_comes_first
-from studies.readers.price_table import PriceRow, price_rows
+from studies.readers.price_table import PriceRow, read_prices
 from studies.readers.tables import Table
 from studies.schema import budget_schema
 from studies.schema.reading import StudyReader
@@ -28,8 +28,8 @@ def read_books(reader: StudyReader, block: budget_schema.Prices, user_units: Use
     books = _QuoteCollector(reader, block, user_units)
     for index, spec in enumerate(block.books):
         try:
-            table = reader.table(spec, ("prices", "books", index))
-            books.add(table, price_rows(table, spec.mark)[0])
+            book = reader.table(spec, ("prices", "books", index), read_prices)
+            books.add(book.table, book.rows)
         except StudyError as error:
             reader.add(error.faults)
     return Quotes(books.quotes)

@@ -38,6 +38,9 @@ class Provenance:
     conductivity: float | None
     heat_capacity: float | None
     expansion: float | None
+    unpriced: frozenset[
+        str
+    ]  # the costs that the study omits: "install", "flanges", "upkeep", or "size" for one flat price
 
 
 class Stock:
@@ -132,13 +135,17 @@ class Stock:
         material = self._reader.block(material_schema.Material, typed, key)
         self._specs[name] = specs_of(self._reader, name, material) if material else []
 
+    def _has_flat_price(self, spec: PipeSpec) -> bool:
+        """Return whether a pipe has its material's one price per length, which another size on offer has too."""
+        shared = getattr(spec.layers[-1], "price", None) if spec.layers else None
+        if not shared or shared.kind is not units.PER_LENGTH or spec.get("price") is not shared:
+            return False
+        others = (one for one in self._specs.get(spec.material, ()) if one.offered and one.size != spec.size)
+        return any(one.get("price") is shared for one in others)
+
     def _warn_of_flat_price(self, name: str) -> None:
         """Warn if one price per length applies to several sizes of a material, which is seldom intended."""
-        specs = [spec for spec in self._specs[name] if spec.offered and spec in self._built]
-        shared = getattr(specs[0].layers[-1], "price", None) if specs else None
-        if not shared or shared.kind is not units.PER_LENGTH or self._reader.quotes:
-            return
-        if len({spec.size for spec in specs if spec.get("price") is shared}) > 1:
+        if any("size" in self.provenance[pipe].unpriced for pipe in self.offered if pipe.material == name):
             self._reader.warn(
                 "Every size of {material} has the same price per length, which favours the largest size and the "
                 "thickest wall. Give a price by mass, or one for each pipe.",
@@ -193,12 +200,18 @@ class Stock:
 
     def _keep(self, spec: PipeSpec, pipe: Pipe, price: PipePrice) -> None:
         """Store a pipe's price and provenance."""
+        omitted = {
+            name: spec.get(name) is None and not getattr(price, name) for name in ("install", "flanges", "upkeep")
+        }
+        omitted["install"] &= not price.install_source.quoted
+        omitted["size"] = not price.supply_source.quoted and self._has_flat_price(spec)
         self.prices[pipe] = price
         self.provenance[pipe] = Provenance(
             spec.grade.name if spec.grade else None,
             spec.row.mark if spec.row else None,
             mass_per_metre(spec),
-            *(self._thermal(spec, name) for name in _THERMAL),
+            **{name: self._thermal(spec, name) for name in _THERMAL},
+            unpriced=frozenset(name for name, lacks in omitted.items() if lacks),
         )
 
     def _thermal(self, spec: PipeSpec, name: str) -> float | None:

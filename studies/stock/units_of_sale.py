@@ -10,7 +10,8 @@ from studies.readers.tables import words
 _EACH = {"each", "ea", "unit", "pc", "pcs", "piece", "no", "nr"}
 _EACH |= {"u", "un", "und", "unid", "unidad", "pza", "pieza", "c u"}  # Spanish
 _ALIASES = {"ml": "m", "lm": "m", "metro": "m", "metros": "m", "lf": "ft", "pie": "ft", "pies": "ft", "m": "m"}
-_MEASURES = (units.LENGTH, units.Kind("a mass", "kg", ()), units.Kind("a power", "kW", ()))
+_ALIASES |= {"mt": "t", "tm": "t"}
+_MEASURES = (units.LENGTH, units.MASS, units.Kind("a power", "kW", ()))
 
 
 def unit_of_sale(text: str) -> tuple[str, float]:

@@ -4,8 +4,6 @@ import contextlib
 import itertools
 import os
 import signal
-import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any, TypeVar
@@ -179,11 +177,7 @@ def _warm_up(job: Job) -> None:
 def _initialise_worker(parent: int) -> None:
     """Set up a worker process: leave Ctrl-C to the parent, and exit if the parent is killed."""
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
+    from optim.parent_watch import end_with_parent
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    end_with_parent(parent)

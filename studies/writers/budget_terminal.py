@@ -7,7 +7,7 @@ from studies.language.numerals import trimmed
 from studies.language.phrases import counted, measured
 from studies.results.budget_result import BillLine, Budget
 from studies.writers import labels
-from studies.writers.terminal_table import print_table
+from studies.writers.terminal_table import print_readings, print_table
 
 _ITEMS_SHOWN = 40
 
@@ -15,6 +15,7 @@ _ITEMS_SHOWN = 40
 def print_budget(budget: Budget, console: Console) -> None:
     """Print the bill of quantities (if it is short), the budget and the reconciliation with the capital cost."""
     console.print(Text.assemble((budget.name, "bold"), f'\n"{budget.design}" (rank {budget.rank})'), end="\n\n")
+    print_readings(labels.readings_of(budget), console)
     for group in labels.groups(budget) if len(budget.lines) <= _ITEMS_SHOWN else ():
         headings = "<Item", "Quantity", "<Unit", "Unit price", "Amount"
         print_table(console, labels.group_name(budget, group), headings, map(_bill_row, group.lines))

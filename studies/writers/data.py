@@ -147,6 +147,7 @@ def notes_csv(result: Result) -> bytes:
     """Return notes.csv: the status, recommendation, warnings and inputs behind the other tables."""
     notes: list[tuple[str, ...]] = [("status", "", result.status, "")]
     notes += [("recommendation", "", text, "") for text in result.recommendation]
+    notes += [("reading", "", text, "") for text in result.readings or ()]
     notes += [("warning", "", text, "") for text in result.warnings]
     notes += [("input", item.key, item.value, item.source) for item in result.inputs]
     return csv_bytes([dict(zip(("kind", "key", "text", "source"), note, strict=True)) for note in notes])

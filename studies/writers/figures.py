@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -103,13 +104,16 @@ def fill_ground(axes: Axes, along: Any, ground: Any, **style: Any) -> None:
     axes.set_ylim(bottom=bottom)
 
 
+_drawing = threading.RLock()  # matplotlib's settings belong to the whole process
+
+
 def as_svg(draw: Callable[Params, Figure | None]) -> Callable[Params, str]:
     """Decorate a function that draws a figure, so that it returns inline SVG, or "" if it draws nothing."""
 
     @wraps(draw)
     def svg(*args: Params.args, **options: Params.kwargs) -> str:
         """Draw the figure in the report's style, whatever the user's matplotlib settings, and return its SVG."""
-        with matplotlib.rc_context(), warnings.catch_warnings():
+        with _drawing, matplotlib.rc_context(), warnings.catch_warnings():
             matplotlib.rcdefaults()
             matplotlib.rcParams.update(_STYLE)
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, with its own fonts

@@ -11,7 +11,8 @@ from studies.language.phrases import joined, say, symbols
 from studies.results.budget_result import AddOn, BillLine, Budget, CashFlow, Part
 from studies.results.cost_fields import RUNNING_LABELS, Payment
 from studies.results.presentation import Presentation, product_version
-from studies.results.result import Section
+from studies.results.project_result import ProjectResult
+from studies.results.result import Result, Section
 
 PARTS: dict[Part, str] = {
     "supply": say("Supply"),
@@ -83,6 +84,13 @@ def unit_name(item: BillLine) -> str:
 def decimals(value: float, least: int) -> int:
     """Return the number of decimals, from `least` up to four, that shows a quantity or a price without rounding."""
     return next((count for count in range(least, 4) if abs(round(value, count) - value) < 1e-9 * max(value, 1)), 4)
+
+
+def readings_of(result: Result | ProjectResult | Budget) -> tuple[str, ...]:
+    """Return the lines that say what was read from the files of a study, or of each study of a project."""
+    if not isinstance(result, ProjectResult):
+        return result.readings or ()
+    return tuple(joined((study.name, line), ". ") for study in result.studies for line in study.readings or ())
 
 
 def paid_parts(flow: CashFlow) -> list[str]:

@@ -8,7 +8,8 @@ from rich.text import Text
 from studies.language.numerals import percent, whole
 from studies.language.phrases import in_words
 from studies.results.sweep_result import Choices, Point, Sweep, SweepResult, Tornado, Uncertainty
-from studies.writers.terminal_table import print_table
+from studies.writers.labels import readings_of
+from studies.writers.terminal_table import print_readings, print_table
 
 _POINTS_SHOWN = 40
 _FRONT_SHOWN = 15
@@ -18,6 +19,7 @@ def print_sweep(result: SweepResult, console: Console) -> None:
     """Print the base recommendation, then a table and a summary for each part of the sweep."""
     console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"), end="\n\n")
     console.print(Text(f"Base case: {result.base.recommendation[0]}"), end="\n\n")
+    print_readings(readings_of(result.base), console)
     for sweep in result.sweeps:
         _grid(sweep, [point for point in result.points if point.sweep == sweep.name], result.currency, console)
     if result.tornado:

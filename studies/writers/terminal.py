@@ -12,8 +12,9 @@ from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, Result
 from studies.results.slurry_result import SlurryResult
 from studies.writers import tree_terminal
+from studies.writers.labels import readings_of
 from studies.writers.result_kinds import RESULT_KINDS
-from studies.writers.terminal_table import print_table
+from studies.writers.terminal_table import print_readings, print_table
 
 _RANKS_SHOWN = 10
 _FAILURES_SHOWN = 4
@@ -25,6 +26,7 @@ def print_result(result: Result | ProjectResult, console: Console) -> None:
     console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"), end="\n\n")
     for paragraph in result.recommendation:
         console.print(Text(paragraph), end="\n\n")
+    print_readings(readings_of(result), console)
     if isinstance(result, ProjectResult):
         _project(result, console)
         return
@@ -44,6 +46,7 @@ def print_warnings(warnings: Iterable[str], console: Console) -> None:
 
 def print_inspection(read: dict[str, Any], console: Console) -> None:
     """Print what `inspect` read from a file, in the layout for that kind of file."""
+    print_readings(read.get("readings", ()), console)
     if read["kind"] == "project":
         for study in read["studies"]:
             print_inspection(study, console)

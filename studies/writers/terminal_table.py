@@ -25,3 +25,9 @@ def print_table(
         console.print(Text(title, "bold"))
         console.print(table)
         console.print(Text(f"{note}\n" if note else ""))
+
+
+def print_readings(readings: Iterable[str], console: Console) -> None:
+    """Print the line that says what was read from each file."""
+    for reading in readings:
+        console.print(Text(reading), end="\n\n", soft_wrap=not console.is_terminal)

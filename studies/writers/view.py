@@ -14,7 +14,7 @@ from studies.results.chart_result import Chart, Series, WhatIfInput
 from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, Result
 from studies.results.sweep_result import Bar, Point, Sweep, SweepResult
-from studies.writers.labels import pipe_of
+from studies.writers.labels import pipe_of, readings_of
 
 VERSION = 1
 FOLDER = "page"
@@ -33,11 +33,18 @@ def in_each_language(words: str | Sequence[str], units: Units = "si") -> dict[st
 
 
 def ground_view(
-    chainage: Iterable[float], elevation: Iterable[float], points: int, warnings: Sequence[str]
+    chainage: Iterable[float], elevation: Iterable[float], points: int, reading: str, warnings: Sequence[str]
 ) -> dict[str, Any]:
-    """Return the form's preview of a ground profile, in m. `points` is the number of points in the full profile."""
+    """Return the form's preview of a ground profile, in m, with its full number of points and what was read."""
     along, ground = _series(tuple(chainage), "m", Locale()), _series(tuple(elevation), "m", Locale())
-    return {"along": along, "ground": ground, "points": points, "warnings": in_each_language(warnings)}
+    words = {system: in_each_language(reading, system) for system in ("si", "us")}
+    return {
+        "along": along,
+        "ground": ground,
+        "points": points,
+        "reading": words,
+        "warnings": in_each_language(warnings),
+    }
 
 
 def run_view(result: Result | ProjectResult, what_if_inputs: Iterable[WhatIfInput]) -> dict[str, Any]:
@@ -136,6 +143,7 @@ def _headline(result: Result | ProjectResult, locale: Locale) -> dict[str, Any]:
     """Return a result's name, status, gap, currency, recommendation and warnings."""
     warnings = (warning for warning in result.warnings if warning not in result.recommendation)
     words = {"recommendation": _translated(result.recommendation, locale), "warnings": _translated(warnings, locale)}
+    words["readings"] = _translated(readings_of(result), locale)
     return {"name": result.name, "status": result.status, "gap": result.gap, "currency": result.currency} | words
 
 

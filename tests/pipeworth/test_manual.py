@@ -10,6 +10,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import route_files
 from ruamel.yaml import YAML
 from served import Server
 
@@ -63,6 +64,8 @@ GPX = "".join(
 FILES = {
     "survey.csv": "Progresiva;Cota tubo\n0;120,5\n1,5;100\n",
     "route.gpx": f"<gpx>{GPX}</gpx>",
+    "path.kml": "<kml><Placemark><LineString><coordinates>0,0 0.01,0</coordinates></LineString></Placemark></kml>",
+    "curve.csv": "Q;Head 250 mm (m);Head 200 mm (m)\n0;150,5;96\n30;120;70\n",
     "rheometer.csv": blocks("csv")["slurry-1"],
     "valves.csv": "code;unit;price;currency;date;source\nVALVE;each;1800,5;USD;2026-02;Quote\n",
     "village.inp": "[JUNCTIONS]\nclinic 60 4\n[RESERVOIRS]\ntank 100\n[PIPES]\nmain tank clinic 900 80 140\n",
@@ -79,6 +82,7 @@ def merged(base, own):
 def test_a_study_in_the_manual_loads(tmp_path, name):
     for file, text in FILES.items():
         (tmp_path / file).write_text(text, encoding="utf-8")
+    route_files.raster(tmp_path / "dem.tif", lambda x, y: 100 + 900 * x, (-0.1, -0.1, 0.1, 0.1), 0.01, "EPSG:4326")
     book = openpyxl.Workbook()
     for row in blocks("text")["price-books-1"].splitlines():
         book.active.append(row.split(","))

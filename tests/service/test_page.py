@@ -29,7 +29,7 @@ def fill(page, label, text):
 def pasted(page):
     fill(page, "Two columns from Excel: chainage and elevation", PASTE)
     press(page, "Start with this profile")
-    expect(page.get_by_text("4 points over 2,600 m")).to_be_visible()
+    expect(page.get_by_text("4 points, a length of 2,600 m")).to_be_visible()
     return page
 
 
@@ -97,7 +97,7 @@ def test_a_slurry_study_from_a_dropped_file(visit, server):
     page.get_by_label("Choose a file").set_input_files(
         {"name": "relave ñ.csv", "mimeType": "text/csv", "buffer": survey}
     )
-    expect(page.get_by_text("3 points over 800 m")).to_be_visible()
+    expect(page.get_by_text("3 points, a length of 800 m")).to_be_visible()
     page.get_by_label("Kind").select_option("slurry")
     for label, text in ("Specific gravity of the solids", "2.7"), ("Median size, d50", "0.1"), ("Concentration", "40"):
         fill(page, label, text)

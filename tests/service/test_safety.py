@@ -5,6 +5,7 @@ import socket
 
 import httpx
 import pytest
+import route_files
 import small_study
 from served import SMALL, Server
 
@@ -27,12 +28,13 @@ def outside(server):
     [
         lambda path: small_study.document(route={"profile": path}),
         lambda path: small_study.document(route={"profile": {"file": path}}),
+        lambda path: small_study.document(route={"profile": {"file": path, "terrain": path}}),
         lambda path: small_study.document(prices={"books": [path]}),
         lambda path: small_study.document(pump={"curve": path}),
         lambda path: {"network": {"file": path}, "materials": ["HDPE"]},
         lambda path: {"studies": [path]},
     ],
-    ids=["profile", "profile.file", "price book", "curve", "network", "project"],
+    ids=["profile", "profile.file", "terrain", "price book", "curve", "network", "project"],
 )
 def test_a_study_cannot_name_a_file_of_the_server(server, outside, naming):
     for path in outside:
@@ -134,3 +136,26 @@ def test_with_a_token_only_the_empty_page_is_open(tmp_path):
         assert server.get("studies") == [] and TOKEN not in server.http.cookies["pipeworth"]
         assert httpx.get(f"{server.url}/api/studies", trust_env=False).status_code == 401
         assert not any("PIPEWORTH_TOKEN" in worker.environ() for worker in server.workers())
+
+
+def uploaded(server, status, profile, *paths):
+    study = json.dumps(small_study.document(route={"profile": profile}))
+    files = [("study", study), *(("files", (path.name, path.read_bytes())) for path in paths)]
+    return server.ask("POST", "studies", status, files=files, params={"run": status == 422})
+
+
+def test_a_shapefile_and_a_terrain_are_read_from_uploads_alone(server, tmp_path):
+    shape = route_files.layer(tmp_path / "a.shp", [route_files.POINTS[:, :2]])
+    terrain = route_files.raster(tmp_path / "a.tif", lambda x, y: 0 * x + 70, (499e3, 8499e3, 501e3, 8501e3), 100)
+    saved = uploaded(server, 201, {"file": "a.shp", "terrain": "a.tif"}, *tmp_path.iterdir())
+    assert set(server.get(f"studies/{saved['id']}/draft")["ground"]["ground"]) == {70}
+    outside = terrain.rename(tmp_path / "private.tif")
+    terrain.write_text(f"<VRTDataset><SourceFilename>{outside}</SourceFilename></VRTDataset>")
+    parts = [shape.with_suffix(suffix) for suffix in (".shp", ".shx", ".tif")]
+    assert "virtual raster" in uploaded(server, 422, {"file": "a.shp", "terrain": "a.tif"}, *parts)["detail"]
+    assert REFUSED in uploaded(server, 422, {"file": "a.shp", "terrain": str(outside)}, *parts)["detail"]
+
+
+def test_an_upload_has_the_same_limit_on_points(server, tmp_path):
+    (tmp_path / "a.csv").write_text("chainage,elevation\n" + "1,2\n" * 505_000)
+    assert "the limit is 501,000" in uploaded(server, 422, "a.csv", tmp_path / "a.csv")["detail"]

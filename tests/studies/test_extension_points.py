@@ -86,7 +86,7 @@ def minimum_bore(monkeypatch):
     def limit(least):
         monkeypatch.setitem(PIPE_LIMITS, "min_bore", lambda _, pipe: PipeCheck(pipe.bore, least, pipe.bore - least))
         for table in LIMITS, LineExplainer.limits:  # a line's table is copied from the shared one on import
-            monkeypatch.setitem(table, "min_bore", replace(LIMITS["liner"], explain=explain, remedy="Offer more."))
+            monkeypatch.setitem(table, "min_bore", replace(LIMITS["liner"], explain=explain, remedies=("pipes",)))
 
     return limit
 
@@ -100,7 +100,7 @@ def test_a_new_pipe_limit_changes_the_optimum_of_a_tree_and_is_explained(minimum
     result = pipeworth.run(study)
     assert result.status == "infeasible"
     assert "has a bore of 150 mm, and needs 200 mm" in result.recommendation[1]
-    assert result.recommendation[2] == "Offer more."
+    assert result.recommendation[2].startswith("Offer pipe with a bore of about 2")
 
 
 def test_a_new_pipe_limit_changes_the_optimum_of_a_line(minimum_bore):

@@ -37,7 +37,9 @@ def test_an_infeasible_given_design_is_fully_evaluated_and_ranked_last():
     assert own.rank > max(one.rank for one in result.alternatives if one.feasible)
     assert {(v.limit, v.duty) for v in own.violations} == {("shut_in", None), ("rating", "main")}
     family = next(family for family in result.families if family.size == "weak")
-    assert family.reason.startswith("From 0+000 to 0+184 the pressure reaches 490 kPa at shut-in")
+    assert (
+        "From 0+000 to 0+184 the pressure reaches 490 kPa at shut-in" in own.reason and "is rated 400" in family.reason
+    )
 
 
 def test_a_given_design_off_the_grid_may_win_and_the_bound_stays_below_it():
@@ -64,7 +66,7 @@ def test_a_given_design_must_cover_the_route_in_known_pipes(sections, message):
 def test_nothing_feasible_names_the_place_the_limit_and_the_shortfall():
     result = run({"route.profile": [[0, 0], [1000, 150]], "materials.pe.rating": "10 bar"})
     said = " ".join(result.recommendation)
-    for part in ("From 0+000 to 0+320", "1,471 kPa at shut-in", "1,000 kPa: an excess of 471 kPa", "stronger pipe"):
+    for part in ("From 0+000 to 0+320", "1,471 kPa at shut-in", "1,000 kPa: an excess of 471 kPa", "rated at"):
         assert part in said
 
 

@@ -49,7 +49,7 @@ def test_too_few_stations_are_named_as_the_cause_with_the_number_needed():
 def test_sites_too_far_apart_are_told_by_the_pressure_between_them():
     result = run(route=HILL, pump=BOOSTED | {"sites": ["100 m"]})
     assert result.status == "infeasible" and "From 0+100 to" in result.recommendation[1]
-    assert "pump.sites" in result.recommendation[2]
+    assert "pump.site_spacing" in result.recommendation[2]
 
 
 def test_the_ranking_shows_what_fewer_stations_and_no_tanks_would_cost():

@@ -91,7 +91,7 @@ def test_anchors_and_merges_work(tmp_path):
         (TEXT.replace("20 L/s", "20,5 L/s"), "a comma ends a value"),
         (TEXT + "---\n" + TEXT, "one study in each file"),
         ("version: 2\n" + TEXT, "reads version 1"),
-        ("a: &a [*a]\n", "Check its aliases"),
+        ("a: &a [*a]\n", "check any aliases"),
         ("a: " + "[" * 2000 + "]" * 2000, "nested|levels"),
     ],
     ids=range(9),

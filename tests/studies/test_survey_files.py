@@ -119,7 +119,7 @@ DOUBTFUL = {
     "are not degrees": geojson([[500_000 + x, 8_400_000, z] for x, z in GROUND]),
     "are not [longitude, latitude, height]": geojson([1, 2]),
     "look like degrees": "x,y,z\n" + "".join(f"{x},0,{z}\n" for x, z in PLACES),
-    "has no track, route or path": f"<gpx>{gpx_points(PLACES, 'wpt')}</gpx>",
+    "has no track, route, path": f"<gpx>{gpx_points(PLACES[:1], 'wpt')}</gpx>",
     "that is not a latitude": gpx([[*PLACES, ("west", 3)]]),
     ":2  is not valid XML": gpx([PLACES])[:-20],
     "neither GPX nor KML": "<html></html>",
@@ -158,7 +158,7 @@ def test_the_public_routes(shared):
     assert (andes["points"], andes["length_m"]) == (1473, approx(144_500, abs=100))
     with pytest.raises(pipeworth.StudyError, match=r"is 6,[23]\d\d m long on the map, but every height is zero"):
         pipeworth.inspect(shared / "public/routes/Project_IOCL_RAJASTHAN.kmz")
-    with pytest.raises(pipeworth.StudyError, match=r"jumps 12,[67]\d\d m from line"):
+    with pytest.raises(pipeworth.StudyError, match=r"Name one in route.profile.track"):
         pipeworth.inspect(shared / "public/routes/korita-zbevnica.gpx")
 
 

@@ -2,7 +2,7 @@
 
 import { api } from "./api.js";
 import { ask, attempt, button, card, dropZone, h, labelled, put, table } from "./dom.js";
-import { fileName, pasteBox, PASTED } from "./route.js";
+import { fileName, pasteBox, PASTED, profileOf } from "./route.js";
 import { outcome } from "./runs.js";
 import { language, moment, t } from "./words.js";
 
@@ -34,9 +34,10 @@ async function startFrom(files) {
   form.append("study", study ?? (await (await fetch("page/blank.yaml")).blob()));
   for (const file of files) if (file !== study) form.append("files", file, study ? file.name : fileName(file));
   if (study) return start(form);
-  const file = fileName(files[0]);
+  const profile = { file: fileName(files[0]), ...profileOf(files) };
+  const { file } = profile;
   const name = file === PASTED ? t("New line") : file.replace(/\.\w+$/, "");
-  const shape = /\.inp$/i.test(file) ? { route: null, duties: null, pump: null, network: { file } } : { route: { profile: { file } } };
+  const shape = /\.inp$/i.test(file) ? { route: null, duties: null, pump: null, network: { file } } : { route: { profile } };
   return start(form, [...Object.entries({ name, ...shape }).map(([key, value]) => ({ key, value })), ...inLanguage()]);
 }
 
@@ -86,7 +87,7 @@ export async function home() {
     return h("li", {}, button([h("strong", {}, title), h("span", {}, words)], open, { class: "example" }));
   };
   const names = [...new Set([...Object.keys(known), ...service.examples])].filter((name) => service.examples.includes(name));
-  const limit = t("CSV, Excel, GPX, KML, KMZ or GeoJSON, up to {size} MB. You can also open an EPANET network, or a study file with its data files.", {
+  const limit = t("A table, GPX, KML, GeoJSON, LandXML, DXF, a shapefile or a GeoPackage, with any terrain raster, up to {size} MB each. You can also open an EPANET network, or a study file with its data files.", {
     size: service.limits.file_bytes / 1e6,
   });
   const saved = card(t("Saved studies"), listErrors, list);

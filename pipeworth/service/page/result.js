@@ -18,7 +18,7 @@ function answer(view) {
   const [first, ...rest] = view.recommendation;
   const marks = { optimal: [t("Proven optimal"), "good"], feasible: [t("Proven only to a gap of {gap}", { gap: percent(view.gap) }), "warn"], infeasible: [t("No design works"), "bad"] };
   const title = h("h2", {}, t("Recommendation"), " ", tag(...marks[view.status]));
-  return h("section", { class: `card answer ${view.status}` }, title, h("p", { class: "first" }, first), rest.map((words) => h("p", {}, words)), view.budget && budgetLine(view));
+  return h("section", { class: `card answer ${view.status}` }, title, h("p", { class: "first" }, first), rest.map((words) => h("p", {}, words)), view.budget && budgetLine(view), (view.readings ?? []).map((words) => h("p", { class: "hint" }, words)));
 }
 
 function budgetLine({ budget, currency }) {

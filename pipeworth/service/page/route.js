@@ -3,13 +3,21 @@
 import { profileChart } from "./chart.js";
 import { card, dropZone, h, labelled, put } from "./dom.js";
 import { isBlock } from "./draft.js";
-import { fixed, language, t } from "./words.js";
+import { language, t } from "./words.js";
 
 export const PASTED = "pasted-profile.txt";
 const KEY = ["route", "profile"];
 
 /** Return the file's name, made valid on every operating system. */
 export const fileName = (file) => file.name.replace(/[\\/:*?"<>|]/g, "_").replace(/^[. ]+|[. ]+$/g, "");
+
+/** Return the keys of a profile for some dropped files: the route's own file, and any terrain rasters. */
+export function profileOf(files) {
+  const names = files.map(fileName);
+  const terrain = names.filter((name) => /\.(tiff?|asc|hgt)$/i.test(name));
+  const file = names.find((name) => !terrain.includes(name) && !/\.(shx|dbf|prj|cpg|sb[nx]|qmd|shp\.xml)$/i.test(name)) ?? (terrain.length ? null : names[0]);
+  return { ...(file && { file }), ...(terrain.length && { terrain }) };
+}
 
 export function pasteBox(label, take, kind) {
   const placeholder = `${t("Chainage")} (m)\t${t("Elevation")} (m)\n0\t1200\n900\t1215\n1500\t1268`;
@@ -33,8 +41,9 @@ function reading(fields, file) {
     fields.choice(t("Unit of chainage"), key("chainage_unit"), [...units, ["km", "km"], ["mi", "mi"]]),
     fields.choice(t("Unit of elevation"), key("elevation_unit"), units),
     fields.choice(t("Decimal mark"), key("decimal"), [units[0], ["point", t("point")], ["comma", t("comma")]]),
-    /\.xls/i.test(file) && fields.text(t("Sheet"), key("sheet")),
-    /\.(km[lz]|gpx|geojson|json)$/i.test(file) && fields.text(t("Track"), key("track")),
+    /\.(xls|ods)/i.test(file) && fields.text(t("Sheet"), key("sheet")),
+    /\.(km[lz]|gpx|geojson|json|xml|dxf|shp|zip|gpkg)$/i.test(file) && fields.text(t("Track"), key("track")),
+    fields.text(t("Coordinate system"), key("crs"), { placeholder: t("detect from the file") }),
     fields.tick(t("The file runs from the outlet to the inlet"), key("reverse")),
   );
   // A bare file name becomes a block, so that these keys can be added beside it.
@@ -59,29 +68,24 @@ export function routeCard(fields, redraw, signal) {
     const [system, unit, metres] = draft.get(["report", "units"]) === "us" ? ["us", "ft", 0.3048] : ["si", "m", 1];
     const scaled = (name) => draft.ground[name].map((value) => value / metres);
     const ground = { ...draft.ground, along: scaled("along"), ground: scaled("ground") };
-    const facts = {
-      unit,
-      points: fixed(ground.points),
-      length: fixed(ground.along.at(-1) - ground.along[0]),
-      first: fixed(ground.ground[0], 1),
-      last: fixed(ground.ground.at(-1), 1),
-    };
     put(
       picture,
       profileChart({ chart: { ...ground, traces: [], marks: [] }, units: { m: unit }, system, height: 210 }),
-      h("p", { class: "hint" }, t("{points} points over {length} {unit}, from an elevation of {first} {unit} to {last} {unit}.", facts)),
+      h("p", { class: "hint" }, ground.reading[system][language]),
       ground.warnings[language].map((words) => h("p", { class: "notice warn" }, words)),
     );
   };
   draft.addEventListener("checked", draw, { signal });
   draw();
 
-  const take = async (own) => {
-    draft.upload(fileName(own), own);
-    draft.set(KEY, { file: fileName(own) });
+  const take = async (files) => {
+    for (const own of files) draft.upload(fileName(own), own);
+    const dropped = profileOf(files);
+    const now = draft.get(KEY);
+    draft.set(KEY, dropped.file ? dropped : { ...(isBlock(now) ? now : { file }), ...dropped }); // a raster alone adds heights
     if (await draft.saved()) redraw();
   };
-  const ways = h("div", { class: "pair" }, pasteBox(t("Use this profile"), take), dropZone(t("Or drop a survey file"), t("Choose a file"), ([own]) => take(own)));
+  const ways = h("div", { class: "pair" }, pasteBox(t("Use this profile"), (own) => take([own])), dropZone(t("Or drop a survey file"), t("Choose a file"), take, true));
   const height = ["m", "ft"];
   return card(
     t("Route"),

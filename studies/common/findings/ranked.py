@@ -8,6 +8,7 @@ from optim.effort import Effort
 from optim.families import EVERY_MIX_UP_TO, Family
 from optim.proof import V
 from studies.common.findings.recommendation import close_call, price_book_warning
+from studies.common.findings.unpriced import unpriced_in_design, unpriced_rivals
 from studies.common.ranking import Ranking
 from studies.common.study import Study
 from studies.language.phrases import counted, joined, listed, say
@@ -26,7 +27,9 @@ def _families(study: Study, ranking: Ranking[V]) -> Iterator[result.Family]:
     ranks = {family: number for number, entry in enumerate(ranking.entries, 1) for family in entry.families}
     for outcome in ranking.outcomes:
         family, proof, pipe = outcome.family, outcome.proof, outcome.family.pipes[0]
-        reason = outcome.miss and study.system.explainer.reason(outcome.miss.violations, family.pipes)
+        reason = outcome.miss and study.system.explainer.reason(
+            outcome.miss.violations, family.pipes, not family.whole_offer
+        )
         yield result.Family(
             name=family_name(study, family),
             materials=family.materials,
@@ -89,14 +92,17 @@ def result_fields(
     check_warnings: Iterable[str],
     proof_warnings: Iterable[str],
 ) -> dict[str, Any]:
-    """Return the fields that every `Result` has. The recommendation and the proof's warnings need a feasible design."""
+    """Return the fields that every `Result` has. If no design is feasible, `recommendation` holds the remedies."""
     first = ranking.entries[0].appraisal
     warnings = [*study.warnings, *price_book_warning(study, first.design), *alternatives[0].warnings, *check_warnings]
+    caveats = tuple(unpriced_in_design(study, ranking)) if first.feasible else ()
     if first.feasible:
         undecided = close_call(study, alternatives)
-        words, warnings = (*recommendation, *undecided), [*warnings, *undecided, *proof_warnings]
+        opening, *rest = recommendation
+        words = (joined((*caveats, opening)), *rest, *undecided)
+        warnings += [*unpriced_rivals(study, ranking), *undecided, *proof_warnings]
     else:
-        words = study.system.explainer.why_nothing_works(first.violations)
+        words = (*study.system.explainer.why_nothing_works(first.violations), *filter(None, recommendation))
     return {
         "version": result.VERSION,
         "name": study.name,
@@ -114,6 +120,8 @@ def result_fields(
         "alternatives": tuple(alternatives),
         "families": tuple(_families(study, ranking)),
         "inputs": study.inputs,
+        "caveats": caveats or None,
+        "readings": study.readings,
         "files": study.files,
         "presentation": study.presentation,
     }

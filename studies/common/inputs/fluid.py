@@ -232,12 +232,22 @@ def _flow(reader: StudyReader, block: study_schema.Duty, fluid: Liquid, key: Key
 
 
 def _annual_rate_factor(reader: StudyReader, key: Key, hours: float) -> float:
-    """Return the factor that turns an annual amount into a flow over the duty's operating hours, or 1 for any other
-    unit.
-    """
+    """Return `annual_factor` for the flow or the solids of the duty at this key."""
     duties = reader.document.data["duties"]
     typed = duties if isinstance(duties, dict) else duties[key[1]] or {}
-    if not re.search(r"(/|per ) *(a|y|yrs?|years?|años?)$", str(typed.get("flow") or typed.get("solids")), re.I):
+    return annual_factor(reader, typed.get("flow") or typed.get("solids"), key, hours)
+
+
+def is_annual(typed: object) -> bool:
+    """Return whether a flow is typed as an amount in a year."""
+    return bool(re.search(r"(/|per ) *(a|y|yrs?|years?|años?)\.?$", str(typed).strip(), re.IGNORECASE))
+
+
+def annual_factor(reader: StudyReader, typed: object, key: Key, hours: float) -> float:
+    """Return the factor that turns a typed annual amount into a flow over the operating hours, or 1 for any other
+    unit.
+    """
+    if not is_annual(typed):
         return 1.0
     if not hours:
         reader.fault(key, "gives an annual amount but has no operating hours. Give an hourly rate.")

@@ -6,8 +6,7 @@ from hydraulics.bingham import fit_bingham
 from studies.errors import StudyError
 from studies.language.phrases import listed
 from studies.readers.document import Key
-from studies.readers.rheometer import Rheogram, rheograms
-from studies.readers.tables import Table
+from studies.readers.rheometer import Rheogram, read_rheograms
 from studies.results import slurry_result
 from studies.schema.reading import StudyReader
 from studies.schema.slurry_schema import Rheology
@@ -40,17 +39,15 @@ class Rheometer:
         reader.missing(key, "needs yield_stress and plastic_viscosity, or else a rheometer's file.", within=key)
         return None
 
-    def fit_table(self, table: Table, block: Rheology, key: Key) -> list[slurry_result.RheologyFit]:
-        """Return a Bingham fit for each concentration in a rheometer's table, or none after a fault."""
-        columns, warnings = rheograms(table, block.mark)
-        self._reader.add_warnings(*warnings)
+    def fit_all(self, columns: list[Rheogram], block: Rheology, key: Key) -> list[slurry_result.RheologyFit]:
+        """Return a Bingham fit for each concentration of a rheometer's table, or none after a fault."""
         fits = [self._fit_column(column, block, key) for column in columns]
         return [fit for fit in fits if fit] if all(fits) else []
 
     def _fit(self, block: Rheology, key: Key) -> list[slurry_result.RheologyFit]:
         """Load and fit the table that a `rheology` block names, recording any faults."""
         try:
-            return self.fit_table(self._reader.table(block, key), block, key)
+            return self.fit_all(self._reader.table(block, key, read_rheograms), block, key)
         except StudyError as error:
             self._reader.add(error.faults)
             return []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from hydraulics.liquids import Liquid
@@ -21,7 +22,8 @@ from studies.language.numerals import figure
 from studies.language.phrases import listed, say
 from studies.readers import units
 from studies.readers.document import Key, dotted
-from studies.readers.sieve import Sieve, checked_sieve, sieve_of, size_passing
+from studies.readers.sieve import Sieve, checked_sieve, size_passing
+from studies.readers.sieve_table import read_sieve
 from studies.results import slurry_result
 from studies.schema import slurry_schema, study_schema
 from studies.schema.fields import as_file, dynamic
@@ -230,7 +232,7 @@ def _sieve(reader: StudyReader, typed: Any) -> Sieve | None:
         if isinstance(typed, list):
             return checked_sieve([point(index, pair) for index, pair in enumerate(typed)], fault)
         spec = reader.block(slurry_schema.SieveFile, as_file(typed), key)
-        return sieve_of(reader.table(spec, key), spec.mark, spec.column) if spec else None
+        return reader.table(spec, key, partial(read_sieve, sample=spec.column)) if spec else None
     except StudyError as error:
         reader.add(error.faults)
         return None

@@ -1,20 +1,39 @@
 """Explain the broken limits of a line, by chainage."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import cast
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
 
 from hydraulics.limits import Violation
 from hydraulics.pipe import Pipe
-from hydraulics.suitability import suitable_pipes
+from optim.appraisal import AnyAppraisal
 from optim.line_problem import LineProblem
-from studies.common.explainer import Explainer, worst_by_limit
+from studies.common.explainer import PRESSURE_LIMITS, Explainer, worst_by_limit
 from studies.common.limits import LIMITS, Breach
-from studies.common.naming import duty_name, pipe_name, pressure_in_words
-from studies.language.phrases import joined, place_in_words, say
+from studies.common.naming import duty_name, pressure_in_words
+from studies.common.remedies import Change, RemedyKind, adding_a_pump, deleting, rounded, setting
+from studies.language.phrases import counted, listed, place_in_words, say, symbols
 
-_PRESSURE_LIMITS = ("shut_in", "rating", "surge")
+_TRIAL_SITES = 24  # evenly spaced sites at which a remedy may put stations
+
+
+def _miss(violation: Violation) -> tuple[bool, float]:
+    """Return a sort key for the size of a violation. A static pressure that existing pipe cannot hold comes first."""
+    incurable = violation.limit == "shut_in" and violation.pipe and violation.pipe.existing
+    return bool(incurable), abs(violation.actual - violation.allowed)
+
+
+def _stations_advice(kind: str, sites: Mapping[str, str], working: AnyAppraisal) -> str:
+    """Advise the boosters or tanks that a working design has, with the keys that allow them."""
+    count = sum(section.station == kind for section in working.design)
+    keys = ({"pump.max_stations": str(count + 1)} if kind == "booster" else {}) | dict(sites)
+    settings = listed(symbols("{key}: {value}", key=key, value=value) for key, value in keys.items())
+    stations = counted(count, "booster" if kind == "booster" else "break-pressure tank")
+    return say("allow {stations} ({settings})", stations=stations, settings=settings)
 
 
 def _lack_of_head(breach: Breach) -> str:
@@ -33,13 +52,7 @@ class LineExplainer(Explainer):
     """Explains the violations of a line, and adds advice on stations, tanks and chokes."""
 
     problem: LineProblem
-    limits = LIMITS | {
-        "min_pressure": replace(
-            LIMITS["min_pressure"],
-            explain=_lack_of_head,
-            remedy=say("Offer a larger pipe, raise route.inlet_level, or add a pump."),
-        )
-    }
+    limits = LIMITS | {"min_pressure": replace(LIMITS["min_pressure"], explain=_lack_of_head)}
 
     def place(self, violation: Violation) -> str:
         """Return the violation's chainages in words."""
@@ -51,69 +64,52 @@ class LineExplainer(Explainer):
 
     def worst(self, violations: Sequence[Violation]) -> list[Violation]:
         """Return the worst violation of each limit, with only one for excess pressure."""
-        return self.causes(violations, ())
-
-    def causes(self, violations: Sequence[Violation], offered: Sequence[Pipe]) -> list[Violation]:
-        """Return the worst violation of each limit, preferring a static pressure that no pipe on offer could cure."""
-        strongest = max((pipe.rating for pipe in offered), default=math.inf)
-
-        def severity(one: Violation) -> tuple[bool, float]:
-            # No change of bore can cure a static pressure that is too high for existing pipe, or for the strongest.
-            incurable = one.limit == "shut_in" and one.pipe and (one.pipe.existing or one.pipe.rating >= strongest)
-            return bool(incurable), abs(one.actual - one.allowed)
-
-        worst = worst_by_limit(violations, severity)
+        worst = worst_by_limit(violations, _miss)
         if "max_velocity" in worst:  # the heads in a pipe that is far too narrow say nothing more
             return [worst["max_velocity"]]
-        over = max((one for one in violations if one.limit in ("shut_in", "rating")), key=severity, default=None)
-        return [one for one in worst.values() if over in (None, one) or one.limit not in _PRESSURE_LIMITS]
+        over = max((one for one in violations if one.limit in ("shut_in", "rating")), key=_miss, default=None)
+        return [one for one in worst.values() if over in (None, one) or one.limit not in PRESSURE_LIMITS]
 
-    def reason(self, violations: Sequence[Violation], offered: Sequence[Pipe]) -> str:
-        """Return why these pipes cannot work, saying also whether a stronger one would help."""
-        if hopeless := self.static_shortfall():
-            return hopeless[0]
-        said = []
-        for violation in self.causes(violations, offered):
-            said.append(self.described(violation).message)
-            if violation.limit in _PRESSURE_LIMITS and violation.pipe and not violation.pipe.existing:
-                stronger = tuple(pipe for pipe in offered if pipe.rating > violation.pipe.rating)
-                if not stronger:
-                    said.append(say("No pipe on offer is stronger."))
-                elif not suitable_pipes(self.problem.line, stronger):
-                    said.append(say("Each stronger pipe breaks a limit on velocity or wear."))
-                else:
-                    said.append(say("No other pipe on offer comes closer."))
-        return joined(said)
+    def reason(self, violations: Sequence[Violation], offered: Sequence[Pipe], brief: bool = False) -> str:
+        """Return why these pipes cannot work. In brief, a source that is too low is the whole reason."""
+        return (brief and self.static_shortfall()) or super().reason(violations, offered, brief)
 
-    def remedy(self, violation: Violation) -> str:
-        """Return the limit's remedy, with advice on existing pipe, wear, boosters, tanks and chokes
-        where it applies.
-        """
-        line, pipe, said = self.problem.line, violation.pipe, [super().remedy(violation)]
-        if pipe and pipe.existing:
-            return say("The {pipe} may have to be replaced: shorten design.existing.", pipe=pipe_name(pipe))
-        if pipe and pipe.wear and violation.limit in ("rating", "shut_in", "deposition"):
-            said.append(
-                say("Wear removes {wear:mm}, which a shorter service_life would reduce.", wear=pipe.wear * 1000)
-            )
-        if violation.limit in ("rating", "shut_in", "surge", "max_head", "pump_curve"):
-            boosters = say("more boosters (pump.max_stations and pump.sites)") if line.pump else ""
-            tanks = say(
-                "more sites for break_tanks on a descent" if self.problem.sites.tanks else "break_tanks on a descent"
-            )
-            if boosters and violation.limit not in ("max_head", "pump_curve"):
-                said.append(say("Or allow {boosters}, or {tanks}.", boosters=boosters, tanks=tanks))
-            else:
-                said.append(say("Or allow {stations}.", stations=boosters or tanks))
-        if violation.limit == "rating" and not line.limits.shut_in:
-            said.append(say("On a descent, more chokes.sites may be enough."))
-        return joined(said)
+    def changes(self, kind: RemedyKind, violation: Violation, data: Mapping[str, Any]) -> Iterator[Change]:
+        """Yield the changes of one kind, which for a line include pumps, boosters, tanks, chokes and zones."""
+        problem, line = self.problem, self.problem.line
+        if violation.pipe and violation.pipe.existing:
+            yield Change({"design.existing": None}, lambda _: say("replace the existing pipe"), "design.existing")
+        yield from super().changes(kind, violation, data)
+        spacing = f"{rounded(line.route.length / _TRIAL_SITES, up=True, digits=2)} m"
+        # A station is priced above all the pipe, so that the design has as few as it can.
+        all_pipe = max(price.capital for price in problem.prices.values()) * line.route.length
+        cost = f"{100 * all_pipe + 1:.0f} {self.currency}"
+        has_budget = problem.rules.max_capital < math.inf
+        if kind in ("more head", "less pressure") and line.pump:
+            sites = {"pump.site_spacing": spacing} if len(problem.sites.boosters) < _TRIAL_SITES / 2 else {}
+            values = {"pump.max_stations": _TRIAL_SITES} | sites | ({} if has_budget else {"pump.station_cost": cost})
+            yield Change(values, partial(_stations_advice, "booster", sites), "pump.max_stations")
+        if kind == "more head" and not line.pump:
+            short = abs(violation.actual - violation.allowed) / min(duty.fluid.weight for duty in line.duties)
+            yield setting("route.inlet_level", f"{math.ceil(line.route.inlet_level + short)} m")
+            yield adding_a_pump(self.currency, data)
+        if kind == "less pressure" and (np.diff(line.route.elevation) < 0).any() and not has_budget:
+            sites = {"break_tanks.site_spacing": spacing}
+            yield Change(sites | {"break_tanks.cost": cost}, partial(_stations_advice, "tank", sites), "break_tanks")
+            if not line.limits.shut_in:
+                yield setting("chokes.site_spacing", spacing)
+        if kind == "faster" and line.limits.max_velocity < math.inf:  # it may bar every pipe that is fast enough
+            fastest = max(line.limits.max_velocity, violation.allowed)
+            yield setting("limits.max_velocity", f"{rounded(1.2 * fastest, up=True, digits=2)} m/s")
+        if kind == "lift rule":
+            rules = ("route", "zones"), ("design", "materials")
+            yield from (deleting(f"{block}.{key}") for block, key in rules if (data.get(block) or {}).get(key))
 
-    def static_shortfall(self) -> tuple[str, ...]:
-        """Return the reason and the remedy if the source cannot reach the highest point even with no friction."""
+    def static_shortfall(self) -> str:
+        """Return the reason if the source cannot reach the highest point even with no friction, or else ""."""
         line = self.problem.line
         if self.problem.sites.boosters:
-            return ()
+            return ""
         points = line.route.points(line.route.chainage[[0, -1]])
         fluid = max((duty.fluid for duty in line.duties), key=lambda fluid: line.required_head(points, fluid).max())
         needed = line.required_head(points, fluid)
@@ -122,9 +118,9 @@ class LineExplainer(Explainer):
         most = line.pump.max_head if line.pump else 0.0
         short = level - line.route.inlet_level - most
         if short <= 0:
-            return ()
+            return ""
         pressure = (level - points.elevation[worst]) * fluid.weight
-        reason = say(
+        return say(
             "No pipe can help: {place} at {at:at} needs a level of {level:g m}{keeping}, and the source is at "
             "{source:g m}{pump}. That is a shortfall of {short:m} of head, before any friction.",
             place={line.route.start: say("the inlet"), line.route.end: say("the outlet")}.get(at, say("the crest")),
@@ -135,9 +131,3 @@ class LineExplainer(Explainer):
             pump=say(", plus pump.max_head of {head:5g m}", head=most) if line.pump else "",
             short=short,
         )
-        ways = [
-            say("Raise route.inlet_level"),
-            say("lower limits.min_pressure") if line.limits.min_pressure > 0 else "",
-            say("or raise pump.max_head or pump.max_stations.") if line.pump else say("or add a pump."),
-        ]
-        return reason, joined(ways, ", ")

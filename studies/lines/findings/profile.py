@@ -9,6 +9,8 @@ from studies.common.findings.thinning import thin_profile
 from studies.common.naming import duty_name
 from studies.language.phrases import say
 from studies.lines.study import LineStudy
+from studies.readers.coordinates import flattened
+from studies.readers.profile import RoutePlan
 from studies.results import result
 from studies.results.chart_result import Chart, Trace
 from studies.results.result import Alternative, HydraulicProfile
@@ -73,3 +75,14 @@ def line_chart(profile: HydraulicProfile, alternative: Alternative) -> Chart:
     marks += [(one.at_m, say("Tank")) for one in alternative.break_tanks]
     marks += [(one.at_m, say("Choke")) for one in alternative.chokes if one.is_station]
     return Chart(profile.chainage_m, profile.elevation_m, profile.section, tuple(traces), tuple(marks))
+
+
+def route_coordinates(plan: RoutePlan) -> result.Coordinates:
+    """Return the coordinates of a route's vertices. A dense route keeps those that best preserve its shape."""
+    flat = plan.grid if plan.degrees is None else flattened(plan.degrees, plan.degrees[0])
+    assert flat is not None
+    ends = np.isin(np.arange(len(flat)), (0, len(flat) - 1))
+    keep = np.any([thin_profile(np.arange(len(flat), dtype=float), axis, ends)[0] for axis in flat.T], axis=0)
+    pairs = (plan.grid, plan.degrees)
+    axes = [None if pair is None else tuple(pair[keep, axis].tolist()) for pair in pairs for axis in (0, 1)]
+    return result.Coordinates(plan.crs, tuple(plan.chainage[keep].tolist()), *axes)

@@ -12,7 +12,7 @@ from studies.common.inputs.pumping import PumpInputs, SuctionInputs, read_motor
 from studies.errors import StudyError, quoted
 from studies.language.phrases import say
 from studies.readers import units
-from studies.readers.curve_table import WATER_WEIGHT, Point, checked_curve, curve_of, unread_columns
+from studies.readers.curve_table import WATER_WEIGHT, Point, checked_curve, read_curve
 from studies.readers.document import Key
 from studies.schema import pump_schema, study_schema
 from studies.schema.fields import TableFile, as_file, pascals
@@ -142,11 +142,7 @@ def _points(reader: StudyReader, typed: Any, key: Key) -> tuple[Point, ...]:
     try:
         if isinstance(typed, str | dict):
             spec = reader.block(TableFile, as_file(typed), key)
-            if spec is None:
-                return ()
-            table = reader.table(spec, key)
-            reader.add_warnings(*unread_columns(table))
-            return curve_of(table, spec.mark)
+            return reader.table(spec, key, read_curve) if spec else ()
         if not isinstance(typed, list) or len(typed) > pump_schema.MAX_POINTS:
             most = pump_schema.MAX_POINTS
             reader.missing(key, f"needs a file, or up to {most} points of {{flow, head, efficiency}}.")

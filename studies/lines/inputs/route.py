@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,9 +37,7 @@ def read_ground(reader: StudyReader, typed: Any, distance: str | None) -> Profil
             spec = reader.block(study_schema.ProfileFile, as_file(typed), key)
             if spec is None:
                 return None
-            columns = spec.chainage, spec.elevation, spec.chainage_unit, spec.elevation_unit
-            layout = ProfileOptions(*columns, spec.mark, spec.sheet, spec.track, spec.max_gap, plan)
-            profile = read_profile(reader.file(spec.file, key), layout)
+            profile = read_profile(reader.file(spec.file, key), _profile_options(reader, spec, key, plan))
             profile = profile.reversed() if spec.reverse else profile
         else:
             reader.missing(key, "is missing. Name a CSV file, or list [[chainage, elevation], ...] in metres.")
@@ -46,6 +46,7 @@ def read_ground(reader: StudyReader, typed: Any, distance: str | None) -> Profil
         reader.add(error.faults)
         return None
     reader.add_warnings(*profile.warnings)
+    reader.readings = {profile.reading: None} | reader.readings
     if profile.plan_length is not None:
         along = float(np.ptp(profile.chainage))
         lengths = say(
@@ -134,6 +135,24 @@ def read_pump(reader: StudyReader, block: study_schema.Pump, fluid: Liquid) -> P
     )
 
 
+def _profile_options(
+    reader: StudyReader, spec: study_schema.ProfileFile, key: Key, plan: bool | None
+) -> ProfileOptions:
+    """Return the options for reading a profile's file. Raise StudyError if a terrain raster is missing."""
+    named = {name: heading for name in ("chainage", "elevation") if (heading := getattr(spec, name))}
+    return ProfileOptions(
+        columns=spec.columns | named,
+        units=spec.units,
+        decimal=spec.options("").decimal,
+        **{name: getattr(spec, name) for name in ("chainage_unit", "elevation_unit", "sheet", "max_gap", "crs")},
+        tracks=spec.track,
+        plan=plan,
+        terrain=tuple(reader.file(name, (*key, "terrain")) for name in spec.terrain),
+        long_section=spec.long_section,
+        companion=partial(reader.companion, spec.file),
+    )
+
+
 def _listed_profile(reader: StudyReader, typed: list[Any], key: Key, plan: bool) -> Profile:
     """Return the profile that is typed as a list of [chainage, elevation]. Raise StudyError for bad points."""
 
@@ -154,6 +173,7 @@ def _listed_profile(reader: StudyReader, typed: list[Any], key: Key, plan: bool)
             faults.append(reader.document.fault((*key, index), str(error)))
     if faults:
         raise StudyError(*faults[:10])
-    return checked_profile(
-        points, lambda n, message: reader.document.fault(key if n is None else (*key, n), message), plan
+    profile = checked_profile(
+        points, lambda n, text: reader.document.fault(key if n is None else (*key, n), text), plan
     )
+    return replace(profile, describe=lambda summary: say("From the study's own profile: {summary}.", summary=summary))

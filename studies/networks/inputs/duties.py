@@ -6,7 +6,7 @@ from hydraulics import air, dust
 from hydraulics.constants import Array
 from hydraulics.liquids import Liquid
 from hydraulics.networks.network import Medium, TreeDuty
-from studies.common.inputs.fluid import yearly_hours
+from studies.common.inputs.fluid import annual_factor, is_annual, yearly_hours
 from studies.errors import near_match, quoted
 from studies.language.phrases import say
 from studies.networks.inputs.topology import NetworkParts, quoted_names
@@ -42,9 +42,17 @@ def read_duties(
     blocks = {n: block or tree_schema.Duty() for n, block in enumerate(read)}
     hours = yearly_hours(reader, {n: block.hours_per_year for n, block in blocks.items()}, buys_energy)
     flows = [_hood_flow(parts, n, fluid) if node.hood else node.demand or 0.0 for n, node in enumerate(parts.nodes)]
-    duties = []
+    annual, duties = _annual_demands(parts), []
+    for index in annual:  # the hours of all the duties deliver a node's annual amount
+        flows[index] *= annual_factor(reader, annual[index], ("network", "nodes"), sum(hours.values()))
     for index, block in blocks.items():
-        key = ("duties", index)
+        key, own = ("duties", index), typed[index] if isinstance(typed[index], dict) else {}
+        flow = block.flow and block.flow * annual_factor(reader, own.get("flow"), key, hours[index])
+        demands = {
+            name: rate * annual_factor(reader, own["demands"].get(name), key, hours[index])
+            for name, rate in block.demands.items()
+        }
+        block = block.model_copy(update={"flow": flow, "demands": demands})
         if medium != "liquid" and block.min_pressure:
             reader.fault((*key, "min_pressure"), "is for a liquid tree. Give each node its own.")
         demand = _demands(parts, block, key, np.array(flows), root, medium) * reader.scale.flow
@@ -53,6 +61,14 @@ def read_duties(
         duties.append(TreeDuty(name, 3600 * hours[index], demand, needs))
     refuse_repeated_names(reader, "duties", {index: duty.name for index, duty in enumerate(duties)})
     return tuple(duties)
+
+
+def _annual_demands(parts: NetworkParts) -> dict[int, object]:
+    """Return the demands that the study types as annual amounts, by the index of their node."""
+    network = parts.reader.document.data["network"]
+    listed = network.get("nodes") if isinstance(network, dict) else None
+    typed = {str(one.get("name")): one.get("demand") for one in listed or () if isinstance(one, dict)}
+    return {index: typed[node.name] for index, node in enumerate(parts.nodes) if is_annual(typed.get(node.name))}
 
 
 def refuse_head_for_air(reader: StudyReader, given: Measured | None, key: Key) -> None:

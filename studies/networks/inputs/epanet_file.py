@@ -19,12 +19,13 @@ from studies.schema.fields import Measured, text
 from studies.schema.reading import StudyReader
 
 _HEADLOSS = {"H-W": "hazen-williams", "D-W": "darcy-weisbach", "C-M": "darcy-weisbach"}
+LONGEST_SUCTION, _MOST_SUCTION_PIPES = 100.0, 10  # metres, and pipes; beyond these, a pump is a booster (assumed)
 _NARROWEST = 0.001  # metres; less is a placeholder
 
 
 def unmodelled(file: EpanetFile) -> list[str]:
     """Return a description of each kind of part in the file that prevents sizing it, with the parts' names."""
-    sources, feeding = [node.name for node in file.nodes if node.head is not None], _source_pumps(file)
+    sources, feeding = _source_names(file), _source_pumps(file)
     parts = {
         "more than one reservoir or tank": sources if sources[1:] else [],
         "pumps away from the source": [one.name for one in file.links if one.kind == "pump" and one not in feeding],
@@ -45,13 +46,23 @@ def epanet_parts(reader: StudyReader, file: EpanetFile, all_existing: bool, flui
     if others := unmodelled(file):
         parts.of_whole(f"has parts that are not modelled: {'; '.join(others)}. Take them out, or size each zone alone.")
     nodes, pumps = {node.name: node for node in file.nodes}, _source_pumps(file)
+    suction = _suction_pipes(file)
     if pumps:
-        well = nodes.pop(pumps[0].start)
+        well = nodes[_source_names(file)[0]]
+        for name in {pumps[0].start, *(end for pipe in suction for end in (pipe.start, pipe.end))}:
+            del nodes[name]
         nodes[pumps[0].end] = replace(nodes[pumps[0].end], head=well.head)
         if reader.document.data.get("pump") is None:
             reader.missing(("pump",), f"is missing, and the file has pump {quoted(pumps[0].name)}. Add `pump: {{}}`.")
         reader.warn("The file's pump is sized again from the pump block, and its curve is not used.")
-    kept = [link for link in file.links if link not in pumps and link.status != "CLOSED"]
+    if pumps and suction:
+        reader.warn(
+            "The suction pipe, {pipes:list} ({length:m}), is not sized, and its loss is not in the pump's head.",
+            pipes=[in_quotes(pipe.name) for pipe in suction],
+            length=sum(pipe.length for pipe in suction),
+        )
+    at_source = {link.name for link in (*pumps, *suction)} if pumps else set()
+    kept = [link for link in file.links if link.name not in at_source and link.status != "CLOSED"]
     runs, joints = _pipes_by_link(kept, nodes)
     called = _names_by_id([(node.name, node.note.get("name")) for node in nodes.values() if node.name not in joints])
     for node in (node for node in nodes.values() if node.name not in joints):
@@ -124,14 +135,40 @@ def _surface(file: EpanetFile, pipe: epanet.Link) -> dict[str, Any]:
     return {"of": "roughness", "surface": 3.7 * pipe.diameter * 10 ** (-0.5 / math.sqrt(factor))}
 
 
+def _source_names(file: EpanetFile) -> list[str]:
+    """Return the names of the reservoirs and tanks."""
+    return [node.name for node in file.nodes if node.head is not None]
+
+
+def _from_source(file: EpanetFile) -> tuple[list[epanet.Link], list[epanet.Link]]:
+    """Return the short run of pipes from the source with no branch or demand, and the open links that follow it."""
+    at, pipes = next(iter(_source_names(file)), None), list[epanet.Link]()
+    demands = {node.name: node.demand for node in file.nodes}
+    while True:
+        leaving = [one for one in file.links if at in (one.start, one.end) and one not in pipes[-1:]]
+        is_run = len(leaving) == 1 and leaving[0].kind == "pipe" and leaving[0].status != "CLOSED"
+        if not is_run or len(pipes) >= _MOST_SUCTION_PIPES:
+            return pipes, leaving
+        pipes.append(leaving[0])
+        at = leaving[0].end if at == leaving[0].start else leaving[0].start
+        if demands[at] or sum(pipe.length for pipe in pipes) > LONGEST_SUCTION:
+            return pipes, []
+
+
+def _suction_pipes(file: EpanetFile) -> list[epanet.Link]:
+    """Return the pipes between the source and its pumps."""
+    return _from_source(file)[0] if _source_pumps(file) else []
+
+
 def _source_pumps(file: EpanetFile) -> list[epanet.Link]:
-    """Return the pumps at the source, if they are its only links and all lead to one junction, or
-    else an empty list.
+    """Return the pumps that draw from the source, directly or through a suction pipe, or else an empty list.
+
+    They must be all that it feeds, and all lead to one junction.
     """
-    sources = [node.name for node in file.nodes if node.head is not None]
-    leaving = [link for link in file.links if {link.start, link.end} & set(sources[:1])]
+    (pipes, leaving), sources = _from_source(file), _source_names(file)
+    upstream = {*sources, *(end for pipe in pipes for end in (pipe.start, pipe.end))}
     alike = {(link.kind, link.start, link.end) for link in leaving}
-    fits = len(alike) == 1 and leaving[0].kind == "pump" and leaving[0].end not in sources
+    fits = len(alike) == 1 and leaving[0].kind == "pump" and leaving[0].end not in upstream
     return leaving if fits else []
 
 

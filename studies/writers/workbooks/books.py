@@ -75,6 +75,7 @@ def _assumptions(sheet: Sheet, budget: Budget) -> None:
     """Write the budget's assumptions and the scope of the study."""
     sheet.start([105])
     sheet.text_rows(say("Assumptions of the budget"), (*budget.assumptions, labels.SCOPE))
+    sheet.text_rows(say("What was read"), labels.readings_of(budget))
 
 
 def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.PresentValues | None) -> None:
@@ -91,6 +92,7 @@ def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.
                 sheet.amount_row(cash_sheets.PART_NAMES[part], Cell(cell.value, WHOLE, cell.formula))
         sheet.amount_row(say("Life-cycle cost"), Cell(present.total.value, WHOLE, present.total.formula), "grand")
         sheet.amount_row(say("Lower bound, as solved"), Cell(result.lower_bound, WHOLE))
+    sheet.text_rows(say("What was read"), labels.readings_of(result))
     sheet.text_rows(say("Before you rely on this"), [w for w in result.warnings if w not in result.recommendation])
     sheet.skip()
     sheet.text_row(labels.SCOPE, "note")

@@ -67,7 +67,7 @@ def test_a_price_is_converted_and_escalated_only_at_the_users_rates(load, rate):
         ("PIPE-PE-150,each,50,USD,2024,Acme", {}, "cannot be priced per"),
         ("PIPE-PE-150,m,0,USD,2024,Acme", {}, "price of zero"),
         ("PIPE-PE-150,m,-5,USD,2024,Acme", {}, "book.csv:2"),
-        ("PIPE-PE-150,m,call us,USD,2024,Acme", {}, "book.csv:2"),
+        ("PIPE-PE-150,m,#N/A,USD,2024,Acme", {}, "book.csv:2"),
         ("PIPE-PE-150,kg,2,USD,2024,Acme", {}, "quote for PIPE-PE-150 is by mass"),
         ("VALVE,each,5,USD,2024,A\nVALVE,each,6,USD,2024,B", {}, "another price at book.csv:2"),
     ],

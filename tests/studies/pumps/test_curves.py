@@ -227,7 +227,7 @@ def test_a_curve_from_a_table_is_the_same_curve(tmp_path, table):
         ("flow,head (m)\n0,100\n20,80\n", "needs its unit"),
         ("flow (L/s),head (m),eff\n10,90,0.6\n20,80,1.2\n", "curve.csv:3 .*above 100 %"),
         ("flow (L/s),head (m),eff (%)\n10,90,60\n20,80,120\n", "curve.csv:3 .*above 100 %"),
-        ("flow (L/s),head (m)\n10,90\n20,\n", "curve.csv:3 .*not a number"),
+        ("flow (L/s),head (m)\n10,90\n20,\n", "curve.csv:3 .*head is missing"),
     ],
 )
 def test_a_bad_table_is_named(tmp_path, table, words):
