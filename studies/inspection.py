@@ -203,7 +203,8 @@ def _describe_study(study: Study) -> dict[str, Any]:
 def ground_preview(document: Document) -> tuple[list[float], list[float], int, str, Sequence[str]] | None:
     """Return the profile of a draft study for plotting, or None if it cannot be read.
 
-    The result is the thinned chainages and elevations in m, the number of points, the line on what was read, and the warnings.
+    The result is the thinned chainages and elevations in m, the number of points, the line on what was read, and the
+    warnings.
     """
     route = document.data.get("route")
     with contextlib.suppress(StudyError):

@@ -25,7 +25,7 @@ from studies.readers.headers import (
     is_figure,
     matching_columns,
 )
-from studies.readers.notes import body_of
+from studies.readers.notes import body_of, is_total
 from studies.readers.numbers import DecimalMark, NumericCell, is_plain_number, number, rough_number, split_unit
 from studies.readers.tables import Row, Table, words
 
@@ -112,7 +112,12 @@ class TableReader:
                 f"has no quantity {quoted(name)} for {options.key} to name. {suggestion(name, kind.quantities)}"
             )
         labels = matching_columns(self.header, kind, options, kind.label)[:1] if kind.label else []
-        self.body = body_of(header, lambda row: any(kind.is_label(row[n]) and row.cells[1:] for n in labels))
+
+        def is_labelled(row: Row) -> bool:
+            """Return whether a row has an item's label, and something beside it."""
+            return any(kind.is_label(row[n]) and not is_total(row[n]) and row.cells[1:] for n in labels)
+
+        self.body = body_of(header, is_labelled)
         self.rows = self.body.data
         width = max(len(self.header.cells), max((len(row.cells) for row in self.rows), default=0))
         self.columns = [Column(index, self.header[index], self.rows) for index in range(min(width, 1000))]
@@ -150,6 +155,8 @@ class TableReader:
         With `factor`, which gives a column's unit in SI, columns that hold the same values count as one.
         """
         key, what = self.options.key_for(quantity), quantity.replace("_", " ")
+        if not found and not self.rows:
+            self.refuse("has a header, but no rows of numbers under it. Add them.")
         if not found:
             self.refuse(
                 f"has no column of numbers for the {what}, among {self.choices(self.columns)}. Name it in {key}."

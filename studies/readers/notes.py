@@ -11,7 +11,8 @@ from studies.readers.numbers import is_plain_number
 from studies.readers.tables import Row, words
 
 _TOTAL = re.compile(r"(sub|grand )? ?(totals?|totales|sum|suma|sumatoria)\b(?!-)|[\w ]+ total:?$|Σ", re.IGNORECASE)
-_SUMMARY = """max min maximum minimum maximo minimo mean average avg promedio count length longitud lift desnivel note
+_STATISTICS = "max min maximum minimum maximo máximo minimo mínimo mean average avg promedio"
+_SUMMARY = f"""{_STATISTICS} count length longitud lift desnivel note
 notes nota notas remark remarks observaciones source fuente datum date fecha surveyed checked prepared revision rev
 initial original sample muestra inicial mass masa weight peso dry loss perdida error speed rpm impeller"""
 _SAMPLE = 200  # rows
@@ -39,17 +40,22 @@ def body_of(header: Header, is_data: Callable[[Row], bool]) -> Body:
     for row in table.rows:
         if row.line <= header.last_line or row.cells in repeated:  # a header may be repeated on each page
             continue
-        if is_plain_number(row.cells[0]) and all(map(is_plain_number, row.cells[1:3])):
+        if all(map(is_plain_number, row.cells[:3])) or is_data(row):
             body.data.append(row)
-        elif _TOTAL.match(_label(row)) or (_count_figures(row) < 2 and any(map(_TOTAL.match, row.cells))):
+        elif is_total(_label(row)) or (_count_figures(row) < 2 and any(map(is_total, row.cells))):
             body.totals.append(row)
         else:
-            (body.data if is_data(row) or any(map(is_figure, row.cells)) else body.notes).append(row)
+            (body.data if any(map(is_figure, row.cells)) else body.notes).append(row)
     end = _end_of_data(body.data, body.notes, is_data)
     body.notes.extend(body.data[end:])
     body.notes.sort(key=lambda row: row.line)
     del body.data[end:]
     return body
+
+
+def is_total(cell: str) -> bool:
+    """Return whether a cell is the label of a total or a subtotal."""
+    return bool(_TOTAL.match(cell))
 
 
 def _end_of_data(rows: Sequence[Row], notes: Sequence[Row], is_data: Callable[[Row], bool]) -> int:
@@ -68,7 +74,9 @@ def _end_of_data(rows: Sequence[Row], notes: Sequence[Row], is_data: Callable[[R
         """Return whether a row has fewer numbers than usual, or a word where the data has numbers."""
         column = row.cells.index(_label(row))
         misplaced = not is_figure(row[column]) and all(is_figure(other[column]) for other in sample)
-        return not is_data(row) and (misplaced or _count_figures(row) < usual or _is_summary(row))
+        return not is_data(row) and (
+            misplaced or _count_figures(row) < usual or _label(row).lower() in _STATISTICS.split()
+        )
 
     first = len(rows)
     while first > 1 and is_odd(rows[first - 1]):

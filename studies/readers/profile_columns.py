@@ -27,7 +27,7 @@ _OTHER_LEVELS = frozenset(
     ["water", "agua", "static", "estatica", "ellipsoid", "ellipsoidal", "elipsoidal", "flood", "datum"]
 )
 _HEIGHTS = frozenset(("height", "altura", "h"))
-INTERVALS = frozenset(
+_INTERVALS = frozenset(
     [
         "interval",
         "partial",
@@ -42,7 +42,8 @@ INTERVALS = frozenset(
         "prev",
     ]
 )
-STATIONS = frozenset(("station", "sta", "stn", "estacion", "estaca"))
+_CUMULATIVE = frozenset(("cumulative", "acumulada", "total", "chainage", "progresiva", "abscisa", "station"))
+_STATIONS = frozenset(("station", "sta", "stn", "estacion", "estaca"))
 _FILLERS = {
     *UNIT_WORDS,
     "us",
@@ -94,18 +95,24 @@ def is_counter(column: Column) -> bool:
     return plain and len(steps) > 0 and bool((steps >= 1).all() and np.median(steps) == 1)
 
 
+def holds_intervals(column: Column) -> bool:
+    """Return whether a column gives the distance from the point before. One that rises all the way down does not."""
+    is_cumulative = len(column.sample) > 4 and bool((np.diff(column.sample) > 0).all())
+    return bool(column.words & _INTERVALS) and not column.words & _CUMULATIVE and not is_cumulative
+
+
 def chainage_column(reader: TableReader, has_coordinates: bool) -> Column | None:
     """Return the column of chainage or of intervals, or None if the coordinates should give the distance."""
     found = reader.candidates("chainage") or ([] if has_coordinates else reader.candidates("length"))
     if reader.is_named("chainage") or reader.is_named("length"):
         return reader.one("chainage", found)
-    counters = [one for one in found if is_counter(one) and (one.words & STATIONS or found[1:] or has_coordinates)]
+    counters = [one for one in found if is_counter(one) and (one.words & _STATIONS or found[1:] or has_coordinates)]
     if counters and len(found) == 1 and not has_coordinates and found[0].sample[0]:
         remedy = f"Name the chainage in {reader.options.key_for('chainage')}"
         reader.refuse(f"{found[0].label} seems to number the points, and not to give their chainage. {remedy}.")
     found = [one for one in found if one not in counters] or ([] if has_coordinates else found)
     found = [one for one in found if not any(_is_interval_of(one, other) for other in found)] or found
-    found = [one for one in found if not one.words & INTERVALS] or ([] if has_coordinates else found)
+    found = [one for one in found if not holds_intervals(one)] or ([] if has_coordinates else found)
     found = [one for one in found if not (np.diff(one.sample) < 0).any()] or found
     if not found and has_coordinates:
         return None

@@ -17,7 +17,7 @@ from studies.readers.lengths import ASSUMED_METRES, UNIT_WORDS, is_us_unit, leng
 from studies.readers.limits import MAX_POINTS, too_many
 from studies.readers.numbers import NumericCell, number, split_unit, station
 from studies.readers.profile import Profile, ProfileOptions, along_pipe
-from studies.readers.profile_columns import BY_LENGTH, INTERVALS, PLAN_ONLY, PROFILE
+from studies.readers.profile_columns import BY_LENGTH, PLAN_ONLY, PROFILE, holds_intervals
 from studies.readers.survey import Survey, Vertices, doubling_back, measured_plan, profile_of
 from studies.readers.tables import Table
 
@@ -224,7 +224,7 @@ def _values(reader: TableReader, name: str, column: Column, unit: Unit | None, h
     parse = length if unit else angle
     if has_both and name not in ("chainage", "elevation"):
         return np.array([parse(cell) for cell in column.cells], dtype=float)
-    if name == "chainage" and column.words & INTERVALS and column.cells[0] in ("", "-"):
+    if name == "chainage" and holds_intervals(column) and column.cells[0] in ("", "-"):
         column.cells[0] = NumericCell.of(0)
     return reader.values(column, name, parse)
 
@@ -257,7 +257,7 @@ def _coordinate_unit(reader: TableReader, column: Column) -> float:
 def _settle_chainage(reader: TableReader, column: Column, survey: Survey, options: ProfileOptions) -> None:
     """Add up a column of intervals, read a horizontal distance as such, and check the chainage against coordinates."""
     assert survey.distance is not None and survey.elevation is not None
-    if column.words & INTERVALS and not column.words & {"cumulative", "acumulada", "total"}:
+    if holds_intervals(column):
         if survey.distance[0]:
             reader.refuse(f"{column.label} holds intervals, but the first is not zero. Add a column of chainage.")
         survey.distance = np.cumsum(survey.distance)

@@ -18,6 +18,7 @@ from studies.readers.workbook import is_workbook, sheet_rows
 
 _SHOWN_FAULTS = 10
 _LONGEST_CELL = 1000  # characters; a longer cell is not a number or a heading, and would slow the patterns
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．％（）［］", "0123456789.%()[]")  # as East Asian keyboards type them
 _COMMENT = re.compile(r" *#+( +(?!\d+ *[,;\t|])|$|[A-Za-z][a-z])")  # not #N/A, #REF!, #12 or the sieve "# 200"
 
 
@@ -139,4 +140,5 @@ def _text_table(file: str, text: str, warnings: list[str]) -> Table:
 def _unwrapped(cell: str) -> str:
     """Return a cell without the ="..." or the apostrophe that spreadsheets use to mark text."""
     cell = (cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…").strip()
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return re.sub(r'^="(.*)"$|^\'(.+?)\'?$', r"\1\2", cell).strip() if cell.startswith(("=", "'")) else cell

@@ -20,6 +20,9 @@ PROFILES = {
     "partial and total": "Estaca,Distancia parcial,Distancia acumulada,Cota\n1,0,0,100\n2,600,600,118\n3,800,1400,145",
     "intervals with no word": "Station,Distance,Level\n0+000,,100\n0+600,600,118\n1+400,800,145",
     "only intervals": "Segment distance (m),Level\n0,100\n600,118\n800,145",
+    "a section's chainage": "Progresiva tramo 1,Cota\n0,100\n600,118\n1400,145",
+    "a last point with a wordy name": "Point,Chainage,Level\nPond,0,100\nBend,600,118\nSource: tank 2,1400,145",
+    "full-width characters": "Chainage （km）,Level\n０,100\n０．６,118\n1.4,145",
     "numbered stations": "Station,Distance,Elevation\n1,0,100\n2,600,118\n3,1400,145",
     "length": "Punto;Longitud (m);Cota\nA;0;100\nB;600;118\nC;1400;145",
     "x and z": "X,Z\n0,100\n600,118\n1400,145",
@@ -133,6 +136,7 @@ PRICES = {
     "a multiplier": "Code,Unit,List price,Multiplier,Currency\nPIPE,m,50,0.25,USD",
     "list and net": "Code,Unit,List price,Discount (%),Net price,Currency\nPIPE,m,25,50,12.5,USD",
     "quantity and total": "Code,Qty,Unit,Unit price (US$),Total price\nHDPE pipes\nPIPE,10,m,12.5,125\nTotal,,,,125",
+    "a description that starts like a total": "Item,Code,Unit,Price (USD)\nTotal length of pipe,PIPE,m,12.5",
     "a row of units": "Code,Unit,Price\n,,(USD)\nPIPE,m,12.5",
 }
 

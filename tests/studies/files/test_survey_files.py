@@ -50,15 +50,6 @@ def geojson(coordinates):
     return json.dumps({"type": "FeatureCollection", "features": [line]})
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="route.dat"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return write
-
-
 FORMATS = {
     "gpx": gpx([PLACES]),
     "gpx in pieces": gpx([PLACES[:2], [], PLACES[1:3]], [PLACES[2:]]),
@@ -95,7 +86,7 @@ def test_a_missing_height_is_bridged_with_a_warning(file):
     loaded = study({"route.profile": file(gpx([[PLACES[0], (PLACES[1][0], None), *PLACES[2:]]]))})
     assert loaded.problem.line.route.elevation == approx([100, 100 * 2 / 3, 0, 40])
     assert (
-        "1 of the points in route.dat have no height, the first at a horizontal distance of 0+400" in loaded.warnings[0]
+        "1 of the points in input.dat have no height, the first at a horizontal distance of 0+400" in loaded.warnings[0]
     )
 
 
@@ -144,7 +135,7 @@ def test_an_archive_that_expands_too_far_is_refused(file):
         ([(0, 100), (20, 101), (40, 190), (60, 102), (900, 110)], "1 spike, at 0+040 (190 m)"),
         ([(0, 4000), (9000, 0), (18_000, 4010)], "1 spike, at 9+000 (0 m)"),
         ([(x + 5000 * (x > 200), 100) for x in range(0, 400, 10)], "a gap of 5,010 m from 0+200 to 5+210"),
-        ([(0, 0), (900, 0)], "Every elevation in route.dat is zero"),
+        ([(0, 0), (900, 0)], "Every elevation in input.dat is zero"),
         ([(0, 1), (0, 1), (900, 2)], "repeats 1 point"),
     ],
 )
