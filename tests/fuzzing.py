@@ -203,7 +203,7 @@ def _sample(name):
 
 
 def damaged(content, rng):
-    """With a few bytes changed, mostly among those that are not padding, or cut short."""
+    """Change a few bytes, mostly among those that are not padding, and sometimes cut the content short."""
     content, used = bytearray(content), [n for n, byte in enumerate(content) if byte]
     for _ in range(rng.choice([1, 1, 2, 8, 30])):
         at = min(rng.choice(used) + rng.randrange(3), len(content) - 1)

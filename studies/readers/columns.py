@@ -46,7 +46,10 @@ class Unit(NamedTuple):
     def in_words(self) -> str:
         """The name, with a remark if it is assumed. A name that the user typed is never translated."""
         return joined(
-            (term(self.name) if self.name == "US survey ft" else self.name, say("(assumed)") if self.assumed else "")
+            (
+                term(self.name) if self.name in ("US survey ft", "inches") else self.name,
+                say("(assumed)") if self.assumed else "",
+            )
         )
 
 

@@ -21,7 +21,7 @@ from studies.readers.tables import Table, words
 WATER_WEIGHT = 9806.65  # N/m³; converts a curve that is given in pressures to heads
 _EXAMPLE = '"flow (m3/h), head (m), efficiency (%), NPSHr (m)"'
 _WHAT = {"flow": say("flow"), "head": say("head"), "efficiency": say("efficiency"), "npsh": say("NPSH required")}
-_NOT_THE_PUMPS = "motor overall wire global system sistema npsha available disponible"
+_NOT_THE_PUMPS = "motor overall wire global system sistema npsha available disponible disp avail"
 _NPSH = "npsh npshr npsh3 npshreq anpa anpr"
 _EFFICIENCY = "efficiency eff effy eta η ηp eta2 eficiencia rendimiento rend"
 _HEAD = heading_with(
@@ -98,6 +98,10 @@ def read_curve(table: Table, options: TableOptions) -> Read[tuple[Point, ...]]:
         found = reader.best(name, reader.candidates(name))
         if found or name in ("flow", "head"):
             columns[name] = reader.one(name, found, partial(_scale_of, name))
+    suction = [one for one in reader.columns if one.words & {"suction", "succion", "inlet"} and one.is_numeric]
+    if suction and columns["head"].words & {"discharge", "descarga", "outlet"} and not reader.is_named("head"):
+        gauges = f"{columns['head'].label} and {suction[0].label} are readings of gauges, and not the pump's head."
+        reader.refuse(f"{gauges} Add a column of total head, or name one in {options.key_for('head')}.")
     reader.prepare(list(columns.values()))
     values = {name: _values(reader, name, column) for name, column in columns.items()}
     absent = np.full(len(reader.rows), np.nan)
@@ -141,7 +145,8 @@ def _values(reader: TableReader, name: str, column: Column) -> Array:
         unit = reader.unit_of(column, _unit_in(reader.heading_of(name, column), name), partial(_factor, name))
     if unit is None:
         reader.refuse(
-            f"{column.label} needs its unit, as in {_EXAMPLE}. Or give it in {reader.options.key}.units.{name}."
+            f"{column.label} needs its unit, as in {_EXAMPLE}, with no multiplier. Imperial gallons a minute are igpm. "
+            f"Or give it in {reader.options.key}.units.{name}."
         )
     reader.use(column, _WHAT[name], unit)
     parse = partial(reader.amount, unit=unit, factor_of=partial(_factor, name))

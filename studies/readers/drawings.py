@@ -70,7 +70,7 @@ def read_drawing(content: bytes, file: str, options: ProfileOptions) -> MapFile:
             "{file} says that it is drawn in {unit}, which may only be its template's setting. Check the length, or "
             "set route.profile.chainage_unit.",
             file=Path(file).name,
-            unit=name,
+            unit=length_unit(stated).in_words,
         )
         warnings.append(warning)
     if not unit:

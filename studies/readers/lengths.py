@@ -10,13 +10,13 @@ from studies.readers.tables import words
 FOOT, SURVEY_FOOT, MILE = 0.3048, 1200 / 3937, 1609.344
 ASSUMED_METRES = Unit("m", 1.0, assumed=True)
 _SPELLINGS = {
-    Unit("m", 1.0): "m mt mts metre metres meter meters metro metros msnm snm masl mamsl maod mod mahd",
+    Unit("m", 1.0): "m mt mts metre metres meter meters metro metros msnm snm masl mamsl maod mod mahd mrl",
     Unit("km", 1000.0): "km kms kilometre kilometres kilometer kilometers kilometro kilometros",
     Unit("ft", FOOT): "ft foot feet pie pies fasl ift lf",
     Unit("US survey ft", SURVEY_FOOT): "usft ftus sft",
     Unit("mi", MILE): "mi mile miles millas milepost",
     Unit("yd", 0.9144): "yd yds yard yards",
-    Unit("in", 0.0254): "inch inches pulg pulgadas",
+    Unit("inches", 0.0254): "inch inches pulg pulgadas",
     Unit("mm", 0.001): "mm millimetre millimetres millimeter millimeters",
     Unit("cm", 0.01): "cm",
 }
@@ -55,4 +55,4 @@ def length_unit(metres: float) -> Unit:
 
 def is_us_unit(unit: Unit | None) -> bool:
     """Return whether a unit is a foot or a mile."""
-    return unit is not None and unit.name in ("ft", "US survey ft", "mi")
+    return unit is not None and any(math.isclose(unit.factor, own, rel_tol=1e-5) for own in (FOOT, MILE))

@@ -12,9 +12,9 @@ from studies.readers.tables import Row, words
 
 _TOTAL = re.compile(r"(sub|grand )? ?(totals?|totales|sum|suma|sumatoria)\b(?!-)|[\w ]+ total:?$|Σ", re.IGNORECASE)
 _STATISTICS = "max min maximum minimum maximo máximo minimo mínimo mean average avg promedio"
-_SUMMARY = f"""{_STATISTICS} count length longitud lift desnivel note
-notes nota notas remark remarks observaciones source fuente datum date fecha surveyed checked prepared revision rev
-initial original sample muestra inicial mass masa weight peso dry loss perdida error speed rpm impeller"""
+_SUMMARY = f"""{_STATISTICS} count length longitud lift desnivel note notes nota notas remark remarks observaciones
+source fuente datum date fecha surveyed checked prepared revision rev initial original sample muestra inicial mass
+masa weight peso dry wash washed lavado loss perdida error speed rpm impeller"""
 _SAMPLE = 200  # rows
 
 

@@ -20,6 +20,8 @@ _SIGNS |= {
 # Signs that several currencies share, so that they only need to agree with the row's currency.
 _SHARED = {"$": "USD CAD AUD NZD SGD CLP MXN ARS COP UYU DOP", "RS": "INR PKR LKR NPR", "R": "ZAR", "¥": "JPY CNY"}
 _CODES = frozenset(f"{' '.join((*_SHARED.values(), *_SIGNS.values()))} BOB PYG CHF SEK NOK IDR KZT MNT ZMW KES".split())
+_NAMES = {r"\bUS dollars|d[oó]lares (americanos|estadounidenses)": "USD", "Australian dollars": "AUD"}
+_NAMES |= {"Canadian dollars": "CAD", "pesos mexicanos": "MXN", "pesos chilenos": "CLP", "pesos colombianos": "COP"}
 # A price in these has no cents, so "12.500" is twelve thousand five hundred.
 WHOLE_CURRENCIES = frozenset(("CLP", "COP", "PYG", "JPY", "KRW", "IDR", "VND", "ISK"))
 THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
@@ -65,6 +67,7 @@ def currency_in(text: str) -> str:
         for token in tokens
         if token.upper() in _SIGNS or token in _CODES or token in ("usd", "eur")
     }
+    found |= {code for name, code in _NAMES.items() if re.search(name, text, re.IGNORECASE)}
     return found.pop() if len(found) == 1 else ""
 
 

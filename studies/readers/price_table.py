@@ -9,6 +9,7 @@ from studies.language.phrases import counted, listed, say
 from studies.readers import price_cells, units
 from studies.readers.columns import Column, Read, TableReader, reader_for
 from studies.readers.headers import TableKind, TableOptions, heading_with
+from studies.readers.lengths import length_units
 from studies.readers.numbers import NumericCell, is_error, number
 from studies.readers.price_cells import THOUSANDS, WHOLE_CURRENCIES, currency_code, currency_in, split_price
 from studies.readers.tables import Row, Table, words
@@ -22,6 +23,7 @@ _NOT_A_PRICE = f"{_OTHERS} total extended parcial exchange cambio multiplier fac
 _EXTRAS = frozenset(f"{_TAX} surcharge freight delivery flete recargo markup duty".split())
 _NO_QUOTE = re.compile(r"|[-–—]+|n/?[acd]|none|no (quote|bid|cotiza)|not quoted|sin (precio|cotizar)", re.IGNORECASE)
 _PRICE_WORDS = heading_with(_PRICE, "rate cost costo tarifa valor net neto", _NOT_A_PRICE)
+_WHOLE_LENGTHS = (("length",), ("stick",), ("tubo",), ("tira",))  # a price per one of these needs a column of lengths
 _PER_HEADINGS = re.compile(r"(prices?d? |precio )?(per|por)( qty| quantity)?|pric(e|ing) (unit|uom|basis|qty|quantity)")
 
 
@@ -51,6 +53,7 @@ PRICE_BOOK = TableKind(
         "discount": lambda heading: 0 if _price_score(heading) else heading_with(_DISCOUNT, unless=_OTHERS)(heading),
         "multiplier": heading_with("multiplier multiplicador mult"),
         "per": _per_score,
+        "length": lambda heading: int(words(heading)[:1] in (("length",), ("largo",), ("longitud",))),
     },
     needs=(("code", "price"),),
     label="code",
@@ -65,6 +68,7 @@ _WHAT = {
     "discount": say("discount"),
     "multiplier": say("multiplier"),
     "per": say("quantity priced"),
+    "length": say("length priced"),
 }
 
 
@@ -99,6 +103,8 @@ def read_prices(table: Table, options: TableOptions) -> Read[PriceList]:
     heading = reader.heading_of("price", at["price"])
     titles = " ".join(cell for row in reader.body.titles[:20] for cell in row.cells)
     usual = currency_in(heading) or ("" if "currency" in at else currency_in(titles))
+    if not price_cells.per_in(heading) and "per" not in at and (stated := _basis_in_notes(reader)):
+        heading += f" (per {stated})"
     rows = [{name: row[column.index] for name, column in at.items()} for row in reader.rows]
     priced = [(row, cells) for row, cells in zip(reader.rows, rows, strict=True) if _has_price(cells["price"])]
     for _, cells in priced:
@@ -137,12 +143,28 @@ def _columns(reader: TableReader) -> dict[str, Column]:
             at[name] = reader.one(name, found[:1] if name == "source" else found)
     if _price_score(at["price"].heading) == 3:  # a net price has had its discount
         at = {name: one for name, one in at.items() if name not in ("discount", "multiplier") or reader.is_named(name)}
+    if words(price_cells.per_in(at["price"].heading)) not in _WHOLE_LENGTHS:
+        at.pop("length", None)
     has_unit = at.keys() & {"unit", "per"} or price_cells.per_in(reader.heading_of("price", at["price"]))
     if not has_unit and not any(split_price(cell).per for cell in at["price"].cells):
         reader.refuse(f'has no "unit" column. Add it, or name it in {reader.options.key_for("unit")}.')
     for name, column in at.items():
         reader.use(column, _WHAT[name])
     return at
+
+
+def _basis_in_notes(reader: TableReader) -> str:
+    """Return what a title or a note says that all the prices are per, such as "100 ft", or "".
+
+    Raise StudyError if one says that they are in thousands.
+    """
+    for row in (*reader.body.titles, *reader.body.notes)[:200]:
+        text = " ".join(row.cells)
+        if re.search(r"(?i)\b(in (thousands|millions|lakhs)|en (miles|millones))\b|'000", text):
+            reader.refuse("says that its amounts are in thousands or more. Type the full prices, and delete this.", row)
+        if basis := re.search(r"(?i)\b(?:prices|precios|rates)\b[^.]*\bp[eo]r (10+(?: ?(?:ft|feet|m|lb|kg)\b)?)", text):
+            return basis[1]
+    return ""
 
 
 def _has_price(cell: str) -> bool:
@@ -179,6 +201,8 @@ def _price_row(reader: TableReader, row: Row, cells: dict[str, str], at: dict[st
         raise ValueError("has a price and no code. Give it one, or delete the row.")
     count, unit = 1.0, cells.get("unit", "")
     if basis := per or cells.get("per") or price_cells.per_in(heading):
+        if "length" in cells and words(basis) in _WHOLE_LENGTHS:
+            basis = f"{cells['length']} {next((one.name for one in length_units(at['length'].heading)), '')}"
         count, own = price_cells.split_per(basis, reader.decimal)
         if own and unit and not _is_same_unit(own, unit):
             key = reader.options.key_for("unit")
@@ -224,9 +248,7 @@ def _warn(
         )
     for row in (*reader.body.titles, *reader.body.notes)[:200]:
         text = " ".join(row.cells)
-        if re.search(r"\d", text) and re.search(
-            rf"(?i)\b({'|'.join(_DISCOUNT.split())}|multiplier|thousands|miles de|p[eo]r 10+)\b", text
-        ):
+        if re.search(r"\d", text) and re.search(rf"(?i)\b({'|'.join(_DISCOUNT.split())}|multiplier)\b", text):
             reader.warnings.append(
                 say(
                     "{file} has a note that could change its prices, and that was not applied: {note}",

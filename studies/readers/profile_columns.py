@@ -1,12 +1,14 @@
 """Choose the columns of a survey table, by their headings and by their values."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from studies.errors import quoted
-from studies.language.phrases import say
+from studies.language.phrases import in_quotes, listed, say
 from studies.readers.columns import Column, TableReader
 from studies.readers.headers import HeadingScore, TableKind, heading_with
 from studies.readers.lengths import UNIT_WORDS, length_units
@@ -19,7 +21,9 @@ instrument instrumento rod target prism prisma pole geoid undulation separation 
 diferencia diameter diametro hydraulic hidraulica hgl piezometric piezometrica piezo energy energia pressure presion
 head carga gradient gradiente slope pendiente"""
 _SURFACES = "ground terreno terrain surface natural gl ngl ogl nsl eg tn ctn topo dem dtm"
-_LEVELS = "elevation elev elv level levels altitude height z rl cota msnm masl elevacion altitud altura invert rasante"
+_LEVELS = (
+    "elevation elev elv level levels altitude height z rl mrl cota msnm masl elevacion altitud altura invert rasante"
+)
 _PIPE_LEVELS = frozenset(
     ["pipe", "invert", "rasante", "tubo", "tuberia", "centreline", "centerline", "cl", "il", "clave", "eje"]
 )
@@ -27,21 +31,8 @@ _OTHER_LEVELS = frozenset(
     ["water", "agua", "static", "estatica", "ellipsoid", "ellipsoidal", "elipsoidal", "flood", "datum"]
 )
 _HEIGHTS = frozenset(("height", "altura", "h"))
-_INTERVALS = frozenset(
-    [
-        "interval",
-        "partial",
-        "parcial",
-        "segment",
-        "increment",
-        "incremental",
-        "leg",
-        "step",
-        "tramo",
-        "previous",
-        "prev",
-    ]
-)
+_INTERVALS = frozenset(("interval", "partial", "parcial", "segment", "increment"))
+_INTERVALS |= {"incremental", "leg", "step", "tramo", "previous", "prev"}
 _CUMULATIVE = frozenset(("cumulative", "acumulada", "total", "chainage", "progresiva", "abscisa", "station"))
 _STATIONS = frozenset(("station", "sta", "stn", "estacion", "estaca"))
 _FILLERS = {
@@ -51,6 +42,8 @@ _FILLERS = {
     *["point", "pt", "coord", "coords", "coordinate", "coordinates", "coordenada", "coordenadas"],
 }
 _FILLERS |= {"utm", "pos", "position", "grid", "local", "wgs", "84", "wgs84", "in", "en"}
+_CODE_HEADINGS = frozenset(("code", "codigo", "description", "descripcion", "desc", "feature", "string"))
+_CONTROL_POINT = re.compile(r"(t?bm|base|control|gcp)[\d _-]*$", re.IGNORECASE)
 _SMALL_HEIGHT = 10.0  # m; a trench, a pole or a cover is less than this
 _NEAR = 15.0  # m; a pipe lies within this of the ground
 
@@ -69,7 +62,7 @@ _CHAINAGE = heading_with(
 _LENGTH = heading_with("", "length longitud cumulative acumulada acumulado", f"{_NOT_DISTANCES} curve curva")
 PROFILE = TableKind(
     {
-        "chainage": lambda heading: _CHAINAGE(heading) or int(words(heading) == ("km",)),
+        "chainage": lambda heading: _CHAINAGE(heading) or int(words(heading) in (("km",), ("dm",), ("dm", "m"))),
         "elevation": _or_alone(heading_with(_LEVELS, _SURFACES, _NOT_LEVELS), "ele alt h il"),
         "easting": _or_alone(heading_with("easting eastings east este", unless=_ERRORS), "x e xcoord"),
         "northing": _or_alone(heading_with("northing northings north norte", unless=_ERRORS), "y n ycoord"),
@@ -98,7 +91,8 @@ def is_counter(column: Column) -> bool:
 def holds_intervals(column: Column) -> bool:
     """Return whether a column gives the distance from the point before. One that rises all the way down does not."""
     is_cumulative = len(column.sample) > 4 and bool((np.diff(column.sample) > 0).all())
-    return bool(column.words & _INTERVALS) and not column.words & _CUMULATIVE and not is_cumulative
+    is_length = _LENGTH(column.heading) and not _CHAINAGE(column.heading) and (np.diff(column.sample) < 0).any()
+    return bool(column.words & _INTERVALS or is_length) and not column.words & _CUMULATIVE and not is_cumulative
 
 
 def chainage_column(reader: TableReader, has_coordinates: bool) -> Column | None:
@@ -116,6 +110,10 @@ def chainage_column(reader: TableReader, has_coordinates: bool) -> Column | None
     found = [one for one in found if not (np.diff(one.sample) < 0).any()] or found
     if not found and has_coordinates:
         return None
+    for one in (one for one in found[:1] if not PROFILE.quantities["chainage"](one.heading)):
+        if one.words & {"length", "longitud"} and one.sample[0] and not one.words & _CUMULATIVE:
+            remedy = f"If it is the chainage, name it in {reader.options.key_for('chainage')}. If not, add a chainage."
+            reader.refuse(f"{one.label} does not start at zero, so it may be the length of each section. {remedy}")
     return reader.one("chainage", sorted(reader.best("chainage", found), key=scale_of), scale_of)
 
 
@@ -139,6 +137,10 @@ def elevation_column(reader: TableReader) -> Column:
 
 def other_elevations(reader: TableReader, chosen: Column) -> Iterator[str]:
     """Yield a warning if the elevation's heading is doubtful, or if an unread column could be a second elevation."""
+    if chosen.heading and any(one.heading == chosen.heading for one in reader.unused):
+        yield say(
+            "Only one of the columns headed {column} was read. Check that none continues it.", column=chosen.label
+        )
     if reader.is_named("elevation"):
         return
     key, level = reader.options.key_for("elevation"), chosen.sample * scale_of(chosen)
@@ -160,6 +162,22 @@ def other_elevations(reader: TableReader, chosen: Column) -> Iterator[str]:
                 )
 
 
+def mixed_codes(reader: TableReader) -> Iterator[str]:
+    """Yield a warning if the points' codes suggest that some are not on the centreline."""
+    for column in (one for one in reader.columns if not one.is_numeric):
+        counts = Counter(filter(None, column.cells))
+        is_code = column.words & _CODE_HEADINGS or not column.heading
+        has_control = any(_CONTROL_POINT.match(code) for code in counts)
+        if len(counts) > 1 and (has_control or (is_code and 3 * max(counts.values()) >= counts.total() > len(counts))):
+            yield say(
+                "The points have several codes in {column}: {codes}. All were joined into the route, so delete any "
+                "that are not on the centreline.",
+                column=column.label,
+                codes=listed((in_quotes(code) for code, _ in counts.most_common(200)), most=5),
+            )
+            return
+
+
 def name_bare_columns(reader: TableReader) -> dict[str, Column]:
     """Return the columns of a table with no header, by quantity, or nothing if its values do not show what they are.
 
@@ -173,6 +191,8 @@ def name_bare_columns(reader: TableReader) -> dict[str, Column]:
         full = reader.columns[:2]  # the points of intersection of a design, some with the length of a curve
     elif len(full) == 2 and any(one.is_numeric for one in reader.columns if one not in full):
         return {}
+    if len(full) == 4 and not full[0].sample[0] and not is_counter(full[0]) and _is_grid(full[1:], least=10_000):
+        return dict(zip(("chainage", "easting", "northing", "elevation"), full, strict=True))  # as GIS tools export
     is_numbered = len(full) >= 3 and all(cell.isdigit() for cell in full[0].cells[:2000]) and full[0].index == 0
     if is_numbered and (is_counter(full[0]) or (len(full) > 3 and _is_grid(full[1:], least=500))):
         full = full[1:]

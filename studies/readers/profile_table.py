@@ -29,7 +29,7 @@ _WHAT = {
     "latitude": say("latitude"),
     "longitude": say("longitude"),
 }
-_ON_THE_MAP = {"horizontal", "plan", "planta", "2d"}
+_ON_THE_MAP = {"horizontal", "horiz", "hor", "hz", "plan", "planta", "reducida", "2d"}
 _ANGLE = re.compile(
     r"""([NSEWO-]?) ?(\d+(?:[.,]\d+)?)(?:[°º d] ?(\d+(?:[.,]\d+)?)(?:['′’ ] ?(\d+(?:[.,]\d+)?))?)?"""
     r"""[°º'′’"″” ]*([NSEWO]?)"""
@@ -65,6 +65,8 @@ def profile_of_table(table: Table, options: ProfileOptions) -> Profile:
         )
     if survey.distance is not None:
         _settle_chainage(reader, columns["chainage"], survey, options)
+    else:
+        reader.warnings += profile_columns.mixed_codes(reader)
     if survey.vertices and not reader.header.cells and not options.columns and any(doubling_back(survey.vertices, "")):
         remedy = "Export only the points of the centreline, in order. If they are, name the columns by number in"
         reader.refuse(
@@ -156,7 +158,8 @@ def _units(
         )
     for row in (*reader.body.titles, *reader.body.notes)[:200] if unsaid else ():
         if any(map(is_us_unit, length_units(" ".join(row.cells)))):
-            reader.refuse("mentions US units, but a column has no unit. Add it to the heading.", row)
+            keys = " and ".join(dict.fromkeys(f"route.profile.{_unit_key(name)}" for name in unsaid))
+            reader.refuse(f"mentions US units, but a column has no unit. Add it to the heading, or set {keys}.", row)
     for name in unsaid:
         if _UNKNOWN_UNIT.search(columns[name].heading):
             warning = say(
@@ -204,7 +207,7 @@ def _values(reader: TableReader, name: str, column: Column, unit: Unit | None, h
     def length(cell: str) -> float | None:
         """Parse a length, or a chainage that is written as a station."""
         assert unit
-        feet = is_us_unit(unit) and unit.name != "mi"
+        feet = is_us_unit(unit) and unit.factor < 1
         if name == "chainage" and _is_us_station(cell) and not feet and (unit.assumed or "+" in cell):
             remedy = "Put ft in the header or in route.profile.chainage_unit, or write it as 1+874.5."
             raise ValueError(f"{quoted(cell)} is a US station, or is formatted as one. {remedy}")

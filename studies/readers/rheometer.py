@@ -17,7 +17,8 @@ _PERCENT = re.compile(r"(\d+(?:[.,]\d+)?) *%")
 _RATE_UNIT = re.compile(r"1 ?/ ?s|s(ec)?\^?-1|s⁻¹")
 _RATE_WORDS = {"rate", "tasa", "velocidad", "gradiente", "gamma", "γ"}
 _STRESS_UNITS = {"pa": 1.0, "mpa": 0.001, "kpa": 1000.0, "dyn": 0.1, "dyne": 0.1, "dynes": 0.1}
-_UNIT_NAMES = {1.0: "Pa", 0.001: "mPa", 1000.0: "kPa", 0.1: "dyn/cm²"}
+_FIELD_UNIT = 0.45359237 * 9.80665 / (100 * 0.3048**2)  # Pa in one lbf/100 ft²
+_UNIT_NAMES = {1.0: "Pa", 0.001: "mPa", 1000.0: "kPa", 0.1: "dyn/cm²", _FIELD_UNIT: "lbf/100 ft²"}
 _NOT_STRESS = {"cp", "cps", "viscosity", "viscosidad", "torque", "lb", "lbf", "psi", "dial", "s", "pas", "mpas"}
 # A heading with no unit is taken to be in Pa if it has only these words.
 _PLAIN = {"solids", "solidos", "cw", "cv", "w", "v", "wt", "vol", "by", "weight", "volume", "en", "peso", "volumen"}
@@ -44,8 +45,13 @@ def _rate_score(heading: str) -> int:
 
 
 def _stress_score(heading: str) -> int:
-    """Score a heading as the stress at a concentration. A viscosity or a torque counts only if there is no other."""
-    return (1 if _heading_words(heading) & _NOT_STRESS else 2) if _PERCENT.search(heading) else 0
+    """Score a heading as the stress at a concentration.
+
+    A stress with no concentration is the next best, and a viscosity or a torque counts only if there is no other.
+    """
+    if not _PERCENT.search(heading):
+        return 2 if {"stress", "esfuerzo", "tau", "τ"} & _heading_words(heading) and _stress_unit(heading) else 0
+    return 1 if _heading_words(heading) & _NOT_STRESS and not _stress_unit(heading) else 3
 
 
 RHEOMETER = TableKind({"shear_rate": _rate_score, "stress": _stress_score}, needs=(("shear_rate", "stress"),))
@@ -96,6 +102,8 @@ def _heading_words(heading: str) -> set[str]:
 
 def _stress_unit(text: str) -> float | None:
     """Return the pascals in the one unit of stress that a text gives, or None."""
+    if re.search(r"(?i)lbf? ?/ ?100 ?(sq ?)?ft", text):
+        return _FIELD_UNIT
     factors = {factor for word, factor in _STRESS_UNITS.items() if word in _heading_words(text)}
     return factors.pop() if len(factors) == 1 and "MPa" not in text and not _heading_words(text) & _NOT_STRESS else None
 
@@ -112,11 +120,17 @@ def _shear_rate(reader: TableReader, cell: str) -> float:
 def _rheogram(reader: TableReader, name: str, column: Column, rate: Array) -> Rheogram:
     """Read one column of stresses. Raise StudyError if its unit is not a known unit of stress."""
     heading = reader.heading_of(name, column)
-    percent, own = _PERCENT.search(f"{name} {heading}"), _heading_words(f"{name} {heading}")
+    titles = " ".join(cell for row in reader.body.titles[:20] for cell in row.cells)
+    sample = f"{name} {heading}"
+    if not _PERCENT.search(sample) and len(_PERCENT.findall(titles)) == 1:  # a test of one sample has it in a title
+        sample = titles
+    percent, own = _PERCENT.search(sample), _heading_words(sample)
     in_heading = next((Unit(_UNIT_NAMES[factor], factor) for factor in [_stress_unit(heading)] if factor), None)
     unit = reader.unit_of(column, in_heading, _stress_unit)
     if unit is None and (own & (_NOT_STRESS | _STRESS_UNITS.keys()) or any(word[0].isalpha() for word in own - _PLAIN)):
         reader.refuse(f"{quoted(heading)} is not a shear stress in a known unit: Pa, mPa, kPa or dyn/cm2.")
+    if unit is None and _heading_words(titles) & {"viscosity", "viscosidad", "cp"}:
+        reader.refuse(f"{quoted(heading)} has no unit, and the title speaks of viscosity. Give shear stresses, in Pa.")
     if not percent:
         reader.refuse(
             f'{column.label} has no concentration. Name it by one, as in {reader.options.key}.columns: {{"60 %": 2}}.'

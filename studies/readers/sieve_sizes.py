@@ -80,7 +80,7 @@ def read_sizes(reader: TableReader, column: Column) -> Array:
             return series[mesh] * 1e-6
         return reader.amount(cell, unit or Unit("", np.nan), _factor)
 
-    pans = [any(map(_is_named_pan, row.cells)) for row in reader.rows]
+    pans = [any(map(_is_named_pan if row[column.index] else is_pan, row.cells)) for row in reader.rows]
     column.cells[:] = ["pan" if pan else cell for pan, cell in zip(pans, column.cells, strict=True)]
     reader.use(column, say("size"), Unit(name, 1.0) if meshes else unit)
     return reader.values(column, "size", opening)

@@ -16,24 +16,9 @@ from studies.readers.sieve import Sieve, checked_sieve, size_passing
 from studies.readers.sieve_sizes import is_size, read_sizes, size_unit
 from studies.readers.tables import Row, Table, words
 
-_SIZE = frozenset(
-    [
-        "size",
-        "sieve",
-        "screen",
-        "mesh",
-        "opening",
-        "aperture",
-        "diameter",
-        "fraction",
-        "malla",
-        "tamiz",
-        "abertura",
-        "tamano",
-        "diametro",
-    ]
-)
-_PASSING = frozenset(["passing", "pass", "passed", "finer", "undersize", "pasante", "pasa"])
+_SIZE = frozenset(("size", "sieve", "screen", "mesh", "opening", "aperture"))
+_SIZE |= {"diameter", "fraction", "malla", "tamiz", "abertura", "tamano", "diametro"}
+_PASSING = frozenset(["passing", "pass", "passed", "finer", "under", "undersize", "pasante", "pasa"])
 _RETAINED = frozenset(["retained", "ret", "oversize", "coarser", "retenido", "retenida"])
 _CUMULATIVE = frozenset(["cumulative", "cum", "acumulado", "acumulada", "acum", "ac", "oversize", "coarser"])
 _MASS = frozenset(["mass", "weight", "wt", "peso", "masa"])
@@ -43,41 +28,12 @@ _SOLIDS = frozenset(["soil", "sample", "solids", "material", "muestra", "suelo",
 _LIMITS = frozenset(["spec", "specification", "min", "max", "limit", "lower", "upper", "especificacion", "huso"])
 _GRAMS = dict.fromkeys(("g", "gr", "grs", "gm", "gms", "gram", "grams", "gramos"), Unit("g", 1.0))
 _GRAMS |= {"kg": Unit("kg", 1000.0), "lb": Unit("lb", 453.59237), "lbs": Unit("lb", 453.59237)}
-_TOTAL = frozenset(
-    [
-        "total",
-        "initial",
-        "original",
-        "sample",
-        "muestra",
-        "inicial",
-        "before",
-        "antes",
-        "sum",
-        "suma",
-        "dry",
-        "seca",
-        "seco",
-    ]
-)
-_NOT_THE_TOTAL = frozenset(
-    [
-        "wet",
-        "moist",
-        "humedo",
-        "humeda",
-        "moisture",
-        "humedad",
-        "tare",
-        "tara",
-        "container",
-        "loss",
-        "lost",
-        "perdida",
-        "error",
-        "no",
-        "id",
-    ]
+_TOTAL = frozenset(("total", "initial", "original", "sample", "muestra", "inicial"))
+_TOTAL |= {"before", "antes", "sum", "suma", "dry", "seca", "seco"}
+_NOT_THE_TOTAL = frozenset(("wet", "moist", "humedo", "humeda", "moisture", "humedad", "tare"))
+_NOT_THE_TOTAL |= {"tara", "container", "loss", "lost", "perdida", "error", "no", "id"}
+_WASHED_OUT = re.compile(
+    r"wash\w* (loss|through|out)|(loss|lost|passing)\b.*wash|(p[eé]rdida|finos|pasa)\b.*lava", re.I
 )
 MAX_SIEVES = 2000
 _CLOSE = 0.02  # of the whole sample, within which a sum must match it
@@ -240,7 +196,12 @@ def _total_mass(reader: TableReader, weighed: float, unit: Unit, has_pan: bool) 
     The fines of a sample that was washed are not on the sieves, so only its mass before washing accounts for them.
     """
     rows = (*reader.body.titles, *reader.body.totals, *reader.body.notes)[:200]
-    stated = [(mass, row) for row in rows for mass in _stated_totals(reader, row, unit)]
+    stated = [(mass, row) for row in rows for mass in _stated_masses(reader, row, unit, _names_the_total)]
+    for note in (note for note in rows if _WASHED_OUT.search(" ".join(note.cells))):
+        washed = _stated_masses(reader, note, unit, is_meant=lambda label: bool(_WASHED_OUT.search(label)))
+        if not washed and not stated and any(char.isdigit() for char in "".join(note.cells)):
+            reader.refuse('says that fines were washed out. Add a row for the "dry mass before washing".', note)
+        stated += [(weighed + mass, note) for mass in washed[:1] if not stated]
     total, row = max(stated, key=lambda one: one[0], default=(0.0, None))
     if not weighed:
         reader.refuse("has no mass on any sieve. Check the column.")
@@ -263,16 +224,23 @@ def _total_mass(reader: TableReader, weighed: float, unit: Unit, has_pan: bool) 
     return total
 
 
-def _stated_totals(reader: TableReader, row: Row, unit: Unit) -> list[float]:
-    """Return each mass in g that a title, note or total gives for the whole dry sample."""
+def _names_the_total(label: str) -> bool:
+    """Return whether a label could be that of the whole dry sample."""
+    return bool(_TOTAL.intersection(words(label))) and _NOT_THE_TOTAL.isdisjoint(words(label))
+
+
+def _stated_masses(reader: TableReader, row: Row, unit: Unit, is_meant: Callable[[str], bool]) -> list[float]:
+    """Return each mass in g that a title, note or total gives after a label that `is_meant` accepts."""
     totals, label = [], ""
     for cell in filter(None, row.cells):
         typed = re.fullmatch(r"(.*?[^\W\d].*?[:= ]) *([\d.,]+ ?[a-z]*)", cell) if type(cell) is str else None
         label, figure = (typed[1], typed[2]) if typed else (label, cell)
         own = set(words(label))
-        is_mass = own & (_MASS | _GRAMS.keys() | {"total", "sum", "suma"}) or _grams(split_unit(figure)[1])
+        is_mass = own & (_MASS | _GRAMS.keys() | {"total", "sum", "suma", "loss", "perdida"}) or _grams(
+            split_unit(figure)[1]
+        )
         mass = reader.amount(figure, _mass_unit(label) or unit, _grams)
-        if mass and own & _TOTAL and is_mass and not own & _NOT_THE_TOTAL and "%" not in label:
+        if mass and is_mass and is_meant(label) and "%" not in label:
             totals.append(mass)
         label = "" if mass else cell
     return totals

@@ -117,7 +117,7 @@ def _open(
         definition = dataset.crs.to_wkt() if dataset.crs else None
         to_cells, stated = ~dataset.transform, (dataset.units[0] or "").strip()
     except Exception as error:  # GDAL's errors have no common class
-        raise StudyError(Fault("is a raster that cannot be opened. Export it again as a GeoTIFF.", file)) from error
+        raise StudyError(Fault("is a raster that cannot be opened, or is cut short. Export it again.", file)) from error
     if dataset.count > 2 or not re.fullmatch(r"u?int(16|32|64)|float\d+", dataset.dtypes[0]):
         raise StudyError(Fault("is a picture or a hillshade, and not elevations. Give the terrain model itself.", file))
     if dataset.transform.is_identity:

@@ -21,7 +21,7 @@ def unit_of_sale(text: str) -> tuple[str, float]:
     (('m', 12.0), ('each', 1.0), ('kg', 1000.0), ('day', 1.0))
     """
     try:
-        count, name = units.split(text)
+        count, name = units.split(re.sub(r"(?i)^(tubo|tira|length|stick)( de| of)? (?=\d)", "", text))
     except TypeError:
         count, name = 1.0, text
     name = re.sub(r"^(per |/)| (length|stick|tubo)$", "", name.strip(), flags=re.IGNORECASE)

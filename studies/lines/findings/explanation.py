@@ -32,6 +32,7 @@ def _stations_advice(kind: str, sites: Mapping[str, str], working: AnyAppraisal)
     count = sum(section.station == kind for section in working.design)
     keys = ({"pump.max_stations": str(count + 1)} if kind == "booster" else {}) | dict(sites)
     settings = listed(symbols("{key}: {value}", key=key, value=value) for key, value in keys.items())
+    settings = say("{settings}, and a break_tanks.cost", settings=settings) if kind == "tank" else settings
     stations = counted(count, "booster" if kind == "booster" else "break-pressure tank")
     return say("allow {stations} ({settings})", stations=stations, settings=settings)
 

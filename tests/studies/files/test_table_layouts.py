@@ -23,6 +23,9 @@ PROFILES = {
     "a section's chainage": "Progresiva tramo 1,Cota\n0,100\n600,118\n1400,145",
     "a last point with a wordy name": "Point,Chainage,Level\nPond,0,100\nBend,600,118\nSource: tank 2,1400,145",
     "full-width characters": "Chainage （km）,Level\n０,100\n０．６,118\n1.4,145",
+    "lengths of sections": "Punto,Longitud (m),Cota\nA,0,100\nB,800,118\nC,600,145",
+    "a mine's headings": "Dm,mRL\n0,100\n600,118\n1400,145",
+    "a GIS tool's export": "0\t400000\t6200000\t100\n600\t400600\t6200000\t118\n1400\t401400\t6200000\t145",
     "numbered stations": "Station,Distance,Elevation\n1,0,100\n2,600,118\n3,1400,145",
     "length": "Punto;Longitud (m);Cota\nA;0;100\nB;600;118\nC;1400;145",
     "x and z": "X,Z\n0,100\n600,118\n1400,145",
@@ -78,7 +81,7 @@ CURVES = {
     "speed in the heading": "Flow (L/s),Head at 1450 rpm (m)\n0,100\n20,80\n30,55",
     "two units": "Flow (L/s),Flow (m3/h),Head (m),Head (ft)\n0,0,100,328\n20,72,80,262\n30,108,55,180",
     "units in cells": "Flow,Head\n0 L/s,100 m\n20 L/s,80 m\n30 L/s,55 m",
-    "discharge": "Discharge (lps),Discharge head (mH2O),Suction head (m)\n0,100,1\n20,80,2\n30,55,3",
+    "discharge": "Discharge (lps),Total head (mH2O),Suction head (m)\n0,100,1\n20,80,2\n30,55,3",
     "pressure": "Caudal (lt/seg);Presión (bar)\n0;9,80665\n20;7,84532\n30;5,39366",
     "snake case": "flow_m3_h,head_m\n0,100\n72,80\n108,55",
     "duty in the title": "Rated flow,20 L/s,Rated head,80 m\n\nQ,H\nL/s,m\n0,100\n20,80\n30,55\n\nSpeed: 1450 rpm",
@@ -108,6 +111,10 @@ SIEVES = {
     "tare and gross": "Opening (um),Tare (g),Gross (g)\n600,400,410\n300,380,420\n150,360,460\n75,350,475\nPan,300,525",
     "tare and net": "Size (mm),Sieve wt (g),Sieve + soil (g),Soil retained (g)\n0.6,4,14,10\n0.3,3,43,40\n0.15,3,103,100\n0.075,3,128,125\nPan,3,228,225",
     "an unmarked gross": "Size (mm),Tare (g),Mass (g)\n0.6,400,410\n0.3,380,420\n0.15,360,460\n0.075,350,475\nPan,300,525",
+    "a wash loss": "Size (mm),Mass (g)\n0.6,10\n0.3,40\n0.15,100\n0.075,125\nPan,5\nWash loss,220\nTotal,500",
+    "a footnote": "Size (mm),Mass (g)\n0.6,10\n0.3,40\n0.15,100\n0.075,125\nPan,5\n\nMass washed through 75 um: 220 g",
+    "a pan with no size": "Malla,Micras,Peso (g)\n30,600,10\n50,300,40\n100,150,100\n200,75,125\n-200,,225",
+    "a laser sizer": "Size (µm),% Volume Under\n75,45\n150,70\n300,90\n600,98",
     "a specification": "Size (mm),% passing,Spec min % passing\n0.6,98,90\n0.3,90,60\n0.15,70,30\n0.075,45,10",
 }
 
@@ -137,6 +144,8 @@ PRICES = {
     "list and net": "Code,Unit,List price,Discount (%),Net price,Currency\nPIPE,m,25,50,12.5,USD",
     "quantity and total": "Code,Qty,Unit,Unit price (US$),Total price\nHDPE pipes\nPIPE,10,m,12.5,125\nTotal,,,,125",
     "a description that starts like a total": "Item,Code,Unit,Price (USD)\nTotal length of pipe,PIPE,m,12.5",
+    "per in a title": "All prices are per 100 m\nCode,Unit,Price (USD)\nPIPE,m,1250",
+    "per length": "Prices in US dollars\nCode,Length (m),Price per length\nPIPE,12,150",
     "a row of units": "Code,Unit,Price\n,,(USD)\nPIPE,m,12.5",
 }
 
@@ -155,7 +164,28 @@ def test_indian_groups_pesos_and_words_in_place_of_a_price(inspect):
     assert 'D ("POA")' in read["warnings"][0]
 
 
+def test_one_sample_with_its_concentration_in_the_title(inspect):
+    (fit,) = inspect("Cw = 60 %\nShear rate (1/s),Shear stress (lb/100ft2)\n100,20\n200,30\n300,40")["fits"]
+    assert (fit["concentration"], fit["yield_stress_pa"]) == approx((0.6, 4.788), rel=1e-4)
+
+
+def test_stations_and_elevations_in_feet_by_a_prime(inspect):
+    assert ground(inspect('Station,Elevation\n0+00.00,"1,200.25\'"\n10+00.00,"1,250.00\'"'))[:2] == approx(
+        (304.8, 365.8362)
+    )
+
+
+@pytest.mark.parametrize("heading", ["Horiz. Dist. (m)", "Distancia reducida"])
+def test_other_names_for_horizontal_distance(inspect, heading):
+    assert inspect(f"{heading},Level\n0,100\n400,400")["length_m"] == 500
+
+
 ASKED = [
+    ("Tramo,Longitud (m),Cota final\nA-B,120,100\nB-C,250,110\nC-D,380,120", "may be the length of each section"),
+    ("Flow (L/s),Suction pressure (bar),Discharge pressure (bar)\n0,1.5,7.5\n20,1.4,6", "readings of gauges"),
+    ("Prices in thousands of COP\nCode,Unit,Price\nPIPE,m,85", "in thousands"),
+    ("Passing 75 um by washing (%),39\nSize (mm),Mass (g)\n0.6,10\n0.075,125\nPan,5", "fines were washed out"),
+    ("Apparent viscosity (cP)\nShear rate (1/s),50 %\n10,90\n20,60\n30,40", "the title speaks of viscosity"),
     ("Chainage,Level,Ground\n0,160,100\n900,150,145", "could each be the elevation"),
     ("Chainage,Levels,\n,Ground,Invert\n0,100,98\n900,145,143", "could each be the elevation"),
     ("Chainage,Hydraulic grade level\n0,160\n900,150", "no column for the elevation"),
@@ -197,6 +227,8 @@ def test_a_table_that_can_be_read_in_two_ways_is_refused(inspect, table, cause):
 
 
 WARNED = [
+    ("Name,E,N,Z,Code\nBASE1,0,0,160,BM\n1,900,0,100,CL\n2,1400,0,130,CL", 'several codes in "Code": "CL" and "BM"'),
+    ("E,N,Z,Code\n0,0,1,CL\n90,30,2,TOE\n180,0,3,CL\n270,30,4,TOE", "several codes"),
     ("Chainage,Ground,Invert\n0,100,98\n900,145,143", 'read from "Invert". "Ground" may also be one'),
     ("Chainage,Elevation,TOP\n0,100,98.5\n900,145,143", '"TOP" may also be one, and differs by up to 2.00 m'),
     ("Chainage,E,N,Z\n0,0,0,0\n500,300,400,200", "matches the horizontal distance"),

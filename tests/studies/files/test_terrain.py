@@ -103,6 +103,12 @@ def test_a_terrain_that_cannot_give_the_heights_is_refused(tmp_path, flat, surfa
     assert words in faults({"route.profile": {"file": flat, "terrain": terrain}})
 
 
+def test_an_ascii_grid_that_was_cut_short_is_refused(tmp_path, flat):
+    path = raster(tmp_path / "dem.asc", plane, (*BOUNDS[:3], 8_502_000), 10, driver="AAIGrid")
+    path.write_bytes(path.read_bytes()[:5000])
+    assert "cut short" in faults({"route.profile": {"file": flat, "terrain": path}})
+
+
 def test_an_srtm_tile(tmp_path, file):
     north, east = np.meshgrid(np.arange(1200, -1, -1), np.arange(1201), indexing="ij")
     (tmp_path / "S14W073.hgt").write_bytes((north + 2 * east).astype(">i2").tobytes())
