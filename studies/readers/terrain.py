@@ -116,6 +116,8 @@ def _open(
         dataset = stack.enter_context(rasterio.open(path.resolve(), driver=driver))
         definition = dataset.crs.to_wkt() if dataset.crs else None
         to_cells, stated = ~dataset.transform, (dataset.units[0] or "").strip()
+        if driver == "AAIGrid":  # GDAL takes exponential time to seek past the end of a grid that was cut short
+            dataset.read(1, window=((0, dataset.height), (0, 1)))
     except Exception as error:  # GDAL's errors have no common class
         raise StudyError(Fault("is a raster that cannot be opened, or is cut short. Export it again.", file)) from error
     if dataset.count > 2 or not re.fullmatch(r"u?int(16|32|64)|float\d+", dataset.dtypes[0]):
