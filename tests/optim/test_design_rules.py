@@ -73,7 +73,7 @@ def test_existing_pipe_costs_nothing_and_still_has_friction_and_a_rating():
 
     weak = run({"design.existing": [old | {"rating": "2 bar"}]})
     assert weak.status == "infeasible"
-    assert "shorten design.existing" in weak.recommendation[-1]
+    assert "replace the existing pipe" in weak.recommendation[-1]
 
 
 def test_a_given_design_is_laid_around_existing_pipe():
