@@ -116,7 +116,7 @@ class Worker:
         environment = {name: value for name, value in os.environ.items() if name != TOKEN_VARIABLE}
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
         role = "solves" if self._solves else "checks"
-        command = [sys.executable, "-P", "-m", "pipeworth.service.worker_main", role, str(os.getpid())]
+        command = [sys.executable, "-P", "-m", "pipeworth.service.worker_main", str(os.getpid()), role]
         pipe = subprocess.PIPE
         self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()

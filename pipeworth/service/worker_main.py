@@ -68,4 +68,4 @@ def main(solves: bool, server: int) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1] == "solves", int(sys.argv[2]))
+    main(sys.argv[2] == "solves", int(sys.argv[1]))
