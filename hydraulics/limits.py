@@ -17,6 +17,8 @@ LimitName = Literal[
     "max_stations", "zone", "group", "balance", "min_length", "max_capital", "max_sizes", "max_pipes",
 ]
 # fmt: on
+OVERPRESSURE_LIMITS = ("shut_in", "rating", "surge")  # a stronger pipe would meet these
+PRESSURE_LIMITS = (*OVERPRESSURE_LIMITS, "min_pressure")  # these are in pascals
 
 
 @dataclass(frozen=True)
@@ -127,11 +129,7 @@ class Violation:
 
         A pressure is measured against at least one atmosphere, since its limit may be zero.
         """
-        floor = (
-            1e5
-            if self.limit in ("shut_in", "rating", "surge", "min_pressure")
-            else 1e-3 * abs(self.actual + self.allowed)
-        )
+        floor = 1e5 if self.limit in PRESSURE_LIMITS else 1e-3 * abs(self.actual + self.allowed)
         return math.log1p(abs(self.actual - self.allowed) / max(min(self.actual, self.allowed), floor, 1e-9))
 
 

@@ -45,7 +45,7 @@ def deposition_violations(design: Design, points: CheckPoints, duty: Duty, windo
     silts = shortfall.max(axis=0) > 0
     silts[points.last] = False
     violations = []
-    for first, stop in _runs(_bridged(silts, points)):
+    for first, stop in true_runs(_bridged(silts, points)):
         state, offset = divmod(int(shortfall[:, first:stop].argmax()), stop - first)
         index = int(points.span[first])
         needed = float(window.needed(points.rise[first + offset])[state, index])
@@ -99,7 +99,7 @@ def overpressure_violations(
     return violations
 
 
-def _runs(flags: BoolArray) -> list[list[int]]:
+def true_runs(flags: BoolArray) -> list[list[int]]:
     """Return the first index, and one past the last, of each run of True."""
     return list(np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).reshape(-1, 2).tolist())
 
@@ -126,5 +126,5 @@ def stretches_above_zero(chainage: Array, excess: Array, tolerance: float) -> li
 
     return [
         (crossing(first, first - 1), crossing(stop - 1, stop), int(first + np.argmax(excess[first:stop])))
-        for first, stop in _runs(excess > tolerance)
+        for first, stop in true_runs(excess > tolerance)
     ]

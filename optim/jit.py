@@ -36,10 +36,7 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
         try:
             return cast(R, jitted(*arguments, **keywords))
         except Exception:
-            if any(
-                len(own) == len(arguments) and own == tuple(map(jitted.typeof_pyval, arguments))
-                for own in jitted.signatures
-            ):
+            if tuple(map(jitted.typeof_pyval, arguments)) in jitted.signatures:
                 raise  # the machine code was loaded, so the error is the function's own
         with _lock, contextlib.suppress(OSError):
             jitted.recompile()  # this empties the function's cache, which may be damaged

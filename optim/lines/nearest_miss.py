@@ -12,7 +12,7 @@ import numpy as np
 from costdata.prices import StationPrice
 from hydraulics.constants import IntArray
 from hydraulics.flow import flow_in
-from hydraulics.limits import total_severity
+from hydraulics.limits import PRESSURE_LIMITS, total_severity
 from hydraulics.pipe import Design, Pipe, Section, StationKind, merge_sections
 from hydraulics.suitability import suitable_on_slopes, suitable_pipes
 from hydraulics.surge import allowed_steady_pressure
@@ -24,7 +24,6 @@ from optim.table_builder import LoadCase, candidates, reach_heads
 
 _NO_RULES = {"max_capital": math.inf, "max_sizes": None, "max_pipes": None, "min_length": 0.0}
 _MOST_LEGS = 150
-_PRESSURE_LIMITS = ("rating", "shut_in", "surge", "min_pressure")
 
 
 def nearest_miss(problem: LineProblem, effort: Effort, whole_offer: bool = False) -> LineAppraisal:
@@ -120,9 +119,9 @@ def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[float, ...]:
     heads: dict[tuple[str, bool], float] = {}
     for violation in miss.violations:
         short = abs(violation.actual - violation.allowed)
-        if violation.limit in _PRESSURE_LIMITS:
+        if violation.limit in PRESSURE_LIMITS:
             short /= problem.line.densest.weight
-        if violation.limit in (*_PRESSURE_LIMITS, "max_head", "pump_curve"):
+        if violation.limit in (*PRESSURE_LIMITS, "max_head", "pump_curve"):
             place = violation.limit, bool(violation.pipe and violation.pipe.existing)
             heads[place] = max(heads.get(place, 0.0), short)
         else:

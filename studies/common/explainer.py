@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from hydraulics.limits import LimitName, Violation
+from hydraulics.limits import OVERPRESSURE_LIMITS, LimitName, Violation
 from hydraulics.pipe import Pipe
 from optim.problem import AnyProblem
 from studies.common.limits import LIMITS, Breach, Limit
@@ -13,8 +13,6 @@ from studies.common.naming import in_duty, pipe_name, pressure_in_words
 from studies.common.remedies import Change, RemedyKind, rounded, setting
 from studies.language.phrases import joined, say, sentence
 from studies.results import result
-
-PRESSURE_LIMITS = ("shut_in", "rating", "surge")
 
 
 class Explainer(ABC):
@@ -68,7 +66,9 @@ class Explainer(ABC):
         """
         broken = self.worst(violations) if brief else self.every_limit(violations)
         said = [self.described(violation).message for violation in broken]
-        if weak := [one.pipe for one in broken if one.limit in PRESSURE_LIMITS and one.pipe and not one.pipe.existing]:
+        if weak := [
+            one.pipe for one in broken if one.limit in OVERPRESSURE_LIMITS and one.pipe and not one.pipe.existing
+        ]:
             strongest = max(offered, key=lambda pipe: pipe.rating)
             facts = {"pipe": pipe_name(strongest), "rating": pressure_in_words(strongest.rating)}
             if strongest.rating <= min(pipe.rating for pipe in weak):

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.route import snap
+from hydraulics.violations import true_runs
 from studies.errors import Fault, StudyError
 from studies.language.phrases import counted, listed, place_in_words, say, symbols
 from studies.readers.headers import TableOptions
@@ -166,9 +167,8 @@ def _voids(elevation: Array, sharp: BoolArray) -> IntArray:
     """Return the indices of zeros that probably mean missing data: a run of them between high ground, or at an end
     after a cliff.
     """
-    edges = np.flatnonzero(np.diff(np.concatenate([[False], elevation == 0, [False]]))).reshape(-1, 2).tolist()
     voids: list[int] = []
-    for first, stop in edges:
+    for first, stop in true_runs(elevation == 0):
         sides = ([(first - 1, first - 1)] if first > 0 else []) + ([(stop, stop - 1)] if stop < len(elevation) else [])
         high = all(elevation[point] > 10 * SPIKE_HEIGHT for point, _ in sides)
         if sides and high and (len(sides) == 2 or sharp[sides[0][1]]):

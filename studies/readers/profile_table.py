@@ -287,11 +287,12 @@ def _settle_chainage(reader: TableReader, column: Column, survey: Survey, option
         conflict = say(
             "{heading} gives a length of {stated:whole m}, but the coordinates give {length:whole m}.", **facts
         )
-        if not reader.is_named("chainage") and on_map[-1] > 3 and not 0.8 * on_map[-1] <= stated <= 2.5 * along:
+        is_far_off = not 0.8 * on_map[-1] <= stated <= 2.5 * along
+        if is_far_off and not reader.is_named("chainage") and on_map[-1] > 3:
             remedy = f'Check their units. Then name the column in {options.key_for("chainage")}, or set that to "none".'
             reader.refuse(f"{conflict} {remedy}")
         reader.warnings.append(conflict + say(" The chainage was used."))
-        if not 0.8 * on_map[-1] <= stated <= 2.5 * along:
+        if is_far_off:
             return
     elif (
         options.plan is None

@@ -58,8 +58,6 @@ def profile_of(survey: Survey, options: ProfileOptions) -> Profile:
         raise StudyError(fault(None, "has coordinates, so its distances are horizontal. Delete route.distance."))
     horizontal = survey.horizontal or distance is None or bool(options.terrain)
     if vertices is not None:
-        if options.terrain and not survey.horizontal:
-            vertices = replace(vertices, distance=None)
         plan = measured_plan(vertices, survey)
         warnings += _scale_warnings(vertices, plan)
         if distance is None or options.terrain:

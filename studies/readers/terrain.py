@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray
+from hydraulics.violations import true_runs
 from studies.errors import Fault, StudyError, quoted
 from studies.language.phrases import listed, place_in_words, say
 from studies.readers import coordinates
@@ -185,7 +186,7 @@ def _check_coverage(distance: Array, covered: BoolArray, known: BoolArray, names
 
     def stretches(missing: BoolArray) -> list[tuple[float, float]]:
         """Return the distances of the samples on each side of every run of missing ones."""
-        edges = np.flatnonzero(np.diff(np.concatenate([[False], missing, [False]]))).reshape(-1, 2)
+        edges = true_runs(missing)
         return [(distance[max(first - 1, 0)], distance[min(stop, len(distance) - 1)]) for first, stop in edges]
 
     if not covered.all():

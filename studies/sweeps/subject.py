@@ -15,7 +15,7 @@ from studies.readers.document import Document
 from studies.results.presentation import product_version
 
 _IGNORED_BLOCKS = ("sensitivity", "budget", "report")  # no trial depends on these blocks
-_lock = threading.Lock()  # the unit registry is not thread-safe
+_lock = threading.Lock()  # guards the unpacked files, which another sweep may delete
 _unpacked: dict[str, tuple[tempfile.TemporaryDirectory[str], tuple[Document, ...]]] = {}
 
 

@@ -78,7 +78,7 @@ def test_a_helper_and_its_children_end_with_the_process_that_it_was_told_of():
 
 
 def test_the_services_worker_leaves_its_input_alone_while_it_imports():
-    """On Windows, a thread that is blocked on piped input deadlocks the import of numpy."""
+    """A thread that is blocked on piped input would deadlock the import of numpy on Windows."""
     code = """
 import os, sys, threading
 from pipeworth.service import checking, worker_main

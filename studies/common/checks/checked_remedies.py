@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from hydraulics.limits import OVERPRESSURE_LIMITS
 from optim.appraisal import AnyAppraisal
 from optim.effort import Effort
-from studies.common.explainer import PRESSURE_LIMITS
 from studies.common.remedies import Change, other_pipes
 from studies.common.study import Study
 from studies.errors import StudyError
@@ -102,7 +102,7 @@ def _candidates(trial: _Trial) -> Iterator[Change]:
     grades = {pipe.material: own.grade for pipe, own in study.provenance.items() if own.grade}
     for violation in explainer.every_limit(trial.appraisal.violations):
         for kind in explainer.limits[violation.limit].remedies:
-            too_weak = violation.limit in PRESSURE_LIMITS
+            too_weak = violation.limit in OVERPRESSURE_LIMITS
             pipes = other_pipes(study.problem, data, study.currency, grades, too_weak) if kind == "pipes" else ()
             for change in (*pipes, *explainer.changes(kind, violation, data)):
                 if change.values not in seen and not (

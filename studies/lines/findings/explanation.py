@@ -8,11 +8,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from hydraulics.limits import Violation
+from hydraulics.limits import OVERPRESSURE_LIMITS, Violation
 from hydraulics.pipe import Pipe
 from optim.appraisal import AnyAppraisal
 from optim.line_problem import LineProblem
-from studies.common.explainer import PRESSURE_LIMITS, Explainer, worst_by_limit
+from studies.common.explainer import Explainer, worst_by_limit
 from studies.common.limits import LIMITS, Breach
 from studies.common.naming import duty_name, pressure_in_words
 from studies.common.remedies import Change, RemedyKind, adding_a_pump, deleting, rounded, setting
@@ -69,7 +69,7 @@ class LineExplainer(Explainer):
         if "max_velocity" in worst:  # the heads in a pipe that is far too narrow say nothing more
             return [worst["max_velocity"]]
         over = max((one for one in violations if one.limit in ("shut_in", "rating")), key=_miss, default=None)
-        return [one for one in worst.values() if over in (None, one) or one.limit not in PRESSURE_LIMITS]
+        return [one for one in worst.values() if over in (None, one) or one.limit not in OVERPRESSURE_LIMITS]
 
     def reason(self, violations: Sequence[Violation], offered: Sequence[Pipe], brief: bool = False) -> str:
         """Return why these pipes cannot work. In brief, a source that is too low is the whole reason."""

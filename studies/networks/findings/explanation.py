@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hydraulics.limits import Violation
+from hydraulics.limits import OVERPRESSURE_LIMITS, Violation
 from optim.appraisal import AnyAppraisal
 from optim.networks.problem import TreeProblem
 from studies.common.explainer import Explainer, worst_by_limit
@@ -50,7 +50,7 @@ class TreeExplainer(Explainer):
         worst = worst_by_limit(violations, lambda one: abs(one.actual - one.allowed))
         if "max_velocity" in worst:  # the pressures beyond a pipe that is far too narrow say nothing more
             return [worst[limit] for limit in ("max_velocity", "min_velocity") if limit in worst]
-        overpressures = [limit for limit in ("shut_in", "rating", "surge") if limit in worst]
+        overpressures = [limit for limit in OVERPRESSURE_LIMITS if limit in worst]
         return [violation for limit, violation in worst.items() if limit not in overpressures[1:]]
 
     def changes(self, kind: RemedyKind, violation: Violation, data: Mapping[str, Any]) -> Iterator[Change]:
