@@ -1,6 +1,6 @@
 """The hydraulics of one leg of a line: from the source or a station's tank to the next station or the outlet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -75,6 +75,14 @@ class Evaluation:
             lower.append(np.min(falls, axis=0))
         return self.highest_pressure + self.surge[self.points.span], np.concatenate(lower)
 
+    @cached_property
+    def shut_off_pressure(self) -> Array:
+        """The pressure at each point with the pumps running against a closed valve at the end of each leg, in pascals.
+
+        It is minus infinity in a leg that has no pump.
+        """
+        return np.concatenate([_shut_off_pressure(leg.line, leg.duties, leg.points) for leg in self.legs])
+
     @property
     def boiling_pressure(self) -> Array:
         """The gauge pressure at which the liquid boils at each point, under the standard atmosphere, in pascals."""
@@ -131,6 +139,12 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
     if line.limits.surge:
         peak = highest + _surge(line, design)[points.span]
         broken += violations.overpressure_violations(line, design, points, peak, "surge", None)
+    if line.limits.shut_off:
+        closed = _shut_off_pressure(line, states, points)
+        broken += violations.overpressure_violations(line, design, points, closed, "shut_off", None)
+    broken += violations.collapse_violations(line, design, points) if line.limits.collapse else []
+    for state in states if line.limits.npsh else ():
+        broken += violations.npsh_violations(line, state.duty, state.pump_head)
 
     return Evaluation(
         line=line,
@@ -144,6 +158,11 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
         + (line.fixed_energy if line.pump else 0.0),
         violations=tuple(broken),
     )
+
+
+def _shut_off_pressure(line: Line, states: Sequence[DutyState], points: CheckPoints) -> Array:
+    """Return the pressure at each point of one leg at the pump's shut-off head, in pascals."""
+    return (line.shut_off_level(max(state.pump_head for state in states)) - points.elevation) * line.densest.weight
 
 
 def _surge(line: Line, design: Design) -> Array:
@@ -207,13 +226,21 @@ def _margins(leg: Evaluation) -> Iterator[Array]:
     yield np.array([limits.allowed_pressure(pipe) for pipe in pipes]) - highest
     if limits.surge:
         yield np.array([limits.allowed_peak(pipe) for pipe in pipes]) - leg.surge - highest
+    if limits.shut_off:
+        closed = np.maximum.reduceat(leg.shut_off_pressure, points.first) - HEAD_TOLERANCE * line.densest.weight
+        yield np.array([limits.allowed_at_shut_off(pipe) for pipe in pipes]) - closed
+    if limits.collapse:
+        air = np.maximum.reduceat(line.air_pressure(points.elevation), points.first)
+        yield np.array([limits.allowed_vacuum(pipe) for pipe in pipes]) - air
+    yield from (np.subtract(*line.npsh(state.duty, [state.pump_head])) for state in leg.duties if limits.npsh)
     yield np.array([[limits.margin(name, pipe) for pipe in pipes] for name in PIPE_LIMITS])
+    slowest, fastest = np.transpose([(own.min_velocity, own.max_velocity) for own in map(limits.of, pipes)])
     for state in leg.checked:
         # The inlet often has exactly zero margin, which would hide the margin of the rest of its section.
         needed = np.maximum.reduceat(state.lift, np.append(0, points.first + 1))
         yield line.max_pump_head(state.duty) + HEAD_TOLERANCE - needed
     for state in leg.duties:
-        yield np.array([limits.max_velocity - state.flow.velocity, state.flow.velocity - limits.min_velocity])
+        yield np.array([fastest - state.flow.velocity, state.flow.velocity - slowest])
         if window := state.window:
             yield window.velocity - window.needed(np.maximum.reduceat(points.rise, points.first))
             yield window.velocity - window.transition * limits.turbulent

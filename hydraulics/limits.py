@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar
 
+from hydraulics.collapse import safe_vacuum
 from hydraulics.constants import Array
 from hydraulics.pipe import Pipe
 
@@ -13,12 +14,15 @@ Rating = TypeVar("Rating", float, Array)
 # fmt: off
 LimitName = Literal[
     "max_velocity", "max_gradient", "min_velocity", "deposition", "transition", "liner", "min_remaining_wall",
-    "shut_in", "rating", "surge", "min_pressure", "max_head", "pump_curve",
-    "max_stations", "zone", "group", "balance", "min_length", "max_capital", "max_sizes", "max_pipes",
+    "min_rating", "max_diameter_ratio", "collapse",
+    "shut_in", "rating", "shut_off", "surge", "min_pressure", "max_head", "pump_curve", "npsh",
+    "max_stations", "zone", "group", "balance", "min_length", "necks", "max_sections",
+    "max_capital", "max_sizes", "max_pipes",
 ]
 # fmt: on
-OVERPRESSURE_LIMITS = ("shut_in", "rating", "surge")  # a stronger pipe would meet these
+OVERPRESSURE_LIMITS = ("shut_in", "rating", "shut_off", "surge")  # a stronger pipe would meet these
 PRESSURE_LIMITS = (*OVERPRESSURE_LIMITS, "min_pressure")  # these are in pascals
+SHUT_OFF_RATIO = 1.25  # of a pump's highest duty head, if it has no curve; assumed
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,18 @@ class Limits:
     low_friction: bool = False  # whether the ratings must also hold with the least friction
     turbulent: bool = True  # whether a slurry must be turbulent
     surge: bool = False
+    shut_off: bool = False
+    collapse: bool = False
+    soil_support: bool = False
+    min_rating: float = 0.0
+    max_diameter_ratio: float = math.inf
+    crest_pressure: float = 0.0
+    npsh: bool = False
+    for_existing: "Limits | None" = None  # if existing pipe is spared the limits that only a design basis sets
+
+    def of(self, pipe: Pipe) -> "Limits":
+        """Return the limits that apply to this pipe."""
+        return self.for_existing if pipe.existing and self.for_existing else self
 
     def less_margin(self, rating: Rating) -> Rating:
         """Return a pressure rating less the study's safety margin, in pascals."""
@@ -44,19 +60,28 @@ class Limits:
 
     def allowed_pressure(self, pipe: Pipe) -> float:
         """Return the highest steady pressure allowed in a pipe, in pascals."""
-        return self.less_margin(pipe.rating)
+        return self.of(pipe).less_margin(pipe.rating)
 
     def allowed_peak(self, pipe: Pipe) -> float:
-        """Return the highest pressure allowed in a pipe during surge, in pascals."""
-        return self.less_margin(pipe.rating * pipe.surge_allowance)
+        """Return the highest pressure allowed in a pipe during surge, in pascals, or infinity if that is no limit."""
+        own = self.of(pipe)
+        return own.less_margin(pipe.rating * pipe.surge_allowance) if own.surge else math.inf
+
+    def allowed_at_shut_off(self, pipe: Pipe) -> float:
+        """Return the highest pressure allowed at the pump's shut-off head, in pascals, or infinity if no limit."""
+        return pipe.rating if self.of(pipe).shut_off else math.inf
+
+    def allowed_vacuum(self, pipe: Pipe) -> float:
+        """Return the highest vacuum allowed in a pipe, in pascals, or infinity if collapse is no limit."""
+        return safe_vacuum(pipe, self.soil_support) if self.of(pipe).collapse else math.inf
 
     def margin(self, limit: LimitName, pipe: Pipe) -> float:
         """Return the pipe's margin on one of `PIPE_LIMITS`, which is negative if it breaks the limit."""
-        return PIPE_LIMITS[limit](self, pipe).margin
+        return PIPE_LIMITS[limit](self.of(pipe), pipe).margin
 
     def allows(self, pipe: Pipe) -> bool:
         """Return whether the pipe meets every one of `PIPE_LIMITS`."""
-        return all(check(self, pipe).margin >= 0 for check in PIPE_LIMITS.values())
+        return all(self.margin(name, pipe) >= 0 for name in PIPE_LIMITS)
 
     def wear_headroom(self, pipe: Pipe, pressure: float) -> float | None:
         """Return the factor by which velocity could rise before wear uses all the liner or spare wall, or None with no
@@ -98,10 +123,25 @@ def _liner_wear(_: Limits, pipe: Pipe) -> PipeCheck:
     return PipeCheck(pipe.wear, pipe.liner, pipe.liner * (1 + 1e-9) - pipe.wear if pipe.liner else 1.0)
 
 
+def _pressure_class(limits: Limits, pipe: Pipe) -> PipeCheck:
+    """Check the pipe's pressure class, which is its rating when new and before any derating for temperature."""
+    rule = pipe.rating_rule
+    rated = rule.rating(pipe.od, pipe.wall, 0.0, 0.0) / rule.derating if rule else pipe.rating
+    return PipeCheck(rated, limits.min_rating, rated - limits.min_rating * (1 - 1e-9))
+
+
+def _diameter_ratio(limits: Limits, pipe: Pipe) -> PipeCheck:
+    """Check the outside diameter over the new wall. A pipe whose wall is not known passes."""
+    ratio = pipe.od / pipe.wall if pipe.od and pipe.wall else 0.0
+    return PipeCheck(ratio, limits.max_diameter_ratio, limits.max_diameter_ratio * (1 + 1e-9) - ratio)
+
+
 # The limits that depend on the pipe alone. Every evaluator, engine and sweep applies all that are listed here.
 PIPE_LIMITS: dict[LimitName, Callable[[Limits, Pipe], PipeCheck]] = {
     "min_remaining_wall": _remaining_wall,
     "liner": _liner_wear,
+    "min_rating": _pressure_class,
+    "max_diameter_ratio": _diameter_ratio,
 }
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydraulics.constants import Array, Bore, standard_atmosphere
-from hydraulics.limits import Limits
+from hydraulics.crests import CrestMargin
+from hydraulics.limits import SHUT_OFF_RATIO, Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe, StationKind
 from hydraulics.pump_set import PowerCurve
 from hydraulics.route import CheckPoints, Route
+from hydraulics.suction import Suction
 
 FrictionModel = Literal["darcy-weisbach", "hazen-williams"]
 
@@ -31,6 +33,8 @@ class Duty:
     low_friction: bool = False  # in the worn bore, at its smoothest, by the lowest model and with no margin
     pumps: int = field(default=1, compare=False)  # in parallel
     power_curve: PowerCurve | None = field(default=None, compare=False)  # in place of the pump's one efficiency
+    # Pump heads, and the NPSH that the pump's curve requires at each, in metres.
+    npsh_curve: tuple[Array, Array] | None = field(default=None, compare=False)
 
     def velocity(self, bore: Bore) -> Bore:
         """Return the mean velocity in a bore, in m/s."""
@@ -39,11 +43,19 @@ class Duty:
 
 @dataclass(frozen=True)
 class Pump:
-    """A pump that is described only by its efficiencies and its maximum head, in metres."""
+    """The pump of every station, by its efficiencies, its maximum and shut-off heads in metres, and its suction."""
 
     efficiency: float
     motor_efficiency: float = 1.0
     max_head: float = math.inf
+    shut_off_head: float = 0.0  # the top of its curve, if it has one
+    shut_off_ratio: float = SHUT_OFF_RATIO  # of its highest duty head; zero if it has a curve
+    suction: Suction | None = None
+    duty_head: float = math.inf  # like `max_head`, but not with low friction; the search sets it
+
+    def with_shut_off(self, head: float) -> "Pump":
+        """Return the pump with a shut-off head, in metres, that does not depend on its duty."""
+        return replace(self, shut_off_head=head, shut_off_ratio=0.0)
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,7 @@ class Line:
     tank_depth: float = 0.0  # of liquid over the pipe, in a break-pressure tank
     datum: float = 0.0  # the altitude of an elevation of zero
     fixed_energy: float = 0.0  # joules a year in each pump station, whatever its head
+    crests: CrestMargin | None = None  # of the whole route
     # Kept for `hydraulics.flow`, and shared with every line that is made from this one.
     friction_memo: dict[tuple[Duty, bool], dict[Pipe, Array]] = field(default_factory=dict, compare=False, repr=False)
 
@@ -94,7 +107,9 @@ class Line:
     def max_pump_head(self, duty: Duty) -> float:
         """Return the maximum head of one pump station in a duty, in metres. It is zero on a gravity line."""
         on_curve = duty.power_curve.max_pump_head if duty.power_curve else math.inf
-        return min(self.pump.max_head, on_curve) if self.pump else 0.0
+        if not self.pump:
+            return 0.0
+        return min(self.pump.max_head, on_curve, math.inf if duty.low_friction else self.pump.duty_head)
 
     def air_pressure(self, elevation: ArrayLike) -> Array:
         """Return the atmospheric pressure at an elevation of the route, in pascals."""
@@ -102,8 +117,50 @@ class Line:
 
     def static_lift(self, fluid: Liquid) -> float:
         """Return the pump head that would be needed with no friction, in metres."""
-        crest = float(self.route.elevation.max()) + self.limits.min_pressure / fluid.weight
+        crest = float((self.route.elevation + self.least_pressure(self.route.chainage) / fluid.weight).max())
         return max(crest, self.outlet_head(fluid)) - self.route.inlet_level
+
+    def least_pressure(self, chainage: Array) -> Array | float:
+        """Return the minimum pressure at these chainages, in pascals: the study's, or a crest's margin if higher."""
+        least = self.limits.min_pressure
+        if self.crests is None:
+            return least
+        margin = self.crests.at(chainage)
+        return np.where(margin > 0, np.maximum(margin, least), least)
+
+    def shut_off_level(self, pump_head: float) -> float:
+        """Return the head against a closed valve, in metres, if this is the pump's highest head in any duty."""
+        pump = self.pump
+        return self.route.inlet_level + pump.shut_off_head + pump.shut_off_ratio * pump_head if pump else -math.inf
+
+    def npsh(self, duty: Duty, pump_head: ArrayLike) -> tuple[float, Array]:
+        """Return the NPSH available at the inlet in a duty, and that needed at these pump heads, in metres.
+
+        The first is infinite unless NPSH is a limit.
+        """
+        suction, heads = self.pump and self.pump.suction, np.asarray(pump_head, dtype=float)
+        if not (suction and self.limits.npsh):
+            return math.inf, np.zeros(heads.shape)
+        level = self.route.inlet_level
+        air, depth = float(self.air_pressure(level)), level - float(self.route.elevation[0])
+        on_curve = np.interp(heads, *duty.npsh_curve) if duty.npsh_curve else np.zeros(heads.shape)
+        needed = suction.ratio * np.maximum(on_curve, suction.npsh_required or 0.0)
+        return suction.available(duty.fluid, duty.flow / duty.pumps, air, depth), np.asarray(needed)
+
+    def head_within_npsh(self, duty: Duty) -> float:
+        """Return an upper bound on the pump head at which a duty has enough NPSH, or -1 if it has at none."""
+        heads = duty.npsh_curve[0] if duty.npsh_curve else np.zeros(1)
+        available, needed = self.npsh(duty, heads)
+        enough = np.flatnonzero(needed <= available)
+        if not enough.size or enough[-1] == len(heads) - 1:
+            return math.inf if enough.size else -1.0
+        pair = slice(enough[-1], enough[-1] + 2)
+        return float(np.interp(available, needed[pair], heads[pair]))
+
+    @property
+    def cavitates(self) -> bool:
+        """Whether the pump at the inlet breaks the limit on NPSH in some duty, whatever the pipes."""
+        return self.limits.npsh and any(self.head_within_npsh(duty) < 0 for duty in self.duties)
 
     def outlet_head(self, fluid: Liquid) -> float:
         """Return the head required at the outlet, in metres of this fluid."""
@@ -120,7 +177,7 @@ class Line:
 
     def required_head(self, points: CheckPoints, fluid: Liquid) -> Array:
         """Return the head that each point needs for its minimum pressure, and the last for the outlet's, in metres."""
-        head = points.elevation + self.limits.min_pressure / fluid.weight
+        head = points.elevation + self.least_pressure(points.chainage) / fluid.weight
         head[-1] = np.maximum(head[-1], self.outlet_head(fluid))
         return head
 

@@ -61,6 +61,7 @@ class Pipe:
     wave_speed: float | None = None  # if it is given, and not worked out
     surge_allowance: float = 1.0  # the pressure allowed with surge, as a multiple of the rating
     existing: bool = False
+    nominal: float = field(default=0.0, compare=False)  # a diameter that every wall of its nominal size shares
     rating_rule: RatingRule | None = field(default=None, compare=False)
     listing: Hashable = field(default=None, compare=False)  # shared by its variants in flange and service life
 

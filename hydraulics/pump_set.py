@@ -111,6 +111,19 @@ class PumpSet:
         power = np.append(power, UNREACHABLE_HEAD * 2 * self.weight * flow / self.efficiency(flow))
         return PowerCurve(heads, power, self.max_pump_head(flow), self.drive_efficiency)
 
+    @property
+    def shut_off_head(self) -> float:
+        """The highest head on the curve at full speed, in metres."""
+        return float(self.head(self.flows).max())
+
+    def npsh_curve(self, flow: float) -> tuple[Array, Array] | None:
+        """Return the heads that the control allows at this flow, and the NPSH required at each, or None with no data."""
+        if not self.curve.npsh:
+            return None
+        speeds, heads = self._speeds(flow)
+        required = [self.curve.npsh_required(flow / (self.parallel * speed)) or 0.0 for speed in speeds.tolist()]
+        return heads, np.array(required) * speeds**2
+
     def _speeds(self, flow: float) -> tuple[Array, Array]:
         """Return the allowed speeds in rising order and the head of each, keeping this flow within the curve."""
         if self.control != "speed":

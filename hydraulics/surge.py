@@ -14,8 +14,6 @@ from hydraulics.line import Duty, Line
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe
 
-_POISSON = 0.3  # steel's. A plastic's is higher, so this is cautious
-
 
 def wave_speed(fluid: Liquid, pipe: Pipe) -> float:
     """Return the wave speed in m/s by Korteweg's formula, for the new wall. A pipe of unknown wall or modulus is
@@ -59,17 +57,3 @@ def allowed_steady_pressure(line: Line, pipes: Sequence[Pipe], length: Array | f
         return steady
     peak = np.array([limits.allowed_peak(pipe) for pipe in pipes])
     return np.asarray(np.minimum(steady, peak - worst_surge(line, pipes, length)))
-
-
-def collapse_pressure(pipe: Pipe) -> float:
-    """Return the vacuum, in pascals, at which a round, unburied pipe buckles at the end of its life.
-
-    It is 2 E / (1 − ν²) × (t / (D − t))³, as for a long, thin ring.
-
-    >>> round(collapse_pressure(Pipe("PE", "", 0.24, od=0.26, wall=0.01, elastic_modulus=910e6)) / 1000)
-    128
-    """
-    if not (pipe.od and pipe.wall and pipe.elastic_modulus):
-        return math.inf
-    wall = max(pipe.wall_left, 0.0)
-    return 2 * pipe.elastic_modulus / (1 - _POISSON**2) * (wall / (pipe.od - wall)) ** 3

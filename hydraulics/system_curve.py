@@ -17,7 +17,7 @@ from hydraulics.pump_set import PumpSet
 _GRID, _PASSES = 49, 2
 _BISECTIONS = 14
 _PAST_THE_END = 2.0  # the search for an operating point goes up to this multiple of the run-out flow
-_LIMITS_ON_FLOW = ("max_velocity", "rating", "surge", "max_head", "pump_curve", "min_pressure")
+_LIMITS_ON_FLOW = ("max_velocity", "rating", "surge", "max_head", "pump_curve", "min_pressure", "npsh")
 
 
 class SystemCurve:
@@ -83,7 +83,18 @@ def line_at_flows(line: Line, pumps: Sequence[PumpSet], flows: Sequence[float]) 
             old = duties[index]
             duties[index] = replace(old, flow=flow, seconds_per_year=old.seconds_per_year * old.flow / flow)
     driven = [replace(duty, power_curve=own.power_curve(duty.flow)) for duty, own in zip(duties, pumps, strict=True)]
-    return replace(line, duties=tuple(driven), friction_memo={} if flows else line.friction_memo)
+    memo = {} if flows else line.friction_memo
+    return with_curve_limits(replace(line, duties=tuple(driven), friction_memo=memo), pumps)
+
+
+def with_curve_limits(line: Line, pumps: Sequence[PumpSet]) -> Line:
+    """Return the line with the shut-off head of these pumps' curve and, if NPSH is a limit, what it requires."""
+    assert line.pump
+    line = replace(line, pump=line.pump.with_shut_off(max(own.shut_off_head for own in pumps)))
+    if not line.limits.npsh:
+        return line
+    duties = (replace(duty, npsh_curve=own.npsh_curve(duty.flow)) for duty, own in zip(line.duties, pumps, strict=True))
+    return replace(line, duties=tuple(duties))
 
 
 def evaluate_with_pumps(line: Line, pumps: Sequence[PumpSet], design: Design) -> Evaluation:

@@ -1,13 +1,11 @@
 """Each limit, checked along a design: where it is broken, and by how much."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray
 from hydraulics.limits import PIPE_LIMITS, LimitName, Limits, Violation
 from hydraulics.line import Duty, Line
-from hydraulics.pipe import Design
+from hydraulics.pipe import Design, Section
 from hydraulics.route import CheckPoints
 from hydraulics.velocity_window import VelocityWindow
 
@@ -20,23 +18,38 @@ def unsuitable_pipes(limits: Limits, design: Design) -> list[Violation]:
         Violation(name, section.start, section.end, found.actual, found.allowed, pipe=section.pipe)
         for name, check in PIPE_LIMITS.items()
         for section in design
-        if (found := check(limits, section.pipe)).margin < 0
+        if (found := check(limits.of(section.pipe), section.pipe)).margin < 0
     ]
 
 
 def velocity_violations(line: Line, design: Design, duty: Duty, velocities: Array) -> list[Violation]:
     """Return a violation for each section whose velocity is outside the study's limits in a duty."""
-    limits = line.limits
-    checks: tuple[tuple[LimitName, Callable[[float], bool], float], ...] = (
-        ("min_velocity", limits.too_slow, limits.min_velocity),
-        ("max_velocity", limits.too_fast, limits.max_velocity),
-    )
+    flows = [(s, velocity, line.limits.of(s.pipe)) for s, velocity in zip(design, velocities.tolist(), strict=True)]
+    slow = [(s, velocity, own.min_velocity) for s, velocity, own in flows if own.too_slow(velocity)]
+    fast = [(s, velocity, own.max_velocity) for s, velocity, own in flows if own.too_fast(velocity)]
+    broken: dict[LimitName, list[tuple[Section, float, float]]] = {"min_velocity": slow, "max_velocity": fast}
     return [
         Violation(name, section.start, section.end, velocity, allowed, duty.name, section.pipe)
-        for name, breaks, allowed in checks
-        for section, velocity in zip(design, velocities.tolist(), strict=True)
-        if breaks(velocity)
+        for name, sections in broken.items()
+        for section, velocity, allowed in sections
     ]
+
+
+def collapse_violations(line: Line, design: Design, points: CheckPoints) -> list[Violation]:
+    """Return a violation for each section whose wall does not resist a full vacuum at its lowest point."""
+    air = np.maximum.reduceat(line.air_pressure(points.elevation), points.first).tolist()
+    return [
+        Violation("collapse", section.start, section.end, vacuum, allowed, pipe=section.pipe)
+        for section, vacuum in zip(design, air, strict=True)
+        if vacuum > (allowed := line.limits.allowed_vacuum(section.pipe))
+    ]
+
+
+def npsh_violations(line: Line, duty: Duty, pump_head: float) -> list[Violation]:
+    """Return a violation if the pump at the start of a leg has less NPSH than it needs in a duty."""
+    (available, needed), inlet = line.npsh(duty, pump_head), line.route.start
+    short = available < needed - HEAD_TOLERANCE
+    return [Violation("npsh", inlet, inlet, available, float(needed), duty.name)] if short else []
 
 
 def deposition_violations(design: Design, points: CheckPoints, duty: Duty, window: VelocityWindow) -> list[Violation]:
@@ -71,9 +84,9 @@ def head_violations(line: Line, points: CheckPoints, duty: Duty, pump_head: floa
         return [Violation(limit, inlet, inlet, pump_head, line.max_pump_head(duty), duty.name)]
 
     # The outlet's own need is a step at the last point, not a slope leading to it.
-    weight, least = duty.fluid.weight, line.limits.min_pressure
+    weight, least = duty.fluid.weight, np.broadcast_to(line.least_pressure(points.chainage), pressure.shape)
     chainage = np.append(points.chainage, line.route.end)
-    needed = np.append(np.full(len(pressure), least), max(least, line.route.outlet_pressure))
+    needed = np.append(least, max(least[-1], line.route.outlet_pressure))
     pressure = np.append(pressure, pressure[-1])
     return [
         Violation("min_pressure", start, end, float(pressure[worst]), float(needed[worst]), duty.name)
@@ -85,11 +98,14 @@ def overpressure_violations(
     line: Line, design: Design, points: CheckPoints, pressure: Array, limit: LimitName, duty: str | None
 ) -> list[Violation]:
     """Return a violation of `limit` for each stretch where `pressure` exceeds what the pipe allows."""
-    violations = []
+    limits, violations = line.limits, []
+    allowed_in = {"surge": limits.allowed_peak, "shut_off": limits.allowed_at_shut_off}.get(
+        limit, limits.allowed_pressure
+    )
     tolerance = HEAD_TOLERANCE * line.densest.weight
     highest = np.maximum.reduceat(pressure, points.first)
     for section, first, last, peak in zip(design, points.first, points.last, highest, strict=True):
-        allowed = (line.limits.allowed_peak if limit == "surge" else line.limits.allowed_pressure)(section.pipe)
+        allowed = allowed_in(section.pipe)
         if peak > allowed + tolerance:
             own = slice(first, last + 1)
             violations += [

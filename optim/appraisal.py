@@ -16,7 +16,7 @@ from optim.problem import MONEY_TOLERANCE, VARIETIES, D, E, Problem, Rules
 
 _NO_LIMIT = 1e12  # the margin on a limit that is infinite
 # The design rules that are either kept or broken, with no margin that varies smoothly, in the order of reporting.
-_DISCRETE_RULES = ("min_length", "zone", "group", *VARIETIES, "max_stations", "balance")
+_DISCRETE_RULES = ("min_length", "necks", "max_sections", "zone", "group", *VARIETIES, "max_stations", "balance")
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ import numpy as np
 from hydraulics.constants import Array, BoolArray, IntArray
 from hydraulics.pipe import ADJUSTABLE, Design, Pipe, Section, with_chokes
 from optim.head_coupling import HeadCoupling
+from optim.section_states import SectionStates, section_states
 
 _ALL = slice(None)
 
@@ -100,6 +101,15 @@ class CandidateTable:
     capital: CostCoefficients
     max_capital: float
     exact: bool  # false when years are grouped: the table's cost is then a lower bound on the true one
+    lowest: Array  # by reach: its lowest elevation
+    sets_shut_off: BoolArray  # by checked case: whether it is a duty of the study, and not one with low friction
+    necks: bool
+    max_sections: int | None
+
+    @cached_property
+    def states(self) -> SectionStates:
+        """The states in which the search applies the rules on necks and on the number of sections."""
+        return section_states(self.pipes, self.necks, self.max_sections)
 
     @cached_property
     def sections(self) -> ReachArrays:

@@ -25,6 +25,8 @@ class Family:
     tanks: bool = True  # whether it may have the break-pressure tanks that the study allows
     pump: str | None = None  # if it is limited to one of the pumps on offer
     whole_links: bool = False  # whether each link of a tree has one pipe, though the study lets links be split
+    least_stations: int | None = None  # if it must have more than the optimum has
+    most_pipes: int | None = None  # if it is one of `optim.simplicity`, and so is not proven to be the best of its kind
     least_capital: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
 
 

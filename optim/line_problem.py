@@ -1,7 +1,7 @@
 """The optimisation problem of a line: its hydraulics, the pipes on offer, their prices and the design rules."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise, product
@@ -48,6 +48,11 @@ class Sites:
     def __bool__(self) -> bool:
         return bool(self.boosters or self.tanks)
 
+    def among(self, places: Collection[float]) -> "Sites":
+        """Return only the sites that are at these chainages."""
+        boosters, tanks = (tuple(at for at in own if at in places) for own in (self.boosters, self.tanks))
+        return Sites(boosters, tanks, self.tank_cost)
+
 
 @dataclass(frozen=True)
 class PumpOffer:
@@ -93,6 +98,12 @@ class LineProblem(Problem[Design, Evaluation]):
         for section in self.existing:
             free &= (steps < section.start) | (steps > section.end)
         return np.union1d(steps[free], boundaries)
+
+    @property
+    def usable_booster_sites(self) -> tuple[float, ...]:
+        """The booster sites at which a pump can have enough NPSH, if that is a limit."""
+        line, sites = self.line, self.sites.boosters
+        return tuple(at for at in sites if not (line.limits.npsh and line.leg(at, line.route.end, "booster").cavitates))
 
     @property
     def water(self) -> float:
@@ -142,12 +153,16 @@ class LineProblem(Problem[Design, Evaluation]):
         yield Purchase(self.price_list, {"water": self.water})
 
     def broken_rules(self, evaluation: Evaluation) -> Iterator[Violation]:
-        """Yield the violations of the minimum section length, the zones and the limit on stations."""
+        """Yield the violations of the rules on the length, order and number of sections, on zones and on stations."""
         rules, rooms = self.rules, set(pairwise(self.whole_boundaries.tolist()))
         new = [section for section in merge_sections(evaluation.design) if not section.pipe.existing]
         for s in new:
             if s.length < rules.min_length - LENGTH_TOLERANCE and (s.start, s.end) not in rooms:
                 yield Violation("min_length", s.start, s.end, s.length, rules.min_length, pipe=s.pipe)
+        for leg in () if rules.necks else evaluation.legs:
+            yield from necks_in(leg.design)
+        if rules.max_sections and (count := len(merge_sections(evaluation.design))) > rules.max_sections:
+            yield Violation("max_sections", *self.extent, count, rules.max_sections)
         for zone, s in product(self.zones, new):
             if zone.bars(s.pipe) and (inside := float(zone.overlap(s.start, s.end))) > LENGTH_TOLERANCE:
                 yield Violation("zone", max(s.start, zone.start), min(s.end, zone.end), inside, 0.0, pipe=s.pipe)
@@ -164,6 +179,11 @@ class LineProblem(Problem[Design, Evaluation]):
             and section.choke in (None, ADJUSTABLE if section.start in chokes else None)
             for section in merge_sections(design)
         )
+
+    def with_pump(self, **changes: float) -> "LineProblem":
+        """Return the problem with these fields of its pump changed."""
+        assert self.line.pump
+        return replace(self, line=replace(self.line, pump=replace(self.line.pump, **changes)))  # type: ignore[arg-type]
 
     def with_choke_stations(self, design: Design, sites: Iterable[float] = ()) -> Design:
         """Return the design with the choke stations that every design has, and one at each of `sites`."""
@@ -183,6 +203,16 @@ class LineProblem(Problem[Design, Evaluation]):
             sites=Sites(),
             whole=self,
         )
+
+
+def necks_in(leg: Design) -> Iterator[Violation]:
+    """Yield a violation for each new section whose nominal size is below one upstream and one downstream of it."""
+    new = [section for section in merge_sections(leg) if not section.pipe.existing]
+    sizes = np.array([section.pipe.nominal for section in new])
+    around = np.minimum(np.maximum.accumulate(sizes), np.maximum.accumulate(sizes[::-1])[::-1])
+    for section, size, wider in zip(new, sizes.tolist(), around.tolist(), strict=True):
+        if size < wider:
+            yield Violation("necks", section.start, section.end, size, wider, pipe=section.pipe)
 
 
 def is_change(before: Section, after: Section) -> bool:

@@ -33,6 +33,11 @@ def listing_of(pipe: Pipe) -> Hashable:
     return pipe.listing
 
 
+def distinct_pipes(design: Design) -> int:
+    """Return the number of distinct new pipes in a design."""
+    return len({listing_of(section.pipe) for section in design if not section.pipe.existing})
+
+
 VARIETIES: dict[LimitName, Callable[[Pipe], Hashable]] = {"max_sizes": size_of, "max_pipes": listing_of}
 
 
@@ -48,6 +53,10 @@ class Rules:
     max_pipes: int | None = None
     max_stations: int = 1  # pump stations, the inlet's included
     lines: int = 1  # identical lines in parallel; all but one are on standby
+    necks: bool = True  # whether a leg may narrow and then widen again
+    max_sections: int | None = None
+    simplicity: float | None = None  # the share above the least cost that may be paid for a simpler design
+    min_stations: int = 1  # not a limit of a study: it asks the engines for a design with more pump stations
 
     @property
     def couples_sections(self) -> bool:

@@ -6,8 +6,9 @@ an engine, and raises `BoundError`. `with_bound_check` catches that for a user, 
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial, reduce
 from typing import Generic, TypeVar, cast
 
 from hydraulics.pipe import Design
@@ -74,3 +75,9 @@ def with_bound_check(problem: AnyProblem, solve: Callable[[], Proof[V]], known: 
         proof = Proof(known.best, 0.0, True).improved(found)
         return proof.improved(bound=known.bound) if known.bound <= proof.cost else proof
     return replace(proof, discarded=True) if known.discarded else proof
+
+
+def with_cheapest(problem: AnyProblem, proof: Proof[V], designs: Sequence[V | None]) -> Proof[V]:
+    """Return the proof with the cheapest of these designs, and with no bound if one of them contradicts it."""
+    best = reduce(Proof.improved, designs, Proof(proof.best)).best
+    return with_bound_check(problem, partial(proof.improved, best), replace(proof, bound=0.0))

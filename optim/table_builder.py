@@ -14,7 +14,7 @@ from hydraulics.flow import any_ageing, flow_in
 from hydraulics.line import Duty, Line
 from hydraulics.pipe import Pipe
 from hydraulics.route import CheckPoints
-from hydraulics.suitability import suitable_on_slopes
+from hydraulics.suitability import suitable_in_spans
 from hydraulics.surge import allowed_steady_pressure
 from hydraulics.violations import HEAD_TOLERANCE
 from optim.candidate_table import CandidateTable, CostCoefficients, ReachArrays
@@ -49,17 +49,25 @@ def build_table(problem: LineProblem, year_groups: int | None = None) -> Candida
     points = line.route.points(problem.nodes)
 
     def fits_the_leg(pipes: Sequence[Pipe]) -> BoolArray:
-        standing = line.shut_in_pressure(np.minimum.reduceat(points.elevation, points.first))
-        return holds_shut_in(line, standing, allowed_steady_pressure(line, pipes, line.route.length))
+        lowest, holds = (
+            np.minimum.reduceat(points.elevation, points.first),
+            allowed_steady_pressure(line, pipes, line.route.length),
+        )
+        closable = closed_heads(line, pipes, lowest) >= line.shut_off_level(0.0)
+        return holds_shut_in(line, line.shut_in_pressure(lowest), holds) & closable
 
     table = _tabulate(problem, problem.nodes, points, year_groups, line.route.length, fits_the_leg)
-    if table is None:
+    if table is None or line.cavitates:
         return None
     reaches, level = table.reaches, line.route.inlet_level
     loss, need, ceiling, allowed = reaches.loss, reaches.need, reaches.ceiling, reaches.allowed
     checked = len(ceiling)
     need[:, 0] = np.maximum(need[:, 0], level + table.floors[:, None])
     ceiling[:, 0] = np.minimum(ceiling[:, 0], level + table.most_lift[:, None] + SLACK)
+    if line.limits.npsh and line.pump:
+        cases = [case for case in _load_cases(problem, table.pipes, 1) if case.checked and not case.duty.low_friction]
+        drawn = np.array([line.head_within_npsh(case.duty) for case in cases])[:, None]
+        ceiling[table.sets_shut_off, 0] = np.minimum(ceiling[table.sets_shut_off, 0], level + drawn + SLACK)
     allowed &= (need[:checked] <= ceiling).all(axis=0)
     allowed &= _holds_least_head(loss[:checked], need[:checked], ceiling, allowed)
     return table.with_pipes(np.asarray(allowed.any(axis=0))) if allowed.any(axis=1).all() else None
@@ -73,7 +81,15 @@ def whole_route_table(problem: LineProblem, year_groups: int | None = None) -> C
     """
     nodes = np.union1d(problem.nodes, (*problem.sites.boosters, *problem.sites.tanks))
     points = problem.line.route.points(nodes)
+    if problem.line.cavitates:
+        return None
     return _tabulate(problem, nodes, points, year_groups, 0.0, lambda pipes: np.ones(len(pipes), dtype=bool))
+
+
+def closed_heads(line: Line, pipes: Sequence[Pipe], lowest: Array) -> Array:
+    """Return the highest shut-off level that each pipe allows at these elevations, as [place, pipe], in metres."""
+    rated = np.array([line.limits.allowed_at_shut_off(pipe) for pipe in pipes]) / line.densest.weight
+    return np.asarray(np.add.outer(lowest, rated + SLACK))
 
 
 def holds_shut_in(line: Line, standing: Array, holds: Array) -> BoolArray:
@@ -97,7 +113,7 @@ def _tabulate(
     """
     line = problem.line
     pipes, allowed = candidates(problem, nodes)
-    allowed &= suitable_on_slopes(line, pipes, np.maximum.reduceat(points.rise, points.first)) & fits(pipes)
+    allowed &= suitable_in_spans(line, pipes, points) & fits(pipes)
     if not allowed.any(axis=1).all():
         return None
     used = np.asarray(allowed.any(axis=0))
@@ -123,6 +139,10 @@ def _tabulate(
         weights=weights,
         floors=np.array([case.floor for case in cases]),
         most_lift=np.array([line.max_pump_head(case.duty) for case in cases if case.checked]),
+        lowest=np.minimum.reduceat(points.elevation, points.first),
+        sets_shut_off=np.array([not case.duty.low_friction for case in cases if case.checked]),
+        necks=problem.rules.necks,
+        max_sections=problem.rules.max_sections,
         inlet_level=line.route.inlet_level,
         shut_in=line.limits.shut_in,
         pumped=line.pump is not None,

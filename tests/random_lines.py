@@ -9,6 +9,7 @@ import math
 import random
 from functools import cache
 
+from fluids.atmosphere import ATMOSPHERE_1976
 from fluids.friction import Clamond
 
 G = 9.80665
@@ -80,6 +81,12 @@ def random_line(seed, reaches=None, rules=True, kinds=None):
         "tanks": [],
         "tank_cost": 0,
         "surge": None,  # or the closure time
+        "shut_off": None,  # or the ratio to the duty head
+        "collapse": False,
+        "min_rating": None,
+        "max_diameter_ratio": None,
+        "necks": True,
+        "max_sections": None,
     }
     if rules:
         line["min_length"] = rng.choice([0, 0, 0, 1.5 * step, 2 * step])
@@ -143,6 +150,39 @@ def with_surge(line, seed):
     return line | {"pipes": pipes, "surge": rng.choice([0, 0, 2, 6]), "max_capital": None}
 
 
+def with_hazards(line, seed):
+    """Pipes with walls, on ground that may be high, under some of the limits that a design basis sets."""
+    rng = random.Random(seed + 5 * 10**6)
+    walls = [(pipe, rng.choice([0.007, 0.009, 0.012])) for pipe in line["pipes"]]
+    pipes = [pipe | {"od": pipe["bore"] + 2 * wall, "wall": wall, "modulus": 1e9} for pipe, wall in walls]
+    up = rng.choice([0, 1500, 4000])
+    return line | {
+        "pipes": pipes,
+        "profile": [(x, z + up) for x, z in line["profile"]],
+        "inlet_level": line["inlet_level"] + up,
+        "shut_off": rng.choice([None, 1.1, 1.25, 1.25, 1.6]),
+        "collapse": rng.random() < 0.3,
+        "min_rating": rng.choice([None] * 5 + [10e5]),
+        "max_diameter_ratio": rng.choice([None] * 4 + [20]),
+        "necks": rng.random() < 0.3,
+        "max_sections": rng.choice([None, None, None, 2, 3]),
+    }
+
+
+def with_a_valley(line, seed):
+    """Cheap, weak, wide pipe and a strong, narrow one, across a valley that invites a neck."""
+    rng = random.Random(seed + 6 * 10**6)
+    length, top = line["profile"][-1][0], line["profile"][0][1]
+    end = top + (rng.uniform(0, 25) if line["pump"] else -rng.uniform(10, 30))
+    profile = [(0, top), (length // 4, top - 15), (length // 2, top - rng.uniform(60, 130)), (3 * length // 4, top - 15)]
+    kinds = [(160, 9e5, 45), (130, 25e5, 60), (160, 25e5, 95), (200, 12e5, 75)]
+    pipes = [
+        pipe | {"size": str(size), "bore": (size - index) / 1000, "rating": rating, "price": price * rng.uniform(0.9, 1.1)}
+        for index, (pipe, (size, rating, price)) in enumerate(zip(line["pipes"], kinds, strict=False))
+    ]
+    return line | {"profile": [*profile, (length, end)], "pipes": pipes, "max_capital": None}
+
+
 def cuts_of(line):
     length = line["profile"][-1][0]
     return line.get("cuts") or [*range(0, length, line["step"]), length]
@@ -202,15 +242,27 @@ def judge(line, choice, chokes=(), layout=None):
     if len({(pipe["material"], pipe["size"]) for pipe in pipes}) > (line["max_sizes"] or math.inf):
         return None
 
+    if len(changes) + len(free) + 1 > (line["max_sections"] or math.inf):
+        return None
+    if any(pipe["rating"] < (line["min_rating"] or 0) for pipe in pipes):
+        return None
+    if line["max_diameter_ratio"] and any(pipe["od"] / pipe["wall"] > line["max_diameter_ratio"] for pipe in pipes):
+        return None
+
     stations = energy = 0
     for leg in _legs(line, layout):
         power, laid = 0, pipes[cuts.index(leg["cuts"][0]) : cuts.index(leg["cuts"][-1])]
-        laid = [pipe | {"rating": _with_room_for_surge(leg, pipe)} for pipe in laid]
+        sizes, head = [int(pipe["size"]) for pipe in laid], 0
+        if not line["necks"] and any(a > b < c for a, b, c in itertools.combinations(sizes, 3)):
+            return None
+        derated = [pipe | {"rating": _with_room_for_surge(leg, pipe)} for pipe in laid]
         for (flow, hours), share in zip(line["duties"], line["solids"] or itertools.repeat(0), strict=False):
-            costs = _run_duty(leg, laid, chokes, flow, hours, share)
+            costs = _run_duty(leg, derated, chokes, flow, hours, share)
             if costs is None:
                 return None
-            power, energy = max(power, costs[0]), energy + costs[1]
+            power, energy, head = max(power, costs[0]), energy + costs[1], max(head, costs[2])
+        if not _holds_at_rest(leg, laid, head):
+            return None
         stations += leg["pump"]["fixed"] + leg["pump"]["per_kw"] * power if leg["pump"] else 0
     stations += line["tank_cost"] * list(layout.values()).count("tanks")
     capital = sum(pipe["price"] * (cuts[i + 1] - cuts[i]) for i, pipe in enumerate(pipes))
@@ -226,6 +278,26 @@ def judge(line, choice, chokes=(), layout=None):
     return None if capital > (line["max_capital"] or math.inf) else (capital + energy, capital)
 
 
+def _holds_at_rest(leg, pipes, pump_head):
+    """Whether each reach holds the shut-off head and a full vacuum at its lowest point, where those are limits."""
+    weight, ground = (DENSITY + max(leg["solids"] or [0]) * (SAND - DENSITY)) * G, tuple(leg["profile"])
+    for start, end, pipe in zip(leg["cuts"], leg["cuts"][1:], pipes, strict=False):
+        low = min(_ground(ground, start), _ground(ground, end), *(z for x, z in ground if start < x < end))
+        if leg["shut_off"] and leg["pump"]:
+            if (leg["inlet_level"] + leg["shut_off"] * pump_head - low) * weight > pipe["rating"]:
+                return False
+        if leg["collapse"]:
+            wall = pipe["wall"] - pipe.get("loss", 0)
+            if 2 * pipe["modulus"] / 0.91 * (wall / (pipe["od"] - wall)) ** 3 < 2 * _air_pressure(low):
+                return False
+    return True
+
+
+@cache
+def _air_pressure(altitude):
+    return ATMOSPHERE_1976(altitude * 6356766 / (6356766 - altitude)).P  # it takes the geometric altitude
+
+
 def _with_room_for_surge(leg, pipe):
     if leg["surge"] is None:
         return pipe["rating"]
@@ -238,7 +310,7 @@ def _with_room_for_surge(leg, pipe):
 
 
 def _run_duty(line, pipes, chokes, flow, hours, share):
-    """(kW, present cost of energy), or None if the duty breaks a limit."""
+    """(kW, present cost of energy, pump head), or None if the duty breaks a limit."""
     weight, pump, level = (DENSITY + share * (SAND - DENSITY)) * G, line["pump"], line["inlet_level"]
     outlet = line["profile"][-1][1] + line["outlet_pressure"] / weight
     still = max(max(z for _, z in line["profile"]) + line["min_pressure"] / weight, outlet, level)
@@ -262,13 +334,13 @@ def _run_duty(line, pipes, chokes, flow, hours, share):
             if (max(drive - lost, still if line["shut_in"] else -math.inf) - z) * weight > rating:
                 return None
     if not pump:
-        return 0, 0
+        return 0, 0, 0
     per_metre, energy = weight * flow / (pump["efficiency"] * (HEAD_RATIO if share else 1)) / 1000, 0
     for year in range(1, line["life"] + 1) if hours else ():
         price = line["energy"] * (1 + line["escalation"]) ** (year - 1) / (1 + line["discount"]) ** year
         lift = max(needed(_walk(line, pipes, flow, share, year / line["life"])) - level, 0)
         energy += per_metre * lift / pump["motor"] * hours * price
-    return per_metre * (inlet - level), energy
+    return per_metre * (inlet - level), energy, inlet - level
 
 
 def _silts(line, pipes, flow, share):
@@ -349,7 +421,7 @@ def as_study(line, units=SI):
         materials.setdefault(pipe["material"], {"pipes": []})["pipes"].append(
             {
                 "size": pipe["size"],
-                "bore": typed(pipe["bore"], short),
+                "bore": None if "wall" in pipe else typed(pipe["bore"], short),
                 "rating": typed(pipe["rating"], pressure),
                 "roughness": typed(pipe["roughness"], short),
                 "roughness_aged": typed(pipe["aged"], short),
@@ -359,6 +431,8 @@ def as_study(line, units=SI):
                 "surge_allowance": pipe.get("allowance", 1),
                 "corrosion": f"{pipe.get('loss', 0) / line['life']!r} m/year",
             }
+            | {key: typed(pipe[key], short) for key in ("od", "wall") if key in pipe}
+            | ({"elastic_modulus": f"{pipe['modulus']} Pa"} if "modulus" in pipe else {})
         )
     study = {
         "fluid": {"kind": "liquid", "density": typed(DENSITY, density), "viscosity": typed(VISCOSITY, viscosity)},
@@ -388,6 +462,10 @@ def as_study(line, units=SI):
             "max_velocity": typed(line["max_velocity"], speed),
             "shut_in": line["shut_in"],
             "low_friction": line["low_friction"],
+            "shut_off": bool(line["shut_off"]),
+            "collapse": line["collapse"],
+            "min_rating": line["min_rating"] and typed(line["min_rating"], pressure),
+            "max_diameter_ratio": line["max_diameter_ratio"],
         },
         "design": {
             "step": typed(line["step"], long),
@@ -397,6 +475,8 @@ def as_study(line, units=SI):
             "max_sizes": line["max_sizes"],
             "max_pipes": line["max_pipes"],
             "lines": line["lines"],
+            "necks": line["necks"],
+            "max_sections": line["max_sections"],
         },
     }
     if pump := line["pump"]:
@@ -405,6 +485,7 @@ def as_study(line, units=SI):
             "motor_efficiency": pump["motor"],
             "price": money(pump["per_kw"], power),
             "station_cost": f"{pump['fixed']} USD",
+            "shut_off_ratio": line["shut_off"] and f"{100 * line['shut_off']} %",
         }
     if line["max_head"]:
         study["pump"]["max_head"] = typed(line["max_head"], long)

@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 
+from fluids.atmosphere import ATMOSPHERE_1976
 from fluids.friction import Colebrook
 
 G, DENSITY, VISCOSITY = 9.80665, 1000.0, 1e-3
@@ -42,6 +43,15 @@ def random_tree(seed, split=False):
     return tree
 
 
+def with_hazards(tree, seed):
+    """The pump's shut-off head, a least class, and a most diameter-to-wall ratio or a full vacuum on thin walls."""
+    dice = random.Random(-seed)
+    pipes = [pipe | {"wall": pipe["bore"] / dice.choice([9, 15, 20, 26])} for pipe in tree["pipes"]]
+    limits = {"shut_off": dice.choice([1.25, 1.6, 2.5]), "collapse": dice.random() < 0.25}
+    limits |= {"min_rating": dice.choice([None] * 4 + [60]), "max_ratio": dice.choice([None] * 4 + [25])}
+    return tree | limits | {"pipes": pipes, "pumped": tree["pumped"] or seed % 3 == 0}
+
+
 def study_of(tree):
     surface = "hazen_williams" if tree["hazen"] else "roughness"
 
@@ -73,9 +83,11 @@ def study_of(tree):
         {"size": p["size"], "bore": f"{p['bore']} m", "rating": f"{p['rating']} m", "price": f"{p['price']} USD/m"}
         | {"designation": f"class {p['rating']}"}
         | surfaces(*p["surface"])
+        | ({"bore": None, "od": f"{p['bore'] + 2 * p['wall']} m", "wall": f"{p['wall']} m"} if "wall" in p else {})
         for p in tree["pipes"]
     ]
     pump = {"efficiency": EFFICIENCY, "motor_efficiency": 1, "price": f"{PER_KW} USD/kW", "station_cost": "500 USD"}
+    pump["shut_off_ratio"] = tree.get("shut_off") and f"{100 * tree['shut_off']} %"
     return {
         "fluid": {"kind": "liquid", "density": f"{DENSITY} kg/m3", "viscosity": f"{VISCOSITY} Pa s"},
         "network": {
@@ -89,12 +101,16 @@ def study_of(tree):
         ],
         "pump": pump | {"max_head": tree["max_head"] and f"{tree['max_head']} m"} if tree["pumped"] else None,
         "economics": {"life": f"{LIFE} year", "discount_rate": RATE, "energy_price": f"{PRICE} USD/kWh"},
-        "materials": {"pipe": {"pipes": pipes, "wave_speed": "300 m/s"}},
+        "materials": {"pipe": {"pipes": pipes, "wave_speed": "300 m/s", "elastic_modulus": "1 GPa"}},
         "limits": {
             "shut_in": tree["shut_in"],
             "max_velocity": "3 m/s",
             "max_gradient": tree["max_gradient"],
             "surge": tree["surge"],
+            "shut_off": bool(tree.get("shut_off")),
+            "collapse": tree.get("collapse"),
+            "min_rating": tree.get("min_rating") and f"{tree['min_rating']} m",
+            "max_diameter_ratio": tree.get("max_ratio"),
         },
         "design": {"max_sizes": tree["max_sizes"], "split_pipes": tree["split"]},
     }
@@ -146,6 +162,15 @@ def cheapest(tree):
     return min(_cost(tree, (None, *design), memo) for design in itertools.product(*options))
 
 
+def _hazardous(tree, pipe, lowest, lift):
+    ratio = pipe["bore"] / pipe["wall"] + 2 if "wall" in pipe else None
+    if pipe["rating"] < (tree.get("min_rating") or 0) or (ratio or 0) > (tree.get("max_ratio") or math.inf):
+        return True
+    if tree.get("collapse") and ratio and 2e9 / 0.91 / (ratio - 1) ** 3 < 2 * ATMOSPHERE_1976(lowest).P:
+        return True
+    return bool(tree["pumped"] and tree.get("shut_off")) and 103 + tree["shut_off"] * lift - lowest > pipe["rating"]
+
+
 def _cost(tree, design, memo):
     nodes, z = range(1, len(design)), tree["elevation"]
     if len({design[n]["size"] for n in tree["group"] if design[n]}) > 1:
@@ -177,6 +202,7 @@ def _cost(tree, design, memo):
             if (
                 velocity > 3
                 or gradient > (tree["max_gradient"] or 9)
+                or _hazardous(tree, pipe, min(z[n], z[tree["parent"][n]]), max(lift for lift, _, _ in states))
                 or highest[n] + tree["surge"] * 300 * velocity / G > pipe["rating"]
             ):
                 return math.inf

@@ -81,6 +81,27 @@ class TreeEvaluation:
         machine = self.network.machine
         return max(machine.power(s.duty.flow, s.lift + machine.reserve) for s in self.duties) if machine else 0.0
 
+    @property
+    def lift(self) -> float:
+        """The highest lift of the machine in any duty, in pascals."""
+        return max(state.lift for state in self.duties)
+
+    @property
+    def shut_off_pressure(self) -> Array:
+        """The pressure in each section's link with the pump running against closed valves, in pascals."""
+        return self.network.shut_off_pressure(self.lift)[self.layout.link]
+
+    @property
+    def vacuum(self) -> Array:
+        """The vacuum that each section must resist, in pascals."""
+        return self.network.vacuum(self.lift)[self.layout.link]
+
+    @cached_property
+    def velocity_limits(self) -> Array:
+        """The lowest and the highest velocity that each section may have, in m/s."""
+        own = map(self.network.limits.of, self.layout.pipes)
+        return np.array([(limits.min_velocity, limits.max_velocity) for limits in own])[self.layout.pipe].T
+
     @cached_property
     def highest(self) -> Array:
         """The highest pressure in each section's link, in pascals: in every duty, and at shut-in if that is checked."""
@@ -132,12 +153,17 @@ class TreeEvaluation:
         yield self.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes]) + TOLERANCE - self.highest
         if limits.surge:
             yield self.by_pipe([limits.allowed_peak(pipe) for pipe in pipes]) + TOLERANCE - self.peaks
+        if limits.shut_off:
+            yield self.by_pipe([limits.allowed_at_shut_off(p) for p in pipes]) + TOLERANCE - self.shut_off_pressure
+        if limits.collapse:
+            yield self.by_pipe([limits.allowed_vacuum(pipe) for pipe in pipes]) + TOLERANCE - self.vacuum
         yield from (self.by_pipe([limits.margin(name, pipe) for pipe in pipes]) for name in PIPE_LIMITS)
+        slowest, fastest = self.velocity_limits
         for state in self.duties:
             velocity = state.pipe_flow.velocity
             spare = network.machine.max_lift - state.lift if network.machine else 0.0
             yield state.pressure - state.duty.least + spare + TOLERANCE
-            yield np.array([limits.max_velocity - velocity, np.where(velocity, velocity - limits.min_velocity, 1.0)])
+            yield np.array([fastest - velocity, np.where(velocity, velocity - slowest, 1.0)])
             yield network.max_gradient - state.pipe_flow.gradient
 
     def violation(self, limit: LimitName, index: int, actual: float, allowed: float, duty: str = "") -> Violation:
@@ -212,7 +238,8 @@ def _pipe_violations(evaluation: TreeEvaluation) -> Iterator[Violation]:
     network, limits, pipes = evaluation.network, evaluation.network.limits, evaluation.layout.pipes
     for name, check in PIPE_LIMITS.items():
         for index in np.flatnonzero(evaluation.by_pipe([limits.margin(name, pipe) for pipe in pipes]) < 0).tolist():
-            yield evaluation.violation(name, index, *check(limits, evaluation.design[index].pipe)[:2])
+            pipe = evaluation.design[index].pipe
+            yield evaluation.violation(name, index, *check(limits.of(pipe), pipe)[:2])
     allowed = evaluation.by_pipe([limits.allowed_pressure(pipe) for pipe in pipes])
 
     def overpressure(limit: LimitName, pressure: Array, most: Array, duty: str = "") -> Iterator[Violation]:
@@ -223,6 +250,12 @@ def _pipe_violations(evaluation: TreeEvaluation) -> Iterator[Violation]:
         yield from overpressure("rating", state.highest[evaluation.layout.link], allowed, state.duty.name)
     if limits.shut_in:
         yield from overpressure("shut_in", network.shut_in_pressure[evaluation.layout.link], allowed)
+    if limits.shut_off:
+        rated = evaluation.by_pipe([limits.allowed_at_shut_off(pipe) for pipe in pipes])
+        yield from overpressure("shut_off", evaluation.shut_off_pressure, rated)
+    if limits.collapse:
+        resisted = evaluation.by_pipe([limits.allowed_vacuum(pipe) for pipe in pipes])
+        yield from overpressure("collapse", evaluation.vacuum, resisted)
     if limits.surge:
         allowed_peak = evaluation.by_pipe([limits.allowed_peak(pipe) for pipe in pipes])
         yield from overpressure("surge", evaluation.peaks.max(axis=0), allowed_peak)
@@ -231,16 +264,16 @@ def _pipe_violations(evaluation: TreeEvaluation) -> Iterator[Violation]:
 def _duty_violations(evaluation: TreeEvaluation, state: TreeState) -> Iterator[Violation]:
     """Yield one duty's violations of the limits on velocity, gradient, lift and minimum pressure."""
     network, name = evaluation.network, state.duty.name
-    tree, limits = network.tree, network.limits
+    tree, (slowest, fastest) = network.tree, evaluation.velocity_limits
     velocity, gradient, link = state.pipe_flow.velocity, state.pipe_flow.gradient, evaluation.layout.link
-    checks: tuple[tuple[LimitName, Array, float, BoolArray], ...] = (
-        ("min_velocity", velocity, limits.min_velocity, too_slow(network, velocity)),
-        ("max_velocity", velocity, limits.max_velocity, too_fast(network, velocity)),
-        ("max_gradient", gradient, network.max_gradient, too_steep(network, gradient)),
+    checks: tuple[tuple[LimitName, Array, Array, BoolArray], ...] = (
+        ("min_velocity", velocity, slowest, too_slow(velocity, slowest)),
+        ("max_velocity", velocity, fastest, too_fast(velocity, fastest)),
+        ("max_gradient", gradient, np.full(len(link), network.max_gradient), too_steep(network, gradient)),
     )
     for limit, values, allowed, broken in checks:
         for index in np.flatnonzero(broken).tolist():
-            yield evaluation.violation(limit, index, values[index], allowed, name)
+            yield evaluation.violation(limit, index, values[index], allowed[index], name)
     if network.machine and state.lift > network.machine.max_lift + TOLERANCE:
         yield Violation("max_head", 0.0, 0.0, state.lift, network.machine.max_lift, name, node=tree.nodes[tree.root])
     least = state.duty.least
@@ -256,14 +289,14 @@ def _duty_violations(evaluation: TreeEvaluation, state: TreeState) -> Iterator[V
         yield replace(found, start=found.end)
 
 
-def too_slow(network: Network, velocity: Array) -> BoolArray:
+def too_slow(velocity: Array, slowest: Array) -> BoolArray:
     """Return where the velocity is below the minimum. A link that carries no flow is exempt."""
-    return (velocity > 0) & (velocity < network.limits.min_velocity * (1 - 1e-9))
+    return (velocity > 0) & (velocity < slowest * (1 - 1e-9))
 
 
-def too_fast(network: Network, velocity: Array) -> BoolArray:
+def too_fast(velocity: Array, fastest: Array) -> BoolArray:
     """Return where the velocity is above the maximum."""
-    return velocity > network.limits.max_velocity * (1 + 1e-9)
+    return velocity > fastest * (1 + 1e-9)
 
 
 def too_steep(network: Network, gradient: Array) -> BoolArray:

@@ -11,9 +11,9 @@ from typing import Literal
 
 import numpy as np
 
-from hydraulics.constants import SEA_LEVEL_PRESSURE, Array, IntArray
+from hydraulics.constants import SEA_LEVEL_PRESSURE, Array, IntArray, pressure_altitude, standard_atmosphere
 from hydraulics.fittings import LossTerms
-from hydraulics.limits import Limits
+from hydraulics.limits import SHUT_OFF_RATIO, Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe, Section
 
@@ -183,6 +183,7 @@ class Machine:
     base: float = 0.0  # joules for each cubic metre, with no lift
     slope: float = 1.0  # and for each pascal of lift
     reserve: float = 0.0  # extra lift that it is sized for, but for which no energy is bought
+    shut_off_ratio: float = SHUT_OFF_RATIO  # of a pump's highest lift
 
     def power(self, flow: float, lift: float) -> float:
         """Return the shaft power, in watts, for a flow in m³/s and a lift in pascals."""
@@ -247,7 +248,28 @@ class Network:
     @cached_property
     def shut_in_pressure(self) -> Array:
         """The static pressure at the lower end of each link, in pascals."""
-        return np.asarray(self.shut_in_level - np.minimum(self.height[self.tree.near], self.height[self.tree.far]))
+        return np.asarray(self.shut_in_level - self._lower_end)
+
+    @cached_property
+    def _lower_end(self) -> Array:
+        """The potential at the lower end of each link at zero gauge pressure, in pascals."""
+        return np.asarray(np.minimum(self.height[self.tree.near], self.height[self.tree.far]))
+
+    def shut_off_pressure(self, lift: float) -> Array:
+        """Return the pressure at the lower end of each link at the shut-off head of a pump with this highest lift.
+
+        It is minus infinity if there is no pump.
+        """
+        pump = self.machine if self.medium == "liquid" else None
+        return (self.level + pump.shut_off_ratio * lift if pump else -math.inf) - self._lower_end
+
+    def vacuum(self, lift: float) -> Array:
+        """Return the vacuum that each link must resist, in pascals: a full one for a liquid, or the fan's suction."""
+        tree, fan = self.tree, self.machine if self.medium == "ducts" else None
+        if self.medium != "liquid":
+            return np.full(len(tree.links), lift + fan.base + fan.reserve if fan else 0.0)
+        above_root = np.minimum(tree.elevation[tree.near], tree.elevation[tree.far]) - tree.elevation[tree.root]
+        return standard_atmosphere(pressure_altitude(self.atmosphere) + above_root)
 
     def joules_per_watt(self, duty: TreeDuty) -> float:
         """Return the energy bought in a year for each watt of shaft power in a duty, after motor losses."""

@@ -1,4 +1,4 @@
-"""The optimum of a line and its alternatives: each mix of materials, each single size, and fewer stations."""
+"""The optimum of a line and its alternatives: each mix of materials, each size, other stations and fewer pipes."""
 
 import contextlib
 import itertools
@@ -11,13 +11,15 @@ from dataclasses import replace
 from functools import partial
 
 from hydraulics.flow import cache_friction
+from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.families import Family, FamilyResult, Progress, families_of, without_suspect_bounds
 from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.lines.fewer_changes import with_fewer_changes
 from optim.lines.nearest_miss import nearest_miss
+from optim.lines.simpler_lines import simpler_lines
 from optim.lines.solve import best_by_search, finish_with_milp, solve_by_search
-from optim.proof import with_bound_check
+from optim.proof import with_bound_check, with_cheapest
 
 _OPTIMUM_SHARE = 0.7  # of the time allowed
 _SMALL_MILP = 400  # reaches x pipes that HiGHS settles in moments
@@ -33,11 +35,11 @@ LineFamilyResult = FamilyResult[LineAppraisal]
 
 
 def solve_families(
-    problem: LineProblem, effort: Effort, progress: Progress, rivals: bool = True
+    problem: LineProblem, effort: Effort, progress: Progress, rivals: bool = True, more_stations: bool = False
 ) -> list[LineFamilyResult]:
     """Return the best design and bound of each family, the unrestricted one first.
 
-    Without `rivals`, solve only that one.
+    Without `rivals`, solve only that one. With `more_stations`, also solve for one pump station more than the optimum.
     """
     families = list(itertools.islice(families_of(problem.pipes), None if rivals else 1))
     offers = {family: frozenset(family.pipes) for family in families}
@@ -78,7 +80,12 @@ def solve_families(
     solved[whole] = LineFamilyResult(whole, optimum, miss)
     ranked = [solved[whole], *(replace(solved[family], proof=known(family)) for family in families[1:])]
     by_pump = [replace(whole, whole_offer=False, pump=offer.name) for offer in problem.pumps if problem.pumps[1:]]
-    ranked += _solve_in_threads(problem, by_pump + _with_fewer_stations(whole, optimum) if rivals else [], effort)
+    by_stations = _with_fewer_stations(whole, optimum) + (_with_more_stations(problem, whole, optimum) * more_stations)
+    ranked += _solve_in_threads(problem, by_pump + by_stations if rivals else [], effort)
+    if rivals and problem.rules.simplicity is not None:
+        progress("Finding simpler designs", len(families), len(families) + 1)
+        ranked += simpler_lines(problem, ranked, effort)
+        ranked[0] = replace(ranked[0], proof=with_cheapest(problem, optimum, [one.proof.best for one in ranked[1:]]))
     return [_with_fewer_changes(problem, outcome) if effort.seconds_left > 0 else outcome for outcome in ranked]
 
 
@@ -97,6 +104,14 @@ def _with_fewer_stations(whole: Family, optimum: LineProof) -> list[Family]:
     narrower, boosters = replace(whole, whole_offer=False), built.count("booster")
     fewer = [replace(narrower, most_stations=most) for most in range(boosters, 0, -1)[:_FEWER_STATIONS]]
     return fewer + ([replace(narrower, tanks=False)] if "tank" in built else [])
+
+
+def _with_more_stations(problem: LineProblem, whole: Family, optimum: LineProof) -> list[Family]:
+    """Return the family with one booster more than the optimum, if there is a site for it."""
+    boosters = sum(section.station == "booster" for section in optimum.best.design) if optimum.best else math.inf
+    if boosters >= len(problem.sites.boosters):
+        return []
+    return [replace(whole, whole_offer=False, least_stations=int(boosters) + 2)]
 
 
 def _solve_in_threads(
@@ -133,6 +148,11 @@ def _solve_family(
     proof = with_bound_check(offer, search, replace(known, bound=0.0))
     if proof.discarded and not proof.best:  # the designs that take no search need no bound
         proof = proof.improved(best_by_search(offer, Effort(deadline=-math.inf)))
+    if family.least_stations:  # the study may not allow so many, and the design is then only shown
+        found = proof.best and appraise(problem, proof.best.design)
+        return LineFamilyResult(
+            family, *((LineProof(None, math.inf), found) if found and found.violations else (proof,))
+        )
     explain = proof.infeasible and (family.whole_offer or effort.seconds_left > 0)
     return LineFamilyResult(family, proof, nearest_miss(offer, effort, family.whole_offer) if explain else None)
 
@@ -153,6 +173,7 @@ def _search_family(offer: LineProblem, whole: bool, proof: LineProof, effort: Ef
 def _restricted(problem: LineProblem, family: Family) -> LineProblem:
     """Return the problem with only the pipes, stations and pump that the family allows."""
     sites = problem.sites if family.tanks else replace(problem.sites, tanks=())
-    narrowed = problem.with_rules(max_stations=family.most_stations or problem.rules.max_stations)
+    most = family.least_stations or family.most_stations or problem.rules.max_stations
+    narrowed = problem.with_rules(max_stations=most, min_stations=family.least_stations or 1)
     pumps = tuple(offer for offer in problem.pumps if family.pump in (None, offer.name))
     return replace(narrowed, pipes=family.pipes, sites=sites, pumps=pumps)

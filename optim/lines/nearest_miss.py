@@ -12,9 +12,9 @@ import numpy as np
 from costdata.prices import StationPrice
 from hydraulics.constants import IntArray
 from hydraulics.flow import flow_in
-from hydraulics.limits import PRESSURE_LIMITS, total_severity
+from hydraulics.limits import OVERPRESSURE_LIMITS, PRESSURE_LIMITS, total_severity
 from hydraulics.pipe import Design, Pipe, Section, StationKind, merge_sections
-from hydraulics.suitability import suitable_on_slopes, suitable_pipes
+from hydraulics.suitability import suitable_in_spans, suitable_pipes
 from hydraulics.surge import allowed_steady_pressure
 from optim.appraisal import appraise
 from optim.effort import Effort
@@ -22,7 +22,8 @@ from optim.line_problem import LineAppraisal, LineProblem
 from optim.lines.solve import best_by_search
 from optim.table_builder import LoadCase, candidates, reach_heads
 
-_NO_RULES = {"max_capital": math.inf, "max_sizes": None, "max_pipes": None, "min_length": 0.0}
+_NO_RULES = {"max_capital": math.inf, "max_sizes": None, "max_pipes": None}
+_NO_RULES |= {"min_length": 0.0, "necks": True, "max_sections": None}
 _MOST_LEGS = 150
 
 
@@ -45,7 +46,8 @@ def nearest_miss(problem: LineProblem, effort: Effort, whole_offer: bool = False
         everywhere = _every_station(problem.offering(sound or problem.pipes))
         spread = appraise(unruled.with_rules(max_stations=sys.maxsize), everywhere)
         nearest = min(nearest, spread, key=distance)
-    if nearest.feasible or (sound and (problem.sites or not problem.line.limits.shut_in)):
+    limits = problem.line.limits  # with shut-in alone, the greedy design is feasible if any is
+    if nearest.feasible or (sound and (problem.sites or limits.shut_off or not limits.shut_in)):
         for relaxed in _relaxations(problem):
             if best := best_by_search(relaxed, effort):
                 return appraise(problem, best.design)
@@ -60,7 +62,7 @@ def _with_more_boosters(problem: LineProblem, effort: Effort) -> Design | None:
     if problem.rules.max_stations > len(problem.sites.boosters):
         return None
     highest_capital = max(price.capital for price in problem.prices.values()) * problem.line.route.length
-    freed = problem.uncapped(0).with_rules(max_stations=sys.maxsize, max_sizes=None, max_pipes=None)
+    freed = problem.uncapped(0).with_rules(max_stations=sys.maxsize, max_sizes=None, max_pipes=None, max_sections=None)
     freed = replace(freed, station=StationPrice(fixed=100 * highest_capital * problem.rules.lines + 1))
     best = best_by_search(freed, replace(effort, gap=0.01))
     return best.design if best else None
@@ -96,6 +98,8 @@ def _relaxations(problem: LineProblem) -> Iterator[LineProblem]:
         yield problem.uncapped(0)
     if problem.rules.variety_limits:
         yield problem.with_rules(max_capital=math.inf, max_sizes=None, max_pipes=None)
+    if problem.rules.max_sections or not problem.rules.necks:
+        yield problem.with_rules(**_NO_RULES | {"min_length": problem.rules.min_length})
     if problem.rules.min_length:
         yield problem.with_rules(**_NO_RULES)
 
@@ -126,7 +130,7 @@ def _shortfalls(problem: LineProblem, miss: LineAppraisal) -> tuple[float, ...]:
             heads[place] = max(heads.get(place, 0.0), short)
         else:
             relative = max(relative, 1e-3 + short / max(violation.allowed, 1e-3))
-    kinds = {"rating" if violation.limit in ("shut_in", "surge") else violation.limit for violation in miss.violations}
+    kinds = {"rating" if violation.limit in OVERPRESSURE_LIMITS else violation.limit for violation in miss.violations}
     worst, total = (float(f"{head:.2g}") for head in (max(heads.values(), default=0), sum(heads.values())))
     return 1 if "max_velocity" in kinds else len(kinds), round(relative, 6), worst, total
 
@@ -147,13 +151,15 @@ def _least_overloaded(problem: LineProblem) -> Design:
     pipes, placed = candidates(problem, nodes)
     points = line.route.points(nodes)
     foreign = ~candidates(replace(problem, zones=()), nodes)[1]  # old pipe out of its place, or new pipe in it
-    silts = ~suitable_on_slopes(line, pipes, np.maximum.reduceat(points.rise, points.first))
+    silts = ~suitable_in_spans(line, pipes, points)
     duty = max(line.duties, key=lambda duty: duty.flow)
     case = LoadCase(duty, flow_in(line, duty, pipes).unit_loss, checked=True)
     loss, need, ground = (array[0] for array in reach_heads(line, points, [case]))
     rated = allowed_steady_pressure(line, pipes, line.route.length) / duty.fluid.weight
     lowest = np.minimum.reduceat(points.elevation, points.first)
     standing = line.shut_in_pressure(lowest) / duty.fluid.weight * line.limits.shut_in
+    if line.limits.shut_off and line.pump:
+        standing = np.maximum(standing, line.shut_off_level(max(line.static_lift(duty.fluid), 0.0)) - lowest)
 
     choice: IntArray = np.empty(len(loss), dtype=np.intp)
     head = -math.inf

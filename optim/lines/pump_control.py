@@ -144,7 +144,9 @@ class _PumpSearch:
                 most[index] = pumps.max_pump_head(float(flows[pumps.head(flows).argmax()]))
         slowest = whole.limits.min_velocity * min(low / high for low, high in ranges)
         relaxed = with_convex_power(line, [[Tangent(0.0, watts)] for watts in power], most)
-        return replace(relaxed, limits=replace(line.limits, min_velocity=slowest))
+        old = line.limits.for_existing
+        old = old and replace(old, min_velocity=min(old.min_velocity, slowest))
+        return replace(relaxed, limits=replace(line.limits, min_velocity=slowest, for_existing=old))
 
     def _present_value(self, line: Line) -> float:
         """Return the present value of the energy that one station uses regardless of its head."""

@@ -3,6 +3,7 @@
 Heads are measured from the inlet level, which keeps the coefficients small.
 """
 
+import itertools
 from collections.abc import Hashable
 from typing import Any
 
@@ -15,6 +16,8 @@ from optim.candidate_table import CandidateTable, CostCoefficients
 from optim.line_problem import LineProblem
 from optim.milp import station_formulation as stations
 from optim.problem import MONEY_TOLERANCE, VARIETIES
+from optim.section_states import size_ranks
+from optim.table_builder import closed_heads
 
 Model = Any  # Pyomo ships no types
 _CLEAR = 50.0  # metres: more than a vacuum, or the depth of a tank, adds to a head
@@ -37,6 +40,11 @@ def build_line_model(problem: LineProblem, table: CandidateTable) -> Model:
         stations.start_each_leg(model, problem, table, _big_m(table))
     if problem.sites and table.shut_in:
         stations.hold_each_leg_standing(model, problem, table, _big_m(table))
+    if table.pumped and problem.line.limits.shut_off:
+        hold_shut_off_head(model, problem, table)
+    if not table.necks:
+        forbid_necks(model, table)
+    limit_sections(model, table)
     limit_variety(model, problem, table)
     cap_capital(model, table)
     minimise_life_cycle_cost(model, table)
@@ -134,6 +142,59 @@ def size_the_station(model: Model, table: CandidateTable) -> None:
     model.sizing = pyo.Constraint(np.flatnonzero(prices).tolist(), rule=lambda m, c: m.peak >= prices[c] * m.head[c, 0])
 
 
+def hold_shut_off_head(model: Model, problem: LineProblem, table: CandidateTable) -> None:
+    """Add `closed`, the shut-off level in the leg that contains each reach, and keep it within the pipe's rating."""
+    line, cases = problem.line, np.flatnonzero(table.sets_shut_off).tolist()
+    assert line.pump
+    fixed, ratio = line.pump.shut_off_head, line.pump.shut_off_ratio
+    big = (1 + ratio) * _big_m(table) + fixed
+    holds = np.minimum(closed_heads(line, table.pipes, table.lowest) - table.inlet_level, big)
+    model.closed = pyo.Var(model.reaches)
+    model.shut_off = rules = pyo.ConstraintList()
+    for case in cases:
+        rules.add(model.closed[0] >= fixed + ratio * model.head[case, 0])
+    for reach in model.reaches:
+        rules.add(model.closed[reach] <= _chosen(model, table, holds, reach))
+        if reach:
+            rules.add(model.closed[reach] >= model.closed[reach - 1] - 2 * big * _station_at(model, reach))
+    for node, case in itertools.product(model.stops, cases):
+        ground, absent = float(line.route.ground(table.nodes[node])) - table.inlet_level, 1 - model.boosted[node]
+        rules.add(model.closed[node] >= ground + fixed + ratio * model.lift[case, node] - 2 * big * absent)
+
+
+def forbid_necks(model: Model, table: CandidateTable) -> None:
+    """Add `falling`, which is 1 once a leg's size has begun to fall. The size may rise only before that."""
+    ranks = size_ranks(table.pipes)
+    top = int(ranks.max())
+    model.size = pyo.Var(model.reaches, bounds=(0, max(top, 0)))
+    model.falling = pyo.Var(model.reaches, domain=pyo.Binary)
+    model.necks = rules = pyo.ConstraintList()
+    for reach in model.reaches if top > 0 else ():
+        if (ranks[table.reaches.allowed[reach]] >= 0).all():  # existing pipe may stand for any size
+            rules.add(
+                model.size[reach] == _chosen(model, table, np.broadcast_to(ranks, table.reaches.allowed.shape), reach)
+            )
+        if reach:
+            step, apart = model.size[reach] - model.size[reach - 1], _station_at(model, reach)
+            rules.add(model.falling[reach] >= model.falling[reach - 1] - apart)
+            rules.add(step <= top * (1 - model.falling[reach] + apart))
+            rules.add(-step <= top * (model.falling[reach] + apart))
+
+
+def limit_sections(model: Model, table: CandidateTable) -> None:
+    """Limit the number of sections. Two stretches of the same existing pipe that meet are one section."""
+    if table.max_sections:
+        old = table.reaches.allowed & [pipe.existing for pipe in table.pipes]
+        joined = np.append(False, (old[1:] & old[:-1]).any(axis=1)) & ~table.may_choke[:-1]
+        starts = (_station_at(model, node) if joined[node] else model.changed[node] for node in model.reaches)
+        model.max_sections = pyo.Constraint(expr=sum(starts) <= table.max_sections)
+
+
+def _station_at(model: Model, node: int) -> Any:
+    """Return the expression that is 1 if a leg starts at this node."""
+    return model.station[node] if node in model.stops else 0
+
+
 def limit_variety(model: Model, problem: LineProblem, table: CandidateTable) -> None:
     """Limit the number of distinct sizes or pipes, with a binary variable for each one that is used."""
     model.stocked = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
@@ -210,8 +271,7 @@ def _unreachable_head(table: CandidateTable) -> float:
 
 def _big_m(table: CandidateTable) -> float:
     """Return the big-M constant: more than any head, running or static, can differ from another or from the ground."""
-    reaches = table.reaches
-    return _unreachable_head(table) - min(float((reaches.need - reaches.loss).min()), table.inlet_level) + _CLEAR
+    return _unreachable_head(table) - min(float(table.lowest.min()), table.inlet_level) + _CLEAR
 
 
 def _max_head_loss(table: CandidateTable) -> float:

@@ -20,8 +20,9 @@ Model = Any  # Pyomo ships no types
 def place_stations(model: Model, problem: LineProblem, table: CandidateTable) -> None:
     """Add binary variables for a booster and a tank at each site, and limit the number of boosters."""
     boosters, tanks = (np.isin(table.nodes, sites) for sites in (problem.sites.boosters, problem.sites.tanks))
+    usable = np.isin(table.nodes, problem.usable_booster_sites)
     model.stops = pyo.Set(initialize=np.flatnonzero(boosters | tanks).tolist())
-    model.boosted = pyo.Var(model.stops, domain=pyo.Binary, bounds=lambda _, node: (0, int(boosters[node])))
+    model.boosted = pyo.Var(model.stops, domain=pyo.Binary, bounds=lambda _, node: (0, int(usable[node])))
     model.broken = pyo.Var(model.stops, domain=pyo.Binary, bounds=lambda _, node: (0, int(tanks[node])))
     model.station = pyo.Expression(model.stops, rule=lambda m, node: m.boosted[node] + m.broken[node])
     model.stationing = rules = pyo.ConstraintList()
@@ -30,7 +31,8 @@ def place_stations(model: Model, problem: LineProblem, table: CandidateTable) ->
         if not on_step:
             rules.add(model.changed[node] <= model.station[node])
     if boosters.any():
-        rules.add(sum(model.boosted.values()) <= problem.rules.max_stations - 1)
+        counts = problem.rules.min_stations - 1, problem.rules.max_stations - 1
+        rules.add(pyo.inequality(counts[0], sum(model.boosted.values()), counts[1]))
 
 
 def start_each_leg(model: Model, problem: LineProblem, table: CandidateTable, big: float) -> None:
@@ -57,16 +59,16 @@ def hold_each_leg_standing(model: Model, problem: LineProblem, table: CandidateT
     """Add the shut-in check for each leg. `still` is each fluid's static level in the leg that contains a reach."""
     line, route = problem.line, problem.line.route
     points, holds = route.points(table.nodes), allowed_steady_pressure(line, table.pipes, 0.0)
-    highest, lowest = (end.reduceat(points.elevation, points.first).tolist() for end in (np.maximum, np.minimum))
+    lowest = table.lowest.tolist()
     fluids = list({duty.fluid.weight: duty.fluid for duty in line.duties}.values())
     model.still = pyo.Var(range(len(fluids)), model.reaches)
     model.shut_in = rules = pyo.ConstraintList()
     for number, fluid in enumerate(fluids):
+        highest = np.maximum.reduceat(line.required_head(points, fluid), points.first).tolist()
         rules.add(model.still[number, 0] >= route.inlet_level)
-        rules.add(model.still[number, len(lowest) - 1] >= line.outlet_head(fluid))
         for reach in model.reaches:
             still, pipes = model.still[number, reach], np.flatnonzero(table.reaches.allowed[reach]).tolist()
-            rules.add(still >= highest[reach] + line.limits.min_pressure / fluid.weight)
+            rules.add(still >= highest[reach])
             held = sum(min(float(holds[pipe]) / fluid.weight, big) * model.laid[reach, pipe] for pipe in pipes)
             rules.add(still <= lowest[reach] + held + SLACK)
             if not reach:

@@ -75,6 +75,7 @@ def tree_programme(table: TreeTable, linear: bool = False) -> Programme:
     _minimise_cost(built, linear)
     if not linear:
         _stay_within_rating(built, rated)
+        _stay_within_caps(built)
         _one_size_in_each_group(built)
         _limit_variety(built)
         _limit_gates(built)
@@ -91,6 +92,7 @@ def _choose_pipes(built: Programme, linear: bool, rated: bool) -> None:
     model.fills = pyo.Constraint(list(built.options), rule=lambda _, node: filled[node])
     per_change = problem.costs_of("changes", 1).life_cycle
     counted = not linear and (rated or per_change or rules.min_length or rules.variety_limits or problem.groups)
+    counted = counted or (not linear and built.table.is_capped)
     split = [pair for pair in pairs if counted and not whole[pair[0]]]
     model.used = pyo.Var(split, domain=pyo.Binary)
     model.sections, lengths = pyo.ConstraintList(), problem.network.tree.max_by_node(problem.network.tree.length)
@@ -178,6 +180,25 @@ def _stay_within_rating(built: Programme, rated: bool) -> None:
                 model.ratings.add(joint <= highest)
                 if holds[option] < worst:
                     model.ratings.add(highest <= worst - (worst - holds[option]) * model.used[node, option])
+
+
+def _stay_within_caps(built: Programme) -> None:
+    """Keep the highest lift within the cap of every pipe that is used."""
+    model, table, network = built.model, built.table, built.table.problem.network
+    if not table.is_capped:
+        return
+    tree, checked = network.tree, {number: case for number, case in enumerate(table.cases) if case.checked}
+    needs = (tree.most_beyond(case.need, built.extremes(case)[1])[tree.root] for case in checked.values())
+    most = max(max(needs) - network.level, 0.0) / built.unit
+    model.lift, model.caps = pyo.Var(bounds=(0, most)), pyo.ConstraintList()
+    for number in checked:
+        model.caps.add(model.lift >= model.potential[number, tree.root])
+    for node, options in built.options.items():
+        caps = np.minimum(table.caps[node] / built.unit, most)
+        if caps[options].min() < most:
+            model.caps.add(model.lift <= built.total(node, caps))
+        for option in (option for option in options if built.splits(node) and caps[option] < most):
+            model.caps.add(model.lift <= most - (most - caps[option]) * model.used[node, option])
 
 
 def _limit_kinds(built: Programme, name: str, nodes: list[int], kind: Callable[[Pipe], Hashable], most: int) -> None:

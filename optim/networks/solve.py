@@ -3,6 +3,7 @@
 `optim.networks.milp` is imported when it is needed, because Pyomo is slow to import and the search often needs no help.
 """
 
+import heapq
 import math
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from hydraulics.constants import BoolArray
+from hydraulics.networks.network import TOLERANCE
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
@@ -22,6 +24,7 @@ _SEARCH_SHARE = 0.5  # of the time allowed
 _MAIN_CASES = 3
 _SMALL, _CLOSER = 200, 20  # nodes, on which a design far closer than the gap costs only moments more
 _REPAIR_ROUNDS = 4
+_MOST_RANGES = 80  # of lift
 _HEADS, _GOLDEN = 7, (3 - math.sqrt(5)) / 2
 
 
@@ -37,9 +40,9 @@ def solve_tree(problem: TreeProblem, effort: Effort, known: TreeProof | None = N
         return proof
     if problem.split:  # whole links give a start, and no bound
         whole = replace(table, problem=replace(problem, split=False))
-        proof = proof.improved(_search_cases(whole, effort.share(_SEARCH_SHARE / 2), TreeProof(), False)[0].best)
+        proof = proof.improved(_search(whole, effort.share(_SEARCH_SHARE / 2), TreeProof(), False)[0].best)
     else:
-        proof, allowed = _search_cases(table, effort.share(_SEARCH_SHARE), proof, True)
+        proof, allowed = _search(table, effort.share(_SEARCH_SHARE), proof, True)
         if effort.method != "milp" and (proof.settled(effort) or (effort.method == "search" and proof.best)):
             return proof
     from optim.networks.milp import solve_tree_milp
@@ -53,6 +56,48 @@ def solve_tree(problem: TreeProblem, effort: Effort, known: TreeProof | None = N
             solved = solve_tree_milp(narrowed, effort, proof.best.design if proof.best else None)
             proof = proof.improved(solved.best, solved.bound)
     return proof
+
+
+def quick_tree(problem: TreeProblem, effort: Effort) -> TreeProof:
+    """Return a good design with whole links and no bound, by the search alone unless a rule needs HiGHS."""
+    table = tree_table(replace(problem, split=False))
+    found = _search(table, effort, TreeProof(), False)[0] if table.possible else TreeProof(None, math.inf)
+    if problem.couples_links and not (found.best or found.infeasible):
+        found = solve_tree(table.problem, effort.share(0.05))
+    return TreeProof(found.best)
+
+
+def _search(table: TreeTable, effort: Effort, proof: TreeProof, prove: bool) -> tuple[TreeProof, BoolArray]:
+    """Run the search, by branch and bound on the lift if pipes put caps on it. Return the proof and the options left.
+
+    In a range of lift, a pipe is allowed if its cap is above the low end.
+    """
+    if not table.is_capped:
+        return _search_cases(table, effort, proof, prove)
+
+    def searched(low: float, high: float) -> TreeProof:
+        part = table.within(low, high)
+        finer = replace(effort, gap=effort.gap / 2)
+        return _search_cases(part, finer, TreeProof(), prove)[0] if part.possible else TreeProof(None, math.inf)
+
+    waiting, closed = [(proof.bound, 0.0, math.inf)], math.inf
+    for count in range(_MOST_RANGES if prove else _MOST_RANGES // 10):
+        if not waiting or waiting[0][0] >= effort.target(proof.cost) or (count and effort.seconds_left <= 0):
+            break
+        bound, low, high = heapq.heappop(waiting)
+        relaxed = searched(low, high)
+        bound, found = max(bound, relaxed.bound), relaxed.best and appraise(table.problem, relaxed.best.design)
+        proof = proof.improved(found)
+        cap = float(table.caps[table.shares(found.design) > 0].min()) if found else math.inf
+        if not found or found.evaluation.lift - cap <= 10 * TOLERANCE:
+            closed = min(closed, bound)
+            continue
+        lift = found.evaluation.lift
+        if not count % 4 and (held := searched(lift, lift).best):  # pipes that bear this lift give a design to beat
+            proof = proof.improved(appraise(table.problem, held.design))
+        heapq.heappush(waiting, (bound, low, (cap + lift) / 2))
+        heapq.heappush(waiting, (bound, (cap + lift) / 2, high))
+    return proof.improved(bound=min([closed, *(one[0] for one in waiting)])), np.isfinite(table.cost)
 
 
 def _search_cases(table: TreeTable, effort: Effort, proof: TreeProof, prove: bool) -> tuple[TreeProof, BoolArray]:
@@ -161,12 +206,15 @@ def nearest_tree_miss(problem: TreeProblem, effort: Effort) -> TreeAppraisal:
         return appraise(problem, best.design)
     table, tree = tree_table(loose), problem.network.tree
     loss, needed, tried = np.sum([case.loss for case in table.cases], axis=0), np.full(len(tree.nodes), -np.inf), []
+    lift = 0.0
     for _ in range(_REPAIR_ROUNDS):
-        short = (needed[:, None] - table.holds).clip(min=0)
+        short = (needed[:, None] - table.holds).clip(min=0) + (lift - table.caps).clip(min=0)
         options = np.lexsort((loss, short, np.round(table.excess, 9)), axis=1)[:, 0]
         tried.append(appraise(problem, table.design(options.tolist())))
         running = tree.max_by_node(np.max([state.highest for state in tried[-1].evaluation.duties], axis=0))
-        if not any(violation.limit in ("rating", "surge") for violation in tried[-1].violations):
+        if not any(
+            violation.limit in ("rating", "surge", "shut_off", "collapse") for violation in tried[-1].violations
+        ):
             break
-        needed = np.maximum(needed, running)
+        needed, lift = np.maximum(needed, running), max(lift, tried[-1].evaluation.lift)
     return min(tried, key=lambda one: len(one.violations))

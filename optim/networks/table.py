@@ -5,7 +5,7 @@ Each column is an *option*: a pipe on offer, laid alone or beside the existing o
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -43,6 +43,7 @@ class TreeTable:
     cost: Array  # [node, option], over the life; infinite where the option is barred
     capital: Array
     holds: Array  # the allowed running pressure
+    caps: Array  # the highest lift at which it holds a pump's shut-off head, or a fan's suction
     excess: Array  # how far it is outside the limits that bar it, as a sum of shares
     cases: tuple[TreeLoadCase, ...]
     fixed: float  # the cost that no choice changes, apart from the station's price by power
@@ -84,6 +85,23 @@ class TreeTable:
         lowest = np.minimum(network.height, network.height[network.tree.parent])
         cases = tuple(replace(case, top=min(case.top, top)) if case.checked else case for case in self.cases)
         return replace(self.only(self.holds >= (top - lowest)[:, None]), cases=cases, restricted=True)
+
+    @property
+    def is_capped(self) -> bool:
+        """Whether an allowed option puts a cap on the lift."""
+        return bool((self.caps[np.isfinite(self.cost)] < np.inf).any())
+
+    def within(self, low: float, high: float) -> "TreeTable":
+        """Return the table of a relaxed problem with no caps, which holds every design whose lift is in this range."""
+        network, limits = self.problem.network, self.problem.network.limits
+        assert network.machine
+        machine = replace(network.machine, max_lift=min(network.machine.max_lift, high))
+        limits = replace(limits, shut_off=False, collapse=False)
+        if old := limits.for_existing:
+            limits = replace(limits, for_existing=replace(old, shut_off=False, collapse=False))
+        problem = replace(self.problem, network=replace(network, limits=limits, machine=machine))
+        cases = tuple(replace(c, top=min(c.top, network.level + high)) if c.checked else c for c in self.cases)
+        return replace(self.only(self.caps >= low), problem=problem, cases=cases, caps=self.caps + np.inf)
 
     def idle_power(self, case: TreeLoadCase) -> float:
         """Return the shaft power that the machine is sized for in a case at zero lift, in watts."""
@@ -144,9 +162,16 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
     aged = {duty: _option_flows(network, duty, PipeArrays.of(pipes), old, count) for duty in network.duties}
     holds, waves = spread([limits.allowed_pressure(p) for p in pipes], np.inf), spread(wave_speeds(network, pipes), 0.0)
     excess = spread([not limits.allows(pipe) for pipe in pipes], 0.0)
+    slowest = spread([limits.of(pipe).min_velocity for pipe in pipes], 0.0)
+    fastest = spread([limits.of(pipe).max_velocity for pipe in pipes], np.inf)
+    caps = np.minimum(
+        _lift_caps(network.shut_off_pressure, spread([limits.allowed_at_shut_off(pipe) for pipe in pipes], np.inf)),
+        _lift_caps(network.vacuum, spread([limits.allowed_vacuum(pipe) for pipe in pipes], np.inf)),
+    )
+    excess += caps < 0
     for _, velocity, gradient in aged.values():
-        excess += np.where(too_fast(network, velocity), velocity / limits.max_velocity - 1, 0)
-        excess += np.where(too_slow(network, velocity), limits.min_velocity / velocity.clip(min=1e-30) - 1, 0)
+        excess += np.where(too_fast(velocity, fastest), velocity / fastest - 1, 0)
+        excess += np.where(too_slow(velocity, slowest), slowest / velocity.clip(min=1e-30) - 1, 0)
         excess += np.where(too_steep(network, gradient), gradient / network.max_gradient - 1, 0)
         if limits.surge:
             peak = spread([limits.allowed_peak(pipe) for pipe in pipes], np.inf)
@@ -192,12 +217,26 @@ def tree_table(problem: TreeProblem, by_year: bool = False) -> TreeTable:
         cost=np.where(excess > 0, np.inf, link_costs([costs.life_cycle for costs in per_metre])),
         capital=link_costs([costs.capital for costs in per_metre]),
         holds=by_node(holds, np.minimum, np.inf) - (network.swing if network.machine else 0.0),
+        caps=by_node(caps.min(axis=0), np.minimum, np.inf),
         excess=excess,
         cases=tuple(_undominated(network, cases)),
         fixed=fixed + problem.costs_of("stations", 1 if network.machine else 0).life_cycle,
         per_watt=problem.costs_of("power", 1).life_cycle,
         averaged=ageing and not by_year and any(not case.checked for case in cases),
     )
+
+
+def _lift_caps(load: Callable[[float], Array], allowed: Array) -> Array:
+    """Return the highest lift at which each option bears a load [link] that is linear in the lift, in pascals.
+
+    It is infinite if the option bears the load at any lift, and negative if it does at none.
+    """
+    idle = load(0.0)
+    spare, slope = (
+        allowed - idle[:, None] + TOLERANCE / 2,
+        float(load(1e6)[0] - idle[0]) / 1e6 if idle[0] > -np.inf else 0.0,
+    )
+    return spare / slope if slope else np.where(spare >= 0, np.inf, -1.0)
 
 
 def ratings_bind(network: Network, pipes: Sequence[Pipe]) -> bool:

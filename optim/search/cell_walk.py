@@ -3,7 +3,7 @@
 It is a relaxation, because a cell passes a limit if any head in it does. Every pipe has its own grid, which slides with
 that pipe's loss. So nothing is rounded along a section, however many reaches it has: the head is rounded only where the
 pipe changes. Cell j at a node holds heads from j - 1 to j + 1 widths above the node's offset. A *toll* is a Lagrange
-multiplier on head, per cell.
+multiplier on head, per cell. The rules on necks and sections repeat the cells for each of `optim.section_states`.
 """
 
 import copy
@@ -17,9 +17,11 @@ from hydraulics.constants import Array, IntArray
 from optim.candidate_table import sliding_max
 from optim.effort import Effort
 from optim.jit import compiled, inlined
+from optim.section_states import SectionStates
 
 CellCosts = NDArray[np.float32]
 _FEWEST_CELLS, _MOST_CELLS, _CELLS_PER_NODE = 128, 32_768, 32
+_MOST_HELD = 40_000_000  # cells, over all the working arrays of a walk
 _WORK_BETWEEN_CHECKS = 200_000_000  # cells x pipes x nodes: about a twentieth of a second
 
 
@@ -32,11 +34,12 @@ class HeadGrid:
     size: IntArray
 
     @classmethod
-    def over(cls, low: Array, high: Array, width: float) -> "HeadGrid":
-        """Return a grid over these ranges with cells of about this width, unless that would give
-        too few or too many.
+    def over(cls, low: Array, high: Array, width: float, copies: int = 1) -> "HeadGrid":
+        """Return a grid over these ranges with cells of about this width, unless that would give too few or too many.
+
+        A walk will hold this many `copies` of one node's cells.
         """
-        most = min(_CELLS_PER_NODE * len(low), _MOST_CELLS)
+        most = min(_CELLS_PER_NODE * len(low), _MOST_CELLS, _MOST_HELD // copies)
         cells = int(max(min(float((high - low).max()) / width, most), _FEWEST_CELLS))
         width = max(float((high - low).max()), 1e-3) / (cells - 3)
         offset = np.floor(low / width).astype(np.intp)
@@ -62,6 +65,7 @@ class WalkArrays(NamedTuple):
     exit_toll: Array  # by node: paid on ending there, for each cell above `exit_cell`; negative where it may not
     exit_cell: Array
     downstream: bool
+    states: SectionStates
 
 
 def walk_arrays(
@@ -74,6 +78,7 @@ def walk_arrays(
     change: Array,
     choke: Array,
     toll: Array,
+    states: SectionStates,
 ) -> WalkArrays:
     """Build the inputs of a walk from the first node to the last, from heads in metres.
 
@@ -99,6 +104,7 @@ def walk_arrays(
         np.where(nodes == nodes[-1], 0, -1.0),
         np.zeros(len(nodes)),
         True,
+        states,
     )
 
 
@@ -134,41 +140,54 @@ def _shortest_section_limits(start: IntArray, need: Array, ceiling: Array) -> tu
 class _State(NamedTuple):
     """The working arrays of a walk, which let it pause and continue."""
 
-    values: CellCosts  # [parity of the node, pipe, cell]: with a section of that pipe under way
-    live: IntArray  # [parity, pipe, 2]: the cells of `values` that are in use
-    going_on: CellCosts  # by cell: the least of `values`
-    ended: CellCosts  # [node, in a ring; cell]: with a section that ends at the node
+    values: CellCosts  # [parity of the node, layer and lane, cell]: with a section of that pipe under way
+    live: IntArray  # [parity, layer and lane, 2]: the cells of `values` that are in use
+    going_on: CellCosts  # [state, cell]: the least of `values`
+    ended: CellCosts  # [node, in a ring; state; cell]: with a section that ends at the node
     started: CellCosts  # working space
-    entering: CellCosts
+    entering: CellCosts  # [state, cell]
+
+
+def _ring_length(section_start: IntArray) -> int:
+    """Return the number of nodes for which a walk must keep the sections that will end there."""
+    return int(np.where(section_start >= 0, np.arange(len(section_start)) - section_start, 0).max()) + 2
+
+
+def copies_held(section_start: IntArray, states: SectionStates) -> int:
+    """Return how many copies of one node's cells the section states add to a walk, or 1 if there is only one state."""
+    count = states.layers * states.positions
+    return 1 if count == 1 else 2 * states.layers * len(states.pipe) + (_ring_length(section_start) + 2) * count
 
 
 class CellWalk:
     """One pass of the dynamic programme over cells of head, which can be advanced in stages.
 
-    `open` and `closed` hold the minimum costs as [node, `pool` cells taken together]. In `closed` a section ends at the
-    node. In `open` a section continues there, or starts there with its change paid.
+    `open` and `closed` hold the minimum costs as [node, `pool` cells taken together], and `closed` has them for each
+    state. In `closed` a section ends at the node. In `open` a section continues there, or starts there with its change
+    paid.
     """
 
     def __init__(self, arrays: WalkArrays, kept_cells: int = 0, keep_closed: bool = False) -> None:
         self.arrays, self.node = arrays, 0
-        nodes, pipes = arrays.base.shape
+        nodes, states = len(arrays.base), arrays.states.layers * arrays.states.positions
+        lanes = arrays.states.layers * len(arrays.states.pipe)
         cells, start = max(int(arrays.size.max()), 1), arrays.section_start
         self.pool = -(-cells // kept_cells) if kept_cells else 0
         kept = -(-cells // self.pool) if kept_cells else 0
         self.open: CellCosts = np.empty((nodes, kept), np.float32)
-        self.closed: CellCosts = np.empty((nodes if keep_closed else 0, kept), np.float32)
+        self.closed: CellCosts = np.empty((nodes if keep_closed else 0, states, kept), np.float32)
         self.open[-1:], self.closed[-1:] = np.inf, np.inf
         self._exits = np.full(nodes, np.inf)
         self._by_start = np.argsort(start, kind="stable")
         self._starting = np.searchsorted(start[self._by_start], np.arange(nodes))
-        ring = int(np.where(start >= 0, np.arange(len(start)) - start, 0).max()) + 2
+        ring = _ring_length(start)
         self._state = _State(
-            np.empty((2, pipes, cells), np.float32),
-            np.zeros((2, pipes, 2), np.intp),
-            np.full(cells, np.inf, np.float32),
-            np.full((ring, cells), np.inf, np.float32),
+            np.empty((2, lanes, cells), np.float32),
+            np.zeros((2, lanes, 2), np.intp),
+            np.full((states, cells), np.inf, np.float32),
+            np.full((ring, states, cells), np.inf, np.float32),
             np.empty(cells + 2, np.float32),
-            np.empty(cells, np.float32),
+            np.empty((states, cells), np.float32),
         )
         # Costs are added in single precision, and none is negative. This takes off all that rounding can add.
         self.shrink = 1 - (3 * nodes + 8) * 2.0**-24
@@ -214,28 +233,38 @@ def _walk(
     """Advance the dynamic programme from node `first` to node `last`, in place. This is the search's inner loop."""
     size, base, need, ceiling, _, section_need, section_ceiling, paid, toll = arrays[:9]
     values, live, going_on, ended, started, entering = state
-    ring = len(ended)
+    lane_pipe, lane_position, _, positions, layers, counting = arrays.states
+    ring, states, lanes = len(ended), len(going_on), len(lane_pipe)
     for node in range(first, last):
         count, closed, now, then = size[node], ended[node % ring], node % 2, (node + 1) % 2
-        _start_section(started[1:], closed, count, arrays.change[node], arrays.choke[node], arrays.downstream)
-        _neighbour_minimum(entering, started, count, arrays.entry[node], arrays.entry_cells[node])
-        _store_pooled(open_floors[node], going_on, entering, count, pool)
-        if len(closed_floors):
-            _store_pooled(closed_floors[node], closed, closed, count, pool)
-        _clear(closed, count)
-        _clear(going_on, size[node + 1])
+        for own in range(states):
+            before = own - counting * positions
+            change, choke = (arrays.change[node], arrays.choke[node]) if before >= 0 else (np.inf, np.inf)
+            _start_section(started[1:], closed[max(before, 0)], count, change, choke, arrays.downstream)
+            _neighbour_minimum(entering[own], started, count, arrays.entry[node], arrays.entry_cells[node])
+            if own:
+                _take_minimum(going_on[0], going_on[own], count)
+            if len(closed_floors):
+                _store_pooled(closed_floors[node, own], closed[own], closed[own], count, pool)
+        _store_pooled(open_floors[node], going_on[0], entering[states - 1], count, pool)
+        for own in range(states):
+            _clear(closed[own], count)
+            _clear(going_on[own], size[node + 1])
 
-        for pipe in range(base.shape[1]):
+        for lane in range(layers * lanes):
+            pipe, own = lane_pipe[lane % lanes], lane // lanes * positions + lane_position[lane % lanes]
             here, there = base[node, pipe], base[node + 1, pipe]
             low = max(int(np.floor(need[node, pipe])), here, there)
             high = max(min(int(np.floor(ceiling[node, pipe])) + 1, here + count, there + size[node + 1]), low)
-            live[then, pipe, 0], live[then, pipe, 1] = low - there, high - there
-            old, new, unused = values[now, pipe, low - here :], values[then, pipe, low - there :], live[now, pipe, 1]
-            _clear(old, min(live[now, pipe, 0] + here, high) - low)
+            live[then, lane, 0], live[then, lane, 1] = low - there, high - there
+            if high == low:
+                continue
+            old, new, unused = values[now, lane, low - here :], values[then, lane, low - there :], live[now, lane, 1]
+            _clear(old, min(live[now, lane, 0] + here, high) - low)
             _clear(old[max(unused + here - low, 0) :], high - max(unused + here, low))
-            _add_cost(new, old, entering[low - here :], high - low, paid[node + 1, pipe] - paid[node, pipe])
+            _add_cost(new, old, entering[own, low - here :], high - low, paid[node + 1, pipe] - paid[node, pipe])
             _charge_head(new, high - low, toll[node], need[node, pipe] - low, ceiling[node, pipe] - low)
-            _take_minimum(going_on[low - there :], new, high - low)
+            _take_minimum(going_on[own, low - there :], new, high - low)
 
             for row in by_start[starting[node] : starting[node + 1]]:  # the shortest sections that start here
                 end = base[row + 1, pipe]
@@ -248,13 +277,18 @@ def _walk(
                         if node < reach <= row:
                             least, most = need[reach, pipe] - bottom, ceiling[reach, pipe] - bottom
                             _charge_head(started, cells, toll[reach], least, most)
-                    _take_minimum(ended[(row + 1) % ring, bottom - end :], started, cells)
+                    _take_minimum(ended[(row + 1) % ring, own, bottom - end :], started, cells)
 
-        closed = ended[(node + 1) % ring]
-        if arrays.section_start[node] == node:
-            _take_minimum(closed, going_on, size[node + 1])
+        closed, count = ended[(node + 1) % ring], size[node + 1]
+        for own in range(states):
+            if arrays.section_start[node] == node:
+                _take_minimum(closed[own], going_on[own], count)
+            if own % positions:
+                _take_minimum(closed[own], closed[own - 1], count)
         if arrays.exit_toll[node + 1] >= 0:
-            exits[node + 1] = _exit_cost(closed, size[node + 1], arrays.exit_toll[node + 1], arrays.exit_cell[node + 1])
+            exits[node + 1] = _exit_cost(
+                closed[states - 1], count, arrays.exit_toll[node + 1], arrays.exit_cell[node + 1]
+            )
 
 
 # Plain loops from zero over the first `count` cells, which is what the compiler turns into vector instructions.

@@ -81,6 +81,7 @@ class CostToGo:
             pricing.change,
             self.choke,
             multipliers[case],
+            table.states,
         )
         self.walk = CellWalk(arrays, kept, keep_closed=True).on_to(len(cheapest), effort)
         self.floor = pricing.fixed + np.append(0, np.cumsum(cheapest))
@@ -97,29 +98,32 @@ class CostToGo:
 
     @cached_property
     def closed_above(self) -> CellCosts:
-        """The minimum of `closed` over each cell and all above it, as [node, cell].
+        """The minimum of `closed` over each cell and all above it, as [node, state, cell].
 
         With shut-in it overwrites `closed`.
         """
         closed = self.walk.closed
         climb = self.ahead[self.case] * self.grid.width * self.walk.pool
         least = closed if self.table.shut_in else np.empty_like(closed)
-        _least_above(closed, climb, least)
+        rows = -1, closed.shape[2]
+        _least_above(closed.reshape(rows), np.repeat(climb, closed.shape[1]), least.reshape(rows))
         return least
 
-    def at(self, node: int, heads: Array, ceilings: Array, changing: bool) -> Array:
+    def at(self, node: int, heads: Array, ceilings: Array, state: int | None) -> Array:
         """Return a lower bound on what labels at a node have still to pay: the line upstream, and all of the pump head.
 
-        With `changing`, their sections start at this node, and the change is included.
+        With a `state`, which the line upstream must be within, their sections start at this node, and the change is
+        included.
         """
         table, walk = self.table, self.walk
-        floors = np.append((walk.closed if changing else walk.open)[node].astype(float) * walk.shrink, np.inf)
+        floors = walk.open[node] if state is None else walk.closed[node, state]
+        floors = np.append(floors.astype(float) * walk.shrink, np.inf)
         low = self._kept_cell(node, heads[self.case], 0, len(floors) - 1)
         upstream = any_higher = np.minimum.accumulate(floors[::-1])[::-1][low]
         if not table.shut_in:
             high = self._kept_cell(node, ceilings[self.case], 1, len(floors) - 1)
             upstream = _range_min(floors, low, np.maximum(high, low))
-        if changing:
+        if state is not None:
             upstream = np.minimum(upstream + self.pricing.change[node], any_higher + self.choke[node])
 
         for case in self._charged_cases:

@@ -7,6 +7,7 @@ from hydraulics.pipe import Design
 from optim.jit import compiled
 from optim.search.cell_walk import CellCosts
 from optim.search.cost_to_go import CostToGo
+from optim.section_states import SectionStates
 
 
 def dive(guide: CostToGo, margin: float) -> Design | None:
@@ -29,6 +30,7 @@ def dive(guide: CostToGo, margin: float) -> Design | None:
         (margin + walk.pool - 1) * grid.width,
         guide.case,
         table.shut_in,
+        table.states,
         (np.empty((3, len(reaches.need))), np.empty((3, len(reaches.need)))),
         choice,
         choked,
@@ -49,6 +51,7 @@ def _dive(
     margin: float,
     followed: int,
     shut_in: bool,
+    states: SectionStates,
     working: tuple[Array, Array],
     choice: IntArray,
     choked: BoolArray,
@@ -59,14 +62,17 @@ def _dive(
     """
     (loss, need, ceiling), (change, choke, floor, bottom), (ahead, passed, held_up) = spans, by_node, by_case
     above, closed = floors
-    cases, checked, kept, end = len(need), len(ceiling), closed.shape[1], len(choice)
+    cases, checked, kept, end = len(need), len(ceiling), closed.shape[2], len(choice)
+    position, layer = states.positions - 1, states.layers - 1  # the latest that the next section may have
     heads, tops = working  # rows: at the end of the section, in the one being tried, and in the best so far
     for case in range(cases):
         heads[0, case], tops[0, case] = -np.inf, np.inf
     while end:
         best, best_pipe, best_start, best_choked = np.inf, -1, -1, False
         for pipe in range(laying.shape[1]):
-            cost = 0.0
+            if states.latest[position, pipe] < 0:
+                continue
+            cost, upstream = 0.0, (layer - states.counting) * states.positions + states.latest[position, pipe]
             for case in range(cases):
                 heads[1, case], tops[1, case] = heads[0, case], tops[0, case]
             for node in range(end - 1, -1, -1):
@@ -84,15 +90,17 @@ def _dive(
                 if value >= best:
                     break
                 low = int(min(max((heads[1, followed] + margin - bottom[node]) / width, 0.0), kept))
-                with_choke = 0.0 if node == 0 else above[node, low] if low < kept else np.inf
-                if best <= value + with_choke < np.inf and section_start[node - 1] == node - 1:
+                with_choke = (
+                    0.0 if node == 0 else above[node, upstream, low] if low < kept and upstream >= 0 else np.inf
+                )
+                if best <= value + with_choke < np.inf and section_start[node - 1] == node - 1 and not states.counting:
                     break  # going on in this pipe can be no better than a free change
                 if node <= section_start[end - 1] and value + with_choke < best:
                     plain = np.inf if must_choke[node] else with_choke
                     if node and not shut_in and not must_choke[node]:
                         plain = np.inf
                         for cell in range(low, int(min((tops[1, followed] - bottom[node]) / width + 2, kept))):
-                            plain = min(plain, closed[node, cell])
+                            plain = min(plain, closed[node, upstream, cell])
                     plain, with_choke = value + plain + change[node], value + with_choke + choke[node]
                     if min(plain, with_choke) < best:
                         best, best_pipe, best_start, best_choked = (
@@ -110,6 +118,7 @@ def _dive(
         for reach in range(best_start, end):
             choice[reach] = best_pipe
         end, choked[best_start] = best_start, best_choked
+        position, layer = states.latest[position, best_pipe], layer - states.counting
         for case in range(cases):
             heads[0, case], tops[0, case] = heads[2, case], np.inf if best_choked else tops[2, case]
     return True

@@ -51,7 +51,10 @@ def guides_for(
     two gravity flows.
     """
     checked, capped = len(grids), table.max_capital < math.inf
-    kept = min(_MOST_KEPT // (_MANY if capped or checked > 1 else len(multipliers)) // len(table.nodes), _KEPT_PER_NODE)
+    tables = (
+        (_MANY if capped or checked > 1 else len(multipliers)) * (table.states.layers * table.states.positions + 1) // 2
+    )
+    kept = max(min(_MOST_KEPT // tables // len(table.nodes), _KEPT_PER_NODE), 1)
 
     def guide(case: int, charged: Array, penalty: float = 0.0) -> Guide:
         pricing = table.life_cycle.plus(penalty, table.capital).sized_by(sizing)

@@ -70,9 +70,13 @@ class LabelWalk:
 
     def _bounds(self, labels: Labels, node: int, changing: bool = False) -> Array:
         """Return a lower bound on the total cost of completing each label, from the best of the guides."""
-        bounds = np.full(len(labels), -np.inf)
+        bounds, states = np.full(len(labels), -np.inf), labels.states
+        alike = {state: states == state for state in np.unique(states[states >= 0]).tolist()} if changing else {}
         for guide in self._guides:
-            to_go = guide.cost_to_go.at(node, labels.heads, labels.ceilings, changing)
+            at = guide.cost_to_go.at
+            to_go = np.full(len(labels), np.inf) if changing else at(node, labels.heads, labels.ceilings, None)
+            for state, some in alike.items():
+                to_go[some] = at(node, labels.heads[:, some], labels.ceilings[:, some], state)
             if guide.penalty:
                 to_go += guide.penalty * labels.capital - guide.refund
             np.maximum(bounds, to_go, out=bounds)

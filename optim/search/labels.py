@@ -7,7 +7,7 @@ import numpy as np
 from hydraulics.constants import Array, BoolArray, IntArray
 from optim.candidate_table import CandidateTable, ReachArrays
 
-_COST, _CAPITAL, _DEBT, _PIPE, _END, _PARENT, _CHOKED, _HEADS = range(8)
+_COST, _CAPITAL, _DEBT, _PIPE, _END, _PARENT, _CHOKED, _POSITION, _LAYER, _HEADS = range(10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,8 @@ class Labels:
     def at_outlet(cls, table: CandidateTable) -> "Labels":
         """Return the single empty label that a walk starts from."""
         cases, checked = len(table.reaches.need), 0 if table.shut_in else len(table.reaches.ceiling)
-        column = [0, 0, 0, -1, -1, -1, 0, *[-np.inf] * cases, *[np.inf] * checked]
+        last = table.states.positions - 1, table.states.layers - 1
+        column = [0, 0, 0, -1, -1, -1, 0, *last, *[-np.inf] * cases, *[np.inf] * checked]
         return cls(table, np.array(column)[:, None])
 
     def __len__(self) -> int:
@@ -62,7 +63,12 @@ class Labels:
         """The rows for tracing back: the current section's pipe and last node, the next section's number, and its
         choke.
         """
-        return self.matrix[_PIPE:_HEADS]
+        return self.matrix[_PIPE:_POSITION]
+
+    @property
+    def states(self) -> IntArray:
+        """The section state that the line upstream of each label's current section must be within, or negative."""
+        return np.asarray(self.matrix[_LAYER] * self.table.states.positions + self.matrix[_POSITION], dtype=np.intp)
 
     @property
     def heads(self) -> Array:
@@ -89,7 +95,7 @@ class Labels:
         return choked
 
     def changed(self, node: int, pipes: IntArray, first_number: int) -> "Labels":
-        """Return a copy of each label for each of `pipes`, as its new current pipe.
+        """Return a copy of each label for each of `pipes`, as its new current pipe, where the rules allow that.
 
         The ended sections are numbered in order.
         """
@@ -100,7 +106,10 @@ class Labels:
         matrix[_PIPE] = np.tile(pipes, len(self))
         matrix[_END] = node
         matrix[_PARENT] = np.repeat(first_number + np.arange(len(self)), len(pipes))
-        return Labels(self.table, matrix)
+        states, may_change = self.table.states, matrix[_LAYER] >= 0
+        matrix[_POSITION] = states.latest[matrix[_POSITION].astype(np.intp), matrix[_PIPE].astype(np.intp)]
+        matrix[_LAYER] -= states.counting
+        return Labels(self.table, matrix).where(may_change & (matrix[_POSITION] >= 0))
 
     def extended(self, spans: ReachArrays, row: int) -> "Labels":
         """Extend each label's current pipe upstream over one span, and return the labels that remain feasible."""
@@ -138,6 +147,7 @@ class Labels:
             return self
         table = self.table
         group = self.matrix[_PIPE] if by_pipe else np.zeros(len(self))
+        group = group * (table.states.layers + table.states.counting) * table.states.positions + self.states
         if not table.shut_in:
             group = 2 * group + np.isinf(self.ceilings[-1])
         lift = np.maximum(self.heads, table.residual_heads[1][:, node, None]) - table.inlet_level
@@ -167,6 +177,7 @@ class Labels:
         absorbed &= (leaders.heads[:checked] <= self.heads[:checked]).all(axis=0)
         if not table.shut_in:
             absorbed &= (leaders.ceilings >= self.ceilings).all(axis=0)
+        absorbed &= (leaders.matrix[_POSITION:_HEADS] >= self.matrix[_POSITION:_HEADS]).all(axis=0)
         if table.max_capital < np.inf:
             absorbed &= leaders.capital <= self.capital
         np.maximum.at(self.debt, leader[absorbed], (self.debt + regret)[absorbed])

@@ -13,6 +13,7 @@ from optim.candidate_table import CandidateTable
 from optim.effort import Effort
 from optim.search.cell_walk import CellWalk, HeadGrid, WalkArrays, walk_arrays
 from optim.search.cost_to_go import head_needed_downstream
+from optim.section_states import section_states
 from optim.table_builder import SLACK, holds_shut_in
 
 _ROUNDING = 1e-5  # metres
@@ -34,7 +35,7 @@ class LegBounds:
         self._least_need, self._most_need = reaches.extremes(reaches.need)
         self._least_left = reaches.extremes(reaches.need - reaches.loss)[0]
         self._highest = np.maximum.reduceat(points.elevation, points.first)
-        self._lowest = np.minimum.reduceat(points.elevation, points.first)
+        self._lowest, self._no_rules = table.lowest, section_states(table.pipes, True, None)
 
     @property
     def worth_of_head(self) -> float:
@@ -171,7 +172,8 @@ class _LegWalk:
         choke = np.where(table.may_choke[nodes], table.life_cycle.choke[nodes], np.inf)
         section_start = np.maximum(table.section_start[rows] - self._first, -1)
         change, toll = table.life_cycle.change[nodes], np.zeros(count)
-        arrays = walk_arrays(grid, table.lost[case, nodes], need, ceiling, costs, section_start, change, choke, toll)
+        lost, free = table.lost[case, nodes], legs._no_rules
+        arrays = walk_arrays(grid, lost, need, ceiling, costs, section_start, change, choke, toll, free)
         entry_cells = np.zeros(count + 1, np.intp)
         entry_cells[at] = np.floor((tops + _ROUNDING) / grid.width) + 2 - grid.offset[at]
         return arrays._replace(entry_cells=entry_cells), grid

@@ -15,7 +15,7 @@ from optim.appraisal import appraise
 from optim.candidate_table import CandidateTable, CostCoefficients
 from optim.effort import Effort
 from optim.line_problem import LineProblem, LineProof
-from optim.search.cell_walk import HeadGrid
+from optim.search.cell_walk import HeadGrid, copies_held
 from optim.search.cost_to_go import HeadRange, first_cell_width
 from optim.search.dive import dive
 from optim.search.guides import Guide, guides_for
@@ -104,7 +104,8 @@ class _Search:
             if table.coupling:
                 head_ranges = [heads.within(HeadRange.of(table, case)) for case, heads in enumerate(head_ranges)]
             width = width / _FINER or self._first_width(table, multipliers[-1], model)
-            grids = [HeadGrid.over(*head_range, width) for head_range in head_ranges]
+            copies = copies_held(table.section_start, table.states)
+            grids = [HeadGrid.over(*head_range, width, copies) for head_range in head_ranges]
             width = grids[0].width
             guides = self._guides(table, multipliers, sizing, model, grids)
             self._dive(guides)

@@ -8,6 +8,7 @@ import numpy as np
 from hydraulics.constants import Array, BoolArray, IntArray
 from optim.candidate_table import CandidateTable
 from optim.search.multipliers import reach_costs
+from optim.section_states import size_ranks
 
 
 def prune_pipes(table: CandidateTable, multipliers: Array, current: IntArray, cost: float) -> CandidateTable:
@@ -38,7 +39,8 @@ def _least_cost_with(table: CandidateTable, costs: Array) -> Array:
 def _dominated(table: CandidateTable, keep: BoolArray, cost: float) -> BoolArray:
     """Return which pipes cost more and lose more than another that is rated for any head worth paying for.
 
-    It needs shut-in: without that, losing less head can overload a pipe downstream.
+    It needs shut-in: without that, losing less head can overload a pipe downstream. If necks are not allowed, only a
+    pipe of the same size can take another's place.
     """
     reaches, pricing = table.reaches, table.life_cycle
     new = np.array([not pipe.existing for pipe in table.pipes])
@@ -46,10 +48,11 @@ def _dominated(table: CandidateTable, keep: BoolArray, cost: float) -> BoolArray
     highest = np.array([_highest_head(table, cost, case) for case in range(len(reaches.ceiling))])
     strong = np.asarray((reaches.allowed & (reaches.ceiling >= highest[:, None, None]))[:, free].all(axis=(0, 1)))
     costs = np.stack([pricing.laying(reaches), table.capital.laying(reaches)])
-    dominated = np.zeros(len(keep), dtype=bool)
+    dominated, sizes = np.zeros(len(keep), dtype=bool), size_ranks(table.pipes) * (not table.necks)
     for pipe in np.argsort(pricing.pipe, kind="stable").tolist():
         if strong[pipe] and keep[pipe] and new[pipe] and not dominated[pipe]:
             rivals = keep & ~dominated & (pricing.pipe >= pricing.pipe[pipe])
+            rivals &= sizes == sizes[pipe]
             rivals[pipe] = False
             for values in reaches.loss, reaches.need, costs:
                 rivals[rivals] = (values[:, :, rivals] >= values[:, :, pipe, None]).all(axis=(0, 1))

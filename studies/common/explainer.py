@@ -52,6 +52,8 @@ class Explainer(ABC):
             yield setting(
                 f"materials.{pipe.material}.service_life", f"{rounded(min(pipe.service_life, life) / 2, up=False)} year"
             )
+        elif kind == "switch on":
+            yield setting(limit.key, "true")
         elif kind == "slower stop":
             yield setting("surge.closure_time", "5 min")
 

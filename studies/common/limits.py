@@ -92,9 +92,11 @@ def _remaining_wall(breach: Breach) -> str:
 
 
 def _overpressure(breach: Breach) -> str:
-    """Explain a running or a static pressure above what the pipe may hold."""
+    """Explain a running, a static or a shut-off pressure above what the pipe may hold."""
     _, violation, facts = breach
     holds, when = say("is rated {allowed}", **facts), facts["during"] or say("at shut-in")
+    if violation.limit == "shut_off":
+        when = say("at the pump's shut-off head")
     if violation.pipe and violation.allowed != violation.pipe.rating:
         holds = say("allows {allowed} (its rating less limits.rating_margin)", **facts)
     return say(
@@ -199,8 +201,33 @@ LIMITS: dict[LimitName, Limit] = {
         _remaining_wall,
         ("pipes", "shorter life", "relax"),
     ),
+    "min_rating": Limit(
+        "limits.min_rating",
+        "kPa",
+        lambda b: say("{place} {pipe} is rated {actual} when new: below {key}, {allowed}", **b.facts),
+        ("pipes", "relax"),
+    ),
+    "max_diameter_ratio": Limit(
+        "limits.max_diameter_ratio",
+        "",
+        lambda b: say(
+            "{place} the diameter of {pipe} is {actual:3} times its wall: above {key}, {allowed:g}", **b.facts
+        ),
+        ("pipes", "relax"),
+    ),
+    "collapse": Limit(
+        "limits.collapse",
+        "kPa",
+        lambda b: say(
+            "{place} {pipe} may collapse: it must resist a vacuum of {actual}, and with a factor of two it resists "
+            "{allowed}",
+            **b.facts,
+        ),
+        ("pipes", "shorter life"),
+    ),
     "shut_in": Limit("limits.shut_in", "kPa", _overpressure, ("pipes", "less pressure", "shorter life")),
     "rating": Limit("limits.rating_margin", "kPa", _overpressure, ("pipes", "less pressure", "shorter life")),
+    "shut_off": Limit("limits.shut_off", "kPa", _overpressure, ("pipes", "less pressure", "shorter life")),
     "surge": Limit("limits.surge", "kPa", _surge, ("pipes", "slower stop", "less pressure")),
     "min_pressure": Limit(
         "limits.min_pressure",
@@ -210,6 +237,15 @@ LIMITS: dict[LimitName, Limit] = {
     ),
     "max_head": Limit("pump.max_head", "m", _pump_head, ("pipes", "more head", "relax")),
     "pump_curve": Limit("pump.curve", "m", _pump_head, ("pipes", "more head")),
+    "npsh": Limit(
+        "limits.npsh",
+        "m",
+        lambda b: say(
+            "the pump {place} may cavitate {during}: the NPSH available is {actual:m}, and it needs {allowed:m}",
+            **b.facts,
+        ),
+        ("more suction",),
+    ),
     "max_stations": Limit("pump.max_stations", "", _stations, ("relax", "pipes")),
     "zone": Limit("route.zones", "m", _zone, ("lift rule", "pipes")),
     "group": Limit(
@@ -234,6 +270,18 @@ LIMITS: dict[LimitName, Limit] = {
         lambda b: say(
             "{place} the section of {pipe} is {actual:g m} long: below design.min_length, {allowed:g m}", **b.facts
         ),
+        ("relax",),
+    ),
+    "necks": Limit(
+        "design.necks",
+        "mm",
+        lambda b: say("{place} the line narrows to {pipe} and then widens again, which {key} forbids", **b.facts),
+        ("switch on",),
+    ),
+    "max_sections": Limit(
+        "design.max_sections",
+        "",
+        lambda b: say("the design needs {actual:g} sections, and {key} allows {allowed:g}", **b.facts),
         ("relax",),
     ),
     "max_capital": Limit(

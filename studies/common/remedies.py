@@ -13,7 +13,16 @@ from studies.language.phrases import listed, measured, say
 
 # The kinds of remedy. The table of limits says which may cure each limit, and a kind of system supplies its own.
 RemedyKind = Literal[
-    "pipes", "relax", "faster", "shorter life", "more head", "less pressure", "slower stop", "lift rule"
+    "pipes",
+    "relax",
+    "faster",
+    "shorter life",
+    "more head",
+    "less pressure",
+    "slower stop",
+    "lift rule",
+    "switch on",
+    "more suction",
 ]
 
 STRONGEST = 25e6  # Pa; a pipe of a user's own material is not imagined stronger than this, unless one is on offer

@@ -45,6 +45,8 @@ class Study:
     inputs: tuple[Input, ...]
     readings: tuple[str, ...]  # for the profile and each table, a line that says what was read
     named_files: Mapping[str, Path]
+    basis: str | None  # the name of its design basis
+    basis_keys: tuple[str, ...]  # the keys that took their value from that
     problem: AnyProblem
     given_problem: AnyProblem  # without the default rules, which do not bind a given design
     given: tuple[GivenDesign, ...]

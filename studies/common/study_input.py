@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Any
 
+from studies.common.inputs.basis import read_basis
 from studies.common.inputs.budget_terms import BudgetTerms, read_budget_terms, read_presentation
 from studies.common.study import Study
 from studies.common.system import System
@@ -16,7 +17,7 @@ from studies.schema import file_schema, study_schema
 from studies.schema.reading import StudyReader
 from studies.schema.sweep_schema import Sensitivity
 
-_FILE_KEYS = ("file", "sieve", "rheology", "prices", "books", "curve", "terrain")
+_FILE_KEYS = ("file", "sieve", "rheology", "prices", "books", "curve", "terrain", "basis")
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,11 @@ class CommonBlocks:
 def read_common_blocks(
     reader: StudyReader, make_system: Callable[[Any], System], read_again: Callable[..., Study]
 ) -> CommonBlocks:
-    """Read the blocks that every study has, and set the reader's currency, scale and quotes for the
+    """Read the blocks that every study has, and set the reader's currency, basis, scale and quotes for the
     blocks that follow.
     """
     heading = _heading(reader)
+    read_basis(reader)
     reader.scale = reader.top_block(study_schema.Scale, "scale")
     reader.top_block(Sensitivity, "sensitivity")
     common = CommonBlocks(heading, read_budget_terms(reader), read_presentation(reader), make_system, read_again)
@@ -55,6 +57,8 @@ def study_fields(reader: StudyReader, common: CommonBlocks, summary: Input, list
         "readings": tuple(reader.readings),
         "named_files": {name: path.resolve() for name, path in reader.files.items()},
         "document": document,
+        "basis": reader.basis_name,
+        "basis_keys": tuple(reader.from_basis),
         "terms": common.terms,
         "presentation": common.presentation,
         "make_system": common.make_system,

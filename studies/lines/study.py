@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from costdata.prices import StationPrice
+from hydraulics.crests import CrestMargin
 from hydraulics.line import Line
 from optim.line_problem import LineProblem
 from studies.common.inputs.economics import read_datum, read_economics, read_station
 from studies.common.inputs.fluid import read_fluid_and_duties
-from studies.common.inputs.limit_values import read_closure, read_limits
+from studies.common.inputs.limit_values import limits_with_basis, read_closure, read_limits
 from studies.common.inputs.pumping import PumpInputs
 from studies.common.inputs.slurry import SlurryBasis
 from studies.common.study import Study, Throughput
@@ -20,7 +21,7 @@ from studies.language.phrases import say
 from studies.lines.inputs import design_rules
 from studies.lines.inputs import route as route_input
 from studies.lines.inputs.chokes import DEFAULT_STAGE_HEAD, read_chokes
-from studies.lines.inputs.pumps import read_pumping
+from studies.lines.inputs.pumps import read_pumping, with_pumping
 from studies.lines.inputs.site_checks import SiteCheckInputs, read_site_checks
 from studies.lines.inputs.stations import read_sites, tank_depth
 from studies.lines.inputs.tanks import read_tanks
@@ -60,6 +61,7 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
     A faulty block is treated as empty, so that the others can still be checked.
     """
     data, pump_block = reader.document.data, reader.optional_block(study_schema.Pump, "pump")
+    pump_block = pump_block and reader.with_basis(pump_block, "pump")
     route_block, typed_route = reader.block(study_schema.Route, data.get("route"), ("route",)), data.get("route")
     typed_profile = typed_route.get("profile") if isinstance(typed_route, dict) else None
     profile = route_input.read_ground(reader, typed_profile, route_block.distance if route_block else None)
@@ -77,14 +79,18 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
     station = read_station(reader, pump_block, "pump") if pump_block else StationPrice()
     stock = Stock(reader, data.get("materials"), flows.service(economics.life), common.terms.only_quoted)
     wears = any(pipe.wear for pipe in stock.prices)
-    limit_block = reader.top_block(study_schema.Limits, "limits")
+    skip = [*(() if pump_block else ["shut_off"]), *(() if pump_block and pump_block.suction else ["npsh"])]
+    skip += ["collapse", "min_remaining_wall"] if flows.kind == "air" else []
+    limit_block = limits_with_basis(reader, reader.top_block(study_schema.Limits, "limits"), flows.kind, skip)
+    if limit_block.npsh and "npsh" in skip:
+        reader.missing(("limits", "npsh"), "needs pump.suction. Give that, or delete this.", within=("pump",))
     if flows.kind == "air":
         fastest = reader.value_or(limit_block, ("limits", "max_velocity"), FASTEST_AIR, "m/s")
         limit_block = limit_block.model_copy(update={"max_velocity": fastest})
     limits = read_limits(reader, limit_block, fluid, bool(flows.slurry), wears)
     closure = read_closure(reader, limits, stock.prices)
 
-    design = reader.top_block(study_schema.Design, "design")
+    design = reader.with_basis(reader.top_block(study_schema.Design, "design"), "design")
     choke_block = reader.top_block(study_schema.Chokes, "chokes")
     tanks = reader.optional_block(study_schema.BreakTanks, "break_tanks")
     valves = reader.top_block(study_schema.Valves, "valves")
@@ -106,15 +112,19 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         friction = flows.liquid_model, flows.friction_margin
         site_tanks = list(read_tanks(reader, duties)) if duties else []
         checks = read_site_checks(reader, site, profile, flows.temperature, site_tanks)
-        needs_altitude = checks.orifices or checks.cold or (pump_block and (pump_block.suction or pump_block.motor))
+        of_pump = pump_block and (pump_block.suction or pump_block.motor)
+        needs_altitude = checks.orifices or checks.cold or of_pump or limits.collapse
         datum = read_datum(reader, site, float(profile.elevation[0]), bool(needs_altitude))
         line = Line(route, duties, pump, limits, economics.life, *friction, closure, depth, datum)
+        if limits.crest_pressure:
+            line = replace(line, crests=CrestMargin.of(route, limits.crest_pressure, fluid.weight, bool(pump)))
         problem = LineProblem(pipes, stock.prices, station, economics, rules, line, existing, chokes, zones=zones)
         problem = replace(problem, sites=read_sites(reader, problem, pump_block, tanks, profile))
         problem = design_rules.fit_min_length_to_sites(reader, design, problem)
         if pump_block and duties:
             pumping = read_pumping(reader, pump_block, problem, site)
-            problem = replace(problem, pumps=pumping.offers if pumping.control else ())
+            problem = with_pumping(problem, pumping)
+    stock.require_prices_under_a_basis(problem.pipes if problem else ())
     reader.finish()
 
     assert problem

@@ -52,7 +52,7 @@ class LineSystem:
         study = self.study
         if effort.method == "milp":
             self._require_programme()
-        outcomes = solve_families(study.problem, effort, progress, rivals)
+        outcomes = solve_families(study.problem, effort, progress, rivals, more_stations=bool(study.basis))
         given = [RankedDesign(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
         return ranking_of(study.problem, outcomes, given, effort, self._design_name)
 

@@ -15,7 +15,7 @@ from optim.networks.problem import TreeProblem
 from optim.problem import Rules
 from studies.common.inputs.economics import read_datum, read_economics
 from studies.common.inputs.fluid import FluidAndDuties, kind_of_fluid, read_air, read_liquid
-from studies.common.inputs.limit_values import read_closure, read_limits
+from studies.common.inputs.limit_values import limits_with_basis, read_closure, read_limits
 from studies.common.study import Study, Throughput
 from studies.common.study_input import CommonBlocks, study_fields
 from studies.language.phrases import say
@@ -43,10 +43,20 @@ _HEADLOSSES: dict[Medium, tuple[Headloss, ...]] = {  # the default first
     "compressed air": ("empirical", "darcy-weisbach", "churchill"),
 }
 _SURFACES = {"hazen-williams": ("hazen_williams",), "empirical": ()}
+_FOR_LINES = ("low_friction", "crest_pressure", "npsh")
 _INAPPLICABLE_LIMITS: dict[Medium, tuple[str, ...]] = {  # limits
-    "liquid": ("low_friction", "balance"),
-    "ducts": ("low_friction", "surge", "min_pressure", "rating_margin", "shut_in"),
-    "compressed air": ("low_friction", "balance", "surge"),
+    "liquid": (*_FOR_LINES, "balance"),
+    "ducts": (
+        *_FOR_LINES,
+        "surge",
+        "min_pressure",
+        "rating_margin",
+        "shut_in",
+        "shut_off",
+        "min_rating",
+        "soil_support",
+    ),
+    "compressed air": (*_FOR_LINES, "balance", "surge", "shut_off", "collapse", "soil_support"),
 }
 _LISTED = 60  # nodes, up to which the inputs list them
 
@@ -85,7 +95,8 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
     headloss, fluid = _headloss(reader, block, parts, medium, flows), flows.reference
     flows = replace(flows, surfaces=_SURFACES.get(headloss, ("roughness",)))
 
-    limit_block, driven = _limit_block(reader, medium), machine is not None or medium == "ducts"
+    driven = machine is not None or medium == "ducts"
+    limit_block = _limit_block(reader, medium, driven)
     limits = read_limits(reader, limit_block, fluid, slurry=False, wears=False)
     reader.forget(*(("limits", name) for name in _INAPPLICABLE_LIMITS[medium]))
     duties = read_duties(parts, shape.root, medium, fluid, limit_block.min_pressure, driven) if parts and shape else ()
@@ -105,6 +116,7 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
             reader.missing(("network",), f"a compressed-air main {message}", ("network",))
     closure = read_closure(reader, limits, stock.prices) if liquid else 0.0
     design = read_tree_block(reader, tree_schema.Design, study_schema.Design, "design") or tree_schema.Design()
+    design = reader.with_basis(design, "design", () if design.split_pipes else ("change_cost", "min_length"))
     rules, barred = _rules(reader, design, medium), materials_left_out(reader, design.materials, stock)
     tree = build_tree(parts, shape, medium, stock, next(iter(flows.surfaces), None)) if parts and shape else None
     given = read_given(parts, tree, stock) if parts and tree else {}
@@ -116,6 +128,7 @@ def read_tree_study(reader: StudyReader, common: CommonBlocks) -> TreeStudy:
         reader.fault(("materials",), f"{counts} is above the limit of {MAX_CHOICES:,}. Offer fewer sizes.")
     gradient = limit_block.max_gradient or Measured(math.inf, units.PRESSURE_GRADIENT)
     balance = reader.value_or(limit_block, ("limits", "balance"), BALANCE, "%") if medium == "ducts" else math.inf
+    stock.require_prices_under_a_basis(pipes)
     reader.finish()
 
     assert parts and tree
@@ -192,7 +205,7 @@ def _headloss(
     return cast(Headloss, chosen)
 
 
-def _limit_block(reader: StudyReader, medium: Medium) -> tree_schema.Limits:
+def _limit_block(reader: StudyReader, medium: Medium, driven: bool) -> tree_schema.Limits:
     """Return the `limits` block with the default velocities of this medium, and report limits that
     do not apply to it.
     """
@@ -205,6 +218,9 @@ def _limit_block(reader: StudyReader, medium: Medium) -> tree_schema.Limits:
             refuse_head_for_air(reader, getattr(block, name), ("limits", name))
         if block.max_gradient and block.max_gradient.kind is not units.PRESSURE_GRADIENT:
             reader.fault(("limits", "max_gradient"), 'for air, must be a pressure per length, such as "20 Pa/m".')
+    skip = [*_INAPPLICABLE_LIMITS[medium], *(() if driven else ["shut_off"])]
+    skip += ["min_remaining_wall", "max_diameter_ratio"] if medium == "ducts" else []
+    block = limits_with_basis(reader, block, "liquid" if medium == "liquid" else "air", skip)
     usual = {name: speed for name, speed in _VELOCITIES.get(medium, {}).items() if getattr(block, name) is None}
     for name, speed in usual.items():
         reader.assume(("limits", name), f"{speed:g} m/s", ASSUMED, prominent=True)
@@ -221,7 +237,9 @@ def _rules(reader: StudyReader, block: tree_schema.Design, medium: Medium) -> Ru
     for name in (name for name in unused if getattr(block, name)):
         reader.warn("{key} has no effect on this tree.", key=f"design.{name}")
     inside = (block.change_cost or 0.0, block.min_length or 0.0) if block.split_pipes else (0.0, 0.0)
-    return Rules(0.0, *inside, block.max_capital or math.inf, block.max_sizes, block.max_pipes)
+    return Rules(
+        0.0, *inside, block.max_capital or math.inf, block.max_sizes, block.max_pipes, simplicity=block.simplicity
+    )
 
 
 def _groups(parts: NetworkParts) -> dict[str, tuple[int, ...]]:

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from studies.schema import budget_schema, site_schema, study_schema, tree_schema
+from studies.schema import budget_schema, fields, site_schema, study_schema, tree_schema
 from studies.schema.fields import OR_FILE, SEVERAL, SWITCH, Block, FileName, ReadLater, Text
-from studies.schema.material_schema import Material
+from studies.schema.material_schema import Material, WallLoss
 from studies.schema.sweep_schema import Sensitivity
 
 MAX_STUDIES = 200
@@ -22,6 +22,7 @@ _Prices = budget_schema.Prices | budget_schema.Books
 class AnyStudy(study_schema.Heading):
     """The blocks that a line and a tree have in common."""
 
+    basis: Text | None = None
     fluid: study_schema.Fluid | None = None
     economics: study_schema.Economics | None = None
     materials: _Materials
@@ -69,6 +70,40 @@ class TreeFile(AnyStudy):
     alternatives: tuple[tree_schema.Alternative, ...] = ()
 
 
+class BasisDesign(Block):
+    """The design rules that a basis file may set."""
+
+    simplicity: study_schema.Simplicity | None = None
+    necks: bool | None = None
+    max_sections: fields.Count | None = None
+    max_sizes: fields.Count | None = None
+    max_pipes: fields.Count | None = None
+    change_cost: fields.Money | None = None
+    min_length: fields.Length | None = None
+
+
+class BasisPump(Block):
+    """The keys of a pump that a basis file may set."""
+
+    shut_off_ratio: study_schema.ShutOffRatio | None = None
+    efficiency: fields.Efficiency | None = None
+    motor_efficiency: fields.Efficiency | None = None
+
+
+class BasisFile(Block):
+    """A team's own design basis: values for keys that its studies omit."""
+
+    version: study_schema.Version = study_schema.VERSION
+    name: Text | None = None
+    basis: Annotated[str, fields.one_of(("prudent", "none"))] | None = None
+    limits: tree_schema.Limits | None = None
+    design: BasisDesign | None = None
+    pump: BasisPump | None = None
+    surge: study_schema.Surge | None = None
+    economics: study_schema.Economics | None = None
+    steel_corrosion: WallLoss | None = None
+
+
 class Entry(Block):
     """One study in a project's list, with any keys that the project overrides."""
 
@@ -91,7 +126,7 @@ LINE_BLOCKS = tuple(name for name in LineFile.model_fields if name not in TreeFi
 TREE_BLOCKS = tuple(name for name in TreeFile.model_fields if name not in LineFile.model_fields)
 # Every block, in the order in which a result and the key reference list them.
 BLOCKS = (
-    *("fluid", "route", "network", "duties", "pump", "fan", "compressor", "economics", "materials", "limits", "design"),
-    *("chokes", "break_tanks", "surge", "valves", "site", "orifices", "tanks", "cold", "supports"),
+    *("basis", "fluid", "route", "network", "duties", "pump", "fan", "compressor", "economics", "materials"),
+    *("limits", "design", "chokes", "break_tanks", "surge", "valves", "site", "orifices", "tanks", "cold", "supports"),
     *("dust", "collector", "dryer", "receiver", "scale", "alternatives", "sensitivity", "prices", "budget", "report"),
 )

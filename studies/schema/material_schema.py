@@ -21,14 +21,14 @@ _Coefficient = Annotated[float, plain_number(Range("from 30 to 170", 30, 170))]
 _Factor = Annotated[float, share(Range("from 0.05 to 1", 0.05, 1))]
 _Modulus = Annotated[float, quantity(units.MODULUS, Range("from 1 MPa to 1,000 GPa", 1e6, 1e12))]
 _HeatCapacity = Annotated[float, quantity(units.HEAT_CAPACITY, Range("from 100 to 5,000 J/kg/K", 100, 5000))]
-_WallLoss = Annotated[float, quantity(units.WALL_LOSS, Range("from 0 to 100 mm/year", 0, 0.1))]
+WallLoss = Annotated[float, quantity(units.WALL_LOSS, Range("from 0 to 100 mm/year", 0, 0.1))]
 ServiceLife = Annotated[float, quantity(units.YEARS, Range("at least 0.1 year", 0.1))]
 
 
 class Wear(Block):
     """The wear rate of a pipe: rate × (velocity / at)^exponent."""
 
-    rate: _WallLoss
+    rate: WallLoss
     at: Annotated[float, quantity(units.VELOCITY, Range("from 0.1 to 20 m/s", 0.1, 20))] | None = None
     exponent: Annotated[float, plain_number(Range("from 0 to 5", 0, 5))] | None = None
 
@@ -41,8 +41,8 @@ class Traits(Block):
     roughness_aged: fields.Thickness | None = None
     hazen_williams: _Coefficient | None = None
     hazen_williams_aged: _Coefficient | None = None
-    corrosion: _WallLoss | None = None
-    wear: Annotated[Wear, fields.or_just("rate", _WallLoss)] | None = None
+    corrosion: WallLoss | None = None
+    wear: Annotated[Wear, fields.or_just("rate", WallLoss)] | None = None
     liner: fields.Thickness | None = None
     allowable_stress: Annotated[float, quantity(units.STRESS, fields.POSITIVE)] | None = None
     rating: fields.Rating | None = None

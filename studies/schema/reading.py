@@ -3,9 +3,9 @@
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, NamedTuple, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -40,6 +40,15 @@ _SHAPES = {
 }
 
 
+class BasisValue(NamedTuple):
+    """A value of a design basis: parsed, as it was typed, and with its source."""
+
+    value: Any
+    text: str
+    source: str
+    built_in: bool = False
+
+
 class StudyReader:
     """Validates the blocks of one document, and collects its errors, warnings, defaults and input files.
 
@@ -52,6 +61,9 @@ class StudyReader:
         self.scale = Scale()
         self.quotes = Quotes()
         self.needs_prices = True  # false while a blank price book is being written
+        self.basis_name: str | None = None
+        self.basis: Mapping[Key, BasisValue] = {}
+        self.from_basis: dict[str, None] = {}  # the dotted keys that took their value from the basis
         self.files: dict[str, Path] = {}  # the input files, by the name that the study gives
         self.readings: dict[str, None] = {}  # for each file, the line that says what was read from it
         self._faults: dict[Fault, None] = dict.fromkeys(document.faults)
@@ -112,6 +124,19 @@ class StudyReader:
         self._defaults[dotted(key)] = Input(dotted(key), value, basis)
         if prominent:
             self._prominent_defaults[f"{dotted(key)} = {value}"] = None
+
+    def with_basis(self, block: B, name: str, skip: Collection[str] = (), if_built_in: Collection[str] = ()) -> B:
+        """Return a top-level block with the basis's value for each key that it omits, and record those.
+
+        Keys in `skip` do not apply to this study. Nor do those `if_built_in`, unless the user's own basis sets them.
+        """
+        values = {}
+        for key in type(block).model_fields:
+            own = self.basis.get((name, key))
+            if own and getattr(block, key) is None and key not in skip and not (own.built_in and key in if_built_in):
+                values[key], self.from_basis[f"{name}.{key}"] = own.value, None
+                self.assume((name, key), own.text, own.source)
+        return block.model_copy(update=values) if values else block
 
     def forget(self, *keys: Key) -> None:
         """Remove recorded defaults that turn out not to apply."""

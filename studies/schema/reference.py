@@ -23,8 +23,9 @@ _FEW = 3  # up to this many repeated keys are described again, and not cross-ref
 def key_reference() -> str:
     """Return the key reference as Markdown."""
     line, places = {key.name: key for key in keys_of(LineFile)}, _Places()
-    parts = [_OPENING, "## The heading", _table([key for key in line.values() if key.name not in BLOCKS], places)]
-    for name in (name for name in BLOCKS if name in line):
+    blocks = [name for name in BLOCKS if name in line and name != "basis"]  # that is one value
+    parts = [_OPENING, "## The heading", _table([key for key in line.values() if key.name not in blocks], places)]
+    for name in blocks:
         parts += _section(name, line[name], places)
     parts.append(_TREES)
     for key in (key for key in keys_of(TreeFile) if key.name not in AnyStudy.model_fields):

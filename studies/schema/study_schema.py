@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from hydraulics.deposition import DEPOSITION_MODELS
 from hydraulics.fittings import FITTING_TYPES
@@ -40,6 +40,12 @@ def _epsg_code(typed: object) -> str:
     return f"EPSG:{code[1]}"
 
 
+def _class_in_bar(typed: object) -> object:
+    """Rewrite a PN class as a pressure in bar, and leave anything else as it is."""
+    marked = re.fullmatch(r"(?i)\s*PN[ -]?(\d+(?:\.\d+)?)\s*", str(typed))
+    return f"{marked[1]} bar" if marked else typed
+
+
 def _standby(typed: object) -> int:
     """Parse the number of standby machines in a station."""
     if fields.bare(typed) not in range(10):
@@ -47,10 +53,13 @@ def _standby(typed: object) -> int:
     return int(fields.bare(typed))
 
 
+Version = Annotated[int, fields.Reader(_version, takes="`1`", choices=(str(VERSION),))]
+
+
 class Heading(Block):
     """The keys at the top of every study or project file."""
 
-    version: Annotated[int, fields.Reader(_version, takes="`1`", choices=(str(VERSION),))] = VERSION
+    version: Version = VERSION
     name: Text | None = None
     currency: Text = "USD"
 
@@ -152,6 +161,9 @@ class Duty(slurry_schema.Mixture):
 _Spacing = Annotated[float, quantity(units.LENGTH, fields.POSITIVE)]
 
 
+ShutOffRatio = Annotated[float, share(Range("from 100 % to 300 %", 1, 3))]
+
+
 class Mover(Block):
     """The keys that a pump, a fan and a compressor have in common."""
 
@@ -168,6 +180,7 @@ class Pump(Mover, pump_schema.Pumping):
     """The `pump` block of a line, including its booster stations."""
 
     max_head: fields.Rating | None = None
+    shut_off_ratio: ShutOffRatio | None = None
     max_stations: fields.Count | None = None
     sites: Annotated[tuple[fields.Place, ...], SEVERAL] | None = None
     site_spacing: _Spacing | None = None
@@ -229,6 +242,13 @@ class Limits(Block):
     low_friction: bool | None = None
     turbulent: bool | None = None
     surge: bool | None = None
+    shut_off: bool | None = None
+    collapse: bool | None = None
+    soil_support: bool | None = None
+    min_rating: Annotated[Measured, either(units.PRESSURE, units.HEAD), BeforeValidator(_class_in_bar)] | None = None
+    max_diameter_ratio: Annotated[float, plain_number(Range("from 3 to 10,000", 3, 10_000))] | None = None
+    crest_pressure: Annotated[Measured, either(units.PRESSURE, units.HEAD)] | None = None
+    npsh: bool | None = None
 
 
 class Existing(InGround):
@@ -236,6 +256,9 @@ class Existing(InGround):
 
     start: fields.Place = Field(alias="from")
     to: fields.Place
+
+
+Simplicity = Annotated[float, share(Range("from 0 to 100 %", 0, 1))]
 
 
 class Rules(Block):
@@ -247,12 +270,15 @@ class Rules(Block):
     max_capital: Annotated[float, quantity(units.MONEY, fields.POSITIVE)] | None = None
     max_sizes: fields.Count | None = None
     max_pipes: fields.Count | None = None
+    simplicity: Simplicity | None = None
     materials: Annotated[tuple[Text, ...], SEVERAL, Field(min_length=1)] | None = None
 
 
 class Design(Rules):
     """The `design` block of a line: the rules within which the optimiser chooses."""
 
+    necks: bool | None = None
+    max_sections: fields.Count | None = None
     lines: fields.Count = 1
     existing: Annotated[tuple[Existing, ...], SEVERAL] = ()
 

@@ -99,6 +99,7 @@ class Pump(study_schema.Mover):
     """The `pump` block of a tree: one pump at the source."""
 
     max_head: fields.Rating | None = None
+    shut_off_ratio: study_schema.ShutOffRatio | None = None
 
 
 class Fan(study_schema.Mover):

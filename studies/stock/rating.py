@@ -62,7 +62,7 @@ def rated_pipe(
     """
     bore, liner, years = _bore(reader, spec), liner_of(spec), min(service.life, service_life)
     wear = years * reader.scale.wear * _wear_rate(reader, spec, service, bore or 1.0)
-    corroded, worn = (spec.get("corrosion") or 0.0) * reader.scale.corrosion * years, 0.0 if liner else wear
+    corroded, worn = (_corrosion(reader, spec, service) or 0.0) * reader.scale.corrosion * years, 0.0 if liner else wear
     strength = _strength(reader, spec, service, bool(corroded)) if service.rated else RatingRule("fixed", math.inf)
     roughness, coefficient = (_surface(reader, spec, name, service) for name in ("roughness", "hazen_williams"))
     roughness = roughness and (roughness[0] * reader.scale.roughness, roughness[1] * reader.scale.roughness)
@@ -90,7 +90,7 @@ def rated_pipe(
         hazen_williams=coefficient[0] if coefficient else None,
         hazen_williams_aged=coefficient[1] if coefficient else None,
         service_life=service_life,
-        elastic_modulus=_modulus(reader, spec) if service.surges else None,
+        elastic_modulus=_modulus(reader, spec),
         wave_speed=spec.get("wave_speed"),
         surge_allowance=_surge_allowance(reader, spec) if service.surges else 1.0,
         existing=spec.key[0] != "materials",
@@ -132,10 +132,23 @@ def _marked(name: str, mark: str) -> str:
     return joined((name, term(mark)), ", ")
 
 
+def _corrosion(reader: StudyReader, spec: PipeSpec, service: ServiceConditions) -> float | None:
+    """Return the corrosion rate in m/year: the study's or, for new, bare steel of a built-in grade, that of its basis."""
+    stated: float | None = spec.get("corrosion")
+    own = reader.basis.get(("steel_corrosion",))
+    is_bare_steel = spec.grade and spec.grade.smys and not (liner_of(spec) or spec.get("wear"))
+    if stated is not None or not (own and is_bare_steel and service.rated and spec.key[0] == "materials"):
+        return stated
+    key = (*material_key(spec), "corrosion")
+    reader.assume(key, own.text, own.source)
+    reader.from_basis[dotted(key)] = None
+    return float(own.value)
+
+
 def _modulus(reader: StudyReader, spec: PipeSpec) -> float | None:
-    """Return the wall's elastic modulus in Pa. The grade's is the default, unless a wave speed is given."""
+    """Return the wall's elastic modulus in Pa. The grade's is the default."""
     modulus: float | None = spec.get("elastic_modulus")
-    if modulus is None and spec.grade and not spec.get("wave_speed"):
+    if modulus is None and spec.grade:
         modulus, basis = spec.grade.elastic_modulus, sourced_as(spec.grade, "elastic_modulus")
         reader.assume((*material_key(spec), "elastic_modulus"), f"{modulus / 1e9:g} GPa", basis)
     return modulus
@@ -242,7 +255,7 @@ def _strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, c
     if spec.row and spec.row.rating:
         reader.assume((*key, "rating"), _BY_CLASS, sourced_as(grade, "rating"))
         return RatingRule("fixed", spec.row.rating, derating, sourced_as(grade, "rating"))
-    return _steel_strength(reader, spec, derating)
+    return _steel_strength(reader, spec, service, derating)
 
 
 def _cold_steel_rating(grade: Grade, row: CatalogueRow) -> float:
@@ -250,11 +263,11 @@ def _cold_steel_rating(grade: Grade, row: CatalogueRow) -> float:
     return barlow_rating(B31_4_DESIGN_FACTOR * (grade.smys or 0), row.od, row.wall, 0)
 
 
-def _steel_strength(reader: StudyReader, spec: PipeSpec, derating: float) -> RatingRule:
+def _steel_strength(reader: StudyReader, spec: PipeSpec, service: ServiceConditions, derating: float) -> RatingRule:
     """Return the rating rule of a built-in steel grade, under ASME B31.4 (Barlow's formula) or B31.3."""
     grade, key = spec.grade, material_key(spec)
     assert grade and grade.smys and grade.b31_3_stress and spec.od and spec.wall
-    if spec.get("corrosion") is None:
+    if _corrosion(reader, spec, service) is None:
         reader.assume((*key, "corrosion"), "0 mm/year")
         if not liner_of(spec) and not spec.get("wear"):
             reader.warn(

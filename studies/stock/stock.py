@@ -1,7 +1,9 @@
 """The pipes of a study: those offered to the optimiser, and those that its given designs and existing pipe name."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, cast
 
 from costdata.prices import PipePrice
@@ -21,6 +23,7 @@ WHOLE_ROUTE = "design.materials"
 
 
 MAX_MATERIALS = 30
+_SAME_SIZE = 1.15  # the most by which the diameters of one nominal size differ between materials
 _THERMAL = {  # for each property: the block that uses it, and the factor and unit that show it
     "conductivity": ("cold", 1, "W/m/K"),
     "heat_capacity": ("cold", 1, "J/kg/K"),
@@ -187,6 +190,7 @@ class Stock:
             variants: dict[Pipe, PipePrice] = {}
             for years in service_lives(self._reader, spec, self._service.life):
                 pipe = rated_pipe(self._reader, spec, self._service, years)
+                pipe = pipe and replace(pipe, nominal=self._nominal_diameter(spec))
                 # Price it even if it could not be rated, so that both errors are reported at once.
                 stand_in = pipe or dimensions_of(spec)
                 priced = priced_pipes(self._reader, spec, stand_in, self._service.temperature)
@@ -197,6 +201,34 @@ class Stock:
                     self._reader.fault(spec.key, f"lists {spec.label} again at another price. Keep one.")
                 self._keep(spec, variant, price)
         return self._built[spec]
+
+    def _nominal_diameter(self, spec: PipeSpec) -> float:
+        """Return the largest diameter of the pipes that have this one's nominal size, to the millimetre."""
+        alike = self._diameters[spec.size.casefold()]
+        own = max(diameter for material, diameter in alike if material == spec.material)
+        return round(max(diameter for _, diameter in alike if diameter <= _SAME_SIZE * own), 3)
+
+    @cached_property
+    def _diameters(self) -> dict[str, set[tuple[str, float]]]:
+        """The materials and the diameters that each name of a size stands for."""
+        diameters = defaultdict(set)
+        for spec in (spec for specs in self._specs.values() for spec in specs):
+            diameters[spec.size.casefold()].add((spec.material, spec.od or spec.bore or 0.0))
+        return diameters
+
+    def require_prices_under_a_basis(self, pipes: Sequence[Pipe]) -> None:
+        """Record an error, if the study has a basis, for each material whose price would favour it unfairly."""
+        reader = self._reader
+        if not (reader.basis_name and reader.needs_prices):
+            return
+        for name in without_installation(pipes, self.prices, self.provenance):
+            example = f'such as "40 {reader.currency}/m", or as "0 {reader.currency}/m" if its price includes that'
+            reader.fault(
+                ("materials", name), f"has no price for installation, which a basis needs. Give install, {example}."
+            )
+        for name in dict.fromkeys(pipe.material for pipe in pipes if "size" in self.provenance[pipe].unpriced):
+            message = "is the same for every size, so no size is the economic one. Give it by mass, or for each pipe."
+            reader.fault(("materials", name, "price"), message)
 
     def _keep(self, spec: PipeSpec, pipe: Pipe, price: PipePrice) -> None:
         """Store a pipe's price and provenance."""
@@ -226,6 +258,18 @@ class Stock:
             basis = sourced_as(spec.grade, "thermal")
             self._reader.assume(("materials", spec.material, name), f"{value * factor:g} {unit}", basis)
         return value
+
+
+def without_installation(
+    pipes: Sequence[Pipe], prices: Mapping[Pipe, PipePrice], provenance: Mapping[Pipe, Provenance]
+) -> list[str]:
+    """Return the materials among these pipes that have no price for installation.
+
+    If no material has one, a user's own pipes are taken to be priced as installed, and only built-in grades count.
+    """
+    compared = any(prices[pipe].install for pipe in pipes)
+    lacking = (pipe for pipe in pipes if "install" in provenance[pipe].unpriced)
+    return [*dict.fromkeys(pipe.material for pipe in lacking if compared or provenance[pipe].grade)]
 
 
 def materials_left_out(reader: StudyReader, kept: Sequence[str] | None, stock: Stock) -> set[str]:

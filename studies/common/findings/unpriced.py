@@ -7,6 +7,7 @@ from optim.proof import V
 from studies.common.ranking import Ranking
 from studies.common.study import Study
 from studies.language.phrases import listed, say
+from studies.stock.stock import without_installation
 
 _OTHER_COSTS = {"flanges": say("flanges"), "upkeep": say("upkeep")}
 
@@ -43,14 +44,8 @@ def unpriced_rivals(study: Study, ranking: Ranking[V]) -> Iterator[str]:
 
 
 def _without_installation(study: Study) -> list[str]:
-    """Return the materials with no price for installation.
-
-    If no material has one, a user's own pipes are taken to be priced as installed, and only built-in grades count.
-    """
-    pipes, prices = study.problem.pipes, study.problem.prices
-    compared = any(prices[pipe].install for pipe in pipes)
-    lacking = (pipe for pipe in pipes if "install" in study.provenance[pipe].unpriced)
-    return [*dict.fromkeys(pipe.material for pipe in lacking if compared or study.provenance[pipe].grade)]
+    """Return the materials on offer that have no price for installation."""
+    return without_installation(study.problem.pipes, study.problem.prices, study.provenance)
 
 
 def _deciding_costs(study: Study, ranking: Ranking[V]) -> Iterator[str]:

@@ -14,7 +14,8 @@ _USUAL_ENERGY = (0.002, 1.5)  # USD/kWh
 
 def read_economics(reader: StudyReader, buys_energy: bool, slurry: bool) -> Economics:
     """Read the `economics` block, with defaults, and warn of a discount rate or an energy price that looks mistyped."""
-    block = reader.top_block(study_schema.Economics, "economics")
+    unused = [*(() if slurry else ["water_price"]), *(() if buys_energy else ["energy_price", "energy_escalation"])]
+    block = reader.with_basis(reader.top_block(study_schema.Economics, "economics"), "economics", unused)
     refuse_slurry_keys(reader, ("economics",), block, () if slurry else ("water_price",))
     if buys_energy and block.energy_escalation is None:
         reader.assume(("economics", "energy_escalation"), "0 %")

@@ -6,6 +6,7 @@ from typing import cast
 
 from hydraulics import motors
 from hydraulics.pump_set import Control
+from hydraulics.suction import Suction
 from optim.line_problem import PumpOffer
 from studies.language.phrases import say
 from studies.schema import pump_schema
@@ -13,20 +14,6 @@ from studies.schema.reading import ASSUMED, StudyReader
 from studies.schema.site_schema import Site
 
 _MOTOR_MARGIN, _MOTOR_AIR = 0.15, 313.15
-
-
-@dataclass(frozen=True)
-class SuctionInputs:
-    """The suction side of each pump that draws from the tank, in SI units, for the NPSH check."""
-
-    level: float | None  # of the liquid, above the pump; None for that above the start of each leg
-    loss: float  # at the highest flow of one pump, beyond that of the pipe below
-    bore: float | None
-    length: float
-    k: float
-    roughness: float
-    npsh_required: float | None  # if the curve does not give it
-    ratio: float
 
 
 @dataclass(frozen=True)
@@ -51,7 +38,7 @@ class PumpInputs:
     control: Control | None = None
     series: int = 1  # with no curve
     standby: int = 0
-    suction: SuctionInputs | None = None
+    suction: Suction | None = None
     motor: MotorInputs | None = None
 
     def offer(self, name: str | None) -> PumpOffer | None:

@@ -21,6 +21,8 @@ def flange_runs(study: LineStudy, evaluation: Evaluation) -> tuple[result.Flange
     if limits.surge:
         allowance = np.array([section.pipe.surge_allowance for section in evaluation.design])[points.span]
         cases += [(pressure + evaluation.surge[points.span]) / allowance for pressure in cases]
+    if limits.shut_off:  # it is held to the rating, with no margin
+        cases.append(limits.less_margin(evaluation.shut_off_pressure.clip(min=0)))
     # Each case is straight between points, so the class can only change where one of them crosses a rating.
     places = [points.chainage]
     for pressure in cases:

@@ -6,11 +6,11 @@ from itertools import islice
 
 import numpy as np
 
+from hydraulics.collapse import collapse_pressure
 from hydraulics.constants import Array
 from hydraulics.evaluator import evaluate
 from hydraulics.leg import Evaluation
 from hydraulics.line import Line
-from hydraulics.surge import collapse_pressure
 from hydraulics.violations import stretches_above_zero
 from studies.common.checks.pipe_warnings import (
     MIN_HEAD_MARGIN,
@@ -24,7 +24,6 @@ from studies.common.checks.pipe_warnings import (
 )
 from studies.common.naming import pipe_name, pressure_in_words
 from studies.language.phrases import joined, measured, place_in_words, say
-from studies.lines.checks.pump_checks import shut_off_head, shut_off_pressure
 from studies.lines.study import LineStudy
 
 COLLAPSE_SAFETY = 2.0
@@ -124,7 +123,7 @@ def _idle_boosters(evaluation: Evaluation) -> Iterator[str]:
 
 def _shut_off(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
     """Yield a warning if the pump's shut-off head against a closed valve would exceed a rating."""
-    on_curve, pressure = shut_off_head(study, evaluation), shut_off_pressure(study, evaluation)
+    on_curve, pressure = evaluation.line.pump and evaluation.line.pump.shut_off_head, evaluation.shut_off_pressure
     if over := _worst_over_rating(evaluation, pressure):
         margin = 50_000 * np.ceil((pressure - evaluation.highest_pressure).max() / 50_000)
         remedy = say(

@@ -8,15 +8,12 @@ import numpy as np
 
 from hydraulics.constants import GRAVITY, Array
 from hydraulics.flow import any_ageing
-from hydraulics.friction import darcy_factor
 from hydraulics.leg import DutyState, Evaluation
-from hydraulics.line import Duty
 from hydraulics.orifices import CV_PER_KV
 from hydraulics.pump_set import PumpSet
 from hydraulics.system_curve import SystemCurve
 from optim.line_problem import LineAppraisal, PumpOffer
 from studies.common.checks.motor_sizing import size_motor
-from studies.common.checks.pipe_warnings import SHUT_OFF_RATIO
 from studies.lines.study import LineStudy
 from studies.results import line_result, pump_result
 
@@ -86,7 +83,7 @@ def check_suction(
     asked, duties = study.pumping.suction, study.problem.line.duties
     if not asked:
         return None
-    air, highest = float(leg.line.air_pressure(leg.line.route.inlet_level)), max(d.flow / d.pumps for d in duties)
+    air = float(leg.line.air_pressure(leg.line.route.inlet_level))
     route, checks = leg.line.route, []
     level = route.inlet_level - float(route.elevation[0]) if asked.level is None else asked.level
     for index, duty in enumerate(duties):
@@ -96,24 +93,12 @@ def check_suction(
         on_curve = offer.sets[index].curve.npsh_required(flow / speed) if offer else None
         required = max((on_curve or 0) * speed**2, asked.npsh_required or 0) or None
         heads = air / duty.fluid.weight, (duty.fluid.vapour_pressure or 0) / duty.fluid.weight, level
-        loss = asked.loss * (flow / highest) ** 2 + _pipe_loss(study, duty, flow)
-        available = heads[0] - heads[1] + heads[2] - loss
+        loss, available = asked.head_loss(duty.fluid, flow), asked.available(duty.fluid, flow, air, level)
         ratio = available / required if required else None
         holds = False if available <= 0 else None if ratio is None else ratio >= asked.ratio
         figures = flow * 3600, air / 1000, *heads, loss, available
         checks.append(pump_result.Suction(duty.name, *figures, required, ratio, asked.ratio, holds))
     return tuple(checks)
-
-
-def _pipe_loss(study: LineStudy, duty: Duty, flow: float) -> float:
-    """Return the head lost in one pump's suction pipe at this flow, in metres."""
-    pipe = study.pumping.suction
-    if not (pipe and pipe.bore):
-        return 0.0
-    velocity = flow / (math.pi / 4 * pipe.bore**2)
-    reynolds = np.array(velocity * pipe.bore / duty.fluid.kinematic_viscosity)
-    friction = float(darcy_factor(reynolds, np.array(pipe.roughness / pipe.bore)))
-    return (friction * pipe.length / pipe.bore + pipe.k) * velocity**2 / (2 * GRAVITY)
 
 
 def pump_count(study: LineStudy, offer: PumpOffer | None) -> int:
@@ -142,24 +127,6 @@ def _most_power(pumps: PumpSet, duty: pump_result.PumpDuty) -> float:
     low = min(duty.duty_flow_m3_h / 3600, pumps.end)
     high = max(duty.new.flow_m3_h / 3600 if duty.new else pumps.end if duty.met else low, low)
     return float(pumps.shaft_power(pumps.between(low, high)).max()) / (pumps.parallel * pumps.series)
-
-
-def shut_off_head(study: LineStudy, evaluation: Evaluation) -> float | None:
-    """Return the highest head on the pumps' curve, in metres, or None if there is no curve."""
-    offer = study.pumping.offer(evaluation.design[0].pump)
-    return max(float(pumps.head(pumps.flows).max()) for pumps in offer.sets) if offer else None
-
-
-def shut_off_pressure(study: LineStudy, evaluation: Evaluation) -> Array:
-    """Return the pressure at each point with the pumps running against a closed valve at the end of each leg, in
-    pascals.
-    """
-    by_leg, on_curve = [], shut_off_head(study, evaluation)
-    for leg in evaluation.legs:
-        head = max(state.pump_head for state in leg.duties) if leg.line.pump else 0.0
-        level = leg.line.route.inlet_level + (on_curve or SHUT_OFF_RATIO * head) if head else -np.inf
-        by_leg.append((level - leg.points.elevation) * leg.line.densest.weight)
-    return np.concatenate(by_leg)
 
 
 def pump_curves(study: LineStudy, evaluation: Evaluation) -> pump_result.PumpCurves | None:

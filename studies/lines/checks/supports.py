@@ -11,7 +11,6 @@ from hydraulics.pipe import Section
 from hydraulics.thrust import anchor_force
 from studies.common.naming import FITTING_NAMES
 from studies.language.phrases import say
-from studies.lines.checks.pump_checks import shut_off_pressure
 from studies.lines.inputs.site_checks import Bend
 from studies.lines.study import LineStudy
 from studies.results import site_result
@@ -34,7 +33,7 @@ def support_loads(study: LineStudy, evaluation: Evaluation) -> site_result.Suppo
     found = [bend for bend in candidates if bend.at not in listed]
     points = evaluation.points
     surging = evaluation.highest_pressure + evaluation.surge[points.span]
-    peak = np.maximum(surging, shut_off_pressure(study, evaluation))
+    peak = np.maximum(surging, evaluation.shut_off_pressure)
     roughly = np.interp([b.at for b in found], points.chainage, peak) * [abs(b.leaving - b.entering) for b in found]
     bends = [*asked.bends, *(found[index] for index in np.argsort(-roughly, kind="stable")[:MOST_BENDS])]
     return site_result.Supports(

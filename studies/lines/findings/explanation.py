@@ -102,6 +102,12 @@ class LineExplainer(Explainer):
         if kind == "faster" and line.limits.max_velocity < math.inf:  # it may bar every pipe that is fast enough
             fastest = max(line.limits.max_velocity, violation.allowed)
             yield setting("limits.max_velocity", f"{rounded(1.2 * fastest, up=True, digits=2)} m/s")
+        if kind == "more suction" and line.pump and line.pump.suction:
+            depth = line.route.inlet_level - line.route.elevation[0]
+            level = depth if line.pump.suction.level is None else line.pump.suction.level
+            yield setting(
+                "pump.suction.level", f"{math.ceil(10 * (level + violation.allowed - violation.actual)) / 10} m"
+            )
         if kind == "lift rule":
             rules = ("route", "zones"), ("design", "materials")
             yield from (deleting(f"{block}.{key}") for block, key in rules if (data.get(block) or {}).get(key))

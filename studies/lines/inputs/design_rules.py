@@ -61,7 +61,8 @@ def read_rules(reader: StudyReader, block: study_schema.Design, length: float, p
         message = f"cuts the line into {length / step:,.0f} reaches; with {pipes} pipes the limit is {most:,}."
         reader.fault(("design", "step"), f"{message} Use {math.ceil(length / most)} m or more.")
     limits = block.max_capital or math.inf, block.max_sizes, block.max_pipes, max_stations
-    return Rules(step, block.change_cost or 0.0, min_length, *limits, block.lines)
+    form = block.necks is not False, block.max_sections, block.simplicity
+    return Rules(step, block.change_cost or 0.0, min_length, *limits, block.lines, *form)
 
 
 def fit_min_length_to_sites(reader: StudyReader, block: study_schema.Design, problem: LineProblem) -> LineProblem:
@@ -137,17 +138,22 @@ def with_cheapest_variants(typed: GivenSections, problem: LineProblem) -> GivenD
     if all(len(pipes) == 1 for pipes in variants.values()):
         return GivenDesign(typed.name, design)
 
-    def cheapest(pipes: tuple[Pipe, ...], pressure: float, leg: float) -> Pipe:
+    def cheapest(pipes: tuple[Pipe, ...], pressure: float, closed: float, leg: float) -> Pipe:
         holds = zip(pipes, allowed_steady_pressure(line, pipes, leg), strict=True)
-        rated = (pipe for pipe, most in holds if most >= pressure)
+        rated = (pipe for pipe, most in holds if most >= pressure and line.limits.allowed_at_shut_off(pipe) >= closed)
         strong = [pipe for pipe in rated if line.limits.margin("min_remaining_wall", pipe) >= 0]
         strong = suitable_pipes(line, strong) or [pipe for pipe in strong if line.limits.allows(pipe)]
         return strong[0] if strong else max(pipes, key=lambda pipe: (pipe.service_life, pipe.rating))
 
     chosen = (
-        cheapest(variants.get(section.pipe, (section.pipe,)), pressure, leg.line.route.length)
+        cheapest(variants.get(section.pipe, (section.pipe,)), pressure, closed, leg.line.route.length)
         for leg in evaluate(line, design).legs
-        for section, pressure in zip(leg.design, leg.section_pressure.tolist(), strict=True)
+        for section, pressure, closed in zip(
+            leg.design,
+            leg.section_pressure.tolist(),
+            np.maximum.reduceat(leg.shut_off_pressure, leg.points.first).tolist(),
+            strict=True,
+        )
     )
     sections = (replace(section, pipe=pipe) for section, pipe in zip(design, chosen, strict=True))
     return GivenDesign(typed.name, tuple(sections))

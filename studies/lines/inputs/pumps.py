@@ -7,8 +7,10 @@ from costdata.prices import StationPrice
 from hydraulics.line import Line
 from hydraulics.pump_curve import ONE_POINT_END, PumpCurve
 from hydraulics.pump_set import Control, PumpSet
+from hydraulics.suction import Suction
+from hydraulics.system_curve import with_curve_limits
 from optim.line_problem import LineProblem, PumpOffer
-from studies.common.inputs.pumping import PumpInputs, SuctionInputs, read_motor
+from studies.common.inputs.pumping import PumpInputs, read_motor
 from studies.errors import StudyError, quoted
 from studies.language.phrases import say
 from studies.readers import units
@@ -52,6 +54,15 @@ def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LinePro
     )
 
 
+def with_pumping(problem: LineProblem, pumping: PumpInputs) -> LineProblem:
+    """Return the problem with its pumps' suction, and with their curves: as a choice, or else only as limits."""
+    line = problem.line
+    line = replace(line, pump=line.pump and replace(line.pump, suction=pumping.suction))
+    if pumping.control:
+        return replace(problem, line=line, pumps=pumping.offers)
+    return replace(problem, line=with_curve_limits(line, pumping.offers[0].sets) if pumping.offers else line)
+
+
 def _check_control(reader: StudyReader, block: study_schema.Pump, problem: LineProblem, has_curve: bool) -> None:
     """Check the `pump` block against its control, its curve and the fluid.
 
@@ -63,6 +74,8 @@ def _check_control(reader: StudyReader, block: study_schema.Pump, problem: LineP
     unused = () if block.control == "speed" else ("min_speed", "drive_efficiency")
     for name in (name for name in unused if getattr(block, name)):
         reader.warn("{key} was not used, as pump.control is not speed.", key=f"pump.{name}")
+    if has_curve and block.shut_off_ratio and "pump.shut_off_ratio" not in reader.from_basis:
+        reader.warn("pump.shut_off_ratio was not used, as the pump's curve gives its shut-off head.")
     if block.candidates and not block.control:
         reader.missing(key, "is missing, and pumps cannot be ranked without it. Choose from: throttle, speed, hours.")
     viscous = any(duty.fluid.kinematic_viscosity > _MAX_WATERLIKE_VISCOSITY for duty in line.duties)
@@ -176,9 +189,7 @@ def _static_lift_fault(line: Line, offer: PumpOffer) -> str:
     return ""
 
 
-def _suction(
-    reader: StudyReader, block: pump_schema.Suction, line: Line, offers: tuple[PumpOffer, ...]
-) -> SuctionInputs:
+def _suction(reader: StudyReader, block: pump_schema.Suction, line: Line, offers: tuple[PumpOffer, ...]) -> Suction:
     """Read and check the `pump.suction` block, with its defaults."""
     key, route, fluid = ("pump", "suction"), line.route, line.densest
     if block.loss is None and block.bore is None:
@@ -204,12 +215,15 @@ def _suction(
             level=ground + block.level,
         )
     if block.npsh_required is None and not (offers and all(offer.sets[0].curve.npsh for offer in offers)):
+        if line.limits.npsh and "limits.npsh" not in reader.from_basis:
+            reader.missing((*key, "npsh_required"), "is missing, and limits.npsh needs it.")
         reader.warn(
             "No required NPSH is given, so the suction is not checked against it. Set pump.suction.npsh_required."
         )
-    return SuctionInputs(
+    return Suction(
         level=block.level,
         loss=pascals(block.loss, fluid) / fluid.weight,
+        rated_flow=max(duty.flow / duty.pumps for duty in line.duties),
         bore=block.bore,
         length=block.length or 0.0,
         k=reader.value_or(block, (*key, "k"), 0.5) if block.bore else 0.0,

@@ -45,9 +45,10 @@ def read_sites(
 
 def tank_depth(reader: StudyReader, limits: Limits, duties: Sequence[Duty]) -> float:
     """Return the depth of liquid in a break-pressure tank, in metres: enough for the minimum pressure at its outlet."""
-    depth = max(limits.min_pressure, 0) / min(duty.fluid.weight for duty in duties)
+    depth = max(limits.min_pressure, limits.crest_pressure, 0) / min(duty.fluid.weight for duty in duties)
     level = say("{depth:3g m} above the pipe", depth=depth)
-    reader.assume(("break_tanks", "level"), level, say("from limits.min_pressure"))
+    key = "limits.crest_pressure" if limits.crest_pressure > limits.min_pressure else "limits.min_pressure"
+    reader.assume(("break_tanks", "level"), level, say("from {key}", key=key))
     return depth
 
 

@@ -61,8 +61,10 @@ def lay_out_tree(network: Network, runs: dict[int, list[GivenRun]]) -> TreeDesig
     if any(pipes[1:] for pipes in variants):
         evaluation, limits = evaluate_tree(network, tuple(design)), network.limits
         peaks = evaluation.peaks.max(axis=0) if limits.surge else [0.0] * len(design)
-        for index, (pipes, highest, peak) in enumerate(zip(variants, evaluation.highest, peaks, strict=True)):
+        demands = zip(variants, evaluation.highest, peaks, evaluation.shut_off_pressure, strict=True)
+        for index, (pipes, highest, peak, closed) in enumerate(demands):
             holding = (p for p in pipes if limits.allowed_pressure(p) >= highest and limits.allowed_peak(p) >= peak)
+            holding = (pipe for pipe in holding if limits.allowed_at_shut_off(pipe) >= closed)
             design[index] = replace(design[index], pipe=next(holding, max(pipes, key=lambda pipe: pipe.rating)))
     return tuple(design)
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from costdata.prices import StationPrice
 from hydraulics import air, dust
 from hydraulics.constants import ZERO_CELSIUS
+from hydraulics.limits import SHUT_OFF_RATIO
 from hydraulics.liquids import Liquid
 from hydraulics.networks.network import Machine, Medium
 from studies.common.inputs.economics import read_station
@@ -95,8 +96,12 @@ def read_pump(reader: StudyReader, fluid: Liquid, site: Site, altitude: float) -
     if reader.document.data.get("pump") is None:
         return Plant()
     block = read_tree_block(reader, tree_schema.Pump, study_schema.Pump, "pump") or tree_schema.Pump()
-    max_lift = pascals(block.max_head, fluid) or math.inf
-    return Plant(**_machine_fields(reader, block, "pump", site, altitude, max_lift=max_lift))
+    block = reader.with_basis(block, "pump")
+    most, ratio = (
+        pascals(block.max_head, fluid) or math.inf,
+        reader.value_or(block, ("pump", "shut_off_ratio"), SHUT_OFF_RATIO, "%"),
+    )
+    return Plant(**_machine_fields(reader, block, "pump", site, altitude, max_lift=most, shut_off_ratio=ratio))
 
 
 def read_fan(reader: StudyReader, site: Site, altitude: float, temperature: float) -> Plant:
