@@ -22,6 +22,7 @@ LimitName = Literal[
 # fmt: on
 OVERPRESSURE_LIMITS = ("shut_in", "rating", "shut_off", "surge")  # a stronger pipe would meet these
 PRESSURE_LIMITS = (*OVERPRESSURE_LIMITS, "min_pressure")  # these are in pascals
+THIN_WALL = 0.002  # metres, below which a wall that corrodes or wears fails its check if no limit is set; assumed
 SHUT_OFF_RATIO = 1.25  # of a pump's highest duty head, if it has no curve; assumed
 
 

@@ -117,7 +117,7 @@ class PumpSet:
         return float(self.head(self.flows).max())
 
     def npsh_curve(self, flow: float) -> tuple[Array, Array] | None:
-        """Return the heads that the control allows at this flow, and the NPSH required at each, or None with no data."""
+        """Return the heads that the control allows at this flow and the NPSH required at each, if that is known."""
         if not self.curve.npsh:
             return None
         speeds, heads = self._speeds(flow)

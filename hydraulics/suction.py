@@ -35,6 +35,6 @@ class Suction:
         return loss + (friction * self.length / self.bore + self.k) * velocity**2 / (2 * GRAVITY)
 
     def available(self, fluid: Liquid, flow: float, air_pressure: float, depth: float) -> float:
-        """Return the NPSH available to one pump, in metres. `depth` is that of the liquid above the start of the leg."""
+        """Return the NPSH available to one pump, in metres. `depth` is the liquid's above the start of the leg."""
         level = depth if self.level is None else self.level
         return (air_pressure - (fluid.vapour_pressure or 0)) / fluid.weight + level - self.head_loss(fluid, flow)

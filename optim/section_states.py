@@ -29,7 +29,7 @@ class SectionStates(NamedTuple):
 
 
 def section_states(pipes: Sequence[Pipe], necks: bool, max_sections: int | None) -> SectionStates:
-    """Return the states for these pipes, if `necks` are allowed or not, with at most `max_sections` if that is given."""
+    """Return the states for these pipes, with or without `necks`, and with `max_sections` if that is given."""
     ranks = np.zeros(len(pipes), np.intp) if necks else size_ranks(pipes)
     positions = np.arange(2 * ranks.max(initial=0) + 1)[:, None]
     stands = (positions == ranks) | (positions[::-1] == ranks) | (ranks < 0)

@@ -21,6 +21,7 @@ Estimate = Callable[[Sequence[Pipe], float], tuple[float, Iterable[Pipe]]]
 
 _STARTS = 5  # ranked designs, from which pipes are taken away one by one
 _NEAR = 0.05  # of the cost: how far beyond `design.simplicity` such a design may be
+_SHOWN = 6  # pipes, up to which designs are kept even if fewer are enough
 _ESTIMATES = 900
 
 
@@ -48,7 +49,7 @@ def simpler_designs(
     search.run(list(dict.fromkeys(starts))[:_STARTS], [search.set_of(s.pipe for s in r.design) for r in ranked], enough)
 
     whole, found = outcomes[0], []
-    for count in range(1, len(starts[0])):
+    for count in range(1, min(len(starts[0]), max(_SHOWN, search.fewest_within(enough) + 1) + 1)):
         rival = min((one.costs.life_cycle for one in ranked if distinct_pipes(one.design) <= count), default=math.inf)
         cost, kinds = search.best[count]
         pipes = search.pipes_of(kinds)
@@ -80,6 +81,12 @@ class _SetSearch:
         """Return every pipe of a set."""
         return tuple(pipe for kind in sorted(kinds) for pipe in self._variants[kind])
 
+    def fewest_within(self, cost: float) -> int:
+        """Return the fewest pipes with which a design was found for this cost, or the number on offer if none was."""
+        return min(
+            (count for count, best in self.best.items() if count and best[0] <= cost), default=len(self._variants)
+        )
+
     def run(self, starts: Sequence[PipeSet], ranked: Sequence[PipeSet], enough: float) -> None:
         """Take pipes away from each start, and then improve each count, up to one more than costs `enough`."""
         for start in starts:
@@ -87,7 +94,7 @@ class _SetSearch:
         for kinds in (kinds for kinds in ranked if kinds):  # the strongest pipe of a design can often do alone
             self._cost(frozenset({max(sorted(kinds), key=self._rating)}), self.best[1][0])
         pool, counts = sorted(frozenset().union(*starts)), range(1, len(starts[0]))
-        reached = next((count for count in counts if self.best[count][0] <= enough), len(counts))
+        reached = min(self.fewest_within(enough), len(counts))
         # The counts that decide the recommendation come first, in case the estimates run out.
         for count in sorted(counts[: reached + 1], key=lambda count: abs(count - reached + 0.6)):
             for kind in pool if self.best[count - 1][1] else ():
@@ -154,7 +161,7 @@ class _SetSearch:
     def _cost(self, kinds: PipeSet, cutoff: float = math.inf) -> tuple[float, PipeSet]:
         """Return the estimated cost of a set and the pipes that it uses, and keep it if it is the best of its count."""
         cost, tried_to, used = self._tried.get(kinds, (math.inf, -math.inf, kinds))
-        if cost >= tried_to < cutoff and self._left > 0 and self._effort.seconds_left > 0:
+        if kinds and cost >= tried_to < cutoff and self._left > 0 and self._effort.seconds_left > 0:
             self._left -= 1
             cost, pipes = self._estimate(self.pipes_of(kinds), cutoff)
             used = self.set_of(pipes) if cost < math.inf else kinds

@@ -28,6 +28,13 @@ from studies.writers.files import write_files
 from studies.writers.outputs import write_blank_price_book, write_outputs
 
 
+class _Recommended(int):
+    """A rank that stands for the recommended design. It equals 1, which is that rank unless a study asks otherwise."""
+
+
+RECOMMENDED = _Recommended(1)
+
+
 def load(path_or_dict: Source, values: Mapping[str, object] | None = None) -> Study:
     """Read and validate a study from a file or a dict. `values` overrides keys, given in dotted form.
 
@@ -49,9 +56,12 @@ def run(
     method: str = "auto",
     progress: Callable[[str, int, int], None] | None = None,
     stop: threading.Event | None = None,
+    adopt: int | None = None,
 ) -> Result:
     """Find the design with the lowest life-cycle cost, prove it to within `gap` (a fraction), and rank the
     alternatives.
+
+    The result describes the recommended design, or the one whose rank is given in `adopt`.
 
     If no design is feasible, the Result has the status "infeasible". TimeoutError is raised if `time_limit` seconds are
     not enough to find a design or to prove that there is none.
@@ -59,7 +69,7 @@ def run(
     `progress` is called with the current stage, the steps finished and the total number of steps. Setting `stop` ends
     the search early, as the time limit does, and keeps the best design so far.
     """
-    return run_study(study if isinstance(study, Study) else load(study), gap, time_limit, method, progress, stop)
+    return run_study(study if isinstance(study, Study) else load(study), gap, time_limit, method, progress, stop, adopt)
 
 
 def load_project(path: str | os.PathLike[str], values: Mapping[str, object] | None = None) -> Project:
@@ -96,6 +106,7 @@ def sweep(
     storage: str | os.PathLike[str] | None = None,
     fresh: bool = False,
     progress: Callable[[str, int, int], None] | None = None,
+    adopt: int | None = None,
 ) -> SweepResult:
     """Run a sensitivity analysis: solve a study or a project again with other values of its keys.
 
@@ -104,6 +115,7 @@ def sweep(
     tornado is run.
 
     Trials are saved in `storage`, a file or an Optuna storage URL. A sweep that finds its trials there resumes.
+    The base design, which is kept at each point for comparison, is the recommended one or the rank in `adopt`.
     """
     from studies.sweeps.run import TrialPlaces, run_sweep
 
@@ -112,7 +124,7 @@ def sweep(
     parts = {"sweeps": vary and [{"vary": vary}], "tornado": tornado, "uncertainty": uncertainty, "choices": choices}
     sensitivity = {name: part for name, part in parts.items() if part}
     return run_sweep(
-        study, sensitivity, gap, time_limit, method, TrialPlaces(storage, fresh, jobs, scheduler), progress
+        study, sensitivity, gap, time_limit, method, TrialPlaces(storage, fresh, jobs, scheduler), progress, adopt
     )
 
 
@@ -125,15 +137,15 @@ def load_result(path: str | os.PathLike[str]) -> Result | ProjectResult | SweepR
     return read_result(Path(path))
 
 
-def budget(result: Result | ProjectResult, alternative: int = 1, *, against: int | None = None) -> Budget:
-    """Return the bill of quantities, the budget and the cash flow of the design at rank `alternative`.
+def budget(result: Result | ProjectResult, alternative: int = RECOMMENDED, *, against: int | None = None) -> Budget:
+    """Return the bill of quantities, budget and cash flow of the recommended design, or of rank `alternative`.
 
-    Payback and rate of return are measured against the design at rank `against`. The default is the best design. For
-    the best design itself, it is the next design in the ranking that is cheaper to build.
+    Payback and rate of return are measured against the design at rank `against`. The default is the recommended
+    design. For that design itself, it is the first in the ranking that is cheaper to build.
     """
     if not isinstance(result, Result | ProjectResult):
         raise StudyError(Fault(f"A budget is made from a result, not a {type(result).__name__}. Run the study first."))
-    return _source_of(result).budget(alternative, against)
+    return _source_of(result).budget(None if alternative is RECOMMENDED else alternative, against)
 
 
 def blank_price_book(

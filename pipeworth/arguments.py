@@ -27,6 +27,7 @@ class SolveArguments:
     method: str
     language: str | None = None
     units: str | None = None
+    adopt: int | None = None  # the rank of the design to describe
     without_price_books: bool = False  # whether to ignore the study's price books
     needs_prices: bool = True  # whether a pipe with no price is a fault
 
@@ -67,6 +68,8 @@ class SolveArguments:
             study = read_study_or_project(source, values, self.needs_prices)
         except StudyError as error:
             raise StudyError(*faults, *error.faults) from None
+        if self.adopt and isinstance(study, Project):
+            faults.append(Fault("works only with a single study, not with a project.", "--adopt"))
         if faults:
             raise StudyError(*faults)
         return study, {"gap": fraction, "time_limit": self.time_limit, "method": self.method}

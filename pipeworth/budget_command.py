@@ -14,14 +14,14 @@ from studies.writers.files import check_targets
 from studies.writers.outputs import budget_paths, check_price_book_target
 
 
-def budget(args: SolveArguments, rank: int, against: int | None) -> Budget:
-    """Solve the study, then write and print the budget of the design at `rank`, compared with rank `against`."""
+def budget(args: SolveArguments, rank: int | None, against: int | None) -> Budget:
+    """Solve the study, then write and print the budget of the design at `rank`, or else the recommended one."""
     study, options = args.read()
     out, stderr = args.output_folder("budget"), console.create(stderr=True)
     if out:
         check_targets(budget_paths(out), study.files)
     with console.progress_bar(stderr) as progress:
-        estimate = api.budget(solve(study, options, progress), rank, against=against)
+        estimate = api.budget(solve(study, options, progress, args.adopt), rank or api.RECOMMENDED, against=against)
         if out:
             progress("Writing the workbook", 0, 1)
             api.save(estimate, out)
@@ -36,7 +36,7 @@ def budget(args: SolveArguments, rank: int, against: int | None) -> Budget:
 
 
 def prices(args: SolveArguments, every_pipe: bool) -> None:
-    """Write a blank price book for suppliers, with the quantities of the best design if there is one.
+    """Write a blank price book for suppliers, with the quantities of the recommended design if there is one.
 
     If the study's price books cannot be read, it is solved without them. If it cannot be solved until it has prices,
     every pipe on offer is listed.
@@ -55,7 +55,7 @@ def prices(args: SolveArguments, every_pipe: bool) -> None:
         assert refusal
         raise refusal
     with console.progress_bar(stderr) as progress:
-        result = solve(study, options, progress) if attempt.needs_prices else None
+        result = solve(study, options, progress, args.adopt) if attempt.needs_prices else None
     items = counted(api.blank_price_book(result or study, target, every_pipe=every_pipe), "item")
     if result is None or result.status == "infeasible":
         why = "At least one pipe has no price yet" if result is None else "No design works"

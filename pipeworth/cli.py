@@ -16,7 +16,7 @@ from pipeworth import __version__, _require_own_packages, defaults
 FAILED, BAD_INPUT, INFEASIBLE = 1, 2, 3
 
 app = typer.Typer(
-    help="Find the pipeline with the lowest life-cycle cost, and prove that it is optimal.\n\n"
+    help="Find the pipeline with the lowest life-cycle cost, prove it, and recommend a design to build.\n\n"
     "Start with `pipeworth serve`, `pipeworth run --example las-bambas` or `pipeworth new my-line`.",
     epilog="Exit status: 0 success, 2 bad input, 3 no feasible design, 1 any other failure.",
     add_completion=False,
@@ -66,6 +66,9 @@ _LANGUAGE_HELP = "The language of reports and workbooks. Default: as in the stud
 _UNITS_HELP = "The units of reports and workbooks. Default: as in the study, or else si."
 ReportLanguage = Annotated[Language | None, typer.Option(case_sensitive=False, help=_LANGUAGE_HELP)]
 ReportUnits = Annotated[Units | None, typer.Option(case_sensitive=False, help=_UNITS_HELP)]
+Adopt = Annotated[
+    int | None, _option("RANK", "Describe this design of the ranking, in place of the recommended one.", min=1)
+]
 _DISTRIBUTIONS = "uniform:LO:HI, triangular:LO:MODE:HI, normal:MEAN:SD or lognormal:MEAN:SD"
 
 _GAP = f"{defaults.GAP:.1%}"
@@ -102,14 +105,18 @@ def run(
     method: MethodOption = Method.auto,
     language: ReportLanguage = None,
     units: ReportUnits = None,
+    adopt: Adopt = None,
     export_model: Annotated[Path | None, _option("FILE", "Also write the MILP model (.lp or .mps).")] = None,
+    full: Annotated[bool, typer.Option("--full", help="Print the longer tables too, and not only a summary.")] = False,
 ) -> None:
     """Solve a study, print the ranking, and write the report."""
     from pipeworth import commands
     from pipeworth.arguments import SolveArguments
 
-    args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
-    if commands.run(args, export_model).status == "infeasible":
+    args = SolveArguments(
+        study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units, adopt
+    )
+    if commands.run(args, export_model, full).status == "infeasible":
         raise typer.Exit(INFEASIBLE)
 
 
@@ -139,6 +146,7 @@ def sweep(
     method: MethodOption = Method.auto,
     language: ReportLanguage = None,
     units: ReportUnits = None,
+    adopt: Adopt = None,
     jobs: Annotated[int, _option("N", "The number of local CPU cores to use.")] = 1,
     scheduler: Annotated[str | None, _option("ADDRESS", "Run the trials on a Dask cluster.")] = None,
     storage: Annotated[
@@ -154,7 +162,9 @@ def sweep(
     from pipeworth.arguments import SolveArguments
     from studies.sweeps.run import TrialPlaces
 
-    args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
+    args = SolveArguments(
+        study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units, adopt
+    )
     flags = sweep_command.SweepFlags(vary or [], tornado, uncertain or [], samples, seed, choose or [], front)
     result = sweep_command.sweep(args, flags, TrialPlaces(storage, fresh, jobs, scheduler))
     if result.status != "complete":
@@ -165,7 +175,9 @@ def sweep(
 def budget(
     study: StudyFile = None,
     example: Example = None,
-    alternative: Annotated[int, _option("RANK", "The rank of the design, as listed by `run`.", min=1)] = 1,
+    alternative: Annotated[
+        int | None, _option("RANK", "The rank of the design, as listed by `run`. Default: the recommended one.", min=1)
+    ] = None,
     against: Annotated[
         int | None, _option("RANK", "The design to compare with, for payback and rate of return.", min=1)
     ] = None,
@@ -177,12 +189,15 @@ def budget(
     method: MethodOption = Method.auto,
     language: ReportLanguage = None,
     units: ReportUnits = None,
+    adopt: Adopt = None,
 ) -> None:
     """Write the bill of quantities, the budget and the cash flow of a design."""
     from pipeworth import budget_command
     from pipeworth.arguments import SolveArguments
 
-    args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
+    args = SolveArguments(
+        study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units, adopt
+    )
     if not budget_command.budget(args, alternative, against).feasible:
         raise typer.Exit(INFEASIBLE)
 
@@ -199,12 +214,13 @@ def prices(
     time_limit: TimeLimit = defaults.TIME_LIMIT,
     language: ReportLanguage = None,
     units: ReportUnits = None,
+    adopt: Adopt = None,
 ) -> None:
     """Write a blank price book, to send to suppliers."""
     from pipeworth import budget_command
     from pipeworth.arguments import SolveArguments
 
-    args = SolveArguments(study, example, out, False, settings or [], _GAP, time_limit, "auto", language, units)
+    args = SolveArguments(study, example, out, False, settings or [], _GAP, time_limit, "auto", language, units, adopt)
     budget_command.prices(args, every_pipe)
 
 

@@ -17,15 +17,17 @@ from studies.writers.files import check_targets
 from studies.writers.outputs import output_paths
 
 
-def solve(study: Study | Project, options: dict[str, Any], progress: Progress) -> Result | ProjectResult:
+def solve(
+    study: Study | Project, options: dict[str, Any], progress: Progress, adopt: int | None = None
+) -> Result | ProjectResult:
     """Solve a study or a project. Ctrl-C stops the search and keeps the best design so far."""
     with console.stop_on_interrupt() as stop:
         if isinstance(study, Study):
-            return api.run(study, **options, progress=progress, stop=stop)
+            return api.run(study, **options, progress=progress, stop=stop, adopt=adopt)
         return api.run_project(study, **options, progress=progress, stop=stop)
 
 
-def run(args: SolveArguments, model_file: Path | None) -> Result | ProjectResult:
+def run(args: SolveArguments, model_file: Path | None, full: bool = False) -> Result | ProjectResult:
     """Solve the study, write its outputs and print the result. Export the model first if `model_file` is given."""
     study, options = args.read()
     out, as_json = args.output_folder("results"), args.as_json
@@ -38,15 +40,22 @@ def run(args: SolveArguments, model_file: Path | None) -> Result | ProjectResult
             if isinstance(study, Project):
                 raise StudyError(Fault("works only with a single study, not with a project.", "--export-model"))
             api.export_model(study, model_file)
-        result = solve(study, options, progress)
+        result = solve(study, options, progress, args.adopt)
         if out:
             progress("Writing the report", 0, 1)
             api.save(result, out)
     if as_json:
         console.print_json(result.to_dict())
     else:
-        terminal.print_result(result, console.create())
-    terminal.print_warnings((w for w in result.warnings if as_json or w not in result.recommendation), stderr)
+        terminal.print_result(result, console.create(), full)
+    # The summary has no table of the checks that were not made, so a doubt about one is a warning.
+    checks = () if full or isinstance(result, ProjectResult) else result.subject.design_checks
+    shown = [
+        *(check.message for check in checks if check.doubtful and result.status != "infeasible"),
+        *result.hazards,
+        *result.notes,
+    ]
+    terminal.print_warnings(result.warnings if as_json else shown, stderr, result.notes, full or as_json or not out)
     if result.status == "infeasible" and (as_json or not stderr.is_terminal or not sys.stdout.isatty()):
         print(" ".join(result.recommendation), file=sys.stderr)
     if out:

@@ -76,7 +76,8 @@ def sweep(args: SolveArguments, flags: SweepFlags, where: TrialPlaces) -> SweepR
         where = replace(where, storage=where.storage or out / TRIALS_FILE)
     try:
         with console.progress_bar(stderr, time_left=True) as progress:
-            result = run_sweep(study, flags.with_sampling(block, study), **options, where=where, progress=progress)
+            asked = flags.with_sampling(block, study)
+            result = run_sweep(study, asked, **options, where=where, progress=progress, adopt=args.adopt)
             if out:
                 progress("Writing the report", 0, 1)
                 api.save(result, out)

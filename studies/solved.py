@@ -10,6 +10,7 @@ from studies.budgets.blank_price_book import blank_price_rows
 from studies.budgets.estimate import AppraisedDesign, BudgetSubject, estimate
 from studies.common.findings.what_if import what_if_inputs
 from studies.common.inputs.budget_terms import BudgetTerms
+from studies.common.stored_design import StoredDesign
 from studies.common.study import Study
 from studies.errors import Fault, StudyError, quoted
 from studies.language.phrases import joined
@@ -35,9 +36,10 @@ class SolvedStudy(NamedTuple):
         return AppraisedDesign(self.study, appraise(problem, self.designs[described.rank - 1]), described)
 
     def leading_pipes(self) -> Iterator[Pipe]:
-        """Yield the pipes of the first alternative and of its nearest feasible rivals."""
-        for one, design in zip(self.result.alternatives[:_LEADING_RANKS], self.designs, strict=False):
-            yield from (section.pipe for section in design if one.rank == 1 or one.feasible)
+        """Yield the pipes of the recommended design and of the leading feasible ones."""
+        subject = self.result.subject
+        for one in subject, *(one for one in self.result.alternatives[:_LEADING_RANKS] if one.feasible):
+            yield from (section.pipe for section in self.designs[one.rank - 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +51,15 @@ class Solved(Generic[R]):
     project_terms: BudgetTerms | None = None
 
     def with_budget(self) -> R:
-        """Return the result with this source attached, and with its first design's budget if that is feasible."""
+        """Return the result with this source attached, and with its recommended design's budget if there is one."""
         return replace(self.result, source=self, budget=self._first_budget())
 
-    def budget(self, rank: int, against: int | None) -> Budget:
-        budget: Budget = self._estimate(rank, against)
+    def budget(self, rank: int | None, against: int | None) -> Budget:
+        budget: Budget = self._estimate(self._rank if rank is None else rank, against)
         warnings: list[str] = list(self.result.warnings)
-        if budget.rank > 1:
-            firsts, own = tuple(w for _, one in self._parts(1) for w in one.warnings), self._parts(budget.rank)
+        if budget.rank != self._rank:
+            firsts = tuple(warning for _, one in self._parts(self._rank) for warning in one.warnings)
+            own = self._parts(budget.rank)
             warnings = [warning for warning in warnings if not warning.endswith(firsts)]
             warnings += [joined((s.study.name if own[1:] else "", w), ": ") for s, one in own for w in one.warnings]
         return replace(budget, warnings=(*budget.warnings, *warnings))
@@ -68,6 +71,9 @@ class Solved(Generic[R]):
         rows = blank_price_rows(pipes, self.project_terms, budget)
         return BlankPriceBook(result.name, result.currency, rows, result.presentation)
 
+    def recommended_designs(self) -> list[StoredDesign]:
+        return [one.study.system.store(one.designs[one.result.subject.rank - 1]) for one in self.studies]
+
     def charts(self) -> Iterator[Chart]:
         for solved in self.studies:
             for described in solved.result.alternatives:
@@ -76,9 +82,14 @@ class Solved(Generic[R]):
     def what_if_inputs(self) -> Iterator[WhatIfInput]:
         return iter(()) if self.project_terms else what_if_inputs(self.studies[0].study, self.studies[0].result)
 
+    @property
+    def _rank(self) -> int:
+        """The rank of the alternative that the result describes."""
+        return self.result.subject.rank
+
     def _first_budget(self) -> Budget | None:
-        """Return the budget of the first alternative, if that is feasible."""
-        return self._estimate(1, None) if self.result.alternatives[0].feasible else None
+        """Return the budget of the recommended design, if any design is feasible."""
+        return self._estimate(self._rank, None) if self.result.alternatives[0].feasible else None
 
     def _estimate(self, rank: int, against: int | None) -> Budget:
         """Return the budget of the alternative of this rank, with only the budget's own warnings."""
@@ -88,7 +99,7 @@ class Solved(Generic[R]):
                 raise StudyError(Fault(f"{quoted(asked)} is not a rank from 1 to {count}.", key=key))
         if against == rank:
             raise StudyError(Fault("is the same alternative. Give another rank to compare with.", key="against"))
-        against = against or _rival(result.alternatives, int(rank))
+        against = against or _rival(result.alternatives, int(rank), self._rank)
         rival = self._choice(int(against)) if against else None
         budget = estimate(result.name, self._choice(int(rank)), rival, self.project_terms)
         return replace(budget, presentation=result.presentation, files=result.files)
@@ -101,26 +112,28 @@ class Solved(Generic[R]):
     def _parts(self, rank: int) -> list[tuple[SolvedStudy, Alternative]]:
         """Return each study's part of an alternative.
 
-        In a project, that is the study's best design, or its given design of the same name.
+        In a project, that is the study's recommended design, or its given design of the same name.
         """
         chosen = self.result.alternatives[rank - 1]
 
         def is_part(one: Alternative) -> bool:
-            return chosen.origin == "optimised" or (one.origin, one.name) == ("given", chosen.name)
+            return (one.origin, one.name) == ("given", chosen.name)
 
         if isinstance(chosen, Alternative):
             return [(self.studies[0], chosen)]
+        if chosen.origin == "optimised":
+            return [(solved, solved.result.subject) for solved in self.studies]
         return [(solved, next(filter(is_part, solved.result.alternatives))) for solved in self.studies]
 
 
-def _rival(alternatives: Sequence[Alternative | Total], rank: int) -> int | None:
+def _rival(alternatives: Sequence[Alternative | Total], rank: int, recommended: int) -> int | None:
     """Return the rank of the alternative to compare with by default, or None if there is none.
 
-    Any other alternative is compared with the best. The best is compared with the next feasible one that has less
-    capital cost, or else with the next one whose capital cost differs.
+    Any other alternative is compared with the recommended one. That is compared with the first feasible one that has
+    less capital cost, or else with the first whose capital cost differs.
     """
-    best = alternatives[0]
-    if rank > 1:
-        return 1 if best.feasible else None
-    others = [one for one in alternatives[1:] if one.feasible and abs(one.capital - best.capital) >= 0.5]
+    best = alternatives[recommended - 1]
+    if rank != recommended:
+        return recommended if best.feasible else None
+    others = [one for one in alternatives if one.feasible and abs(one.capital - best.capital) >= 0.5]
     return next((one.rank for one in (*(one for one in others if one.capital < best.capital), *others)), None)

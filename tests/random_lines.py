@@ -174,10 +174,16 @@ def with_a_valley(line, seed):
     rng = random.Random(seed + 6 * 10**6)
     length, top = line["profile"][-1][0], line["profile"][0][1]
     end = top + (rng.uniform(0, 25) if line["pump"] else -rng.uniform(10, 30))
-    profile = [(0, top), (length // 4, top - 15), (length // 2, top - rng.uniform(60, 130)), (3 * length // 4, top - 15)]
+    profile = [
+        (0, top),
+        (length // 4, top - 15),
+        (length // 2, top - rng.uniform(60, 130)),
+        (3 * length // 4, top - 15),
+    ]
     kinds = [(160, 9e5, 45), (130, 25e5, 60), (160, 25e5, 95), (200, 12e5, 75)]
     pipes = [
-        pipe | {"size": str(size), "bore": (size - index) / 1000, "rating": rating, "price": price * rng.uniform(0.9, 1.1)}
+        pipe
+        | {"size": str(size), "bore": (size - index) / 1000, "rating": rating, "price": price * rng.uniform(0.9, 1.1)}
         for index, (pipe, (size, rating, price)) in enumerate(zip(line["pipes"], kinds, strict=False))
     ]
     return line | {"profile": [*profile, (length, end)], "pipes": pipes, "max_capital": None}
@@ -283,9 +289,9 @@ def _holds_at_rest(leg, pipes, pump_head):
     weight, ground = (DENSITY + max(leg["solids"] or [0]) * (SAND - DENSITY)) * G, tuple(leg["profile"])
     for start, end, pipe in zip(leg["cuts"], leg["cuts"][1:], pipes, strict=False):
         low = min(_ground(ground, start), _ground(ground, end), *(z for x, z in ground if start < x < end))
-        if leg["shut_off"] and leg["pump"]:
-            if (leg["inlet_level"] + leg["shut_off"] * pump_head - low) * weight > pipe["rating"]:
-                return False
+        closed = leg["inlet_level"] + (leg["shut_off"] or 0) * pump_head
+        if leg["shut_off"] and leg["pump"] and (closed - low) * weight > pipe["rating"]:
+            return False
         if leg["collapse"]:
             wall = pipe["wall"] - pipe.get("loss", 0)
             if 2 * pipe["modulus"] / 0.91 * (wall / (pipe["od"] - wall)) ** 3 < 2 * _air_pressure(low):

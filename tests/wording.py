@@ -24,7 +24,7 @@ def templates():
     found = {term.label: ROOT / "costdata/cost_terms.py" for term in COST_TERMS}
     for path in sorted([*(ROOT / "studies").rglob("*.py"), *(ROOT / "pipeworth").rglob("*.py")]):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and re.fullmatch(r"say|.*reader\.warn", ast.unparse(node.func)):
+            if isinstance(node, ast.Call) and re.fullmatch(r"say|.*reader\.(warn|note)", ast.unparse(node.func)):
                 for text in _texts(node.args[0]):
                     assert text is not None, f"{path}:{node.lineno}: say() needs a literal template"
                     found.setdefault(text, path)

@@ -20,6 +20,7 @@ from optim.lines.nearest_miss import nearest_miss
 from optim.lines.simpler_lines import simpler_lines
 from optim.lines.solve import best_by_search, finish_with_milp, solve_by_search
 from optim.proof import with_bound_check, with_cheapest
+from optim.search.ruled_leg import is_ruled
 
 _OPTIMUM_SHARE = 0.7  # of the time allowed
 _SMALL_MILP = 400  # reaches x pipes that HiGHS settles in moments
@@ -159,7 +160,8 @@ def _solve_family(
 
 def _search_family(offer: LineProblem, whole: bool, proof: LineProof, effort: Effort, allowed: Effort) -> LineProof:
     """Search one family within the `allowed` effort. A restricted family goes on to HiGHS only if it is small."""
-    if whole and len(offer.nodes) <= _LONG and not (offer.sites or offer.pumps or offer.rules.couples_sections):
+    coupled = offer.sites or offer.pumps or offer.rules.couples_sections or is_ruled(offer)
+    if whole and len(offer.nodes) <= _LONG and not coupled:
         # On a short line, a design far closer than the gap costs only moments more.
         proof = solve_by_search(offer, replace(allowed, gap=effort.gap / _CLOSER, labels=False))
     if not proof.settled(effort) and (whole or effort.seconds_left > 0):

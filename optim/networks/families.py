@@ -67,14 +67,15 @@ def _simpler_trees(
 ) -> list[FamilyResult[TreeAppraisal]]:
     """Return the families of good designs with fewer distinct pipes than the optimum. A large tree tries fewer sets."""
     quick = replace(effort, gap=max(effort.gap, _SIMPLER_GAP), method="auto")
+    table = tree_table(replace(problem, split=False))
 
     def estimate(pipes: Sequence[Pipe], _: float) -> tuple[float, Iterable[Pipe]]:
-        found = with_bound_check(problem, partial(quick_tree, problem.offering(pipes), quick))
+        found = with_bound_check(problem, partial(quick_tree, table, pipes, quick))
         return found.cost, found.best.evaluation.layout.pipes if found.best else ()
 
     def design(pipes: tuple[Pipe, ...]) -> TreeAppraisal | None:
         offer = problem.offering(pipes)
-        found = with_bound_check(offer, partial(quick_tree, offer, quick))
+        found = with_bound_check(offer, partial(quick_tree, table, pipes, quick))
         small = len(problem.network.tree.links) <= _POLISHED_LINKS
         return (_continued(offer, quick.share(0.1), TreeProof(found.best)) if small else found).best
 

@@ -5,6 +5,7 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from hydraulics.constants import BoolArray
 from hydraulics.networks.network import TOLERANCE
+from hydraulics.pipe import Pipe
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.networks.problem import TreeAppraisal, TreeProblem, TreeProof
@@ -58,12 +60,13 @@ def solve_tree(problem: TreeProblem, effort: Effort, known: TreeProof | None = N
     return proof
 
 
-def quick_tree(problem: TreeProblem, effort: Effort) -> TreeProof:
-    """Return a good design with whole links and no bound, by the search alone unless a rule needs HiGHS."""
-    table = tree_table(replace(problem, split=False))
+def quick_tree(table: TreeTable, pipes: Sequence[Pipe], effort: Effort) -> TreeProof:
+    """Return a good design from some of a table's pipes, with no bound: by the search, unless a rule needs HiGHS."""
+    problem, some = table.problem, set(pipes)
+    table = table.only(np.array([*(pipe in some for pipe in problem.pipes), True]))
     found = _search(table, effort, TreeProof(), False)[0] if table.possible else TreeProof(None, math.inf)
     if problem.couples_links and not (found.best or found.infeasible):
-        found = solve_tree(table.problem, effort.share(0.05))
+        found = solve_tree(problem.offering(pipes), effort.share(0.05))
     return TreeProof(found.best)
 
 

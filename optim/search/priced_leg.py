@@ -40,16 +40,26 @@ class PricedLeg:
 
     def only(self, keep: IntArray) -> "PricedLeg":
         """Return the leg with only these of its pipes."""
-        old, pipes, states = self.arrays, self.pipes[keep], self.arrays.states
-        taken = (np.take(array, keep, axis=-1) for array in old[:5])
+        old, pipes = self.arrays, self.pipes[keep]
+        by_pipe = ("loss", "need", "ceiling", "laying", "caps")
+        taken = {name: np.take(getattr(old, name), keep, axis=-1) for name in by_pipe}
         kinds = [self.table.pipes[pipe] for pipe in pipes.tolist()]
-        states = section_states(kinds, self.table.necks, states.layers * states.counting)
-        return replace(self, arrays=LegArrays(*taken, *old[5:8], states), pipes=pipes)  # type: ignore[call-arg]
+        states = section_states(kinds, self.table.necks, old.states.layers * old.states.counting)
+        return replace(self, arrays=old._replace(**taken, states=states), pipes=pipes)
 
     @cached_property
     def price(self) -> Array:
         """A linear price of pump head in each case, which never overstates its cost."""
         return self.pricing.sized_by(int(self.pricing.peak.argmax())).head
+
+    @cached_property
+    def dearest(self) -> float:
+        """More than any design can cost, so that a bound above it proves that there is none."""
+        arrays, allowed = self.arrays, self.arrays.laying < np.inf
+        laid = np.where(allowed, arrays.laying, 0.0).max(axis=1).sum() + arrays.change.sum()
+        lifts = np.where(allowed, arrays.loss, 0.0).max(axis=2).sum(axis=1) + arrays.need.max(axis=(1, 2))
+        lifts = np.maximum(np.minimum(lifts, self.most), self.floors)
+        return 1.01 * float(laid + self.price @ lifts + abs(self.pricing.fixed)) + 1
 
     @cached_property
     def least_heads(self) -> Array:

@@ -43,7 +43,7 @@ class PricedSearch:
         (cases, reaches, _), self._checked = leg.arrays.loss.shape, len(leg.arrays.ceiling)
         self._setting = np.flatnonzero(leg.table.sets_shut_off)
         self._from_inlet = not (leg.table.shut_in or leg.table.may_choke.any())
-        self._prices = Prices(*np.zeros((2, 0), np.intp), np.zeros(0))
+        self._prices = Prices(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
         self._asked, self._paths = np.empty((_PATHS, cases, reaches)), 0
         self._costs, self._tops, self._caps = np.zeros(_PATHS), np.zeros(_PATHS), np.full(_PATHS, -np.inf)
         self._lifts, self._heads = np.empty(cases), np.empty((self._checked, reaches))
@@ -98,7 +98,7 @@ class PricedSearch:
         return self
 
     def _raise_bound(self, bracket: Bracket, effort: Effort, cutoff: float) -> tuple[float, float]:
-        """Improve a range's bound by better prices. Return the lowest cap and the pump head of the paths that set it."""
+        """Improve a range's bound by better prices. Return the lowest cap and the highest head of its paths."""
         leg, most, shares = self._leg, self._leg.most.copy(), np.zeros(_PATHS)
         most[self._setting] = np.minimum(most[self._setting], bracket.high)
         heads = leg.least_heads if leg.most_lost is None else np.maximum(leg.least_heads, bracket.low - leg.most_lost)
@@ -123,7 +123,7 @@ class PricedSearch:
             enough = min(0.3 * (target - bracket.bound), 0.01 * best) if found[0] < found[1] and best < target else 0.0
             if not held and best - bracket.bound <= max(effort.gap / 8 * best, 1e-10 * best, enough):
                 break
-            self._reach = min(self._reach * (4 if held else 1), 1e3 * self._scale)
+            self._reach = min(self._reach * (8 if held else 1), 1e3 * self._scale)
         self._reach = max(2 * float(self._prices.price.sum()), float(leg.price.sum()), 1e-4 * self._scale)
         self._reach = min(self._reach, self._scale)
         return found
@@ -137,6 +137,7 @@ class PricedSearch:
         self._path(bracket.low, heads)
         totals = self._work.closed[-1, leg.arrays.states.positions - 1 :: leg.arrays.states.positions]
         bracket.by_sections = np.maximum(bracket.by_sections, totals * (1 - _ROUNDING) + rest - _ROUNDING * abs(rest))
+        bracket.by_sections[bracket.by_sections > leg.dearest] = np.inf
         bracket.bound = float(bracket.by_sections[-1])
 
     def _path(self, above: float, heads: Array, turn: int = -1) -> float | None:

@@ -20,6 +20,7 @@ from optim.search.priced_leg import PricedLeg
 from optim.search.priced_search import Bracket, PricedSearch
 from optim.table_builder import build_table, closed_heads
 
+_SHORT = 500  # nodes
 _NARROWEST = 1e-5  # metres of pump head
 
 
@@ -42,7 +43,8 @@ def search_ruled_leg(
         proof = proof.improved(appraise(problem, design))
     if table is None:
         return proof.improved(bound=math.inf)
-    closer = replace(effort, gap=effort.gap * 0.9)
+    # On a short leg, a design far closer than the gap costs only moments more.
+    closer = replace(effort, gap=effort.gap * (0.1 if len(table.nodes) <= _SHORT and not problem.whole else 0.9))
     priced = PricedSearch(PricedLeg.of(problem.line, table)).run(closer, min(cutoff, closer.target(proof.cost)))
     if (choice := priced.choice) is not None:
         proof = proof.improved(appraise(problem, table.design(choice)))

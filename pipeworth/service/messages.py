@@ -60,6 +60,7 @@ class NewRun(SolverOptions):
 
     of: str | None = Field(default=None, description="The id of a run whose inputs replace the saved study.")
     set: list[Edit] | None = Field(default=None, description="Edits that apply only to this run.", max_length=100)
+    adopt: int | None = Field(default=None, ge=1, description="The rank to describe in place of the recommended one.")
 
 
 class NewSweep(NewRun):
@@ -76,7 +77,7 @@ class NewSweep(NewRun):
 class NewBudget(NewRun):
     """A request for the budget of one design."""
 
-    alternative: int = Field(default=1, ge=1, description="The rank of the design to budget.")
+    alternative: int | None = Field(default=None, ge=1, description="The rank to budget. Default: the recommended one.")
     against: int | None = Field(default=None, ge=1, description="The rank of the design to compare it with.")
 
 

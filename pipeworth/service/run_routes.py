@@ -50,12 +50,13 @@ async def start_budget(service: CurrentService, id: str, body: messages.NewBudge
     run = await in_thread(service.store.run, body.of) if body.of and not body.set else None
     if run and run["summary"] and run["kind"] == "run":
         costs = run["summary"]["costs"]
-        too_high = {key: rank for key, rank in more.items() if (rank or 0) > len(costs)}
+        too_high = {key: rank for key, rank in (more | {"adopt": body.adopt}).items() if (rank or 0) > len(costs)}
         faults = [Fault(f'"{rank}" is not a rank from 1 to {len(costs)}.', key=key) for key, rank in too_high.items()]
         if faults:
             raise RefusedError(BAD_INPUT, *faults)
         more |= {name: run["options"][name] for name in messages.SolverOptions.model_fields}
-        more["life_cycle_cost"] = costs[body.alternative - 1]
+        more["adopt"] = body.adopt or run["options"].get("adopt")
+        more["life_cycle_cost"] = costs[(body.alternative or more["adopt"] or run["summary"].get("recommended", 1)) - 1]
     return await service.submit(id, "budget", body, **more)
 
 

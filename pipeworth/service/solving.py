@@ -24,6 +24,7 @@ _WARM_UP_STUDY = {
     "route": {"profile": [[0, 0], [100, 5], [200, 9]]},
     "duties": [{"flow": "50 m3/h"}],
     "pump": {},
+    "basis": "prudent",
     "materials": {"HDPE": {"sizes": ["110 mm", "125 mm"]}},
 }
 
@@ -31,6 +32,7 @@ _WARM_UP_STUDY = {
 def warm_up() -> None:
     """Solve and save a tiny study, so that the first job does not wait for imports and compilation."""
     with tempfile.TemporaryDirectory() as folder:
+        api.run(_WARM_UP_STUDY | {"basis": None})
         api.save(api.run(_WARM_UP_STUDY), folder)
 
 
@@ -50,13 +52,17 @@ def solve(
     }
     if kind == "sweep":
         where = TrialPlaces(Path("../trials.journal").resolve(), scheduler=scheduler)
-        swept = run_sweep(study, options["sensitivity"], **effort, where=where, progress=progress)
+        swept = run_sweep(
+            study, options["sensitivity"], **effort, where=where, progress=progress, adopt=options.get("adopt")
+        )
         progress("Writing the report", 0, 1)
         api.save(swept, _OUT)
         _write_views({"view.json": view.sweep_view(swept)})
         return {"status": swept.status}
     if isinstance(study, Study):
-        result: Result | ProjectResult = api.run(study, **effort, progress=progress)
+        result: Result | ProjectResult = api.run(study, **effort, progress=progress, adopt=options.get("adopt"))
+    elif options.get("adopt"):
+        raise StudyError(Fault("works only with a single study, not with a project.", key="adopt"))
     else:
         result = api.run_project(study, **effort, progress=progress)
     progress("Writing the report", 0, 1)
@@ -64,10 +70,10 @@ def solve(
 
 
 def _save_run(result: Result | ProjectResult) -> dict[str, Any]:
-    """Write a run's outputs, its best design's budget and the web page's views. Return the run's summary."""
+    """Write a run's outputs, its recommended design's budget and the web page's views. Return the run's summary."""
     api.save(result, _OUT)
-    first, studies = result.alternatives[0], result.studies if isinstance(result, ProjectResult) else (result,)
-    if first.feasible:
+    first, studies = result.subject, result.studies if isinstance(result, ProjectResult) else (result,)
+    if result.status != "infeasible":
         api.save(api.budget(result), _OUT)
     _write_views({"view.json": view.run_view(result, result.source.what_if_inputs() if result.source else ())})
     for number, study in enumerate(studies):
@@ -76,7 +82,7 @@ def _save_run(result: Result | ProjectResult) -> dict[str, Any]:
             {f"chart-{number}-{rank}.json": view.chart_view(chart, units) for rank, chart in enumerate(charts, 1)}
         )
     costs = [one.life_cycle_cost for one in result.alternatives]
-    summary = {"status": result.status, "currency": result.currency, "costs": costs}
+    summary = {"status": result.status, "currency": result.currency, "costs": costs, "recommended": first.rank}
     best = {"best": view.in_each_language(first.name), "life_cycle_cost": first.life_cycle_cost}
     return summary | best if first.feasible else summary
 
@@ -86,8 +92,8 @@ def _save_budget(result: Result | ProjectResult, options: Mapping[str, Any]) -> 
 
     Raise StudyError if its life-cycle cost differs from that in the run which the request was based on.
     """
-    budget = api.budget(result, options["alternative"], against=options["against"])
-    cost = result.alternatives[options["alternative"] - 1].life_cycle_cost
+    budget = api.budget(result, options["alternative"] or api.RECOMMENDED, against=options["against"])
+    cost = result.alternatives[budget.rank - 1].life_cycle_cost
     if not math.isclose(cost, options.get("life_cycle_cost", cost), rel_tol=1e-9):
         problem = "this rank now has a different design than in that run, perhaps because of the time limit."
         raise StudyError(Fault(f"{problem} Run the study again.", key="alternative"))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
-from hydraulics.limits import LimitName, Violation
+from hydraulics.limits import THIN_WALL, LimitName, Violation
 from optim.problem import AnyProblem
 from studies.common.remedies import RemedyKind
 from studies.language.phrases import say
@@ -85,6 +85,12 @@ def _remaining_wall(breach: Breach) -> str:
         loss = violation.pipe.wall_loss * 1000
         return say(
             "{place} {pipe} wears or corrodes through: it loses {loss:mm} of wall in service", loss=loss, **facts
+        )
+    if violation.allowed == THIN_WALL:
+        return say(
+            "{place} the wall of {pipe} is very thin at the end of its life: {actual:mm} remains, and {allowed:g mm} "
+            "is needed",
+            **facts,
         )
     return say(
         "{place} {pipe} ends its life with {actual:mm} of wall: {miss:2 mm} below {key}, {allowed:4g mm}", **facts

@@ -7,16 +7,16 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Generic, cast, get_args
+from typing import Generic, Self, cast, get_args
 
 from hydraulics.pipe import Design
 from optim.appraisal import appraise
 from optim.effort import Effort, Method
 from optim.families import Family, FamilyResult, without_suspect_bounds
-from optim.problem import AnyProblem
+from optim.problem import AnyProblem, distinct_pipes
 from optim.proof import V, with_bound_check
 from studies.errors import Fault, StudyError, quoted
-from studies.language.phrases import listed, say
+from studies.language.phrases import counted, joined, listed, say
 from studies.results.result import Status
 
 
@@ -42,6 +42,21 @@ class Ranking(Generic[V]):
     status: Status
     bound: float
     gap: float
+    recommended: int = field(default=1, kw_only=True)  # the rank of the design that a result describes
+    adopted: bool = field(default=False, kw_only=True)  # whether the user chose it
+
+    @property
+    def subject(self) -> RankedDesign[V]:
+        """The design that a result describes."""
+        return self.entries[self.recommended - 1]
+
+    def adopting(self, rank: int | None) -> Self:
+        """Return the ranking with this rank as its subject, if one is given. Raise StudyError if it has none."""
+        if rank is None:
+            return self
+        if isinstance(rank, bool) or rank not in range(1, len(self.entries) + 1):
+            raise StudyError(Fault(f"{quoted(rank)} is not a rank from 1 to {len(self.entries)}.", key="adopt"))
+        return replace(self, recommended=int(rank), adopted=True)
 
 
 def ranking_of(
@@ -60,7 +75,9 @@ def ranking_of(
     found: dict[Design, RankedDesign[V]] = {}
     for outcome in outcomes:
         if appraisal := outcome.proof.best or (outcome.miss if every_miss or outcome is outcomes[0] else None):
-            entry = found.setdefault(appraisal.design, RankedDesign(appraisal, name_of(appraisal.design)))
+            name, pipes = name_of(appraisal.design), outcome.family.most_pipes
+            name = joined((name, counted(pipes, "pipe")), ", ") if pipes else name
+            entry = found.setdefault(appraisal.design, RankedDesign(appraisal, name))
             entry.families.append(outcome.family)
     entries = _in_order(list(found.values()), given, outcomes[0].family)
     if not entries or not (entries[0].appraisal.feasible or outcomes[0].miss):
@@ -75,7 +92,18 @@ def ranking_of(
     bound = min(outcomes[0].proof.bound, cost)  # a given design that the engines could not choose may be cheaper
     proven: Status = "optimal" if bound >= effort.target(cost) else "feasible"
     status = proven if entries[0].appraisal.feasible else "infeasible"
-    return Ranking(outcomes, entries, status, bound, (cost - bound) / cost if cost else 0.0)
+    gap, recommended = (cost - bound) / cost if cost else 0.0, _simplest(entries, problem.rules.simplicity)
+    return Ranking(outcomes, entries, status, bound, gap, recommended=recommended)
+
+
+def _simplest(entries: Sequence[RankedDesign[V]], simplicity: float | None) -> int:
+    """Return the rank with the fewest pipes, and then sections, among the feasible designs within `simplicity`."""
+    if simplicity is None:
+        return 1
+    most = entries[0].appraisal.costs.life_cycle * (1 + simplicity)
+    designs = {rank: e.appraisal for rank, e in enumerate(entries, 1) if e.appraisal.feasible}
+    near = {rank: one.design for rank, one in designs.items() if one.costs.life_cycle <= most}
+    return min(near, key=lambda rank: (distinct_pipes(near[rank]), len(near[rank])), default=1)
 
 
 def _checked_against(

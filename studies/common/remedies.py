@@ -34,7 +34,7 @@ class Change(NamedTuple):
     """New values for some keys of a study, and the words that advise them."""
 
     values: Mapping[str, object]
-    advice: Callable[[AnyAppraisal], str]  # gives a clause, from a design that works after the change
+    advice: Callable[[Any], str]  # gives a clause, from the appraisal of a design that works after the change
     name: str  # a few words on what was tried
 
 

@@ -42,6 +42,7 @@ class Study:
     name: str
     currency: str
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]  # those of the warnings that are about defaults and prices
     inputs: tuple[Input, ...]
     readings: tuple[str, ...]  # for the profile and each table, a line that says what was read
     named_files: Mapping[str, Path]

@@ -53,6 +53,7 @@ def study_fields(reader: StudyReader, common: CommonBlocks, summary: Input, list
         "name": common.heading.name or (document.path.stem if document.path else "study"),
         "currency": common.heading.currency,
         "warnings": reader.warnings,
+        "notes": reader.notes,
         "inputs": _inputs(reader, summary, listed),
         "readings": tuple(reader.readings),
         "named_files": {name: path.resolve() for name, path in reader.files.items()},

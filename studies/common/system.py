@@ -3,12 +3,15 @@
 from pathlib import Path
 from typing import Any, Protocol
 
+from hydraulics.limits import Limits
 from hydraulics.line import Duty
+from hydraulics.pipe import Section
 from optim.appraisal import AnyAppraisal
 from optim.effort import Effort
 from optim.families import Progress, no_progress
 from studies.common.bill_item import Item
 from studies.common.explainer import Explainer
+from studies.common.loads import Load
 from studies.common.ranking import Ranking
 from studies.common.stored_design import StoredDesign
 from studies.results.chart_result import Chart
@@ -25,6 +28,16 @@ class System(Protocol):
     @property
     def friction_model(self) -> str:
         """The name of the head-loss formula."""
+
+    @property
+    def limits(self) -> Limits:
+        """The study's hydraulic limits."""
+
+    def loads(self, appraisal: AnyAppraisal) -> dict[str, Load]:
+        """Return the load on each section of a design, for each of `CHECKS` that applies to this system."""
+
+    def link_of(self, section: Section) -> str | None:
+        """Return the name of the link that holds a section, or None on a line."""
 
     def rank(self, effort: Effort, progress: Progress = no_progress, rivals: bool = True) -> Ranking[Any]:
         """Optimise each family of designs, and rank them with the given designs. Without `rivals`, only the optimum."""

@@ -1,11 +1,13 @@
 """The result of a line study: the checks of its ranked designs, and their descriptions."""
 
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal
+from studies.common.checks.check_remedies import with_remedies
 from studies.common.checks.checked_remedies import checked_remedies
+from studies.common.checks.design_checks import Judged, design_checks
 from studies.common.findings.ranked import alternative_fields, proof_warnings_for, result_fields
 from studies.common.findings.sections import section_of
 from studies.common.ranking import Ranking
@@ -15,7 +17,8 @@ from studies.lines.checks.binding_limits import binding_limits
 from studies.lines.checks.calculation_note import calculation_note
 from studies.lines.checks.choke_sizing import size_chokes
 from studies.lines.checks.flange_classes import flange_runs
-from studies.lines.checks.hazards import boiling_warnings, hazard_warnings
+from studies.lines.checks.hazards import hazard_warnings
+from studies.lines.checks.line_checks import low_surge, own_checks
 from studies.lines.checks.pump_checks import describe_stations, pump_curves
 from studies.lines.checks.pump_warnings import pump_warnings
 from studies.lines.checks.slurry_models import model_warnings, slurry_result_of, slurry_warnings
@@ -28,65 +31,80 @@ from studies.lines.findings.profile import hydraulic_profile, route_coordinates
 from studies.lines.findings.recommendation import recommendation
 from studies.lines.study import LineStudy
 from studies.results import result
+from studies.results.design_checks import DesignCheck
+from studies.results.line_result import Station
 
 _GIVEN_COMPARED = 3  # under every slurry model
 
 
 def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effort) -> result.LineResult:
     """Check the ranked designs of a line, and describe them as a result."""
-    entries, first = ranking.entries, ranking.entries[0].appraisal
-    alternatives = [_alternative(study, ranking, rank) for rank in range(1, len(entries) + 1)]
-    judged = [(n, entry) for n, entry in enumerate(entries, 1) if n == 1 or entry.given][: 1 + _GIVEN_COMPARED]
-    slurry = slurry_result_of(study, {n: entry.appraisal.design for n, entry in judged})
+    entries, first = ranking.entries, ranking.subject.appraisal
+    stations = [tuple(describe_stations(study, entry.appraisal)) for entry in entries]
+    judged = [_checks(study, entry.appraisal, built) for entry, built in zip(entries, stations, strict=True)]
+    parts = zip(stations, with_remedies(study, entries, judged, effort), strict=True)
+    alternatives = [_alternative(study, ranking, rank, *own) for rank, own in enumerate(parts, 1)]
+    subject = alternatives[ranking.recommended - 1]
+    compared = {subject.rank: first} | {n: entry.appraisal for n, entry in enumerate(entries, 1) if entry.given}
+    slurry = slurry_result_of(study, {n: one.design for n, one in islice(compared.items(), 1 + _GIVEN_COMPARED)})
     tanks, cold = tank_checks.check_tanks(study), freezing.check_freezing(study, first.evaluation)
     warnings = list(model_warnings(slurry, first.feasible) if slurry else ())
     warnings += [said for tank in tanks or () for said in tank_checks.tank_warnings(tank)]
     warnings += freezing.freezing_warnings(cold, first.evaluation, study.problem.rules.lines) if cold else ()
-    proven = ranking.status == "optimal"
-    if first.feasible:
-        words = recommendation(study, first, alternatives, ranking.gap, proven)
-        words[1:1] = boiling_warnings(study.problem.line, first.evaluation)
+    if entries[0].appraisal.feasible:
+        words = recommendation(study, ranking, alternatives)
     else:
-        words = [checked_remedies(study, first, effort)]
-    if first.feasible and not entries[0].given:
+        words = checked_remedies(study, entries[0].appraisal, effort)
+    if first.feasible and not ranking.subject.given:
         warnings += [*size_range_warnings(study, first.design), *buildability_warnings(study, first.evaluation)]
     return result.LineResult(
         **result_fields(study, ranking, alternatives, words, warnings, _proof_warnings(study, ranking, effort)),
         length_m=study.problem.line.route.length,
-        binding=binding_limits(study, first, effort) if first.feasible else (),
+        binding=binding_limits(study, first, entries[0].appraisal, effort) if first.feasible else (),
         profile=hydraulic_profile(study, first.evaluation),
         coordinates=route_coordinates(study.plan) if study.plan else None,
         valves=air_valves_and_drains(study, first.evaluation),
-        checks=calculation_note(study, first, alternatives[0], tanks or ()),
+        checks=calculation_note(study, first, subject, tanks or ()),
         slurry=slurry,
         pump_curves=pump_curves(study, first.evaluation),
         tanks=tanks,
         cold=cold,
         supports=support_loads(study, first.evaluation),
-        model=line_model(study, first, alternatives[0].name) if study.is_water else None,
+        model=line_model(study, first, subject.name) if study.is_water else None,
     )
 
 
-def _alternative(study: LineStudy, ranking: Ranking[LineAppraisal], rank: int) -> result.Alternative:
-    """Check the design of this rank, and describe it."""
+def _checks(study: LineStudy, appraisal: LineAppraisal, stations: Sequence[Station]) -> list[Judged]:
+    """Make the design checks of one design."""
+    evaluation = appraisal.evaluation
+    return design_checks(study, appraisal, own_checks(study, evaluation, stations), low_surge(study, evaluation))
+
+
+def _alternative(
+    study: LineStudy,
+    ranking: Ranking[LineAppraisal],
+    rank: int,
+    built: tuple[Station, ...],
+    checks: Sequence[DesignCheck],
+) -> result.Alternative:
+    """Describe the design of this rank, with its pump stations and its design checks."""
     appraisal = ranking.entries[rank - 1].appraisal
     evaluation, pump = appraisal.evaluation, appraisal.design[0].pump
     sections = [
         section_of(study, section, pressure, worn_bore_mm=section.pipe.worn_bore * 1000 if study.slurry else None)
         for section, pressure in zip(evaluation.design, evaluation.section_pressure.tolist(), strict=True)
     ]
-    built, choked = tuple(describe_stations(study, appraisal)), size_chokes(study, evaluation)
+    choked = size_chokes(study, evaluation)
     of_pumps = pump_warnings(study.pumping.offer(pump), built, choked)
     warnings = chain(of_pumps, hazard_warnings(study, evaluation), slurry_warnings(evaluation))
     return result.Alternative(
-        **alternative_fields(study, ranking, rank, sections),
+        **alternative_fields(study, ranking, rank, sections, checks, warnings),
         stations=built,
         break_tanks=break_tanks(study, evaluation),
         chokes=choked,
         duties=tuple(describe_duty(study, evaluation, state, built) for state in evaluation.duties),
         flanges=flange_runs(study, evaluation),
         surge=screen_surge(evaluation),
-        warnings=tuple(warnings) if appraisal.feasible else (),
         pump=pump,
     )
 

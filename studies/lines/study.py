@@ -52,6 +52,7 @@ class LineStudy(Study):
     fittings: tuple[study_schema.Fitting, ...]
     site_checks: SiteCheckInputs
     is_water: bool
+    is_air: bool
     plan: RoutePlan | None  # the route on the map, if its file has coordinates
 
 
@@ -145,6 +146,7 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         pumping=pumping,
         site_checks=checks,
         is_water=flows.kind == "water",
+        is_air=flows.kind == "air",
         plan=profile.plan if profile else None,
     )
 

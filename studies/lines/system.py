@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hydraulics.limits import Limits
 from hydraulics.line import Duty
-from hydraulics.pipe import ADJUSTABLE, Design
+from hydraulics.pipe import ADJUSTABLE, Design, Section
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.families import Progress, no_progress
@@ -16,11 +17,13 @@ from optim.milp.solve import has_milp_form, write_model
 from studies.common.bill_item import Item
 from studies.common.explainer import Explainer
 from studies.common.findings.summaries import duty_summary, ground_summary
+from studies.common.loads import Load
 from studies.common.naming import pipes_in_words
 from studies.common.ranking import RankedDesign, Ranking, ranking_of
 from studies.common.stored_design import StoredDesign, pipe_finder, stored_section
 from studies.errors import StudyError
 from studies.language.phrases import counted, joined, say
+from studies.lines.checks.line_checks import line_loads
 from studies.lines.findings.explanation import LineExplainer
 from studies.lines.findings.profile import hydraulic_profile, line_chart
 from studies.lines.inputs.design_rules import GivenSections, lay_out
@@ -46,6 +49,18 @@ class LineSystem:
     def friction_model(self) -> str:
         """The name of a liquid's friction formula."""
         return self.study.problem.line.friction_model
+
+    @property
+    def limits(self) -> Limits:
+        """The line's hydraulic limits."""
+        return self.study.problem.line.limits
+
+    def loads(self, appraisal: LineAppraisal) -> dict[str, Load]:
+        """Return the worst load on each section, by design check."""
+        return line_loads(self.study, appraisal.evaluation)
+
+    def link_of(self, section: Section) -> None:
+        """Return None, as a line has no links."""
 
     def rank(self, effort: Effort, progress: Progress = no_progress, rivals: bool = True) -> Ranking[LineAppraisal]:
         """Optimise the line's families of designs, and rank them with the engineer's own designs."""

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
+from hydraulics.limits import Limits
 from hydraulics.line import Duty
-from hydraulics.networks.network import TreeDesign
-from hydraulics.pipe import Design
+from hydraulics.networks.network import LinkSection, TreeDesign
+from hydraulics.pipe import Design, Section
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.families import Progress, no_progress
@@ -16,10 +17,12 @@ from optim.networks.table import tree_table
 from studies.common.bill_item import Item
 from studies.common.explainer import Explainer
 from studies.common.findings.summaries import duty_summary
+from studies.common.loads import Load
 from studies.common.naming import pipes_in_words
 from studies.common.ranking import RankedDesign, Ranking, ranking_of
 from studies.common.stored_design import StoredDesign, pipe_finder, stored_section
 from studies.language.phrases import say
+from studies.networks.checks.tree_checks import tree_loads
 from studies.networks.findings.explanation import TreeExplainer
 from studies.networks.findings.layout import critical_path, path_chart
 from studies.networks.inputs.given_designs import GivenRun, lay_out_tree
@@ -45,6 +48,19 @@ class TreeSystem:
     def friction_model(self) -> str:
         """The name of the network's head-loss formula."""
         return self.study.problem.network.headloss
+
+    @property
+    def limits(self) -> Limits:
+        """The tree's hydraulic limits."""
+        return self.study.problem.network.limits
+
+    def loads(self, appraisal: TreeAppraisal) -> dict[str, Load]:
+        """Return the worst load on each section, by design check."""
+        return tree_loads(appraisal.evaluation)
+
+    def link_of(self, section: Section) -> str:
+        """Return the name of the link that holds a section."""
+        return self.study.problem.network.tree.links[cast(LinkSection, section).link].name
 
     def rank(self, effort: Effort, progress: Progress = no_progress, rivals: bool = True) -> TreeRanking:
         """Rank the designs. A restricted family that is infeasible gives its reason, and no alternative."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from optim.families import Progress
+from studies.common.findings.recommendation import failure_in_words
 from studies.common.ranking import effort_of
 from studies.language.phrases import in_quotes, joined, say
 from studies.projects.project import Project
@@ -33,7 +34,9 @@ def run_project(
         studies.append(solve_study(study, replace(effort_of(gap, time_limit, method), stop=stop)))
     results = [study.result for study in studies]
 
-    totals = [_total(say("The best design of each study"), "optimised", [(r, r.alternatives[0]) for r in results])]
+    simpler = any(solved.subject.rank > 1 for solved in results)
+    name = say("The recommended design of each study" if simpler else "The best design of each study")
+    totals = [_total(name, "optimised", [(r, r.subject) for r in results])]
     given = [{one.name: one for one in r.alternatives if one.origin == "given"} for r in results]
     totals += [
         _total(name, "given", [(r, own[name]) for r, own in zip(results, given, strict=True)])
@@ -42,7 +45,8 @@ def run_project(
     ]
     totals.sort(key=lambda total: (not total.feasible, total.life_cycle_cost if total.feasible else 0.0))
     failed = [f'"{r.name}"' for r in results if not r.best]
-    bound, cost = None if failed else sum(r.lower_bound or 0 for r in results), totals[0].life_cycle_cost
+    bound = None if failed else sum(r.lower_bound or 0 for r in results)
+    cost = sum(solved.alternatives[0].life_cycle_cost for solved in results)
     solved = ProjectResult(
         version=result.VERSION,
         name=project.name,
@@ -51,7 +55,8 @@ def run_project(
         lower_bound=bound,
         gap=None if bound is None else max(1 - bound / cost, 0.0) if cost else 0.0,
         recommendation=_recommendation(project, results, totals),
-        warnings=_warnings(project, results),
+        warnings=_warnings(project, results, "warnings"),
+        notes=_warnings(project, results, "notes"),
         summary=tuple(map(_summary, project.folders, results)),
         alternatives=tuple(replace(total, rank=rank) for rank, total in enumerate(totals, 1)),
         studies=tuple(results),
@@ -63,7 +68,7 @@ def run_project(
 
 def _summary(folder: str, solved: Result) -> StudySummary:
     """Return one study's row of the project's summary."""
-    best = solved.best
+    best = solved.recommended_design
     costs = ("capital", "energy_npv", "other_npv", "life_cycle_cost")
     unit_costs = ("cost_per_tonne_km", "capital_per_annual_tonne_km", "kwh_per_tonne_km")
     return StudySummary(
@@ -75,7 +80,8 @@ def _summary(folder: str, solved: Result) -> StudySummary:
         lines=solved.lines,
         tonnes_per_year=solved.tonnes_per_year,
         shaft_power_kw=sum(station.shaft_power_kw for station in best.stations) if best else None,
-        price_basis=solved.alternatives[0].price_basis,
+        price_basis=solved.subject.price_basis,
+        sound=best.sound if best else None,
         **{name: getattr(best, name, None) for name in (*costs, *unit_costs)},
     )
 
@@ -122,12 +128,15 @@ def _total(name: str, origin: Literal["optimised", "given"], parts: Sequence[tup
 
 def _recommendation(project: Project, results: Sequence[Result], totals: Sequence[Total]) -> tuple[str, ...]:
     """Return the project's recommendation, as sentences."""
-    best, money = totals[0], project.currency
+    best, money = next(total for total in totals if total.origin == "optimised"), project.currency
     sentences = [joined((solved.name, joined(solved.recommendation)), ": ") for solved in results if not solved.best]
     sentences += [joined((solved.name, said), ": ") for solved in results for said in solved.caveats or ()]
+    for solved, study in zip(results, project.studies, strict=True):
+        if solved.best and (failure := failure_in_words(study, solved.subject)):
+            sentences.append(joined((solved.name, failure), ": "))
     if best.feasible:
         together = say(
-            "Together, the best designs cost {cost:whole} {money} over their life, of which {capital:whole} is "
+            "Together, the recommended designs cost {cost:whole} {money} over their life, of which {capital:whole} is "
             "capital.",
             cost=best.life_cycle_cost,
             money=money,
@@ -144,17 +153,21 @@ def _recommendation(project: Project, results: Sequence[Result], totals: Sequenc
     return tuple(sentences)
 
 
-def _warnings(project: Project, results: Sequence[Result]) -> tuple[str, ...]:
-    """Return each of the studies' warnings once, with the names of the studies that it applies to."""
+def _warnings(project: Project, results: Sequence[Result], kind: str) -> tuple[str, ...]:
+    """Return each of the studies' warnings, or notes, once, with the names of the studies that it applies to."""
     about: dict[str, list[str]] = {}
     for solved in results:
-        for warning in solved.warnings:
+        for warning in getattr(solved, kind):
             about.setdefault(warning, []).append(solved.name)
     sentences = [
         joined((say("Every study") if len(names) == len(results) else "; ".join(names), text), ": ")
         for text, names in about.items()
     ]
-    if len({(study.problem.economics.life, study.problem.economics.discount_rate) for study in project.studies}) > 1:
+    if (
+        kind == "warnings"
+        and len({(study.problem.economics.life, study.problem.economics.discount_rate) for study in project.studies})
+        > 1
+    ):
         mixed = say("The studies differ in life or discount rate, so their present values are not directly comparable.")
         sentences.insert(0, mixed)
     return tuple(sentences)

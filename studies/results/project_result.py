@@ -34,6 +34,7 @@ class StudySummary:
     capital_per_annual_tonne_km: float | None
     kwh_per_tonne_km: float | None
     price_basis: str
+    sound: bool | None = None  # whether that design passes every design check
 
 
 @dataclass(frozen=True)
@@ -69,16 +70,27 @@ class ProjectResult:
     currency: str
     status: Status  # the worst status among its studies
     lower_bound: float | None  # the sum of the studies' lower bounds; None if any study is infeasible
-    gap: float | None  # (cost − lower bound) / cost, for the first alternative
+    gap: float | None  # (cost − lower bound) / cost, for the cheapest designs together
     recommendation: tuple[str, ...]
     warnings: tuple[str, ...]
     summary: tuple[StudySummary, ...]
     alternatives: tuple[Total, ...]
     studies: tuple[Result, ...]
-    budget: Budget | None = optional_field()  # the budget of the first alternative, if that is feasible
+    budget: Budget | None = optional_field()  # the budget of the recommended designs, if they are feasible
+    notes: tuple[str, ...] = ()  # those of the warnings that are about defaults and prices, and not hazards
     files: tuple[Path, ...] = unstored(())  # the input files that were read
     presentation: Presentation = unstored(Presentation())
     source: ResultSource | None = unstored(None)
+
+    @property
+    def subject(self) -> Total:
+        """The total of each study's recommended design, or of its nearest miss."""
+        return next(total for total in self.alternatives if total.origin == "optimised")
+
+    @property
+    def hazards(self) -> list[str]:
+        """The warnings that are not notes."""
+        return [warning for warning in self.warnings if warning not in self.notes]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of result.json."""

@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from studies.language.phrases import say
+from studies.language.phrases import joined, say, symbols
 from studies.results.air_result import Gate
 from studies.results.budget_result import Budget
 from studies.results.cost_fields import Costs, TonneKmCosts
+from studies.results.design_checks import DesignCheck, SimplicityStep
 from studies.results.line_result import BreakTank, Check, Choke, Station, Surge, Valve
 from studies.results.network_model import NetworkModel
 from studies.results.plain import optional_field, plain, unstored
@@ -182,6 +183,26 @@ class Alternative:
     warnings: tuple[str, ...]
     pump: str | None = optional_field()  # the name of the chosen candidate pump
     gates: tuple[Gate, ...] | None = optional_field()  # for dust ducts
+    # A result that an earlier release stored has none of these.
+    distinct_pipes: int | None = optional_field()  # new ones, by material, size and wall
+    design_checks: tuple[DesignCheck, ...] = ()  # the failed ones first
+    sound: bool | None = optional_field()  # whether no check fails
+
+    @property
+    def failed_checks(self) -> list[DesignCheck]:
+        """The design checks that it fails."""
+        return [check for check in self.design_checks if check.status == "fail"]
+
+    @property
+    def shown_checks(self) -> list[DesignCheck]:
+        """The design checks that apply to this kind of system."""
+        return [check for check in self.design_checks if check.applies]
+
+    @property
+    def verdict(self) -> str:
+        """The outcome of its design checks in a few words."""
+        failed = [symbols("{title:lower}", title=check.title) for check in self.failed_checks]
+        return say("fails: {checks}", checks=joined(failed, ", ")) if failed else say("sound")
 
 
 @dataclass(frozen=True)
@@ -218,7 +239,7 @@ class GradeLine:
 
 @dataclass(frozen=True)
 class HydraulicProfile:
-    """The heads and pressures of the first alternative along its route.
+    """The heads and pressures of the recommended design along its route.
 
     A change of pipe or a fitting has a point on each side.
     """
@@ -275,20 +296,41 @@ class Result:
     alternatives: tuple[Alternative, ...]
     families: tuple[Family, ...]
     inputs: tuple[Input, ...]
-    checks: tuple[Check, ...]  # the calculation note of the first alternative
+    checks: tuple[Check, ...]  # the calculation note of the recommended design
+    recommended: int | None = 1  # the rank of the design that the outputs describe; None if no design is feasible
+    adopted: bool | None = optional_field()  # true if the user chose that rank
+    basis: str | None = optional_field()  # the name of the design basis
+    simplicity: tuple[SimplicityStep, ...] | None = optional_field()  # if the study has design.simplicity
+    notes: tuple[str, ...] = ()  # those of the warnings that are about defaults and prices, and not hazards
     caveats: tuple[str, ...] | None = optional_field()  # the missing prices that open the recommendation
     readings: tuple[str, ...] | None = optional_field()  # for the profile and each file, a line on what was read
     slurry: SlurryResult | None = optional_field()
     budget: Budget | None = optional_field()  # the budget of the recommended design
-    model: NetworkModel | None = unstored(None)  # the first alternative, for export to EPANET
+    model: NetworkModel | None = unstored(None)  # the recommended design, for export to EPANET
     files: tuple[Path, ...] = unstored(())  # the input files that were read
     presentation: Presentation = unstored(Presentation())
     source: ResultSource | None = unstored(None)
 
     @property
     def best(self) -> Alternative | None:
-        """The recommended design, or None if nothing is feasible."""
+        """The design with the least cost, or None if nothing is feasible."""
         return self.alternatives[0] if self.alternatives[0].feasible else None
+
+    @property
+    def recommended_design(self) -> Alternative | None:
+        """The recommended or the adopted design, or None if nothing is feasible."""
+        return self.subject if self.best or self.adopted else None
+
+    @property
+    def subject(self) -> Alternative:
+        """The design that the outputs describe: the recommended or the adopted one, or else the nearest miss."""
+        return self.alternatives[(self.recommended or 1) - 1]
+
+    @property
+    def hazards(self) -> list[str]:
+        """The warnings that are not notes, and that neither the recommendation nor the table of checks gives."""
+        said = {*self.notes, *self.recommendation, *(check.message for check in self.subject.design_checks)}
+        return [warning for warning in self.warnings if warning not in said]
 
     @property
     def failed_given(self) -> list[Alternative]:
@@ -297,10 +339,10 @@ class Result:
 
     @property
     def failed_families(self) -> list[Family]:
-        """The infeasible families: mixes of materials first, then sizes, starting nearest to the first alternative's
-        size.
+        """The infeasible families: mixes of materials first, then sizes, starting nearest to the size of the
+        design that is described.
         """
-        longest = max(self.alternatives[0].sections, key=lambda section: section.length_m)
+        longest = max(self.subject.sections, key=lambda section: section.length_m)
         diameter = longest.od_mm or longest.bore_mm
         return sorted(
             (family for family in self.families if family.reason),
@@ -320,7 +362,7 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class LineResult(Result):
-    """The result of a line's study. The fields that it adds describe the first alternative."""
+    """The result of a line's study. The fields that it adds describe the recommended design."""
 
     binding: tuple[Binding, ...]
     profile: HydraulicProfile
@@ -346,6 +388,8 @@ def ranking_rows(result: Result) -> list[dict[str, Any]]:
         row["holds_surge"] = alternative.surge.holds if alternative.surge else None
         row["gates"] = None if alternative.gates is None else len(alternative.gates)
         row.pop("surge", None)
+        row["failed_checks"] = "; ".join(check.name for check in alternative.failed_checks)
+        row["recommended"] = alternative.rank == result.recommended and result.recommended_design is not None
         row["families"] = "; ".join(alternative.families)
         rows.append(plain(row))
     return rows

@@ -69,18 +69,24 @@ class StudyReader:
         self._faults: dict[Fault, None] = dict.fromkeys(document.faults)
         self._unreadable: list[Key] = []
         self._warnings: dict[str, None] = dict.fromkeys(document.warnings)
+        self._notes: dict[str, None] = {}
         self._defaults: dict[str, Input] = {}
         self._prominent_defaults: dict[str, None] = {}
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The warnings so far, starting with one that lists any prominent defaults."""
+        return tuple(dict.fromkeys((*self.notes[: bool(self._prominent_defaults)], *self._warnings)))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Those of the warnings that are about defaults and prices, and not about hazards or likely mistakes."""
         about_defaults = say(
             "Default values are used for keys that the study omits: {values}. Set these keys before you rely on the "
             "costs.",
             values="; ".join(self._prominent_defaults),
         )
-        return (*([about_defaults] if self._prominent_defaults else []), *self._warnings)
+        return (*([about_defaults] if self._prominent_defaults else []), *self._notes)
 
     @property
     def defaults(self) -> tuple[Input, ...]:
@@ -114,6 +120,11 @@ class StudyReader:
     def warn(self, template: str, /, **values: Any) -> None:
         """Record a warning, from a template and its values as `say` takes them."""
         self.add_warnings(symbols(template, **values))
+
+    def note(self, template: str, /, **values: Any) -> None:
+        """Record a warning about prices, which outputs show apart from the hazards."""
+        note = symbols(template, **values)
+        self._notes[note] = self._warnings[note] = None
 
     def add_warnings(self, *messages: str) -> None:
         """Record warnings that are already worded. Each is kept once."""

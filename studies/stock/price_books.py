@@ -76,7 +76,7 @@ class _QuoteCollector:
                 faults.append(table.fault(row.row, str(error)))
         table.refuse(faults)
         if self._distant_dates:
-            self._reader.warn(
+            self._reader.note(
                 "In {file}, check the date of {codes}: it is over a year after prices.date, or over {years} years "
                 "before it, so escalation changes the price greatly.",
                 file=file,
@@ -85,10 +85,10 @@ class _QuoteCollector:
             )
             self._distant_dates.clear()
         if not rows:
-            self._reader.warn("{file} contains no prices.", file=file)
+            self._reader.note("{file} contains no prices.", file=file)
         if codes := [row.code for row in rows if not (row.date and row.source)]:
             listing = listed(codes, 4)
-            self._reader.warn("In {file}, a date or a source is missing for {codes}.", file=file, codes=listing)
+            self._reader.note("In {file}, a date or a source is missing for {codes}.", file=file, codes=listing)
 
     def _quote(self, row: PriceRow, file: str, day_first: bool | None) -> Quote:
         """Convert one row to a quote per base unit, in the study's currency and at its date."""

@@ -23,11 +23,11 @@ def quoted_specs(reader: StudyReader, specs: Mapping[str, Sequence[PipeSpec]], o
         reader.fallback_fault(("prices",), message)
     elif len(kept) < len(wanted):
         facts = {"count": len(wanted) - len(kept), "pipes": counted(len(wanted), "pipe")}
-        reader.warn(
+        reader.note(
             "The study excludes {count} of its {pipes} because they have no quote. The proof covers the rest.", **facts
         )
     if 0 < quoted < len(kept):
-        reader.warn(
+        reader.note(
             "The price books quote {count} of the {pipes} on offer. The others keep the study's or the built-in "
             "prices, and may be chosen only for that reason. Set prices.only_quoted to true to choose among the quoted "
             "ones.",
@@ -56,4 +56,4 @@ def _warn_of_unused_codes(reader: StudyReader, materials: Sequence[str], codes: 
         and (not all_quoted or "-".join(pipe.split("-")[:2]) in families)
     ]
     if strays:
-        reader.warn("No pipe of this study has the code {codes}, so that price was not used.", codes=listed(strays, 5))
+        reader.note("No pipe of this study has the code {codes}, so that price was not used.", codes=listed(strays, 5))

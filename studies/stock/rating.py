@@ -133,7 +133,7 @@ def _marked(name: str, mark: str) -> str:
 
 
 def _corrosion(reader: StudyReader, spec: PipeSpec, service: ServiceConditions) -> float | None:
-    """Return the corrosion rate in m/year: the study's or, for new, bare steel of a built-in grade, that of its basis."""
+    """Return the corrosion rate in m/year: the study's or, for new, bare steel of a built-in grade, the basis's."""
     stated: float | None = spec.get("corrosion")
     own = reader.basis.get(("steel_corrosion",))
     is_bare_steel = spec.grade and spec.grade.smys and not (liner_of(spec) or spec.get("wear"))

@@ -49,7 +49,8 @@ def run_grid(grid: Grid, trials: Trials, currency: str) -> GridResult:
     """Solve the study at every point of a grid, and locate the break-evens."""
     base = trials.run([TrialRequest(values=grid.fixed)], "Solving the base")[0].get("best")
     places = list(itertools.product(*(numbers for _, numbers in grid.axes)))
-    requests = [TrialRequest(values=grid.values(place), keep=base["designs"] if base else []) for place in places]
+    kept = base if grid.fixed else trials.chosen or base
+    requests = [TrialRequest(values=grid.values(place), keep=kept["designs"] if kept else []) for place in places]
     outcomes = dict(zip(places, trials.run(requests, "Sweeping"), strict=True))
     keys, winners = [varied.key for varied, _ in grid.axes], _Winners()
     points = [
@@ -71,10 +72,10 @@ def run_grid(grid: Grid, trials: Trials, currency: str) -> GridResult:
     summary = (
         *_who_wins(grid, outcomes, points, break_evens),
         *_keys_without_effect(grid, outcomes),
-        *_base_design_summary(base, points, currency),
+        *_base_design_summary(kept, points, currency),
     )
     inputs = tuple(swept_input(varied) for varied, _ in grid.axes)
-    sweep = sweep_result.Sweep(grid.name, inputs, grid.fixed, base["name"] if base else None, summary)
+    sweep = sweep_result.Sweep(grid.name, inputs, grid.fixed, kept["name"] if kept else None, summary)
     return GridResult(sweep, points, break_evens, warnings)
 
 

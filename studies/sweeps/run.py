@@ -1,7 +1,7 @@
 """Run a sweep: check its plan, run each analysis, and assemble the result."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +24,7 @@ from studies.sweeps.plan import read_plan
 from studies.sweeps.store import open_store, quiet_optuna
 from studies.sweeps.subject import SweepSubject
 from studies.sweeps.tornado import run_tornado
-from studies.sweeps.trial import Job
+from studies.sweeps.trial import FoundDesign, Job
 from studies.sweeps.trials import Trials
 from studies.sweeps.uncertainty import run_uncertainty
 from studies.sweeps.workers import start_workers
@@ -55,12 +55,15 @@ def run_sweep(
     method: str,
     where: TrialPlaces,
     progress: Progress | None,
+    adopt: int | None = None,
 ) -> SweepResult:
     """Run the sensitivity analyses of a study or a project. `asked`, if given, replaces its `sensitivity` block."""
     effort_of(gap, time_limit, method)
     if not isinstance(where.jobs, int) or not 1 <= where.jobs <= (1 if where.scheduler else MAX_JOBS):
         message = f"{quoted(where.jobs)} should be from 1 to {MAX_JOBS}, or left out with a scheduler."
         raise StudyError(Fault(message, key="jobs"))
+    if adopt is not None and isinstance(source, Project):
+        raise StudyError(Fault("works only with a single study, not with a project.", key="adopt"))
     subject, report_progress, money = SweepSubject.of(source), progress or (lambda *_: None), source.currency
     plan = read_plan(source, subject, asked)
     with (
@@ -69,9 +72,9 @@ def run_sweep(
         start_workers(Job(subject, gap, time_limit, method), where.jobs, where.scheduler) as workers,
     ):
         report_progress("Solving the base", 0, 1)
-        solve: Callable[..., Result | ProjectResult] = run_project if isinstance(source, Project) else run_study
-        base = solve(source, gap, time_limit, method, None, None)
-        trials, warnings, uncertainty = Trials(store, workers, report_progress), [*plan.warnings], None
+        options = gap, time_limit, method, None, None
+        base = run_project(source, *options) if isinstance(source, Project) else run_study(source, *options, adopt)
+        trials, warnings, uncertainty = Trials(store, workers, report_progress, _chosen(base)), [*plan.warnings], None
         swept = [run_grid(grid, trials, money) for grid in plan.grids]
         tornado = run_tornado(plan.ranges, trials, money) if plan.ranges else None
         try:
@@ -111,6 +114,18 @@ def run_sweep(
         base=base,
         trials_run=trials.ran,
         trials_reused=len(trials.asked) - trials.ran,
+    )
+
+
+def _chosen(base: Result | ProjectResult) -> FoundDesign | None:
+    """Return the recommended or adopted design, unless it is the cheapest, which the trials find for themselves."""
+    studies = base.studies if isinstance(base, ProjectResult) else (base,)
+    if base.status == "infeasible" or not base.source or all(study.subject.rank == 1 for study in studies):
+        return None
+    names = [joined((study.name if studies[1:] else "", study.subject.name), ": ") for study in studies]
+    total, designs = base.subject, base.source.recommended_designs()
+    return FoundDesign(
+        name=joined(names, "; "), capital=total.capital, cost=total.life_cycle_cost, names=names, designs=designs
     )
 
 

@@ -70,7 +70,8 @@ def run_tornado(ranges: Sequence[TornadoRange], trials: Trials, currency: str) -
     if base is None:
         return None
     ends = [(one.varied, number) for one in ranges for number in (one.low, one.high)]
-    requests = [TrialRequest(values={varied.key: varied.text(number)}, keep=base["designs"]) for varied, number in ends]
+    kept = (trials.chosen or base)["designs"]
+    requests = [TrialRequest(values={varied.key: varied.text(number)}, keep=kept) for varied, number in ends]
     outcomes = zip(ends, trials.run(requests, "Varying each input"), strict=True)
     points = [point_of(_NAME, {varied.key: number}, outcome, base, None) for (varied, number), outcome in outcomes]
     bars = [Bar(r.label, swept_input(r.varied), r.assumed, *points[2 * n : 2 * n + 2]) for n, r in enumerate(ranges)]

@@ -8,7 +8,7 @@ from typing import Any, cast
 from optim.families import Progress
 from studies.language.phrases import unpacked
 from studies.sweeps.store import Store
-from studies.sweeps.trial import TrialOutcome, TrialRequest, run_trial
+from studies.sweeps.trial import FoundDesign, TrialOutcome, TrialRequest, run_trial
 from studies.sweeps.workers import Workers
 
 _REVISION = 1  # raise it in a release that corrects a result, so that stored trials are run again
@@ -17,7 +17,8 @@ _REVISION = 1  # raise it in a release that corrects a result, so that stored tr
 class Trials:
     """Runs the trials of one sweep, with the store as a cache. `ran` counts those that were not in the store."""
 
-    def __init__(self, store: Store, workers: Workers, progress: Progress) -> None:
+    def __init__(self, store: Store, workers: Workers, progress: Progress, chosen: FoundDesign | None = None) -> None:
+        self.chosen = chosen  # the recommended design, if it is not the cheapest
         self._store, self.workers, self.progress = store, workers, progress
         self._outcomes = dict(store.finished)
         # Every trial that was requested. Only one that failed or is unproven keeps its request and outcome.

@@ -118,6 +118,7 @@ def _leaders(plan: UncertaintyPlan, trials: Trials) -> list[_Leader]:
     corners = [(share, corner(share, up)) for up in directions for share in _ADVERSE_QUANTILES]
 
     leaders = [_Leader(base["best"], "", {})]
+    leaders += [_Leader(trials.chosen, say("the base design"), {})] if trials.chosen else []
     for (share, place), outcome in zip(corners, solved([place for _, place in corners]), strict=True):
         if (found := outcome.get("best")) and _is_new(found, leaders, exactly=True):
             leaders.append(_Leader(found, say("sized for P{rank:g}", rank=100 * share), place))

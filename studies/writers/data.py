@@ -60,6 +60,13 @@ def sections_csv(result: Result) -> bytes:
     return csv_bytes([identity | section for identity, section in _parts(result, "sections")])
 
 
+def checks_csv(result: Result) -> bytes:
+    """Return checks.csv: one row for each design check of each alternative."""
+    return csv_bytes(
+        [identity | _flat(check) for identity, check in _parts(result, "design_checks") if check["applies"]]
+    )
+
+
 def flanges_csv(result: Result) -> bytes:
     """Return flanges.csv: one row for each stretch of one flange class, in each alternative."""
     return csv_bytes([identity | run for identity, run in _parts(result, "flanges")])
@@ -138,7 +145,7 @@ def nodes_csv(result: TreeResult) -> bytes:
     rows = [
         {"node": node.name, "elevation_m": plain(node.elevation_m), "duty": duty.name} | plain(state)
         for node in result.nodes
-        for duty, state in zip(result.alternatives[0].duties, node.duties, strict=True)
+        for duty, state in zip(result.subject.duties, node.duties, strict=True)
     ]
     return csv_bytes(rows)
 

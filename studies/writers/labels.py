@@ -7,9 +7,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from studies.language.locale import US_UNITS
-from studies.language.phrases import joined, say, symbols
+from studies.language.phrases import joined, measured, say, symbols
 from studies.results.budget_result import AddOn, BillLine, Budget, CashFlow, Part
 from studies.results.cost_fields import RUNNING_LABELS, Payment
+from studies.results.design_checks import CheckStatus, DesignCheck
 from studies.results.presentation import Presentation, product_version
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result, Section
@@ -20,10 +21,13 @@ PARTS: dict[Part, str] = {
     "turnkey": say("Supplied and installed"),
 }
 RUNNING_PARTS = {one.name: RUNNING_LABELS[one.name] for one in fields(Payment) if one.name in RUNNING_LABELS}
+CHECK_STATUS: dict[CheckStatus, str] = {"pass": say("pass"), "fail": say("FAIL"), "not checked": say("not checked")}
+NOTES = say("Notes on defaults and prices")
 UNPRICED = say("UNPRICED")
 SCOPE = say(
-    "This is a study of steady flow in a full pipe. Surge is only screened. The study does not check vacuum collapse, "
-    "external loads or any stress except that from pressure, and it does not certify compliance with any code."
+    "This is a study of steady flow in a full pipe. Surge is only screened. The study does not check soil or "
+    "traffic loads, or any stress except that from pressure and vacuum, and it does not certify compliance with any "
+    "code."
 )
 
 
@@ -47,6 +51,24 @@ def title_block(presentation: Presentation, name: str) -> list[tuple[str, str]]:
         (say("Checked by"), presentation.checked_by or ""),
         (say("Made with"), f"pipeworth {product_version()}"),
     ]
+
+
+def utilisation(check: DesignCheck) -> str:
+    """Return a check's utilisation as a percentage, or an empty string. A failure is never rounded down to 100 %."""
+    if check.utilisation is None:
+        return ""
+    share = round(100 * check.utilisation)
+    return symbols("{share:whole} %", share=max(share, 101) if check.status == "fail" else share)
+
+
+def check_place(check: DesignCheck) -> str:
+    """Return the link or the chainage at which a check is worst, or an empty string."""
+    return check.link or ("" if check.at_m is None else measured(check.at_m, "at"))
+
+
+def subject_mark(result: Result) -> str:
+    """Return the word that marks the design which a result describes."""
+    return say("adopted") if result.adopted else say("recommended")
 
 
 def groups(budget: Budget) -> Iterator[Group]:

@@ -25,7 +25,7 @@ def _schedule(best: Alternative, console: Console) -> None:
         rows.append((chainage(s.from_m), chainage(s.to_m), f"{s.label} {s.designation}{flanges}{renewal}", *figures))
     left_out = len(best.sections) - len(rows)
     more = f"{left_out} more sections are in the report." if left_out else ""
-    headings = ("From", "To", "<Pipe", "Wall\nmm", "Bore\nmm", "Max pressure\nkPa", "Rating\nkPa")
+    headings = ("From", "To", "<Pipe", "Wall, mm", "Bore, mm", "Highest, kPa", "Rating, kPa")
     print_table(console, "Pipe schedule", headings, rows, more)
 
 

@@ -33,6 +33,7 @@ _OUTPUTS: dict[str, _Renderer] = {
     "study.xlsx": _STUDY_WORKBOOK,
     "result.json": data.result_json,
     "ranking.csv": data.ranking_csv,
+    "checks.csv": data.checks_csv,
     "sections.csv": data.sections_csv,
     "duties.csv": data.duties_csv,
     "flows.csv": data.flows_csv,

@@ -24,7 +24,7 @@ def render(template: str, result: Result | ProjectResult | Budget, **values: obj
 
 def budget_html(budget: Budget) -> bytes:
     """Return the stand-alone HTML page of a budget."""
-    return render("budget_page.html", budget, budget=budget, warnings=budget.warnings)
+    return render("budget_page.html", budget, budget=budget, warnings=budget.warnings, notes=())
 
 
 @cache

@@ -66,7 +66,7 @@ def economic_diameter(result: LineResult, text: FigureText) -> Figure | None:
     top = result.best.life_cycle_cost
     for axes, (material, points) in zip(panels.flat, curves.items(), strict=False):
         top = max(top, _size_curves(axes, points, parts, text))
-        axes.axhline(result.best.life_cycle_cost, color=MUTED, ls="--", lw=1)
+        axes.axhline(result.subject.life_cycle_cost, color=MUTED, ls="--", lw=1)
         axes.set_title(text.short(material), fontweight="bold", loc="left")
     for spare in panels.flat[len(curves) :]:
         spare.remove()
@@ -108,7 +108,7 @@ def _size_curves(axes: Axes, points: list[_Point], parts: list[tuple[str, str, s
 @as_svg
 def hydraulic_profile(result: LineResult, text: FigureText) -> Figure:
     """Plot the first design along the route: grade lines and ground above, and pressures below."""
-    profile, design = result.profile, result.alternatives[0]
+    profile, design = result.profile, result.subject
     figure = new_figure(7.2)
     levels, pressures = figure.subplots(2, sharex=True, height_ratios=(5, 3))
     metres, kpa = partial(text.values, unit="m"), partial(text.values, unit="kPa")
@@ -177,7 +177,7 @@ def surge_envelopes(result: LineResult, text: FigureText) -> Figure:
 
 def _mark_stations(levels: Axes, result: LineResult, text: FigureText) -> _Legend:
     """Mark the pump stations, break-pressure tanks and choke stations. Return their legend entries."""
-    design, profile, legend = result.alternatives[0], result.profile, []
+    design, profile, legend = result.subject, result.profile, []
     for label, marker, places in (
         (say("Pump station"), "^", [station.at_m for station in design.stations] if len(design.stations) > 1 else []),
         (say("Break-pressure tank"), "s", [tank.at_m for tank in design.break_tanks]),
@@ -228,4 +228,4 @@ def report_figures(result: LineResult, text: FigureText) -> dict[str, Any]:
     figures += slurry_plots.working_window, slurry_plots.gradient_against_velocity, slurry_plots.rheograms
     figures += site_plots.pump_and_system, site_plots.tank_levels, site_plots.water_temperature
     charts = {draw.__name__: Markup(draw(result, text)) for draw in figures}
-    return charts | {"colours": pipe_colours(result.alternatives[0])[0], "windows": slurry_plots.windows(result)}
+    return charts | {"colours": pipe_colours(result.subject)[0], "windows": slurry_plots.windows(result)}

@@ -12,6 +12,7 @@ from studies.writers import sweep_plots
 from studies.writers.figures import FigureText
 from studies.writers.pages import render
 from studies.writers.result_kinds import RESULT_KINDS
+from studies.writers.simplicity_plot import simplicity_chart
 
 _RANKS_SHOWN = 15
 
@@ -19,16 +20,18 @@ _RANKS_SHOWN = 15
 def report_html(result: Result, **sensitivity: Any) -> bytes:
     """Return the HTML report of a line or a tree. `sensitivity` holds a sweep's extra template variables."""
     feasible = [one for one in result.alternatives if one.feasible]
-    leading = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given"]
+    leading = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given" or one is result.subject]
     kind, text = RESULT_KINDS[type(result)], FigureText(result.presentation.locale)
     return render(
         kind.template,
         result,
         budget=result.budget,
-        first=result.alternatives[0],
-        warnings=[warning for warning in result.warnings if warning not in result.recommendation],
+        first=result.subject,
+        warnings=result.hazards,
+        notes=result.notes,
+        simplicity_chart=Markup(simplicity_chart(result, text)),
         leading=leading,
-        dearer=[one for one in feasible if one.rank > _RANKS_SHOWN and one.origin != "given"],
+        dearer=[one for one in feasible if one.rank not in {own.rank for own in leading}],
         failed_given=result.failed_given,
         failed_families=result.failed_families,
         **import_module(kind.plots).report_figures(result, text),
@@ -41,7 +44,15 @@ def project_html(result: ProjectResult, **sensitivity: object) -> bytes:
     failures = [(study, design) for study in result.studies for design in study.failed_given]
     own = tuple(warning for study in result.studies for warning in study.warnings)
     general = [warning for warning in result.warnings if not warning.endswith(own)]
-    return render("project.html", result, budget=result.budget, warnings=general, failures=failures, **sensitivity)
+    return render(
+        "project.html",
+        result,
+        budget=result.budget,
+        warnings=general,
+        notes=result.notes,
+        failures=failures,
+        **sensitivity,
+    )
 
 
 def sweep_html(sweep: SweepResult) -> bytes:

@@ -52,7 +52,7 @@ def pump_and_system(result: LineResult, text: FigureText) -> Figure | None:
     """
     if not (curves := result.pump_curves):
         return None
-    station = next(one for one in result.alternatives[0].stations if one.at_m == curves.at_m)
+    station = next(one for one in result.subject.stations if one.at_m == curves.at_m)
     duties = list(zip(curves.duties, station.pumps or (), strict=True))[:_MAX_PANELS]
     figure, panels = _panels(len(duties), 2.7, 0.45, sharey=True)
     heads = [head for own, duty in duties for head in (*own.pump_head_m, duty.needed_head_m) if head]

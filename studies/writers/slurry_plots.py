@@ -32,7 +32,7 @@ class WorkingWindow(NamedTuple):
 
 def windows(result: LineResult) -> list[WorkingWindow]:
     """Return the working window of each section of the first alternative, in each duty that carries solids."""
-    first = result.alternatives[0]
+    first = result.subject
     return [
         WorkingWindow(section, duty.name, duty.sections[index])
         for index, section in enumerate(first.sections)
@@ -82,7 +82,7 @@ def gradient_against_velocity(result: LineResult, text: FigureText) -> Figure | 
     """
     if not result.slurry:
         return None
-    first, curves = result.alternatives[0], result.slurry.gradients
+    first, curves = result.subject, result.slurry.gradients
     out_of_range = {check.name for check in result.slurry.models if check.kind == "friction" and check.outside_range}
     figure = new_figure(4.0)
     legend = {}

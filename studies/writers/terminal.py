@@ -1,6 +1,7 @@
 """Terminal output of a result, and of what `inspect` reads from a file."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from rich.console import Console
@@ -8,40 +9,90 @@ from rich.text import Text
 
 from studies.language.numerals import chainage, figure, percent, trimmed, whole
 from studies.language.phrases import counted, listed
+from studies.results.design_checks import DesignCheck
 from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, Result
 from studies.results.slurry_result import SlurryResult
 from studies.writers import tree_terminal
-from studies.writers.labels import readings_of
+from studies.writers.labels import CHECK_STATUS, check_place, readings_of, subject_mark, utilisation
 from studies.writers.result_kinds import RESULT_KINDS
 from studies.writers.terminal_table import print_readings, print_table
 
-_RANKS_SHOWN = 10
-_FAILURES_SHOWN = 4
+_RANKS_SHOWN, _RANKS_IN_SUMMARY = 10, 4
+_FAILURES_SHOWN, _WARNINGS_IN_FULL = 4, 5
 _PIPES_SHOWN = 40
 
 
-def print_result(result: Result | ProjectResult, console: Console) -> None:
-    """Print the recommendation, then a project's summary or a study's ranking, design and failed designs."""
-    console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"), end="\n\n")
-    for paragraph in result.recommendation:
-        console.print(Text(paragraph), end="\n\n")
-    print_readings(readings_of(result), console)
+def print_result(result: Result | ProjectResult, console: Console, full: bool = False) -> None:
+    """Print the recommendation, then a project's summary or a study's checks, ranking and design.
+
+    Unless it is `full`, it is a summary that leaves the longer tables to the report.
+    """
+    unsound = isinstance(result, Result) and result.best is not None and not result.subject.sound
+    console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"))
+    for number, paragraph in enumerate(result.recommendation):
+        console.print(Text(paragraph, "bold red" if unsound and not number else ""), end="\n\n" if full else "\n")
+        if unsound and not number and isinstance(result, Result):
+            _checks(result.subject.failed_checks, "Failed checks", console)
+    console.print(end="" if full else "\n")
     if isinstance(result, ProjectResult):
         _project(result, console)
-        return
+    else:
+        _study(result, console, full)
+    print_readings(readings_of(result), console)
+
+
+def print_warnings(warnings: Iterable[str], console: Console, notes: Collection[str] = (), full: bool = True) -> None:
+    """Print each warning, and then those that are `notes`. Piped output is not wrapped.
+
+    If they are many, only the first sentence of each is printed, unless they are wanted in `full`.
+    """
+    ordered = sorted(warnings, key=lambda warning: warning in notes)
+    brief = not full and len(ordered) > _WARNINGS_IN_FULL
+    for warning in ordered:
+        label = ("Note: ", "dim") if warning in notes else ("Warning: ", "yellow")
+        words = re.split(r"(?<=[^A-Z]\.) (?=[A-Z])", warning)[0] if brief else warning
+        console.print(Text.assemble(label, words), soft_wrap=not console.is_terminal)
+    if brief:
+        console.print(Text("The report and --full give each of these whole, with its remedy."))
+
+
+def _study(result: Result, console: Console, full: bool) -> None:
+    """Print the tables of one study."""
     if result.best:
-        _ranking(result, console)
-        RESULT_KINDS[type(result)].print_design(result, result.best, console)
+        RESULT_KINDS[type(result)].print_design(result, result.subject, console)
+        _ranking(result, console, _RANKS_SHOWN if full else _RANKS_IN_SUMMARY)
+        _simplicity(result, console)
+        _other_checks(result.subject, console, full)
     if result.slurry:
-        _slurry(result.slurry, result.alternatives[0], console)
-    _failures(result, console)
+        _slurry(result.slurry, result.subject, console)
+    _failures(result, console, full)
 
 
-def print_warnings(warnings: Iterable[str], console: Console) -> None:
-    """Print each warning. Piped output is not wrapped."""
-    for warning in warnings:
-        console.print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=not console.is_terminal)
+def _checks(checks: Sequence[DesignCheck], title: str, console: Console) -> None:
+    """Print a table of design checks, with the failed ones in red."""
+    rows = []
+    for check in checks:
+        cells = check.title, CHECK_STATUS[check.status], utilisation(check), check_place(check), check.message
+        rows.append([Text(cell, "red" if check.status == "fail" else "") for cell in cells])
+    print_table(console, title, ("<Check", "<Result", "Utilisation", "Where", "<Finding and remedy"), rows)
+
+
+def _other_checks(design: Alternative, console: Console, full: bool) -> None:
+    """Print the checks that do not fail: as a table, or else in one paragraph with any doubt about one."""
+    others = [check for check in design.shown_checks if check.status != "fail"]
+    if full:
+        _checks(others, "Other checks" if design.failed_checks else "Design checks", console)
+    elif passed := [f"{c.title[0].lower()}{c.title[1:]} {utilisation(c)}" for c in others if c.status == "pass"]:
+        console.print(Text.assemble(("Checks passed, with their utilisation: ", "bold"), ", ".join(passed) + "."))
+
+
+def _simplicity(result: Result, console: Console) -> None:
+    """Print the cost above the best of each number of distinct pipes."""
+    if (steps := result.simplicity or ())[1:]:
+        extras = (f"{counted(s.pipes, 'pipe')} +{percent(s.above_best)} (rank {s.rank})" for s in steps[:-1])
+        least = f"; least cost with {steps[-1].pipes}."
+        console.print(Text.assemble(("Price of simplicity: ", "bold"), ", ".join(extras) + least))
 
 
 def print_inspection(read: dict[str, Any], console: Console) -> None:
@@ -115,12 +166,14 @@ def _print_study(read: dict[str, Any], console: Console) -> None:
         console.print(Text(f"Given designs: {listed(read['alternatives'], most=30)}."))
 
 
-def _ranking(result: Result, console: Console) -> None:
-    """Print the leading and the given feasible designs. Columns that are empty or all zero are left out."""
+def _ranking(result: Result, console: Console, ranks: int) -> None:
+    """Print the feasible designs of the first `ranks`, the given ones and the recommended one.
+
+    Columns that are empty or all zero are left out."""
     feasible = [one for one in result.alternatives if one.feasible]
-    shown = [one for one in feasible if one.rank <= _RANKS_SHOWN or one.origin == "given"]
+    shown = [one for one in feasible if one.rank <= ranks or one.origin == "given" or one is result.subject]
     columns = {
-        "#": [str(one.rank) for one in shown],
+        "#": [f"{'* ' if one is result.subject else ''}{one.rank}" for one in shown],
         "<Design": [one.name + (" (given)" if one.origin == "given" else "") for one in shown],
         "Capital": [whole(one.capital) for one in shown],
         "Energy": [whole(one.energy_npv) for one in shown],
@@ -128,15 +181,14 @@ def _ranking(result: Result, console: Console) -> None:
         "Life cycle": [whole(one.life_cycle_cost) for one in shown],
         "Extra": [f"+{percent(one.above_best)}" if one.above_best else "" for one in shown],
         "Per t·km": [figure(one.cost_per_tonne_km) for one in shown],
-        "Surge": [("passes" if one.surge.holds else "fails") if one.surge else "" for one in shown],
         "Gates": ["" if one.gates is None else str(len(one.gates)) for one in shown],
+        "Pipes": [str(one.distinct_pipes) for one in shown],
+        "Checks": ["sound" if one.sound else f"{len(one.failed_checks)} failed" for one in shown],
     }
     columns = {name: cells for name, cells in columns.items() if name == "#" or set(cells) - {"0", "–", ""}}
-    more = (
-        f"{len(feasible) - len(shown)} more expensive designs are in the report." if len(feasible) > len(shown) else ""
-    )
-    title = f"Ranking, {result.currency} at present value"
-    print_table(console, title, columns, zip(*columns.values(), strict=True), more)
+    more = f"; {len(feasible) - len(shown)} more are in the report" if len(feasible) > len(shown) else ""
+    title = f"Ranking, {result.currency} at present value (* {subject_mark(result)}{more})"
+    print_table(console, title, columns, zip(*columns.values(), strict=True))
 
 
 def _slurry(slurry: SlurryResult, first: Alternative, console: Console) -> None:
@@ -162,27 +214,32 @@ def _slurry(slurry: SlurryResult, first: Alternative, console: Console) -> None:
 
 
 def _project(result: ProjectResult, console: Console) -> None:
-    """Print the best design and the costs of each study, their total, and any given designs that fail."""
+    """Print the recommended design and the costs of each study, their total, and any given designs that fail."""
 
     def costs(row: Any) -> tuple[str, ...]:
         """Format a row's capital, energy, life-cycle cost and cost per tonne-km."""
         return whole(row.capital), whole(row.energy_npv), whole(row.life_cycle_cost), figure(row.cost_per_tonne_km)
 
     rows = [(study.name, study.design or "no design works", *costs(study)) for study in result.summary]
-    rows += [("Total", "", *costs(total)) for total in result.alternatives[:1] if total.feasible]
+    rows += [("Total", "", *costs(total)) for total in (result.subject,) if total.feasible]
     headings = ("<Study", "<Design", "Capital", "Energy", "Life cycle", "Per t·km")
     print_table(console, f"Studies, {result.currency} at present value", headings, rows)
     failures = [(f"{s.name}: {one.name}", one.reason or "") for s in result.studies for one in s.failed_given]
     print_table(console, "Given designs that cannot work", ("<Design", "<Where and why"), failures)
 
 
-def _failures(result: Result, console: Console) -> None:
-    """Print the given designs and the families that cannot work, each with its reason."""
-    failed = result.failed_families if result.best else []
+def _failures(result: Result, console: Console, full: bool) -> None:
+    """Print the given designs that cannot work and, in `full`, the families, each with its reason.
+
+    A summary leaves out the given designs if they are many, as the recommendation names them.
+    """
+    failed = result.failed_families if result.best and full else []
     rows = [(f"{one.name} (given)", one.reason or "") for one in result.failed_given]
+    rows = rows if full or len(rows) <= _FAILURES_SHOWN or not result.best else []
     rows += [(family.name, family.reason or "") for family in failed[:_FAILURES_SHOWN]]
     rest = [family.name.removesuffix(" only") for family in failed[_FAILURES_SHOWN:]]
     more = f"Used alone, {listed(rest)} cannot work either. See the report." if rest else ""
+    console.print(end="\n" if rows and not full else "")
     print_table(console, "Designs that cannot work", ("<Design or family", "<Where and why"), rows, more)
 
 

@@ -9,7 +9,7 @@ from rich.text import Text
 
 
 def print_table(
-    console: Console, title: str, headings: Iterable[str], rows: Iterable[Sequence[str]], note: str = ""
+    console: Console, title: str, headings: Iterable[str], rows: Iterable[Sequence[str | Text]], note: str = ""
 ) -> None:
     """Print a table with its title and note. Print nothing if it has no rows.
 
@@ -20,7 +20,7 @@ def print_table(
         title_cell, is_text = Text(heading.lstrip("<")), heading.startswith("<")
         table.add_column(title_cell, justify="left" if is_text else "right", no_wrap=not is_text, overflow="fold")
     for row in rows:
-        table.add_row(*map(Text, row))
+        table.add_row(*(cell if isinstance(cell, Text) else Text(cell) for cell in row))
     if table.row_count:
         console.print(Text(title, "bold"))
         console.print(table)

@@ -35,7 +35,7 @@ def diagram(result: TreeResult, text: FigureText) -> Figure:
 
     It is not to scale: in a small tree every link has the same length, so that there is room for its label.
     """
-    design, links, inward = result.alternatives[0], {link.name: link for link in result.links}, result.medium == "ducts"
+    design, links, inward = result.subject, {link.name: link for link in result.links}, result.medium == "ducts"
     nodes, labelled = {node.name: node for node in result.nodes}, len(links) <= _LABELLED
     ends = {name: (link.from_node, link.to_node)[:: -1 if inward else 1] for name, link in links.items()}
     x_of = _depths(result, ends) if labelled else {node.name: node.distance_m for node in result.nodes}
@@ -102,7 +102,7 @@ def _mark_nodes(axes: Any, nodes: list[Node], x_of: dict[str, float], text: Figu
 @as_svg
 def grade_line(result: TreeResult, text: FigureText) -> Figure:
     """Plot the head, or the pressure, along the critical path, with the minimum that each node needs."""
-    path, colours = result.critical_path, size_colours(result.alternatives[0])[0]
+    path, colours = result.critical_path, size_colours(result.subject)[0]
     figure = new_figure(4.2)
     axes, along, entries = figure.subplots(), text.values(path.distance_m, "m"), []
     unit = "m" if path.head_m else "Pa of air" if result.medium == "ducts" else "kPa"
@@ -138,4 +138,4 @@ def grade_line(result: TreeResult, text: FigureText) -> Figure:
 def report_figures(result: TreeResult, text: FigureText) -> dict[str, Any]:
     """Return the figures of a tree's report by name, with the colours of its sizes. matplotlib escapes their text."""
     charts = {draw.__name__: Markup(draw(result, text)) for draw in (diagram, grade_line)}
-    return charts | {"colours": size_colours(result.alternatives[0])[0]}
+    return charts | {"colours": size_colours(result.subject)[0]}

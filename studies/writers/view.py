@@ -11,10 +11,12 @@ from studies.language.locale import Language, Locale, Units
 from studies.language.phrases import in_words, shown
 from studies.results.budget_result import Budget
 from studies.results.chart_result import Chart, Series, WhatIfInput
+from studies.results.design_checks import DesignCheck
+from studies.results.plain import plain
 from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, Result
 from studies.results.sweep_result import Bar, Point, Sweep, SweepResult
-from studies.writers.labels import pipe_of, readings_of
+from studies.writers.labels import CHECK_STATUS, check_place, pipe_of, readings_of, utilisation
 
 VERSION = 1
 FOLDER = "page"
@@ -140,9 +142,11 @@ def _series(values: Series | None, unit: str, locale: Locale) -> list[float | No
 
 
 def _headline(result: Result | ProjectResult, locale: Locale) -> dict[str, Any]:
-    """Return a result's name, status, gap, currency, recommendation and warnings."""
-    warnings = (warning for warning in result.warnings if warning not in result.recommendation)
-    words = {"recommendation": _translated(result.recommendation, locale), "warnings": _translated(warnings, locale)}
+    """Return a result's name, status, gap, currency, recommendation, warnings and notes, and whether it is sound."""
+    parts = {"recommendation": result.recommendation, "warnings": result.hazards, "notes": result.notes}
+    words: dict[str, Any] = {name: _translated(part, locale) for name, part in parts.items()}
+    studies = result.studies if isinstance(result, ProjectResult) else (result,)
+    words["sound"] = all(study.subject.sound for study in studies)
     words["readings"] = _translated(readings_of(result), locale)
     return {"name": result.name, "status": result.status, "gap": result.gap, "currency": result.currency} | words
 
@@ -158,12 +162,23 @@ def _study(result: Result, locale: Locale) -> dict[str, Any]:
         "medium": getattr(result, "medium", "line"),
         "system": locale.units,
         "units": {unit: locale.unit(unit) for unit in _UNITS},
+        "recommended": result.subject.rank,
+        "adopted": bool(result.adopted),
+        "simplicity": plain(result.simplicity or ()),
         "alternatives": [_alternative(one, locale) for one in result.alternatives],
     }
 
 
+def _check(check: DesignCheck, locale: Locale) -> dict[str, Any]:
+    """Return the view of one design check."""
+    words = {"title": check.title, "result": CHECK_STATUS[check.status], "used": utilisation(check)}
+    words |= {"where": check_place(check), "note": check.note or "", "remedy": check.remedy or ""}
+    return {name: shown(text, locale) for name, text in words.items()} | {"status": check.status, "set": check.set}
+
+
 def _alternative(one: Alternative, locale: Locale) -> dict[str, Any]:
-    """Return the view of one alternative: its costs, pump head, power and pipe schedule."""
+    """Return the view of one alternative: its costs, checks, pump head, power and pipe schedule."""
+    in_checks = {check.message for check in one.design_checks}
     sections = [
         {
             "from": locale.number(section.from_m, "at"),
@@ -187,7 +202,10 @@ def _alternative(one: Alternative, locale: Locale) -> dict[str, Any]:
         "given": one.origin == "given",
         "feasible": one.feasible,
         "reason": shown(one.reason, locale),
-        "warnings": _translated(one.warnings, locale),
+        "warnings": _translated((warning for warning in one.warnings if warning not in in_checks), locale),
+        "pipes": one.distinct_pipes,
+        "sound": one.sound,
+        "checks": [_check(check, locale) for check in one.shown_checks],
         "capital": one.capital,
         "energy": one.energy_npv,
         "other": one.other_npv,
@@ -196,6 +214,5 @@ def _alternative(one: Alternative, locale: Locale) -> dict[str, Any]:
         "per_tonne_km": _figure(one.cost_per_tonne_km, "/t·km", locale),
         "head": _figure(max(duty.pump_head_m for duty in one.duties), "m", locale) if one.stations else None,
         "power": _figure(sum(own.shaft_power_kw for own in one.stations), "kW", locale) if one.stations else None,
-        "holds_surge": one.surge and one.surge.holds,
         "sections": sections,
     }

@@ -7,7 +7,7 @@ import { routeCard } from "./route.js";
 import { faultList } from "./text.js";
 import { language, t } from "./words.js";
 
-const SHOWN = ["version", "name", "currency", "fluid", "route", "duties", "pump", "economics", "materials", "limits", "design", "report"];
+const SHOWN = ["version", "name", "currency", "basis", "fluid", "route", "duties", "pump", "economics", "materials", "limits", "design", "report"];
 const OF_SLURRY = ["solids", "concentration", "rheology", "carrier", "density", "friction_model", "deposition_model", "durand_factor"];
 const NAMES = { "API 5L B": "steel", PE100: "HDPE" };
 const PRESSURES = ["m", "kPa", "bar", "psi"];
@@ -160,20 +160,33 @@ function materialsCard({ fields, draft, money, slurry, redraw }) {
   );
 }
 
-function limitsCard({ fields, slurry, money }) {
+function limitsCard({ fields, draft, slurry, money, redraw }) {
+  const prudent = /^prudent$/i.test(draft.get(["basis"]));
+  const usual = (underBasis, plain) => ({ placeholder: prudent ? underBasis : /^(none|undefined)$/i.test(draft.get(["basis"])) ? plain : "" });
+  const changeBasis = (basis) => {
+    draft.set(["basis"], basis || null);
+    redraw();
+  };
+  const holds = (label, name) => fields.choice(label, key(name), [["", t("As the basis says")], ["true", t("Yes")], ["false", t("No")]]);
   const key = (name) => ["limits", name];
   return card(
     t("Limits"),
+    h("p", { class: "hint" }, t("The prudent basis makes the design hold the pump's shut-off head, a full vacuum and surge, with no necks. It recommends the simplest design near the least cost.")),
     grid(
+      fields.choice(t("Design basis"), ["basis"], [["", t("none")], ["prudent", t("Prudent")]], changeBasis),
+      fields.quantity(t("Most to pay for a simpler design"), ["design", "simplicity"], ["%"], usual("2", "")),
+      fields.quantity(t("Lowest pressure class"), key("min_rating"), ["bar", "kPa", "psi"]),
       fields.quantity(t("Minimum velocity"), key("min_velocity"), ["m/s", "ft/s"], { placeholder: "0" }),
-      fields.quantity(t("Maximum velocity"), key("max_velocity"), ["m/s", "ft/s"], { placeholder: "5" }),
+      fields.quantity(t("Maximum velocity"), key("max_velocity"), ["m/s", "ft/s"], usual(slurry ? "5" : "3", "5")),
       fields.quantity(t("Minimum pressure at any point"), key("min_pressure"), PRESSURES, { placeholder: "0" }),
       fields.quantity(t("Margin below the rating"), key("rating_margin"), ["%", ...PRESSURES], { placeholder: "0" }),
-      fields.quantity(t("Minimum wall at end of life"), key("min_remaining_wall"), ["mm", "in"], { placeholder: "0" }),
+      fields.quantity(t("Minimum wall at end of life"), key("min_remaining_wall"), ["mm", "in"], usual("2", "0")),
       slurry && fields.quantity(t("Margin above deposition velocity"), key("deposition_margin"), ["%", "m/s"], { placeholder: "10" }),
       fields.quantity(t("Cost of each change of pipe"), ["design", "change_cost"], [money], { placeholder: "0" }),
       fields.quantity(t("Minimum section length"), ["design", "min_length"], ["m", "ft", "km"]),
-      fields.tick(t("The pipes must withstand the estimated surge pressure"), key("surge")),
+      holds(t("Hold the pump's shut-off head"), "shut_off"),
+      holds(t("Resist a full vacuum"), "collapse"),
+      holds(t("Hold the estimated surge pressure"), "surge"),
     ),
     fields.place([["limits"], ["design"]]),
   );

@@ -93,7 +93,7 @@ export async function home() {
   const saved = card(t("Saved studies"), listErrors, list);
   return [
     h("h1", { class: "hero" }, t("Find the pipeline with the lowest life-cycle cost")),
-    h("p", { class: "lead" }, t("Enter a ground profile, a flow and some prices. Get the material, size and wall thickness of every section, proven optimal.")),
+    h("p", { class: "lead" }, t("Enter a ground profile, a flow and some prices. Get a checked design, section by section, with proof of how near it is to the least cost.")),
     errors,
     h(
       "div",

@@ -2,6 +2,7 @@
 
 import { api, outputPath, watch } from "./api.js";
 import { COLOURS, profileChart } from "./chart.js";
+import { checksTable, simplicityCard, soundness } from "./checks.js";
 import { attempt, button, card, h, heading, labelled, problem, put, select, table, tag } from "./dom.js";
 import { sweepCard } from "./sweep.js";
 import { whatIf } from "./what-if.js";
@@ -9,16 +10,36 @@ import { figure, fixed, percent, signed, t } from "./words.js";
 
 const FIRST_ROWS = 8;
 
-export function warningList(warnings, title = t("Warnings")) {
+export function warningList(warnings, title = t("Warnings"), kind = "warn") {
   const list = h("ul", {}, warnings.map((words) => h("li", {}, words)));
-  return warnings.length > 0 && h("details", { class: "notice warn", open: true }, h("summary", {}, `${title} (${warnings.length})`), list);
+  return warnings.length > 0 && h("details", { class: `notice ${kind}`, open: true }, h("summary", {}, `${title} (${warnings.length})`), list);
 }
+
+const subjectOf = (study) => study.alternatives[(study.recommended ?? 1) - 1];
 
 function answer(view) {
   const [first, ...rest] = view.recommendation;
-  const marks = { optimal: [t("Proven optimal"), "good"], feasible: [t("Proven only to a gap of {gap}", { gap: percent(view.gap) }), "warn"], infeasible: [t("No design works"), "bad"] };
-  const title = h("h2", {}, t("Recommendation"), " ", tag(...marks[view.status]));
-  return h("section", { class: `card answer ${view.status}` }, title, h("p", { class: "first" }, first), rest.map((words) => h("p", {}, words)), view.budget && budgetLine(view), (view.readings ?? []).map((words) => h("p", { class: "hint" }, words)));
+  const gap = { gap: percent(Math.max(view.gap, 1e-5)) };
+  const marks = { optimal: [t("Least cost, proven within {gap}", gap)], feasible: [t("Least cost, proven only within {gap}", gap), "warn"], infeasible: [t("No design works"), "bad"] };
+  const judged = view.status !== "infeasible" && view.sound !== undefined;
+  const title = h("h2", {}, t("Recommendation"), " ", judged && [view.sound ? tag(t("Sound"), "good") : tag(t("Not sound"), "bad"), " "], tag(...marks[view.status]));
+  return h("section", { class: `card answer ${view.status} ${judged && !view.sound ? "unsound" : ""}` }, title, h("p", { class: "first" }, first), rest.map((words) => h("p", {}, words)), view.budget && budgetLine(view), (view.readings ?? []).map((words) => h("p", { class: "hint" }, words)));
+}
+
+/** Build a button that runs the study again with these options, and opens that run. */
+function rerunButton(draft, run, label, options) {
+  const errors = h("span");
+  const start = attempt(errors, async () => {
+    const solver = { gap: run.options.gap, time_limit: run.options.time_limit, method: run.options.method };
+    location.hash = `#/study/${draft.id}/result/${(await api("POST", `studies/${draft.id}/runs`, { of: run.id, ...solver, ...options })).id}`;
+  });
+  return [" ", button(label, start), errors];
+}
+
+function checksCard(draft, run, view) {
+  const tryIt = ({ set }) => set && rerunButton(draft, run, t("Try it"), { set: Object.entries(set).map(([key, value]) => ({ key, value: String(value) })) });
+  const one = subjectOf(view.studies[0]);
+  return !view.project && view.status !== "infeasible" && one.checks && card(t("Design checks"), checksTable(one, tryIt));
 }
 
 function budgetLine({ budget, currency }) {
@@ -28,9 +49,10 @@ function budgetLine({ budget, currency }) {
 
 function ranking(study, choose) {
   const { alternatives, currency, units } = study;
+  const subject = subjectOf(study);
   const some = (name) => alternatives.some((one) => one[name]);
   const named = (one) => [
-    h("label", { class: "tick" }, h("input", { type: "radio", name: "alternative", checked: one.rank === 1, onchange: () => choose(one) }), h("span", {}, one.name, one.given && tag(t("your design")), !one.feasible && tag(t("cannot work"), "bad"))),
+    h("label", { class: "tick" }, h("input", { type: "radio", name: "alternative", checked: one === subject, onchange: () => choose(one) }), h("span", {}, one.name, one === subject && one.feasible && tag(study.adopted ? t("adopted") : t("recommended")), one.given && tag(t("your design")))),
   ];
   const columns = [
     ["#", (one) => one.rank],
@@ -40,9 +62,11 @@ function ranking(study, choose) {
     [heading(t("Life-cycle cost"), currency), (one) => fixed(one.total), "strong"],
     [t("Extra cost over the best"), (one) => (one.feasible && one.rank > 1 ? signed(one.above, percent) : "")],
     some("per_tonne_km") && [heading(t("Unit cost"), `${currency}/${units["t·km"]}`), (one) => figure(one.per_tonne_km), "wide-only"],
+    some("pipes") && [t("Distinct pipes"), (one) => one.pipes, "wide-only"],
+    [t("Design checks"), soundness, "words"],
   ];
   const pick = (event) => event.target.closest("label") || event.currentTarget.querySelector("input").click();
-  const whole = table(t("Ranking"), columns, alternatives, (one) => ({ onclick: pick, class: one.feasible ? "pick" : "pick fails", hidden: one.rank > FIRST_ROWS }));
+  const whole = table(t("Ranking"), columns, alternatives, (one) => ({ onclick: pick, class: one.feasible ? "pick" : "pick fails", hidden: one.rank > FIRST_ROWS && one !== subject }));
   const more = button(t("Show all {count}", { count: alternatives.length }), () => {
     for (const row of whole.querySelectorAll("[hidden]")) row.hidden = false;
     whole.querySelectorAll("input")[FIRST_ROWS].focus({ preventScroll: true });
@@ -113,7 +137,8 @@ async function explorer(draft, run, view, number, signal) {
   const chartOf = async (one) => charts.get(one) ?? charts.set(one, await api("GET", outputPath(run.id, `page/chart-${number}-${one.rank}.json`))).get(one);
   const [title, picture, details] = [h("h2"), h("div"), h("div")];
   const liquid = ["line", "liquid"].includes(study.medium);
-  let chosen = study.alternatives[0];
+  const subject = subjectOf(study);
+  let chosen = subject;
   let drawing = 0;
   const draw = async () => {
     const [one, other, turn] = [chosen, study.alternatives[rival.value - 1], ++drawing];
@@ -125,12 +150,13 @@ async function explorer(draft, run, view, number, signal) {
     put(picture, profileChart({ ...study, chart, design: one, rival: against && { chart: against, design: other }, colours, show: liquid ? measure.value : "pressure" }));
     put(
       details,
-      one.reason && h("p", { class: "notice bad" }, one.reason),
+      one.reason && !one.checks && h("p", { class: "notice bad" }, one.reason),
       other && comparison(study, one, other),
       h("h3", {}, t("Pipe schedule")),
       schedule(study, one, colours),
-      one.rank > 1 && warningList(one.warnings, t("Warnings for this design")),
-      one.rank > 1 && one.feasible && !view.project && budgetButton(draft, run, one.rank, signal),
+      (one !== subject || view.project || view.status === "infeasible") && one.checks && [h("h3", {}, t("Design checks")), checksTable(one)],
+      one !== subject && warningList(one.warnings, t("Warnings for this design")),
+      one !== subject && one.feasible && !view.project && [budgetButton(draft, run, one.rank, signal), h("div", { class: "row" }, rerunButton(draft, run, t("Adopt this design"), { adopt: one.rank }))],
     );
   };
   const onchange = () => draw().catch((error) => put(picture, problem(error)));
@@ -142,7 +168,7 @@ async function explorer(draft, run, view, number, signal) {
   };
   await draw();
   const controls = h("div", { class: "row" }, liquid && labelled(t("Show"), measure), study.alternatives[1] && labelled(t("Compare with"), rival));
-  return [card(t("Ranking"), ranking(study, choose)), h("section", { class: "card" }, title, controls, picture, details)];
+  return [card(t("Ranking"), ranking(study, choose)), h("section", { class: "card" }, title, controls, picture, details), simplicityCard(study)];
 }
 
 export function downloads(run) {
@@ -167,13 +193,15 @@ export async function resultScreen(draft, run, view, signal) {
   });
   const columns = [
     [t("Study"), (study) => study.name, "words"],
-    [t("Design"), ({ alternatives: [best] }) => (best.feasible ? best.name : tag(t("No design works"), "bad")), "words"],
-    [heading(t("Life-cycle cost"), view.currency), ({ alternatives: [best] }) => fixed(best.feasible ? best.total : null)],
+    [t("Design"), (study) => (subjectOf(study).feasible ? [subjectOf(study).name, soundness(subjectOf(study))] : tag(t("No design works"), "bad")), "words"],
+    [heading(t("Life-cycle cost"), view.currency), (study) => fixed(subjectOf(study).feasible ? subjectOf(study).total : null)],
   ];
   return [
     verdict,
     answer(view),
+    checksCard(draft, run, view),
     warningList(view.warnings),
+    warningList(view.notes ?? [], t("Notes on defaults and prices"), "plain"),
     view.project && card(t("Studies"), table(t("Studies"), columns, view.studies), labelled(t("Show the ranking of"), studies), errors),
     place,
     h("div", { class: "pair" }, levers, sweepCard(draft, run, view)),

@@ -18,10 +18,10 @@ export function outcome({ status, summary }) {
 
 function nameOf({ kind, options }) {
   const changes = changesOf(options);
-  if (kind === "run") return changes ? `${t("What if")}: ${changes}` : t("Design run");
+  if (kind === "run") return changes ? `${t("What if")}: ${changes}` : options.adopt ? t("Design run, with rank {adopt} adopted", options) : t("Design run");
   const varied = Object.keys(options.sensitivity?.sweeps?.[0].vary ?? {}).join(", ");
   const sweep = varied ? t("Sweep of {varied}", { varied }) : options.sensitivity?.tornado ? t("Sensitivity to each input") : t("Sweep");
-  const name = kind === "sweep" ? sweep : t("Budget of rank {alternative}", options);
+  const name = kind === "sweep" ? sweep : options.alternative ? t("Budget of rank {alternative}", options) : t("Budget of the recommended design");
   return changes ? t("{name}, with {changes}", { name, changes }) : name;
 }
 

@@ -51,7 +51,7 @@ export async function studyScreen(draft, tab, runId, signal) {
     const draw = () => {
       drawn.abort();
       drawn = new AbortController();
-      const last = h("div", { class: "row end" }, button(t("Download the study file"), save), button(t("Find the cheapest design"), run, { class: "primary" }));
+      const last = h("div", { class: "row end" }, button(t("Download the study file"), save), button(t("Find the design"), run, { class: "primary" }));
       put(body, (tab === "text" ? textScreen : formScreen)(draft, AbortSignal.any([signal, drawn.signal])), last);
     };
     draft.addEventListener("replaced", draw, { signal });

@@ -1,4 +1,4 @@
-// What-if runs: repeat a run with another input, such as the energy price, and say whether the best design changes.
+// What-if runs: repeat a run with another input, such as the energy price, and say whether the recommended design changes.
 
 import { api, outputPath } from "./api.js";
 import { attempt, button, card, h, labelled } from "./dom.js";
@@ -13,14 +13,14 @@ export function changesOf({ set }, levers = []) {
 }
 
 function verdict(draft, run, view, base) {
-  const best = ({ studies: [{ alternatives: [first] }] }) => (first.feasible ? first : null);
+  const best = ({ studies: [{ alternatives, recommended = 1 }] }) => (alternatives[0].feasible ? alternatives[recommended - 1] : null);
   const pipes = (one) => JSON.stringify(one.sections.map(({ link, from, pipe, wall }) => [link, from, pipe, wall]));
   const [before, after] = [base && best(base), best(view)];
   const facts = { before: before?.name, after: after?.name, was: fixed(before?.total), now: fixed(after?.total), money: view.currency };
   let words = "";
   if (!after) words = t("No design works.");
-  else if (before && before.name !== after.name) words = t("The best design changes from {before} to {after}.", facts);
-  else if (before) words = pipes(before) === pipes(after) ? t("The best design stays the same: {after}.", facts) : t("The best design keeps its sizes, {after}, but its wall thicknesses or section lengths change.", facts);
+  else if (before && before.name !== after.name) words = t("The recommended design changes from {before} to {after}.", facts);
+  else if (before) words = pipes(before) === pipes(after) ? t("The recommended design stays the same: {after}.", facts) : t("The recommended design keeps its sizes, {after}, but its wall thicknesses or section lengths change.", facts);
   const errors = h("div");
   const keep = attempt(errors, async () => {
     if (!(await draft.saved())) return;
@@ -33,7 +33,7 @@ function verdict(draft, run, view, base) {
     { class: "card verdict" },
     h("h2", {}, `${t("What if")} · ${changesOf(run.options, view.levers)}`),
     h("p", { class: "first", role: "status" }, words),
-    before && after && h("p", {}, t("The lowest life-cycle cost changes from {was} to {now} {money}.", facts)),
+    before && after && h("p", {}, t("The life-cycle cost changes from {was} to {now} {money}.", facts)),
     h("div", { class: "row" }, button(t("Keep these values in the study"), keep), base && h("a", { href: `#/study/${draft.id}/result/${run.options.of}` }, t("Back to the base case"))),
     errors,
   );
@@ -55,6 +55,6 @@ export async function whatIf(draft, run, view) {
   });
   const fields = view.levers.map((lever, n) => labelled(`${lever.label}, ${parts(lever.value)[1].replace("year", t("year"))}`, inputs[n]));
   const form = h("form", { onsubmit }, h("div", { class: "grid" }, fields), h("button", {}, t("Solve again")));
-  const hint = h("p", { class: "hint" }, t("See whether the best design changes. The saved study is not modified."));
+  const hint = h("p", { class: "hint" }, t("See whether the recommended design changes. The saved study is not modified."));
   return [run.options.set && verdict(draft, run, view, base), fields.length > 0 && card(t("What if"), hint, form, errors)];
 }

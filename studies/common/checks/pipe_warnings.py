@@ -4,27 +4,25 @@ from collections.abc import Iterator, Sequence
 
 from hydraulics import friction
 from hydraulics.constants import ZERO_CELSIUS, Array
-from hydraulics.limits import Limits
+from hydraulics.limits import THIN_WALL, Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe
+from studies.common.loads import SURGE_LOW
 from studies.common.naming import pipe_name
-from studies.common.study import Study
-from studies.language.phrases import measured, say
-
-SHUT_OFF_RATIO = 1.25  # of the duty head, with no curve; assumed
-
+from studies.language.phrases import say
+from studies.results.design_checks import DesignCheck
 
 # Screening thresholds. They are assumptions, not code rules: see docs/methods.md.
-THIN_WALL = 0.002
 THIN_WALL_SHARE = 0.25
 MIN_HEAD_MARGIN = 2.0
 
 
 def thin_wall_warnings(limits: Limits, pipes: Sequence[Pipe]) -> Iterator[str]:
-    """Yield a warning about the thinnest wall, if corrosion or wear leaves one very thin."""
+    """Yield a warning about the thinnest wall, if corrosion or wear leaves one very thin that passes its check."""
     corroding = {pipe for pipe in pipes if pipe.wall_loss and pipe.wall}
     thin = [pipe for pipe in corroding if pipe.wall_left < max(THIN_WALL, THIN_WALL_SHARE * (pipe.wall or 0))]
-    if thin and (not limits.min_remaining_wall or min(pipe.wall_left for pipe in thin) < THIN_WALL):
+    least, stated = min((pipe.wall_left for pipe in thin), default=0.0), limits.min_remaining_wall
+    if thin and (stated - 1e-9 <= least < THIN_WALL if stated else least >= THIN_WALL):
         pipe = min(thin, key=lambda pipe: (pipe.wall_left, pipe_name(pipe)))
         yield say(
             "The wall of {pipe} is very thin at the end of its life: {left:mm} remains, and pitting goes deeper than "
@@ -66,46 +64,17 @@ def friction_range_warnings(
         )
 
 
-def unconfirmed_pipe_warnings(study: Study, pipes: Sequence[Pipe]) -> Iterator[str]:
-    """Yield a warning if the catalogue entry of any new pipe is unconfirmed."""
-    new = dict.fromkeys(pipe for pipe in pipes if not pipe.existing)
-    if names := [pipe_name(pipe) for pipe in new if study.provenance[pipe].catalogue_mark == "unconfirmed"]:
-        yield say(
-            "The catalogue entry for {pipes:list} is unconfirmed. Check with a manufacturer that it is made.",
-            pipes=names,
-        )
-
-
-def flow_stop(closure_time: float) -> str:
-    """Return the opening words of a surge warning, for a closure time in seconds."""
+def low_surge_check(closure_time: float, places: str) -> DesignCheck:
+    """Return the check on low surge pressure. `places` are where the screen reaches the vapour pressure."""
+    if not places:
+        note = say("It needs a transient analysis. The surge screen stays above the vapour pressure.")
+        return DesignCheck("surge_low", SURGE_LOW, "not checked", note=note)
     timed = say("If the flow stops in {time:g s}", time=closure_time)
-    return timed if closure_time else say("If the flow stops instantly")
-
-
-def column_separation(closure_time: float, places: str) -> str:
-    """Return the warning that surge may bring the vapour pressure at these places."""
-    return say(
+    note = say(
         "{stop}, surge may lower the pressure to the vapour pressure {places}. Column separation can follow, with a "
         "higher peak than the screen shows. Commission a transient analysis, and plan for air valves, a surge vessel "
         "or a slower stop.",
-        stop=flow_stop(closure_time),
+        stop=timed if closure_time else say("If the flow stops instantly"),
         places=places,
     )
-
-
-def shut_off_warning(curve_head: float | None, over: str, remedy: str | None = None) -> str:
-    """Return the warning that the pump's shut-off head, in metres if its curve gives it, would exceed a rating."""
-    assumed = say("assumed {ratio:%} of its duty head", ratio=SHUT_OFF_RATIO)
-    head = measured(curve_head, "m") if curve_head else assumed
-    remedy = remedy or say("Protect the line with a relief valve, or offer stronger pipe and set limits.rating_margin.")
-    facts = {"head": head, "over": over, "remedy": remedy}
-    return say("Against a closed valve, the pump's shut-off head ({head}) would produce {over}. {remedy}", **facts)
-
-
-def shut_in_warning(over: str) -> str:
-    """Return the warning that the static pressure would exceed a rating."""
-    return say(
-        "With the line full and no flow, the pressure would reach {over}. Set limits.shut_in to true to design for "
-        "that.",
-        over=over,
-    )
+    return DesignCheck("surge_low", SURGE_LOW, "not checked", note=note, doubtful=True)

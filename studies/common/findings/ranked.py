@@ -6,14 +6,25 @@ from typing import Any, get_args
 from costdata.prices import PriceBasis
 from optim.effort import Effort
 from optim.families import EVERY_MIX_UP_TO, Family
+from optim.problem import distinct_pipes
 from optim.proof import V
-from studies.common.findings.recommendation import close_call, price_book_warning
+from studies.common.findings.recommendation import (
+    close_call,
+    failure_in_words,
+    given_designs_in_words,
+    opening_in_words,
+    price_book_warning,
+    soundness_in_words,
+    unconfirmed_pipes,
+)
+from studies.common.findings.simplicity import simplicity_in_words, simplicity_steps
 from studies.common.findings.unpriced import unpriced_in_design, unpriced_rivals
 from studies.common.ranking import Ranking
 from studies.common.study import Study
 from studies.language.phrases import counted, joined, listed, say
 from studies.results import result
 from studies.results.cost_fields import RUNNING_LABELS, Costs, TonneKmCosts
+from studies.results.design_checks import DesignCheck
 
 DISCARDED_BOUND = say(
     "A lower bound was higher than the cost of a feasible design, so it was discarded. This is a defect in pipeworth: "
@@ -52,7 +63,7 @@ def proof_warnings_for(ranking: Ranking[V], effort: Effort, remedy: str) -> Iter
         gaps = {"gap": ranking.gap, "asked": effort.gap}
         proven = say("The design is proven only to a gap of {gap:%}, and not to the requested {asked:%}.", **gaps)
         yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
-    if open_ones := [outcome.proof for outcome in outcomes[1:] if not outcome.proof.settled(effort)]:
+    if open_ones := [one.proof for one in outcomes[1:] if not (one.proof.settled(effort) or one.family.most_pipes)]:
         widest = max(1 - proof.bound / proof.cost for proof in open_ones)
         state = say("proven only to a gap of {gap:%}", gap=widest) if widest < 1 else say("unsolved")
         facts = {"count": len(open_ones), "all": len(outcomes), "state": state}
@@ -73,6 +84,10 @@ def family_name(study: Study, family: Family) -> str:
     """Return what a family of designs is called, such as "steel 6 in only"."""
     if family.pump:
         return say("pump {name}", name=family.pump)
+    if family.most_pipes:
+        return counted(family.most_pipes, "distinct pipe")
+    if family.least_stations:
+        return counted(family.least_stations, "pump station")
     if family.most_stations:
         return say("at most {stations}", stations=counted(family.most_stations, "pump station"))
     if not family.tanks:
@@ -93,16 +108,22 @@ def result_fields(
     proof_warnings: Iterable[str],
 ) -> dict[str, Any]:
     """Return the fields that every `Result` has. If no design is feasible, `recommendation` holds the remedies."""
-    first = ranking.entries[0].appraisal
-    warnings = [*study.warnings, *price_book_warning(study, first.design), *alternatives[0].warnings, *check_warnings]
+    first, subject = ranking.entries[0].appraisal, alternatives[ranking.recommended - 1]
+    design, steps = ranking.subject.appraisal.design, simplicity_steps(study, ranking, alternatives)
+    notes = [*study.notes, *price_book_warning(study, design), *unconfirmed_pipes(study, design) * subject.feasible]
+    warnings = [*study.warnings, *price_book_warning(study, design), *subject.warnings, *check_warnings]
     caveats = tuple(unpriced_in_design(study, ranking)) if first.feasible else ()
     if first.feasible:
-        undecided = close_call(study, alternatives)
-        opening, *rest = recommendation
-        words = (joined((*caveats, opening)), *rest, *undecided)
+        undecided, (build, *rest) = close_call(study, alternatives), recommendation
+        build, failure = joined((opening_in_words(ranking, subject), build)), failure_in_words(study, subject)
+        why = [] if ranking.adopted else simplicity_in_words(study, subject, steps)
+        opening = [joined((*caveats, failure)), build] if failure else [joined((*caveats, build))]
+        given = given_designs_in_words(study, alternatives, subject)
+        words = (*opening, *rest, *why, *soundness_in_words(subject), *given, *undecided)
+        notes += unpriced_rivals(study, ranking)
         warnings += [*unpriced_rivals(study, ranking), *undecided, *proof_warnings]
     else:
-        words = (*study.system.explainer.why_nothing_works(first.violations), *filter(None, recommendation))
+        words = (*study.system.explainer.why_nothing_works(first.violations), *recommendation)
     return {
         "version": result.VERSION,
         "name": study.name,
@@ -120,6 +141,11 @@ def result_fields(
         "alternatives": tuple(alternatives),
         "families": tuple(_families(study, ranking)),
         "inputs": study.inputs,
+        "recommended": ranking.recommended if first.feasible or ranking.adopted else None,
+        "adopted": ranking.adopted or None,
+        "basis": study.basis,
+        "simplicity": steps or None,
+        "notes": tuple(notes),
         "caveats": caveats or None,
         "readings": study.readings,
         "files": study.files,
@@ -128,14 +154,23 @@ def result_fields(
 
 
 def alternative_fields(
-    study: Study, ranking: Ranking[V], rank: int, sections: Sequence[result.Section]
+    study: Study,
+    ranking: Ranking[V],
+    rank: int,
+    sections: Sequence[result.Section],
+    checks: Sequence[DesignCheck],
+    warnings: Iterable[str],
 ) -> dict[str, Any]:
-    """Return the fields that every `Alternative` has: its name, its violations and its costs."""
+    """Return the fields that every `Alternative` has: its name, violations, costs, checks and warnings.
+
+    A failed check is a warning too, and so is column separation.
+    """
     entry, first = ranking.entries[rank - 1], ranking.entries[0].appraisal
     moved, explainer = study.throughput, study.system.explainer
     appraisal, costs, best = entry.appraisal, entry.appraisal.costs, first.costs.life_cycle if first.feasible else None
     annuity, tonne_km = study.problem.economics.annuity, moved.tonnes * moved.haul / 1000
     parts = {"capital": costs.capital} | {name: costs.by_term[name] for name in RUNNING_LABELS}
+    of_checks = [check.message for check in checks if check.status == "fail" or check.doubtful]
     unit_parts = {name: cost / (annuity * tonne_km) for name, cost in parts.items() if tonne_km}
     return {
         "rank": rank,
@@ -158,4 +193,8 @@ def alternative_fields(
         "costs": Costs(**{name: float(cost) for name, cost in costs.by_term.items()}),
         "price_basis": max({section.price_basis for section in sections}, key=get_args(PriceBasis).index),
         "sections": tuple(sections),
+        "distinct_pipes": distinct_pipes(appraisal.design),
+        "design_checks": tuple(checks),
+        "sound": not any(check.status == "fail" for check in checks),
+        "warnings": (*of_checks, *warnings, *unconfirmed_pipes(study, appraisal.design)) if appraisal.feasible else (),
     }

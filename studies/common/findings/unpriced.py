@@ -14,7 +14,7 @@ _OTHER_COSTS = {"flanges": say("flanges"), "upkeep": say("upkeep")}
 
 def unpriced_in_design(study: Study, ranking: Ranking[V]) -> list[str]:
     """Return the sentences that must come before a recommendation, as a missing price favours its materials."""
-    used = [section.pipe for section in ranking.entries[0].appraisal.design if not section.pipe.existing]
+    used = [section.pipe for section in ranking.subject.appraisal.design if not section.pipe.existing]
     said = []
     if names := [*dict.fromkeys(pipe.material for pipe in used if pipe.material in _without_installation(study))]:
         said.append(
@@ -37,8 +37,8 @@ def unpriced_in_design(study: Study, ranking: Ranking[V]) -> list[str]:
 
 
 def unpriced_rivals(study: Study, ranking: Ranking[V]) -> Iterator[str]:
-    """Yield a warning if a material that the best design does not use is ranked without its installation."""
-    used = {section.pipe.material for section in ranking.entries[0].appraisal.design}
+    """Yield a warning if a material that the recommended design does not use is ranked without its installation."""
+    used = {section.pipe.material for section in ranking.subject.appraisal.design}
     if names := [name for name in _without_installation(study) if name not in used]:
         yield say("The installation of {materials:list} is unpriced, so its designs rank too high.", materials=names)
 
@@ -49,12 +49,12 @@ def _without_installation(study: Study) -> list[str]:
 
 
 def _deciding_costs(study: Study, ranking: Ranking[V]) -> Iterator[str]:
-    """Yield a sentence for each other cost that the best design lacks, if a rival that pays it loses by less."""
-    best, prices = ranking.entries[0].appraisal, study.problem.prices
+    """Yield a sentence for each other cost that the recommended design lacks, if a rival that pays it loses by less."""
+    best, prices = ranking.subject.appraisal, study.problem.prices
     for name, label in _OTHER_COSTS.items():
         bare = [s for s in best.design if not s.pipe.existing and name in study.provenance[s.pipe].unpriced]
         present = study.problem.rules.lines * (study.problem.economics.annuity if name == "upkeep" else 1)
-        for rival in (entry for entry in ranking.entries[1:] if bare and entry.appraisal.feasible):
+        for rival in (entry for entry in ranking.entries[ranking.recommended :] if bare and entry.appraisal.feasible):
             paying = [getattr(prices[s.pipe], name) for s in rival.appraisal.design if getattr(prices[s.pipe], name)]
             margin = rival.appraisal.costs.life_cycle - best.costs.life_cycle
             spared = sum(s.length for s in bare) - sum(

@@ -18,7 +18,7 @@ def what_if_inputs(study: Study, result: Result) -> Iterator[WhatIfInput]:
     if "%" in inputs.get("economics.discount_rate", "") and any(one.energy_npv for one in result.alternatives):
         yield WhatIfInput(("economics", "discount_rate"), say("Discount rate"), inputs["economics.discount_rate"])
     if isinstance(duties := study.document.data.get("duties"), list):
-        for index, (own, duty) in enumerate(zip(duties, result.alternatives[0].duties, strict=False)):
+        for index, (own, duty) in enumerate(zip(duties, result.subject.duties, strict=False)):
             for key in (key for key in ("flow", "solids") if own.get(key)):
                 yield WhatIfInput(("duties", index, key), say('Flow of "{duty}"', duty=duty.name), own[key])
     for name, own in study.document.data["materials"].items():

@@ -3,6 +3,7 @@
 version: 1
 name: Air main
 currency: USD
+basis: prudent
 
 site: {altitude: 2770 m}
 fluid: {kind: air, temperature: 20 degC}
@@ -47,9 +48,8 @@ materials:
 
 limits:
   min_pressure: 8.29 bar               # the published 9.01 bar absolute
-  max_velocity: 10 m/s                 # assumed, as are the next two
+  max_velocity: 10 m/s                 # assumed, as is the next
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
 
 alternatives:
   - name: Published design

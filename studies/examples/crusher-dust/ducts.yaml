@@ -3,6 +3,7 @@
 version: 1
 name: Dust ducts
 currency: USD
+basis: prudent
 
 site: {altitude: 2770 m}
 fluid:

@@ -3,6 +3,7 @@
 version: 1
 name: Sump line
 currency: USD
+basis: prudent
 
 fluid:
   kind: slurry
@@ -41,8 +42,6 @@ limits:                                # assumed
   max_velocity: 3.5 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true
 
 surge: {closure_time: 5 s}             # assumed
 

@@ -3,6 +3,7 @@
 version: 1
 name: Water feed
 currency: USD
+basis: prudent
 
 site: {altitude: 2770 m}
 fluid: {kind: water, temperature: 20 degC}
@@ -48,11 +49,8 @@ materials:
       - {size: 6 in, price: 50 USD/m, install: 30 USD/m}
 
 limits:                                # assumed
-  max_velocity: 3 m/s
   min_pressure: 2 m
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true
 
 surge: {closure_time: 2 s}             # assumed
 

@@ -2,6 +2,7 @@
 version: 1
 name: Force main
 currency: USD
+basis: prudent
 
 fluid:
   temperature: 60 degF
@@ -62,8 +63,6 @@ limits:
   max_velocity: 8 ft/s
   min_pressure: 2 psi
   rating_margin: 10 %
-  min_remaining_wall: 0.08 in
-  surge: true
 
 design:
   step: 100 ft

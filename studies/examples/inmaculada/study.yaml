@@ -6,6 +6,7 @@
 version: 1
 name: Inmaculada gravity tailings line (assumed prices)
 currency: USD
+basis: prudent
 
 fluid:
   kind: slurry
@@ -76,8 +77,6 @@ limits:
   min_pressure: 3 kPa                  # limited by the ground: the published line has 4 kPa at its first crest
   deposition_margin: 10 %
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true
 
 surge:
   closure_time: 60 s                   # assumed: the line drains, and no valve closes against its flow

@@ -3,6 +3,7 @@
 version: 1
 name: "Backfill, by gravity"
 currency: USD
+basis: prudent
 
 fluid:
   kind: slurry
@@ -38,8 +39,6 @@ limits:                                # assumed
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true                          # for a pump trip, which stops the flow at once
 
 design:
   step: 20 m

@@ -3,6 +3,7 @@
 version: 1
 name: "Line 2, to the cyclones"
 currency: USD
+basis: prudent
 
 fluid:
   kind: slurry
@@ -53,8 +54,6 @@ limits:                                # assumed
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true                          # for a pump trip, which stops the flow at once
 
 design:
   step: 24.4 m

@@ -3,6 +3,7 @@
 version: 1
 name: "Line 3, cyclone overflow"
 currency: USD
+basis: prudent
 
 fluid:
   kind: slurry
@@ -50,8 +51,6 @@ limits:                                # assumed
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true                          # for a pump trip, which stops the flow at once
 
 design:
   step: 20 m

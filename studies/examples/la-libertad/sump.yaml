@@ -3,6 +3,7 @@
 version: 1
 name: "Sump"
 currency: USD
+basis: prudent
 
 fluid:
   kind: slurry
@@ -50,8 +51,6 @@ limits:                                # assumed
   max_velocity: 4 m/s
   min_pressure: 0.5 m
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true
 
 surge:
   closure_time: 1 s                    # assumed: on such a short line, the pump's run-down acts as a slow closure

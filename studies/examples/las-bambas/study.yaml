@@ -6,6 +6,7 @@
 version: 1
 name: Las Bambas fresh-water main (four known profile points, not the real line)
 currency: USD
+basis: prudent   # the published designs leave the pump's shut-off head to a relief valve, so most fail it here
 
 fluid:
   kind: water
@@ -87,14 +88,10 @@ materials:
 
 # The limits and the design rules are assumed.
 limits:
-  max_velocity: 5 m/s
   min_pressure: 2 m
-  rating_margin: 10 %        # as in the published designs, a relief valve must deal with the shut-off head
-  min_remaining_wall: 1 mm   # the published walls leave 1.0 to 1.1 mm; prefer 2 mm on a new design
-  surge: true
 
 surge:
-  closure_time: 30 s         # assumed: as with the shut-off head, surge protection must deal with a sudden stop
+  closure_time: 30 s         # assumed: surge protection must deal with a sudden stop
 
 design:
   step: 10 m

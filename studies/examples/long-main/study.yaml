@@ -3,6 +3,7 @@
 version: 1
 name: Long main (made-up terrain and assumed prices)
 currency: USD
+basis: prudent
 
 route:
   profile: profile.csv
@@ -47,11 +48,9 @@ materials:
     install: 170 USD/m
 
 limits:
-  max_velocity: 3 m/s
   min_pressure: 5 m
   rating_margin: 5 %
   min_remaining_wall: 3 mm
-  surge: true                  # for an instant stop, as in a power failure
 
 design:
   step: 100 m

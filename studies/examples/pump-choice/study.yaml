@@ -3,6 +3,7 @@
 version: 1
 name: Pit dewatering, with three candidate pumps (made up)
 currency: USD
+basis: prudent
 
 route:
   profile: [[0, 3820], [400, 3868], [1300, 3902], [2400, 3895]]
@@ -55,13 +56,6 @@ materials:
     sizes: {from: 180 mm, to: 315 mm}
     price: 3.4 USD/kg
     install: 35 USD/m
-
-limits:
-  max_velocity: 3 m/s
-  min_pressure: 2 m
-  rating_margin: 400 kPa               # a margin for the pumps' shut-off head
-  min_remaining_wall: 2 mm
-  surge: true
 
 design:
   step: 50 m

@@ -4,6 +4,10 @@ version: 1
 name: My water line
 currency: USD                  # only a label: nothing is converted, and the built-in prices are in 2022 USD
 
+# The basis makes the design hold the pump's shut-off head, a full vacuum and surge, with no necks, and recommends
+# the simplest design within 2 % of the least cost. Any key that you give overrides it. See docs/basis.md.
+basis: prudent
+
 fluid:
   temperature: 15 degC         # water; plastics are derated when it is warm
 
@@ -44,12 +48,8 @@ materials:                     # a material with no price takes the built-in one
     grade: PE100
     sizes: {from: 140 mm, to: 280 mm}
 
-limits:
-  max_velocity: 3 m/s
-  min_pressure: 2 m            # the minimum at every point, crests included
-  rating_margin: 950 kPa       # a margin for the pump's shut-off head
-  min_remaining_wall: 2 mm     # at the end of life
-  surge: true                  # the pipes must pass the surge screen, which is not a transient analysis
+limits:                        # beyond those of the basis
+  min_rating: PN 10            # the lowest pressure class to buy
 
 surge:
   closure_time: 0 s            # a pump trip stops the flow at once; lengthen this only if something slows it
@@ -58,6 +58,7 @@ design:
   step: 50 m                   # the pipe may change only at multiples of this distance
   change_cost: 1000 USD
   min_length: 200 m
+  simplicity: 2 %              # the most to pay for fewer distinct pipes
 
 alternatives:                  # your own designs, ranked together with the optimised ones
   - name: One pipe throughout

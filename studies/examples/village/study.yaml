@@ -2,6 +2,7 @@
 version: 1
 name: Village water (made up)
 currency: USD
+basis: prudent
 
 network:                               # or {file: village.inp}, for a tree that is drawn in EPANET
   headloss: hazen-williams
@@ -49,8 +50,6 @@ limits:
   min_pressure: 10 m
   max_velocity: 2.5 m/s
   rating_margin: 10 %
-  min_remaining_wall: 2 mm
-  surge: true
 
 surge: {closure_time: 30 s}
 

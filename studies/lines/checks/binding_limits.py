@@ -20,11 +20,22 @@ from studies.results.result import Binding
 _MOST_SECTIONS = 12  # the longest ones
 
 
-def binding_limits(study: LineStudy, best: LineAppraisal, effort: Effort) -> tuple[Binding, ...]:
-    """Return what keeps the best design from being cheaper: governing points, design rules and limits on its
-    neighbours.
+def binding_limits(
+    study: LineStudy, best: LineAppraisal, cheapest: LineAppraisal, effort: Effort
+) -> tuple[Binding, ...]:
+    """Return what keeps a design from being cheaper: governing points, design rules and limits on its neighbours.
+
+    `cheapest` is the design with the least cost, which may be the same one.
     """
-    return (*_governing_points(study, best), *_binding_rules(study, best, effort), *_cheaper_neighbours(study, best))
+    saving = best.costs.life_cycle - cheapest.costs.life_cycle
+    chosen = say(
+        "Rank 1 would cost {saving:whole} {money} less, and breaks no limit.", saving=saving, money=study.currency
+    )
+    rules = [
+        *([Binding("simplicity", None, chosen)] if saving >= 0.5 else []),
+        *_binding_rules(study, cheapest, effort),
+    ]
+    return (*_governing_points(study, best), *rules, *_cheaper_neighbours(study, best))
 
 
 def _governing_points(study: LineStudy, best: LineAppraisal) -> Iterator[Binding]:
@@ -38,7 +49,7 @@ def _governing_points(study: LineStudy, best: LineAppraisal) -> Iterator[Binding
                 continue
             at = float(leg.points.chainage[state.controlling_point])
             is_outlet = at == study.problem.line.route.end
-            limit, pressure = "min_pressure", line.limits.min_pressure
+            limit, pressure = "min_pressure", float(np.max(line.least_pressure(np.array([at]))))
             if at == route.end and route.outlet_pressure >= pressure:
                 limit, pressure = "outlet_pressure", route.outlet_pressure
             message = say(
@@ -53,9 +64,11 @@ def _governing_points(study: LineStudy, best: LineAppraisal) -> Iterator[Binding
 
 
 def _binding_rules(study: LineStudy, best: LineAppraisal, effort: Effort) -> Iterator[Binding]:
-    """Yield each cap on capital or variety whose removal would save money, by solving again without it."""
+    """Yield each cap on capital, variety or sections whose removal would save money, by solving again without it."""
     problem = study.problem
     lifted: dict[str, float | None] = dict.fromkeys(problem.rules.variety_limits)
+    if problem.rules.max_sections:
+        lifted["max_sections"] = None
     if problem.rules.max_capital < math.inf:
         lifted["max_capital"] = math.inf
     for name, value in lifted.items():

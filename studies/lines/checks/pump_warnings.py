@@ -1,4 +1,4 @@
-"""Warnings on a design's pumps, suction, motors and orifice plates. Each kind is given once, where it first arises."""
+"""Warnings on a design's pumps, motors and orifice plates. Each kind is given once, where it first arises."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -21,7 +21,7 @@ _SLIGHT_THROTTLING = 2.0  # metres; assumed
 
 
 def pump_warnings(offer: PumpOffer | None, stations: Sequence[Station], chokes: Sequence[Choke]) -> Iterator[str]:
-    """Yield the first warning of each kind about a design's pumps, motors, suction and orifice plates."""
+    """Yield the first warning of each kind about a design's pumps, motors and orifice plates."""
 
     def where(station: Station, duty: str) -> str:
         place = say("at {place:at}", place=station.at_m) if stations[1:] else ""
@@ -29,23 +29,11 @@ def pump_warnings(offer: PumpOffer | None, stations: Sequence[Station], chokes: 
 
     sets = offer.sets if offer else ()
     cases = [(where(s, d.name), d, pumps) for s in stations for d, pumps in zip(s.pumps or (), sets, strict=True)]
-    checks = _duty_not_met, _duty_barely_met, _run_out, _far_from_best_efficiency, _unstable_curve, _throttled_solids
+    checks = _duty_barely_met, _run_out, _far_from_best_efficiency, _unstable_curve, _throttled_solids
     for check in checks:
         yield from _first(check(*case) for case in cases)
     yield from _first(map(_overloads_motor, stations))
     yield from large_motor_warnings(stations)
-    yield from _first(
-        say(
-            "{where} the pump may cavitate: the NPSH available is {available:m}, and it needs {needed:m}. Raise the "
-            "tank, lower the pump, or widen its suction pipe.",
-            where=where(station, check.duty),
-            available=check.available_m,
-            needed=(check.required_m or 0) * check.least_ratio,
-        )
-        for station in stations
-        for check in station.suction or ()
-        if check.holds is False
-    )
     yield from _first(
         say(
             'The orifice plates at {place:at} would cavitate in duty "{duty}", however many there are: the pressure '
@@ -62,22 +50,6 @@ def pump_warnings(offer: PumpOffer | None, stations: Sequence[Station], chokes: 
 def _first(warnings: Iterable[str]) -> Iterator[str]:
     """Yield the first warning that is not empty, if there is one."""
     return islice(filter(None, warnings), 1)
-
-
-def _duty_not_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:
-    """Return a warning if the pumps' curve gives less head than the duty needs, or else an empty string."""
-    if duty.met:
-        return ""
-    gives = say("They would deliver {flow:m³/h}.", flow=duty.aged.flow_m3_h) if duty.aged else ""
-    return say(
-        "{where} the pumps do not meet the duty: at {flow:m³/h} the line needs {needed:m}, and their curve gives "
-        "{given:m}. {gives} Set pump.control to design the line for them.",
-        where=where,
-        flow=duty.duty_flow_m3_h,
-        needed=duty.needed_head_m,
-        given=duty.curve_head_m,
-        gives=gives or say("The two curves do not intersect."),
-    )
 
 
 def _duty_barely_met(where: str, duty: PumpDuty, pumps: PumpSet) -> str:

@@ -32,9 +32,9 @@ _CURVES, _CURVE_POINTS = 3, 48
 def slurry_result_of(study: LineStudy, designs: dict[int, Design]) -> slurry_result.SlurryResult | None:
     """Return the slurry part of a result, or None for a liquid.
 
-    `designs` maps ranks to the designs to compare, and includes rank 1.
+    `designs` maps ranks to the designs to compare, the recommended one first.
     """
-    line, basis, first = study.problem.line, study.slurry, designs[1]
+    line, basis, first = study.problem.line, study.slurry, next(iter(designs.values()))
     if basis is None:
         return None
     main = _slurries(line)[0][1]
@@ -174,7 +174,7 @@ def _check(study: LineStudy, kind: Kind, name: str, designs: dict[int, Design]) 
         kind=kind,
         name=name,
         used=name in getattr(models, kind),
-        outside_range=() if by_hand else tuple(_outside_range(line, kind, name, designs[1])),
+        outside_range=() if by_hand else tuple(_outside_range(line, kind, name, next(iter(designs.values())))),
         verdicts=tuple(_verdict(study, kind, rank, evaluate(under, design)) for rank, design in designs.items()),
     )
 

@@ -43,13 +43,18 @@ def buildability_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[
     """Yield warnings if the line has a neck, keeps returning to a size because changes are free, or is replaced in
     patches.
     """
-    yield from islice((said for leg in evaluation.legs for said in _necks(leg.design)), 1)
+    if study.problem.rules.necks:
+        yield from islice((said for leg in evaluation.legs for said in _necks(leg.design)), 1)
     new = [section.pipe for section in evaluation.design if not section.pipe.existing]
     runs = [size for size, _ in groupby(new, size_of)]
-    if not study.problem.rules.change_cost and len(runs) - len(set(runs)) > 1:
+    if (
+        study.problem.rules.simplicity is None
+        and not study.problem.rules.change_cost
+        and len(runs) - len(set(runs)) > 1
+    ):
         yield say(
             "The line changes size {count} times, because a change costs nothing. For a line that is simpler to build, "
-            "set design.change_cost or design.max_sizes.",
+            "set design.simplicity, design.change_cost or design.max_sizes.",
             count=len(runs) - 1,
         )
     lives = [life for life, _ in groupby(pipe.service_life for pipe in new)]
@@ -69,7 +74,7 @@ def _necks(leg: Design) -> Iterator[str]:
         if narrow and not section.pipe.existing:
             yield say(
                 "The line narrows to {pipe} at {at:at}, and widens again. A pig cannot clean past such a neck. If "
-                "that matters, set design.max_sizes to 1, or raise design.change_cost.",
+                "that matters, set design.necks to false.",
                 pipe=f"{section.pipe.material} {section.pipe.size}",
                 at=section.start,
             )

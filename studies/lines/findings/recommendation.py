@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from hydraulics.pipe import merge_sections
 from optim.line_problem import LineAppraisal
-from studies.common.findings.recommendation import cost_in_words, given_designs_in_words
+from studies.common.findings.recommendation import cost_in_words
 from studies.common.naming import pipe_name, sizes_of
+from studies.common.ranking import Ranking
 from studies.language.phrases import counted, joined, measured, price_of, say
 from studies.lines.study import LineStudy
 from studies.results.result import Alternative
@@ -14,27 +15,21 @@ from studies.results.result import Alternative
 _SECTIONS_IN_WORDS = 4
 
 
-def recommendation(
-    study: LineStudy, best: LineAppraisal, ranking: Sequence[Alternative], gap: float, proven: bool
-) -> list[str]:
-    """Return the paragraphs that say what to build, what it costs, what is proven, and how the
-    given designs compare.
-    """
-    first, rules = ranking[0], study.problem.rules
+def recommendation(study: LineStudy, ranking: Ranking[LineAppraisal], ranked: Sequence[Alternative]) -> list[str]:
+    """Return the paragraphs that say what to build, what it costs and what is proven."""
+    best, first, rules = ranking.subject.appraisal, ranked[ranking.recommended - 1], study.problem.rules
     terms = [say("with changes of pipe on a {step:g m} step", step=rules.step)]
     if rules.min_length > rules.step:
         terms.append(say("in sections of {length:g m} or more", length=rules.min_length))
     terms += [say("with stations at these sites")] if study.problem.sites else []
     control = _control(study)
     terms += [control] if control else []
-    own = say('Your own design "{name}" is the cheapest.', name=first.name) if first.origin == "given" else ""
     twins = say("Build {lines} such lines, of which one runs at a time.", lines=rules.lines) if rules.lines > 1 else ""
     equipment = _pumping_in_words(study, first), _pumps(first), _tanks(first), _chokes(first)
     return [
-        joined((own, _pipes_in_words(best, first), twins, *equipment)),
-        cost_in_words(study, first, terms, gap, proven),
+        joined((_pipes_in_words(best, first), twins, *equipment)),
+        cost_in_words(study, ranking, ranked, terms),
         *_per_tonne(study, first),
-        *given_designs_in_words(study, ranking),
     ]
 
 

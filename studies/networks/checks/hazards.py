@@ -4,26 +4,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hydraulics.constants import Array
 from hydraulics.networks.evaluator import TreeEvaluation
 from studies.common.checks.motor_sizing import large_motor_warnings
 from studies.common.checks.pipe_warnings import (
     MIN_HEAD_MARGIN,
-    SHUT_OFF_RATIO,
-    column_separation,
-    flow_stop,
     friction_range_warnings,
-    shut_in_warning,
-    shut_off_warning,
     thin_wall_warnings,
-    unconfirmed_pipe_warnings,
 )
-from studies.common.naming import pipe_name, pressure_in_words
+from studies.common.naming import pressure_in_words
 from studies.language.phrases import counted, in_quotes, say
 from studies.networks.checks.air_plant import hoods_and_ducts
 from studies.networks.study import TreeStudy
 from studies.results.air_result import AirPlant, Gate
-from studies.results.line_result import Station, Surge
+from studies.results.line_result import Station
 
 _MAX_INCOMPRESSIBLE_SUCTION = 0.1  # of the absolute pressure; up to this, air is treated as incompressible; assumed
 
@@ -31,16 +24,13 @@ _MAX_INCOMPRESSIBLE_SUCTION = 0.1  # of the absolute pressure; up to this, air i
 def hazard_warnings(
     study: TreeStudy,
     evaluation: TreeEvaluation,
-    surge: Surge | None,
     stations: Sequence[Station],
     gates: Sequence[Gate],
 ) -> Iterator[str]:
-    """Yield every warning on the hydraulics and the pipes of a feasible tree. `surge` is None for air."""
+    """Yield every warning on a feasible tree's hydraulics and pipes, apart from those of its design checks."""
     network, pipes = evaluation.network, evaluation.layout.pipes
     yield from _imbalance(study, evaluation, gates)
-    if surge:
-        yield from _surge(evaluation, surge)
-        yield from _shut_off_and_shut_in(evaluation)
+    if network.medium == "liquid":
         yield from _low_nodes(evaluation)
     else:
         yield from _air_warnings(study, evaluation)
@@ -51,7 +41,6 @@ def hazard_warnings(
         by_coefficient = network.headloss == "hazen-williams"
         fluid = network.fluid, study.temperature
         yield from friction_range_warnings(by_coefficient, *fluid, reynolds[reynolds > 0], pipes, "network.headloss")
-    yield from unconfirmed_pipe_warnings(study, pipes)
 
 
 def air_plant_warnings(study: TreeStudy, plant: AirPlant) -> Iterator[str]:
@@ -100,54 +89,6 @@ def _imbalance(study: TreeStudy, evaluation: TreeEvaluation, gates: Sequence[Gat
         hood=starved.name,
         share=starved.ungated_share,
     ) + (silts if slowest.ungated_velocity_m_s < evaluation.network.limits.min_velocity else "")
-
-
-def _link(evaluation: TreeEvaluation, index: int) -> str:
-    """Return the name of the link that holds the section with this index."""
-    return evaluation.network.tree.links[evaluation.design[index].link].name
-
-
-def _surge(evaluation: TreeEvaluation, surge: Surge) -> Iterator[str]:
-    """Yield warnings where surge would exceed a pipe's allowed pressure, or would separate the liquid column."""
-    index, own = max(enumerate(surge.sections), key=lambda pair: pair[1].highest_kpa - (pair[1].allowed_kpa or np.inf))
-    if not own.holds:
-        pipe = evaluation.design[index].pipe
-        yield say(
-            '{stop}, the surge pressure may reach {peak} in link "{link}", where {pipe} allows {allowed}.{rigid} Set '
-            "limits.surge to true to design for that. This is a screen, not a transient analysis.",
-            stop=flow_stop(surge.closure_time_s),
-            peak=pressure_in_words(1000 * own.highest_kpa),
-            link=_link(evaluation, index),
-            pipe=pipe_name(pipe),
-            allowed=pressure_in_words(1000 * (own.allowed_kpa or 0)),
-            rigid=say(" The pipe is treated as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else "",
-        )
-    if surge.column_separation_m:
-        places = say("in links with a total length of {length:whole m}", length=surge.column_separation_m)
-        yield column_separation(surge.closure_time_s, places)
-
-
-def _over_rating(evaluation: TreeEvaluation, by_link: Array) -> str | None:
-    """Describe the section where a pressure per link exceeds the rating by most, or return None if it nowhere does."""
-    over = by_link[evaluation.layout.link] - evaluation.by_pipe([pipe.rating for pipe in evaluation.layout.pipes])
-    index = int(over.argmax())
-    if over[index] <= 1:
-        return None
-    pipe = evaluation.design[index].pipe
-    facts = {"pressure": pressure_in_words(over[index] + pipe.rating), "rating": pressure_in_words(pipe.rating)}
-    link = _link(evaluation, index)
-    return say('{pressure} in link "{link}", where {pipe} is rated {rating}', link=link, pipe=pipe_name(pipe), **facts)
-
-
-def _shut_off_and_shut_in(evaluation: TreeEvaluation) -> Iterator[str]:
-    """Yield warnings if the pump's shut-off pressure, or an unchecked static pressure, would exceed a rating."""
-    network = evaluation.network
-    closed = network.level + SHUT_OFF_RATIO * max(state.lift for state in evaluation.duties)
-    shut_off = network.shut_in_pressure + closed - network.shut_in_level
-    if network.machine and (over := _over_rating(evaluation, shut_off)):
-        yield shut_off_warning(None, over)
-    if not network.limits.shut_in and (over := _over_rating(evaluation, network.shut_in_pressure)):
-        yield shut_in_warning(over)
 
 
 def _low_nodes(evaluation: TreeEvaluation) -> Iterator[str]:

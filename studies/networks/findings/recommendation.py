@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from optim.networks.problem import GateLimit
-from studies.common.findings.recommendation import cost_in_words, given_designs_in_words
+from optim.networks.problem import GateLimit, TreeAppraisal
+from studies.common.findings.recommendation import cost_in_words
+from studies.common.ranking import Ranking
 from studies.language.phrases import counted, in_quotes, joined, say
 from studies.networks.study import TreeStudy
 from studies.results.result import Alternative
@@ -13,23 +14,20 @@ _SIZES_IN_WORDS = 4
 
 
 def recommendation(
-    study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative], gap: float, proven: bool
+    study: TreeStudy, found: GateLimit, ranking: Ranking[TreeAppraisal], ranked: Sequence[Alternative]
 ) -> list[str]:
-    """Return the paragraphs that say what to build, what it costs, what is proven, and how the
-    given designs compare.
-    """
-    first, problem = ranking[0], found.problem
+    """Return the paragraphs that say what to build, what it costs and what is proven."""
+    first, problem = ranked[ranking.recommended - 1], found.problem
     terms = [say("with links split or whole") if problem.split else say("with one pipe in each link")]
     terms += [say("with each group in one size")] if problem.groups else []
     if problem.max_gates is not None:
         few = say("with at most {gates}", gates=counted(problem.max_gates, "gate"))
         terms.append(few if problem.max_gates else say("with no gate"))
-    own = say('Your own design "{name}" is the cheapest.', name=first.name) if first.origin == "given" else ""
     said = [
-        joined((own, _pipes_in_words(first), _machine_in_words(study, first), _rating_to_buy(study, first))),
-        cost_in_words(study, first, terms, gap, proven),
+        joined((_pipes_in_words(first), _machine_in_words(study, first), _rating_to_buy(study, first))),
+        cost_in_words(study, ranking, ranked, terms),
     ]
-    return [*said, *filter(None, [_balance(study, found, ranking)]), *given_designs_in_words(study, ranking)]
+    return [*said, *filter(None, [_balance(study, found, first)])]
 
 
 def _pipes_in_words(first: Alternative) -> str:
@@ -92,9 +90,9 @@ def _rating_to_buy(study: TreeStudy, first: Alternative) -> str:
     return say("It cycles up to its cut-out pressure, so specify it for {pressure:whole kPa} and {power:kW}.", **facts)
 
 
-def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative]) -> str:
+def _balance(study: TreeStudy, found: GateLimit, first: Alternative) -> str:
     """Return the sentences on a duct system's balance: the gates that it needs, and what more gates would save."""
-    first, free = ranking[0], found.any_gates
+    free = found.any_gates
     if first.gates is None:
         return ""
     share, said = study.problem.network.balance, []
@@ -105,7 +103,7 @@ def _balance(study: TreeStudy, found: GateLimit, ranking: Sequence[Alternative])
             said[0] += say(" No choice of these sizes needs fewer.")
     else:
         said.append(say("Its sizes balance every junction within {share:g%}, with no gate.", share=share))
-    if free and first.life_cycle_cost - free.costs.life_cycle >= 0.5:
+    if free and len(free.evaluation.gates) > len(first.gates) and first.life_cycle_cost - free.costs.life_cycle >= 0.5:
         said.append(
             say(
                 "With {gates} it would cost {saving:whole} {money} less, not counting their price: set design.balance "

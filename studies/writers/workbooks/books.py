@@ -28,6 +28,7 @@ def study_workbook(result: Result | ProjectResult) -> bytes:
     summary = book.sheet(say("Summary"))
     study_sheets.ranking(book.sheet(say("Ranking")), result)
     if isinstance(result, Result):
+        study_sheets.design_checks(book.sheet(say("Design checks")), result)
         import_module(RESULT_KINDS[type(result)].sheets).design_sheets(book, result)
     else:
         study_sheets.project_studies(book.sheet(say("The studies")), result)
@@ -93,6 +94,7 @@ def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.
         sheet.amount_row(say("Life-cycle cost"), Cell(present.total.value, WHOLE, present.total.formula), "grand")
         sheet.amount_row(say("Lower bound, as solved"), Cell(result.lower_bound, WHOLE))
     sheet.text_rows(say("What was read"), labels.readings_of(result))
-    sheet.text_rows(say("Before you rely on this"), [w for w in result.warnings if w not in result.recommendation])
+    sheet.text_rows(say("Before you rely on this"), result.hazards)
+    sheet.text_rows(labels.NOTES, result.notes)
     sheet.skip()
     sheet.text_row(labels.SCOPE, "note")

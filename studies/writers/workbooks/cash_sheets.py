@@ -118,7 +118,7 @@ def unit_costs(sheet: Sheet, result: Result, present: PresentValues) -> None:
         per_tonne_km = per_tonne_km.with_formula(f"B{row}/(B{factor}*B{mass}*B{distance})")
         per_volume = per_volume.with_formula(f"B{row}/(B{factor}*B{volume})")
         sheet.add(name, cell, per_tonne_km, per_volume, look="grand" if cell is present.total else "row")
-    capital = book.figure(result.alternatives[0].capital_per_annual_tonne_km, "/t·km", 4)
+    capital = book.figure(result.subject.capital_per_annual_tonne_km, "/t·km", 4)
     capital = capital.with_formula(f"B{factor + 3}/(B{mass}*B{distance})")
     sheet.add(say("Capital per annual {unit:unit}", unit="t·km"), None, capital, None)
 

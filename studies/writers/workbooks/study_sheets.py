@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from studies.language.phrases import joined, say
+from studies.language.phrases import joined, say, sentence
 from studies.results.project_result import ProjectResult, StudySummary, Total
 from studies.results.result import Alternative, Result, Section, SectionFlow
 from studies.writers import labels
@@ -48,22 +48,36 @@ def ranking(sheet: Sheet, result: Result | ProjectResult) -> None:
         row = sheet.next
         above = Cell(one.life_cycle_cost / best - 1, SHARE, f"F{row}/F${first}-1") if one.feasible and best else None
         unit_costs = book.figure(one.cost_per_m3, "/m³", 4), book.figure(one.cost_per_tonne_km, "/t·km", 4)
-        look = "group" if one.rank == 1 and one.feasible else "row" if one.feasible else "failed"
+        look = "group" if one is result.subject and one.feasible else "row" if one.feasible else "failed"
         sheet.add(Cell(one.rank, GENERAL), one.name, *_costs(one, row), above, *unit_costs, _remarks(one), look=look)
 
 
 def _remarks(one: Alternative | Total) -> str:
-    """Return an alternative's remarks: whether it was given, why it fails, surge, and the source of its prices."""
+    """Return an alternative's remarks: whether it was given, why it fails, its checks, and the source of its prices."""
     remarks = [say("A given design.")] if one.origin == "given" else []
     if not one.feasible:
         remarks.append(say("This design cannot work."))
     if isinstance(one, Alternative):
         remarks.append(one.reason or "")
-        if one.feasible and one.surge and not one.surge.holds:
-            remarks.append(say("Surge would exceed its allowed pressure."))
+        remarks += [sentence(one.verdict) + "."] if one.feasible else []
         if one.feasible and one.price_basis.startswith("price book"):
             remarks.append(say("Priced from the built-in price book."))
     return joined(remarks)
+
+
+def design_checks(sheet: Sheet, result: Result) -> None:
+    """Write the design checks of the recommended design, the failed ones first."""
+    words = (say("Check"), 26), (say("Result"), 14)
+    columns = (
+        *(Column(name, width, words=True) for name, width in words),
+        Column(say("Utilisation"), 12),
+        Column(say("Where"), 14, words=True),
+        Column(say("Finding and remedy"), 90, words=True),
+    )
+    sheet.table(columns, design_note(result))
+    for check in result.subject.shown_checks:
+        cells = labels.CHECK_STATUS[check.status], Cell(check.utilisation, SHARE), labels.check_place(check)
+        sheet.add(check.title, *cells, check.message, look="alarm" if check.status == "fail" else "row")
 
 
 def project_studies(sheet: Sheet, result: ProjectResult) -> None:
@@ -104,8 +118,8 @@ def column_totals(columns: str, first: int, rows: Sequence[Sequence[Cell]]) -> l
 
 def design_note(result: Result) -> str:
     """Return the note that names the design which a sheet describes."""
-    name = result.alternatives[0].name
-    if result.best:
+    name = result.subject.name
+    if result.recommended_design:
         return say('This sheet describes "{name}".', name=name)
     return say('This sheet describes the nearest miss, "{name}", which cannot work.', name=name)
 
@@ -141,7 +155,7 @@ def schedule(sheet: Sheet, result: Result) -> None:
     parallel_note = say("Mass and cost are for all {count} lines.", count=result.lines) if result.lines > 1 else ""
     sheet.table(columns, design_note(result), parallel_note)
     first, added = sheet.next, []
-    for one in result.alternatives[0].sections:
+    for one in result.subject.sections:
         length = book.figure(one.length_m, "m", 1).with_formula(f"B{sheet.next}-A{sheet.next}")
         flanges = say("class {number} flanges", number=one.priced_flange_class) if one.priced_flange_class else ""
         renewal = say("replaced every {years:2} years", years=one.service_life_years) if one.service_life_years else ""
@@ -154,7 +168,7 @@ def schedule(sheet: Sheet, result: Result) -> None:
 
 def hydraulics(sheet: Sheet, result: Result) -> None:
     """Write the flow in each section of a line's first design, and the heads and pressures, for each duty."""
-    book, design = sheet.book, result.alternatives[0]
+    book, design = sheet.book, result.subject
     columns = [*_CHAINAGE_COLUMNS, Column(say("Pipe"), 32, words=True), *FLOW_COLUMNS, Column(say("Friction"), 11, "m")]
     columns += [Column(say("Deposition limit"), 12, "m/s")] if result.slurry else []
     basis = say("Figures are for the aged line, and friction includes the fittings. Heads are of the flowing fluid.")

@@ -24,7 +24,7 @@ def schedule(sheet: Sheet, result: TreeResult) -> None:
     columns = [Column(name, 14, words=True) for name in (say("Link"), say("From"), say("To"))]
     sheet.table((*columns, *study_sheets.section_columns(result.currency)), study_sheets.design_note(result))
     first, added = sheet.next, []
-    for one in result.alternatives[0].sections:
+    for one in result.subject.sections:
         link = links[one.link or ""]
         length, figures = book.figure(one.length_m, "m", 1), study_sheets.section_cells(book, one)
         sheet.add(link.name, link.from_node, link.to_node, length, _pipe(one), *figures)
@@ -35,7 +35,7 @@ def schedule(sheet: Sheet, result: TreeResult) -> None:
 
 def hydraulics(sheet: Sheet, result: TreeResult) -> None:
     """Write the flow, velocity and loss in each section of a tree's first design, for each duty."""
-    book, design, liquid = sheet.book, result.alternatives[0], result.medium == "liquid"
+    book, design, liquid = sheet.book, result.subject, result.medium == "liquid"
     unit = "m" if liquid else "Pa of air"
     columns = (
         Column(say("Link"), 14, words=True),
@@ -65,7 +65,7 @@ def nodes(sheet: Sheet, result: TreeResult) -> None:
         *(Column(name, 12, "m") for name in (say("Elevation"), say("Head")) if liquid),
     )
     sheet.table(columns, study_sheets.design_note(result))
-    for number, duty in enumerate(result.alternatives[0].duties):
+    for number, duty in enumerate(result.subject.duties):
         sheet.text_row(say('Duty "{duty}"', duty=duty.name), "group")
         for node in result.nodes:
             own, decimals = node.duties[number], 1 if liquid else 3

@@ -19,7 +19,9 @@ def tree_of(seed, split=False):
 
 @pytest.mark.parametrize("limit", ["shut_off", "collapse", "min_rating", "max_ratio"])
 def test_each_limit_changes_the_optimum_of_some_seed(limit):
-    assert any(cheapest(tree | {limit: None}) < cheapest(tree) < math.inf for tree in map(tree_of, SEEDS) if tree[limit])
+    assert any(
+        cheapest(tree | {limit: None}) < cheapest(tree) < math.inf for tree in map(tree_of, SEEDS) if tree[limit]
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
