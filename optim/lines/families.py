@@ -27,6 +27,7 @@ _SMALL_MILP = 400  # reaches x pipes that HiGHS settles in moments
 _FAIR_SHARES = 4  # one hard family may take at most this many equal shares of the time left
 _FEWER_STATIONS = 2  # families
 _CLOSER = 20
+_MISS_GAP = 0.02  # of a design that is only shown
 _LONG = 500  # nodes
 _MOST_THREADS = 3  # each may hold a third of a gigabyte
 _POLL = 0.05  # seconds
@@ -40,7 +41,8 @@ def solve_families(
 ) -> list[LineFamilyResult]:
     """Return the best design and bound of each family, the unrestricted one first.
 
-    Without `rivals`, solve only that one. With `more_stations`, also solve for one pump station more than the optimum.
+    Without `rivals`, solve only that one. With `more_stations`, also solve for one pump station more than the optimum,
+    and for the pump head that one fewer would need.
     """
     families = list(itertools.islice(families_of(problem.pipes), None if rivals else 1))
     offers = {family: frozenset(family.pipes) for family in families}
@@ -82,7 +84,9 @@ def solve_families(
     ranked = [solved[whole], *(replace(solved[family], proof=known(family)) for family in families[1:])]
     by_pump = [replace(whole, whole_offer=False, pump=offer.name) for offer in problem.pumps if problem.pumps[1:]]
     by_stations = _with_fewer_stations(whole, optimum) + (_with_more_stations(problem, whole, optimum) * more_stations)
-    ranked += _solve_in_threads(problem, by_pump + by_stations if rivals else [], effort)
+    for outcome in list(_solve_in_threads(problem, by_pump + by_stations if rivals else [], effort)):
+        one_fewer = more_stations and by_stations[:1] == [outcome.family]
+        ranked.append(_short_of_head(problem, outcome, effort) if one_fewer and outcome.miss else outcome)
     if rivals and problem.rules.simplicity is not None:
         progress("Finding simpler designs", len(families), len(families) + 1)
         ranked += simpler_lines(problem, ranked, effort)
@@ -113,6 +117,18 @@ def _with_more_stations(problem: LineProblem, whole: Family, optimum: LineProof)
     if boosters >= len(problem.sites.boosters):
         return []
     return [replace(whole, whole_offer=False, least_stations=int(boosters) + 2)]
+
+
+def _short_of_head(problem: LineProblem, outcome: LineFamilyResult, effort: Effort) -> LineFamilyResult:
+    """Return an infeasible family of fewer stations, with a miss that shows the pump head that so few would need."""
+    pump, stations = problem.line.pump, outcome.family.most_stations
+    if not (pump and stations) or pump.max_head == math.inf:
+        return outcome
+    offer = _restricted(problem, outcome.family).with_rules(min_stations=stations)
+    for head in pump.max_head * (stations + 1) / stations, math.inf:
+        if found := best_by_search(offer.with_pump(max_head=head), replace(effort, gap=max(effort.gap, _MISS_GAP))):
+            return replace(outcome, miss=appraise(problem, found.design))
+    return outcome
 
 
 def _solve_in_threads(

@@ -108,7 +108,8 @@ def either(*kinds: Kind, within: Range = NOT_NEGATIVE) -> Reader:
             return Measured(float(str(typed)), units.SHARE)
         value, kind = measure(typed, *kinds, currency=(info.context or {}).get("currency", ""))
         if value > 0 and not kind.money and value not in within:
-            typed = f"{typed}, or {value:.3g} {kind.unit.replace('**', '')}"
+            converted = f"{value:.3g} {kind.unit.replace('**', '')}"
+            typed = typed if converted == typed else f"{typed}, or {converted}"
         return Measured(within.check(value, typed), kind)
 
     names = (f"{kind.name} (`{kind.examples[0].replace('¤', 'USD')}`)" if kind.money else kind.name for kind in kinds)

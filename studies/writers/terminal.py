@@ -169,9 +169,13 @@ def _print_study(read: dict[str, Any], console: Console) -> None:
 def _ranking(result: Result, console: Console, ranks: int) -> None:
     """Print the feasible designs of the first `ranks`, the given ones and the recommended one.
 
-    Columns that are empty or all zero are left out."""
+    Under a basis, also print the cheapest with one station more or fewer. Columns that are empty or all zero are left
+    out.
+    """
     feasible = [one for one in result.alternatives if one.feasible]
-    shown = [one for one in feasible if one.rank <= ranks or one.origin == "given" or one is result.subject]
+    by_stations = {len(one.stations) - len(result.subject.stations): one.rank for one in feasible[::-1] if result.basis}
+    kept = result.subject.rank, by_stations.get(-1), by_stations.get(1)
+    shown = [one for one in feasible if one.rank <= ranks or one.origin == "given" or one.rank in kept]
     columns = {
         "#": [f"{'* ' if one is result.subject else ''}{one.rank}" for one in shown],
         "<Design": [one.name + (" (given)" if one.origin == "given" else "") for one in shown],

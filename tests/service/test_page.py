@@ -35,7 +35,9 @@ def pasted(page):
 
 def solved(page):
     press(page, "Run")
-    expect(page.get_by_role("heading", name="Recommendation Proven optimal", exact=True)).to_be_visible()
+    expect(
+        page.get_by_role("heading", name=re.compile("Recommendation .*ound Least cost, proven within"))
+    ).to_be_visible()
     return page
 
 
@@ -59,22 +61,43 @@ def test_a_newcomer_goes_from_a_pasted_profile_to_a_workbook(visit, command, tmp
     fill(page, "Flow", "90")
     book = openpyxl.load_workbook(downloaded(solved(page), "Study workbook", tmp_path), data_only=True)
     zipfile.ZipFile(downloaded(page, "Study file", tmp_path)).extractall(tmp_path)
-    best, second, *_ = json.loads(command("run", "study.yaml", "--json").stdout)["alternatives"]
+    result = json.loads(command("run", "study.yaml", "--json").stdout)
+    first, best = result["alternatives"][0], result["alternatives"][result["recommended"] - 1]
+    other = next(one for one in result["alternatives"][1:] if one is not best)
+    assert result["basis"] == "prudent" and best["sound"]
+    expect(page.get_by_role("heading", name="Recommendation Sound Least cost")).to_be_visible()
     assert best["duties"][0]["flow_m3_h"] == pytest.approx(90) and best["sections"][-1]["to_m"] == 2600
     assert pytest.approx(best["life_cycle_cost"]) in [cell.value for sheet in book for row in sheet for cell in row]
     expect(page.get_by_role("table", name="Ranking").locator("tbody tr").first).to_contain_text(
-        f"{best['life_cycle_cost']:,.0f}"
+        f"{first['life_cycle_cost']:,.0f}"
     )
 
-    page.get_by_role("radio").nth(1).check()
-    expect(page.get_by_role("heading", name=f"2. {second['name']}")).to_be_visible()
+    page.get_by_role("radio").nth(other["rank"] - 1).check()
+    expect(page.get_by_role("heading", name=f"{other['rank']}. {other['name']}")).to_be_visible()
     page.locator(".chart").hover()
     expect(page.locator(".tip")).to_contain_text(re.compile(r"1\+\d{3}.*Elevation: 1,2\d\d"))
     page.get_by_label("Compare with").select_option("1")
-    saving = second["life_cycle_cost"] - best["life_cycle_cost"]
+    saving = other["life_cycle_cost"] - first["life_cycle_cost"]
     expect(page.get_by_role("table", name="Comparison")).to_contain_text(f"-{saving:,.0f}")
     press(page, "Prepare the budget")
-    assert "Summary" in openpyxl.load_workbook(downloaded(page, "Budget workbook of rank 2", tmp_path)).sheetnames
+    budget = downloaded(page, f"Budget workbook of rank {other['rank']}", tmp_path)
+    assert "Summary" in openpyxl.load_workbook(budget).sheetnames
+    press(page, "Adopt this design")
+    expect(page.locator(".answer")).to_contain_text(f"You adopted rank {other['rank']}")
+
+
+def test_a_failed_check_comes_first_in_red_and_its_remedy_can_be_tried(visit, server):
+    weak = small_study.document()
+    weak["materials"]["pe"]["wave_speed"] = "20 m/s"
+    weak["materials"]["pe"]["pipes"].append({"size": "150", "bore": "151 mm", "rating": "6 bar", "price": "50 USD/m"})
+    page = visit(f"study/{server.submit(json.dumps(weak))}/result")
+    expect(page.get_by_role("heading", name="Recommendation Not sound")).to_be_visible()
+    row = page.get_by_role("table", name="Design checks").first.locator("tbody tr").first
+    expect(row).to_contain_text(re.compile("Shut-off head.*Set limits.shut_off to true"))
+    red, green, blue = map(int, re.findall(r"\d+", row.locator(".bad").evaluate("e => getComputedStyle(e).color"))[:3])
+    assert red > 2 * max(green, blue)
+    row.get_by_role("button", name="Try it").click()
+    expect(page.get_by_role("heading", name="Recommendation Sound")).to_be_visible()
 
 
 def test_a_bad_input_is_marked_beside_its_field_and_put_right(visit):
@@ -134,7 +157,7 @@ def test_dearer_energy_changes_the_winner(visit, server):
     page = visit(f"study/{server.submit(json.dumps(TWO))}/result")
     fill(page, "Energy price, USD/kWh", "0.5")
     press(page, "Solve again")
-    expect(page.locator(".verdict")).to_contain_text("The best design changes from pe 150 to pe 200.")
+    expect(page.locator(".verdict")).to_contain_text("The recommended design changes from pe 150 to pe 200.")
 
 
 def test_a_sweep_finds_the_break_even(visit, server):

@@ -73,7 +73,7 @@ def test_a_thin_wall_that_surge_can_pull_flat_is_warned_of():
         return said("may collapse", run({"duties.0.flow": "150 L/s"}, route=level, materials=materials).warnings)
 
     buckles = 2 * 1.034e6 / (1 - 0.3**2) * (9.8 / 390.2) ** 3  # kPa, in 400 × 9.8 mm
-    assert f"about {buckles:.0f} kPa" in warnings(41)[0].replace(f"{buckles:.1f}", f"{buckles:.0f}")
+    assert f"with a factor of two it resists {buckles / 2:.0f} kPa" in warnings(41)[0]
     assert not warnings(17)
 
 

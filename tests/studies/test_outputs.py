@@ -42,11 +42,18 @@ def saved(tmp_path_factory):
 def test_the_report_is_whole_in_order_and_self_contained(saved):
     result, folder = saved
     page = Page(folder / "report.html")
-    parts = [result.recommendation[0], "Ranking", "Economic diameter", "Hydraulic profile", "Grade line: fire refill"]
+    parts = [
+        result.recommendation[0],
+        "Design checks",
+        "Ranking",
+        "Economic diameter",
+        "Hydraulic profile",
+        "Grade line: fire refill",
+    ]
     parts += ["Pipe schedule", "Binding limits", "Inputs and defaults", "economics.energy_escalation"]
     places = [page.text.index(part) for part in parts]
     assert places == sorted(places)
-    assert page.tags.count("svg") == 6
+    assert page.tags.count("svg") == 7
     assert all(link.startswith("#") for link in page.links)
 
 
@@ -133,5 +140,5 @@ def test_a_slurrys_report_has_its_own_sections_and_figures(tmp_path):
     page = Page(tmp_path / "report.html")
     for part in ("Mass balance", "Restarting", "Working window", "Comparison of", "Fails", "Passes", "R²", "Chokes"):
         assert part in page.text
-    assert page.tags.count("svg") == 6 and "script" not in page.tags and "None" not in page.text
+    assert page.tags.count("svg") == 7 and "script" not in page.tags and "None" not in page.text
     assert {"at_m", "stages", "k"} <= set(rows(tmp_path / "chokes.csv")[0])

@@ -6,12 +6,19 @@ from pytest import approx
 
 import pipeworth
 
-# The published inputs: the example with its source's water, and without the margins that the example adds.
+# The published inputs: the example with its source's water, and without the basis and the margins that it adds.
 PUBLISHED = {
+    "basis": "none",
     "fluid.density": "999.2 kg/m3",
     "fluid.viscosity": "1.14 cP",
     "limits": {"min_pressure": "0 kPa"},
     "design.change_cost": "0 USD",
+}
+WITH_MARGINS = {
+    "basis": "none",
+    "limits.rating_margin": "10 %",
+    "limits.min_remaining_wall": "1 mm",
+    "limits.surge": True,
 }
 PIPE_COSTS = {
     **{"S1": 295_228, "S2": 338_355, "S3": 434_560, "S4": 569_149},
@@ -37,7 +44,7 @@ def test_the_twelve_alternatives_cost_what_the_published_prices_give(published):
         reproduces(f"Laid pipe of {family}1 to {family}4, USD†", ours, [PIPE_COSTS[name] for name in names], 1e-3)
 
 
-@pytest.mark.parametrize("values", [PUBLISHED, {}], ids=["published inputs", "as shipped"])
+@pytest.mark.parametrize("values", [PUBLISHED, WITH_MARGINS], ids=["published inputs", "with margins"])
 def test_s2_h2_and_p2_win_their_families_and_p2_wins_overall(values):
     designs = given(values)
     by_cost = sorted(designs, key=lambda name: designs[name].life_cycle_cost)

@@ -70,10 +70,10 @@ def test_nothing_feasible_names_the_place_the_limit_and_the_shortfall():
         assert part in said
 
 
-def test_shut_off_is_warned_of_until_the_suggested_margin_covers_it():
+def test_shut_off_is_warned_of_until_it_is_a_limit():
     pipes = [TWO_SIZES[0], {"size": "weak", "bore": "150 mm", "rating": "6 bar", "price": "50 USD/m"}]
-    assert warned(run({"materials.pe.pipes": pipes}), "Set limits.rating_margin to about 250 kPa")
-    assert not warned(run({"materials.pe.pipes": pipes, "limits.rating_margin": "250 kPa"}), "rating_margin")
+    assert warned(run({"materials.pe.pipes": pipes}), "Set limits.shut_off to true")
+    assert not warned(run({"materials.pe.pipes": pipes, "limits.shut_off": True}), "shut-off")
 
 
 def test_a_thin_wall_is_warned_of_and_can_be_made_a_limit():
@@ -116,7 +116,7 @@ def test_doubtful_studies_are_warned_of(values, words):
 
 
 def test_when_time_runs_out_the_best_design_comes_back_with_its_true_gap():
-    loaded = pipeworth.load(pipeworth.example("las-bambas"))
+    loaded = pipeworth.load(pipeworth.example("las-bambas"), {"basis": "none"})
     hurried, proven = pipeworth.run(loaded, time_limit=1e-6), pipeworth.run(loaded, gap=0)
     assert hurried.status == "feasible" and warned(hurried, "--time-limit")
     assert hurried.lower_bound <= proven.best.life_cycle_cost < hurried.best.life_cycle_cost
@@ -155,7 +155,8 @@ def test_existing_pipe_that_cannot_hold_is_blamed_before_any_new_pipe():
 
 def test_a_line_that_would_boil_says_so_in_its_recommendation():
     result = run({"route.profile": [[0, 4300], [430, 4360], [1000, 4320]], "limits.min_pressure": "-60 kPa"})
-    assert "cannot run full" in result.recommendation[1]
+    assert "not sound" in result.recommendation[0] and "vapour pressure" in result.recommendation[0]
+    assert warned(result, "cannot run full")
 
 
 def test_the_nearest_sizes_lead_those_that_cannot_work():

@@ -107,7 +107,8 @@ def test_a_trees_remedies():
 
 
 def first_sentence(result):
-    return result.recommendation[0].split(". ")[0]
+    """Of the paragraph that says what to build, which follows the one on failed checks."""
+    return result.recommendation[0 if result.subject.sound else 1].split(". ")[0]
 
 
 def test_a_winner_that_is_laid_for_free_says_so_first():

@@ -26,7 +26,7 @@ def test_a_booster_makes_each_leg_a_line_of_its_own():
     assert design.capital == approx(60_000 + 2 * (9000 + 500 * power))
     assert design.energy_npv == approx(ANNUITY * 0.1 * yearly_kwh(2 * head))
     assert set(result.profile.shut_in_level_m) == {240, 380}
-    assert design.name == "pe 150, 1 booster" and "2 pump stations" in result.recommendation[0]
+    assert design.name == "pe 150, 1 booster" and "2 pump stations" in " ".join(result.recommendation)
 
 
 def test_a_change_of_pipe_at_a_station_is_free_and_a_site_may_be_off_the_step():
@@ -139,7 +139,7 @@ def test_the_default_shortest_section_never_rules_out_a_site():
     blocks = {"route": cliff, "pump": None, "design": None, "break_tanks": TANKS | {"sites": ["640 m", "780 m"]}}
     assert [tank.at_m for tank in best(**blocks).break_tanks] == [640, 780]
     assert run({"design.min_length": "1 km"}, **blocks).status == "infeasible"
-    assert "in sections of 140 m or more" in run(**blocks).recommendation[1]
+    assert "in sections of 140 m or more" in " ".join(run(**blocks).recommendation)
 
 
 def test_a_cap_that_cannot_be_met_is_told_by_the_least_capital():

@@ -56,8 +56,10 @@ def test_the_totals_equal_the_jsons_before_and_after_prices_are_edited(recalcula
     book = openpyxl.load_workbook(tmp_path / "budget.xlsx")
     assert totals(recalculated(book)) == expected(before)
 
-    row_of(book["Quantities"], "AIR_VALVE", 1)[5].value = 1234.56
-    row_of(book["Quantities"], "FLANGE-150", 1)[5].value = 250
+    for row in book["Quantities"].iter_rows():
+        for code, price in ("AIR_VALVE", 1234.56), ("FLANGE-150", 250):
+            if str(row[1].value).startswith(code):
+                row[5].value = price
     for row in book["Pipe to order"].iter_rows():
         if row[2].value == 0.02:
             row[2].value = 0.05
@@ -73,8 +75,10 @@ def test_the_present_value_follows_an_edit_of_the_rate_and_the_energy_price(reca
     book = openpyxl.load_workbook(tmp_path / "study.xlsx")
     for name, value in ("Discount rate", 0.05), ("Energy price", 0.2):
         next(cell for cell in row_of(book["Cash flow"], name)[1:] if cell.value is not None).value = value
-    energy = result.best.energy_npv / (1 - 1.08**-20) * 0.08 * (1 - 1.05**-20) / 0.05 * 0.2 / 0.08
-    assert last_of(recalculated(book)["Summary"], "Life-cycle cost") == approx(result.best.capital + energy)
+    energy = result.recommended_design.energy_npv / (1 - 1.08**-20) * 0.08 * (1 - 1.05**-20) / 0.05 * 0.2 / 0.08
+    assert last_of(recalculated(book)["Summary"], "Life-cycle cost") == approx(
+        result.recommended_design.capital + energy
+    )
 
 
 @pytest.mark.parametrize(

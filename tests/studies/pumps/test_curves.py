@@ -174,7 +174,7 @@ def test_candidates_are_ranked_each_with_its_own_pipe_and_a_sweep_finds_where_th
         ("pe 150, pump B", "B"),
         ("mine", "B"),
     ]
-    assert "any one of these pumps throttled" in result.recommendation[1]
+    assert "any one of these pumps throttled" in " ".join(result.recommendation)
     (swap,) = pipeworth.sweep(document(pump=machine), {"economics.energy_price": "0.01,0.2"}).break_evens
     assert (swap.change, swap.value) == (
         "pump",
