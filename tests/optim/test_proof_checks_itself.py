@@ -18,6 +18,7 @@ from optim.networks import search as tree_search
 from optim.proof import STRICT_VARIABLE, BoundError, Proof
 from optim.search import station_siting
 from optim.search.cost_to_go import CostToGo
+from optim.search.priced_search import PricedSearch
 
 OVERSTATED = 1.02
 PRICES = {"cheap": "20 USD/m", "dear": "90 USD/m"}
@@ -29,9 +30,19 @@ def overstate_the_line_engine(patch, factor=OVERSTATED):
     patch.setattr(CostToGo, "whole_line", property(lambda self: factor * true(self)))
 
 
+def overstate_the_priced_search(patch, factor):
+    true = PricedSearch._bound
+
+    def overstated(search, bracket, *others):
+        true(search, bracket, *others)
+        bracket.bound *= factor
+
+    patch.setattr(PricedSearch, "_bound", overstated)
+
+
 def overstate_the_station_engine(patch):
-    true = station_siting._shortest_path
-    patch.setattr(station_siting, "_shortest_path", lambda *a: (p := true(*a))._replace(bound=OVERSTATED * p.bound))
+    true = station_siting.shortest_path
+    patch.setattr(station_siting, "shortest_path", lambda *a: (p := true(*a))._replace(bound=OVERSTATED * p.bound))
 
 
 def overstate_the_tree_engine(patch):
@@ -98,13 +109,17 @@ def test_a_user_is_told_and_gets_only_a_gap_that_is_proven(engine, method, monke
     assert told >= 3
 
 
-def test_las_bambas_with_its_cost_to_go_doubled_is_not_called_optimal(monkeypatch):
-    optimum = pipeworth.run(pipeworth.example("las-bambas")).best.life_cycle_cost
-    overstate_the_line_engine(monkeypatch, 2.0)
+@pytest.mark.parametrize(
+    ("basis", "overstate"), [("none", overstate_the_line_engine), ("prudent", overstate_the_priced_search)]
+)
+def test_las_bambas_with_its_bound_doubled_is_not_called_optimal(monkeypatch, basis, overstate):
+    study = pipeworth.load(pipeworth.example("las-bambas"), {"basis": basis})
+    optimum = pipeworth.run(study).best.life_cycle_cost
+    overstate(monkeypatch, 2.0)
     with pytest.raises(BoundError):
-        pipeworth.run(pipeworth.example("las-bambas"))
+        pipeworth.run(study)
     monkeypatch.delenv(STRICT_VARIABLE)
-    result = pipeworth.run(pipeworth.example("las-bambas"), method="search")
+    result = pipeworth.run(study, method="search")
     assert result.status == "feasible" and any(NOTICE in warning for warning in result.warnings)
     assert all((family.lower_bound or 0) <= optimum for family in result.families)
 

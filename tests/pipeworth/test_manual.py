@@ -91,6 +91,7 @@ def test_a_study_in_the_manual_loads(tmp_path, name):
     (tmp_path / "own.yaml").write_text(blocks("yaml")[name], encoding="utf-8")
     own = read_document(tmp_path / "own.yaml").data
     base = YAML(typ="safe").load(blocks("yaml")["trees-1"]) if name.startswith("trees") else LONG_LINE
+    own = {"basis": "own.yaml"} if "steel_corrosion" in own else own
     whole = own if own.keys() & {"network", "studies"} else merged(base, own)
     (tmp_path / "study.json").write_text(json.dumps(whole))
     read = pipeworth.inspect(tmp_path / "study.json")

@@ -172,7 +172,8 @@ def test_a_line_that_cannot_work_says_why(visit, server):
     gravity = {key: block for key, block in small_study.BASE.items() if key != "pump"}
     page = visit(f"study/{server.submit(json.dumps(gravity))}/result")
     expect(page.get_by_role("heading", name="Recommendation No design works")).to_be_visible()
-    expect(page.locator(".notice.bad")).to_contain_text("head")
+    expect(page.locator(".answer")).to_contain_text("a shortfall of 50.0 m of head")
+    expect(page.locator("tr.failed", has_text="Lowest pressure")).to_contain_text("57.2 m of head")
 
 
 def test_saved_studies_are_copied_renamed_and_deleted_and_their_names_stay_text(visit, server):

@@ -107,8 +107,10 @@ def test_a_trees_remedies():
 
 
 def first_sentence(result):
-    """Of the paragraph that says what to build, which follows the one on failed checks."""
-    return result.recommendation[0 if result.subject.sound else 1].split(". ")[0]
+    """A paragraph that opens with the failed checks is passed over."""
+    return next(said for said in result.recommendation if not said.startswith("This design is not sound")).split(". ")[
+        0
+    ]
 
 
 def test_a_winner_that_is_laid_for_free_says_so_first():

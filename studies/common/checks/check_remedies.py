@@ -32,6 +32,16 @@ def with_remedies(
     return [tuple(sorted(checks, key=lambda check: check.status != "fail")) for checks in tables]
 
 
+def _in_words(setting: Mapping[str, object]) -> list[str]:
+    """Return the advice to set each of these keys."""
+    return [say("set {key} to {value}", key=k, value=str(v).replace("True", "true")) for k, v in setting.items()]
+
+
+def _is_broken_limit(appraisal: AnyAppraisal, name: str) -> bool:
+    """Return whether a check is a limit of the study, which this design breaks."""
+    return (CHECKS[name].limit if name in CHECKS else name) in {one.limit for one in appraisal.violations}
+
+
 class _Remedies:
     """Finds remedies. One that changes the study is found once, for all the designs that need it."""
 
@@ -60,6 +70,8 @@ class _Remedies:
             if check.name not in self._settings:
                 self._settings[check.name] = self._as_a_limit(check.name, judged.setting)
             remedy, values = self._settings[check.name]
+        elif judged.setting and not _is_broken_limit(entry.appraisal, check.name):
+            remedy = say("Once a design works, {advice}.", advice=listed(_in_words(judged.setting)))
         else:
             remedy = say("See the changes that would let a design work.")
         return replace(check, remedy=remedy, set=values)
@@ -72,10 +84,7 @@ class _Remedies:
         """Return the advice to make a check a limit, with whatever else a design then needs, and the keys if that is
         all.
         """
-        parts = [
-            say("set {key} to {value}", key=key, value=str(value).replace("True", "true"))
-            for key, value in setting.items()
-        ]
+        parts = _in_words(setting)
         if name == "shut_in":
             parts[0] = say("if the line can be closed at its lower end, {advice}", advice=parts[0])
         change = Change(setting, lambda _: listed(parts), name)
