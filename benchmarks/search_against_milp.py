@@ -32,7 +32,7 @@ def main() -> int:
     parser.add_argument("--gap", type=float, default=1e-4)
     parser.add_argument("--factor", type=float, default=50)
     options = parser.parse_args()
-    study, effort = pipeworth.load(options.study), Effort(options.gap)
+    study, effort = pipeworth.load(options.study, {"basis": "none"}), Effort(options.gap)
     problem = study.problem
     print(f"{study.name}: {len(problem.nodes) - 1} reaches, {len(problem.pipes)} pipes, gap {options.gap:.3%}")
 

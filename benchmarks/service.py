@@ -62,7 +62,7 @@ def measured(http: httpx.Client, out: str) -> bool:
 
     waiting = http.post("studies", params={"example": "starter", "run": False}).json()["id"]
     idle = latencies(http, waiting)
-    endless = {"example": "las-bambas", "method": "milp", "gap": 0}
+    endless = {"example": "starter", "method": "milp", "gap": 0}
     solving = [http.post("studies", params=endless).json()["id"] for _ in range(CORES)]
     time.sleep(8)
     busy = latencies(http, solving[0])

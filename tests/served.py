@@ -16,7 +16,7 @@ import pipeworth
 PATIENCE = 240  # seconds; a test that waits this long has failed
 SMALL = json.dumps(small_study.BASE)
 # HiGHS needs many minutes to prove this alone, so it is still running when a test wants it to be.
-SLOW = {"example": "las-bambas", "method": "milp", "gap": 0}
+SLOW = {"example": "starter", "method": "milp", "gap": 0}
 STARTER = pipeworth.example("starter").read_text(encoding="utf-8")
 FAULTY = STARTER.replace("profile.csv", "[[0, 1200], [3600, 1304]]").replace("m3/h", "m3", 1)
 
