@@ -103,6 +103,14 @@ class Evaluation:
         """The highest checked pressure in each section, in pascals."""
         return np.maximum.reduceat(self.highest_pressure, self.points.first)
 
+    @property
+    def held_pressure(self) -> Array:
+        """The highest pressure at each point without surge, in pascals. It includes the shut-off head's, if that is a
+        limit.
+        """
+        held = self.line.limits.shut_off
+        return np.maximum(self.highest_pressure, self.shut_off_pressure) if held else self.highest_pressure
+
     def restart_pressures(self, fluid: Slurry) -> tuple[float, float]:
         """Return the pressure that shears a stopped slurry along the wall, 4 τy L / D, and the pump's pressure with the
         lift.

@@ -6,7 +6,7 @@ from pathlib import Path
 from pipeworth import api, console
 from pipeworth.arguments import SolveArguments
 from pipeworth.commands import solve
-from studies.errors import StudyError
+from studies.errors import Fault, StudyError
 from studies.language.phrases import counted
 from studies.results.budget_result import Budget
 from studies.writers import budget_terminal, terminal
@@ -16,6 +16,9 @@ from studies.writers.outputs import budget_paths, check_price_book_target
 
 def budget(args: SolveArguments, rank: int | None, against: int | None) -> Budget:
     """Solve the study, then write and print the budget of the design at `rank`, or else the recommended one."""
+    if rank and args.adopt not in (None, rank):
+        message = "and --alternative name different ranks. Give one of them; --against names a design to compare with."
+        raise StudyError(Fault(message, "--adopt"))
     study, options = args.read()
     out, stderr = args.output_folder("budget"), console.create(stderr=True)
     if out:

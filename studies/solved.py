@@ -8,6 +8,7 @@ from hydraulics.pipe import Design, Pipe
 from optim.appraisal import appraise
 from studies.budgets.blank_price_book import blank_price_rows
 from studies.budgets.estimate import AppraisedDesign, BudgetSubject, estimate
+from studies.common.findings.recommendation import failure_in_words
 from studies.common.findings.what_if import what_if_inputs
 from studies.common.inputs.budget_terms import BudgetTerms
 from studies.common.stored_design import StoredDesign
@@ -57,12 +58,16 @@ class Solved(Generic[R]):
     def budget(self, rank: int | None, against: int | None) -> Budget:
         budget: Budget = self._estimate(self._rank if rank is None else rank, against)
         warnings: list[str] = list(self.result.warnings)
+        own = self._parts(budget.rank)
         if budget.rank != self._rank:
             firsts = tuple(warning for _, one in self._parts(self._rank) for warning in one.warnings)
-            own = self._parts(budget.rank)
             warnings = [warning for warning in warnings if not warning.endswith(firsts)]
             warnings += [joined((s.study.name if own[1:] else "", w), ": ") for s, one in own for w in one.warnings]
-        return replace(budget, warnings=(*budget.warnings, *warnings))
+        unsound = [(solved.study, one) for solved, one in own if one.feasible and not one.sound]
+        failures: list[str] = [
+            joined((study.name if own[1:] else "", failure_in_words(study, one)), ": ") for study, one in unsound
+        ]
+        return replace(budget, warnings=(*budget.warnings, *failures, *warnings))
 
     def blank_price_book(self, every_pipe: bool) -> BlankPriceBook:
         budget, result = self._first_budget(), self.result

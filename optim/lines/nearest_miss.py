@@ -50,11 +50,21 @@ def nearest_miss(problem: LineProblem, effort: Effort, whole_offer: bool = False
     if nearest.feasible or (sound and (problem.sites or limits.shut_off or not limits.shut_in)):
         for relaxed in _relaxations(problem):
             if best := best_by_search(relaxed, effort):
-                return appraise(problem, best.design)
+                return appraise(problem, _fewest_sections(problem, best.design, effort) if whole_offer else best.design)
         for ruled in (problem, unruled) if problem.rules.min_length else (problem,):
             if fewest := _with_more_boosters(ruled, effort):
                 return appraise(problem, fewest)
     return appraise(problem, nearest.design) if nearest.feasible else nearest
+
+
+def _fewest_sections(problem: LineProblem, design: Design, effort: Effort) -> Design:
+    """Return a design with as few sections as will work, by bisection, if this one has more than the study allows."""
+    too_few, quick = problem.rules.max_sections or len(design), replace(effort, gap=max(effort.gap, 0.1))
+    while len(design) > too_few + 1 and effort.seconds_left > 0:
+        tried = min((too_few + len(design)) // 2, 2 * too_few)
+        found = best_by_search(problem.with_rules(max_sections=tried), quick)
+        design, too_few = (merge_sections(found.design), too_few) if found else (design, tried)
+    return design
 
 
 def _with_more_boosters(problem: LineProblem, effort: Effort) -> Design | None:

@@ -85,6 +85,7 @@ def estimate(
         rank=choice.rank,
         design=choice.name,
         feasible=all(part.appraisal.feasible for part in choice.parts),
+        sound=all(part.described.sound for part in choice.parts),
         lines=lines,
         pipes=tuple(pipe for _, pipes in bills for pipe in pipes),
         unpriced=tuple(line.code for line in lines if line.status == "unpriced"),

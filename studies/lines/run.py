@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+import numpy as np
+
 from optim.effort import Effort
 from optim.line_problem import LineAppraisal
 from studies.common.checks.check_remedies import with_remedies
@@ -21,7 +23,7 @@ from studies.lines.checks.hazards import hazard_warnings
 from studies.lines.checks.line_checks import low_surge, own_checks
 from studies.lines.checks.pump_checks import describe_stations, pump_curves
 from studies.lines.checks.pump_warnings import pump_warnings
-from studies.lines.checks.slurry_models import model_warnings, slurry_result_of, slurry_warnings
+from studies.lines.checks.slurry_models import model_proviso, model_warnings, slurry_result_of, slurry_warnings
 from studies.lines.checks.supports import support_loads
 from studies.lines.checks.surge_screen import air_valves_and_drains, screen_surge
 from studies.lines.findings.duties import break_tanks, describe_duty
@@ -57,8 +59,11 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
         words = checked_remedies(study, entries[0].appraisal, effort)
     if first.feasible and not ranking.subject.given:
         warnings += [*size_range_warnings(study, first.design), *buildability_warnings(study, first.evaluation)]
+    proviso = model_proviso(slurry) if slurry else ""
     return result.LineResult(
-        **result_fields(study, ranking, alternatives, words, warnings, _proof_warnings(study, ranking, effort)),
+        **result_fields(
+            study, ranking, alternatives, words, warnings, _proof_warnings(study, ranking, effort), proviso
+        ),
         length_m=study.problem.line.route.length,
         binding=binding_limits(study, first, entries[0].appraisal, effort) if first.feasible else (),
         profile=hydraulic_profile(study, first.evaluation),
@@ -90,9 +95,10 @@ def _alternative(
     """Describe the design of this rank, with its pump stations and its design checks."""
     appraisal = ranking.entries[rank - 1].appraisal
     evaluation, pump = appraisal.evaluation, appraisal.design[0].pump
+    pressures = np.maximum.reduceat(evaluation.held_pressure, evaluation.points.first).tolist()
     sections = [
         section_of(study, section, pressure, worn_bore_mm=section.pipe.worn_bore * 1000 if study.slurry else None)
-        for section, pressure in zip(evaluation.design, evaluation.section_pressure.tolist(), strict=True)
+        for section, pressure in zip(evaluation.design, pressures, strict=True)
     ]
     choked = size_chokes(study, evaluation)
     of_pumps = pump_warnings(study.pumping.offer(pump), built, choked)

@@ -134,6 +134,7 @@ class Budget:
     comparison: Comparison | None  # with another alternative, if there is one to compare with
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    sound: bool | None = optional_field()  # whether the design passes every design check
     readings: tuple[str, ...] | None = optional_field()  # for the profile and each file, a line on what was read
     presentation: Presentation = unstored(Presentation())
     files: tuple[Path, ...] = unstored(())  # the input files that were read

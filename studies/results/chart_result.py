@@ -11,7 +11,7 @@ class Trace:
     """One curve of a chart, as heads and as pressures at the chart's points."""
 
     name: str
-    kind: Literal["duty", "surge", "limit", "peak"]  # "peak" is the pressure allowed during a surge
+    kind: Literal["duty", "surge", "limit", "peak", "standing"]  # "peak" is the pressure allowed during a surge
     head_m: Series | None  # None for air
     pressure_kpa: Series
 

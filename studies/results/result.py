@@ -66,7 +66,7 @@ class Section:
     wall_mm: float | None
     bore_mm: float
     rating_kpa: float | None  # the pressure rating at the end of its time in service
-    max_pressure_kpa: float  # the maximum over the duties, and at shut-in if that is checked
+    max_pressure_kpa: float  # the maximum over the duties, and at shut-in and shut-off if those are limits
     wall_left_mm: float | None  # the wall that remains at the end of its time in service
     mass_kg: float | None
     priced_flange_class: int | None  # the ASME B16.5 class, if the study prices flanges
@@ -258,6 +258,9 @@ class HydraulicProfile:
     surge_upper: GradeLine  # the envelope of maximum pressure in a surge
     surge_lower: GradeLine  # the envelope of minimum pressure, never below the vapour pressure
     surge_allowed_kpa: tuple[float | None, ...]  # the pressure allowed during a surge
+    # At the pump's shut-off head, if that is a limit. They are None along a leg that has no pump.
+    shut_off_level_m: tuple[float | None, ...] | None = optional_field()
+    shut_off_kpa: tuple[float | None, ...] | None = optional_field()
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,9 @@ _ITEMS_SHOWN = 40
 
 def print_budget(budget: Budget, console: Console) -> None:
     """Print the bill of quantities (if it is short), the budget and the reconciliation with the capital cost."""
-    console.print(Text.assemble((budget.name, "bold"), f'\n"{budget.design}" (rank {budget.rank})'), end="\n\n")
+    title = (budget.name, "bold"), f'\n"{budget.design}" (rank {budget.rank})'
+    unsound = "\nThis design is not sound: see the warnings." if budget.sound is False else ""
+    console.print(Text.assemble(*title, (unsound, "bold red")), end="\n\n")
     print_readings(labels.readings_of(budget), console)
     for group in labels.groups(budget) if len(budget.lines) <= _ITEMS_SHOWN else ():
         headings = "<Item", "Quantity", "<Unit", "Unit price", "Amount"

@@ -126,12 +126,11 @@ def valves_csv(result: LineResult) -> bytes:
 
 
 def profile_csv(result: LineResult) -> bytes:
-    """Return hydraulic-profile.csv: the first alternative's heads and pressures at each point of the route."""
+    """Return hydraulic-profile.csv: the recommended design's heads and pressures at each point of the route."""
     profile = result.profile
     columns: dict[str, Any] = {"chainage_m": profile.chainage_m, "elevation_m": profile.elevation_m}
     columns |= {"section": [index + 1 for index in profile.section], "rating_kpa": profile.rating_kpa}
-    if profile.shut_in_kpa:
-        columns["shut_in_kpa"] = profile.shut_in_kpa
+    columns |= {name: own for name in ("shut_in_kpa", "shut_off_kpa") if (own := getattr(profile, name))}
     for grade_line in *profile.duties, profile.surge_upper, profile.surge_lower:
         columns |= {
             f"head_m ({grade_line.duty})": grade_line.head_m,

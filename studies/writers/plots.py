@@ -121,10 +121,14 @@ def hydraulic_profile(result: LineResult, text: FigureText) -> Figure:
         label = say("Grade line: {duty}", duty=text.short(trace.duty))
         legend.append((label, levels.plot(along, metres(trace.head_m), **style)[0]))
         pressures.plot(along, kpa(trace.pressure_kpa), **style)
-    if profile.shut_in_kpa and profile.shut_in_level_m:
-        style = {"color": INK, "lw": 1, "ls": (0, (5, 3))}
-        legend.append((say("Shut-in level"), levels.plot(along, metres(profile.shut_in_level_m), **style)[0]))
-        pressures.plot(along, kpa(profile.shut_in_kpa), **style)
+    for label, heads, standing, dashes in (
+        (say("Shut-in level"), profile.shut_in_level_m, profile.shut_in_kpa, (5, 3)),
+        (say("Shut-off level"), profile.shut_off_level_m, profile.shut_off_kpa, (1, 1.5)),
+    ):
+        if heads and standing:
+            style = {"color": INK, "lw": 1, "ls": (0, dashes)}
+            legend.append((label, levels.plot(along, metres(heads), **style)[0]))
+            pressures.plot(along, kpa(standing), **style)
     levels.plot(along, ground, lw=0)
     pressures.axhline(0, color=MUTED, lw=0.8)
     if any(rating is not None for rating in profile.rating_kpa):

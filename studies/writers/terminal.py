@@ -190,7 +190,7 @@ def _ranking(result: Result, console: Console, ranks: int) -> None:
         "Checks": ["sound" if one.sound else f"{len(one.failed_checks)} failed" for one in shown],
     }
     columns = {name: cells for name, cells in columns.items() if name == "#" or set(cells) - {"0", "–", ""}}
-    more = f"; {len(feasible) - len(shown)} more are in the report" if len(feasible) > len(shown) else ""
+    more = f"; {len(feasible) - len(shown)} more in the report" if len(feasible) > len(shown) else ""
     title = f"Ranking, {result.currency} at present value (* {subject_mark(result)}{more})"
     print_table(console, title, columns, zip(*columns.values(), strict=True))
 

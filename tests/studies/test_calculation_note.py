@@ -29,6 +29,10 @@ LINES = {
         {"pump": BASE["pump"] | {"station_cost": "9000 USD", "max_stations": 3}},
     ),
     "barlow": ({"surge.closure_time": "20 s", "limits.min_velocity": "1 m/s"}, {"materials": {"steel": WORN}}),
+    "buried": (
+        {"basis": "prudent", "limits.soil_support": True},
+        {"materials": {"HDPE": {"sizes": "200 mm"}}},
+    ),
     "b31.3": ({}, {"materials": {"steel": {"grade": "API 5L B", "code": "B31.3", "corrosion": "0.1 mm/year"}}}),
     **{
         model: (FAST | {"fluid.deposition_model": model, "limits.deposition_margin": "0.2 m/s"}, {"fluid": SLURRY})

@@ -5,7 +5,7 @@ import { chainage, figure, fixed, language, t } from "./words.js";
 
 export const COLOURS = ["#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c564b", "#6a3d9a", "#999933", "#117788", "#882255"];
 const DUTIES = ["#0b5cad", "#5b9bd5", "#3d4f66", "#2a9d8f"];
-const KINDS = { surge: { stroke: "#8a6fb8", "stroke-dasharray": "2 3" }, limit: { stroke: "#b3261e", "stroke-dasharray": "7 4" }, peak: { stroke: "#8a6fb8", "stroke-dasharray": "7 4" } };
+const KINDS = { standing: { stroke: "#444", "stroke-dasharray": "1 3" }, surge: { stroke: "#8a6fb8", "stroke-dasharray": "2 3" }, limit: { stroke: "#b3261e", "stroke-dasharray": "7 4" }, peak: { stroke: "#8a6fb8", "stroke-dasharray": "7 4" } };
 const isLimit = (trace) => trace.kind === "limit" || trace.kind === "peak";
 const RIVAL = { stroke: "#1c2733", "stroke-dasharray": "10 3 2 3" };
 

@@ -87,6 +87,10 @@ class _Remedies:
         parts = _in_words(setting)
         if name == "shut_in":
             parts[0] = say("if the line can be closed at its lower end, {advice}", advice=parts[0])
+        elif next(iter(setting)) in self._study.basis_keys:
+            parts[0] = say(
+                "the basis holds only new pipe to this limit, so {advice} in the study itself", advice=parts[0]
+            )
         change = Change(setting, lambda _: listed(parts), name)
         if self._can_be_met(name):
             return sentence(listed(parts)) + ".", dict(setting)

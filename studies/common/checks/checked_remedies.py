@@ -39,14 +39,15 @@ class _Trial(NamedTuple):
 def checked_remedies(study: Study, miss: AnyAppraisal, effort: Effort) -> list[str]:
     """Return the paragraphs that say whether the basis is why nothing works, and which changes let a design work."""
     trials = _Trials(study, effort)
-    advice = [*dict.fromkeys(map(_advice, _working(trials, _Trial((), study, miss))))]
+    working = _working(trials, _Trial((), study, miss))
+    advice = [*dict.fromkeys(map(_advice, working))]
     if advice[1:]:
         ways = say("Each of these changes was checked, and lets a design work: {ways}.", ways=joined(advice, "; "))
     elif advice:
         ways = say("{advice}. With that, a design was found that works.", advice=sentence(advice[0]))
     else:
         ways = _no_remedy(trials)
-    return [said for said in (_blame_on_basis(study, effort), ways) if said]
+    return [said for said in (_blame_on_basis(study, effort, working), ways) if said]
 
 
 def remedy_with(study: Study, change: Change, effort: Effort) -> tuple[str, bool]:
@@ -93,8 +94,11 @@ def _no_remedy(trials: "_Trials") -> str:
     return say("No remedy was found: changes to {tried} were tried, and none was enough.", tried=listed(trials.names))
 
 
-def _blame_on_basis(study: Study, effort: Effort) -> str:
-    """Return the sentences that name the limits of the basis without which a design works, or an empty string."""
+def _blame_on_basis(study: Study, effort: Effort, working: Sequence[_Trial]) -> str:
+    """Return the sentences that name the limits of the basis without which a design works, or an empty string.
+
+    They also advise lifting those limits, unless one of the `working` remedies already loosens just those.
+    """
     changes = [setting(key, value) for key in study.basis_keys if (value := _LIFTED.get(key.rpartition(".")[2]))]
     trials = _Trials(study, effort)
     lifted = trials.run(changes, _ANY_DESIGN) if changes else None
@@ -104,12 +108,11 @@ def _blame_on_basis(study: Study, effort: Effort) -> str:
         others = [one for one in lifted.changes if one is not change]
         fewer = trials.run(others, _ANY_DESIGN) if others else None
         lifted = fewer if fewer and fewer.appraisal.feasible else lifted
-    return say(
-        "The cause is basis: {basis}, which sets {keys:list}. A design works if you accept the risk and {advice}.",
-        basis=study.basis,
-        keys=[change.name for change in lifted.changes],
-        advice=_advice(lifted),
-    )
+    keys = [change.name for change in lifted.changes]
+    cause = say("The cause is basis: {basis}, which sets {keys:list}.", basis=study.basis, keys=keys)
+    if any({change.name for change in one.changes} == set(keys) for one in working):
+        return cause
+    return joined((cause, say("A design works if you accept the risk and {advice}.", advice=_advice(lifted))))
 
 
 class _Trials:

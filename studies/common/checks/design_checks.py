@@ -90,8 +90,7 @@ def _assumption(study: Study, name: str, pipe: Pipe) -> str:
     """Return a sentence on an assumption behind a failed check, or an empty string."""
     if name == "shut_off":
         source = say("the top of the pump's curve") if study.pumping.offers else say("assumed, by pump.shut_off_ratio")
-        margin = "" if study.system.limits.shut_off else say("A fixed limits.rating_margin does not follow it.")
-        return joined((say("That head is {source}.", source=source), margin))
+        return say("That head is {source}.", source=source)
     rigid = say("The pipe is treated as rigid: give its elastic_modulus or wave_speed.") if pipe.rigid else ""
     return joined((say("This is a screen, not a transient analysis."), rigid)) if name == "surge_high" else ""
 

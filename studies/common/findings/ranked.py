@@ -106,8 +106,12 @@ def result_fields(
     recommendation: Iterable[str],
     check_warnings: Iterable[str],
     proof_warnings: Iterable[str],
+    proviso: str = "",
 ) -> dict[str, Any]:
-    """Return the fields that every `Result` has. If no design is feasible, `recommendation` holds the remedies."""
+    """Return the fields that every `Result` has.
+
+    If no design is feasible, `recommendation` holds the remedies. `proviso` follows the statement that it is sound.
+    """
     first, subject = ranking.entries[0].appraisal, alternatives[ranking.recommended - 1]
     design, steps = ranking.subject.appraisal.design, simplicity_steps(study, ranking, alternatives)
     notes = [*study.notes, *price_book_warning(study, design), *unconfirmed_pipes(study, design) * subject.feasible]
@@ -115,11 +119,12 @@ def result_fields(
     caveats = tuple(unpriced_in_design(study, ranking)) if first.feasible else ()
     if first.feasible:
         undecided, (build, *rest) = close_call(study, alternatives), recommendation
-        build, failure = joined((opening_in_words(ranking, subject), build)), failure_in_words(study, subject)
+        build = joined((opening_in_words(ranking, subject), build))
+        failure = failure_in_words(study, subject, alternatives)
         why = [] if ranking.adopted else simplicity_in_words(study, subject, steps)
         opening = [joined((*caveats, failure)), build] if failure else [joined((*caveats, build))]
         given = given_designs_in_words(study, alternatives, subject)
-        words = (*opening, *rest, *why, *soundness_in_words(subject), *given, *undecided)
+        words = (*opening, *rest, *why, *soundness_in_words(subject, proviso), *given, *undecided)
         notes += unpriced_rivals(study, ranking)
         warnings += [*unpriced_rivals(study, ranking), *undecided, *proof_warnings]
     else:

@@ -51,8 +51,11 @@ def cost_in_words(study: Study, ranking: Ranking[V], ranked: Sequence[Alternativ
     return joined((cost, above if subject.feasible else say("The least cost is {least:whole}, {proof}.", **facts)))
 
 
-def failure_in_words(study: Study, subject: Alternative) -> str:
-    """Return the sentences that open the recommendation of a design that is not sound, or else an empty string."""
+def failure_in_words(study: Study, subject: Alternative, ranked: Sequence[Alternative] = ()) -> str:
+    """Return the sentences that open the recommendation of a design that is not sound, or else an empty string.
+
+    Under a basis, they name the cheapest of the `ranked` designs that is sound.
+    """
     failed = [symbols("{title:lower}", title=check.title) for check in subject.failed_checks]
     if not failed:
         return ""
@@ -64,15 +67,20 @@ def failure_in_words(study: Study, subject: Alternative) -> str:
     if not subject.feasible:
         return joined((fails, say("It breaks the study's limits, and must not be built.")))
     no_basis = say("The study has no design basis: add basis: prudent to make the usual checks limits of the design.")
-    return joined((fails, "" if study.basis else no_basis))
+    if not study.basis or not (sound := next((one for one in ranked if one.sound), None)):
+        return joined((fails, "" if study.basis else no_basis))
+    facts = {"rank": sound.rank, "cost": sound.life_cycle_cost, "money": study.currency}
+    other = say("Rank {rank} is sound, and costs {cost:whole} {money}: choose it with --adopt {rank}.", **facts)
+    return joined((fails, other))
 
 
-def soundness_in_words(subject: Alternative) -> list[str]:
+def soundness_in_words(subject: Alternative, proviso: str) -> list[str]:
     """Return the paragraph that says that a design is sound, and what was not checked."""
     passed = sum(check.status == "pass" for check in subject.design_checks)
     left = [symbols("{title:lower}", title=one.title) for one in subject.shown_checks if one.status == "not checked"]
     sound = say("It is sound: it passes every design check that was made ({count}).", count=passed)
-    return [joined((sound, say("Not checked: {checks:list}.", checks=left) if left else ""))] if subject.sound else []
+    unchecked = say("Not checked: {checks:list}.", checks=left) if left else ""
+    return [joined((sound, proviso, unchecked))] if subject.sound else []
 
 
 def opening_in_words(ranking: Ranking[V], subject: Alternative) -> str:

@@ -39,8 +39,10 @@ def simplicity_in_words(study: Study, subject: Alternative, steps: Sequence[Simp
     finer = next((step for step in steps if step.pipes > pipes), None)
     if simpler:
         extra = simpler.life_cycle_cost - cost
-        facts = {"count": simpler.pipes, "amount": extra, "money": money, "share": extra / cost}
-        said.append(say("With {count}, it would cost {amount:whole} {money} ({share:%}) more.", **facts))
+        facts = {"count": simpler.pipes, "amount": extra, "money": money, "share": simpler.above_best}
+        said.append(
+            say("With {count}, it would cost {amount:whole} {money} more, or {share:%} above the least.", **facts)
+        )
     if finer:
         saving = cost - finer.life_cycle_cost
         facts = {"count": finer.pipes, "amount": saving, "money": money, "share": saving / cost}

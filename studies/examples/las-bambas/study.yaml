@@ -6,7 +6,7 @@
 version: 1
 name: Las Bambas fresh-water main (four known profile points, not the real line)
 currency: USD
-basis: prudent   # the published designs leave the pump's shut-off head to a relief valve, so most fail it here
+basis: prudent   # the published designs leave the pump's shut-off head to a relief valve, so they fail it here
 
 fluid:
   kind: water

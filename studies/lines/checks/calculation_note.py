@@ -26,6 +26,7 @@ def calculation_note(
         *site_note.suction_entries(study, described.stations),
         *motor_check(described.stations),
         *pipe_note.rating_entries(study, evaluation),
+        *pipe_note.standing_entries(study, appraisal),
         *pipe_note.wall_entries(evaluation),
         pipe_note.surge_entry(evaluation, described.surge),
         *site_note.fire_reserve_entries(study, tanks),

@@ -1,4 +1,4 @@
-"""The calculation note's entries on a line's pressure rating, surge and remaining wall."""
+"""The calculation note's entries on a line's pressure rating, shut-off head, collapse, surge and remaining wall."""
 
 import math
 from collections.abc import Iterator
@@ -7,6 +7,8 @@ import numpy as np
 
 from hydraulics.leg import Evaluation
 from hydraulics.violations import HEAD_TOLERANCE
+from optim.line_problem import LineAppraisal
+from studies.common.checks.hazard_note import hazard_entries, shut_off_steps
 from studies.common.checks.hydraulic_note import less_margin, rating_check
 from studies.common.checks.steps import (
     G,
@@ -54,6 +56,24 @@ def _pressure(study: LineStudy, evaluation: Evaluation, point: int) -> tuple[Ste
     values = {"ρ": density(fluid.density), "g": G, "H": length(head), "z": length(height)}
     found = pressure(float(evaluation.highest_pressure[point]))
     return step(say("Highest pressure"), "p", "{ρ} × {g} × ({H} − {z})", found, values), case
+
+
+def standing_entries(study: LineStudy, appraisal: LineAppraisal) -> Iterator[Check]:
+    """Yield the checks of the shut-off head and of collapse, if those are limits."""
+    evaluation = appraisal.evaluation
+
+    def where(index: int, at: float) -> str:
+        return joined((pipe_name(evaluation.design[index].pipe), say("at {place:at}", place=at)), ", ")
+
+    def shut_off(index: int, at: float) -> list[Step]:
+        leg = next(leg for leg in evaluation.legs if evaluation.design[index] in leg.design)
+        route, pump = leg.line.route, leg.line.pump
+        assert pump
+        share = pump.shut_off_ratio  # which is zero if the head is the top of a curve
+        top = max(state.pump_head for state in leg.duties) if share else pump.shut_off_head
+        return shut_off_steps(route.inlet_level, top, share or 1.0, float(route.ground(at)), leg.line.densest.density)
+
+    return hazard_entries(study, appraisal, where, shut_off)
 
 
 def surge_entry(evaluation: Evaluation, screen: Surge) -> Check:

@@ -68,6 +68,15 @@ def slurry_result_of(study: LineStudy, designs: dict[int, Design]) -> slurry_res
     )
 
 
+def model_proviso(slurry: slurry_result.SlurryResult) -> str:
+    """Return the sentence that qualifies "sound" if the design fails under another valid model, or an empty string."""
+    failed = dict.fromkeys(one.name for one in slurry.models if not (one.outside_range or one.verdicts[0].survives))
+    said = say(
+        "That is by the study's slurry models. It would fail by {names:list}: see the warnings.", names=[*failed]
+    )
+    return said if failed else ""
+
+
 def model_warnings(slurry: slurry_result.SlurryResult, feasible: bool) -> Iterator[str]:
     """Yield warnings if the governing model is out of range, or if the design fails or needs more head under another
     valid one.

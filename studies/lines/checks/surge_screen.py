@@ -61,7 +61,7 @@ def air_valves_and_drains(study: LineStudy, evaluation: Evaluation) -> tuple[lin
             (dips, say("drain"), say("dip")),
         )
         for places, kind, reason in groups:
-            pressures = np.interp(places, leg.points.chainage, leg.highest_pressure).tolist()
+            pressures = np.interp(places, leg.points.chainage, leg.held_pressure).tolist()
             rows = zip(places, route.ground(places).tolist(), pressures, strict=True)
             found += [line_result.Valve(at, height, kind, reason, pressure / 1000) for at, height, pressure in rows]
     return tuple(sorted(found, key=lambda valve: valve.at_m))

@@ -28,8 +28,8 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
     def shown(values: Array) -> tuple[float, ...]:
         return tuple(values[keep].tolist())
 
-    def if_rated(values: Array) -> tuple[float | None, ...]:
-        return tuple(value if value < np.inf else None for value in shown(values))
+    def if_finite(values: Array) -> tuple[float | None, ...]:
+        return tuple(value if abs(value) < np.inf else None for value in shown(values))
 
     def as_head(pressure: Array) -> Array:
         return points.elevation + pressure / line.densest.weight
@@ -37,6 +37,7 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
     by_pipe = [(pipe.rating, line.limits.allowed_pressure(pipe), pipe.rating * pipe.surge_allowance) for pipe in pipes]
     rating, allowed, peak = np.array(by_pipe)[points.span].T
     legs = [np.full(len(leg.points.span), leg.line.shut_in_level(line.densest)) for leg in evaluation.legs]
+    closed = evaluation.shut_off_pressure if line.limits.shut_off else None
     upper, lower = evaluation.surge_envelopes
     lower = np.maximum(lower, evaluation.boiling_pressure)
     return result.HydraulicProfile(
@@ -45,9 +46,9 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
         chainage_m=shown(points.chainage),
         elevation_m=shown(points.elevation),
         section=tuple(points.span[keep].tolist()),
-        rating_kpa=if_rated(rating / 1000),
-        rating_head_m=if_rated(as_head(rating)),
-        allowed_kpa=if_rated(allowed / 1000),
+        rating_kpa=if_finite(rating / 1000),
+        rating_head_m=if_finite(as_head(rating)),
+        allowed_kpa=if_finite(allowed / 1000),
         shut_in_level_m=shown(np.concatenate(legs)) if line.limits.shut_in else None,
         shut_in_kpa=shown(evaluation.shut_in_pressure / 1000) if line.limits.shut_in else None,
         duties=tuple(
@@ -56,7 +57,9 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
         ),
         surge_upper=result.GradeLine("surge, upper", shown(as_head(upper)), shown(upper / 1000)),
         surge_lower=result.GradeLine("surge, lower", shown(as_head(lower)), shown(lower / 1000)),
-        surge_allowed_kpa=if_rated(peak / 1000),
+        surge_allowed_kpa=if_finite(peak / 1000),
+        shut_off_level_m=None if closed is None else if_finite(as_head(closed)),
+        shut_off_kpa=None if closed is None else if_finite(closed / 1000),
     )
 
 
@@ -65,6 +68,8 @@ def line_chart(profile: HydraulicProfile, alternative: Alternative) -> Chart:
     upper = profile.surge_upper
     traces = [Trace(line.duty, "duty", line.head_m, line.pressure_kpa) for line in profile.duties]
     traces += [Trace(say("Surge, upper"), "surge", upper.head_m, upper.pressure_kpa)]
+    if profile.shut_off_level_m and profile.shut_off_kpa:
+        traces += [Trace(say("Shut-off level"), "standing", profile.shut_off_level_m, profile.shut_off_kpa)]
     traces += [Trace(say("Rating"), "limit", profile.rating_head_m, profile.rating_kpa)]
     if profile.surge_allowed_kpa != profile.rating_kpa:
         columns = profile.elevation_m, profile.rating_head_m, profile.rating_kpa, profile.surge_allowed_kpa

@@ -34,6 +34,13 @@ def read_pumping(reader: StudyReader, block: study_schema.Pump, problem: LinePro
     machines: dict[Key, pump_schema.Machine] = {("pump", "candidates", n): c for n, c in enumerate(block.candidates)}
     machines = machines or ({("pump",): block} if block.curve is not None else {})
     _check_control(reader, block, problem, bool(machines))
+    if line.limits.npsh and machines and not block.control:
+        reader.missing(
+            ("pump", "control"),
+            "is missing, and limits.npsh needs it: a pump with a curve and no control runs beyond its duty, where it "
+            'needs more NPSH. Set it to "throttle", "speed" or "hours".',
+            within=("pump",),
+        )
     offers = {key: _offer(reader, block, machine, key, problem) for key, machine in machines.items()}
     highest = float(line.route.ground([line.route.start, *problem.sites.boosters]).max()) + line.datum
     names = [candidate.name for candidate in block.candidates]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from hydraulics.networks.evaluator import TreeEvaluation, TreeState
 from hydraulics.networks.network import TOLERANCE
 from optim.networks.problem import TreeAppraisal
 from studies.common.checks import cost_note
+from studies.common.checks.hazard_note import hazard_entries, shut_off_steps
 from studies.common.checks.hydraulic_note import newtonian_factor, rating_check, velocity_checks, velocity_step
 from studies.common.checks.motor_sizing import motor_check
 from studies.common.checks.steps import (
@@ -46,6 +48,7 @@ def calculation_note(
         _path(study, evaluation),
         *motor_check(described.stations, say("At the machine")),
         *_ratings(evaluation),
+        *hazard_entries(study, appraisal, lambda n, _: _where(evaluation, n, None), partial(_shut_off, evaluation)),
         *_collector(study, dust),
         *_vessels(study, plant),
         cost_note.life_cycle_cost(study, appraisal, described),
@@ -175,6 +178,16 @@ def _ratings(evaluation: TreeEvaluation) -> Iterator[Check]:
         pipe, highest = evaluation.design[index].pipe, float(evaluation.highest[index])
         acting = step(say("Highest pressure"), "p", "", pressure(highest))
         yield rating_check(limits, pipe, highest, TOLERANCE, _where(evaluation, index, None), acting)
+
+
+def _shut_off(evaluation: TreeEvaluation, index: int, _: float) -> list[Step]:
+    """Return the steps to the pressure at the lower end of a section's link, at the pump's shut-off head."""
+    network = evaluation.network
+    assert network.machine
+    share, weight = network.machine.shut_off_ratio, network.fluid.weight
+    lowest = network.level + share * evaluation.lift - float(evaluation.shut_off_pressure[index])
+    heads = network.level / weight, evaluation.lift / weight
+    return shut_off_steps(*heads, share, lowest / weight, network.fluid.density)
 
 
 def _collector(study: TreeStudy, dust: DustSystem | None) -> Iterator[Check]:

@@ -132,6 +132,49 @@ def test_npsh_is_a_limit_on_request():
     assert "pump.suction" in faults({"limits.npsh": True})
 
 
+@pytest.mark.parametrize("control", ["throttle", "speed", "hours"])
+def test_the_npsh_limit_and_the_npsh_check_agree_on_a_curve(control):
+    points = ((0, 95, None), (20, 80, 3), (40, 35, 12))
+    curve = [{"flow": f"{q} L/s", "head": f"{h} m", "npsh": n and f"{n} m"} for q, h, n in points]
+    pipes = [STRONG, STRONG | {"size": "110", "bore": "110 mm", "price": "59 USD/m"}]
+    values = BASIS | {"pump.curve": curve, "materials.pe.pipes": pipes, "limits.npsh": True}
+    assert "pump.control" in faults(values | {"pump.suction": {"loss": "0.5 m"}})
+    outcomes = set()
+    for level in -7, -5, -3, 5:
+        result = run(values | {"pump.control": control, "pump.suction": {"level": f"{level} m", "loss": "0.5 m"}})
+        outcomes.add((result.best is not None, check(result, "npsh").status))
+    assert outcomes == {(True, "pass"), (False, "fail")}
+
+
+def test_the_shut_off_head_is_shown_wherever_it_governs():
+    result = run(BASIS | walls(9) | {"route.profile": [[0, 100], [600, 160], [1000, 130]]})
+    level = 100 + 1.25 * result.best.duties[0].pump_head_m
+    assert result.profile.shut_off_level_m == approx([level] * len(result.profile.chainage_m))
+    assert result.best.sections[0].max_pressure_kpa == approx((level - 100) * WEIGHT / 1000)
+    assert [valve.max_pressure_kpa for valve in result.valves] == [approx((level - 160) * WEIGHT / 1000)]
+    worked = {one.name: one.steps for one in result.checks}
+    assert worked["Shut-off head"][0].result == f"{level:.2f} m"
+    assert worked["Collapse under vacuum"][0].result == f"{buckles(9) / 1000:.1f} kPa"
+
+
+def test_a_sound_rank_is_named_if_the_recommended_design_overloads_existing_pipe():
+    old = {"from": "0 m", "to": "100 m", "bore": "150 mm", "roughness": "0.01 mm", "rating": "7 bar"}
+    wide = STRONG | {"size": "200", "bore": "200 mm", "price": "90 USD/m"}
+    result = run(BASIS | {"design.existing": [old | {"wave_speed": "20 m/s"}], "materials.pe.pipes": [STRONG, wide]})
+    rank = next(one.rank for one in result.alternatives if {s.size for s in one.sections[1:]} == {"200"})
+    assert "not sound" in result.recommendation[0] and f"--adopt {rank}" in result.recommendation[0]
+    assert "only new pipe" in check(result, "shut_off").remedy
+    assert not pipeworth.budget(result).sound and "not sound" in " ".join(pipeworth.budget(result).warnings)
+    assert pipeworth.budget(result, rank).sound
+
+
+def test_too_low_a_limit_on_sections_is_told_the_fewest_that_work():
+    values = {"route.profile": [[0, 0], [1000, 270]], "pump.max_stations": 3, "pump.site_spacing": "100 m"}
+    values |= {"pump.station_cost": "1 USD", "pump.max_head": "115 m", "materials.pe.pipes": [WEAK, STRONG]}
+    assert len(run(BASIS | values).best.sections) > 3  # three stations, each of which starts a section
+    assert "design.max_sections to 3." in " ".join(run(BASIS | values | {"design.max_sections": 1}).recommendation)
+
+
 def test_a_study_that_the_basis_makes_infeasible_names_the_limit_and_a_cure():
     result = run(BASIS | walls(7))
     said = " ".join(result.recommendation)
@@ -146,6 +189,9 @@ def test_a_tree_holds_the_shut_off_head_at_its_lowest_node():
     lift = result.best.duties[0].pump_head_m
     assert check(result, "shut_off").utilisation == approx((70 + 1.25 * lift - 40) / (16e5 / WEIGHT), rel=2e-3)
     assert check(result, "shut_off").link == "W" and result.best.sound
+    level, _ = next(one.steps for one in result.checks if one.name == "Shut-off head")
+    assert level.result == f"{70 + 1.25 * lift:.2f} m"
+    assert max(s.max_pressure_kpa for s in result.best.sections) == approx((30 + 1.25 * lift) * 9.8, rel=2e-3)
 
 
 @pytest.mark.parametrize("name", ["crusher-dust/ducts", "crusher-dust/air", "crusher-dust/sump", "force-main/study"])
