@@ -22,6 +22,7 @@ from studies.readers.text import decode, read_bytes
 Key = tuple[str | int, ...]
 
 MAX_BYTES = 10_000_000
+_NOT_A_STUDY = 'is not a study, which has keys such as "route:" and "duties:". `pipeworth new` writes one.'
 MAX_VALUES = 1_000_000  # after aliases are expanded
 MAX_DEPTH = 20
 
@@ -118,19 +119,21 @@ def _inline(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else " ".join(str(value).split())
 
 
-def read_document(path: Path, files: Mapping[str, Path] | None = None) -> Document:
-    """Read and parse a study or project file. If `files` is given, the document may name only those files."""
+def read_document(path: Path, files: Mapping[str, Path] | None = None, if_no_keys: str = _NOT_A_STUDY) -> Document:
+    """Read and parse a study, project or basis file. If `files` is given, the document may name only those files."""
     text, warnings = decode(read_bytes(path, MAX_BYTES), str(path))
-    return replace(document_from(text, path), warnings=tuple(warnings), files=files)
+    return replace(document_from(text, path, if_no_keys), warnings=tuple(warnings), files=files)
 
 
-def document_from(text: str, path: Path) -> Document:
-    """Parse the YAML or JSON text of a study. `path` is used for messages and relative file names."""
+def document_from(text: str, path: Path, if_no_keys: str = _NOT_A_STUDY) -> Document:
+    """Parse the YAML or JSON text of a study. `path` is used for messages and relative file names.
+
+    `if_no_keys` is the error message for a text that is not a block of keys.
+    """
     converter = _NodeConverter(str(path))
     data = converter.value(_compose(text, str(path)), ())
     if not isinstance(data, dict):
-        message = 'is not a study, which has keys such as "route:" and "duties:". `pipeworth new` writes one.'
-        raise StudyError(Fault(message, str(path), 1))
+        raise StudyError(Fault(if_no_keys, str(path), 1))
     return Document(_expand_materials(data), path.parent, path, converter.lines, (), tuple(converter.faults))
 
 

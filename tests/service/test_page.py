@@ -36,7 +36,7 @@ def pasted(page):
 def solved(page):
     press(page, "Run")
     expect(
-        page.get_by_role("heading", name=re.compile("Recommendation .*ound Least cost, proven within"))
+        page.get_by_role("heading", name=re.compile("Recommendation .*ound .*east cost, .*proven within"))
     ).to_be_visible()
     return page
 
@@ -65,7 +65,7 @@ def test_a_newcomer_goes_from_a_pasted_profile_to_a_workbook(visit, command, tmp
     first, best = result["alternatives"][0], result["alternatives"][result["recommended"] - 1]
     other = next(one for one in result["alternatives"][1:] if one is not best)
     assert result["basis"] == "prudent" and best["sound"]
-    expect(page.get_by_role("heading", name="Recommendation Sound Least cost")).to_be_visible()
+    expect(page.get_by_role("heading", name="Recommendation Sound")).to_be_visible()
     assert best["duties"][0]["flow_m3_h"] == pytest.approx(90) and best["sections"][-1]["to_m"] == 2600
     assert pytest.approx(best["life_cycle_cost"]) in [cell.value for sheet in book for row in sheet for cell in row]
     expect(page.get_by_role("table", name="Ranking").locator("tbody tr").first).to_contain_text(

@@ -41,7 +41,8 @@ def read_basis(reader: StudyReader) -> None:
     elif name.lower().endswith(_SUFFIXES):
         try:
             path = reader.file(name, key)
-            reader.basis_name, reader.basis = path.name, _team_basis(reader, read_document(path), path.name)
+            document = read_document(path, if_no_keys='is not a basis, which has keys such as "limits:" and "design:".')
+            reader.basis_name, reader.basis = path.name, _team_basis(reader, document, path.name)
         except StudyError as error:
             reader.add(error.faults)
     elif name.lower() not in ("", NO_BASIS):

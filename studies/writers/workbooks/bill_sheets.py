@@ -122,6 +122,8 @@ def totals(sheet: Sheet, budget: Budget, bill: Bill) -> tuple[str, str]:
     sheet.text_row(subject, "strong")
     if not budget.feasible:
         sheet.text_row(say("This design cannot work."), "alarm")
+    elif budget.sound is False:
+        sheet.text_row(say("This design is not sound."), "alarm")
     columns = Column(say("Part"), words=True), Column(say("Rate")), Column(say("Applied to"), words=True)
     sheet.header((*columns, Column(say("Base"), unit=money), Column(say("Amount"), unit=money)))
     cells: dict[str, str] = {}

@@ -83,8 +83,9 @@ def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.
     """Write the study's summary sheet: the recommendation, the present values if there are any, and the warnings."""
     _cover(sheet, say("Economic-diameter study") if isinstance(result, Result) else say("Economic-diameter project"))
     sheet.text_row(say("Recommendation") if present else say("Finding"), "group" if present else "alarm")
-    for paragraph in result.recommendation:
-        sheet.text_row(paragraph)
+    unsound = isinstance(result, Result) and result.best is not None and not result.subject.sound
+    for number, paragraph in enumerate(result.recommendation):
+        sheet.text_row(paragraph, "alarm" if unsound and not number else "plain")
     if present:
         sheet.skip()
         sheet.text_row(say("Present value, {money}", money=result.currency), "group")

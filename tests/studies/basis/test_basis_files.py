@@ -44,6 +44,7 @@ def test_the_result_lists_each_value_of_the_basis_as_assumed(with_basis):
     [
         ("limits:\n  max_velocty: 2 m/s\n", "team.yaml.*2.*max_velocity"),
         ("limits: {max_velocity: 2 kg}\n", "team.yaml.*max_velocity.*velocity"),
+        ("", "team.yaml.*is not a basis"),
         ("basis: other.yaml\n", "team.yaml.*prudent"),
         ("route: {profile: [[0, 0], [1, 1]]}\n", "team.yaml.*route"),
     ],
