@@ -44,9 +44,7 @@ def check_example(program, folder, example):
     assert ("price book" in done.stderr) == (example in ("las-bambas", "starter"))
     stored = json.loads((folder / f"{example}-results/result.json").read_text(encoding="utf-8"))
     for result in stored.get("studies", [stored]):
-        limits = {item["key"] for item in result["inputs"] if item["source"] == "study"}
-        prudent = {"limits.rating_margin", "limits.min_remaining_wall", "limits.min_pressure"}
-        assert limits >= ({"limits.min_velocity", "limits.balance"} if result.get("medium") == "ducts" else prudent)
+        assert result["basis"] == "prudent"
         assert any(one["origin"] == "given" for one in result["alternatives"])
 
 

@@ -84,6 +84,7 @@ def test_a_newcomer_goes_from_a_pasted_profile_to_a_workbook(visit, command, tmp
     assert "Summary" in openpyxl.load_workbook(budget).sheetnames
     press(page, "Adopt this design")
     expect(page.locator(".answer")).to_contain_text(f"You adopted rank {other['rank']}")
+    expect(page.locator(".answer h2")).to_contain_text("above the least cost")
 
 
 def test_a_failed_check_comes_first_in_red_and_its_remedy_can_be_tried(visit, server):
