@@ -22,7 +22,7 @@ function answer(view) {
   const gap = { gap: percent(Math.max(view.gap, 1e-4)) };
   const marks = { optimal: [t("Least cost, proven within {gap}", gap)], feasible: [t("Least cost, proven only within {gap}", gap), "warn"], infeasible: [t("No design works"), "bad"] };
   const judged = view.status !== "infeasible" && view.sound !== undefined;
-  const extra = view.recommended > 1 && view.status === "optimal" && subjectOf(view).above;
+  const extra = !view.project && subjectOf(view.studies[0]).above;
   if (extra) marks.optimal = [t("{extra} above the least cost, which is proven within {gap}", { ...gap, extra: percent(extra) })];
   const title = h("h2", {}, t("Recommendation"), " ", judged && [view.sound ? tag(t("Sound"), "good") : tag(t("Not sound"), "bad"), " "], tag(...marks[view.status]));
   return h("section", { class: `card answer ${view.status} ${judged && !view.sound ? "unsound" : ""}` }, title, h("p", { class: "first" }, first), rest.map((words) => h("p", {}, words)), view.budget && budgetLine(view), (view.readings ?? []).map((words) => h("p", { class: "hint" }, words)));
