@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from studies.common.study import Study
-from studies.errors import Fault, StudyError, quoted
+from studies.errors import NOT_FOR_A_PROJECT, Fault, StudyError, quoted
 from studies.examples import STUDY_FILE, example_path
 from studies.projects.project import Project, read_study_or_project
 from studies.readers import units
@@ -69,7 +69,7 @@ class SolveArguments:
         except StudyError as error:
             raise StudyError(*faults, *error.faults) from None
         if self.adopt and isinstance(study, Project):
-            faults.append(Fault("works only with a single study, not with a project.", "--adopt"))
+            faults.append(Fault(NOT_FOR_A_PROJECT, "--adopt"))
         if faults:
             raise StudyError(*faults)
         return study, {"gap": fraction, "time_limit": self.time_limit, "method": self.method}

@@ -8,7 +8,7 @@ from optim.families import Progress
 from pipeworth import api, console
 from pipeworth.arguments import SolveArguments
 from studies.common.study import Study
-from studies.errors import Fault, StudyError
+from studies.errors import NOT_FOR_A_PROJECT, Fault, StudyError
 from studies.projects.project import Project
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
@@ -38,7 +38,7 @@ def run(args: SolveArguments, model_file: Path | None, full: bool = False) -> Re
     with console.progress_bar(stderr) as progress:
         if model_file:
             if isinstance(study, Project):
-                raise StudyError(Fault("works only with a single study, not with a project.", "--export-model"))
+                raise StudyError(Fault(NOT_FOR_A_PROJECT, "--export-model"))
             api.export_model(study, model_file)
         result = solve(study, options, progress, args.adopt)
         if out:

@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+NOT_FOR_A_PROJECT = "works only with a single study, not with a project."
+
 
 @dataclass(frozen=True)
 class Fault:

@@ -92,6 +92,11 @@ class TreeEvaluation:
         return self.network.shut_off_pressure(self.lift)[self.layout.link]
 
     @property
+    def held_pressure(self) -> Array:
+        """`highest`, or the pressure at the shut-off head where that is a limit and is higher, in pascals."""
+        return np.maximum(self.highest, self.shut_off_pressure) if self.network.limits.shut_off else self.highest
+
+    @property
     def vacuum(self) -> Array:
         """The vacuum that each section must resist, in pascals."""
         return self.network.vacuum(self.lift)[self.layout.link]

@@ -83,10 +83,11 @@ def solve_families(
     solved[whole] = LineFamilyResult(whole, optimum, miss)
     ranked = [solved[whole], *(replace(solved[family], proof=known(family)) for family in families[1:])]
     by_pump = [replace(whole, whole_offer=False, pump=offer.name) for offer in problem.pumps if problem.pumps[1:]]
-    by_stations = _with_fewer_stations(whole, optimum) + (_with_more_stations(problem, whole, optimum) * more_stations)
-    for outcome in list(_solve_in_threads(problem, by_pump + by_stations if rivals else [], effort)):
-        one_fewer = more_stations and by_stations[:1] == [outcome.family]
-        ranked.append(_short_of_head(problem, outcome, effort) if one_fewer and outcome.miss else outcome)
+    fewer = _with_fewer_stations(whole, optimum)
+    more = _with_more_stations(problem, whole, optimum) if more_stations else []
+    others = list(_solve_in_threads(problem, by_pump + fewer + more if rivals else [], effort))
+    one_fewer = fewer[0] if fewer and more_stations else None
+    ranked += [_short_of_head(problem, one, effort) if one.family is one_fewer and one.miss else one for one in others]
     if rivals and problem.rules.simplicity is not None:
         progress("Finding simpler designs", len(families), len(families) + 1)
         ranked += simpler_lines(problem, ranked, effort)
@@ -167,9 +168,9 @@ def _solve_family(
         proof = proof.improved(best_by_search(offer, Effort(deadline=-math.inf)))
     if family.least_stations:  # the study may not allow so many, and the design is then only shown
         found = proof.best and appraise(problem, proof.best.design)
-        return LineFamilyResult(
-            family, *((LineProof(None, math.inf), found) if found and found.violations else (proof,))
-        )
+        if found and found.violations:
+            return LineFamilyResult(family, LineProof(None, math.inf), found)
+        return LineFamilyResult(family, proof)
     explain = proof.infeasible and (family.whole_offer or effort.seconds_left > 0)
     return LineFamilyResult(family, proof, nearest_miss(offer, effort, family.whole_offer) if explain else None)
 

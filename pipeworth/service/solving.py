@@ -11,7 +11,7 @@ from pipeworth import api
 from pipeworth.service.checking import read_uploaded
 from pipeworth.service.worker import OUTPUTS
 from studies.common.study import Study
-from studies.errors import Fault, StudyError
+from studies.errors import NOT_FOR_A_PROJECT, Fault, StudyError
 from studies.projects.project import Project
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
@@ -62,7 +62,7 @@ def solve(
     if isinstance(study, Study):
         result: Result | ProjectResult = api.run(study, **effort, progress=progress, adopt=options.get("adopt"))
     elif options.get("adopt"):
-        raise StudyError(Fault("works only with a single study, not with a project.", key="adopt"))
+        raise StudyError(Fault(NOT_FOR_A_PROJECT, key="adopt"))
     else:
         result = api.run_project(study, **effort, progress=progress)
     progress("Writing the report", 0, 1)

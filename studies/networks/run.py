@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from optim.effort import Effort
 from optim.networks.problem import GateLimit, TreeAppraisal
 from studies.common.checks.check_remedies import with_remedies
@@ -73,8 +71,7 @@ def _alternative(
     """Describe the design of this rank, with its surge screen and its design checks."""
     appraisal, network = ranking.entries[rank - 1].appraisal, study.problem.network
     evaluation, sections, built = appraisal.evaluation, [], tuple(describe_machine(study, appraisal))
-    standing = evaluation.shut_off_pressure if evaluation.network.limits.shut_off else -np.inf
-    for section, pressure in zip(evaluation.design, np.maximum(evaluation.highest, standing).tolist(), strict=True):
+    for section, pressure in zip(evaluation.design, evaluation.held_pressure.tolist(), strict=True):
         own = {"link": network.tree.links[section.link].name, "parallel": section.beside or None}
         sections.append(section_of(study, section, 0.0 if network.medium == "ducts" else pressure, **own))
     needed = describe_gates(evaluation)

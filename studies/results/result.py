@@ -330,6 +330,11 @@ class Result:
         return self.alternatives[(self.recommended or 1) - 1]
 
     @property
+    def unsound(self) -> bool:
+        """Whether the recommendation opens with failed checks: some design works, but the one described fails."""
+        return self.best is not None and not self.subject.sound
+
+    @property
     def hazards(self) -> list[str]:
         """The warnings that are not notes, and that neither the recommendation nor the table of checks gives."""
         said = {*self.notes, *self.recommendation, *(check.message for check in self.subject.design_checks)}

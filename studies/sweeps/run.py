@@ -9,7 +9,7 @@ from optim.families import Progress
 from studies.common.findings.ranked import DISCARDED_BOUND
 from studies.common.ranking import effort_of
 from studies.common.study import Study
-from studies.errors import Fault, StudyError, quoted
+from studies.errors import NOT_FOR_A_PROJECT, Fault, StudyError, quoted
 from studies.language.phrases import counted, joined, key_at, listed, say
 from studies.projects.project import Project
 from studies.projects.run import run_project
@@ -63,7 +63,7 @@ def run_sweep(
         message = f"{quoted(where.jobs)} should be from 1 to {MAX_JOBS}, or left out with a scheduler."
         raise StudyError(Fault(message, key="jobs"))
     if adopt is not None and isinstance(source, Project):
-        raise StudyError(Fault("works only with a single study, not with a project.", key="adopt"))
+        raise StudyError(Fault(NOT_FOR_A_PROJECT, key="adopt"))
     subject, report_progress, money = SweepSubject.of(source), progress or (lambda *_: None), source.currency
     plan = read_plan(source, subject, asked)
     with (

@@ -28,7 +28,7 @@ def print_result(result: Result | ProjectResult, console: Console, full: bool = 
 
     Unless it is `full`, it is a summary that leaves the longer tables to the report.
     """
-    unsound = isinstance(result, Result) and result.best is not None and not result.subject.sound
+    unsound = isinstance(result, Result) and result.unsound
     console.print(Text.assemble((result.name, "bold"), f"  ({result.status})"))
     for number, paragraph in enumerate(result.recommendation):
         console.print(Text(paragraph, "bold red" if unsound and not number else ""), end="\n\n" if full else "\n")

@@ -83,7 +83,7 @@ def _summary(sheet: Sheet, result: Result | ProjectResult, present: cash_sheets.
     """Write the study's summary sheet: the recommendation, the present values if there are any, and the warnings."""
     _cover(sheet, say("Economic-diameter study") if isinstance(result, Result) else say("Economic-diameter project"))
     sheet.text_row(say("Recommendation") if present else say("Finding"), "group" if present else "alarm")
-    unsound = isinstance(result, Result) and result.best is not None and not result.subject.sound
+    unsound = isinstance(result, Result) and result.unsound
     for number, paragraph in enumerate(result.recommendation):
         sheet.text_row(paragraph, "alarm" if unsound and not number else "plain")
     if present:
