@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from costdata.discounting import Economics
-from costdata.prices import PipePrice, StationPrice
+from costdata.prices import DevicePrice, PipePrice, StationPrice
 
 Driver = Literal[
     "length",  # metres of one new pipe
@@ -26,13 +26,17 @@ Driver = Literal[
     "tanks",  # the number of break-pressure tanks
     "stations",  # the number of pump stations, fans or compressors
     "power",  # watts of installed shaft power
+    "devices",  # the number of one kind of surge protection
+    "device_size",  # their total size, such as cubic metres of vessel
     "water",  # cubic metres a year of a slurry's carrier
 ]
 ByYear = NDArray[np.float64]  # one value for each of the years 1 to life
 
 
 class PriceList(NamedTuple):
-    """The prices that the rates are taken from. `pipe` and its `service_life`, in years, are those of one pipe."""
+    """The prices that the rates are taken from. `pipe` and its `service_life`, in years, are those of one pipe,
+    and `device` is that of one kind of surge protection.
+    """
 
     economics: Economics
     station: StationPrice
@@ -41,6 +45,7 @@ class PriceList(NamedTuple):
     tank: float = 0.0
     pipe: PipePrice = PipePrice()
     service_life: float = math.inf
+    device: DevicePrice = DevicePrice()
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +74,13 @@ COST_TERMS = [
         itemised=True,
     ),
     CostTerm("tanks", "Break-pressure tanks", "start", {"tanks": lambda p: p.tank}, itemised=True),
+    CostTerm(
+        "protection",
+        "Surge protection",
+        "start",
+        {"devices": lambda p: p.device.fixed, "device_size": lambda p: p.device.per_size},
+        itemised=True,
+    ),
     CostTerm("energy", "Energy", "yearly", {}, energy_rate=lambda economics: economics.energy_prices),
     CostTerm(
         "replacement",

@@ -36,6 +36,15 @@ class PipePrice:
 
 
 @dataclass(frozen=True)
+class DevicePrice:
+    """The installed price of one kind of surge protection: a fixed part, and a part for each SI unit of its size."""
+
+    fixed: float = 0.0
+    per_size: float = 0.0
+    assumed: bool = False  # whether either part is the built-in one
+
+
+@dataclass(frozen=True)
 class StationPrice:
     """The price of a pump station, fan or compressor: a fixed part, and a part per watt of shaft power."""
 

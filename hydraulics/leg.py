@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from hydraulics import violations
-from hydraulics.constants import GRAVITY, Array
+from hydraulics.constants import GRAVITY, Array, IntArray
 from hydraulics.flow import PipeFlow, any_ageing, flow_in
 from hydraulics.limits import PIPE_LIMITS, Violation
 from hydraulics.line import Duty, Line
-from hydraulics.pipe import ADJUSTABLE, Design
+from hydraulics.pipe import ADJUSTABLE, Design, devices_of
 from hydraulics.route import CheckPoints
 from hydraulics.slurry import Slurry
 from hydraulics.surge import surge_rise, worst_surge
+from hydraulics.transients.devices import RELIEF_FULL_LIFT, ReliefValve
+from hydraulics.transients.outcome import LegTransients
 from hydraulics.velocity_window import VelocityWindow, window_of
 from hydraulics.violations import HEAD_TOLERANCE
 
@@ -40,6 +43,20 @@ class DutyState:
     controlling_point: int | None  # the point that sets the pump head
 
 
+class SurgeEnvelopes(NamedTuple):
+    """The highest and the lowest pressure with surge, in pascals: at the check points, and at a simulation's nodes."""
+
+    position: Array  # among the check points, with a fraction between two
+    span: IntArray
+    first: IntArray  # of each span
+    upper: Array
+    lower: Array  # the screen's ignores boiling
+
+    def from_points(self, values: Array) -> Array:
+        """Return values at these places, from those at the check points, between which they are linear."""
+        return values if len(values) == len(self.span) else np.interp(self.position, np.arange(len(values)), values)
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     """The hydraulics of one design of a line in every duty, with the limits that it breaks."""
@@ -54,11 +71,28 @@ class Evaluation:
     yearly_energy: Array  # joules in years 1 to life
     violations: tuple[Violation, ...]
     parts: tuple["Evaluation", ...] = ()  # if it has several legs
+    transients: tuple[LegTransients, ...] | None = None  # once it is simulated: of each leg that has an event
 
     @property
     def legs(self) -> tuple["Evaluation", ...]:
         """The evaluation of each leg, from the inlet to the outlet."""
         return self.parts or (self,)
+
+    @property
+    def delivers(self) -> bool:
+        """Whether the source and the pumps can give every duty the head that it needs."""
+        return not any(one.limit in ("min_pressure", "pump_curve") for one in self.violations)
+
+    def service_pressures(self, at: float) -> tuple[float, float]:
+        """Return the highest pressure at a chainage of one leg in normal service, and the pressure of which a relief
+        valve's margins are shares: the pump's own at a station, and else the same.
+        """
+        running = float(np.interp(at, self.points.chainage, self.highest_pressure))
+        lift = max(state.pump_head for state in self.duties) if self.line.pump and at == self.line.route.start else 0.0
+        if not lift:
+            return running, running
+        weight = self.line.densest.weight
+        return (self.line.route.inlet_level + lift - float(self.points.elevation[0])) * weight, lift * weight
 
     @cached_property
     def surge(self) -> Array:
@@ -66,14 +100,22 @@ class Evaluation:
         return np.concatenate([_surge(leg.line, leg.design) for leg in self.legs])
 
     @cached_property
-    def surge_envelopes(self) -> tuple[Array, Array]:
-        """The highest and the lowest pressure at each point with surge, in pascals. The lowest ignores boiling."""
-        lower = []
-        for leg in self.legs:
-            pipes, length = [section.pipe for section in leg.design], leg.line.route.length
-            falls = [s.pressure - surge_rise(leg.line, s.duty, pipes, length)[leg.points.span] for s in leg.duties]
-            lower.append(np.min(falls, axis=0))
-        return self.highest_pressure + self.surge[self.points.span], np.concatenate(lower)
+    def surge_envelopes(self) -> SurgeEnvelopes:
+        """The envelopes of pressure with surge: the simulation's if there is one, and else the screen's."""
+        positions, upper, lower = zip(*map(_surge_envelopes, self.legs), strict=True)
+        offsets = np.cumsum([0, *(len(leg.points.span) for leg in self.legs[:-1])])
+        position = np.concatenate([own + offset for own, offset in zip(positions, offsets, strict=True)])
+        span = self.points.span[position.astype(np.intp)]
+        first = np.searchsorted(span, np.arange(len(self.design)))
+        return SurgeEnvelopes(position, span, first, np.concatenate(upper), np.concatenate(lower))
+
+    @property
+    def peak_pressure(self) -> Array:
+        """The highest pressure at each point, in service or with surge, in pascals."""
+        found = self.surge_envelopes
+        return np.maximum(
+            self.highest_pressure, np.interp(np.arange(len(self.points.span)), found.position, found.upper)
+        )
 
     @cached_property
     def shut_off_pressure(self) -> Array:
@@ -81,7 +123,7 @@ class Evaluation:
 
         It is minus infinity in a leg that has no pump.
         """
-        return np.concatenate([_shut_off_pressure(leg.line, leg.duties, leg.points) for leg in self.legs])
+        return np.concatenate([_shut_off_pressure(leg.line, leg.design, leg.duties, leg.points) for leg in self.legs])
 
     @property
     def boiling_pressure(self) -> Array:
@@ -129,8 +171,8 @@ class Evaluation:
 def evaluate_leg(line: Line, design: Design) -> Evaluation:
     """Calculate the hydraulics and broken limits of a design that has no intermediate station."""
     points = line.route.points(np.array([design[0].start, *(section.end for section in design)]))
-    states = tuple(_duty_state(line, duty, design, points) for duty in line.duties)
-    smooth = tuple(_duty_state(line, duty, design, points) for duty in line.low_friction_duties)
+    states = tuple(duty_state(line, duty, design, points) for duty in line.duties)
+    smooth = tuple(duty_state(line, duty, design, points) for duty in line.low_friction_duties)
     shut_in = line.shut_in_pressure(points.elevation)
     running = [state.pressure for state in (*states, *smooth)]
     highest = np.max([*running, shut_in] if line.limits.shut_in else running, axis=0)
@@ -148,7 +190,7 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
         peak = highest + _surge(line, design)[points.span]
         broken += violations.overpressure_violations(line, design, points, peak, "surge", None)
     if line.limits.shut_off:
-        closed = _shut_off_pressure(line, states, points)
+        closed = _shut_off_pressure(line, design, states, points)
         broken += violations.overpressure_violations(line, design, points, closed, "shut_off", None)
     broken += violations.collapse_violations(line, design, points) if line.limits.collapse else []
     for state in states if line.limits.npsh else ():
@@ -168,9 +210,33 @@ def evaluate_leg(line: Line, design: Design) -> Evaluation:
     )
 
 
-def _shut_off_pressure(line: Line, states: Sequence[DutyState], points: CheckPoints) -> Array:
-    """Return the pressure at each point of one leg at the pump's shut-off head, in pascals."""
-    return (line.shut_off_level(max(state.pump_head for state in states)) - points.elevation) * line.densest.weight
+def _shut_off_pressure(line: Line, design: Design, states: Sequence[DutyState], points: CheckPoints) -> Array:
+    """Return the pressure at each point of one leg at the pump's shut-off head, in pascals.
+
+    A relief valve at the station caps it at its full lift, or at what it needs to pass the largest flow if that is
+    more. No valve is credited with less than `RELIEF_FULL_LIFT` above the pump's head.
+    """
+    lift, weight, ground = max(state.pump_head for state in states), line.densest.weight, float(points.elevation[0])
+    level, running = line.shut_off_level(lift), (line.route.inlet_level + lift - ground) * weight
+    for valve in devices_of(design):
+        if isinstance(valve, ReliefValve) and valve.at == line.route.start:
+            passing = valve.pressure_to_pass(max(duty.flow for duty in line.duties), weight)
+            held = max(valve.pressures(running, lift * weight)[1], passing, running + RELIEF_FULL_LIFT * lift * weight)
+            level = min(level, ground + held / weight)
+    return (level - points.elevation) * weight
+
+
+def _surge_envelopes(leg: Evaluation) -> tuple[Array, Array, Array]:
+    """Return the position, the highest pressure and the lowest, as in `SurgeEnvelopes`, along one leg."""
+    points = np.arange(len(leg.points.span), dtype=float)
+    if leg.transients:
+        (found,) = leg.transients
+        return found.grid.at_samples(points), found.highest, found.lowest
+    if leg.transients is not None:  # it has no event
+        return points, leg.highest_pressure, np.min([state.pressure for state in leg.duties], axis=0)
+    pipes, length = [section.pipe for section in leg.design], leg.line.route.length
+    falls = [s.pressure - surge_rise(leg.line, s.duty, pipes, length)[leg.points.span] for s in leg.duties]
+    return points, leg.highest_pressure + leg.surge[leg.points.span], np.min(falls, axis=0)
 
 
 def _surge(line: Line, design: Design) -> Array:
@@ -187,7 +253,7 @@ def _head_loss_from_inlet(design: Design, points: CheckPoints, flow: PipeFlow) -
     return np.asarray(within + (np.cumsum(whole, axis=-1) - whole + rings)[..., points.span])
 
 
-def _duty_state(line: Line, duty: Duty, design: Design, points: CheckPoints) -> DutyState:
+def duty_state(line: Line, duty: Duty, design: Design, points: CheckPoints) -> DutyState:
     """Calculate one duty's grade line, with the lowest pump head that gives every point its minimum pressure."""
     pipes = [section.pipe for section in design]
     flow = flow_in(line, duty, pipes)
@@ -237,6 +303,7 @@ def _margins(leg: Evaluation) -> Iterator[Array]:
     if limits.shut_off:
         closed = np.maximum.reduceat(leg.shut_off_pressure, points.first) - HEAD_TOLERANCE * line.densest.weight
         yield np.array([limits.allowed_at_shut_off(pipe) for pipe in pipes]) - closed
+    yield from (found.margins() for found in leg.transients or () if limits.transient)
     if limits.collapse:
         air = np.maximum.reduceat(line.air_pressure(points.elevation), points.first)
         yield np.array([limits.allowed_vacuum(pipe) for pipe in pipes]) - air

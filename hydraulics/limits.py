@@ -16,12 +16,14 @@ LimitName = Literal[
     "max_velocity", "max_gradient", "min_velocity", "deposition", "transition", "liner", "min_remaining_wall",
     "min_rating", "max_diameter_ratio", "collapse",
     "shut_in", "rating", "shut_off", "surge", "min_pressure", "max_head", "pump_curve", "npsh",
+    "transient", "min_transient_pressure", "protection",
     "max_stations", "zone", "group", "balance", "min_length", "necks", "max_sections",
     "max_capital", "max_sizes", "max_pipes",
 ]
 # fmt: on
-OVERPRESSURE_LIMITS = ("shut_in", "rating", "shut_off", "surge")  # a stronger pipe would meet these
-PRESSURE_LIMITS = (*OVERPRESSURE_LIMITS, "min_pressure")  # these are in pascals
+OVERPRESSURE_LIMITS = ("shut_in", "rating", "shut_off", "surge", "transient")  # a stronger pipe would meet these
+PRESSURE_LIMITS = (*OVERPRESSURE_LIMITS, "min_pressure", "min_transient_pressure")  # these are in pascals
+TRANSIENT_LIMITS = ("transient", "min_transient_pressure", "protection")  # only a simulation can check these
 THIN_WALL = 0.002  # metres, below which a wall that corrodes or wears fails its check if no limit is set; assumed
 SHUT_OFF_RATIO = 1.25  # of a pump's highest duty head, if it has no curve; assumed
 
@@ -49,6 +51,7 @@ class Limits:
     max_diameter_ratio: float = math.inf
     crest_pressure: float = 0.0
     npsh: bool = False
+    transient: bool = False
     for_existing: "Limits | None" = None  # if existing pipe is spared the limits that only a design basis sets
 
     def of(self, pipe: Pipe) -> "Limits":
@@ -66,7 +69,7 @@ class Limits:
     def allowed_peak(self, pipe: Pipe) -> float:
         """Return the highest pressure allowed in a pipe during surge, in pascals, or infinity if that is no limit."""
         own = self.of(pipe)
-        return own.less_margin(pipe.rating * pipe.surge_allowance) if own.surge else math.inf
+        return own.less_margin(pipe.peak_rating) if own.surge else math.inf
 
     def allowed_at_shut_off(self, pipe: Pipe) -> float:
         """Return the highest pressure allowed at the pump's shut-off head, in pascals, or infinity if no limit."""
@@ -163,6 +166,11 @@ class Violation:
     link: str | None = None
     node: str | None = None
     group: str | None = None
+    # In a simulation.
+    event: str | None = None
+    device: str | None = None  # its kind
+    boils: bool = False  # whether the pressure reaches the vapour pressure
+    drains: bool = False  # whether the device would be emptied whatever its size
 
     @property
     def severity(self) -> float:

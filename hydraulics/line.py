@@ -13,9 +13,11 @@ from hydraulics.crests import CrestMargin
 from hydraulics.limits import SHUT_OFF_RATIO, Limits
 from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe, StationKind
-from hydraulics.pump_set import PowerCurve
+from hydraulics.pump_set import PowerCurve, PumpSet
 from hydraulics.route import CheckPoints, Route
 from hydraulics.suction import Suction
+from hydraulics.transients.devices import RELIEF_FULL_LIFT
+from hydraulics.transients.events import Events
 
 FrictionModel = Literal["darcy-weisbach", "hazen-williams"]
 
@@ -35,6 +37,12 @@ class Duty:
     power_curve: PowerCurve | None = field(default=None, compare=False)  # in place of the pump's one efficiency
     # Pump heads, and the NPSH that the pump's curve requires at each, in metres.
     npsh_curve: tuple[Array, Array] | None = field(default=None, compare=False)
+    pump_set: PumpSet | None = field(default=None, compare=False)  # if the pumps have a curve
+
+    @property
+    def running_pumps(self) -> int:
+        """The number of pumps that run in one station, in parallel and in series."""
+        return self.pumps * (self.pump_set.series if self.pump_set else 1)
 
     def velocity(self, bore: Bore) -> Bore:
         """Return the mean velocity in a bore, in m/s."""
@@ -52,10 +60,15 @@ class Pump:
     shut_off_ratio: float = SHUT_OFF_RATIO  # of its highest duty head; zero if it has a curve
     suction: Suction | None = None
     duty_head: float = math.inf  # like `max_head`, but not with low friction; the search sets it
+    relieved: bool = False  # whether it stands for a pump with a relief valve, whatever its curve; the search sets it
 
     def with_shut_off(self, head: float) -> "Pump":
         """Return the pump with a shut-off head, in metres, that does not depend on its duty."""
-        return replace(self, shut_off_head=head, shut_off_ratio=0.0)
+        return self if self.relieved else replace(self, shut_off_head=head, shut_off_ratio=0.0)
+
+    def with_relief(self) -> "Pump":
+        """Return the pump with the lowest shut-off head that a relief valve can give it."""
+        return replace(self, shut_off_head=0.0, shut_off_ratio=1 + RELIEF_FULL_LIFT, relieved=True)
 
 
 @dataclass(frozen=True)
@@ -74,6 +87,7 @@ class Line:
     datum: float = 0.0  # the altitude of an elevation of zero
     fixed_energy: float = 0.0  # joules a year in each pump station, whatever its head
     crests: CrestMargin | None = None  # of the whole route
+    events: Events = Events()  # noqa: RUF009
     # Kept for `hydraulics.flow`, and shared with every line that is made from this one.
     friction_memo: dict[tuple[Duty, bool], dict[Pipe, Array]] = field(default_factory=dict, compare=False, repr=False)
 

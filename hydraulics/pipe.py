@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal
 
+from hydraulics.transients.devices import Device
+
 B31_4_DESIGN_FACTOR = 0.72
 B31_3_MILL_TOLERANCE = 0.125
 ADJUSTABLE = math.inf  # a choke that dissipates, in each duty, all the head that the line below can spare
@@ -76,6 +78,16 @@ class Pipe:
         return self.bore + 2 * (self.wear if self.liner else self.wall_loss)
 
     @property
+    def peak_rating(self) -> float:
+        """The pressure that is allowed in surge, in pascals."""
+        return self.rating * self.surge_allowance
+
+    @property
+    def when_new(self) -> "Pipe":
+        """The pipe with a surface that does not age."""
+        return replace(self, roughness_aged=self.roughness, hazen_williams_aged=self.hazen_williams)
+
+    @property
     def rigid(self) -> bool:
         """Whether the pipe is treated as rigid in surge, because its wall, modulus and wave speed are not known."""
         return not (self.wave_speed or (self.od and self.wall and self.elastic_modulus))
@@ -91,6 +103,7 @@ class Section:
     choke: float | None = None  # the station's K on the bore upstream, or ADJUSTABLE
     station: StationKind | None = None
     pump: str | None = None  # on a design's first section: which of the pumps on offer it has
+    protection: tuple[Device, ...] = ()  # on the first section of a leg: that leg's surge protection
 
     @property
     def starts_at_joint(self) -> bool:
@@ -136,6 +149,25 @@ def with_stations(design: Design, stations: Mapping[float, StationKind]) -> Desi
     """Return the design with a booster or break-pressure tank at each chainage, replacing any choke there."""
     cut = cut_at(design, stations)
     return tuple(replace(s, choke=None, station=stations[s.start]) if s.start in stations else s for s in cut)
+
+
+def pipe_at(design: Design, at: float) -> Pipe:
+    """Return the pipe at a chainage. At a change of pipe it is the upstream one."""
+    return design[min(bisect_left(design, at, key=lambda section: section.end), len(design) - 1)].pipe
+
+
+def devices_of(design: Design) -> tuple[Device, ...]:
+    """Return the surge protection of a design, or of one of its legs."""
+    return tuple(device for section in design for device in section.protection)
+
+
+def with_protection(design: Design, devices: Iterable[Device]) -> Design:
+    """Return the design with only these devices. One at a station belongs to the leg that starts there."""
+    starts = [section.start for index, section in enumerate(design) if section.station or not index]
+    by_leg: dict[float, list[Device]] = {}
+    for device in sorted(devices, key=lambda device: (device.at, device.kind)):
+        by_leg.setdefault(starts[max(bisect_right(starts, device.at) - 1, 0)], []).append(device)
+    return tuple(replace(section, protection=tuple(by_leg.get(section.start, ()))) for section in design)
 
 
 def barlow_rating(stress: float, od: float, wall: float, wall_loss: float) -> float:

@@ -17,7 +17,7 @@ from hydraulics.pump_set import PumpSet
 _GRID, _PASSES = 49, 2
 _BISECTIONS = 14
 _PAST_THE_END = 2.0  # the search for an operating point goes up to this multiple of the run-out flow
-_LIMITS_ON_FLOW = ("max_velocity", "rating", "surge", "max_head", "pump_curve", "min_pressure", "npsh")
+_LIMITS_ON_FLOW = ("max_velocity", "rating", "shut_off", "surge", "max_head", "pump_curve", "min_pressure", "npsh")
 
 
 class SystemCurve:
@@ -88,12 +88,13 @@ def line_at_flows(line: Line, pumps: Sequence[PumpSet], flows: Sequence[float]) 
 
 
 def with_curve_limits(line: Line, pumps: Sequence[PumpSet]) -> Line:
-    """Return the line with the shut-off head of these pumps' curve and, if NPSH is a limit, what it requires."""
+    """Return the line with these pumps, the shut-off head of their curve and, if NPSH is a limit, what it requires."""
     assert line.pump
     line = replace(line, pump=line.pump.with_shut_off(max(own.shut_off_head for own in pumps)))
-    if not line.limits.npsh:
-        return line
-    duties = (replace(duty, npsh_curve=own.npsh_curve(duty.flow)) for duty, own in zip(line.duties, pumps, strict=True))
+    duties = (
+        replace(duty, pump_set=own, npsh_curve=own.npsh_curve(duty.flow) if line.limits.npsh else None)
+        for duty, own in zip(line.duties, pumps, strict=True)
+    )
     return replace(line, duties=tuple(duties))
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Generic
 
 from hydraulics.pipe import Pipe
@@ -28,6 +29,12 @@ class Family:
     least_stations: int | None = None  # if it must have more than the optimum has
     most_pipes: int | None = None  # if it is one of `optim.simplicity`, and so is not proven to be the best of its kind
     least_capital: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
+    protection: str | None = None  # its main kind of surge protection, "none" or "no relief_valve"; it is not proven
+
+    @cached_property
+    def offer(self) -> frozenset[Pipe]:
+        """Its pipes, as a set."""
+        return frozenset(self.pipes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +43,8 @@ class FamilyResult(Generic[V]):
 
     family: Family
     proof: Proof[V]
-    miss: V | None = None  # if the family is proven not to work
+    miss: V | None = None  # if the family is proven not to work, or if no protection was found for it
+    relaxed: Proof[V] | None = None  # in steady flow, if the designs must also withstand a simulation
 
 
 def families_of(pipes: tuple[Pipe, ...]) -> Iterator[Family]:

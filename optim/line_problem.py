@@ -1,8 +1,8 @@
 """The optimisation problem of a line: its hydraulics, the pipes on offer, their prices and the design rules."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise, product
 from typing import Self
@@ -10,16 +10,18 @@ from typing import Self
 import numpy as np
 
 from costdata.cost_terms import PriceList, Purchase
-from costdata.prices import StationPrice
+from costdata.prices import DevicePrice, StationPrice
 from hydraulics.constants import Array
 from hydraulics.evaluator import evaluate
 from hydraulics.leg import Evaluation
 from hydraulics.limits import Violation
 from hydraulics.line import Line
-from hydraulics.pipe import ADJUSTABLE, Design, Section, StationKind, merge_sections, with_chokes
+from hydraulics.pipe import ADJUSTABLE, Design, Section, StationKind, devices_of, merge_sections, with_chokes
 from hydraulics.pump_set import PumpSet
 from hydraulics.route import snap
 from hydraulics.system_curve import evaluate_with_pumps
+from hydraulics.transients.devices import RELIEF_FULL_LIFT, Device, DeviceKind
+from hydraulics.transients.simulation import simulated
 from optim.appraisal import Appraisal
 from optim.problem import LENGTH_TOLERANCE, Problem
 from optim.proof import Proof
@@ -63,6 +65,14 @@ class PumpOffer:
     price: StationPrice
 
 
+@dataclass(frozen=True)
+class Protection:
+    """The prices of surge protection, and the kinds that the optimiser may buy."""
+
+    prices: Mapping[DeviceKind, DevicePrice] = field(default_factory=dict)
+    offer: frozenset[DeviceKind] = frozenset()
+
+
 @dataclass(frozen=True, eq=False)
 class LineProblem(Problem[Design, Evaluation]):
     """The choice of pipes, chokes, stations and pump along one line."""
@@ -73,6 +83,29 @@ class LineProblem(Problem[Design, Evaluation]):
     sites: Sites = Sites()
     pumps: tuple[PumpOffer, ...] = ()  # if their curves limit the head and set the energy: `optim.lines.pump_control`
     whole: "LineProblem | None" = None  # the whole line's problem, if this is one of its legs
+    protection: Protection = Protection()
+    simulates: bool = False  # whether an appraisal simulates water hammer. No engine is given such a problem
+
+    @property
+    def steady(self) -> Self:
+        """The problem without its simulation, which is a relaxation of it."""
+        return replace(self, simulates=False) if self.simulates else self
+
+    @property
+    def may_relieve(self) -> bool:
+        """Whether a relief valve is on offer that could lower the shut-off head, where that is a limit."""
+        pump = self.line.pump
+        can_help = pump and (self.pumps or not 0 < pump.shut_off_ratio <= 1 + RELIEF_FULL_LIFT)
+        return bool(can_help and self.line.limits.shut_off and "relief_valve" in self.protection.offer)
+
+    def device_purchase(self, device: Device) -> Purchase:
+        """Return the purchase of one device of surge protection, in every parallel line."""
+        prices, lines = self.price_list._replace(device=self.protection.prices[device.kind]), self.rules.lines
+        return Purchase(prices, {"devices": lines, "device_size": lines * device.size})
+
+    def device_cost(self, device: Device) -> float:
+        """Return the capital cost of a `device_purchase`."""
+        return sum(amount for term, amount in self.device_purchase(device).amounts().items() if term.timing == "start")
 
     @property
     def boundaries(self) -> Array:
@@ -131,15 +164,16 @@ class LineProblem(Problem[Design, Evaluation]):
 
     def evaluations(self, design: Design) -> Iterator[tuple[Self, Evaluation]]:
         """Yield the design's evaluation with the pump that it names, or else with each pump on offer."""
+        checked = simulated if self.simulates else lambda evaluation: evaluation
         if not self.pumps:
-            yield self, evaluate(self.line, design)
+            yield self, checked(evaluate(self.line, design))
         for offer in [offer for offer in self.pumps if offer.name == design[0].pump] or self.pumps:
             named = (replace(design[0], pump=offer.name), *design[1:])
-            yield replace(self, station=offer.price), evaluate_with_pumps(self.line, offer.sets, named)
+            yield replace(self, station=offer.price), checked(evaluate_with_pumps(self.line, offer.sets, named))
 
     def purchases(self, evaluation: Evaluation) -> Iterator[Purchase]:
-        """Yield a purchase for each section and pump station, and then for changes of pipe, chokes, tanks and a
-        slurry's yearly water.
+        """Yield a purchase for each section and pump station, and then for changes of pipe, chokes, tanks, surge
+        protection and a slurry's yearly water.
 
         A standby line repeats all but the water.
         """
@@ -150,6 +184,7 @@ class LineProblem(Problem[Design, Evaluation]):
         yield Purchase(self.price_list, {"changes": lines * sum(is_change(*pair) for pair in pairwise(design))})
         yield Purchase(self.price_list, {"chokes": lines * sum(section.choke is not None for section in design)})
         yield Purchase(self.price_list, {"tanks": lines * sum(section.station == "tank" for section in design)})
+        yield from map(self.device_purchase, devices_of(design))
         yield Purchase(self.price_list, {"water": self.water})
 
     def broken_rules(self, evaluation: Evaluation) -> Iterator[Violation]:
@@ -173,7 +208,8 @@ class LineProblem(Problem[Design, Evaluation]):
         """Return whether the design uses only offered pipes, and changes, chokes and stations at allowed places."""
         chokes = self.chokes.stations + self.chokes.sites
         starts = {None: self.nodes.tolist(), "booster": self.sites.boosters, "tank": self.sites.tanks}
-        return all(
+        relieved = self.line.limits.shut_off and any(one.kind == "relief_valve" for one in devices_of(design))
+        return (self.may_relieve or not relieved) and all(
             (section.pipe.existing or section.pipe in self.pipes)
             and section.start in starts[section.station]
             and section.choke in (None, ADJUSTABLE if section.start in chokes else None)

@@ -78,6 +78,7 @@ class Zone:
     end: float
     install_factor: float = 1.0
     barred: frozenset[str] = frozenset()  # materials
+    too_weak: float = -math.inf  # the rating in surge up to which pipes are barred; the search for protection sets it
 
     def overlap(self, start: ArrayLike, end: ArrayLike) -> Array:
         """Return the length of each stretch that lies inside the zone, in metres."""
@@ -85,7 +86,7 @@ class Zone:
 
     def bars(self, pipe: Pipe) -> bool:
         """Return whether a pipe is not allowed in the zone."""
-        return pipe.material in self.barred and not pipe.existing
+        return (pipe.material in self.barred or pipe.peak_rating <= self.too_weak) and not pipe.existing
 
 
 class AnyEvaluation(Protocol):
@@ -145,6 +146,11 @@ class Problem(ABC, Generic[D, E]):
     @abstractmethod
     def new_length(self) -> float:
         """The metres of new pipe that every design must install."""
+
+    @property
+    def steady(self) -> Self:
+        """The problem without any simulation of transients, which is a relaxation of it."""
+        return self
 
     @property
     def extent(self) -> tuple[float, float]:

@@ -6,13 +6,14 @@ None is proven to be the best for its number of pipes. Each is measured against 
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from hydraulics.pipe import Pipe
 from optim.effort import Effort
 from optim.families import FamilyResult
-from optim.problem import AnyProblem, distinct_pipes, listing_of, size_of
+from optim.pipe_ladder import PipeLadder
+from optim.problem import AnyProblem, distinct_pipes
 from optim.proof import Proof, V
 
 PipeSet = frozenset[int]  # numbers of listings, each of which stands for all its flange classes and service lives
@@ -65,26 +66,24 @@ class _SetSearch:
     """The state of the local search: the cheapest set found for each number of pipes."""
 
     def __init__(self, pipes: Sequence[Pipe], estimate: Estimate, effort: Effort, estimates: int) -> None:
-        variants: dict[Hashable, list[Pipe]] = defaultdict(list)
-        for pipe in pipes:
-            variants[listing_of(pipe)].append(pipe)
-        self._variants, self._numbers = list(variants.values()), {kind: n for n, kind in enumerate(variants)}
+        self._ladder = PipeLadder(pipes)
         self._estimate, self._effort, self._left = estimate, effort, estimates
         self._tried: dict[PipeSet, tuple[float, float, PipeSet]] = {}  # its cost, the cutoff, and the pipes used
         self.best: dict[int, tuple[float, PipeSet]] = defaultdict(lambda: (math.inf, frozenset()))
 
     def set_of(self, pipes: Iterable[Pipe]) -> PipeSet:
         """Return the set that holds these pipes, apart from existing ones."""
-        return frozenset(self._numbers[listing_of(pipe)] for pipe in pipes if not pipe.existing)
+        return frozenset(self._ladder.number_of(pipe) for pipe in pipes if not pipe.existing)
 
     def pipes_of(self, kinds: PipeSet) -> tuple[Pipe, ...]:
         """Return every pipe of a set."""
-        return tuple(pipe for kind in sorted(kinds) for pipe in self._variants[kind])
+        return tuple(pipe for kind in sorted(kinds) for pipe in self._ladder.variants[kind])
 
     def fewest_within(self, cost: float) -> int:
         """Return the fewest pipes with which a design was found for this cost, or the number on offer if none was."""
         return min(
-            (count for count, best in self.best.items() if count and best[0] <= cost), default=len(self._variants)
+            (count for count, best in self.best.items() if count and best[0] <= cost),
+            default=len(self._ladder.variants),
         )
 
     def run(self, starts: Sequence[PipeSet], ranked: Sequence[PipeSet], enough: float) -> None:
@@ -92,7 +91,7 @@ class _SetSearch:
         for start in starts:
             self._take_away(start)
         for kinds in (kinds for kinds in ranked if kinds):  # the strongest pipe of a design can often do alone
-            self._cost(frozenset({max(sorted(kinds), key=self._rating)}), self.best[1][0])
+            self._cost(frozenset({max(sorted(kinds), key=self._ladder.rating)}), self.best[1][0])
         pool, counts = sorted(frozenset().union(*starts)), range(1, len(starts[0]))
         reached = min(self.fewest_within(enough), len(counts))
         # The counts that decide the recommendation come first, in case the estimates run out.
@@ -128,35 +127,15 @@ class _SetSearch:
 
     def _merges(self, kinds: PipeSet) -> Iterator[PipeSet]:
         """Yield each set in which the widest pipe and another have become one near the first, and as strong as both."""
-        widest = max(sorted(kinds), key=lambda kind: self._variants[kind][0].bore)
+        widest = max(sorted(kinds), key=lambda kind: self._ladder.variants[kind][0].bore)
         for other in sorted(kinds - {widest}):
-            rating = max(self._rating(widest), self._rating(other))
-            yield from (kinds - {widest, other} | {kind} for kind in self._neighbours(widest, rating))
+            rating = max(self._ladder.rating(widest), self._ladder.rating(other))
+            yield from (kinds - {widest, other} | {kind} for kind in self._ladder.neighbours(widest, rating))
 
     def _swaps(self, kinds: PipeSet) -> Iterator[PipeSet]:
         """Yield each set in which one pipe has given way to a neighbour."""
         for kind in sorted(kinds):
-            yield from (kinds - {kind} | {other} for other in self._neighbours(kind, self._rating(kind)))
-
-    def _neighbours(self, kind: int, rating: float) -> Iterator[int]:
-        """Yield the walls nearest to a rating, in a pipe's own size and the next each way, and in the nearest size of
-        each other material.
-        """
-        own, sizes = self._variants[kind][0], defaultdict(list)
-        for number, (pipe, *_) in enumerate(self._variants):
-            sizes[pipe.material, pipe.nominal, size_of(pipe)].append(number)
-        alike = sorted((size for size in sizes if size[0] == own.material), key=lambda size: size[1])
-        place = alike.index((own.material, own.nominal, size_of(own)))
-        by_bore = sorted(sizes, key=lambda size: -abs(self._variants[sizes[size][0]][0].bore - own.bore))
-        others = {size[0]: size for size in by_bore if size[0] != own.material}
-        for size in (*alike[max(place - 1, 0) : place + 2], *others.values()):
-            walls = sorted(sizes[size], key=self._rating)
-            first = next((n for n, wall in enumerate(walls) if self._rating(wall) >= rating), len(walls))
-            yield from walls[max(first - 1, 0) : first + 1 + (size == alike[place])]
-
-    def _rating(self, kind: int) -> float:
-        """Return the highest rating of a listing, in pascals."""
-        return max(pipe.rating for pipe in self._variants[kind])
+            yield from (kinds - {kind} | {other} for other in self._ladder.neighbours(kind, self._ladder.rating(kind)))
 
     def _cost(self, kinds: PipeSet, cutoff: float = math.inf) -> tuple[float, PipeSet]:
         """Return the estimated cost of a set and the pipes that it uses, and keep it if it is the best of its count."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         run,
         run_project,
         save,
+        surge,
         sweep,
     )
     from studies.common.study import Study
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = ["Budget", "Project", "ProjectResult", "Result", "Study", "StudyError", "SweepResult"]  # classes
 __all__ += ["example", "inspect", "load", "load_project", "load_result"]  # reading
-__all__ += ["budget", "run", "run_project", "sweep"]  # solving
+__all__ += ["budget", "run", "run_project", "surge", "sweep"]  # solving
 __all__ += ["blank_price_book", "export_model", "save"]  # writing
 
 _MODULE_OF = {

@@ -4,6 +4,7 @@ import os
 import tempfile
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +71,25 @@ def run(
     the search early, as the time limit does, and keeps the best design so far.
     """
     return run_study(study if isinstance(study, Study) else load(study), gap, time_limit, method, progress, stop, adopt)
+
+
+def surge(
+    study: Study | Source,
+    alternative: int | None = None,
+    *,
+    gap: float = defaults.GAP,
+    time_limit: float | None = defaults.TIME_LIMIT,
+    method: str = "auto",
+    progress: Callable[[str, int, int], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Run a study of a line as `run` does, and simulate water hammer in the recommended design, or in the one whose
+    rank is `alternative`.
+
+    That design is the result's `subject`, and is first among the alternatives in its JSON.
+    """
+    simulated = (study if isinstance(study, Study) else load(study)).system.with_simulation()
+    return replace(run_study(simulated, gap, time_limit, method, progress, stop, alternative), subject_first=True)
 
 
 def load_project(path: str | os.PathLike[str], values: Mapping[str, object] | None = None) -> Project:

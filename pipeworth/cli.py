@@ -69,6 +69,9 @@ ReportUnits = Annotated[Units | None, typer.Option(case_sensitive=False, help=_U
 Adopt = Annotated[
     int | None, _option("RANK", "Describe this design of the ranking, in place of the recommended one.", min=1)
 ]
+Alternative = Annotated[
+    int | None, _option("RANK", "The rank of the design, as listed by `run`. Default: the recommended one.", min=1)
+]
 _DISTRIBUTIONS = "uniform:LO:HI, triangular:LO:MODE:HI, normal:MEAN:SD or lognormal:MEAN:SD"
 
 _GAP = f"{defaults.GAP:.1%}"
@@ -117,6 +120,29 @@ def run(
         study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units, adopt
     )
     if commands.run(args, export_model, full).status == "infeasible":
+        raise typer.Exit(INFEASIBLE)
+
+
+@app.command()
+def surge(
+    study: StudyFile = None,
+    example: Example = None,
+    alternative: Alternative = None,
+    out: Annotated[Path | None, _out("surge")] = None,
+    as_json: AsJson = False,
+    settings: Settings = None,
+    gap: Gap = _GAP,
+    time_limit: TimeLimit = defaults.TIME_LIMIT,
+    method: MethodOption = Method.auto,
+    language: ReportLanguage = None,
+    units: ReportUnits = None,
+) -> None:
+    """Simulate water hammer in one design of a line, and write its report."""
+    from pipeworth import commands
+    from pipeworth.arguments import SolveArguments
+
+    args = SolveArguments(study, example, out, as_json, settings or [], gap, time_limit, method.value, language, units)
+    if commands.surge(args, alternative).status == "infeasible":
         raise typer.Exit(INFEASIBLE)
 
 
@@ -175,9 +201,7 @@ def sweep(
 def budget(
     study: StudyFile = None,
     example: Example = None,
-    alternative: Annotated[
-        int | None, _option("RANK", "The rank of the design, as listed by `run`. Default: the recommended one.", min=1)
-    ] = None,
+    alternative: Alternative = None,
     against: Annotated[
         int | None, _option("RANK", "The design to compare with, for payback and rate of return.", min=1)
     ] = None,

@@ -1,4 +1,4 @@
-"""The `run` and `inspect` commands."""
+"""The `run`, `surge` and `inspect` commands."""
 
 import sys
 from pathlib import Path
@@ -12,7 +12,7 @@ from studies.errors import NOT_FOR_A_PROJECT, Fault, StudyError
 from studies.projects.project import Project
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
-from studies.writers import terminal
+from studies.writers import surge_terminal, terminal
 from studies.writers.files import check_targets
 from studies.writers.outputs import output_paths
 
@@ -62,6 +62,30 @@ def run(args: SolveArguments, model_file: Path | None, full: bool = False) -> Re
         epanet = ", design.inp" if isinstance(result, Result) and result.model is not None else ""
         others = f"study.xlsx, result.json{epanet} and CSV tables"
         console.print_notice(f"Wrote {out / 'report.html'}, with {others}.", as_json)
+    return result
+
+
+def surge(args: SolveArguments, alternative: int | None) -> Result:
+    """Simulate one design of the study, write the outputs that describe it, and print what was found."""
+    (study, options), out, stderr = args.read(), args.output_folder("surge"), console.create(stderr=True)
+    if isinstance(study, Project):
+        raise StudyError(Fault("A project cannot be simulated as a whole. Name one of its studies."))
+    if out:
+        check_targets(output_paths(out, None), study.files)
+    with console.progress_bar(stderr) as progress, console.stop_on_interrupt() as stop:
+        result = api.surge(study, alternative, **options, progress=progress, stop=stop)
+        if out:
+            progress("Writing the report", 0, 1)
+            api.save(result, out)
+    if args.as_json:
+        console.print_json(result.to_dict())
+    else:
+        surge_terminal.print_surge(result, console.create())
+    terminal.print_warnings(result.warnings if args.as_json else result.hazards, stderr, result.notes)
+    if out:
+        console.print_notice(
+            f"Wrote {out / 'report.html'}, with the envelopes and the heads against time.", args.as_json
+        )
     return result
 
 

@@ -32,9 +32,9 @@ class SolvedStudy(NamedTuple):
     designs: tuple[Design, ...]
 
     def built(self, described: Alternative) -> AppraisedDesign:
-        """Appraise one of the result's alternatives again, for its budget or its chart."""
+        """Appraise one of the result's alternatives again, in steady flow, for its budget or its chart."""
         problem = self.study.given_problem if described.origin == "given" else self.study.problem
-        return AppraisedDesign(self.study, appraise(problem, self.designs[described.rank - 1]), described)
+        return AppraisedDesign(self.study, appraise(problem.steady, self.designs[described.rank - 1]), described)
 
     def leading_pipes(self) -> Iterator[Pipe]:
         """Yield the pipes of the recommended design and of the leading feasible ones."""

@@ -45,6 +45,8 @@ def read_result(path: Path) -> Stored:
             message = f"has version {data['version']}, from a later pipeworth. Upgrade pipeworth to open it."
             raise StudyError(Fault(message, str(path)))
         kind, extra = _kind_of(data), {}
+        if data.get("subject_first"):
+            data["alternatives"].sort(key=lambda one: one["rank"])
         if kind is SweepResult:
             base = path.parent / BASE_FOLDER / _FILES[0]
             extra["base"] = read_result(base) if base.is_file() else None

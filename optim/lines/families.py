@@ -45,7 +45,6 @@ def solve_families(
     and for the pump head that one fewer would need.
     """
     families = list(itertools.islice(families_of(problem.pipes), None if rivals else 1))
-    offers = {family: frozenset(family.pipes) for family in families}
     solved: dict[Family, LineFamilyResult] = {}
 
     def known(family: Family) -> LineProof:
@@ -55,9 +54,9 @@ def solve_families(
         proof, bound = LineProof(discarded=family in solved and solved[family].proof.discarded), 0.0
         for other, outcome in solved.items():
             found = outcome.proof
-            own = found.best and all(s.pipe in offers[family] or s.pipe.existing for s in found.best.design)
+            own = found.best and all(s.pipe in family.offer or s.pipe.existing for s in found.best.design)
             proof = proof.improved(found.best if own else None)
-            bound = max(bound, found.bound) if offers[family] <= offers[other] else bound
+            bound = max(bound, found.bound) if family.offer <= other.offer else bound
         return with_bound_check(problem, partial(proof.improved, bound=bound), proof)
 
     cache_friction(problem.line, problem.pipes)
@@ -97,7 +96,7 @@ def solve_families(
 
 def _with_fewer_changes(problem: LineProblem, outcome: LineFamilyResult) -> LineFamilyResult:
     """Return the result with its design replaced by one of equal cost and fewer changes of pipe, if there is one."""
-    best = outcome.proof.best and with_fewer_changes(_restricted(problem, outcome.family), outcome.proof.best)
+    best = outcome.proof.best and with_fewer_changes(restricted(problem, outcome.family), outcome.proof.best)
     return replace(outcome, proof=replace(outcome.proof, best=best).improved())
 
 
@@ -125,7 +124,7 @@ def _short_of_head(problem: LineProblem, outcome: LineFamilyResult, effort: Effo
     pump, stations = problem.line.pump, outcome.family.most_stations
     if not (pump and stations) or pump.max_head == math.inf:
         return outcome
-    offer = _restricted(problem, outcome.family).with_rules(min_stations=stations)
+    offer = restricted(problem, outcome.family).with_rules(min_stations=stations)
     for head in pump.max_head * (stations + 1) / stations, math.inf:
         if found := best_by_search(offer.with_pump(max_head=head), replace(effort, gap=max(effort.gap, _MISS_GAP))):
             return replace(outcome, miss=appraise(problem, found.design))
@@ -161,7 +160,7 @@ def _solve_family(
     problem: LineProblem, family: Family, known: LineProof, effort: Effort, share: float
 ) -> LineFamilyResult:
     """Solve one family in its share of the time, and find its nearest miss if it is infeasible."""
-    offer = _restricted(problem, family)
+    offer = restricted(problem, family)
     search = partial(_search_family, offer, family.whole_offer, known, effort, effort.share(share))
     proof = with_bound_check(offer, search, replace(known, bound=0.0))
     if proof.discarded and not proof.best:  # the designs that take no search need no bound
@@ -189,7 +188,7 @@ def _search_family(offer: LineProblem, whole: bool, proof: LineProof, effort: Ef
     return proof
 
 
-def _restricted(problem: LineProblem, family: Family) -> LineProblem:
+def restricted(problem: LineProblem, family: Family) -> LineProblem:
     """Return the problem with only the pipes, stations and pump that the family allows."""
     sites = problem.sites if family.tanks else replace(problem.sites, tanks=())
     most = family.least_stations or family.most_stations or problem.rules.max_stations

@@ -7,7 +7,7 @@ infinite, which means that no design works there. Each step is a label: a range 
 import numpy as np
 
 from hydraulics.constants import Array
-from optim.jit import compiled, inlined
+from hydraulics.jit import compiled, inlined
 
 Steps = tuple[Array, Array]
 _LEAST, _SUM, _DIFFERENCE = 0, 1, -1

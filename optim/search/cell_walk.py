@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydraulics.constants import Array, IntArray
+from hydraulics.jit import compiled, inlined
 from optim.candidate_table import sliding_max
 from optim.effort import Effort
-from optim.jit import compiled, inlined
 from optim.section_states import SectionStates
 
 CellCosts = NDArray[np.float32]

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, IntArray
+from hydraulics.jit import compiled
 from optim.candidate_table import CandidateTable, CostCoefficients
 from optim.effort import Effort
-from optim.jit import compiled
 from optim.search.cell_walk import CellCosts, CellWalk, HeadGrid, reversed_walk, walk_arrays
 from optim.search.multipliers import reach_costs
 

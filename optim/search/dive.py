@@ -3,8 +3,8 @@
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
+from hydraulics.jit import compiled
 from hydraulics.pipe import Design
-from optim.jit import compiled
 from optim.search.cell_walk import CellCosts
 from optim.search.cost_to_go import CostToGo
 from optim.section_states import SectionStates

@@ -7,7 +7,7 @@ place of HiGHS. Any prices give a true bound, so its accuracy affects only the s
 import numpy as np
 
 from hydraulics.constants import Array, IntArray
-from optim.jit import compiled, inlined
+from hydraulics.jit import compiled, inlined
 from optim.search.priced_path import Prices
 
 _TOLERANCE = 1e-13

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray, IntArray
-from optim.jit import compiled
+from hydraulics.jit import compiled
 from optim.section_states import SectionStates
 
 _TILT = 0.25  # of the price of head

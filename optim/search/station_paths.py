@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.constants import Array, IntArray
+from hydraulics.jit import compiled
 from hydraulics.pipe import StationKind
-from optim.jit import compiled
 
 PUMP, TANK = 0, 1  # what a leg starts from. The inlet counts as the first, with a pump or without.
 

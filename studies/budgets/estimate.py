@@ -84,7 +84,7 @@ def estimate(
         currency=first.currency,
         rank=choice.rank,
         design=choice.name,
-        feasible=all(part.appraisal.feasible for part in choice.parts),
+        feasible=all(part.described.feasible for part in choice.parts),
         sound=all(part.described.sound for part in choice.parts),
         lines=lines,
         pipes=tuple(pipe for _, pipes in bills for pipe in pipes),
@@ -197,7 +197,7 @@ def _warnings(
 ) -> Iterator[str]:
     """Yield the budget's warnings: infeasible designs, unpriced items, unused quotes and missing add-ons."""
     for one in filter(None, (choice, against)):
-        if reasons := [part.described.reason for part in one.parts if not part.appraisal.feasible]:
+        if reasons := [part.described.reason for part in one.parts if not part.described.feasible]:
             warning = say('"{name}" (rank {rank}) cannot work, and must not be built.', name=one.name, rank=one.rank)
             yield joined([warning, *reasons])
     if unpriced := [line.code for line in lines if line.status == "unpriced"]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, get_args
 
 from hydraulics.limits import THIN_WALL, LimitName, Violation
 from optim.problem import AnyProblem
+from studies.common.naming import DEVICE_NAMES, EVENT_NAMES
 from studies.common.remedies import RemedyKind
 from studies.language.phrases import say
 from studies.stock.stock import WHOLE_ROUTE
@@ -118,11 +119,41 @@ def _surge(breach: Breach) -> str:
     assert breach.violation.pipe
     pipe, facts = breach.violation.pipe, breach.facts
     share = say("{share:%} of its rating", share=pipe.surge_allowance)
-    if breach.violation.allowed != pipe.rating * pipe.surge_allowance:
+    if breach.violation.allowed != pipe.peak_rating:
         share += say(", less limits.rating_margin")
     return say(
         "{place} the surge pressure reaches {actual}, and {pipe} allows {allowed} ({share}): an excess of {miss}",
         share=share,
+        **facts,
+    )
+
+
+def _transient(breach: Breach) -> str:
+    """Explain a simulated pressure above what the pipe allows in surge, or below the lowest that is allowed."""
+    _, violation, facts = breach
+    assert violation.pipe and violation.event
+    facts = facts | {"event": EVENT_NAMES[violation.event], "share": violation.pipe.surge_allowance}
+    if violation.limit == "transient":
+        return say(
+            "{place} the pressure reaches {actual} after a {event}, and {pipe} allows {allowed} in surge ({share:%} of "
+            "its rating): an excess of {miss}",
+            **facts,
+        )
+    if violation.boils:
+        return say(
+            "{place} the liquid column separates after a {event}: the pressure falls to the vapour pressure", **facts
+        )
+    return say("{place} the pressure falls to {actual} after a {event}: below {key}, {allowed}", **facts)
+
+
+def _emptied(breach: Breach) -> str:
+    """Explain a vessel or a one-way tank that is too small."""
+    facts = breach.facts | {"device": DEVICE_NAMES[breach.violation.device or "vessel"]}
+    if breach.violation.drains:
+        return say("{place} the {device} drains, as it stands above the level at which the line comes to rest", **facts)
+    return say(
+        "{place} the {device} is too small: {actual:m³ of air} of it is emptied, and {allowed:m³ of air} may be if a "
+        "tenth is to stay liquid",
         **facts,
     )
 
@@ -235,6 +266,9 @@ LIMITS: dict[LimitName, Limit] = {
     "rating": Limit("limits.rating_margin", "kPa", _overpressure, ("pipes", "less pressure", "shorter life")),
     "shut_off": Limit("limits.shut_off", "kPa", _overpressure, ("pipes", "less pressure", "shorter life")),
     "surge": Limit("limits.surge", "kPa", _surge, ("pipes", "slower stop", "less pressure")),
+    "transient": Limit("limits.transient", "kPa", _transient, ("more protection", "pipes", "less pressure")),
+    "min_transient_pressure": Limit("limits.min_transient_pressure", "kPa", _transient, ("more protection", "pipes")),
+    "protection": Limit("protection", "m³", _emptied, ("more protection",)),
     "min_pressure": Limit(
         "limits.min_pressure",
         "kPa",

@@ -49,7 +49,7 @@ CHECKS: dict[str, CheckKind] = {
     "surge_high": CheckKind(
         say("High surge pressure"),
         "surge",
-        _held("surge", lambda pipe: pipe.rating * pipe.surge_allowance),
+        _held("surge", lambda pipe: pipe.peak_rating),
         {"limits.surge": True},
         _A_RATING,
     ),
@@ -78,6 +78,7 @@ TITLES: dict[str, str] = {
     "pump_curve": say("Pump curve"),
     "npsh": say("Suction (NPSH)"),
     "necks": say("Necks"),
+    "protection": say("Volume of surge protection"),
 }
 
 

@@ -1,11 +1,12 @@
 """The names of pipes, designs and duties in a result."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from hydraulics.line import Line
 from hydraulics.pipe import Design, Pipe
-from studies.language.phrases import joined, measured, say, symbols
+from studies.language.phrases import counted, joined, listed, measured, say, symbols
+from studies.results.transient_result import Device
 
 FITTING_NAMES = {
     "elbow-90": say("90° elbow"),
@@ -28,6 +29,22 @@ FITTING_NAMES = {
     "check-valve": say("Check valve"),
     "lift-check-valve": say("Lift check valve"),
 }
+DEVICE_NAMES = {
+    "vessel": say("air vessel"),
+    "flywheel": say("flywheel"),
+    "one_way_tank": say("one-way tank"),
+    "relief_valve": say("relief valve"),
+    "air_valve": say("air valve"),
+}
+_ONE_DEVICE = {
+    "vessel": say("an air vessel"),
+    "relief_valve": say("a relief valve"),
+    "air_valve": say("an air valve"),
+    "one_way_tank": say("a one-way tank"),
+    "flywheel": say("flywheels"),
+}
+_PLACES_IN_WORDS = 3
+EVENT_NAMES = {"pump-trip": say("pump trip"), "valve-closure": say("valve closure")}
 
 
 def material_name(pipe: Pipe) -> str:
@@ -72,6 +89,23 @@ def pipes_in_words(design: Design, materials: Iterable[str]) -> str:
 def size_name(pipe: Pipe) -> str:
     """Return the pipe's material and nominal size."""
     return f"{pipe.material} {pipe.size}"
+
+
+def devices_in_words(devices: Sequence[Device]) -> str:
+    """Return a list such as "an air vessel of 2.5 m³ at 0+000 and 2 air valves at 1+500 and 3+200"."""
+    parts = []
+    for kind, name in DEVICE_NAMES.items():
+        if not (own := [device for device in devices if device.kind == kind]):
+            continue
+        volumes = [
+            measured(one.volume_m3, "4g m³ of air" if kind == "vessel" else "4g m³") for one in own if one.volume_m3
+        ]
+        what = counted(len(own), str(name)) if own[1:] else _ONE_DEVICE[kind]
+        if not own[_PLACES_IN_WORDS:]:
+            what = say("{what} of {sizes:list}", what=what, sizes=volumes) if volumes else what
+            what = say("{what} at {places:list}", what=what, places=[measured(one.at_m, "at") for one in own])
+        parts.append(what)
+    return listed(parts)
 
 
 def duty_name(line: Line, name: str) -> str:

@@ -44,6 +44,7 @@ class Ranking(Generic[V]):
     gap: float
     recommended: int = field(default=1, kw_only=True)  # the rank of the design that a result describes
     adopted: bool = field(default=False, kw_only=True)  # whether the user chose it
+    gap_is_protection: bool = field(default=False, kw_only=True)  # whether the engines closed their own gap
 
     @property
     def subject(self) -> RankedDesign[V]:
@@ -93,7 +94,9 @@ def ranking_of(
     proven: Status = "optimal" if bound >= effort.target(cost) else "feasible"
     status = proven if entries[0].appraisal.feasible else "infeasible"
     gap, recommended = (cost - bound) / cost if cost else 0.0, _simplest(entries, problem.rules.simplicity)
-    return Ranking(outcomes, entries, status, bound, gap, recommended=recommended)
+    steady = outcomes[0].relaxed
+    closed = status == "feasible" and bool(steady and steady.settled(effort)) and not outcomes[0].proof.discarded
+    return Ranking(outcomes, entries, status, bound, gap, recommended=recommended, gap_is_protection=closed)
 
 
 def _simplest(entries: Sequence[RankedDesign[V]], simplicity: float | None) -> int:

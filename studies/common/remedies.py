@@ -23,6 +23,7 @@ RemedyKind = Literal[
     "lift rule",
     "switch on",
     "more suction",
+    "more protection",
 ]
 
 STRONGEST = 25e6  # Pa; a pipe of a user's own material is not imagined stronger than this, unless one is on offer

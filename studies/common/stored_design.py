@@ -32,6 +32,7 @@ class StoredDesign(TypedDict):
     chokes: list[tuple[float, float | None]]
     stations: list[tuple[float, Any]]
     pump: str | None
+    protection: NotRequired[list[dict[str, Any]]]  # each device's kind and fields, if it has any
 
 
 def stored_section(start: float, end: float, pipe: Pipe) -> StoredSection:

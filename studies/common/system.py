@@ -63,5 +63,8 @@ class System(Protocol):
     def adjustable_duties(self) -> tuple[Duty, ...]:
         """Return the duties whose hours and concentration a sweep may choose. Raise ValueError if it may not."""
 
+    def with_simulation(self) -> Any:
+        """Return the study with its water hammer simulated. Raise StudyError if this system has no simulation."""
+
     def write_model(self, path: Path) -> bool:
         """Write the mixed-integer programme as LP or MPS. Return False if some place has no pipe that can work."""

@@ -12,12 +12,13 @@ from studies.common.checks.checked_remedies import checked_remedies
 from studies.common.checks.design_checks import Judged, design_checks
 from studies.common.findings.ranked import alternative_fields, proof_warnings_for, result_fields
 from studies.common.findings.sections import section_of
-from studies.common.ranking import Ranking
+from studies.common.ranking import RankedDesign, Ranking
 from studies.language.phrases import say
 from studies.lines.checks import freezing, tank_checks
 from studies.lines.checks.binding_limits import binding_limits
 from studies.lines.checks.calculation_note import calculation_note
 from studies.lines.checks.choke_sizing import size_chokes
+from studies.lines.checks.device_sizes import described_devices
 from studies.lines.checks.flange_classes import flange_runs
 from studies.lines.checks.hazards import hazard_warnings
 from studies.lines.checks.line_checks import low_surge, own_checks
@@ -26,10 +27,13 @@ from studies.lines.checks.pump_warnings import pump_warnings
 from studies.lines.checks.slurry_models import model_proviso, model_warnings, slurry_result_of, slurry_warnings
 from studies.lines.checks.supports import support_loads
 from studies.lines.checks.surge_screen import air_valves_and_drains, screen_surge
+from studies.lines.checks.transient_checks import SurgeChecks, with_simulations
+from studies.lines.checks.transient_events import described_transient, unprotected
 from studies.lines.findings.duties import break_tanks, describe_duty
 from studies.lines.findings.epanet_model import line_model
 from studies.lines.findings.offer_warnings import buildability_warnings, size_range_warnings
 from studies.lines.findings.profile import hydraulic_profile, route_coordinates
+from studies.lines.findings.protection import assumed_prices, protection_warnings
 from studies.lines.findings.recommendation import recommendation
 from studies.lines.study import LineStudy
 from studies.results import result
@@ -41,9 +45,10 @@ _GIVEN_COMPARED = 3  # under every slurry model
 
 def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effort) -> result.LineResult:
     """Check the ranked designs of a line, and describe them as a result."""
-    entries, first = ranking.entries, ranking.subject.appraisal
+    ranking = with_simulations(study, ranking)
+    entries, first, of_surge = ranking.entries, ranking.subject.appraisal, SurgeChecks(study, effort)
     stations = [tuple(describe_stations(study, entry.appraisal)) for entry in entries]
-    judged = [_checks(study, entry.appraisal, built) for entry, built in zip(entries, stations, strict=True)]
+    judged = [_checks(study, entry, built, of_surge) for entry, built in zip(entries, stations, strict=True)]
     parts = zip(stations, with_remedies(study, entries, judged, effort), strict=True)
     alternatives = [_alternative(study, ranking, rank, *own) for rank, own in enumerate(parts, 1)]
     subject = alternatives[ranking.recommended - 1]
@@ -62,11 +67,18 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
     proviso = model_proviso(slurry) if slurry else ""
     return result.LineResult(
         **result_fields(
-            study, ranking, alternatives, words, warnings, _proof_warnings(study, ranking, effort), proviso
+            study,
+            ranking,
+            alternatives,
+            words,
+            warnings,
+            _proof_warnings(study, ranking, effort),
+            proviso,
+            assumed_prices(subject),
         ),
         length_m=study.problem.line.route.length,
         binding=binding_limits(study, first, entries[0].appraisal, effort) if first.feasible else (),
-        profile=hydraulic_profile(study, first.evaluation),
+        profile=hydraulic_profile(study, first.evaluation, unprotected(first.evaluation)),
         coordinates=route_coordinates(study.plan) if study.plan else None,
         valves=air_valves_and_drains(study, first.evaluation),
         checks=calculation_note(study, first, subject, tanks or ()),
@@ -79,10 +91,13 @@ def line_result(study: LineStudy, ranking: Ranking[LineAppraisal], effort: Effor
     )
 
 
-def _checks(study: LineStudy, appraisal: LineAppraisal, stations: Sequence[Station]) -> list[Judged]:
+def _checks(
+    study: LineStudy, entry: RankedDesign[LineAppraisal], stations: Sequence[Station], of_surge: SurgeChecks
+) -> list[Judged]:
     """Make the design checks of one design."""
-    evaluation = appraisal.evaluation
-    return design_checks(study, appraisal, own_checks(study, evaluation, stations), low_surge(study, evaluation))
+    appraisal, evaluation = entry.appraisal, entry.appraisal.evaluation
+    own = [*own_checks(study, evaluation, stations), *of_surge.of(appraisal, entry.given)]
+    return design_checks(study, appraisal, own, low_surge(study, evaluation))
 
 
 def _alternative(
@@ -102,7 +117,12 @@ def _alternative(
     ]
     choked = size_chokes(study, evaluation)
     of_pumps = pump_warnings(study.pumping.offer(pump), built, choked)
-    warnings = chain(of_pumps, hazard_warnings(study, evaluation), slurry_warnings(evaluation))
+    devices, transient = (
+        described_devices(study.problem, evaluation),
+        described_transient(evaluation, rank == ranking.recommended),
+    )
+    of_devices = protection_warnings(devices, transient, bool(study.slurry))
+    warnings = chain(of_pumps, hazard_warnings(study, evaluation), slurry_warnings(evaluation), of_devices)
     return result.Alternative(
         **alternative_fields(study, ranking, rank, sections, checks, warnings),
         stations=built,
@@ -112,6 +132,8 @@ def _alternative(
         flanges=flange_runs(study, evaluation),
         surge=screen_surge(evaluation),
         pump=pump,
+        protection=devices,
+        transient=transient,
     )
 
 
@@ -125,5 +147,5 @@ def _proof_warnings(study: LineStudy, ranking: Ranking[LineAppraisal], effort: E
     if study.pumping.control in ("speed", "hours") and effort.seconds_left > 0:
         remedy = say("The bound on the pumps' energy is not tight enough to prove more.")
     yield from proof_warnings_for(ranking, effort, remedy)
-    if ranking.outcomes[0].miss:
+    if ranking.outcomes[0].miss and ranking.outcomes[0].proof.infeasible:
         yield say("No design on the step grid works, but one of your own does. Use a shorter design.step.")

@@ -12,19 +12,21 @@ from hydraulics.line import Line
 from optim.line_problem import LineProblem
 from studies.common.inputs.economics import read_datum, read_economics, read_station
 from studies.common.inputs.fluid import read_fluid_and_duties
-from studies.common.inputs.limit_values import limits_with_basis, read_closure, read_limits
+from studies.common.inputs.limit_values import OF_A_TRANSIENT, limits_with_basis, read_closure, read_limits
 from studies.common.inputs.pumping import PumpInputs
 from studies.common.inputs.slurry import SlurryBasis
-from studies.common.study import Study, Throughput
+from studies.common.study import GivenDesign, Study, Throughput
 from studies.common.study_input import CommonBlocks, study_fields
 from studies.language.phrases import say
 from studies.lines.inputs import design_rules
 from studies.lines.inputs import route as route_input
 from studies.lines.inputs.chokes import DEFAULT_STAGE_HEAD, read_chokes
+from studies.lines.inputs.given_protection import with_given_protection
 from studies.lines.inputs.pumps import read_pumping, with_pumping
 from studies.lines.inputs.site_checks import SiteCheckInputs, read_site_checks
 from studies.lines.inputs.stations import read_sites, tank_depth
 from studies.lines.inputs.tanks import read_tanks
+from studies.lines.inputs.transients import TransientInputs, read_transients
 from studies.lines.inputs.zones import material_exclusion_zone, read_zones
 from studies.readers.document import Key
 from studies.readers.profile import RoutePlan
@@ -54,6 +56,7 @@ class LineStudy(Study):
     is_water: bool
     is_air: bool
     plan: RoutePlan | None  # the route on the map, if its file has coordinates
+    transients: TransientInputs
 
 
 def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
@@ -102,7 +105,7 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
     existing = design_rules.read_existing(reader, design, profile, stock)
     typed = design_rules.read_alternatives(reader, data.get("alternatives"), profile, stock)
     max_stations, problem = pump_block.max_stations if pump_block else None, None
-    pumping, checks = PumpInputs(), SiteCheckInputs()
+    pumping, checks, transients = PumpInputs(), SiteCheckInputs(), None
     if profile and route and route_block:
         unwanted = material_exclusion_zone(reader, design.materials, profile, stock)
         pipes = tuple(pipe for pipe in stock.offered if not any(zone.bars(pipe) for zone in unwanted))
@@ -114,12 +117,15 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         site_tanks = list(read_tanks(reader, duties)) if duties else []
         checks = read_site_checks(reader, site, profile, flows.temperature, site_tanks)
         of_pump = pump_block and (pump_block.suction or pump_block.motor)
-        needs_altitude = checks.orifices or checks.cold or of_pump or limits.collapse
+        needs_altitude = checks.orifices or checks.cold or of_pump or limits.collapse or limits.transient
         datum = read_datum(reader, site, float(profile.elevation[0]), bool(needs_altitude))
         line = Line(route, duties, pump, limits, economics.life, *friction, closure, depth, datum)
         if limits.crest_pressure:
             line = replace(line, crests=CrestMargin.of(route, limits.crest_pressure, fluid.weight, bool(pump)))
         problem = LineProblem(pipes, stock.prices, station, economics, rules, line, existing, chokes, zones=zones)
+        if duties:
+            transients = read_transients(reader, line, pump_block, limit_block, bool(flows.slurry))
+            problem = transients.added_to(problem)
         problem = replace(problem, sites=read_sites(reader, problem, pump_block, tanks, profile))
         problem = design_rules.fit_min_length_to_sites(reader, design, problem)
         if pump_block and duties:
@@ -128,13 +134,18 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
     stock.require_prices_under_a_basis(problem.pipes if problem else ())
     reader.finish()
 
-    assert problem
+    assert problem and profile and transients
     unstated = {"min_length": design.min_length or 0.0, "max_stations": max_stations or sys.maxsize}
+    given_problem, given = problem.with_rules(**unstated), []
+    for own in typed:
+        laid = design_rules.with_cheapest_variants(own, problem).design
+        given.append(GivenDesign(own.name, with_given_protection(reader, own, laid, given_problem, profile)))
+    reader.finish()
     return LineStudy(
         **study_fields(reader, common, _ground(problem.line), _without_points(data)),
         problem=problem,
-        given_problem=problem.with_rules(**unstated),
-        given=tuple(design_rules.with_cheapest_variants(alternative, problem) for alternative in typed),
+        given_problem=given_problem,
+        given=tuple(given),
         temperature=flows.temperature,
         throughput=_throughput(problem.line),
         slurry=flows.slurry,
@@ -148,15 +159,18 @@ def read_line_study(reader: StudyReader, common: CommonBlocks) -> LineStudy:
         is_water=flows.kind == "water",
         is_air=flows.kind == "air",
         plan=profile.plan if profile else None,
+        transients=transients,
     )
 
 
 def _refuse_what_needs_a_liquid(reader: StudyReader, pump: study_schema.Pump | None) -> None:
     """Record an error for each key that applies only to a liquid, in a study of air."""
-    blocks = ("break_tanks", "chokes", "orifices", "tanks", "cold")
+    blocks = ("break_tanks", "chokes", "orifices", "tanks", "cold", "transient", "protection")
     keys: list[Key] = [(name,) for name in blocks if switched_on(reader.document.data.get(name)) is not None]
     keys += [("pump", "suction")] if pump and pump.suction else []
     keys += [("pump", "max_stations")] if pump and (pump.max_stations or 1) > 1 else []
+    stated = reader.top_block(study_schema.Limits, "limits")
+    keys += [("limits", name) for name in OF_A_TRANSIENT if getattr(stated, name)]
     for key in keys:
         reader.fault(key, "applies to a liquid, and not to air. Delete it.")
 

@@ -1,37 +1,46 @@
 """The `System` protocol for a line."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from hydraulics.limits import Limits
 from hydraulics.line import Duty
-from hydraulics.pipe import ADJUSTABLE, Design, Section
+from hydraulics.pipe import ADJUSTABLE, Design, Section, devices_of, with_protection
+from hydraulics.transients.devices import Device
+from hydraulics.transients.simulation import MOST_STEPS, TooManyStepsError, simulated
 from optim.appraisal import appraise
 from optim.effort import Effort
 from optim.families import Progress, no_progress
 from optim.line_problem import LineAppraisal
-from optim.lines.families import solve_families
 from optim.milp.solve import has_milp_form, write_model
+from optim.protection.families import solve_protected
 from studies.common.bill_item import Item
 from studies.common.explainer import Explainer
 from studies.common.findings.summaries import duty_summary, ground_summary
 from studies.common.loads import Load
-from studies.common.naming import pipes_in_words
+from studies.common.naming import EVENT_NAMES, pipes_in_words
 from studies.common.ranking import RankedDesign, Ranking, ranking_of
 from studies.common.stored_design import StoredDesign, pipe_finder, stored_section
+from studies.common.study import Study
 from studies.errors import StudyError
 from studies.language.phrases import counted, joined, say
 from studies.lines.checks.line_checks import line_loads
+from studies.lines.checks.transient_events import described_transient, unprotected
 from studies.lines.findings.explanation import LineExplainer
 from studies.lines.findings.profile import hydraulic_profile, line_chart
+from studies.lines.findings.protection import protection_name
 from studies.lines.inputs.design_rules import GivenSections, lay_out
 from studies.lines.run import line_result
 from studies.lines.study import LineStudy
 from studies.lines.take_off import line_items
 from studies.results.chart_result import Chart
 from studies.results.result import Alternative, Result
+
+_DEVICES = {kind.kind: kind for kind in get_args(Device)}
 
 
 @dataclass(frozen=True)
@@ -67,24 +76,29 @@ class LineSystem:
         study = self.study
         if effort.method == "milp":
             self._require_programme()
-        outcomes = solve_families(study.problem, effort, progress, rivals, more_stations=bool(study.basis))
-        given = [RankedDesign(appraise(study.given_problem, one.design), one.name, given=True) for one in study.given]
+        with self._refusing_long_simulations():
+            given = [RankedDesign(appraise(study.given_problem, one.design), one.name, True) for one in study.given]
+            outcomes = solve_protected(study.problem, effort, progress, rivals, more_stations=bool(study.basis))
         return ranking_of(study.problem, outcomes, given, effort, self._design_name)
 
     def check(self, ranking: Ranking[LineAppraisal], effort: Effort) -> Result:
         """Check the ranked designs, and return them as a `LineResult`."""
-        return line_result(self.study, ranking, effort)
+        with self._refusing_long_simulations():
+            return line_result(self.study, ranking, effort)
 
     def store(self, design: Design) -> StoredDesign:
-        """Return the design's new sections, chosen chokes, stations and pump as plain data."""
+        """Return the design's new sections, chosen chokes, stations, pump and protection as plain data."""
         own = self.study.problem.chokes.stations
         chosen = [s for s in design if s.choke is not None and (s.start not in own or s.choke != ADJUSTABLE)]
-        return StoredDesign(
+        stored = StoredDesign(
             sections=[stored_section(s.start, s.end, s.pipe) for s in design if not s.pipe.existing],
             chokes=[(s.start, None if s.choke == ADJUSTABLE else s.choke) for s in chosen],
             stations=[(s.start, s.station) for s in design if s.station],
             pump=design[0].pump,
         )
+        if devices := devices_of(design):
+            stored["protection"] = [{"kind": device.kind} | asdict(device) for device in devices]
+        return stored
 
     def appraise(self, stored: StoredDesign) -> LineAppraisal:
         """Rebuild a stored design on this study's route and pipes, and appraise it."""
@@ -97,7 +111,10 @@ class LineSystem:
         sections = tuple((start, end, same(own)) for start, end, own in zip(ends, ends[1:], laid, strict=False))
         chokes = {at: ADJUSTABLE if k is None else k for at, k in stored["chokes"]}
         given = GivenSections("", sections, chokes, dict(stored["stations"]), stored["pump"])
-        return appraise(problem, lay_out(given, problem))
+        fields = (dict(one) for one in stored.get("protection", ()) if route.start <= one["at"] <= route.end)
+        devices = [_DEVICES[own.pop("kind")](**own) for own in fields]
+        with self._refusing_long_simulations():
+            return appraise(problem, with_protection(lay_out(given, problem), devices))
 
     def take_off(self, appraisal: LineAppraisal, described: Alternative) -> list[Item]:
         """Return the fittings, valves, chokes, stations and tanks along one line of the design."""
@@ -105,7 +122,9 @@ class LineSystem:
 
     def chart(self, appraisal: LineAppraisal, described: Alternative) -> Chart:
         """Return the design's hydraulic profile as a chart."""
-        return line_chart(hydraulic_profile(self.study, appraisal.evaluation), described)
+        evaluation = simulated(appraisal.evaluation) if described.transient else appraisal.evaluation
+        profile = hydraulic_profile(self.study, evaluation, unprotected(evaluation))
+        return line_chart(profile, replace(described, transient=described_transient(evaluation, histories=True)))
 
     def summary(self) -> dict[str, Any]:
         """Return the profile's key figures, the numbers of reaches and sites, and the duties."""
@@ -123,13 +142,34 @@ class LineSystem:
         """Return all the line's duties, whose hours and concentration a sweep may choose."""
         return self.study.problem.line.duties
 
+    def with_simulation(self) -> Study:
+        """Return the study with a `transient` block, unless it simulates already."""
+        if self.study.is_air:
+            raise StudyError(
+                self.study.document.fault(("fluid", "kind"), "is air, which has no water hammer to simulate.")
+            )
+        return self.study if self.study.transients.simulate else self.study.with_values({"transient": {}})
+
     def write_model(self, path: Path) -> bool:
         """Write the line's MILP. Raise StudyError if the study cannot be stated as one programme."""
         if self.study.problem.pumps:
             message = "is solved as a series of programmes, so there is no one model to export. Delete it first."
             raise StudyError(self.study.document.fault(("pump", "control"), message))
         self._require_programme()
-        return write_model(self.study.problem, path)
+        return write_model(self.study.problem.steady, path)
+
+    @contextmanager
+    def _refusing_long_simulations(self) -> Iterator[None]:
+        """Turn a simulation that needs too many steps into a StudyError."""
+        try:
+            yield
+        except TooManyStepsError as error:
+            message = (
+                f"the {EVENT_NAMES[error.event]} in the leg from {error.at:g} m needs more than the limit of "
+                f"{MOST_STEPS:,} time steps, each of {error.time_step:.2g} s. Shorten the closure_time, lower the "
+                "refinement, or check the pump's inertia and the volume of any vessel."
+            )
+            raise StudyError(self.study.document.fault(("transient",), message)) from None
 
     def _require_programme(self) -> None:
         """Raise StudyError if the study cannot be stated as a mixed-integer programme."""
@@ -143,4 +183,6 @@ class LineSystem:
         stations = Counter(section.station for section in design)
         pump = say("pump {name}", name=design[0].pump) if design[0].pump else ""
         built = (counted(stations[kind], kind) for kind in ("booster", "tank") if stations[kind])
-        return joined([pipes_in_words(design, self.study.document.data["materials"]), pump, *built], ", ")
+        return joined(
+            [pipes_in_words(design, self.study.document.data["materials"]), pump, *built, protection_name(design)], ", "
+        )

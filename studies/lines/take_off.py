@@ -1,14 +1,15 @@
 """The quantity take-off of a line, apart from its pipe: changes, fittings, valves, flanges, chokes,
-stations and tanks.
+stations, tanks and surge protection.
 """
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from costdata.prices import StationPrice
 from hydraulics.leg import Evaluation
-from hydraulics.pipe import Design, Pipe
+from hydraulics.pipe import Design, Pipe, pipe_at
 from optim.line_problem import LineAppraisal, is_change
 from studies.common.bill_item import Item
 from studies.common.naming import size_name
@@ -29,6 +30,7 @@ from studies.lines.study import LineStudy
 from studies.results.line_result import Station
 from studies.results.result import Alternative
 from studies.schema.fields import folded
+from studies.schema.reading import ASSUMED
 from studies.schema.study_schema import Fitting
 from studies.stock.item_codes import code_of
 
@@ -39,23 +41,19 @@ def line_items(study: LineStudy, appraisal: LineAppraisal, described: Alternativ
     return [
         *_flanges(study, design, described),
         *(fitting_item(fitting.type, fitting.name, fitting.count, pipe) for fitting, pipe in _fittings(study, design)),
-        *sorted(_air_valves_and_drains(study, evaluation), key=lambda item: item.code.partition("-")[0]),
+        *sorted(_air_valves_and_drains(study, evaluation, described), key=lambda item: item.code.partition("-")[0]),
         *_stations(study, appraisal.station, described),
         *_control_valves(design, described),
         *_changes(study, design),
         *_chokes(study, design, described),
+        *_protection(study, described),
     ]
-
-
-def _pipe_at(design: Design, at: float) -> Pipe:
-    """Return the pipe at a chainage. At a change of pipe it is the upstream one."""
-    return design[min(bisect_left(design, at, key=lambda section: section.end), len(design) - 1)].pipe
 
 
 def _fittings(study: LineStudy, design: Design) -> Iterator[tuple[Fitting, Pipe]]:
     """Yield each fitting that must be bought, with its pipe. Those on existing pipe are assumed to be there already."""
     for fitting in study.fittings:
-        pipe = _pipe_at(design, fitting.at)
+        pipe = pipe_at(design, fitting.at)
         if not pipe.existing and folded(fitting.type or fitting.name or "") not in NOT_BOUGHT:
             yield fitting, pipe
 
@@ -73,17 +71,18 @@ def _flanges(study: LineStudy, design: Design, described: Alternative) -> Iterat
     places = [(design[0].start, 1), *pairs, (design[-1].end, 1)]
     places += [(s.start + side, 1) for s in design if not s.starts_at_joint for side in (-1e-6, 1e-6)]
     for at, count in places:
-        pipe, runs = _pipe_at(design, at), described.flanges
+        pipe, runs = pipe_at(design, at), described.flanges
         if not pipe.existing and not pipe.flange_class:
             run = runs[min(bisect_left(runs, at, key=lambda run: run.to_m), len(runs) - 1)]
             yield flange_item(pipe, run.flange_class, count)
 
 
-def _air_valves_and_drains(study: LineStudy, evaluation: Evaluation) -> Iterator[Item]:
-    """Yield an item for each air valve and drain on new pipe."""
+def _air_valves_and_drains(study: LineStudy, evaluation: Evaluation, described: Alternative) -> Iterator[Item]:
+    """Yield an item for each air valve and drain on new pipe, apart from air valves that are surge protection."""
+    bought = {device.at_m for device in described.protection if device.kind == "air_valve"}
     for valve in air_valves_and_drains(study, evaluation):
-        if not (pipe := _pipe_at(evaluation.design, valve.at_m)).existing:
-            air = valve.kind == "air"
+        air = valve.kind == "air"
+        if not ((pipe := pipe_at(evaluation.design, valve.at_m)).existing or (air and valve.at_m in bought)):
             words = say("Air valve, on {size}" if air else "Drain valve, on {size}", size=size_name(pipe))
             yield Item(code_of("AIR_VALVE" if air else "DRAIN", pipe.size, pipe.material), words, "supply", 1)
 
@@ -103,7 +102,7 @@ def _changes(study: LineStudy, design: Design) -> Iterator[Item]:
 def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterator[Item]:
     """Yield an item for each choke. Only choke stations are part of the optimiser's capital."""
     for choke in described.chokes:
-        pipe, drop = _pipe_at(design, choke.at_m), max(duty.pressure_drop_kpa for duty in choke.duties)
+        pipe, drop = pipe_at(design, choke.at_m), max(duty.pressure_drop_kpa for duty in choke.duties)
         facts = {"kind": term(choke.kind), "stages": counted(choke.stages, "stage"), "size": size_name(pipe)}
         words = say("Choke ({kind}) of {stages}, to dissipate {drop:kPa}, on {size}", drop=drop, **facts)
         code = code_of("CHOKE", choke.kind.replace(" ", "_"), pipe.size, pipe.material, f"X{choke.stages}")
@@ -114,11 +113,20 @@ def _chokes(study: LineStudy, design: Design, described: Alternative) -> Iterato
             yield Item(code, words, "turnkey", 1, included_in="TANK" if in_tank else None)
 
 
+def _protection(study: LineStudy, described: Alternative) -> Iterator[Item]:
+    """Yield an item for each device of surge protection."""
+    for device in described.protection:
+        size = f"{device.volume_m3:g}M3" if device.volume_m3 else f"{device.connection_mm or device.inertia_kg_m2:g}"
+        words = joined((device.name, device.description), ": ")
+        item = lump_sum(code_of("SURGE", device.kind, size), words, device.cost / study.problem.rules.lines)
+        yield replace(item, source=ASSUMED) if device.price_assumed else item
+
+
 def _control_valves(design: Design, described: Alternative) -> Iterator[Item]:
     """Yield a control valve for each station whose pumps are throttled, sized for its largest Kv."""
     for station in described.stations:
         if needs := [duty.held.kv_m3_h for duty in station.pumps or () if duty.held and duty.held.kv_m3_h]:
-            pipe = _pipe_at(design, station.at_m + 1e-6)
+            pipe = pipe_at(design, station.at_m + 1e-6)
             words = say("Control valve of Kv {kv:3}, on {size}", kv=max(needs), size=size_name(pipe))
             yield Item(code_of("VALVE", "CONTROL", pipe.size, pipe.material), words, "supply", 1)
 

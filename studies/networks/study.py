@@ -15,7 +15,7 @@ from optim.networks.problem import TreeProblem
 from optim.problem import Rules
 from studies.common.inputs.economics import read_datum, read_economics
 from studies.common.inputs.fluid import FluidAndDuties, kind_of_fluid, read_air, read_liquid
-from studies.common.inputs.limit_values import limits_with_basis, read_closure, read_limits
+from studies.common.inputs.limit_values import OF_A_TRANSIENT, limits_with_basis, read_closure, read_limits
 from studies.common.study import Study, Throughput
 from studies.common.study_input import CommonBlocks, study_fields
 from studies.language.phrases import say
@@ -43,7 +43,7 @@ _HEADLOSSES: dict[Medium, tuple[Headloss, ...]] = {  # the default first
     "compressed air": ("empirical", "darcy-weisbach", "churchill"),
 }
 _SURFACES = {"hazen-williams": ("hazen_williams",), "empirical": ()}
-_FOR_LINES = ("low_friction", "crest_pressure", "npsh")
+_FOR_LINES = ("low_friction", "crest_pressure", "npsh", *OF_A_TRANSIENT)
 _INAPPLICABLE_LIMITS: dict[Medium, tuple[str, ...]] = {  # limits
     "liquid": (*_FOR_LINES, "balance"),
     "ducts": (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NoReturn, cast
 
 from hydraulics.limits import Limits
 from hydraulics.line import Duty
@@ -21,6 +21,7 @@ from studies.common.loads import Load
 from studies.common.naming import pipes_in_words
 from studies.common.ranking import RankedDesign, Ranking, ranking_of
 from studies.common.stored_design import StoredDesign, pipe_finder, stored_section
+from studies.errors import StudyError
 from studies.language.phrases import say
 from studies.networks.checks.tree_checks import tree_loads
 from studies.networks.findings.explanation import TreeExplainer
@@ -115,6 +116,11 @@ class TreeSystem:
     def adjustable_duties(self) -> tuple[Duty, ...]:
         """Raise ValueError, because a sweep cannot choose the hours or concentration of a tree's duties."""
         raise ValueError("can be searched only for a line, and not for a tree. Sweep its duties' keys instead.")
+
+    def with_simulation(self) -> NoReturn:
+        """Raise StudyError, as water hammer is simulated only in a line."""
+        message = "cannot be simulated for water hammer, which needs a line. Set limits.surge to true to screen it."
+        raise StudyError(self.study.document.fault(("network",), message))
 
     def write_model(self, path: Path) -> bool:
         """Write the tree's MILP. Return False if some link has no allowed pipe."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from studies.results.transient_result import TransientEvent
+
 Series = tuple[float | None, ...]
 
 
@@ -11,7 +13,7 @@ class Trace:
     """One curve of a chart, as heads and as pressures at the chart's points."""
 
     name: str
-    kind: Literal["duty", "surge", "limit", "peak", "standing"]  # "peak" is the pressure allowed during a surge
+    kind: Literal["duty", "surge", "limit", "peak", "standing", "unprotected"]  # "peak" is what surge may reach
     head_m: Series | None  # None for air
     pressure_kpa: Series
 
@@ -25,6 +27,7 @@ class Chart:
     section: tuple[int, ...]  # the index of the section that runs from each point to the next
     traces: tuple[Trace, ...]
     marks: tuple[tuple[float, str], ...]  # (distance in m, label) of each station, tank and node
+    events: tuple[TransientEvent, ...] = ()  # with their histories, if the design was simulated
 
 
 @dataclass(frozen=True)

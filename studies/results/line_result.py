@@ -94,12 +94,12 @@ class Valve:
 
 @dataclass(frozen=True)
 class SurgeSection:
-    """The surge screen of one section."""
+    """The surge in one section."""
 
     duty: str  # the duty with the largest surge
     wave_speed_m_s: float
     return_time_s: float  # 2 L / a, with L the length of the leg
-    formula: Literal["joukowsky", "michaud"]
+    formula: Literal["joukowsky", "michaud", "simulation"]
     surge_kpa: float  # the pressure rise
     highest_kpa: float  # the maximum pressure, surge included
     lowest_kpa: float  # the minimum pressure, never below the vapour pressure
@@ -109,7 +109,7 @@ class SurgeSection:
 
 @dataclass(frozen=True)
 class Surge:
-    """The surge screen of a design, by the Joukowsky or Michaud formula. It is not a transient analysis."""
+    """The surge in a design, by section: from its simulation if it has one, and otherwise from the screen."""
 
     closure_time_s: float
     is_limit: bool  # whether the study requires every design to pass it

@@ -18,6 +18,7 @@ from studies.results.pump_result import OperatingPoint, PumpCurves
 from studies.results.site_result import Cold, Supports, Tank
 from studies.results.slurry_result import SlurryResult
 from studies.results.source import ResultSource
+from studies.results.transient_result import Device, Transient
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -187,6 +188,8 @@ class Alternative:
     distinct_pipes: int | None = optional_field()  # new ones, by material, size and wall
     design_checks: tuple[DesignCheck, ...] = ()  # the failed ones first
     sound: bool | None = optional_field()  # whether no check fails
+    protection: tuple[Device, ...] = ()  # against surge; its cost is in `capital`
+    transient: Transient | None = optional_field()  # if it was simulated
 
     @property
     def failed_checks(self) -> list[DesignCheck]:
@@ -261,6 +264,10 @@ class HydraulicProfile:
     # At the pump's shut-off head, if that is a limit. They are None along a leg that has no pump.
     shut_off_level_m: tuple[float | None, ...] | None = optional_field()
     shut_off_kpa: tuple[float | None, ...] | None = optional_field()
+    # If the design was simulated: the lowest pressure that is allowed, and the envelopes without its protection.
+    surge_least_kpa: tuple[float, ...] | None = optional_field()
+    unprotected_upper: GradeLine | None = optional_field()
+    unprotected_lower: GradeLine | None = optional_field()
 
 
 @dataclass(frozen=True)
@@ -302,6 +309,7 @@ class Result:
     checks: tuple[Check, ...]  # the calculation note of the recommended design
     recommended: int | None = 1  # the rank of the design that the outputs describe; None if no design is feasible
     adopted: bool | None = optional_field()  # true if the user chose that rank
+    subject_first: bool | None = optional_field()  # true if the JSON lists that design first, as `surge` does
     basis: str | None = optional_field()  # the name of the design basis
     simplicity: tuple[SimplicityStep, ...] | None = optional_field()  # if the study has design.simplicity
     notes: tuple[str, ...] = ()  # those of the warnings that are about defaults and prices, and not hazards
@@ -359,7 +367,10 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of result.json."""
-        return dict(plain(self))
+        data = dict(plain(self))
+        if self.subject_first:
+            data["alternatives"].insert(0, data["alternatives"].pop(self.subject.rank - 1))
+        return data
 
     def table(self) -> "pd.DataFrame":
         """Return the ranking as a DataFrame, with one row for each alternative."""
@@ -387,7 +398,9 @@ def ranking_rows(result: Result) -> list[dict[str, Any]]:
     rows = []
     for alternative in result.alternatives:
         values = {item.name: getattr(alternative, item.name) for item in fields(alternative)}
-        row = {name: value for name, value in values.items() if not isinstance(value, tuple | Costs | Surge)}
+        row = {
+            name: value for name, value in values.items() if not isinstance(value, tuple | Costs | Surge | Transient)
+        }
         parts = row.pop("cost_per_tonne_km_parts")
         row |= {f"{f.name}_per_tonne_km": getattr(parts, f.name, None) for f in fields(TonneKmCosts)}
         row["pump_head_m"] = max(duty.pump_head_m for duty in alternative.duties)
@@ -396,6 +409,9 @@ def ranking_rows(result: Result) -> list[dict[str, Any]]:
         row["holds_surge"] = alternative.surge.holds if alternative.surge else None
         row["gates"] = None if alternative.gates is None else len(alternative.gates)
         row.pop("surge", None)
+        row.pop("transient", None)
+        row["holds_transient"] = alternative.transient.holds if alternative.transient else None
+        row["protection"] = "; ".join(dict.fromkeys(device.kind for device in alternative.protection))
         row["failed_checks"] = "; ".join(check.name for check in alternative.failed_checks)
         row["recommended"] = alternative.rank == result.recommended and result.recommended_design is not None
         row["families"] = "; ".join(alternative.families)

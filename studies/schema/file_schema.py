@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from studies.schema import budget_schema, fields, site_schema, study_schema, tree_schema
+from studies.schema import budget_schema, fields, site_schema, study_schema, transient_schema, tree_schema
 from studies.schema.fields import OR_FILE, SEVERAL, SWITCH, Block, FileName, ReadLater, Text
 from studies.schema.material_schema import Material, WallLoss
 from studies.schema.sweep_schema import Sensitivity
@@ -45,6 +45,8 @@ class LineFile(AnyStudy):
     design: study_schema.Design | None = None
     chokes: study_schema.Chokes | None = None
     break_tanks: study_schema.BreakTanks | None = None
+    transient: Annotated[transient_schema.Transient | None, SWITCH] = None
+    protection: transient_schema.Protection | None = None
     valves: study_schema.Valves | None = None
     orifices: Annotated[site_schema.Orifices | None, SWITCH] = None
     tanks: tuple[site_schema.Tank, ...] = ()
@@ -127,6 +129,7 @@ TREE_BLOCKS = tuple(name for name in TreeFile.model_fields if name not in LineFi
 # Every block, in the order in which a result and the key reference list them.
 BLOCKS = (
     *("basis", "fluid", "route", "network", "duties", "pump", "fan", "compressor", "economics", "materials"),
-    *("limits", "design", "chokes", "break_tanks", "surge", "valves", "site", "orifices", "tanks", "cold", "supports"),
+    *("limits", "design", "chokes", "break_tanks", "surge", "transient", "protection", "valves"),
+    *("site", "orifices", "tanks", "cold", "supports"),
     *("dust", "collector", "dryer", "receiver", "scale", "alternatives", "sensitivity", "prices", "budget", "report"),
 )

@@ -10,7 +10,7 @@ from hydraulics.fittings import FITTING_TYPES
 from hydraulics.slurry_friction import FRICTION_MODELS
 from studies.errors import quoted
 from studies.readers import units
-from studies.schema import fields, pump_schema, slurry_schema
+from studies.schema import fields, pump_schema, slurry_schema, transient_schema
 from studies.schema.fields import SEVERAL, Block, Measured, Range, Text, either, one_of, plain_number, quantity, share
 from studies.schema.material_schema import InGround, PipeChoice, ServiceLife
 
@@ -186,6 +186,8 @@ class Pump(Mover, pump_schema.Pumping):
     site_spacing: _Spacing | None = None
     head_ratio: fields.Efficiency | None = None
     efficiency_ratio: fields.Efficiency | None = None
+    inertia: transient_schema.Inertia | None = None
+    rpm: transient_schema.Rpm | None = None
 
 
 class Scale(Block):
@@ -209,7 +211,7 @@ class BreakTanks(Block):
 class Surge(Block):
     """The `surge` block: the input of the surge screen."""
 
-    closure_time: Annotated[float, quantity(units.SECONDS, Range("from 0 s to 1 day", 0, 86_400))] | None = None
+    closure_time: transient_schema.ClosureTime | None = None
 
 
 class Valves(Block):
@@ -242,6 +244,8 @@ class Limits(Block):
     low_friction: bool | None = None
     turbulent: bool | None = None
     surge: bool | None = None
+    transient: bool | None = None
+    min_transient_pressure: fields.Pressure | None = None
     shut_off: bool | None = None
     collapse: bool | None = None
     soil_support: bool | None = None
@@ -317,3 +321,4 @@ class Alternative(Block):
     boosters: Annotated[tuple[fields.Place, ...], SEVERAL] = ()
     break_tanks: Annotated[tuple[fields.Place, ...], SEVERAL] = ()
     pump: Text | None = None
+    protection: Annotated[tuple[transient_schema.GivenDevice, ...], SEVERAL] = ()

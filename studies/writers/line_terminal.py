@@ -6,16 +6,16 @@ from studies.language.numerals import chainage, figure, whole
 from studies.results.result import Alternative, LineResult
 from studies.writers.terminal_table import print_table
 
-_SECTIONS_SHOWN = 25
+_SECTIONS_SHOWN, _DEVICES_SHOWN = 25, 12
 
 
 def print_design(result: LineResult, best: Alternative, console: Console) -> None:
-    """Print the pipe schedule, the stations and the chokes."""
-    for print_part in _schedule, _stations, _chokes:
+    """Print the pipe schedule, the stations, the chokes and the surge protection."""
+    for print_part in print_schedule, _stations, _chokes, print_protection:
         print_part(best, console)
 
 
-def _schedule(best: Alternative, console: Console) -> None:
+def print_schedule(best: Alternative, console: Console) -> None:
     """Print the pipe schedule, up to a maximum number of sections."""
     rows = []
     for s in best.sections[:_SECTIONS_SHOWN]:
@@ -39,6 +39,13 @@ def _stations(best: Alternative, console: Console) -> None:
     if best.stations[1:] or best.break_tanks:
         headings = ("Chainage", "<Kind", "Level, m", "Head, m", "Shaft, kW")
         print_table(console, "Stations and tanks", headings, [(chainage(at), *rows[at]) for at in sorted(rows)])
+
+
+def print_protection(best: Alternative, console: Console) -> None:
+    """Print the surge protection, up to a maximum number of devices."""
+    rows = [(chainage(d.at_m), d.name, d.description, whole(d.cost)) for d in best.protection[:_DEVICES_SHOWN]]
+    more = f"{len(best.protection) - len(rows)} more devices are in the report." if best.protection[len(rows) :] else ""
+    print_table(console, "Surge protection", ("Chainage", "<Device", "<Size", "Cost"), rows, more)
 
 
 def _chokes(best: Alternative, console: Console) -> None:

@@ -33,7 +33,7 @@ def print_result(result: Result | ProjectResult, console: Console, full: bool = 
     for number, paragraph in enumerate(result.recommendation):
         console.print(Text(paragraph, "bold red" if unsound and not number else ""), end="\n\n" if full else "\n")
         if unsound and not number and isinstance(result, Result):
-            _checks(result.subject.failed_checks, "Failed checks", console)
+            print_checks(result.subject.failed_checks, "Failed checks", console)
     console.print(end="" if full else "\n")
     if isinstance(result, ProjectResult):
         _project(result, console)
@@ -69,7 +69,7 @@ def _study(result: Result, console: Console, full: bool) -> None:
     _failures(result, console, full)
 
 
-def _checks(checks: Sequence[DesignCheck], title: str, console: Console) -> None:
+def print_checks(checks: Sequence[DesignCheck], title: str, console: Console) -> None:
     """Print a table of design checks, with the failed ones in red."""
     rows = []
     for check in checks:
@@ -82,7 +82,7 @@ def _other_checks(design: Alternative, console: Console, full: bool) -> None:
     """Print the checks that do not fail: as a table, or else in one paragraph with any doubt about one."""
     others = [check for check in design.shown_checks if check.status != "fail"]
     if full:
-        _checks(others, "Other checks" if design.failed_checks else "Design checks", console)
+        print_checks(others, "Other checks" if design.failed_checks else "Design checks", console)
     elif passed := [f"{c.title[0].lower()}{c.title[1:]} {utilisation(c)}" for c in others if c.status == "pass"]:
         console.print(Text.assemble(("Checks passed, with their utilisation: ", "bold"), ", ".join(passed) + "."))
 

@@ -52,7 +52,7 @@ def test_a_dask_worker_with_several_threads():
 
 @pytest.mark.parametrize(("pattern", "damage"), [("*.nbi", b""), ("*.nbc", b"\0" * 99)])
 def test_a_damaged_numba_cache_compiles_again(tmp_path, pattern, damage):
-    (tmp_path / "loop.py").write_text("from optim.jit import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n")
+    (tmp_path / "loop.py").write_text("from hydraulics.jit import compiled\n@compiled\ndef twice(x): return 2 * x\n")
     run = ("-c", "import loop; print(loop.twice(21))")
     options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
     assert python(*run, **options) == "42\n"

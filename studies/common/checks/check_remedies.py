@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from hydraulics.limits import TRANSIENT_LIMITS
 from hydraulics.pipe import Design, Pipe, Section
 from optim.appraisal import AnyAppraisal, appraise
 from optim.effort import Effort
@@ -37,9 +38,15 @@ def _in_words(setting: Mapping[str, object]) -> list[str]:
     return [say("set {key} to {value}", key=k, value=str(v).replace("True", "true")) for k, v in setting.items()]
 
 
-def _is_broken_limit(appraisal: AnyAppraisal, name: str) -> bool:
+def _is_broken_limit(appraisal: AnyAppraisal, judged: Judged) -> bool:
     """Return whether a check is a limit of the study, which this design breaks."""
-    return (CHECKS[name].limit if name in CHECKS else name) in {one.limit for one in appraisal.violations}
+    name = judged.check.name
+    broken = {one.limit for one in appraisal.violations}
+    return (
+        bool(broken & {*TRANSIENT_LIMITS})
+        if judged.simulated
+        else (CHECKS[name].limit if name in CHECKS else name) in broken
+    )
 
 
 class _Remedies:
@@ -55,6 +62,7 @@ class _Remedies:
         self._study, self._effort = study, effort
         self._feasible = {rank: entry for rank, entry in enumerate(entries, 1) if entry.appraisal.feasible}
         self._failing = [{one.check.name for one in own if one.check.status == "fail"} for own in judged]
+        self._simulated = [any(one.simulated for one in own) for own in judged]
         self._settings: dict[str, tuple[str, dict[str, object] | None]] = {}
 
     def of(self, entry: RankedDesign[AnyAppraisal], judged: Judged) -> DesignCheck:
@@ -62,29 +70,32 @@ class _Remedies:
         check, values = judged.check, None
         if check.status != "fail" or check.remedy:
             return check
-        if entry.given and (thicker := self._thickened(entry.appraisal, check.name)):
+        if entry.given and not judged.simulated and (thicker := self._thickened(entry.appraisal, check.name)):
             remedy = self._changed_pipes(entry.appraisal.design, thicker.design)
-        elif (entry.given or not entry.appraisal.feasible) and (rank := self._first_to_pass(check.name)):
+        elif (entry.given or not entry.appraisal.feasible) and (
+            rank := self._first_to_pass(check.name, judged.simulated)
+        ):
             remedy = say("Choose rank {rank}, which passes.", rank=rank)
         elif self._feasible and judged.setting:
-            if check.name not in self._settings:
-                self._settings[check.name] = self._as_a_limit(check.name, judged.setting)
-            remedy, values = self._settings[check.name]
-        elif judged.setting and not _is_broken_limit(entry.appraisal, check.name):
+            if (key := next(iter(judged.setting)) if judged.simulated else check.name) not in self._settings:
+                self._settings[key] = self._as_a_limit(check.name, judged)
+            remedy, values = self._settings[key]
+        elif judged.setting and not _is_broken_limit(entry.appraisal, judged):
             remedy = say("Once a design works, {advice}.", advice=listed(_in_words(judged.setting)))
         else:
             remedy = say("See the changes that would let a design work.")
         return replace(check, remedy=remedy, set=values)
 
-    def _first_to_pass(self, name: str) -> int | None:
+    def _first_to_pass(self, name: str, simulated: bool = False) -> int | None:
         """Return the rank of the cheapest feasible design that does not fail a check, or None."""
-        return next((rank for rank in self._feasible if name not in self._failing[rank - 1]), None)
+        ranks = (rank for rank in self._feasible if self._simulated[rank - 1] or not simulated)
+        return next((rank for rank in ranks if name not in self._failing[rank - 1]), None)
 
-    def _as_a_limit(self, name: str, setting: Mapping[str, object]) -> tuple[str, dict[str, object] | None]:
+    def _as_a_limit(self, name: str, judged: Judged) -> tuple[str, dict[str, object] | None]:
         """Return the advice to make a check a limit, with whatever else a design then needs, and the keys if that is
         all.
         """
-        parts = _in_words(setting)
+        setting, parts = judged.setting, _in_words(judged.setting)
         if name == "shut_in":
             parts[0] = say("if the line can be closed at its lower end, {advice}", advice=parts[0])
         elif next(iter(setting)) in self._study.basis_keys:
@@ -92,7 +103,7 @@ class _Remedies:
                 "the basis holds only new pipe to this limit, so {advice} in the study itself", advice=parts[0]
             )
         change = Change(setting, lambda _: listed(parts), name)
-        if self._can_be_met(name):
+        if not judged.simulated and self._can_be_met(name):
             return sentence(listed(parts)) + ".", dict(setting)
         remedy, is_enough = remedy_with(self._study, change, self._effort)
         return remedy, dict(setting) if is_enough else None

@@ -20,7 +20,7 @@ _TRIAL_GAP = 0.1  # close enough for the pipes that a remedy names to be sensibl
 _ANY_DESIGN = 0.9  # the gap of a trial that only asks whether a design works
 # The value at which each key of a basis stops binding, or has its default with no basis.
 _LIFTED = {
-    **dict.fromkeys(("shut_off", "collapse", "surge", "npsh"), "false"),
+    **dict.fromkeys(("shut_off", "collapse", "surge", "transient", "npsh"), "false"),
     **dict.fromkeys(("crest_pressure", "min_pressure", "min_rating", "rating_margin"), "0 kPa"),
     **dict.fromkeys(("max_sections", "max_sizes", "max_pipes", "max_diameter_ratio"), "1000"),
     **{"max_velocity": "5 m/s", "min_velocity": "0 m/s", "min_remaining_wall": "0 mm", "min_length": "0 m"},

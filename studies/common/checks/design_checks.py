@@ -15,6 +15,7 @@ from studies.language.phrases import joined, listed, say, sentence
 from studies.results.design_checks import DesignCheck
 
 ON_THE_LIMIT = 1 + 1e-6  # a utilisation up to this passes, whatever the rounding
+_SAME_CHECK = {"transient": "surge", "min_transient_pressure": "surge_low"}
 _DOES_NOT_APPLY = say("It does not apply to this system.")
 
 
@@ -23,6 +24,7 @@ class Judged(NamedTuple):
 
     check: DesignCheck
     setting: Mapping[str, object] = {}
+    simulated: bool = False  # if so, the screen's loads say nothing of its remedy
 
 
 def design_checks(
@@ -30,15 +32,15 @@ def design_checks(
 ) -> list[Judged]:
     """Return every check of a design, with those that only its kind of system makes, and any other broken limit.
 
-    `surge_low` is None if the system has no surge.
+    `surge_low` is None if the system has no surge. One of the system's `own` checks replaces any of the same name.
     """
-    judged = [*_on_sections(study, appraisal), *_on_pipes(study, appraisal), *own]
+    judged = [*_on_sections(study, appraisal), *_on_pipes(study, appraisal)]
     low = surge_low or DesignCheck("surge_low", SURGE_LOW, "not checked", note=_DOES_NOT_APPLY, applies=False)
     judged.insert(list(CHECKS).index("surge_high") + 1, Judged(low))
-    explainer = study.system.explainer
-    places = {CHECKS[c.name].limit if c.name in CHECKS else c.name: n for n, (c, _) in enumerate(judged)}
+    judged, explainer = list({one.check.name: one for one in (*judged, *own)}.values()), study.system.explainer
+    places = {CHECKS[c.name].limit if c.name in CHECKS else c.name: n for n, (c, *_) in enumerate(judged)}
     for violation in explainer.every_limit(appraisal.violations):
-        place = places.get(violation.limit)
+        place = places.get(_SAME_CHECK.get(violation.limit, violation.limit))
         if place is None or judged[place].check.status != "fail":
             old = None if place is None else judged[place].check
             title = old.title if old else TITLES.get(violation.limit, explainer.limits[violation.limit].key)

@@ -9,7 +9,7 @@ from hydraulics.liquids import Liquid
 from hydraulics.pipe import Pipe
 from studies.common.loads import SURGE_LOW
 from studies.common.naming import pipe_name
-from studies.language.phrases import say
+from studies.language.phrases import joined, say
 from studies.results.design_checks import DesignCheck
 
 # Screening thresholds. They are assumptions, not code rules: see docs/methods.md.
@@ -64,16 +64,18 @@ def friction_range_warnings(
         )
 
 
-def low_surge_check(closure_time: float, places: str) -> DesignCheck:
+def low_surge_check(closure_time: float, places: str, can_simulate: bool = False) -> DesignCheck:
     """Return the check on low surge pressure. `places` are where the screen reaches the vapour pressure."""
+    simulate = say("Set limits.transient to true, to simulate it and to choose its protection.") if can_simulate else ""
     if not places:
         note = say("It needs a transient analysis. The surge screen stays above the vapour pressure.")
-        return DesignCheck("surge_low", SURGE_LOW, "not checked", note=note)
+        return DesignCheck("surge_low", SURGE_LOW, "not checked", note=joined((note, simulate)))
     timed = say("If the flow stops in {time:g s}", time=closure_time)
     note = say(
         "{stop}, surge may lower the pressure to the vapour pressure {places}. Column separation can follow, with a "
-        "higher peak than the screen shows. Commission a transient analysis, and plan for air valves, a surge vessel "
-        "or a slower stop.",
+        "higher peak than the screen shows. {remedy}",
+        remedy=simulate
+        or say("Commission a transient analysis, and plan for air valves, a surge vessel or a slower stop."),
         stop=timed if closure_time else say("If the flow stops instantly"),
         places=places,
     )

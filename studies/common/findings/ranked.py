@@ -5,9 +5,9 @@ from typing import Any, get_args
 
 from costdata.prices import PriceBasis
 from optim.effort import Effort
-from optim.families import EVERY_MIX_UP_TO, Family
+from optim.families import EVERY_MIX_UP_TO, Family, FamilyResult
 from optim.problem import distinct_pipes
-from optim.proof import V
+from optim.proof import Proof, V
 from studies.common.findings.recommendation import (
     close_call,
     failure_in_words,
@@ -19,6 +19,7 @@ from studies.common.findings.recommendation import (
 )
 from studies.common.findings.simplicity import simplicity_in_words, simplicity_steps
 from studies.common.findings.unpriced import unpriced_in_design, unpriced_rivals
+from studies.common.naming import DEVICE_NAMES
 from studies.common.ranking import Ranking
 from studies.common.study import Study
 from studies.language.phrases import counted, joined, listed, say
@@ -31,6 +32,7 @@ DISCARDED_BOUND = say(
     "please report it with the study. The design meets its limits and its costs are correct, but a cheaper design may "
     "exist. The gap that is shown rests on a separate bound."
 )
+_BY_PROTECTION = {"none": say("no surge protection"), "no relief_valve": say("no relief valve")}
 
 
 def _families(study: Study, ranking: Ranking[V]) -> Iterator[result.Family]:
@@ -46,7 +48,7 @@ def _families(study: Study, ranking: Ranking[V]) -> Iterator[result.Family]:
             materials=family.materials,
             size=family.size,
             diameter_mm=1000 * (pipe.od or pipe.bore) if family.size else None,
-            feasible=True if proof.best else False if proof.infeasible else None,
+            feasible=True if proof.best else False if proof.infeasible or outcome.miss else None,
             rank=ranks.get(family),
             lower_bound=None if proof.infeasible or family.least_capital else proof.bound,
             reason=reason or None,
@@ -59,11 +61,12 @@ def proof_warnings_for(ranking: Ranking[V], effort: Effort, remedy: str) -> Iter
     if outcomes[0].proof.discarded:
         yield DISCARDED_BOUND
         remedy = ""
-    if ranking.status == "feasible":
+    if ranking.status == "feasible" and not ranking.gap_is_protection:
         gaps = {"gap": ranking.gap, "asked": effort.gap}
         proven = say("The design is proven only to a gap of {gap:%}, and not to the requested {asked:%}.", **gaps)
         yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
-    if open_ones := [one.proof for one in outcomes[1:] if not (one.proof.settled(effort) or one.family.most_pipes)]:
+    searched = [_searched(one) for one in outcomes[1:] if not (one.family.most_pipes or one.family.protection)]
+    if open_ones := [proof for proof in searched if not proof.settled(effort)]:
         widest = max(1 - proof.bound / proof.cost for proof in open_ones)
         state = say("proven only to a gap of {gap:%}", gap=widest) if widest < 1 else say("unsolved")
         facts = {"count": len(open_ones), "all": len(outcomes), "state": state}
@@ -80,8 +83,15 @@ def proof_warnings_for(ranking: Ranking[V], effort: Effort, remedy: str) -> Iter
         )
 
 
+def _searched(outcome: FamilyResult[V]) -> Proof[V]:
+    """Return what the engines proved of a family, unless time ran out before its design could be protected."""
+    return outcome.relaxed if outcome.relaxed and (outcome.proof.best or outcome.miss) else outcome.proof
+
+
 def family_name(study: Study, family: Family) -> str:
     """Return what a family of designs is called, such as "steel 6 in only"."""
+    if family.protection:
+        return _BY_PROTECTION.get(family.protection) or say("with {device}", device=DEVICE_NAMES[family.protection])
     if family.pump:
         return say("pump {name}", name=family.pump)
     if family.most_pipes:
@@ -107,6 +117,7 @@ def result_fields(
     check_warnings: Iterable[str],
     proof_warnings: Iterable[str],
     proviso: str = "",
+    own_notes: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Return the fields that every `Result` has.
 
@@ -116,6 +127,7 @@ def result_fields(
     design, steps = ranking.subject.appraisal.design, simplicity_steps(study, ranking, alternatives)
     notes = [*study.notes, *price_book_warning(study, design), *unconfirmed_pipes(study, design) * subject.feasible]
     warnings = [*study.warnings, *price_book_warning(study, design), *subject.warnings, *check_warnings]
+    notes, warnings = [*notes, *own_notes], [*warnings, *own_notes]
     caveats = tuple(unpriced_in_design(study, ranking)) if first.feasible else ()
     if first.feasible:
         undecided, (build, *rest) = close_call(study, alternatives), recommendation

@@ -44,11 +44,12 @@ def cost_in_words(study: Study, ranking: Ranking[V], ranked: Sequence[Alternativ
         gap=max(ranking.gap, _SMALLEST_GAP_SHOWN),
         terms=terms,
     )
+    why = say("The gap is that wide because the lower bound leaves out surge.") if ranking.gap_is_protection else ""
     if subject.feasible and subject.life_cycle_cost - best.life_cycle_cost < 0.5:
-        return joined((cost, say("That is the least cost, {proof}.", proof=proof)))
+        return joined((cost, say("That is the least cost, {proof}.", proof=proof), why))
     facts = {"least": best.life_cycle_cost, "share": subject.above_best or 0.0, "proof": proof}
     above = say("That is {share:%} above the least cost, {least:whole}, which is {proof}.", **facts)
-    return joined((cost, above if subject.feasible else say("The least cost is {least:whole}, {proof}.", **facts)))
+    return joined((cost, above if subject.feasible else say("The least cost is {least:whole}, {proof}.", **facts), why))
 
 
 def failure_in_words(study: Study, subject: Alternative, ranked: Sequence[Alternative] = ()) -> str:

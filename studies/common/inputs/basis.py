@@ -17,7 +17,8 @@ _PRUDENT: dict[str, Any] = {
     "limits": {
         "shut_off": True,
         "collapse": True,
-        "surge": True,
+        "surge": True,  # in a tree
+        "transient": True,  # on a line
         "max_velocity": "3 m/s",
         "min_remaining_wall": "2 mm",
         "crest_pressure": "2 m",

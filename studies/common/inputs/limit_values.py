@@ -26,7 +26,17 @@ DEFAULT_DEPOSITION_MARGIN = Measured(0.1, units.SHARE)
 L = TypeVar("L", bound=study_schema.Limits)
 
 _FOR_SLURRY = ("deposition_margin", "turbulent")
-_FOR_LIQUIDS = ("min_velocity", "max_velocity", "min_pressure", "crest_pressure", "max_gradient", "surge", "npsh")
+OF_A_TRANSIENT = ("transient", "min_transient_pressure")
+_FOR_LIQUIDS = (
+    "min_velocity",
+    "max_velocity",
+    "min_pressure",
+    "crest_pressure",
+    "max_gradient",
+    "surge",
+    "npsh",
+    *OF_A_TRANSIENT,
+)
 
 
 def limits_with_basis(reader: StudyReader, block: L, fluid_kind: str, skip: Collection[str]) -> L:
@@ -35,6 +45,7 @@ def limits_with_basis(reader: StudyReader, block: L, fluid_kind: str, skip: Coll
     own = reader.with_basis(block, "limits", skipped, if_built_in=type(block).model_fields)
     gives_way = {
         "shut_off": own.shut_in is False,
+        "surge": "transient" not in skipped,  # the simulation takes the place of the screen
         "crest_pressure": own.min_pressure is not None,
         "max_velocity": fluid_kind == "slurry" or bool(own.min_velocity and own.min_velocity >= _FAST),
     }
@@ -82,6 +93,7 @@ def read_limits(reader: StudyReader, block: study_schema.Limits, fluid: Liquid, 
         max_diameter_ratio=block.max_diameter_ratio or math.inf,
         crest_pressure=pascals(block.crest_pressure, fluid),
         npsh=bool(block.npsh),
+        transient=bool(block.transient),
     )
     if limits.soil_support:
         soil = say(
@@ -112,7 +124,7 @@ def _for_existing(limits: Limits, from_basis: Collection[str]) -> Limits | None:
         "max_diameter_ratio": {"max_diameter_ratio": math.inf},
     }
     free |= {name: {name: 0.0} for name in ("min_remaining_wall", "min_rating")}
-    free |= {name: {name: False} for name in ("surge", "shut_off", "collapse")}
+    free |= {name: {name: False} for name in ("surge", "transient", "shut_off", "collapse")}
     lifted = {key: value for name, own in free.items() if f"limits.{name}" in from_basis for key, value in own.items()}
     return replace(limits, **lifted) if lifted else None
 
@@ -122,7 +134,7 @@ def read_closure(reader: StudyReader, limits: Limits, pipes: Iterable[Pipe]) -> 
     block = reader.with_basis(reader.top_block(study_schema.Surge, "surge"), "surge")
     if block.closure_time is None:
         reader.assume(("surge", "closure_time"), "0 s", say("the flow stops instantly"))
-    if limits.surge and (rigid := dict.fromkeys(pipe.material for pipe in pipes if pipe.rigid)):
+    if (limits.surge or limits.transient) and (rigid := dict.fromkeys(pipe.material for pipe in pipes if pipe.rigid)):
         reader.warn(
             "For surge, {materials:list} is treated as rigid, which overstates the surge: slightly for steel, and "
             "several times for a plastic. Give its wave_speed, or its elastic_modulus with od and wall.",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from optim.line_problem import LineAppraisal
 from studies.common.checks import cost_note
 from studies.common.checks.motor_sizing import motor_check
-from studies.lines.checks import flow_note, pipe_note, site_note, solids_note
+from studies.lines.checks import flow_note, pipe_note, site_note, solids_note, transient_note
 from studies.lines.study import LineStudy
 from studies.results.line_result import Check
 from studies.results.result import Alternative
@@ -28,7 +28,8 @@ def calculation_note(
         *pipe_note.rating_entries(study, evaluation),
         *pipe_note.standing_entries(study, appraisal),
         *pipe_note.wall_entries(evaluation),
-        pipe_note.surge_entry(evaluation, described.surge),
+        *([pipe_note.surge_entry(evaluation, described.surge)] if evaluation.transients is None else ()),
+        *transient_note.transient_entries(evaluation),
         *site_note.fire_reserve_entries(study, tanks),
         cost_note.life_cycle_cost(study, appraisal, described),
     )

@@ -23,16 +23,20 @@ def flange_runs(study: LineStudy, evaluation: Evaluation) -> tuple[result.Flange
         cases += [(pressure + evaluation.surge[points.span]) / allowance for pressure in cases]
     if limits.shut_off:  # it is held to the rating, with no margin
         cases.append(limits.less_margin(evaluation.shut_off_pressure.clip(min=0)))
+    surge, chainage = evaluation.surge_envelopes, points.chainage
+    if limits.transient and evaluation.transients:
+        allowance = np.array([section.pipe.surge_allowance for section in evaluation.design])[surge.span]
+        cases, chainage = [*map(surge.from_points, cases), surge.upper / allowance], surge.from_points(chainage)
     # Each case is straight between points, so the class can only change where one of them crosses a rating.
-    places = [points.chainage]
+    places = [chainage]
     for pressure in cases:
         excess = pressure[:, None] - holds
         at, rating = np.nonzero(excess[:-1] * excess[1:] < 0)
         share = excess[at, rating] / (excess[at, rating] - excess[at + 1, rating])
-        places.append(points.chainage[at] + share * (points.chainage[at + 1] - points.chainage[at]))
+        places.append(chainage[at] + share * (chainage[at + 1] - chainage[at]))
     ends = np.unique(np.concatenate(places))
     middles = (ends[:-1] + ends[1:]) / 2
-    needed = np.searchsorted(holds, np.max([np.interp(middles, points.chainage, case) for case in cases], axis=0))
+    needed = np.searchsorted(holds, np.max([np.interp(middles, chainage, case) for case in cases], axis=0))
     too_wide = np.array([(section.pipe.od or section.pipe.bore) > LARGEST_OD for section in evaluation.design])
     needed[too_wide[np.searchsorted([section.end for section in evaluation.design[:-1]], middles)]] = len(holds)
 

@@ -7,12 +7,12 @@ import numpy as np
 from hydraulics.constants import Array
 from hydraulics.leg import Evaluation
 from hydraulics.limits import Violation
-from hydraulics.violations import stretches_above_zero
 from studies.common.checks.design_checks import ON_THE_LIMIT, Judged
 from studies.common.checks.pipe_warnings import low_surge_check
 from studies.common.loads import TITLES, Load
 from studies.common.naming import duty_name, pressure_in_words
 from studies.language.phrases import joined, place_in_words, say
+from studies.lines.checks.surge_screen import column_separation
 from studies.lines.study import LineStudy
 from studies.results.design_checks import DesignCheck
 from studies.results.line_result import Station
@@ -44,10 +44,9 @@ def line_loads(study: LineStudy, evaluation: Evaluation) -> dict[str, Load]:
 
 def low_surge(study: LineStudy, evaluation: Evaluation) -> DesignCheck | None:
     """Return the check that holds what the surge screen finds of column separation, or None for air."""
-    below_vapour = evaluation.boiling_pressure - evaluation.surge_envelopes[1]
-    parts = stretches_above_zero(evaluation.points.chainage, below_vapour, 0.0)
+    parts = column_separation(evaluation)
     places = parts and joined((say("in places") if parts[1:] else "", place_in_words(parts[0][0], parts[-1][1])))
-    return None if study.is_air else low_surge_check(evaluation.line.closure_time, places or "")
+    return None if study.is_air else low_surge_check(evaluation.line.closure_time, places or "", can_simulate=True)
 
 
 def own_checks(study: LineStudy, evaluation: Evaluation, stations: Sequence[Station]) -> list[Judged]:

@@ -70,7 +70,10 @@ def standing_entries(study: LineStudy, appraisal: LineAppraisal) -> Iterator[Che
         route, pump = leg.line.route, leg.line.pump
         assert pump
         share = pump.shut_off_ratio  # which is zero if the head is the top of a curve
-        top = max(state.pump_head for state in leg.duties) if share else pump.shut_off_head
+        lift = max(state.pump_head for state in leg.duties)
+        top, closed = lift if share else pump.shut_off_head, leg.shut_off_pressure[0] / leg.line.densest.weight
+        if (relieved := closed + route.elevation[0] - route.inlet_level) < (share or 1.0) * top - 1e-6:
+            top, share = lift, relieved / lift  # a relief valve caps it
         return shut_off_steps(route.inlet_level, top, share or 1.0, float(route.ground(at)), leg.line.densest.density)
 
     return hazard_entries(study, appraisal, where, shut_off)

@@ -32,7 +32,7 @@ def support_loads(study: LineStudy, evaluation: Evaluation) -> site_result.Suppo
     candidates = *_fitting_bends(study), *_profile_bends(study, asked.min_angle)
     found = [bend for bend in candidates if bend.at not in listed]
     points = evaluation.points
-    surging = evaluation.highest_pressure + evaluation.surge[points.span]
+    surging = evaluation.peak_pressure
     peak = np.maximum(surging, evaluation.shut_off_pressure)
     roughly = np.interp([b.at for b in found], points.chainage, peak) * [abs(b.leaving - b.entering) for b in found]
     bends = [*asked.bends, *(found[index] for index in np.argsort(-roughly, kind="stable")[:MOST_BENDS])]

@@ -1,38 +1,49 @@
-"""The surge screen of a line's design, and the siting of its air valves and drains."""
+"""The surge in each section of a line's design, and the siting of its air valves and drains."""
 
 import numpy as np
 
 from hydraulics.air_valves import intermediate_places, turning_points
 from hydraulics.leg import Evaluation
 from hydraulics.surge import surge_rise, wave_speed
+from hydraulics.transients.outcome import ABOVE_VAPOUR
 from hydraulics.violations import stretches_above_zero
 from studies.language.phrases import say
 from studies.lines.study import LineStudy
 from studies.results import line_result
 
 
+def column_separation(evaluation: Evaluation) -> list[tuple[float, float, int]]:
+    """Return each stretch where the lower envelope reaches the vapour pressure, as (from, to, its worst place)."""
+    found = evaluation.surge_envelopes
+    below = found.from_points(evaluation.boiling_pressure) - found.lower
+    reached = below + ABOVE_VAPOUR if evaluation.transients else below  # a simulation goes no lower
+    return stretches_above_zero(found.from_points(evaluation.points.chainage), reached, 0.0)
+
+
 def screen_surge(evaluation: Evaluation) -> line_result.Surge:
-    """Return each section's surge by Joukowsky or Michaud, whether its pipe withstands it, and the length of column
-    separation.
+    """Return each section's surge, whether its pipe withstands it, and the length of column separation.
+
+    The pressures are the simulation's if there is one, and otherwise by Joukowsky or Michaud.
     """
-    line, points = evaluation.line, evaluation.points
-    (upper, lower), boils = evaluation.surge_envelopes, evaluation.boiling_pressure
-    highest = np.maximum.reduceat(upper, points.first)
-    lowest = np.minimum.reduceat(np.maximum(lower, boils), points.first)
-    separated = stretches_above_zero(points.chainage, boils - lower, 0.0)
+    line, found, separated = evaluation.line, evaluation.surge_envelopes, column_separation(evaluation)
+    highest = np.maximum.reduceat(found.upper, found.first)
+    lowest = np.minimum.reduceat(np.maximum(found.lower, found.from_points(evaluation.boiling_pressure)), found.first)
+    simulated = evaluation.transients is not None
+    rises = (highest - evaluation.section_pressure).clip(min=0) if simulated else evaluation.surge
     lengths = [leg.line.route.length for leg in evaluation.legs for _ in leg.design]
     sections = []
     for index, section in enumerate(evaluation.design):
         pipe = section.pipe
         duty = max(line.duties, key=lambda duty: surge_rise(line, duty, [pipe], lengths[index])[0])
-        speed, allowed = wave_speed(duty.fluid, pipe), pipe.rating * pipe.surge_allowance
+        speed, allowed = wave_speed(duty.fluid, pipe), pipe.peak_rating
+        sudden = line.closure_time <= 2 * lengths[index] / speed
         sections.append(
             line_result.SurgeSection(
                 duty=duty.name,
                 wave_speed_m_s=speed,
                 return_time_s=2 * lengths[index] / speed,
-                formula="joukowsky" if line.closure_time <= 2 * lengths[index] / speed else "michaud",
-                surge_kpa=float(evaluation.surge[index]) / 1000,
+                formula="simulation" if simulated else "joukowsky" if sudden else "michaud",
+                surge_kpa=float(rises[index]) / 1000,
                 highest_kpa=float(highest[index]) / 1000,
                 lowest_kpa=float(lowest[index]) / 1000,
                 allowed_kpa=allowed / 1000 if np.isfinite(allowed) else None,
@@ -41,7 +52,7 @@ def screen_surge(evaluation: Evaluation) -> line_result.Surge:
         )
     return line_result.Surge(
         closure_time_s=line.closure_time,
-        is_limit=line.limits.surge,
+        is_limit=line.limits.surge or (simulated and line.limits.transient),
         holds=all(section.holds for section in sections),
         column_separation_m=float(sum(end - start for start, end, _ in separated)),
         sections=tuple(sections),

@@ -8,8 +8,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from hydraulics.limits import OVERPRESSURE_LIMITS, Violation
-from hydraulics.pipe import Pipe
+from costdata.price_book import price_book
+from costdata.prices import DevicePrice
+from hydraulics.limits import OVERPRESSURE_LIMITS, TRANSIENT_LIMITS, Violation
+from hydraulics.pipe import Pipe, devices_of
 from optim.appraisal import AnyAppraisal
 from optim.line_problem import LineProblem
 from studies.common.explainer import Explainer, worst_by_limit
@@ -17,6 +19,7 @@ from studies.common.limits import LIMITS, Breach
 from studies.common.naming import duty_name, pressure_in_words
 from studies.common.remedies import Change, RemedyKind, adding_a_pump, deleting, rounded, setting
 from studies.language.phrases import counted, listed, place_in_words, say, symbols
+from studies.schema.transient_schema import KINDS
 
 _TRIAL_SITES = 24  # evenly spaced sites at which a remedy may put stations
 
@@ -108,9 +111,39 @@ class LineExplainer(Explainer):
             yield setting(
                 "pump.suction.level", f"{math.ceil(10 * (level + violation.allowed - violation.actual)) / 10} m"
             )
+        if kind == "more protection":
+            yield from self._more_protection(violation)
         if kind == "lift rule":
             rules = ("route", "zones"), ("design", "materials")
             yield from (deleting(f"{block}.{key}") for block, key in rules if (data.get(block) or {}).get(key))
+
+    def _more_protection(self, violation: Violation) -> Iterator[Change]:
+        """Yield the changes that offer every kind of surge protection, close the outlet in a trip, or close it slower."""
+        protection, events, book = self.problem.protection, self.problem.line.events, price_book()
+        if missing := [kind for kind in KINDS if kind not in protection.offer]:
+            unpriced = [kind for kind in missing if protection.prices[kind] == DevicePrice()]
+            keys = (f"protection.{kind}.{name}" for kind in unpriced for name in ("cost", "price"))
+            nominal = {key: book.defaults[key][0].replace(book.currency, self.currency) for key in keys}
+
+            def advice(working: AnyAppraisal) -> str:
+                needed = [kind for kind in missing if any(one.kind == kind for one in devices_of(working.design))]
+                if any(kind in unpriced for kind in needed):
+                    return say("offer and price {keys:list}", keys=[f"protection.{kind}" for kind in needed])
+                offer = ", ".join(kind for kind in KINDS if kind in (*needed, *protection.offer))
+                return say("set {key} to {value}", key="protection.offer", value=f"[{offer}]")
+
+            yield Change({"protection.offer": list(KINDS)} | nominal, advice, "protection.offer")
+        if violation.event == "pump-trip" and not events.close_outlet and self.problem.line.limits.shut_in:
+            yield setting("transient.close_outlet", "true")
+        if violation.event == "valve-closure" or events.close_outlet:
+            slower = max(4 * events.closure_time, self.problem.line.route.length / 50, 30)
+            yield setting("transient.closure_time", f"{rounded(slower, up=True, digits=2)} s")
+
+    def why_nothing_works(self, violations: Sequence[Violation]) -> tuple[str, ...]:
+        """Return why a study is infeasible. That no protection can hold its surge is found, but not proven."""
+        first, *others = super().why_nothing_works(violations)
+        only_surge = all(violation.limit in TRANSIENT_LIMITS for violation in violations)
+        return say("No design was found that withstands the simulated surge.") if only_surge else first, *others
 
     def static_shortfall(self) -> str:
         """Return the reason if the source cannot reach the highest point even with no friction, or else ""."""

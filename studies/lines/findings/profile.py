@@ -16,36 +16,48 @@ from studies.results.chart_result import Chart, Trace
 from studies.results.result import Alternative, HydraulicProfile
 
 
-def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.HydraulicProfile:
-    """Return the ground, grade lines, ratings and surge envelopes along a design, thinned for plotting."""
+def hydraulic_profile(
+    study: LineStudy, evaluation: Evaluation, unprotected: Evaluation | None = None
+) -> result.HydraulicProfile:
+    """Return the ground, grade lines, ratings and surge envelopes along a design, thinned for plotting.
+
+    A simulated design also has a point at each node. `unprotected` is its simulation without its protection.
+    """
     line, points, pipes = evaluation.line, evaluation.points, [section.pipe for section in evaluation.design]
-    twin = np.diff(points.chainage) == 0
-    needed = np.append(twin, True) | np.append(True, twin)
-    for values in points.elevation, *(state.pressure for state in evaluation.checked):
+    surge, weight = evaluation.surge_envelopes, line.densest.weight
+    chainage, elevation = surge.from_points(points.chainage), surge.from_points(points.elevation)
+    twin = np.diff(chainage) == 0
+    needed = np.append(twin, True) | np.append(True, twin) | (surge.position % 1 > 0)
+    pressures = [surge.from_points(state.pressure) for state in evaluation.checked]
+    for values in elevation, *pressures, *((surge.upper, surge.lower) if evaluation.transients else ()):
         needed[[values.argmin(), values.argmax()]] = True
-    keep, tolerance = thin_profile(points.chainage, points.elevation, needed)
+    keep, tolerance = thin_profile(chainage, elevation, needed)
 
     def shown(values: Array) -> tuple[float, ...]:
-        return tuple(values[keep].tolist())
+        return tuple((values if len(values) == len(keep) else surge.from_points(values))[keep].tolist())
 
     def if_finite(values: Array) -> tuple[float | None, ...]:
         return tuple(value if abs(value) < np.inf else None for value in shown(values))
 
     def as_head(pressure: Array) -> Array:
-        return points.elevation + pressure / line.densest.weight
+        return elevation + pressure / weight
 
-    by_pipe = [(pipe.rating, line.limits.allowed_pressure(pipe), pipe.rating * pipe.surge_allowance) for pipe in pipes]
-    rating, allowed, peak = np.array(by_pipe)[points.span].T
+    def envelope(name: str, pressure: Array) -> result.GradeLine:
+        return result.GradeLine(name, shown(as_head(pressure)), shown(pressure / 1000))
+
+    by_pipe = [(pipe.rating, line.limits.allowed_pressure(pipe), pipe.peak_rating) for pipe in pipes]
+    rating, allowed, peak = np.array(by_pipe)[surge.span].T
     legs = [np.full(len(leg.points.span), leg.line.shut_in_level(line.densest)) for leg in evaluation.legs]
-    closed = evaluation.shut_off_pressure if line.limits.shut_off else None
-    upper, lower = evaluation.surge_envelopes
-    lower = np.maximum(lower, evaluation.boiling_pressure)
+    closed = surge.from_points(evaluation.shut_off_pressure) if line.limits.shut_off else None
+    boiling, bare = surge.from_points(evaluation.boiling_pressure), unprotected and unprotected.surge_envelopes
+    heads = [bare.from_points(points.elevation) + one / weight for one in (bare.upper, bare.lower)] if bare else []
+    without = [(np.interp(surge.position, bare.position, one) - elevation) * weight for one in heads] if bare else []
     return result.HydraulicProfile(
         checked_points=len(keep),
         tolerance_m=tolerance,
         chainage_m=shown(points.chainage),
         elevation_m=shown(points.elevation),
-        section=tuple(points.span[keep].tolist()),
+        section=tuple(surge.span[keep].tolist()),
         rating_kpa=if_finite(rating / 1000),
         rating_head_m=if_finite(as_head(rating)),
         allowed_kpa=if_finite(allowed / 1000),
@@ -55,19 +67,31 @@ def hydraulic_profile(study: LineStudy, evaluation: Evaluation) -> result.Hydrau
             result.GradeLine(duty_name(study.problem.line, s.duty.name), shown(s.head), shown(kilopascals(s.pressure)))
             for s in evaluation.checked
         ),
-        surge_upper=result.GradeLine("surge, upper", shown(as_head(upper)), shown(upper / 1000)),
-        surge_lower=result.GradeLine("surge, lower", shown(as_head(lower)), shown(lower / 1000)),
+        surge_upper=envelope("surge, upper", surge.upper),
+        surge_lower=envelope("surge, lower", np.maximum(surge.lower, boiling)),
         surge_allowed_kpa=if_finite(peak / 1000),
         shut_off_level_m=None if closed is None else if_finite(as_head(closed)),
         shut_off_kpa=None if closed is None else if_finite(closed / 1000),
+        surge_least_kpa=shown(np.maximum(boiling, line.events.least_pressure) / 1000)
+        if evaluation.transients
+        else None,
+        unprotected_upper=envelope("unprotected, upper", without[0]) if without else None,
+        unprotected_lower=envelope("unprotected, lower", np.maximum(without[1], boiling)) if without else None,
     )
 
 
 def line_chart(profile: HydraulicProfile, alternative: Alternative) -> Chart:
-    """Return the web page's chart of a hydraulic profile, with its boosters, tanks and chokes marked."""
+    """Return the web page's chart of a hydraulic profile, with its stations, chokes and protection marked."""
     upper = profile.surge_upper
     traces = [Trace(line.duty, "duty", line.head_m, line.pressure_kpa) for line in profile.duties]
     traces += [Trace(say("Surge, upper"), "surge", upper.head_m, upper.pressure_kpa)]
+    if alternative.transient:
+        traces += [Trace(say("Surge, lower"), "surge", profile.surge_lower.head_m, profile.surge_lower.pressure_kpa)]
+    for name, bare in (
+        (say("Unprotected, upper"), profile.unprotected_upper),
+        (say("Unprotected, lower"), profile.unprotected_lower),
+    ):
+        traces += [Trace(name, "unprotected", bare.head_m, bare.pressure_kpa)] if bare else []
     if profile.shut_off_level_m and profile.shut_off_kpa:
         traces += [Trace(say("Shut-off level"), "standing", profile.shut_off_level_m, profile.shut_off_kpa)]
     traces += [Trace(say("Rating"), "limit", profile.rating_head_m, profile.rating_kpa)]
@@ -79,7 +103,9 @@ def line_chart(profile: HydraulicProfile, alternative: Alternative) -> Chart:
     marks = [(one.at_m, say("Booster")) for one in alternative.stations[1:]]
     marks += [(one.at_m, say("Tank")) for one in alternative.break_tanks]
     marks += [(one.at_m, say("Choke")) for one in alternative.chokes if one.is_station]
-    return Chart(profile.chainage_m, profile.elevation_m, profile.section, tuple(traces), tuple(marks))
+    marks += [(one.at_m, one.name) for one in alternative.protection]
+    events = alternative.transient.events if alternative.transient else ()
+    return Chart(profile.chainage_m, profile.elevation_m, profile.section, tuple(traces), tuple(sorted(marks)), events)
 
 
 def route_coordinates(plan: RoutePlan) -> result.Coordinates:

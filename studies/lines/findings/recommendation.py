@@ -9,6 +9,7 @@ from studies.common.findings.recommendation import cost_in_words
 from studies.common.naming import pipe_name, sizes_of
 from studies.common.ranking import Ranking
 from studies.language.phrases import counted, joined, measured, price_of, say
+from studies.lines.findings.protection import protection_in_words
 from studies.lines.study import LineStudy
 from studies.results.result import Alternative
 
@@ -25,7 +26,13 @@ def recommendation(study: LineStudy, ranking: Ranking[LineAppraisal], ranked: Se
     control = _control(study)
     terms += [control] if control else []
     twins = say("Build {lines} such lines, of which one runs at a time.", lines=rules.lines) if rules.lines > 1 else ""
-    equipment = _pumping_in_words(study, first), _pumps(first), _tanks(first), _chokes(first)
+    equipment = (
+        _pumping_in_words(study, first),
+        _pumps(first),
+        _tanks(first),
+        _chokes(first),
+        protection_in_words(first),
+    )
     return [
         joined((_pipes_in_words(best, first), twins, *equipment)),
         cost_in_words(study, ranking, ranked, terms),

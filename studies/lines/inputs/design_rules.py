@@ -23,6 +23,7 @@ from studies.readers.document import Key
 from studies.readers.profile import Profile
 from studies.schema import study_schema
 from studies.schema.reading import DEFAULT, StudyReader, refuse_repeated_names
+from studies.schema.transient_schema import GivenDevice
 from studies.stock.stock import Stock
 
 MAX_REACHES = 100_000
@@ -39,6 +40,8 @@ class GivenSections:
     chokes: dict[float, float]
     stations: dict[float, StationKind]
     pump: str | None = None
+    protection: tuple[GivenDevice, ...] = ()
+    index: int = 0  # in the study's `alternatives`
 
 
 def read_rules(reader: StudyReader, block: study_schema.Design, length: float, pipes: int, max_stations: int) -> Rules:
@@ -184,7 +187,7 @@ def _alternative(
     stations = given_stations(reader, block, profile, ("alternatives", index)) if profile else {}
     name = block.name or say("given {number}", number=index + 1)
     pump = _given_pump(reader, block, ("alternatives", index, "pump"))
-    return GivenSections(name, tuple(sections), chokes, stations, pump)
+    return GivenSections(name, tuple(sections), chokes, stations, pump, block.protection, index)
 
 
 def _given_pump(reader: StudyReader, block: study_schema.Alternative, key: Key) -> str | None:

@@ -19,7 +19,7 @@ def screen_surge(evaluation: TreeEvaluation) -> line_result.Surge:
     ends = [np.minimum(state.pressure[tree.near], state.pressure[tree.far])[layout.link] for state in evaluation.duties]
     lowest, highest = (ends - surges).min(axis=0), evaluation.peaks.max(axis=0)
     back = 2 * tree.longest_path[layout.link] / waves
-    allowed = evaluation.by_pipe([pipe.rating * pipe.surge_allowance for pipe in layout.pipes])
+    allowed = evaluation.by_pipe([pipe.peak_rating for pipe in layout.pipes])
     columns = surges.argmax(axis=0), waves, back, surges.max(axis=0), highest, np.maximum(lowest, boils), allowed
     sections = tuple(
         line_result.SurgeSection(

@@ -1,0 +1,96 @@
+"""The grid of a simulation: the nodes of a leg, and the places where its pressure is checked.
+
+The nodes divide the time that a wave takes along the leg into equal parts, so no wave speed is adjusted. A reach that
+holds a change of pipe has the inertia of both its parts. A node then moves by up to half a reach, onto a device or
+else onto the highest crest near it, which changes its elevation and its share of the friction but not its timing.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydraulics.constants import GRAVITY, Array, IntArray
+from hydraulics.leg import Evaluation
+from hydraulics.liquids import Liquid
+from hydraulics.surge import wave_speed
+from hydraulics.transients.devices import area
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The nodes of a leg, and its *samples*: the nodes together with the check points, in the order of chainage."""
+
+    nodes: Array  # chainages
+    inertance: Array  # by reach: the length over g times the area
+    placed: IntArray  # the node of each place that was asked for
+    chainage: Array  # by sample
+    elevation: Array
+    section: IntArray
+    of_points: IntArray  # the sample of each check point
+    of_nodes: IntArray
+
+    @classmethod
+    def of(cls, leg: Evaluation, fluid: Liquid, reaches: int, places: Sequence[float]) -> "Grid":
+        """Return a grid of this many reaches, with a node at each of these chainages as far as it can."""
+        route, points, design = leg.line.route, leg.points, leg.design
+        joints, times = np.array([route.start, *(s.end for s in design)]), travel_times(leg, fluid)
+        inertance = np.cumsum([0.0, *(s.length / (GRAVITY * area(s.pipe.bore)) for s in design)])
+        even = np.interp(np.linspace(0, times[-1], reaches + 1), times, joints)
+
+        def nearest(chainage: Array | Sequence[float]) -> IntArray:
+            return np.rint(np.interp(chainage, even, np.arange(reaches + 1))).astype(np.intp)
+
+        rises = np.diff(route.elevation)
+        peaks = 1 + np.flatnonzero((rises[:-1] > 0) & (rises[1:] <= 0))
+        crests = route.chainage[peaks[np.argsort(route.elevation[peaks])]]
+        nodes, placed = even.copy(), nearest(places)
+        nodes[nearest(crests)] = crests
+        nodes[placed] = places
+        nodes[[0, -1]] = route.start, route.end
+
+        inner = nodes[1:-1]
+        chainage = np.concatenate([points.chainage, inner])
+        order = np.argsort(chainage, kind="stable")
+        sample, count = np.argsort(order), len(points.chainage)
+        section = np.concatenate([points.span, np.searchsorted(joints[1:-1], inner, "right")])
+        return cls(
+            nodes=nodes,
+            inertance=np.diff(np.interp(even, joints, inertance)),
+            placed=placed,
+            chainage=chainage[order],
+            elevation=np.concatenate([points.elevation, route.ground(inner)])[order],
+            section=section[order],
+            of_points=sample[:count],
+            of_nodes=np.concatenate([[0], sample[count:], [len(order) - 1]]),
+        )
+
+    def at_samples(self, by_point: Array) -> Array:
+        """Return values at the samples, from those at the check points, between which they are linear."""
+        values = np.interp(self.chainage, self.chainage[self.of_points], by_point)
+        values[self.of_points] = by_point
+        return np.asarray(values)
+
+
+def travel_times(leg: Evaluation, fluid: Liquid) -> Array:
+    """Return the time in which a wave from the inlet reaches the start of each section and the outlet, in seconds."""
+    return np.cumsum([0.0, *(section.length / wave_speed(fluid, section.pipe) for section in leg.design)])
+
+
+def levels_at_rest(elevation: Array, vents: Sequence[int], inlet_level: float, outlet_level: float) -> Array | None:
+    """Return the lowest head at each sample while a line drains after a trip, or None if its source keeps it flowing.
+
+    `vents` are the samples that have an air valve. One that is above the level beyond it opens for good, and holds
+    the line before it at its own elevation. The liquid beyond it falls until it reaches that level, or until air gets
+    round a dip.
+
+    >>> levels_at_rest(np.array([0.0, 50, 30, 40, 10, 20]), [1], 0.0, 20.0).tolist()
+    [50.0, 50.0, 30.0, 30.0, 20.0, 20.0]
+    """
+    heads, level, stop = np.full(len(elevation), outlet_level), outlet_level, len(elevation)
+    for vent in sorted(vents, reverse=True):
+        if elevation[vent] > level:
+            heads[vent:stop] = np.maximum(np.minimum.accumulate(elevation[vent:stop]), level)
+            level, stop = float(elevation[vent]), vent
+            heads[:vent] = level
+    return heads if level >= inlet_level else None

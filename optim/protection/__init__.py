@@ -1,0 +1,1 @@
+"""The choice of surge protection together with the pipe, around the engines, which cannot simulate."""

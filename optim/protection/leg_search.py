@@ -1,0 +1,275 @@
+"""The cheapest protection for one leg whose pipes are fixed, by simulating plans.
+
+For each main device, its size is found by bisection. Air valves or one-way tanks are then added at the crest or knee where the pressure
+falls furthest, one at a time, while that lets the whole cost less. It is a heuristic, so it gives no bound.
+"""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from hydraulics.constants import Array
+from hydraulics.leg import Evaluation
+from hydraulics.pipe import pipe_at
+from hydraulics.transients.devices import DeviceKind
+from hydraulics.transients.events import thorley_inertia
+from hydraulics.transients.grid import levels_at_rest
+from optim.line_problem import LineProblem
+from optim.protection.plans import (
+    COARSE,
+    MARGIN_HEAD,
+    SIZES,
+    THROTTLES,
+    Main,
+    Plan,
+    Trial,
+    Trials,
+    rounded_up,
+    size_above,
+)
+
+MOST_FLYWHEEL = 10.0  # times Thorley's inertia of the pump and its motor, so that the motor can start it; assumed
+# Besides those that a draining line needs, a leg may have an air valve for each 2 km, but from 4 to 16; and 3 tanks.
+_AIR_VALVE_EVERY, _AIR_VALVES, _TANKS = 2000.0, (4, 16), 3
+_KNEE_SPAN, _KNEE_HEIGHT = 0.05, 1.0  # a knee is this many metres above the chord over this share of the leg each way
+_MOST_DRAINING = 500
+_CLOSEST = 1 / 40  # of the leg: the least distance between two added devices
+_GAS = 1e-3, 0.15, 300.0  # the least, the first and the most gas, over the volume that flows in one crossing of the leg
+_LEAST_GAS = 0.05  # m³
+_REPAIRS = 8
+
+
+class LegSearch:
+    """Finds protection for one leg. With `high` false it holds only the lowest pressure, and leaves the rest to walls."""
+
+    def __init__(self, trials: Trials, high: bool = True, tolerance: float = 0.0) -> None:
+        self.trials, self._high, self._tolerance = trials, high, tolerance  # a saving that is not worth a simulation
+        self._offer, self._route = trials.problem.protection.offer, trials.leg.line.route
+
+    @classmethod
+    def of(cls, problem: LineProblem, leg: Evaluation, tolerance: float) -> "LegSearch":
+        """Return the search in a leg of one of the problem's designs."""
+        return cls(Trials(problem, leg), tolerance=tolerance)
+
+    def low_only(self) -> "LegSearch":
+        """Return the search that ignores the highest pressure. It shares this one's trials."""
+        return LegSearch(self.trials, False, self._tolerance)
+
+    def holds(self, trial: Trial) -> bool:
+        """Return whether a trial holds the limits of this search."""
+        return trial.holds or (not self._high and trial.low >= 0 and trial.cost < math.inf)
+
+    @cached_property
+    def bare(self) -> Plan:
+        """The plan with only the air valves without which a crest would be left under vacuum as the line drains."""
+        simulator, line = self.trials.simulator, self.trials.leg.line
+        if "air_valve" not in self._offer or "pump-trip" not in simulator.events or line.events.close_outlet:
+            return Plan()
+        route, weight, vents = self._route, line.densest.weight, list[int]()
+        least = np.maximum(
+            (line.densest.vapour_pressure or 0) - line.air_pressure(route.elevation), line.events.least_pressure
+        )
+        needed = route.elevation + least / weight + MARGIN_HEAD
+        held = np.array([line.limits.of(pipe_at(self.trials.leg.design, at)).transient for at in route.chainage[1:-1]])
+        outlet = line.outlet_head(self.trials.duty.fluid)
+        while len(vents) < _MOST_DRAINING and held.any():
+            rest = levels_at_rest(route.elevation, vents, route.inlet_level, outlet)
+            if rest is None or not (short := held & (needed > rest)[1:-1]).any():
+                break
+            worst = 1 + int(np.where(short, route.elevation[1:-1], -np.inf).argmax())
+            if worst in vents:
+                break
+            vents.append(worst)
+        return Plan(air_valves=tuple(route.chainage[sorted(vents)].tolist()))
+
+    def every_kind(self, budget: float = math.inf, rivals: bool = False) -> list[Trial]:
+        """Return a plan that holds for each way of protecting the leg, the cheapest first.
+
+        Unless `rivals` are wanted, a way is given up once it costs more than another.
+        """
+        if self.holds(bare := self.trials.run(self.bare)):
+            return [bare] if bare.cost < budget else []
+        found: list[Trial] = []
+        added: list[DeviceKind] = [kind for kind in ("air_valve", "one_way_tank") if kind in self._offer]
+        for main in (*self._mains, None):
+            for kind in added or ["air_valve"]:
+                most = min([budget, *(() if rivals else (one.cost for one in found))])
+                if trial := self._with_devices_added(replace(self.bare, main=main), kind, most):
+                    found.append(trial)
+        return sorted({trial.plan: trial for trial in found}.values(), key=lambda trial: trial.cost)
+
+    def like(self, plan: Plan, budget: float = math.inf, ratio: float = 1.1) -> Trial | None:
+        """Return the bare plan if it holds, or else another design's plan with its main device sized again."""
+        trials, route = self.trials, self._route
+        if trials.least_cost(self.bare) >= budget:
+            return None
+        if self.holds(bare := trials.run(self.bare)):
+            return bare if bare.cost < budget else None
+        valves, tanks = (
+            tuple(at for at in own if route.start < at < route.end) for own in (plan.air_valves, plan.tanks)
+        )
+        plan = replace(
+            plan,
+            main=plan.main if plan.main in self._mains else None,
+            air_valves=tuple(sorted({*valves, *self.bare.air_valves})),
+            tanks=tanks,
+            relief=plan.relief if plan.relief and plan.relief[0] in (route.start, route.end) else None,
+        )
+        return self._smallest(plan, budget, ratio)[0]
+
+    def confirmed(self, trial: Trial, grids: tuple[float, ...]) -> Trial | None:
+        """Return the trial if it also holds on these grids, or else one with a little more protection that does."""
+        plan = trial.plan
+        for repair in range(_REPAIRS):
+            checked = []
+            for grid in grids:
+                checked.append(last := self.trials.run(plan, grid))
+                if not last.holds:
+                    break
+            if last.holds:
+                return max(checked, key=lambda one: sum(device.size for device in one.devices))
+            grown = plan.main and rounded_up(min(plan.size * (1.04 + 0.1 * repair), self._sizes(plan.main)[2]))
+            vented = self._added(plan, "air_valve", last) if last.low < 0 else self._relieved(plan, last)
+            if grown and grown > plan.size and not (vented and repair % 3 == 2):
+                plan = replace(plan, size=grown)
+            elif vented:
+                plan = vented
+            else:
+                break
+        return None
+
+    @cached_property
+    def _mains(self) -> list[Main]:
+        """The main devices that are on offer and can help. A flywheel must keep the pump turning for long enough."""
+        simulator = self.trials.simulator
+        if not simulator.pumped:
+            return []
+        mains: list[Main] = ["vessel"] if "vessel" in self._offer else []
+        if "flywheel" in self._offer and "pump-trip" in simulator.events:
+            heaviest = tuple(self.trials.devices(Plan("flywheel", self._sizes("flywheel")[2])))
+            mains += ["flywheel"] if simulator.run_down(simulator.state, heaviest) > simulator.travel_time / 5 else []
+        return mains
+
+    def _sizes(self, main: Main) -> tuple[float, float, float]:
+        """Return the least, the first and the largest size to try."""
+        simulator, duty = self.trials.simulator, self.trials.duty
+        if main == "vessel":
+            least, first, most = (share * duty.flow * simulator.travel_time for share in _GAS)
+            return max(least, _LEAST_GAS), max(first, _LEAST_GAS), max(most, 10 * _LEAST_GAS)
+        own = sum(thorley_inertia(simulator.state.shaft_power / duty.running_pumps, self.trials.leg.line.events.rpm))
+        return own / 10, MOST_FLYWHEEL * own / 1.05, MOST_FLYWHEEL * own / 1.05
+
+    def _with_devices_added(self, plan: Plan, kind: DeviceKind, budget: float) -> Trial | None:
+        """Return the cheapest trial within the budget, as devices of one kind are added to a plan."""
+        best, in_vain, throttles = None, 0, list(THROTTLES[1:] if plan.main == "vessel" else ())
+        for _ in range(_AIR_VALVES[1] + len(THROTTLES) + 3):
+            good, bad = self._smallest(plan, budget)
+            if good:
+                best, budget, in_vain, plan = good, good.cost, 0, good.plan
+            elif best:
+                in_vain += 1
+            if bad is None or in_vain > 2:
+                break
+            if bad.low < 0 or bad.cost == math.inf:
+                following = self._added(plan, kind, bad)
+            elif throttles:
+                others = (self.trials.run(replace(bad.plan, throttle=throttle)) for throttle in throttles)
+                softest, throttles = max(others, key=lambda one: one.high), []
+                following = softest.plan if softest.high > bad.high else self._relieved(plan, bad)
+            else:
+                following = self._relieved(plan, bad)
+            if following is None:
+                break
+            plan = following
+        return best
+
+    def _smallest(self, plan: Plan, budget: float, ratio: float = 1.1) -> tuple[Trial | None, Trial | None]:
+        """Return the plan with the smallest main device that holds within the budget, and the largest that fails.
+
+        Either is None if there is none. Their sizes are within `ratio`, or closer if that saves enough.
+        """
+        trials = self.trials
+        if not plan.main:
+            if trials.least_cost(plan := replace(plan, size=0.0)) >= budget:
+                return None, None
+            trial = trials.run(plan)
+            return (trial if trial.cost < budget else None, None) if self.holds(trial) else (None, trial)
+        least, first, most = self._sizes(plan.main)
+        if trials.least_cost(replace(plan, size=least)) >= budget:
+            return None, None
+        good, bad, size, factor = None, None, min(max(plan.size or first, least), most), 1.15 if plan.size else 2.0
+        while True:
+            trial = trials.run(replace(plan, size=rounded_up(size)))
+            if trial in (good, bad):
+                break
+            good, bad = (trial, bad) if self.holds(trial) else (good, trial)
+            if bad and bad.cost >= budget and not (good is None and size > least and bad.cost == math.inf == budget):
+                return None, bad
+            if good and bad:
+                apart, saving = good.plan.size / bad.plan.size, good.cost - bad.cost
+                if apart < 1.015 or (apart < ratio and saving < self._tolerance):
+                    break
+                size = math.sqrt(good.plan.size * bad.plan.size)
+            elif size <= least if good else size >= most or trial.cost == math.inf:
+                break
+            else:
+                size, factor = min(max(size / factor if good else size * factor, least), most), min(factor**2, 4.0)
+        return good if good and good.cost < budget else None, bad
+
+    def _added(self, plan: Plan, kind: DeviceKind, failed: Trial) -> Plan | None:
+        """Return the plan with one more device, at the knee where a trial's pressure falls furthest, or None.
+
+        A chain of air valves along an even slope would be cheap, but no engineer would rely on it.
+        """
+        route, found, knees = self._route, failed.found, self._knees
+        valves = len(plan.air_valves) - len(self.bare.air_valves)
+        full = (
+            valves >= min(max(_AIR_VALVES[0], route.length / _AIR_VALVE_EVERY), _AIR_VALVES[1])
+            if kind == "air_valve"
+            else len(plan.tanks) >= _TANKS
+        )
+        if found is None or kind not in self._offer or full or not knees.size:
+            return None
+        taken, chainage = np.array([route.start, *plan.air_valves, *plan.tanks, route.end]), found.grid.chainage
+        short = np.where(found.limited, found.least_allowed - found.lowest, -1e12)
+        free = np.abs(knees[:, None] - taken).min(axis=1) >= _CLOSEST * route.length
+        at_knees = np.where(free, np.interp(knees, chainage, short), -np.inf)
+        if at_knees.max() < -MARGIN_HEAD * self.trials.duty.fluid.weight:
+            return None
+        at = float(knees[at_knees.argmax()])
+        if kind == "air_valve":
+            return replace(plan, air_valves=tuple(sorted((*plan.air_valves, at))))
+        return replace(plan, tanks=tuple(sorted((*plan.tanks, at))))
+
+    @cached_property
+    def _knees(self) -> Array:
+        """The chainages of the crests, and of the points where the ground bends markedly downwards."""
+        route = self._route
+        inner, slopes = route.chainage[1:-1], np.diff(route.elevation) / np.diff(route.chainage)
+        chord = np.mean([route.ground(inner + side * _KNEE_SPAN * route.length) for side in (-1, 1)], axis=0)
+        crest = (slopes[:-1] > 0) & (slopes[1:] <= 0)
+        return inner[crest | ((np.diff(slopes) < 0) & (route.elevation[1:-1] > chord + _KNEE_HEIGHT))]
+
+    def _relieved(self, plan: Plan, failed: Trial) -> Plan | None:
+        """Return the plan with a relief valve where the flow is stopped, or with a larger one, or None."""
+        found, trials = failed.found, self.trials
+        if found is None or "relief_valve" not in self._offer:
+            return None
+        worst = int(np.where(found.limited, found.highest - found.most_allowed, -np.inf).argmax())
+        closes = max(found.runs, key=lambda run: run.highest[worst]).event == "valve-closure"
+        at = plan.relief[0] if plan.relief else self._route.end if closes else self._route.start
+        bore = pipe_at(trials.leg.design, at).bore
+        sizes = [one.size for one in trials.devices(plan) if one.kind == "relief_valve" and one.at == at]
+        size = size_above(1.3 * sizes[0] if sizes else bore / 4)
+        return replace(plan, relief=(at, size)) if size <= max(bore, SIZES[0]) else None
+
+
+def nearest(search: LegSearch) -> Trial:
+    """Return the trial on the coarse grid that comes nearest to holding. Of those within a metre, it is the cheapest."""
+    weight, first = search.trials.duty.fluid.weight, search.trials.run(search.bare, COARSE)
+    possible = [trial for trial in search.trials.tried if trial.cost < math.inf]
+    return min(
+        possible, key=lambda one: (round(-(min(one.low, 0) + min(one.high, 0)) / weight), one.cost), default=first
+    )

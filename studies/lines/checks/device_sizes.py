@@ -1,0 +1,54 @@
+"""The sizes, settings and costs of a design's surge protection, as the fields of a result."""
+
+import math
+from typing import Any
+
+from hydraulics.leg import Evaluation
+from hydraulics.pipe import devices_of
+from hydraulics.transients.devices import AirValve, Device, OneWayTank, ReliefValve, Vessel
+from optim.line_problem import LineProblem
+from studies.common.naming import DEVICE_NAMES
+from studies.language.phrases import say, sentence
+from studies.results import transient_result
+
+
+def described_devices(problem: LineProblem, evaluation: Evaluation) -> tuple[transient_result.Device, ...]:
+    """Describe each device of a design, with what the simulation drew from it."""
+    described = []
+    for leg in evaluation.legs:
+        devices = devices_of(leg.design)
+        used = leg.transients[0].most_volumes if leg.transients else [math.inf] * len(devices)
+        for device, volume in zip(devices, used, strict=True):
+            words, fields = _particulars(device, leg)
+            price = problem.device_cost(device), problem.protection.prices[device.kind].assumed
+            fields["used_m3"] = volume if volume < math.inf and device.kind != "flywheel" else None
+            name = sentence(DEVICE_NAMES[device.kind])
+            described.append(transient_result.Device(device.kind, device.at, *price, name, words, **fields))
+    return tuple(described)
+
+
+def _particulars(device: Device, leg: Evaluation) -> tuple[str, dict[str, Any]]:
+    """Return a device's size and settings in words, and as fields."""
+    if isinstance(device, Vessel):
+        own = {"volume_m3": device.volume, "gas_m3": device.gas, "connection_mm": 1000 * device.connection}
+        own |= {"k_out": device.k_out, "k_in": device.k_in}
+        return say(
+            "{volume_m3:4g m³ of air}, with {gas_m3:4g m³ of air} of gas at the running pressure; a {connection_mm:4g mm} "
+            "connection with K {k_out:4g} out and {k_in:4g} in",
+            **own,
+        ), own
+    if isinstance(device, ReliefValve):
+        opens, full = device.pressures(*leg.service_pressures(device.at))
+        own = {"connection_mm": 1000 * device.size, "set_pressure_kpa": opens / 1000, "full_lift_kpa": full / 1000}
+        return say(
+            "{connection_mm:4g mm}, set at {set_pressure_kpa:whole kPa} and fully open at {full_lift_kpa:whole kPa}",
+            **own,
+        ), own
+    if isinstance(device, AirValve):
+        own = {"connection_mm": 1000 * device.size, "outlet_mm": 1000 * device.outlet}
+        return say("{connection_mm:4g mm} inlet, with a {outlet_mm:3g mm} outlet so that it closes gently", **own), own
+    if isinstance(device, OneWayTank):
+        own = {"volume_m3": device.volume, "level_m": device.level, "connection_mm": 1000 * device.connection}
+        words = say("{volume_m3:4g m³}, above a level of {level_m:1f m}; a {connection_mm:4g mm} connection", **own)
+        return words, own | {"k_out": device.k_out}
+    return say("{inertia:4g kg·m²} added to each pump", inertia=device.inertia), {"inertia_kg_m2": device.inertia}

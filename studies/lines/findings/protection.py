@@ -1,0 +1,60 @@
+"""A design's surge protection in words, with what it relies on."""
+
+from collections.abc import Iterator, Sequence
+
+from hydraulics.pipe import Design, devices_of
+from studies.common.naming import DEVICE_NAMES, devices_in_words
+from studies.language.phrases import joined, say
+from studies.results import transient_result
+from studies.results.result import Alternative
+
+
+def protection_name(design: Design) -> str:
+    """Return the kinds of protection for a design's name, such as "vessel + air valves", or an empty string."""
+    kinds: set[str] = {device.kind for device in devices_of(design)}
+    short = {"vessel": say("vessel"), "relief_valve": say("relief"), "air_valve": say("air valves")}
+    return joined((short.get(kind, name) for kind, name in DEVICE_NAMES.items() if kind in kinds), " + ")
+
+
+def protection_in_words(design: Alternative) -> str:
+    """Return the sentences that say what protection to build, and how slowly a valve must close."""
+    events = design.transient.events if design.transient and design.transient.holds else ()
+    protect = (
+        say("Protect it with {devices}.", devices=devices_in_words(design.protection)) if design.protection else ""
+    )
+    bare = say("It needs no surge protection.") if events and not protect else ""
+    closure = next((event.closure_time_s for event in events if event.closure_time_s), None)
+    slowly = (
+        say("The valve at the outlet must take at least {time:4g s} to stop the flow.", time=closure) if closure else ""
+    )
+    return joined((protect, bare, slowly))
+
+
+def protection_warnings(
+    devices: Sequence[transient_result.Device], transient: transient_result.Transient | None, slurry: bool
+) -> Iterator[str]:
+    """Yield the warnings on what a design's protection relies on."""
+    if any(device.kind == "air_valve" and device.used_m3 != 0 for device in devices):
+        yield say(
+            "The design relies on air valves to keep the line from a vacuum. They protect it only while they are "
+            "maintained, and the air must be let out slowly on a restart. To design without them, delete air_valve "
+            "from protection.offer."
+        )
+    if any(device.kind == "flywheel" for device in devices):
+        yield say(
+            "Check with the pump's maker that the motor can start the flywheel, and that the bearings can carry it."
+        )
+    if slurry and transient and transient.events:
+        yield say(
+            "In the simulation of surge, the slurry is a liquid of its own density and wave speed. Its solids do not "
+            "settle, and it has no yield stress and no entrained air."
+        )
+
+
+def assumed_prices(design: Alternative) -> list[str]:
+    """Return a note if any of a design's protection has a built-in price."""
+    keys = [f"protection.{kind}" for kind in dict.fromkeys(one.kind for one in design.protection if one.price_assumed)]
+    note = say(
+        "The prices of surge protection are assumed. Set cost and price under {keys:list} from quotes.", keys=keys
+    )
+    return [note] if keys else []
