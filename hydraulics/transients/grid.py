@@ -7,6 +7,7 @@ else onto the highest crest near it, which changes its elevation and its share o
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from hydraulics.leg import Evaluation
 from hydraulics.liquids import Liquid
 from hydraulics.surge import wave_speed
 from hydraulics.transients.devices import area
+
+_BESIDE = 0.01  # of a reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class Grid:
     section: IntArray
     of_points: IntArray  # the sample of each check point
     of_nodes: IntArray
+    beside: IntArray  # [place, 2]: a node whose head may be held, and a side of it, −1 or 1
+    of_beside: IntArray
 
     @classmethod
     def of(cls, leg: Evaluation, fluid: Liquid, reaches: int, places: Sequence[float]) -> "Grid":
@@ -49,7 +54,13 @@ class Grid:
         nodes[placed] = places
         nodes[[0, -1]] = route.start, route.end
 
-        inner = nodes[1:-1]
+        # A tank or a device holds the head at its node, but a steep front runs right up to it.
+        held = np.unique([0, *placed, reaches])
+        pairs = [(node, side) for node in held.tolist() for side in (-1, 1) if 0 <= node + 2 * side <= reaches]
+        beside = np.array([pair for pair in pairs if pair[0] + pair[1] not in held], dtype=np.intp).reshape(-1, 2)
+        near = nodes[beside[:, 0]] + _BESIDE * (nodes[beside.sum(axis=1)] - nodes[beside[:, 0]])
+
+        inner = np.concatenate([nodes[1:-1], near])
         chainage = np.concatenate([points.chainage, inner])
         order = np.argsort(chainage, kind="stable")
         sample, count = np.argsort(order), len(points.chainage)
@@ -62,7 +73,9 @@ class Grid:
             elevation=np.concatenate([points.elevation, route.ground(inner)])[order],
             section=section[order],
             of_points=sample[:count],
-            of_nodes=np.concatenate([[0], sample[count:], [len(order) - 1]]),
+            of_nodes=np.concatenate([[0], sample[count : count + reaches - 1], [len(order) - 1]]),
+            beside=beside,
+            of_beside=sample[count + reaches - 1 :],
         )
 
     def at_samples(self, by_point: Array) -> Array:
@@ -70,6 +83,24 @@ class Grid:
         values = np.interp(self.chainage, self.chainage[self.of_points], by_point)
         values[self.of_points] = by_point
         return np.asarray(values)
+
+    def envelope(self, by_node: Array, steady: Array, along: Array, pick: np.ufunc) -> Array:
+        """Return an envelope of head at the samples, from that at the nodes. `pick` is np.maximum or np.minimum.
+
+        It is linear in `along` between nodes. Beside a node that holds its head, the surge at the two nodes before is
+        carried on, which is exact both for a sudden front and for a slow swing.
+        """
+        surge, (node, side) = by_node - steady[self.of_nodes], self.beside.T
+        own, first, second = surge[node], surge[node + side], surge[node + 2 * side]
+        carried = np.clip(2 * first - second, np.minimum(own, first), np.maximum(own, first))
+        values = np.concatenate([surge, pick(own, carried)])[self._knots[1]]
+        return np.asarray(steady + np.interp(along, along[self._knots[0]], values))
+
+    @cached_property
+    def _knots(self) -> tuple[IntArray, IntArray]:
+        """The samples of the nodes and of the places beside them, in order, with the order that sorts them."""
+        samples = np.concatenate([self.of_nodes, self.of_beside])
+        return np.sort(samples), np.argsort(samples)
 
 
 def travel_times(leg: Evaluation, fluid: Liquid) -> Array:

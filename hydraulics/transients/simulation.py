@@ -208,7 +208,8 @@ class LegSimulator:
         ):
             raise TooManyStepsError(case.event, self.leg.line.route.start, pipes.time_step)
 
-        highest, lowest = (np.interp(start.along, start.along[grid.of_nodes], one) for one in found[:2])
+        highest = grid.envelope(found.highest, start.head, start.along, np.maximum)
+        lowest = grid.envelope(found.lowest, start.head, start.along, np.minimum)
         lowest = lowest if rest is None else np.minimum(lowest, rest)
         least, most = np.zeros((2, len(devices)))
         for law, number in enumerate(order, len(laws.kind) - len(order)):

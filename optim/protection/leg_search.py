@@ -7,6 +7,7 @@ falls furthest, one at a time, while that lets the whole cost less. It is a heur
 import math
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from hydraulics.leg import Evaluation
 from hydraulics.pipe import pipe_at
 from hydraulics.transients.devices import DeviceKind
 from hydraulics.transients.events import thorley_inertia
-from hydraulics.transients.grid import levels_at_rest
 from optim.line_problem import LineProblem
 from optim.protection.plans import (
     COARSE,
     MARGIN_HEAD,
     SIZES,
     THROTTLES,
+    USUAL,
     Main,
     Plan,
     Trial,
@@ -29,20 +30,19 @@ from optim.protection.plans import (
     rounded_up,
     size_above,
 )
+from optim.protection.sites import draining_crests, even_sites, knees
 
 MOST_FLYWHEEL = 10.0  # times Thorley's inertia of the pump and its motor, so that the motor can start it; assumed
 # Besides those that a draining line needs, a leg may have an air valve for each 2 km, but from 4 to 16; and 3 tanks.
 _AIR_VALVE_EVERY, _AIR_VALVES, _TANKS = 2000.0, (4, 16), 3
-_KNEE_SPAN, _KNEE_HEIGHT = 0.05, 1.0  # a knee is this many metres above the chord over this share of the leg each way
-_MOST_DRAINING = 500
 _CLOSEST = 1 / 40  # of the leg: the least distance between two added devices
 _GAS = 1e-3, 0.15, 300.0  # the least, the first and the most gas, over the volume that flows in one crossing of the leg
 _LEAST_GAS = 0.05  # m³
-_REPAIRS = 8
+_GROWTHS = (1.04, 1.08, 1.15, 1.3, 1.5, 2, 2, 3, 3)  # of a main device, each time that a finer grid finds it too small
 
 
 class LegSearch:
-    """Finds protection for one leg. With `high` false it holds only the lowest pressure, and leaves the rest to walls."""
+    """Finds protection for one leg. With `high` false, it holds only the lowest pressure."""
 
     def __init__(self, trials: Trials, high: bool = True, tolerance: float = 0.0) -> None:
         self.trials, self._high, self._tolerance = trials, high, tolerance  # a saving that is not worth a simulation
@@ -67,22 +67,7 @@ class LegSearch:
         simulator, line = self.trials.simulator, self.trials.leg.line
         if "air_valve" not in self._offer or "pump-trip" not in simulator.events or line.events.close_outlet:
             return Plan()
-        route, weight, vents = self._route, line.densest.weight, list[int]()
-        least = np.maximum(
-            (line.densest.vapour_pressure or 0) - line.air_pressure(route.elevation), line.events.least_pressure
-        )
-        needed = route.elevation + least / weight + MARGIN_HEAD
-        held = np.array([line.limits.of(pipe_at(self.trials.leg.design, at)).transient for at in route.chainage[1:-1]])
-        outlet = line.outlet_head(self.trials.duty.fluid)
-        while len(vents) < _MOST_DRAINING and held.any():
-            rest = levels_at_rest(route.elevation, vents, route.inlet_level, outlet)
-            if rest is None or not (short := held & (needed > rest)[1:-1]).any():
-                break
-            worst = 1 + int(np.where(short, route.elevation[1:-1], -np.inf).argmax())
-            if worst in vents:
-                break
-            vents.append(worst)
-        return Plan(air_valves=tuple(route.chainage[sorted(vents)].tolist()))
+        return Plan(air_valves=draining_crests(self.trials.leg, self.trials.duty.fluid))
 
     def every_kind(self, budget: float = math.inf, rivals: bool = False) -> list[Trial]:
         """Return a plan that holds for each way of protecting the leg, the cheapest first.
@@ -91,16 +76,22 @@ class LegSearch:
         """
         if self.holds(bare := self.trials.run(self.bare)):
             return [bare] if bare.cost < budget else []
+        return self.beyond_bare(budget, rivals)
+
+    def beyond_bare(self, budget: float = math.inf, rivals: bool = False) -> list[Trial]:
+        """Return what `every_kind` does, even if the bare plan seems to hold."""
         found: list[Trial] = []
         added: list[DeviceKind] = [kind for kind in ("air_valve", "one_way_tank") if kind in self._offer]
-        for main in (*self._mains, None):
-            for kind in added or ["air_valve"]:
+        for anywhere in False, True:
+            if anywhere and (found or not added or budget < math.inf):
+                break
+            for main, kind in product((*self._mains, None), added or ["air_valve"]):
                 most = min([budget, *(() if rivals else (one.cost for one in found))])
-                if trial := self._with_devices_added(replace(self.bare, main=main), kind, most):
+                if trial := self._with_devices_added(replace(self.bare, main=main), kind, most, anywhere):
                     found.append(trial)
         return sorted({trial.plan: trial for trial in found}.values(), key=lambda trial: trial.cost)
 
-    def like(self, plan: Plan, budget: float = math.inf, ratio: float = 1.1) -> Trial | None:
+    def like(self, plan: Plan, budget: float = math.inf) -> Trial | None:
         """Return the bare plan if it holds, or else another design's plan with its main device sized again."""
         trials, route = self.trials, self._route
         if trials.least_cost(self.bare) >= budget:
@@ -117,12 +108,20 @@ class LegSearch:
             tanks=tanks,
             relief=plan.relief if plan.relief and plan.relief[0] in (route.start, route.end) else None,
         )
-        return self._smallest(plan, budget, ratio)[0]
+        return self._smallest(plan, budget)[0]
+
+    def trimmed(self, trial: Trial) -> Trial:
+        """Return the trial with its main device sized on the usual grid, as the coarse one errs on the safe side."""
+        if not trial.plan.main:
+            return trial
+        if (without := self.trials.run(replace(trial.plan, main=None, size=0.0), USUAL)).holds:
+            return without
+        return self._smallest(trial.plan, math.inf, grid=USUAL)[0] or trial
 
     def confirmed(self, trial: Trial, grids: tuple[float, ...]) -> Trial | None:
         """Return the trial if it also holds on these grids, or else one with a little more protection that does."""
         plan = trial.plan
-        for repair in range(_REPAIRS):
+        for repair, growth in enumerate(_GROWTHS):
             checked = []
             for grid in grids:
                 checked.append(last := self.trials.run(plan, grid))
@@ -130,8 +129,9 @@ class LegSearch:
                     break
             if last.holds:
                 return max(checked, key=lambda one: sum(device.size for device in one.devices))
-            grown = plan.main and rounded_up(min(plan.size * (1.04 + 0.1 * repair), self._sizes(plan.main)[2]))
-            vented = self._added(plan, "air_valve", last) if last.low < 0 else self._relieved(plan, last)
+            grown = plan.main and rounded_up(min(plan.size * growth, self._sizes(plan.main)[2]))
+            anywhere = not {*plan.air_valves} <= {*self._knees.tolist(), *self.bare.air_valves}
+            vented = self._added(plan, "air_valve", last, anywhere) if last.low < 0 else self._relieved(plan, last)
             if grown and grown > plan.size and not (vented and repair % 3 == 2):
                 plan = replace(plan, size=grown)
             elif vented:
@@ -161,7 +161,7 @@ class LegSearch:
         own = sum(thorley_inertia(simulator.state.shaft_power / duty.running_pumps, self.trials.leg.line.events.rpm))
         return own / 10, MOST_FLYWHEEL * own / 1.05, MOST_FLYWHEEL * own / 1.05
 
-    def _with_devices_added(self, plan: Plan, kind: DeviceKind, budget: float) -> Trial | None:
+    def _with_devices_added(self, plan: Plan, kind: DeviceKind, budget: float, anywhere: bool) -> Trial | None:
         """Return the cheapest trial within the budget, as devices of one kind are added to a plan."""
         best, in_vain, throttles = None, 0, list(THROTTLES[1:] if plan.main == "vessel" else ())
         for _ in range(_AIR_VALVES[1] + len(THROTTLES) + 3):
@@ -173,7 +173,7 @@ class LegSearch:
             if bad is None or in_vain > 2:
                 break
             if bad.low < 0 or bad.cost == math.inf:
-                following = self._added(plan, kind, bad)
+                following = self._added(plan, kind, bad, anywhere)
             elif throttles:
                 others = (self.trials.run(replace(bad.plan, throttle=throttle)) for throttle in throttles)
                 softest, throttles = max(others, key=lambda one: one.high), []
@@ -185,10 +185,10 @@ class LegSearch:
             plan = following
         return best
 
-    def _smallest(self, plan: Plan, budget: float, ratio: float = 1.1) -> tuple[Trial | None, Trial | None]:
+    def _smallest(self, plan: Plan, budget: float, grid: float = COARSE) -> tuple[Trial | None, Trial | None]:
         """Return the plan with the smallest main device that holds within the budget, and the largest that fails.
 
-        Either is None if there is none. Their sizes are within `ratio`, or closer if that saves enough.
+        Either is None if there is none. Their sizes are within a tenth, or closer if that saves enough.
         """
         trials = self.trials
         if not plan.main:
@@ -201,56 +201,54 @@ class LegSearch:
             return None, None
         good, bad, size, factor = None, None, min(max(plan.size or first, least), most), 1.15 if plan.size else 2.0
         while True:
-            trial = trials.run(replace(plan, size=rounded_up(size)))
+            trial = trials.run(replace(plan, size=rounded_up(size)), grid)
             if trial in (good, bad):
                 break
             good, bad = (trial, bad) if self.holds(trial) else (good, trial)
-            if bad and bad.cost >= budget and not (good is None and size > least and bad.cost == math.inf == budget):
+            if bad and bad.cost >= budget:
                 return None, bad
             if good and bad:
                 apart, saving = good.plan.size / bad.plan.size, good.cost - bad.cost
-                if apart < 1.015 or (apart < ratio and saving < self._tolerance):
+                if apart < 1.015 or (apart < 1.1 and saving < self._tolerance):
                     break
                 size = math.sqrt(good.plan.size * bad.plan.size)
-            elif size <= least if good else size >= most or trial.cost == math.inf:
+            elif size <= least if good else size >= most:
                 break
             else:
                 size, factor = min(max(size / factor if good else size * factor, least), most), min(factor**2, 4.0)
         return good if good and good.cost < budget else None, bad
 
-    def _added(self, plan: Plan, kind: DeviceKind, failed: Trial) -> Plan | None:
+    def _added(self, plan: Plan, kind: DeviceKind, failed: Trial, anywhere: bool = False) -> Plan | None:
         """Return the plan with one more device, at the knee where a trial's pressure falls furthest, or None.
 
-        A chain of air valves along an even slope would be cheap, but no engineer would rely on it.
+        A chain of air valves along an even slope is cheap, but no engineer would choose it. So a device may stand
+        `anywhere` only when nothing else holds.
         """
-        route, found, knees = self._route, failed.found, self._knees
-        valves = len(plan.air_valves) - len(self.bare.air_valves)
-        full = (
-            valves >= min(max(_AIR_VALVES[0], route.length / _AIR_VALVE_EVERY), _AIR_VALVES[1])
-            if kind == "air_valve"
-            else len(plan.tanks) >= _TANKS
+        route, found = self._route, failed.found
+        sites = np.concatenate([self._knees, even_sites(route)]) if anywhere else self._knees
+        if kind == "air_valve":
+            most = min(max(_AIR_VALVES[anywhere], route.length / _AIR_VALVE_EVERY), _AIR_VALVES[1])
+            full = len(plan.air_valves) - len(self.bare.air_valves) >= most
+        else:
+            full = len(plan.tanks) >= _TANKS
+        if found is None or kind not in self._offer or full or not sites.size:
+            return None
+        taken = np.array([route.start, *plan.air_valves, *plan.tanks, route.end])
+        short = np.interp(
+            sites, found.grid.chainage, np.where(found.limited, found.least_allowed - found.lowest, -1e12)
         )
-        if found is None or kind not in self._offer or full or not knees.size:
+        short[np.abs(sites[:, None] - taken).min(axis=1) < _CLOSEST * route.length] = -np.inf
+        if short.max() < -MARGIN_HEAD * self.trials.duty.fluid.weight:
             return None
-        taken, chainage = np.array([route.start, *plan.air_valves, *plan.tanks, route.end]), found.grid.chainage
-        short = np.where(found.limited, found.least_allowed - found.lowest, -1e12)
-        free = np.abs(knees[:, None] - taken).min(axis=1) >= _CLOSEST * route.length
-        at_knees = np.where(free, np.interp(knees, chainage, short), -np.inf)
-        if at_knees.max() < -MARGIN_HEAD * self.trials.duty.fluid.weight:
-            return None
-        at = float(knees[at_knees.argmax()])
+        at = float(sites[short.argmax()])
         if kind == "air_valve":
             return replace(plan, air_valves=tuple(sorted((*plan.air_valves, at))))
         return replace(plan, tanks=tuple(sorted((*plan.tanks, at))))
 
     @cached_property
     def _knees(self) -> Array:
-        """The chainages of the crests, and of the points where the ground bends markedly downwards."""
-        route = self._route
-        inner, slopes = route.chainage[1:-1], np.diff(route.elevation) / np.diff(route.chainage)
-        chord = np.mean([route.ground(inner + side * _KNEE_SPAN * route.length) for side in (-1, 1)], axis=0)
-        crest = (slopes[:-1] > 0) & (slopes[1:] <= 0)
-        return inner[crest | ((np.diff(slopes) < 0) & (route.elevation[1:-1] > chord + _KNEE_HEIGHT))]
+        """The chainages where a device may be added."""
+        return knees(self._route)
 
     def _relieved(self, plan: Plan, failed: Trial) -> Plan | None:
         """Return the plan with a relief valve where the flow is stopped, or with a larger one, or None."""

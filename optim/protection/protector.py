@@ -110,8 +110,11 @@ class Protector:
         legs = []
         for search, trial in found.legs:
             grids = (USUAL, FINE) if fine else (USUAL,)
-            confirmed = search.confirmed(trial, grids)
-            for other in () if confirmed else search.every_kind(rivals=True):
+            trimmed = search.trimmed(trial) if fine else trial
+            confirmed = (
+                search.confirmed(trimmed, grids) or (trimmed is not trial and search.confirmed(trial, grids)) or None
+            )
+            for other in () if confirmed else search.beyond_bare(rivals=True):
                 if confirmed := search.confirmed(other, grids):
                     break
             if confirmed is None:

@@ -22,6 +22,7 @@ class Device:
     k_in: float | None = optional_field()
     set_pressure_kpa: float | None = optional_field()
     full_lift_kpa: float | None = optional_field()
+    caps_shut_off: bool | None = optional_field()  # whether a relief valve lowers the pump's shut-off head
     outlet_mm: float | None = optional_field()
     level_m: float | None = optional_field()
     inertia_kg_m2: float | None = optional_field()  # added to each pump

@@ -120,6 +120,11 @@ def surge_csv(result: Result) -> bytes:
     return csv_bytes(rows)
 
 
+def protection_csv(result: Result) -> bytes:
+    """Return protection.csv: one row for each device of surge protection in each alternative."""
+    return csv_bytes([identity | device for identity, device in _parts(result, "protection")], _PLACE_COLUMNS)
+
+
 def valves_csv(result: LineResult) -> bytes:
     """Return valves.csv: one row for each valve of the first alternative."""
     return csv_bytes(plain(result.valves), ("at_m", "elevation_m", "kind"))

@@ -14,6 +14,7 @@ from studies.results.design_checks import CheckStatus, DesignCheck
 from studies.results.presentation import Presentation, product_version
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result, Section
+from studies.results.transient_result import TransientEvent
 
 PARTS: dict[Part, str] = {
     "supply": say("Supply"),
@@ -25,7 +26,7 @@ CHECK_STATUS: dict[CheckStatus, str] = {"pass": say("pass"), "fail": say("FAIL")
 NOTES = say("Notes on defaults and prices")
 UNPRICED = say("UNPRICED")
 SCOPE = say(
-    "This is a study of steady flow in a full pipe. Surge is only screened. The study does not check soil or "
+    "This is a study of steady flow in a full pipe. Surge is screened, or simulated where it says so. The study does not check soil or "
     "traffic loads, or any stress except that from pressure and vacuum, and it does not certify compliance with any "
     "code."
 )
@@ -143,3 +144,23 @@ def typed(value: object) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {typed(inner)}" for key, inner in value.items()) + "}"
     return f"[{', '.join(map(typed, value))}]" if isinstance(value, list | tuple) else str(value)
+
+
+def event_in_words(event: TransientEvent) -> str:
+    """Return the sentences that say what happens in a simulated event."""
+    trip = ""
+    if event.run_down_s is not None:
+        slows = say("The pumps lose power, and fall to half speed in {time:2 s}.", time=event.run_down_s)
+        trip = slows if event.run_down_s else say("The pumps stop at once.")
+    closes = say("The flow at the outlet falls to zero in {time:4g s}.", time=event.closure_time_s)
+    return joined(
+        (trip, "" if event.closure_time_s is None else closes, say('It starts from duty "{duty}".', duty=event.duty))
+    )
+
+
+def history_names(event: TransientEvent) -> tuple[str, str]:
+    """Return the names of the two heads in an event's history."""
+    assert event.history
+    place = event.history.source_at_m
+    source = say("At the pump, {place:at}" if event.name == "pump-trip" else "At the valve, {place:at}", place=place)
+    return source, say("At the worst point, {place:at}", place=event.history.worst_at_m)

@@ -12,10 +12,17 @@ from matplotlib.ticker import MaxNLocator
 
 from studies.language.phrases import joined, measured, say
 from studies.results.result import Alternative, LineResult, Section
-from studies.writers import site_plots, slurry_plots
+from studies.writers import site_plots, slurry_plots, surge_plots
 from studies.writers.figures import COLOURS, INK, LIMIT, MUTED, FigureText, as_svg, fill_ground, new_figure
 
 _DUTY_COLOURS = ("#0b5cad", "#00a6a6", "#7b3fa0", "#5f6b1f", "#27336b", "#8a8a8a")
+_DEVICE_MARKS = {
+    "vessel": ("o", 12),
+    "flywheel": ("h", 12),
+    "one_way_tank": ("s", 9),
+    "relief_valve": ("x", 6),
+    "air_valve": ("v", 7),
+}
 _SIZES_EACH_SIDE = 4
 _LEVELS = say("Elevation and head")
 _Legend = list[tuple[str, Line2D]]
@@ -162,18 +169,29 @@ def surge_envelopes(result: LineResult, text: FigureText) -> Figure:
     levels, pressures = figure.subplots(2, sharex=True)
     along, ground = text.values(profile.chainage_m, "m"), text.values(profile.elevation_m, "m")
     legend: _Legend = []
-    upper = profile.surge_upper, "#7b3fa0", say("Upper envelope")
-    lower = profile.surge_lower, "#0b5cad", say("Lower envelope")
-    for trace, colour, label in upper, lower:
-        legend.append((label, levels.plot(along, text.values(trace.head_m, "m"), color=colour, lw=1.2)[0]))
-        pressures.plot(along, text.values(trace.pressure_kpa, "kPa"), color=colour, lw=1.2)
+    flows = [duty.flow_m3_h for duty in result.subject.duties]
+    steady = profile.duties[flows.index(max(flows))] if profile.surge_least_kpa else None
+    for trace, colour, dashes, label in (
+        (profile.surge_upper, "#7b3fa0", "-", say("Upper envelope")),
+        (profile.surge_lower, "#0b5cad", "-", say("Lower envelope")),
+        (steady, MUTED, "-", say("Steady flow")),
+        (profile.unprotected_upper, "#7b3fa0", ":", say("Upper envelope with no protection")),
+        (profile.unprotected_lower, "#0b5cad", ":", say("Lower envelope with no protection")),
+    ):
+        if trace:
+            line: dict[str, Any] = {"color": colour, "lw": 0.8 if trace is steady else 1.3, "ls": dashes}
+            legend.append((label, levels.plot(along, text.values(trace.head_m, "m"), **line)[0]))
+            pressures.plot(along, text.values(trace.pressure_kpa, "kPa"), **line)
+    if profile.surge_least_kpa:
+        least = pressures.plot(along, text.values(profile.surge_least_kpa, "kPa"), color=LIMIT, lw=1, ls="--")[0]
+        legend.append((say("Lowest pressure allowed"), least))
     legend.append((say("Pipe"), levels.plot(along, ground, color=INK, lw=1)[0]))
     fill_ground(levels, along, ground)
     pressures.axhline(0, color=MUTED, lw=0.8)
     if any(allowed is not None for allowed in profile.surge_allowed_kpa):
         rating = _draw_rating(pressures, along, text.values(profile.surge_allowed_kpa, "kPa"), "-")
         legend.append((say("Rating with its allowance for surge"), rating))
-    legend += _mark_stations(levels, result, text)
+    legend += _mark_stations(levels, result, text) + _mark_protection(levels, result, text)
     levels.set_ylabel(text.axis(_LEVELS, "m"))
     _finish(figure, along, legend, text)
     return figure
@@ -191,6 +209,18 @@ def _mark_stations(levels: Axes, result: LineResult, text: FigureText) -> _Legen
             marks = text.values([places, np.interp(places, profile.chainage_m, profile.elevation_m)], "m")
             style: dict[str, Any] = {"mfc": INK, "ms": 8} if marker == "^" else {"mfc": "white", "ms": 6}
             legend.append((label, levels.plot(*marks, marker, color=INK, clip_on=False, zorder=5, **style)[0]))
+    return legend
+
+
+def _mark_protection(levels: Axes, result: LineResult, text: FigureText) -> _Legend:
+    """Mark the devices of surge protection. Return their legend entries."""
+    profile, legend = result.profile, []
+    for kind, (marker, size) in _DEVICE_MARKS.items():
+        if devices := [device for device in result.subject.protection if device.kind == kind]:
+            places = [device.at_m for device in devices]
+            marks = text.values([places, np.interp(places, profile.chainage_m, profile.elevation_m)], "m")
+            style: dict[str, Any] = {"color": "#d55e00", "mfc": "none", "mew": 1.4, "ms": size}
+            legend.append((devices[0].name, levels.plot(*marks, marker, clip_on=False, zorder=6, **style)[0]))
     return legend
 
 
@@ -228,7 +258,7 @@ def _label(section: Section, with_wall: bool) -> str:
 
 def report_figures(result: LineResult, text: FigureText) -> dict[str, Any]:
     """Return the figures of a line's report by name, with the colours of its pipes. matplotlib escapes their text."""
-    figures = [economic_diameter, hydraulic_profile, surge_envelopes]
+    figures = [economic_diameter, hydraulic_profile, surge_envelopes, surge_plots.surge_histories]
     figures += slurry_plots.working_window, slurry_plots.gradient_against_velocity, slurry_plots.rheograms
     figures += site_plots.pump_and_system, site_plots.tank_levels, site_plots.water_temperature
     charts = {draw.__name__: Markup(draw(result, text)) for draw in figures}

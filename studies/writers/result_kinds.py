@@ -27,6 +27,7 @@ RESULT_KINDS: dict[type[Result], ResultKind] = {
             "chokes.csv": data.chokes_csv,
             "stations.csv": data.stations_csv,
             "surge.csv": data.surge_csv,
+            "protection.csv": data.protection_csv,
             "valves.csv": data.valves_csv,
             "flanges.csv": data.flanges_csv,
             "hydraulic-profile.csv": data.profile_csv,

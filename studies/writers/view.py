@@ -16,11 +16,21 @@ from studies.results.plain import plain
 from studies.results.project_result import ProjectResult
 from studies.results.result import Alternative, Result
 from studies.results.sweep_result import Bar, Point, Sweep, SweepResult
-from studies.writers.labels import CHECK_STATUS, check_place, pipe_of, readings_of, utilisation
+from studies.results.transient_result import History, TransientEvent
+from studies.writers.labels import (
+    CHECK_STATUS,
+    check_place,
+    event_in_words,
+    history_names,
+    pipe_of,
+    readings_of,
+    utilisation,
+)
 
 VERSION = 1
 FOLDER = "page"
 _UNITS = ("m", "mm", "kPa", "kW", "m/s", "t·km")
+_GAS = "m³ of air"
 
 
 def compact(view: dict[str, Any]) -> bytes:
@@ -79,6 +89,23 @@ def chart_view(chart: Chart, units: Units) -> dict[str, Any]:
             for trace in chart.traces
         ],
         "marks": [{"at": locale.converted(at, "m"), "name": in_each_language(name)} for at, name in chart.marks],
+        "events": [_event(event, event.history, locale) for event in chart.events if event.history],
+    }
+
+
+def _event(event: TransientEvent, history: History, locale: Locale) -> dict[str, Any]:
+    """Return the view of one simulated event against time."""
+    heads = zip(history_names(event), (history.source_head_m, history.worst_head_m), strict=True)
+    return {
+        "title": in_each_language(event.title),
+        "words": in_each_language(event_in_words(event), locale.units),
+        "time": _series(history.time_s, "s", locale),
+        "heads": [
+            {"name": in_each_language(name, locale.units), "values": _series(own, "m", locale)} for name, own in heads
+        ],
+        "gas": _series(history.gas_m3, _GAS, locale),
+        "vessel": _figure(history.vessel_m3, _GAS, locale),
+        "gas_unit": locale.unit(_GAS),
     }
 
 
@@ -215,4 +242,13 @@ def _alternative(one: Alternative, locale: Locale) -> dict[str, Any]:
         "head": _figure(max(duty.pump_head_m for duty in one.duties), "m", locale) if one.stations else None,
         "power": _figure(sum(own.shaft_power_kw for own in one.stations), "kW", locale) if one.stations else None,
         "sections": sections,
+        "protection": [
+            {
+                "at": locale.number(own.at_m, "at"),
+                "name": shown(own.name, locale),
+                "size": shown(own.description, locale),
+            }
+            | {"cost": own.cost, "assumed": own.price_assumed}
+            for own in one.protection
+        ],
     }

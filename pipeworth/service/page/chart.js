@@ -5,7 +5,7 @@ import { chainage, figure, fixed, language, t } from "./words.js";
 
 export const COLOURS = ["#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c564b", "#6a3d9a", "#999933", "#117788", "#882255"];
 const DUTIES = ["#0b5cad", "#5b9bd5", "#3d4f66", "#2a9d8f"];
-const KINDS = { standing: { stroke: "#444", "stroke-dasharray": "1 3" }, surge: { stroke: "#8a6fb8", "stroke-dasharray": "2 3" }, limit: { stroke: "#b3261e", "stroke-dasharray": "7 4" }, peak: { stroke: "#8a6fb8", "stroke-dasharray": "7 4" } };
+const KINDS = { standing: { stroke: "#444", "stroke-dasharray": "1 3" }, surge: { stroke: "#8a6fb8", "stroke-dasharray": "2 3" }, unprotected: { stroke: "#d55e00", "stroke-dasharray": "1 4", "stroke-width": 1.4 }, limit: { stroke: "#b3261e", "stroke-dasharray": "7 4" }, peak: { stroke: "#8a6fb8", "stroke-dasharray": "7 4" } };
 const isLimit = (trace) => trace.kind === "limit" || trace.kind === "peak";
 const RIVAL = { stroke: "#1c2733", "stroke-dasharray": "10 3 2 3" };
 
@@ -180,6 +180,15 @@ export function profileChart({ chart: coarse, design, rival, colours, units, sys
   ];
   const tick = onLine && along.at(-1) - along[0] >= 20 ? (value) => chainage(value, system) : undefined;
   return chart({ name: t("Profile"), along, across: [along[0], along.at(-1)], up, titles, tick, height, paint, read, legend });
+}
+
+/** Draw series against time in seconds. One that is a `limit` is dashed. */
+export function timeChart(time, series, name, unit, height) {
+  const style = (one, n) => (one.limit ? KINDS.limit : { stroke: [DUTIES[0], COLOURS[4]][n] });
+  const paint = (x, y) => series.map((one, n) => svg("path", { d: path(time, one.values, x, y), "stroke-width": 1.5, ...style(one, n) }));
+  const read = (n) => [h("strong", {}, `${figure(time[n])} s`), ...series.map((one) => `${one.text}: ${figure(one.values[n])} ${unit}`)];
+  const [up, legend] = [padded(extent(series.flatMap((one) => one.values)), 0.08), series.map((one, n) => entry(one.text, style(one, n)))];
+  return chart({ name, along: time, across: [0, time.at(-1)], up, titles: [`${t("Time")}, s`, `${name}, ${unit}`], height, paint, read, legend });
 }
 
 export function pointChart(unsorted, colours, ...titles) {

@@ -186,6 +186,7 @@ function limitsCard({ fields, draft, slurry, money, redraw }) {
       fields.quantity(t("Minimum section length"), ["design", "min_length"], ["m", "ft", "km"]),
       holds(t("Hold the pump's shut-off head"), "shut_off"),
       holds(t("Resist a full vacuum"), "collapse"),
+      holds(t("Withstand simulated water hammer, and buy its protection"), "transient"),
       holds(t("Hold the estimated surge pressure"), "surge"),
     ),
     fields.place([["limits"], ["design"]]),

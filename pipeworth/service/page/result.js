@@ -4,6 +4,7 @@ import { api, outputPath, watch } from "./api.js";
 import { COLOURS, profileChart } from "./chart.js";
 import { checksTable, simplicityCard, soundness } from "./checks.js";
 import { attempt, button, card, h, heading, labelled, problem, put, select, table, tag } from "./dom.js";
+import { eventCharts, protectionTable } from "./surge.js";
 import { sweepCard } from "./sweep.js";
 import { whatIf } from "./what-if.js";
 import { figure, fixed, percent, signed, t } from "./words.js";
@@ -24,6 +25,7 @@ function answer(view) {
   const judged = view.status !== "infeasible" && view.sound !== undefined;
   const extra = !view.project && subjectOf(view.studies[0]).above;
   if (extra) marks.optimal = [t("{extra} above the least cost, which is proven within {gap}", { ...gap, extra: percent(extra) })];
+  if (extra) marks.feasible = [t("{extra} above the least cost, which is proven within {gap}", { ...gap, extra: percent(extra) }), "warn"];
   const title = h("h2", {}, t("Recommendation"), " ", judged && [view.sound ? tag(t("Sound"), "good") : tag(t("Not sound"), "bad"), " "], tag(...marks[view.status]));
   return h("section", { class: `card answer ${view.status} ${judged && !view.sound ? "unsound" : ""}` }, title, h("p", { class: "first" }, first), rest.map((words) => h("p", {}, words)), view.budget && budgetLine(view), (view.readings ?? []).map((words) => h("p", { class: "hint" }, words)));
 }
@@ -156,6 +158,8 @@ async function explorer(draft, run, view, number, signal) {
       other && comparison(study, one, other),
       h("h3", {}, t("Pipe schedule")),
       schedule(study, one, colours),
+      protectionTable(study, one),
+      eventCharts(study, chart),
       (one !== subject || view.project || view.status === "infeasible") && one.checks && [h("h3", {}, t("Design checks")), checksTable(one)],
       one !== subject && warningList(one.warnings, t("Warnings for this design")),
       one !== subject && one.feasible && !view.project && [budgetButton(draft, run, one.rank, signal), h("div", { class: "row" }, rerunButton(draft, run, t("Adopt this design"), { adopt: one.rank }))],

@@ -44,7 +44,11 @@ def cost_in_words(study: Study, ranking: Ranking[V], ranked: Sequence[Alternativ
         gap=max(ranking.gap, _SMALLEST_GAP_SHOWN),
         terms=terms,
     )
-    why = say("The gap is that wide because the lower bound leaves out surge.") if ranking.gap_is_protection else ""
+    why = (
+        say("The gap is that wide because the lower bound leaves out surge and its protection.")
+        if ranking.gap_is_protection
+        else ""
+    )
     if subject.feasible and subject.life_cycle_cost - best.life_cycle_cost < 0.5:
         return joined((cost, say("That is the least cost, {proof}.", proof=proof), why))
     facts = {"least": best.life_cycle_cost, "share": subject.above_best or 0.0, "proof": proof}

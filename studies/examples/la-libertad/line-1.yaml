@@ -57,6 +57,9 @@ limits:                                # assumed
   min_pressure: 0.5 m
   rating_margin: 10 %
 
+protection:                            # assumed: the line drains from its crest after a trip, and must let air in
+  offer: [air_valve, flywheel]         # the air valve must be of a kind that is made for slurry
+
 design:
   step: 10 m
   change_cost: 200 USD                 # assumed

@@ -1,5 +1,5 @@
 # A 120 km water main from the coast, over a pass, to a mine. The terrain is made up, and every price is assumed.
-# It shows boosters, break-pressure tanks, zones and the surge limit, all decided together with the pipe.
+# It shows boosters, break-pressure tanks, zones and surge protection, all decided together with the pipe.
 version: 1
 name: Long main (made-up terrain and assumed prices)
 currency: USD

@@ -51,8 +51,10 @@ materials:                     # a material with no price takes the built-in one
 limits:                        # beyond those of the basis
   min_rating: PN 10            # the lowest pressure class to buy
 
-surge:
-  closure_time: 0 s            # a pump trip stops the flow at once; lengthen this only if something slows it
+# A pump trip is simulated, and the protection that it needs is bought with the pipe. See docs/surge.md.
+# protection:
+#   offer: [vessel, relief_valve, air_valve]
+#   vessel: {cost: 10000 USD, price: 5000 USD/m3}
 
 design:
   step: 50 m                   # the pipe may change only at multiples of this distance

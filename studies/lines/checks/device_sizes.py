@@ -22,6 +22,12 @@ def described_devices(problem: LineProblem, evaluation: Evaluation) -> tuple[tra
             words, fields = _particulars(device, leg)
             price = problem.device_cost(device), problem.protection.prices[device.kind].assumed
             fields["used_m3"] = volume if volume < math.inf and device.kind != "flywheel" else None
+            if device.kind == "relief_valve":
+                lift = max(state.pump_head for state in leg.duties)
+                closed = (leg.line.shut_off_level(lift) - leg.points.elevation[0]) * leg.line.densest.weight
+                fields["caps_shut_off"] = bool(
+                    device.at == leg.line.route.start and leg.shut_off_pressure[0] < closed - 1
+                )
             name = sentence(DEVICE_NAMES[device.kind])
             described.append(transient_result.Device(device.kind, device.at, *price, name, words, **fields))
     return tuple(described)
@@ -33,8 +39,8 @@ def _particulars(device: Device, leg: Evaluation) -> tuple[str, dict[str, Any]]:
         own = {"volume_m3": device.volume, "gas_m3": device.gas, "connection_mm": 1000 * device.connection}
         own |= {"k_out": device.k_out, "k_in": device.k_in}
         return say(
-            "{volume_m3:4g m³ of air}, with {gas_m3:4g m³ of air} of gas at the running pressure; a {connection_mm:4g mm} "
-            "connection with K {k_out:4g} out and {k_in:4g} in",
+            "{volume_m3:4g m³ of air}, with {gas_m3:4g m³ of air} of gas when running; connection of "
+            "{connection_mm:4g mm}, with K = {k_out:4g} for outflow and {k_in:4g} for inflow",
             **own,
         ), own
     if isinstance(device, ReliefValve):
@@ -46,9 +52,11 @@ def _particulars(device: Device, leg: Evaluation) -> tuple[str, dict[str, Any]]:
         ), own
     if isinstance(device, AirValve):
         own = {"connection_mm": 1000 * device.size, "outlet_mm": 1000 * device.outlet}
-        return say("{connection_mm:4g mm} inlet, with a {outlet_mm:3g mm} outlet so that it closes gently", **own), own
+        return say(
+            "inlet of {connection_mm:4g mm}, and outlet of {outlet_mm:3g mm} so that it closes gently", **own
+        ), own
     if isinstance(device, OneWayTank):
         own = {"volume_m3": device.volume, "level_m": device.level, "connection_mm": 1000 * device.connection}
-        words = say("{volume_m3:4g m³}, above a level of {level_m:1f m}; a {connection_mm:4g mm} connection", **own)
+        words = say("{volume_m3:4g m³}, above a level of {level_m:1f m}; connection of {connection_mm:4g mm}", **own)
         return words, own | {"k_out": device.k_out}
     return say("{inertia:4g kg·m²} added to each pump", inertia=device.inertia), {"inertia_kg_m2": device.inertia}

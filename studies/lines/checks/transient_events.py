@@ -81,7 +81,7 @@ def _envelopes(part: LegTransients, weight: float) -> Array:
     """Return the chainage, the highest head and the lowest along one leg, with one point at each chainage."""
     grid, keep = part.grid, np.full(len(part.grid.chainage), len(part.grid.of_points) <= _MOST_POINTS)
     extremes = [pick(margin) for margin in (*_margins(part), part.highest) for pick in (np.argmin, np.argmax)]
-    keep[[*grid.of_nodes, *np.flatnonzero(np.diff(grid.section)), *extremes]] = True
+    keep[[*grid.of_nodes, *grid.of_beside, *np.flatnonzero(np.diff(grid.section)), *extremes]] = True
     chainage, first = np.unique(grid.chainage[keep], return_index=True)
     high, low = ((grid.elevation + pressure / weight)[keep] for pressure in (part.highest, part.lowest))
     return np.array([chainage, np.maximum.reduceat(high, first), np.minimum.reduceat(low, first)])

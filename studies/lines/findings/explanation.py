@@ -132,6 +132,9 @@ class LineExplainer(Explainer):
                 offer = ", ".join(kind for kind in KINDS if kind in (*needed, *protection.offer))
                 return say("set {key} to {value}", key="protection.offer", value=f"[{offer}]")
 
+            if "air_valve" in missing[1:] and violation.limit == "min_transient_pressure":  # often enough by itself
+                offer = [kind for kind in KINDS if kind in ("air_valve", *protection.offer)]
+                yield Change({"protection.offer": offer} | nominal, advice, "protection.offer")
             yield Change({"protection.offer": list(KINDS)} | nominal, advice, "protection.offer")
         if violation.event == "pump-trip" and not events.close_outlet and self.problem.line.limits.shut_in:
             yield setting("transient.close_outlet", "true")

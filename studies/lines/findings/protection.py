@@ -27,7 +27,12 @@ def protection_in_words(design: Alternative) -> str:
     slowly = (
         say("The valve at the outlet must take at least {time:4g s} to stop the flow.", time=closure) if closure else ""
     )
-    return joined((protect, bare, slowly))
+    relief = (
+        say("Relief keeps the pump's shut-off head within the rating.")
+        if any(one.caps_shut_off for one in design.protection)
+        else ""
+    )
+    return joined((protect, relief, bare, slowly))
 
 
 def protection_warnings(
@@ -37,8 +42,8 @@ def protection_warnings(
     if any(device.kind == "air_valve" and device.used_m3 != 0 for device in devices):
         yield say(
             "The design relies on air valves to keep the line from a vacuum. They protect it only while they are "
-            "maintained, and the air must be let out slowly on a restart. To design without them, delete air_valve "
-            "from protection.offer."
+            "maintained, and the air must be let out slowly on a restart. To design without them, leave air_valve "
+            "out of protection.offer."
         )
     if any(device.kind == "flywheel" for device in devices):
         yield say(
