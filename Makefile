@@ -37,6 +37,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/slurry_against_water.py
 	$(BIN)/python benchmarks/long_lines.py
 	$(BIN)/python benchmarks/design_basis.py
+	$(BIN)/python benchmarks/transients.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/outputs.py
 	$(BIN)/python benchmarks/site_checks.py

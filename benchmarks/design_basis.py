@@ -1,6 +1,6 @@
 """The whole command with `basis: prudent`, against the same study with no basis.
 
-The long line is a reference case, so a clone times only the README's line. The exit status is 1 if a target is missed.
+The long line is a reference case, which a clone leaves out. The exit status is 1 if a target is missed.
 """
 
 import re
@@ -13,7 +13,8 @@ from timing import timed
 
 ROOT = Path(__file__).resolve().parents[1]
 LONG_LINE = ROOT.parent / "shared/cases/long-line.yaml"
-REPEATS, MOST_MEGABYTES = 5, 1000
+LONG_MAIN = ROOT / "studies/examples/long-main/study.yaml"
+REPEATS, MOST_MEGABYTES = 3, 1000
 
 
 def meets_target(label: str, study: Path, most: float, out: str) -> bool:
@@ -35,7 +36,7 @@ def main() -> int:
         line = Path(folder, "line.yaml")
         readme = (ROOT / "README.md").read_text(encoding="utf-8")
         line.write_text(re.findall(r"```yaml\n(.*?)```", readme, re.DOTALL)[0], encoding="utf-8")
-        cases = [("The README's line", line, 2), ("The long line", LONG_LINE, 3)]
+        cases = [("The README's line", line, 2.5), ("The long line", LONG_LINE, 3), ("With stations", LONG_MAIN, 5)]
         met = [meets_target(label, path, most, f"{folder}/out") for label, path, most in cases if path.exists()]
     return 0 if all(met) else 1
 

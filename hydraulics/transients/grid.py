@@ -1,8 +1,8 @@
 """The grid of a simulation: the nodes of a leg, and the places where its pressure is checked.
 
 The nodes divide the time that a wave takes along the leg into equal parts, so no wave speed is adjusted. A reach that
-holds a change of pipe has the inertia of both its parts. A node then moves by up to half a reach, onto a device or
-else onto the highest crest near it, which changes its elevation and its share of the friction but not its timing.
+holds a change of pipe has the inertia of both its parts. The nearest node then moves onto each device, and onto
+the highest crest near it, which changes its elevation and its share of the friction but not its timing.
 """
 
 from collections.abc import Sequence
@@ -37,26 +37,26 @@ class Grid:
 
     @classmethod
     def of(cls, leg: Evaluation, fluid: Liquid, reaches: int, places: Sequence[float]) -> "Grid":
-        """Return a grid of this many reaches, with a node at each of these chainages as far as it can."""
+        """Return a grid of this many reaches, with a node at each of these chainages."""
         route, points, design = leg.line.route, leg.points, leg.design
         joints, times = np.array([route.start, *(s.end for s in design)]), travel_times(leg, fluid)
         inertance = np.cumsum([0.0, *(s.length / (GRAVITY * area(s.pipe.bore)) for s in design)])
         even = np.interp(np.linspace(0, times[-1], reaches + 1), times, joints)
 
-        def nearest(chainage: Array | Sequence[float]) -> IntArray:
-            return np.rint(np.interp(chainage, even, np.arange(reaches + 1))).astype(np.intp)
+        anchors, numbers = np.unique([route.start, route.end, *places]), np.arange(reaches + 1)
+        own, rank = np.rint(np.interp(anchors, even, numbers)).astype(np.intp), np.arange(len(anchors))
+        own = np.minimum(np.maximum.accumulate(own - rank), reaches - rank[-1]) + rank  # each has a node to itself
+        nodes, placed = np.interp(even, even[own], anchors), own[np.searchsorted(anchors, places)]
 
         rises = np.diff(route.elevation)
         peaks = 1 + np.flatnonzero((rises[:-1] > 0) & (rises[1:] <= 0))
         crests = route.chainage[peaks[np.argsort(route.elevation[peaks])]]
-        nodes, placed = even.copy(), nearest(places)
-        nodes[nearest(crests)] = crests
-        nodes[placed] = places
-        nodes[[0, -1]] = route.start, route.end
+        nodes[np.rint(np.interp(crests, nodes, numbers)).astype(np.intp)] = crests
+        nodes[own] = anchors
 
         # A tank or a device holds the head at its node, but a steep front runs right up to it.
-        held = np.unique([0, *placed, reaches])
-        pairs = [(node, side) for node in held.tolist() for side in (-1, 1) if 0 <= node + 2 * side <= reaches]
+        held = own.tolist()
+        pairs = [(node, side) for node in held for side in (-1, 1) if 0 <= node + 2 * side <= reaches]
         beside = np.array([pair for pair in pairs if pair[0] + pair[1] not in held], dtype=np.intp).reshape(-1, 2)
         near = nodes[beside[:, 0]] + _BESIDE * (nodes[beside.sum(axis=1)] - nodes[beside[:, 0]])
 

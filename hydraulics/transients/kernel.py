@@ -23,6 +23,7 @@ POLYTROPIC_EXPONENT = 1.2
 _CHOKED = 0.528  # the ratio of pressures below which air flows at the speed of sound
 _QUIET = 0.02  # metres: an envelope that grows by less has stopped growing
 _NEARLY_CLOSED = 0.2  # of its largest volume, above which a cavity or a pocket of air is awaited
+_NEARLY_STOPPED = 0.1  # of the steady flow
 _MOST_WINDOWS = 30  # of quiet time, after which none is awaited
 _MOST_TRIES = 60  # to find the head at a node
 
@@ -266,14 +267,16 @@ def march(pipes: Pipes, ends: Ends, laws: Laws, patience: float, most_steps: int
         # Once in each crossing of the leg: is anything still growing, or yet to close?
         growing, awaiting, closing, stored = False, False, 0.0, 0.0
         for node in range(count + 1):
-            if highest[node] > seen_high[node] + _QUIET or lowest[node] < seen_low[node] - _QUIET:
+            # The last creep down to the level at rest, which is known, need not be followed.
+            creeps = lowest[node] > at_rest[node] > -math.inf and leaving[0] < _NEARLY_STOPPED * steady_flow
+            if highest[node] > seen_high[node] + _QUIET or (lowest[node] < seen_low[node] - _QUIET and not creeps):
                 growing, seen_high[node], seen_low[node] = True, highest[node], lowest[node]
             closing += cavities[node] if boiling[node] < at_rest[node] else 0.0
         for law in range(law_count):
             if kinds[law] == VESSEL:
                 stored += volume[law] / (POLYTROPIC_EXPONENT * gas[law])
             elif awaited[law] >= 0:
-                stored += volume[law] / table[law, 1] if kinds[law] == AIR else 0.0
+                stored += min(volume[law] / table[law, 1], quiet**2 / inertance) if kinds[law] == AIR else 0.0
                 awaiting |= awaited[law] > 0 and volume[law] > _NEARLY_CLOSED * most[law]
                 if most[law] > 1.01 * seen_most[law]:
                     awaiting, seen_most[law] = True, most[law]

@@ -13,7 +13,7 @@ from hydraulics.flow import any_ageing
 from hydraulics.leg import DutyState, Evaluation, duty_state
 from hydraulics.pipe import devices_of
 from hydraulics.transients import kernel
-from hydraulics.transients.devices import Device, Flywheel, Site, Vessel, area
+from hydraulics.transients.devices import Device, Flywheel, OneWayTank, Site, Vessel, area
 from hydraulics.transients.events import EventName, run_down_time
 from hydraulics.transients.grid import Grid, levels_at_rest, travel_times
 from hydraulics.transients.outcome import ABOVE_VAPOUR, Envelope, History, LegTransients
@@ -22,7 +22,7 @@ REACHES = 120  # of a leg, unless its events are so slow that fewer will do
 MOST_STEPS = 2_000_000  # of one run
 GENTLE_SLAM = 2.0  # metres: a run does not wait for the last air to leave a valve that closes more gently than this
 _FEWEST_REACHES = 12
-_USUAL_WORK = 4e6  # node-steps of one run, which sets the number of reaches in a slow event
+_USUAL_WORK = 2e6  # node-steps of one run, which sets the number of reaches in a slow event
 _PATIENCE = 3.0  # periods of the pipe, 4 L / a, for which an envelope must not have grown
 _ONE_POINT_SHUT_OFF = 4 / 3  # of the duty's head, in the run-down of a pump that has no curve; EPANET's rule
 _CURVE_FLOWS = np.arange(65) / 16  # multiples of the steady flow
@@ -152,7 +152,7 @@ class LegSimulator:
         """Return the usual number of reaches: fewer where an event lasts for very many crossings of the leg."""
         settings, crossing = self._settings, self.travel_time
         lasts = settings.closure_time if settings.close_outlet or "valve-closure" in self.events else 0.0
-        lasts += 4 * (settings.stop_time or self.run_down(self.state, devices)) if "pump-trip" in self.events else 0.0
+        lasts += 15 * (settings.stop_time or self.run_down(self.state, devices)) if "pump-trip" in self.events else 0.0
         if gas := sum(one.gas for one in devices if isinstance(one, Vessel)):
             inertance = sum(section.length / (GRAVITY * area(section.pipe.bore)) for section in self.leg.design)
             lasts += 4 * math.pi * math.sqrt(inertance * gas / (self.state.pump_head + 10))
@@ -161,7 +161,9 @@ class LegSimulator:
 
     def _grid(self, devices: Sequence[Device], fineness: float) -> _Gridded:
         """Return the grid for these devices, each case's start on it, and the limits at its samples."""
-        reaches = max(round(fineness * self._settings.refinement * self._reaches(devices)), _FEWEST_REACHES)
+        reaches = max(
+            round(fineness * self._settings.refinement * self._reaches(devices)), _FEWEST_REACHES, 3 * len(devices)
+        )
         key = reaches, tuple(device.at for device in devices)
         if key not in self._grids:
             leg, line = self.leg, self.leg.line
@@ -254,7 +256,8 @@ class LegSimulator:
             site = Site(grid.elevation[sample], pipes.head[node], start.air[sample], weight, *service)
             if law := device.law(site):
                 kind, row = law
-                returns = kind in (kernel.AIR, kernel.FEED) and row[0] < level[sample]
+                stands = device.level if isinstance(device, OneWayTank) else site.elevation
+                returns = kind in (kernel.AIR, kernel.FEED) and stands < level[sample]
                 slams = (
                     kind == kernel.AIR and row[3] * pipes.impedance[min(node, len(grid.inertance) - 1)] > GENTLE_SLAM
                 )

@@ -7,12 +7,13 @@ protection only adds to a cost, so their bounds hold for every protected design 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from hydraulics.pipe import devices_of
 from hydraulics.transients.devices import RELIEF_FULL_LIFT
 from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.families import Family, Progress
+from optim.families import Family, Progress, no_progress
 from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.lines.families import LineFamilyResult, restricted, solve_families
 from optim.lines.solve import best_by_search
@@ -23,6 +24,8 @@ from optim.protection.plans import Plan
 from optim.protection.protector import Protected, Protector
 
 _ENGINES_SHARE = 0.8  # of the time allowed
+_RELIEVED_SHARE = 0.7  # of that
+_RIVAL_GAP = 0.02
 _THOROUGH = 4  # designs for which every kind of protection is tried, besides those that need it
 _BARE_TRIED = 3  # designs that are thickened to do without protection
 _CAP_ROUNDS = 4
@@ -49,27 +52,25 @@ def solve_protected(
 def _relaxed(
     protector: Protector, effort: Effort, progress: Progress, rivals: bool, more_stations: bool
 ) -> tuple[list[LineFamilyResult], list[tuple[Family, LineAppraisal]]]:
-    """Solve the families in steady flow. Return their bounds, and their designs with any relief valves that they need.
-
-    A design has no relief valve, or at least one. So the bound is the lower of that without, and that with one paid for.
-    """
-    problem, steady = protector.problem, protector.steady
-    runs = [
-        solve_families(
-            _with_relief(steady), effort.share(0.7 if problem.may_relieve else 1), progress, rivals, more_stations
-        )
-    ]
-    outcomes, whole = runs[0], runs[0][0]
-    if problem.may_relieve:
-        first = whole.proof.best and protector.relieved(whole.proof.best.design)
-        strict = None
-        if problem.pumps and not first or (first and devices_of(first.design)) or _curve_may_be_flatter(problem):
-            strict = solve_families(steady, effort, progress, rivals=False)
-            if rivals and strict[0].proof.cost < (first.costs.life_cycle if first else math.inf):
-                strict = solve_families(steady, effort, progress, rivals, more_stations)
-            runs.append(strict)
-        outcomes = _with_true_bounds(protector, effort, runs[0], strict)
-    designs = [(one.family, protector.relieved(one.proof.best.design)) for run in runs for one in run if one.proof.best]
+    """Solve the families in steady flow. Return them with their bounds, and their designs with any relief valves."""
+    steady, may_relieve = protector.steady, protector.problem.may_relieve
+    solve = partial(solve_families, progress=progress, rivals=rivals, more_stations=more_stations)
+    relieved = solve(_with_relief(steady), effort.share(_RELIEVED_SHARE) if may_relieve else effort)
+    outcomes, strict = relieved, []
+    if may_relieve:
+        best = relieved[0].proof.best
+        first = protector.relieved(best.design).costs if best else None
+        cost, valves = (first.life_cycle, first.by_term["protection"]) if first else (math.inf, 0.0)
+        # Where the valves cost less than the gap, the line without them is only a rival, and needs no close proof.
+        matters = _curve_may_be_flatter(protector.problem) or valves > effort.gap * cost
+        if matters or (valves and rivals):
+            rough = replace(effort, gap=max(effort.gap, _RIVAL_GAP), labels=False, method="search")
+            strict = solve(steady, effort if matters else rough, rivals=False)
+        if matters and rivals and strict[0].proof.cost < cost:
+            strict = solve(steady, effort)
+        outcomes = _with_true_bounds(protector, effort, relieved, strict)
+    found = ((one.family, one.proof.best) for one in (*relieved, *strict) if one.proof.best)
+    designs = [(family, protector.relieved(best.design)) for family, best in found]
     return outcomes, sorted(designs, key=lambda pair: pair[1].costs.life_cycle)
 
 
@@ -87,20 +88,21 @@ def _curve_may_be_flatter(problem: LineProblem) -> bool:
 
 
 def _with_true_bounds(
-    protector: Protector, effort: Effort, relieved: list[LineFamilyResult], strict: list[LineFamilyResult] | None
+    protector: Protector, effort: Effort, relieved: list[LineFamilyResult], strict: list[LineFamilyResult]
 ) -> list[LineFamilyResult]:
-    """Return each family with a bound that covers its designs both with relief valves and without."""
-    problem, without = protector.problem, {one.family: one.proof for one in strict or ()}
+    """Return each family with a bound that covers its designs both with relief valves and without.
+
+    A design has none, or at least one. So its bound is the lower of that without, and that with one paid for.
+    """
+    problem, without = protector.problem, {one.family: one.proof for one in strict}
     valve = problem.rules.lines * problem.protection.prices["relief_valve"].fixed
     flatter, mixed = _curve_may_be_flatter(problem), math.inf
     if flatter and problem.sites.boosters:  # one leg may need a valve where another is better off with its curve
         line = replace(problem.line, limits=replace(problem.line.limits, shut_off=False))
-        mixed = solve_families(replace(protector.steady, line=line), effort, lambda *_: None, rivals=False)[
-            0
-        ].proof.bound
+        mixed = solve_families(replace(protector.steady, line=line), effort, no_progress, rivals=False)[0].proof.bound
     outcomes = []
     own = {one.family for one in relieved}
-    for one in (*relieved, *(one for one in strict or () if one.family not in own)):
+    for one in (*relieved, *(one for one in strict if one.family not in own)):
         with_valve = one.proof.bound if one.family in own else relieved[0].proof.bound
         plain = without.get(one.family) or (strict[0].proof if strict else LineProof())
         bound = min(min(with_valve, mixed) + valve, plain.bound if flatter else max(plain.bound, with_valve))
