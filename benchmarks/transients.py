@@ -61,8 +61,7 @@ def kernel_meets_target() -> bool:
             found[solver] = solver(pipes)
             times.append(time.perf_counter() - start)
     ours, plain = ((REACHES + 1) * STEPS / statistics.median(times[1:]) for times in seconds.values())
-    for solver, (highest, vapour) in found.items():
-        print(f"{solver.__name__:10} highest head {highest:.1f} m, most vapour {vapour:.3f} m³")
+    print(f"The most vapour is {found[compiled][1]:.3f} m³ by the kernel, and {found[in_numpy][1]:.3f} m³ in numpy.")
     met = ours >= LEAST_RATE and math.isclose(found[compiled][1], found[in_numpy][1], rel_tol=0.01)
     print(f"The kernel: {ours:.2g} node-steps a second, {ours / plain:.0f} times numpy. Target of 1e8: {verdict(met)}.")
     return met

@@ -72,6 +72,7 @@ class Evaluation:
     violations: tuple[Violation, ...]
     parts: tuple["Evaluation", ...] = ()  # if it has several legs
     transients: tuple[LegTransients, ...] | None = None  # once it is simulated: of each leg that has an event
+    surge_margins: Array | None = None  # of one simulated leg
 
     @property
     def legs(self) -> tuple["Evaluation", ...]:
@@ -303,7 +304,8 @@ def _margins(leg: Evaluation) -> Iterator[Array]:
     if limits.shut_off:
         closed = np.maximum.reduceat(leg.shut_off_pressure, points.first) - HEAD_TOLERANCE * line.densest.weight
         yield np.array([limits.allowed_at_shut_off(pipe) for pipe in pipes]) - closed
-    yield from (found.margins() for found in leg.transients or () if limits.transient)
+    if leg.surge_margins is not None:
+        yield leg.surge_margins
     if limits.collapse:
         air = np.maximum.reduceat(line.air_pressure(points.elevation), points.first)
         yield np.array([limits.allowed_vacuum(pipe) for pipe in pipes]) - air

@@ -86,7 +86,9 @@ class LegTransients:
         """Return the least margin on the highest and on the lowest pressure, and that on each volume."""
         high, low = self.most_allowed - self.highest, self.lowest - self.least_allowed
         pressures = [float(margin[self.limited].min(initial=np.inf)) + TOLERANCE for margin in (high, low)]
-        return np.array([*pressures, *(max((1 - LIQUID_KEPT) * d.volume - used, -1e9) for d, used in self.stores)])
+        return np.array(
+            [*pressures, *((1 - LIQUID_KEPT) * d.volume - min(used, 10 * d.volume) for d, used in self.stores)]
+        )
 
     def violations(self, everywhere: bool = False) -> list[Violation]:
         """Return what breaks the limits. With `everywhere`, pipe that the study does not hold to them counts too."""

@@ -62,19 +62,31 @@ class _Start:
 def simulated(evaluation: Evaluation) -> Evaluation:
     """Return the evaluation with the simulation of each leg, and with what that breaks if it is a limit.
 
-    A design whose pump or source cannot deliver the flow has no steady state to start from, and is returned as it is.
+    A design whose pump or source cannot deliver the flow has no steady state to start from, and gets only its margins.
+    Those come from a run without cavities, in which they vary smoothly with the study.
     """
-    if evaluation.transients is not None or not evaluation.delivers:
+    if evaluation.transients is not None:
         return evaluation
     legs = []
     for leg in evaluation.legs:
-        simulator = LegSimulator(leg)
-        found = (simulator.run(devices_of(leg.design)),) if simulator.events else ()
+        simulator, devices = LegSimulator(leg), devices_of(leg.design)
+        liquid = [simulator.run(devices, cavities=False)] if simulator.events else []
+        found = tuple(
+            one if (one.lowest > one.boiling).all() else simulator.run(devices) for one in liquid if evaluation.delivers
+        )
         broken = tuple(violation for one in found for violation in one.violations())
-        legs.append(replace(leg, transients=found, violations=leg.violations + broken))
+        margins = liquid[0].margins() if liquid and leg.line.limits.transient else np.zeros(0)
+        legs.append(
+            replace(
+                leg,
+                transients=found if evaluation.delivers else None,
+                surge_margins=margins,
+                violations=leg.violations + broken,
+            )
+        )
     if not evaluation.parts:
         return legs[0]
-    whole = tuple(one for leg in legs for one in leg.transients or ())
+    whole = tuple(one for leg in legs for one in leg.transients or ()) if evaluation.delivers else None
     return replace(evaluation, parts=tuple(legs), transients=whole, violations=sum((x.violations for x in legs), ()))
 
 

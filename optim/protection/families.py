@@ -65,9 +65,9 @@ def _relaxed(
         matters = _curve_may_be_flatter(protector.problem) or valves > effort.gap * cost
         if matters or (valves and rivals):
             rough = replace(effort, gap=max(effort.gap, _RIVAL_GAP), labels=False, method="search")
-            strict = solve(steady, effort if matters else rough, rivals=False)
-        if matters and rivals and strict[0].proof.cost < cost:
-            strict = solve(steady, effort)
+            strict = solve(steady, rough, rivals=False)
+        if matters and strict[0].proof.bound < cost:
+            strict = solve(steady, effort, rivals=rivals and strict[0].proof.cost < (1 + _RIVAL_GAP / 4) * cost)
         outcomes = _with_true_bounds(protector, effort, relieved, strict)
     found = ((one.family, one.proof.best) for one in (*relieved, *strict) if one.proof.best)
     designs = [(family, protector.relieved(best.design)) for family, best in found]

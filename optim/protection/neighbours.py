@@ -3,19 +3,22 @@
 It finds what the families and the thickening miss, such as a wider bore that needs a smaller vessel.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
+from hydraulics.flow import flow_in
 from hydraulics.pipe import Design, Pipe, cut_at, merge_sections, with_protection
-from optim.line_problem import LineProblem
+from optim.line_problem import LineAppraisal, LineProblem
 from optim.pipe_ladder import PipeLadder
 from optim.protection.protector import Protected, Protector
 
 _CLOSE_ENOUGH = 0.01  # a gap at which the search is not worth its time
-_TRIALS_PER_GAP, _MOST_TRIALS = 1500, 400  # designs that are simulated
-_SCREENED = 4  # designs that are appraised in steady flow, for each of those
+_TRIALS_PER_GAP, _MOST_TRIALS = 2000, 600  # designs that are appraised
+_ROOM = 1.3  # times the cost of the protection: the most that a design may seem to add, and still be tried
 _SMALLEST_GAIN = 5e-4  # of the cost
 _SHIFTS = (1, 4, 16)  # nodes
 
@@ -25,23 +28,50 @@ def improved(protector: Protector, best: Protected, bound: float) -> Protected:
     problem, seen = protector.problem, {with_protection(best.steady.design, ())}
     ladder, left = PipeLadder(problem.pipes), min(round(_TRIALS_PER_GAP * (1 - bound / best.cost)), _MOST_TRIALS)
     while left > 0 and bound < (1 - max(_CLOSE_ENOUGH, protector.effort.gap)) * best.cost:
-        start, near = (
-            best,
-            (merge_sections(one) for one in _near(problem, ladder, with_protection(best.steady.design, ()))),
-        )
-        designs = [design for design in dict.fromkeys(near) if design not in seen][: _SCREENED * left]
-        workable = [steady for steady in map(protector.relieved, designs) if steady.feasible]
-        for steady in sorted(workable, key=lambda one: one.costs.life_cycle)[:left]:
-            cutoff = (1 - _SMALLEST_GAIN) * best.cost
-            if steady.costs.life_cycle >= cutoff or protector.effort.seconds_left <= 0:
+        start, estimate = best, _Estimate(problem, best.steady)
+        near = dict.fromkeys(map(merge_sections, _near(problem, ladder, with_protection(best.steady.design, ()))))
+        extras = {design: estimate(design) for design in near if design not in seen}
+        room = _ROOM * (best.cost - best.steady.costs.life_cycle + best.steady.costs.by_term["protection"])
+        # A design that seems to cost less than the bound must break some limit, so it comes last.
+        cheap = bound - best.steady.costs.life_cycle - _SMALLEST_GAIN * best.cost
+        for design in sorted((one for one in extras if extras[one] < room), key=lambda one: extras[one] < cheap):
+            if left <= 0 or protector.effort.seconds_left <= 0:
                 break
             left -= 1
-            seen.add(with_protection(steady.design, ()))
-            best = protector.protected(steady, start, cutoff) or best
+            seen.add(design)
+            best = protector.protected(protector.relieved(design), start, (1 - _SMALLEST_GAIN) * best.cost) or best
         if best is start:
             break
         best = protector.protected(best.steady, None, best.cost) or best
     return best
+
+
+class _Estimate:
+    """Estimates what other pipes would add to a design's cost, from their prices and their friction alone."""
+
+    def __init__(self, problem: LineProblem, steady: LineAppraisal) -> None:
+        state, costs = max(steady.evaluation.duties, key=lambda one: one.duty.flow), steady.costs.by_term
+        per_head = (
+            (costs["energy"] + costs["stations"]) / state.pump_head if problem.line.pump and state.pump_head else 0
+        )
+
+        @cache
+        def per_metre(pipe: Pipe) -> float:
+            gradient = float(flow_in(problem.line, state.duty, [pipe]).gradient[0])
+            return problem.pipe_costs(pipe).life_cycle + per_head * gradient
+
+        self._problem, self._per_metre = problem, per_metre
+        self._own = self._total(steady.design)
+
+    def __call__(self, design: Design) -> float:
+        """Return the extra cost of a design, or infinity if it has a pipe that can never be used."""
+        allowed = all(self._problem.line.limits.allows(section.pipe) for section in design)
+        return self._total(design) - self._own if allowed else math.inf
+
+    def _total(self, design: Design) -> float:
+        """Return the part of a design's cost that the estimate covers."""
+        changes = self._problem.rules.lines * self._problem.rules.change_cost * len(design)
+        return changes + sum(section.length * self._per_metre(section.pipe) for section in design)
 
 
 def _near(problem: LineProblem, ladder: PipeLadder, design: Design) -> Iterator[Design]:

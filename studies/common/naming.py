@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from hydraulics.line import Line
 from hydraulics.pipe import Design, Pipe
+from hydraulics.transients.devices import Device, OneWayTank, Vessel
 from studies.language.phrases import counted, joined, listed, measured, say, symbols
-from studies.results.transient_result import Device
 
 FITTING_NAMES = {
     "elbow-90": say("90° elbow"),
@@ -98,12 +98,14 @@ def devices_in_words(devices: Sequence[Device]) -> str:
         if not (own := [device for device in devices if device.kind == kind]):
             continue
         volumes = [
-            measured(one.volume_m3, "4g m³ of air" if kind == "vessel" else "4g m³") for one in own if one.volume_m3
+            measured(one.volume, "4g m³ of air" if kind == "vessel" else "4g m³")
+            for one in own
+            if isinstance(one, Vessel | OneWayTank)
         ]
         what = counted(len(own), str(name)) if own[1:] else _ONE_DEVICE[kind]
         if not own[_PLACES_IN_WORDS:]:
             what = say("{what} of {sizes:list}", what=what, sizes=volumes) if volumes else what
-            what = say("{what} at {places:list}", what=what, places=[measured(one.at_m, "at") for one in own])
+            what = say("{what} at {places:list}", what=what, places=[measured(one.at, "at") for one in own])
         parts.append(what)
     return listed(parts)
 

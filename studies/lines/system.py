@@ -77,7 +77,7 @@ class LineSystem:
         if effort.method == "milp":
             self._require_programme()
         with self._refusing_long_simulations():
-            given = [RankedDesign(appraise(study.given_problem, one.design), one.name, True) for one in study.given]
+            given = [RankedDesign(self._appraised(one.design, rivals), one.name, given=True) for one in study.given]
             outcomes = solve_protected(study.problem, effort, progress, rivals, more_stations=bool(study.basis))
         return ranking_of(study.problem, outcomes, given, effort, self._design_name)
 
@@ -157,6 +157,12 @@ class LineSystem:
             raise StudyError(self.study.document.fault(("pump", "control"), message))
         self._require_programme()
         return write_model(self.study.problem.steady, path)
+
+    def _appraised(self, design: Design, in_full: bool) -> LineAppraisal:
+        """Appraise a given design. Unless it is wanted `in_full`, one that fails in steady flow is not simulated."""
+        problem = self.study.given_problem
+        steady = None if in_full or not problem.simulates else appraise(problem.steady, design)
+        return steady if steady and not steady.feasible else appraise(problem, design)
 
     @contextmanager
     def _refusing_long_simulations(self) -> Iterator[None]:

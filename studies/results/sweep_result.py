@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from studies.language.phrases import in_words, measured, say
-from studies.results.plain import plain, unstored
+from studies.results.plain import optional_field, plain, unstored
 from studies.results.presentation import Presentation
 from studies.results.project_result import ProjectResult
 from studies.results.result import Result
@@ -152,6 +152,7 @@ class Risk:
     expected_regret: float | None  # its mean extra cost over the cheapest feasible design of each sample
     worst_regret: float | None  # the maximum of that extra cost
     sections: tuple[dict[str, Any], ...]
+    protection: str | None = optional_field()  # its surge protection, in words
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 from studies.common.stored_design import StoredDesign
 
-Change = Literal["none", "shift", "wall", "stations", "pump", "size", "material"]
+Change = Literal["none", "protection", "shift", "wall", "stations", "pump", "size", "material"]
 MAJOR_CHANGES = frozenset({"material", "size", "pump", "stations"})  # the changes that make it another design
 
 
 def change_between(first: Sequence[StoredDesign], second: Sequence[StoredDesign]) -> Change:
     """Return the largest kind of difference between two designs. A "shift" only moves the ends of the same pipes."""
-    for change in "material", "size", "pump", "stations", "wall", "shift":
+    for change in "material", "size", "pump", "stations", "wall", "shift", "protection":
         if traits(first, change) != traits(second, change):
             return change
     return "none"
@@ -26,6 +26,8 @@ def traits(designs: Sequence[StoredDesign], change: str) -> tuple[frozenset[Any]
     """Return, for each study, the features that must be equal for there to be no change of this kind."""
     if change == "pump":
         return tuple(frozenset([design["pump"]]) for design in designs)
+    if change == "protection":
+        return tuple(frozenset(frozenset(one.items()) for one in design.get("protection", ())) for design in designs)
     if change == "stations":
         kinds = ([*(kind for _, kind in design["stations"]), *["choke"] * len(design["chokes"])] for design in designs)
         return tuple(frozenset((kind, own.count(kind)) for kind in own) for own in kinds)

@@ -197,6 +197,7 @@ def _who_wins(
         changes = {change_between(found[0]["designs"], other["designs"]) for other in found}
         shifted = say("Only the places where its wall changes move along the line")
         walls = say("Only its walls change") if "wall" in changes else shifted
+        walls = say("Only its surge protection changes") if changes == {"none", "protection"} else walls
         same = say("It is the same design at each") if changes == {"none"} else walls
         where = say("every point that works") if failed else say("every point")
         yield say("The winner is {name} at {where}. {same}.", name=next(iter(wins)), where=where, same=same)

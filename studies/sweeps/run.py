@@ -147,7 +147,13 @@ def _unproven(trials: Trials) -> Iterator[str]:
     """Yield warnings about trials whose design was not proven optimal."""
     if any(pair and pair[1].get("discarded") for pair in trials.asked.values()):
         yield joined((say("In one trial or more"), DISCARDED_BOUND), ": ")
-    gaps = [pair[1].get("gap", 0) for pair in trials.asked.values() if pair and pair[1]["status"] == "feasible"]
-    if gaps:
+    unproven = [pair[1] for pair in trials.asked.values() if pair and pair[1]["status"] == "feasible"]
+    if gaps := [outcome.get("gap", 0) for outcome in unproven if not outcome.get("protected")]:
         count = counted(len(gaps), "trial")
         yield say("{trials} ended with a gap of up to {gap:%}. Raise --time-limit.", trials=count, gap=max(gaps))
+    if gaps := [outcome.get("gap", 0) for outcome in unproven if outcome.get("protected")]:
+        yield say(
+            "The designs are proven only within {gap:%}, because the lower bound leaves out surge and its protection. "
+            "A break-even between close designs is therefore approximate.",
+            gap=max(gaps),
+        )

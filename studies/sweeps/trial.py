@@ -65,6 +65,7 @@ class TrialOutcome(TypedDict):
     best: NotRequired[FoundDesign]
     gap: NotRequired[float]
     discarded: NotRequired[bool]  # whether a wrong lower bound was discarded
+    protected: NotRequired[bool]  # whether the gap is only that which surge and its protection leave
     rivals: NotRequired[list[FoundDesign]]
     kept: NotRequired[KeptDesign]  # the evaluation of the request's `keep`
     at: NotRequired[float]  # the value that a `TieSearch` chose
@@ -143,6 +144,7 @@ def _solved(job: Job, studies: Sequence[Study], request: TrialRequest) -> TrialO
         status="optimal" if all(ranking.status == "optimal" for ranking in rankings) else "feasible",
         best=found(firsts),
         discarded=any(ranking.outcomes[0].proof.discarded for ranking in rankings),
+        protected=all(ranking.gap_is_protection or ranking.status == "optimal" for ranking in rankings),
         gap=(cost - sum(ranking.bound for ranking in rankings)) / cost if cost else 0.0,
         rivals=sorted(others, key=lambda one: one["cost"])[:rivals],
     )

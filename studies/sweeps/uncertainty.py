@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydraulics.constants import Array, BoolArray
+from hydraulics.pipe import devices_of
 from optim.appraisal import AnyAppraisal
-from studies.common.naming import pipe_name
+from studies.common.naming import devices_in_words, pipe_name
 from studies.language.phrases import joined, say
 from studies.results.sweep_result import Distribution, Risk, Uncertainty
 from studies.sweeps.design_changes import MAJOR_CHANGES, change_between
@@ -168,9 +169,13 @@ def _risk(
             (s for s in appraisal.design if not s.pipe.existing), design["sections"], strict=False
         )
     )
+    devices = [device for appraisal in at_base for device in devices_of(appraisal.design)]
+    protection = devices_in_words(devices) if devices else None
     base_cost = sum(one.costs.life_cycle for one in at_base)
     chances = float(wins.mean()), float((~works).mean())
-    return Risk(name, leader.values, base_cost, p10, p50, p90, low, mid, high, *chances, expected, worst, sections)
+    return Risk(
+        name, leader.values, base_cost, p10, p50, p90, low, mid, high, *chances, expected, worst, sections, protection
+    )
 
 
 def _summary(cheapest: Risk, robust: Risk, max_risk: float, currency: str) -> Iterator[str]:

@@ -19,7 +19,6 @@ from studies.common.loads import CHECKS, SURGE_LOW, TITLES
 from studies.common.naming import devices_in_words, material_name
 from studies.common.ranking import Ranking
 from studies.language.phrases import joined, listed, say
-from studies.lines.checks.device_sizes import described_devices
 from studies.lines.study import LineStudy
 from studies.results.design_checks import DesignCheck
 
@@ -97,12 +96,12 @@ class SurgeChecks:
         if not (found and (confirmed := protector.appraised(found))):
             return None
         self._last, cured = confirmed
-        devices = described_devices(protector.problem, cured.evaluation)
+        devices = devices_of(cured.design)
         if not devices or any(one.limit in TRANSIENT_LIMITS for one in cured.violations):
             return None
         facts = {
             "devices": devices_in_words(devices),
-            "cost": sum(one.cost for one in devices),
+            "cost": cured.costs.by_term["protection"],
             "money": self._study.currency,
         }
         if devices_of(appraisal.design):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hydraulics.pipe import Design, devices_of
+from hydraulics.transients.devices import Device
 from studies.common.naming import DEVICE_NAMES, devices_in_words
 from studies.language.phrases import joined, say
 from studies.results import transient_result
@@ -16,12 +17,10 @@ def protection_name(design: Design) -> str:
     return joined((short.get(kind, name) for kind, name in DEVICE_NAMES.items() if kind in kinds), " + ")
 
 
-def protection_in_words(design: Alternative) -> str:
+def protection_in_words(design: Alternative, devices: Sequence[Device]) -> str:
     """Return the sentences that say what protection to build, and how slowly a valve must close."""
     events = design.transient.events if design.transient and design.transient.holds else ()
-    protect = (
-        say("Protect it with {devices}.", devices=devices_in_words(design.protection)) if design.protection else ""
-    )
+    protect = say("Protect it with {devices}.", devices=devices_in_words(devices)) if design.protection else ""
     bare = say("It needs no surge protection.") if events and not protect else ""
     closure = next((event.closure_time_s for event in events if event.closure_time_s), None)
     slowly = (

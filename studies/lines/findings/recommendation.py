@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hydraulics.pipe import merge_sections
+from hydraulics.pipe import devices_of, merge_sections
 from optim.line_problem import LineAppraisal
 from studies.common.findings.recommendation import cost_in_words
 from studies.common.naming import pipe_name, sizes_of
@@ -31,7 +31,7 @@ def recommendation(study: LineStudy, ranking: Ranking[LineAppraisal], ranked: Se
         _pumps(first),
         _tanks(first),
         _chokes(first),
-        protection_in_words(first),
+        protection_in_words(first, devices_of(best.design)),
     )
     return [
         joined((_pipes_in_words(best, first), twins, *equipment)),
