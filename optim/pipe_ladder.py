@@ -51,7 +51,7 @@ class PipeLadder:
         return [min(self.variants[kind], key=unlike) for kind in self.neighbours(own, self.rating(own)) if kind != own]
 
     def next_size(self, pipe: Pipe, side: int) -> Pipe:
-        """Return the strongest neighbour in the next size up (1) or down (−1) of a material, or else the pipe itself."""
+        """Return the strongest neighbour in the next size up (1) or down (−1) of a material, or else the pipe."""
         beyond = (
             one for one in self.near(pipe) if one.material == pipe.material and side * (one.nominal - pipe.nominal) > 0
         )

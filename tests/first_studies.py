@@ -2,6 +2,9 @@
 
 import math
 import random
+from functools import cache
+
+import pipeworth
 
 
 def first_study(seed):
@@ -17,3 +20,9 @@ def first_study(seed):
         "pump": {},
         "materials": ["steel", "HDPE"],
     }
+
+
+@cache
+def prudent_result(seed):
+    """Its result under the basis, which several tests share."""
+    return pipeworth.run(pipeworth.load(first_study(seed), {"basis": "prudent"}))

@@ -92,7 +92,11 @@ class Grid:
         """
         surge, (node, side) = by_node - steady[self.of_nodes], self.beside.T
         own, first, second = surge[node], surge[node + side], surge[node + 2 * side]
-        carried = np.clip(2 * first - second, np.minimum(own, first), np.maximum(own, first))
+        # Where nodes were moved, a wave is linear in their number, but the loss of friction is linear in `along`.
+        here, near, far = (along[self.of_nodes[node + steps * side]] for steps in range(3))
+        onward = first + (first - second) * np.array([np.ones(len(node)), (here - near) / (near - far)])
+        carried = np.clip(own, onward.min(axis=0), onward.max(axis=0))
+        carried = np.clip(carried, np.minimum(own, first), np.maximum(own, first))
         values = np.concatenate([surge, pick(own, carried)])[self._knots[1]]
         return np.asarray(steady + np.interp(along, along[self._knots[0]], values))
 

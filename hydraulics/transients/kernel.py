@@ -25,7 +25,7 @@ _QUIET = 0.02  # metres: an envelope that grows by less has stopped growing
 _NEARLY_CLOSED = 0.2  # of its largest volume, above which a cavity or a pocket of air is awaited
 _NEARLY_STOPPED = 0.1  # of the steady flow
 _MOST_WINDOWS = 30  # of quiet time, after which none is awaited
-_MOST_TRIES = 60  # to find the head at a node
+_QUICK_TRIES, _MOST_TRIES = 7, 100  # to find the head at a node
 
 Numbers = tuple[float, float, float, float]
 State = tuple[float, float, float]  # of a law: a volume, its last flow, and a vessel's absolute head or a pocket's air
@@ -130,7 +130,7 @@ def _next_try(tries: int, head: float, surplus: float, last: Numbers, slope: flo
     """Return the next head to try at a node, and the two heads that bracket the root, each with its surplus of flow.
 
     The surplus falls at least as steeply as the pipes' `slope`, which gives the first bracket. The false position of
-    Anderson and Björck then narrows it.
+    Anderson and Björck then narrows it. If that is slow, as at a wide air valve, every other try bisects.
     """
     if not tries:
         return head + surplus / slope, (head, surplus, head, surplus)
@@ -139,7 +139,8 @@ def _next_try(tries: int, head: float, surplus: float, last: Numbers, slope: flo
         far, at_far = near, at_near
     else:
         at_far *= 1 - surplus / at_near if surplus / at_near < 0.999 else 0.5
-    return head - surplus * (head - far) / (surplus - at_far), (head, surplus, far, at_far)
+    share = 0.5 if tries > _QUICK_TRIES and tries % 2 else surplus / (surplus - at_far)
+    return head - share * (head - far), (head, surplus, far, at_far)
 
 
 @compiled
@@ -147,7 +148,7 @@ def march(pipes: Pipes, ends: Ends, laws: Laws, patience: float, most_steps: int
     """Simulate an event until its envelopes have not grown for `patience` periods of the pipe and one of its devices.
 
     Each row of `record` gets one step: the head at the inlet, at node `watch` and at the outlet, and the volume of gas.
-    It is one function, because Numba counts references to each array that is passed on, which made it four times slower.
+    It is one function because Numba counts references to each array that is passed on, which is four times as slow.
     """
     impedance, resistance, steady, boiling, at_rest, steady_flow, step = pipes
     (kinds, nodes, table, awaited), curve = laws, ends.curve
@@ -240,7 +241,7 @@ def march(pipes: Pipes, ends: Ends, laws: Laws, patience: float, most_steps: int
                 if abs(surplus) <= 1e-7 * steady_flow or (found <= least_head and surplus < 0):
                     break
                 following, bracket = _next_try(tries, found, surplus, bracket, slope)
-                if not abs(following - found) > 1e-11:
+                if tries and not abs(bracket[0] - bracket[2]) > 1e-11:
                     break
                 found = max(following, least_head)
             cavities[node] = max(-surplus * step, 0.0) if found <= boiling[node] else 0.0

@@ -257,7 +257,7 @@ class LegSimulator:
     def _laws(
         self, case: _Case, start: _Start, grid: Grid, devices: Sequence[Device], samples: Sequence[int], level: Array
     ) -> tuple[kernel.Laws, list[int]]:
-        """Return the laws of the pump and the devices, and the number of the device behind each law after the pump's."""
+        """Return the laws of the pump and the devices, and the number of the device behind each of theirs."""
         pipes, weight, rows, order = start.pipes, case.state.duty.fluid.weight, [], []
         if len(case.curve):
             suction = self.leg.line.route.inlet_level, float(pipes.flow * _CURVE_FLOWS[1]), 0.0, 0.0

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from hydraulics.pipe import devices_of
+from hydraulics.pipe import Design, devices_of
 from hydraulics.transients.devices import RELIEF_FULL_LIFT
 from optim.appraisal import appraise
 from optim.effort import Effort
@@ -29,6 +29,7 @@ _RIVAL_GAP = 0.02
 _THOROUGH = 4  # designs for which every kind of protection is tried, besides those that need it
 _BARE_TRIED = 3  # designs that are thickened to do without protection
 _CAP_ROUNDS = 4
+_MAIN_KINDS = ("vessel", "flywheel", "one_way_tank", "air_valve")  # each is a way of protecting a line
 
 
 def solve_protected(
@@ -135,7 +136,7 @@ class _Pool:
         protector, thorough, self._designs = self._protector, _THOROUGH, designs
         by_design: dict[object, tuple[Protected, LineAppraisal] | None] = {}
         for family, steady in designs:
-            if by_design and protector.effort.seconds_left <= 0:
+            if protector.effort.seconds_left <= 0 and (self.best or len(by_design) >= _THOROUGH):
                 break
             if steady.design not in by_design:
                 contends = steady.costs.life_cycle < self._cost and thorough > 0
@@ -155,21 +156,25 @@ class _Pool:
         if best is None or protector.effort.seconds_left <= 0:
             return
         narrower, proof = replace(whole, whole_offer=False), LineProof(None, self._bound)
-        for rival in protector.rivals(best[1].steady):
-            kinds = {device.kind for device in devices_of(rival.design)}
-            if kind := next(
-                (kind for kind in ("vessel", "flywheel", "one_way_tank", "air_valve") if kind in kinds), None
-            ):
-                family = replace(narrower, protection=kind)
-                if self._add(family, rival):
-                    yield LineFamilyResult(family, proof, relaxed=proof)
+        families = {kind: replace(narrower, protection=kind) for kind in _MAIN_KINDS}
+        for steady in {one.design: one for one in (best[1].steady, self._designs[0][1]) if one.feasible}.values():
+            for rival in protector.rivals(steady):
+                if kind := _main_kind(rival.design):
+                    self._add(families[kind], rival)
+        found = [family for family in families.values() if any(one[0] is family for one in self._found)]
+        yield from (LineFamilyResult(family, proof, relaxed=proof) for family in found)
         plain = [(family, one) for family, one in self._designs if not devices_of(one.design)]
         if any(device.kind == "relief_valve" for device in devices_of(best[2].design)) and plain:
             yield LineFamilyResult(replace(narrower, protection="no relief_valve"), proof, relaxed=proof)
-        if self._problem.simulates and devices_of(best[2].design):
+        if self._problem.simulates and (found or devices_of(best[2].design)):
             family, tried = replace(narrower, protection="none"), 0
             for _, steady in self._designs:
-                if tried < _BARE_TRIED and self._holds_low_bare(steady) and protector.effort.seconds_left > 0:
+                if (
+                    tried < _BARE_TRIED
+                    and devices_of(best[2].design)
+                    and self._holds_low_bare(steady)
+                    and protector.effort.seconds_left > 0
+                ):
                     tried, start = tried + 1, self._without_relief(steady)
                     self._add(family, protector.thickened(start, protector.steady, math.inf, True) if start else None)
             self._failed |= {family: plain[0][1]} if plain else {}
@@ -221,14 +226,17 @@ class _Pool:
                 thicker = offer if devices_of(steady.design) else restricted(protector.steady, family)
                 if self._problem.simulates and (contends or not found) and steady.feasible:
                     found = protector.thickened(steady, thicker, found.cost if found else math.inf) or found
+            if found is None and family.tanks and (vented := protector.with_crest_tanks(steady)):
+                found = protector.protected(vented)
             appraised = found and protector.appraised(found)
             if appraised and appraised[1].feasible:
                 return appraised
             over = appraised[1] if appraised else steady
-            if {one.limit for one in over.violations} != {"max_capital"}:
+            if {one.limit for one in over.violations} != {"max_capital"} or (self.best and not contends):
                 break
             room = self._problem.rules.max_capital - over.costs.by_term["protection"]
-            if not (cheaper := best_by_search(offer.with_rules(max_capital=room), protector.effort)):
+            quick = replace(protector.effort, labels=False)
+            if not (cheaper := best_by_search(offer.with_rules(max_capital=room), quick)):
                 break
             steady = protector.relieved(cheaper.design)
         return None
@@ -252,11 +260,18 @@ class _Pool:
         return best_by_search(offer, replace(self._protector.effort, labels=False))
 
 
+def _main_kind(design: Design) -> str | None:
+    """Return the first of `_MAIN_KINDS` that a design has, or None."""
+    kinds = {device.kind for device in devices_of(design)}
+    return next((kind for kind in _MAIN_KINDS if kind in kinds), None)
+
+
 def _has(family: Family, found_for: Family, appraisal: LineAppraisal) -> bool:
     """Return whether a design that was found for another family belongs to this one too."""
     kinds = {device.kind for device in devices_of(appraisal.design)}
     if family.protection:
-        return {"none": not kinds, "no relief_valve": "relief_valve" not in kinds}.get(family.protection, False)
+        without = {"none": not kinds, "no relief_valve": "relief_valve" not in kinds}
+        return without.get(family.protection, family.protection == _main_kind(appraisal.design))
     if family != Family(family.materials, family.size, family.pipes, family.whole_offer):
         return family == found_for
     return all(section.pipe.existing or section.pipe in family.offer for section in appraisal.design)

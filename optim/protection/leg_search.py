@@ -1,7 +1,7 @@
 """The cheapest protection for one leg whose pipes are fixed, by simulating plans.
 
-For each main device, its size is found by bisection. Air valves or one-way tanks are then added at the crest or knee where the pressure
-falls furthest, one at a time, while that lets the whole cost less. It is a heuristic, so it gives no bound.
+For each main device, its size is found by bisection. Air valves or one-way tanks are then added at the crest or knee
+where the pressure falls furthest, one at a time, while that lets the whole cost less. It gives no bound.
 """
 
 import math
@@ -265,7 +265,7 @@ class LegSearch:
 
 
 def nearest(search: LegSearch) -> Trial:
-    """Return the trial on the coarse grid that comes nearest to holding. Of those within a metre, it is the cheapest."""
+    """Return the trial that comes nearest to holding. Of those within a metre, it is the cheapest."""
     weight, first = search.trials.duty.fluid.weight, search.trials.run(search.bare, COARSE)
     possible = [trial for trial in search.trials.tried if trial.cost < math.inf]
     return min(

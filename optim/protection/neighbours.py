@@ -75,7 +75,7 @@ class _Estimate:
 
 
 def _near(problem: LineProblem, ladder: PipeLadder, design: Design) -> Iterator[Design]:
-    """Yield designs with other pipes: throughout, in one section, at a change of pipe, and then in part of a section."""
+    """Yield designs with other pipes: throughout, in one section, at a change of pipe, and in part of a section."""
     new = [index for index, section in enumerate(design) if not section.pipe.existing]
     others = {design[index].pipe: ladder.near(design[index].pipe) for index in new}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydraulics.pipe import Design, Pipe, with_protection
+from hydraulics.pipe import Design, Pipe, with_protection, with_stations
 from hydraulics.transients.outcome import LegTransients
 from hydraulics.violations import stretches_above_zero
 from optim.appraisal import appraise
@@ -16,6 +16,7 @@ from optim.lines.solve import best_by_search
 from optim.problem import Zone, size_of
 from optim.protection.leg_search import LegSearch, nearest
 from optim.protection.plans import FINE, USUAL, Plan, Trial, relief_for_shut_off
+from optim.protection.sites import draining_crests
 
 _TOLERANCE = 3e-4  # of a design's cost: a saving that is not worth another simulation
 _THICKENINGS = 5
@@ -56,7 +57,7 @@ class Protector:
         self._searches: dict[tuple[Design, str | None], LegSearch] = {}
 
     def relieved(self, design: Design) -> LineAppraisal:
-        """Appraise a design's pipes without simulating them, with a relief valve wherever the shut-off head needs one."""
+        """Appraise a design's pipes in steady flow, with a relief valve wherever the shut-off head needs one."""
         plain = appraise(self.steady, with_protection(design, ()))
         legs = [leg for leg in plain.evaluation.legs if any(one.limit == "shut_off" for one in leg.violations)]
         if not (legs and self.problem.may_relieve):
@@ -104,7 +105,7 @@ class Protector:
                 yield Protected(steady, tuple(legs))
 
     def appraised(self, found: Protected, fine: bool = False) -> tuple[Protected, LineAppraisal] | None:
-        """Confirm a protected design on the usual grid, and on a `fine` one too, with more protection if it needs it."""
+        """Confirm a design on the usual grid, and on a `fine` one too, with more protection if it needs that."""
         if not fine and (appraisal := appraise(self.problem, found.design)).feasible:
             return found, appraisal
         legs = []
@@ -122,6 +123,17 @@ class Protector:
             legs.append((search, confirmed))
         found = Protected(found.steady, tuple(legs))
         return found, appraise(self.problem, found.design)
+
+    def with_crest_tanks(self, steady: LineAppraisal) -> LineAppraisal | None:
+        """Return the design with a break-pressure tank at the site nearest to each crest that would drain, or None."""
+        sites, built = (
+            np.array(self.problem.sites.tanks),
+            {s.start for s in steady.design if s.station},
+        )
+        tripped = [one.trials for one in self.searches(steady) if one.trials.simulator.pumped]
+        crests = [at for one in tripped for at in draining_crests(one.leg, one.duty.fluid)]
+        places = {float(sites[np.abs(sites - at).argmin()]) for at in crests if sites.size} - built
+        return self.relieved(with_stations(steady.design, dict.fromkeys(places, "tank"))) if places else None
 
     def nearest_miss(self, steady: LineAppraisal) -> LineAppraisal:
         """Appraise a design with the protection that came nearest to holding."""

@@ -40,7 +40,8 @@ def draining_crests(leg: Evaluation, fluid: Liquid) -> tuple[float, ...]:
     free[[0, -1]] = False
     while len(vents) < _MOST_DRAINING:
         rest = levels_at_rest(route.elevation, vents, route.inlet_level, line.outlet_head(fluid))
-        if rest is None or not (short := free & (needed > rest)).any():
+        # While the source siphons over the crests, the head is at most its level.
+        if not (short := free & (needed > (route.inlet_level if rest is None else rest))).any():
             break
         vents.append(int(np.where(short, route.elevation, -np.inf).argmax()))
         free[vents[-1]] = False

@@ -41,7 +41,7 @@ _ONE_DEVICE = {
     "relief_valve": say("a relief valve"),
     "air_valve": say("an air valve"),
     "one_way_tank": say("a one-way tank"),
-    "flywheel": say("flywheels"),
+    "flywheel": say("a flywheel on each pump"),
 }
 _PLACES_IN_WORDS = 3
 EVENT_NAMES = {"pump-trip": say("pump trip"), "valve-closure": say("valve closure")}

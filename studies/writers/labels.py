@@ -26,9 +26,9 @@ CHECK_STATUS: dict[CheckStatus, str] = {"pass": say("pass"), "fail": say("FAIL")
 NOTES = say("Notes on defaults and prices")
 UNPRICED = say("UNPRICED")
 SCOPE = say(
-    "This is a study of steady flow in a full pipe. Surge is screened, or simulated where it says so. The study does not check soil or "
-    "traffic loads, or any stress except that from pressure and vacuum, and it does not certify compliance with any "
-    "code."
+    "This is a study of steady flow in a full pipe. Surge is screened, or simulated where it says so. The study does "
+    "not check soil or traffic loads, or any stress except that from pressure and vacuum, and it does not certify "
+    "compliance with any code."
 )
 
 

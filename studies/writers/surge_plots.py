@@ -12,7 +12,7 @@ _GAS = "m³ of air"
 
 @as_svg
 def surge_histories(result: LineResult, text: FigureText) -> Figure | None:
-    """Plot each event's head at its source and at its worst point, with the vessel's gas below. None if not simulated."""
+    """Plot each simulated event's head at its source and at its worst point, with the vessel's gas below."""
     transient = result.subject.transient
     events = [(event, event.history) for event in (transient.events if transient else ()) if event.history]
     if not events:

@@ -104,9 +104,10 @@ def test_air_valves_stand_at_crests_and_drains_at_dips_but_not_at_ripples():
     assert [(v.reason, v.at_m) for v in finer if v.kind == "air"] == [("crest", 200), ("crest", 300), ("long run", 650)]
 
 
-def test_every_example_sets_the_surge_limit():
+def test_every_example_of_a_line_must_withstand_its_transients():
     for name in "starter", "las-bambas", "inmaculada", "long-main":
-        assert pipeworth.load(pipeworth.example(name)).problem.line.limits.surge
+        assert pipeworth.load(pipeworth.example(name)).problem.line.limits.transient
     assert all(
-        study.problem.line.limits.surge for study in pipeworth.load_project(pipeworth.example("la-libertad")).studies
+        study.problem.line.limits.transient
+        for study in pipeworth.load_project(pipeworth.example("la-libertad")).studies
     )

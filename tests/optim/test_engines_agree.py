@@ -117,7 +117,7 @@ def test_si_and_us_units_give_the_same_answer(seed):
 
 
 def test_the_milp_keeps_its_deadline_and_returns_its_start():
-    problem = pipeworth.load(pipeworth.example("las-bambas"), {"design.step": "1 m"}).problem
+    problem = pipeworth.load(pipeworth.example("las-bambas"), {"design.step": "1 m"}).problem.steady
     start = solve_by_search(problem, Effort(gap=0.5)).best
     proof = solve_milp(problem, Effort(gap=0, deadline=time.monotonic() + 0.5), start.design)
     assert proof.cost <= start.costs.life_cycle

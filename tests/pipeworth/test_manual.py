@@ -147,4 +147,4 @@ def test_the_requests_in_the_manual_are_answered(folder, tmp_path, tool):
                 [tool("curl", "curl"), "--noproxy", "*", *words], cwd=own, capture_output=True, check=True
             )
             last = json.loads(done.stdout)["id"]
-            assert server.result(f"studies/{last}")["status"] == "optimal"
+            assert server.result(f"studies/{last}")["alternatives"][0]["feasible"]

@@ -36,7 +36,7 @@ def pasted(page):
 def solved(page):
     press(page, "Run")
     expect(
-        page.get_by_role("heading", name=re.compile("Recommendation .*ound .*east cost, .*proven within"))
+        page.get_by_role("heading", name=re.compile("Recommendation .*ound .*east cost, .*proven (only )?within"))
     ).to_be_visible()
     return page
 
@@ -74,8 +74,16 @@ def test_a_newcomer_goes_from_a_pasted_profile_to_a_workbook(visit, command, tmp
 
     page.get_by_role("radio").nth(other["rank"] - 1).check()
     expect(page.get_by_role("heading", name=f"{other['rank']}. {other['name']}")).to_be_visible()
-    page.locator(".chart").hover()
-    expect(page.locator(".tip")).to_contain_text(re.compile(r"1\+\d{3}.*Elevation: 1,2\d\d"))
+    page.locator(".chart").first.hover()
+    expect(page.locator(".tip").first).to_contain_text(re.compile(r"1\+\d{3}.*Elevation: 1,2\d\d"))
+    expect(page.get_by_role("table", name="Surge protection")).to_contain_text("Air vessel")
+    expect(page.get_by_text("Unprotected, lower").first).to_be_visible()
+    for name, reading in (
+        ("Head", r"At the pump, 0\+000: 1,\d{3} m.*At the worst point"),
+        ("Gas", "Volume of the vessel"),
+    ):
+        page.get_by_role("group", name=f"{name}. Use").hover()
+        expect(page.get_by_role("group", name=f"{name}. Use").locator(".tip")).to_contain_text(re.compile(reading))
     page.get_by_label("Compare with").select_option("1")
     saving = other["life_cycle_cost"] - first["life_cycle_cost"]
     expect(page.get_by_role("table", name="Comparison")).to_contain_text(f"-{saving:,.0f}")
@@ -213,7 +221,7 @@ def test_in_spanish_by_keyboard_on_a_narrow_screen(visit):
     expect(page.get_by_role("heading", name="Recomendación")).to_be_visible()
     assert tab_to(".chart")
     page.keyboard.press("End")
-    expect(page.locator(".tip")).to_contain_text("2+600")
+    expect(page.locator(".tip").first).to_contain_text("2+600")
     press(page, "English")
     expect(page.get_by_role("heading", name="Recommendation")).to_be_visible()
 

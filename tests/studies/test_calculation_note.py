@@ -69,7 +69,7 @@ def test_the_numbers_of_each_step_give_its_result(name):
     else:
         result = crusher(name) if name in PLANT else pipeworth.run(pipeworth.example(name))
     steps = [step for check in result.checks for step in check.steps if step.numbers]
-    assert result.status == "optimal" and len(steps) >= 8
+    assert result.best and len(steps) >= 8
     assert all(
         check.source and check.holds is not False
         for check in result.checks

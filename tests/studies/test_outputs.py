@@ -53,7 +53,7 @@ def test_the_report_is_whole_in_order_and_self_contained(saved):
     parts += ["Pipe schedule", "Binding limits", "Inputs and defaults", "economics.energy_escalation"]
     places = [page.text.index(part) for part in parts]
     assert places == sorted(places)
-    assert page.tags.count("svg") == 7
+    assert page.tags.count("svg") == 8
     assert all(link.startswith("#") for link in page.links)
 
 
@@ -72,7 +72,9 @@ def test_the_tables_agree_with_the_json(saved):
     assert result.table()["life_cycle_cost"].tolist() == costs
     first = stored["alternatives"][0]
     laid = sum(float(row["cost"]) for row in rows(folder / "sections.csv") if row["rank"] == "1")
-    assert laid + first["costs"]["changes"] + first["stations"][0]["cost"] == approx(first["capital"])
+    assert laid + first["costs"]["changes"] + first["costs"]["protection"] + first["stations"][0]["cost"] == approx(
+        first["capital"]
+    )
 
 
 def test_the_written_profile_can_be_read_back(saved):
@@ -140,5 +142,5 @@ def test_a_slurrys_report_has_its_own_sections_and_figures(tmp_path):
     page = Page(tmp_path / "report.html")
     for part in ("Mass balance", "Restarting", "Working window", "Comparison of", "Fails", "Passes", "R²", "Chokes"):
         assert part in page.text
-    assert page.tags.count("svg") == 7 and "script" not in page.tags and "None" not in page.text
+    assert page.tags.count("svg") == 6 and "script" not in page.tags and "None" not in page.text
     assert {"at_m", "stages", "k"} <= set(rows(tmp_path / "chokes.csv")[0])

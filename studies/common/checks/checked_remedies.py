@@ -76,7 +76,8 @@ def _working(trials: "_Trials", start: _Trial, most: int = MOST_OFFERED, keeping
 
     working: list[_Trial] = []
     for change in candidates(start):
-        if len(working) < most and (alone := trials.run([change])) and alone.appraisal.feasible:
+        is_new = all(change.name != one.changes[0].name for one in working)
+        if len(working) < most and is_new and (alone := trials.run([change])) and alone.appraisal.feasible:
             working.append(alone)
     together = start
     for _ in range(0 if working else _ROUNDS):

@@ -118,7 +118,7 @@ class LineExplainer(Explainer):
             yield from (deleting(f"{block}.{key}") for block, key in rules if (data.get(block) or {}).get(key))
 
     def _more_protection(self, violation: Violation) -> Iterator[Change]:
-        """Yield the changes that offer every kind of surge protection, close the outlet in a trip, or close it slower."""
+        """Yield the changes that offer more protection, close the outlet in a trip, or close it more slowly."""
         protection, events, book = self.problem.protection, self.problem.line.events, price_book()
         if missing := [kind for kind in KINDS if kind not in protection.offer]:
             unpriced = [kind for kind in missing if protection.prices[kind] == DevicePrice()]

@@ -4,10 +4,9 @@ import itertools
 import math
 import os
 import statistics
-from functools import cache
 
 import pytest
-from first_studies import first_study
+from first_studies import first_study, prudent_result
 from route_files import FAULTS
 
 import pipeworth
@@ -18,11 +17,6 @@ PRUDENT = {"basis": "prudent"}
 
 def solved(source, values):
     return pipeworth.run(pipeworth.load(source, values))
-
-
-@cache
-def recommended(number):
-    return solved(first_study(number), PRUDENT).recommended_design
 
 
 def statuses(design):
@@ -37,9 +31,9 @@ def has_a_neck(design):
 
 @pytest.mark.parametrize("count", [5, pytest.param(50, marks=pytest.mark.slow)])
 def test_first_studies_under_the_basis_pass_every_check_with_few_pipes(count):
-    designs = [recommended(number) for number in range(count)]
+    designs = [prudent_result(number).recommended_design for number in range(count)]
     for design in designs:
-        assert {name for name, status in statuses(design).items() if status != "pass"} == {"surge_low"}
+        assert set(statuses(design).values()) == {"pass"}
         assert design.sound and (design.above_best or 0) <= 0.02
     assert statistics.median(len({section.label for section in design.sections}) for design in designs) <= 4
 
@@ -93,7 +87,9 @@ def test_the_demo_recommends_a_sound_design_on_one_screen(command):
 @pytest.mark.slow
 def test_a_limit_on_sections_counts_across_the_stations_of_a_long_line():
     free, held = (
-        pipeworth.run(pipeworth.load(FAULTS / "desal-zigzag.yaml", PRUDENT | limit), gap=0.01)
+        pipeworth.run(
+            pipeworth.load(FAULTS / "desal-zigzag.yaml", PRUDENT | {"limits.transient": False} | limit), gap=0.01
+        )
         for limit in ({}, {"design.max_sections": 8})
     )
     assert len(free.best.sections) > 8 and held.status == "optimal" and held.best.life_cycle_cost >= free.lower_bound

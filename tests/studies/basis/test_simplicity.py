@@ -43,7 +43,7 @@ def test_with_no_share_rank_one_is_recommended():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_each_step_is_near_the_proven_best_for_its_number_of_pipes(seed):
-    values = {"basis": "prudent", "design.step": "1 km"}
+    values = {"basis": "prudent", "design.step": "1 km", "limits.transient": False}
     for step in pipeworth.run(pipeworth.load(first_study(seed), values)).simplicity[:2]:
         limited = pipeworth.load(first_study(seed), values | {"design.max_pipes": step.pipes})
         proven = pipeworth.run(limited, gap=0.002)
