@@ -237,6 +237,7 @@ class LineProblem(Problem[Design, Evaluation]):
             existing=tuple(replace(old, start=max(old.start, start), end=min(old.end, end)) for old in inside),
             chokes=Chokes(stations, sites, self.chokes.cost),
             sites=Sites(),
+            pumps=() if station == "tank" else self.pumps,
             whole=self,
         )
 

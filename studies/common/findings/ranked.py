@@ -1,6 +1,7 @@
 """The fields of a result that come from its ranking, in every kind of system."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, get_args
 
 from costdata.prices import PriceBasis
@@ -65,8 +66,9 @@ def proof_warnings_for(ranking: Ranking[V], effort: Effort, remedy: str) -> Iter
         gaps = {"gap": ranking.gap, "asked": effort.gap}
         proven = say("The design is proven only to a gap of {gap:%}, and not to the requested {asked:%}.", **gaps)
         yield joined((proven, say("The run was stopped.") if effort.stopped else remedy))
+    enough = replace(effort, gap=ranking.gap) if ranking.gap_is_protection else effort  # a closer proof would not show
     searched = [_searched(one) for one in outcomes[1:] if not (one.family.most_pipes or one.family.protection)]
-    if open_ones := [proof for proof in searched if not proof.settled(effort)]:
+    if open_ones := [proof for proof in searched if not proof.settled(enough)]:
         widest = max(1 - proof.bound / proof.cost for proof in open_ones)
         state = say("proven only to a gap of {gap:%}", gap=widest) if widest < 1 else say("unsolved")
         facts = {"count": len(open_ones), "all": len(outcomes), "state": state}

@@ -192,6 +192,33 @@ def hydraulics(sheet: Sheet, result: Result) -> None:
             sheet.add(Cell(labels.with_unit(name, unit), span=7), book.figure(value, unit, decimals))
 
 
+def protection(sheet: Sheet, result: Result) -> None:
+    """Write the recommended design's surge protection, under a note on each event that was simulated."""
+    design, book = result.subject, sheet.book
+    events = [
+        joined((one.title, labels.event_in_words(one)), ". ")
+        for one in (design.transient.events if design.transient else ())
+    ]
+    words = Column(say("Device"), 22, words=True), Column(say("Size and settings"), 80, words=True)
+    sheet.table(
+        (Column(say("Chainage"), 11), *words, Column(say("Installed cost"), 15, result.currency)),
+        design_note(result),
+        *events,
+    )
+    first, costs = sheet.next, [Cell(device.cost, WHOLE) for device in design.protection]
+    for device, cost in zip(design.protection, costs, strict=True):
+        sheet.add(
+            book.chainage(device.at_m),
+            device.name,
+            device.description,
+            cost,
+            look="assumed" if device.price_assumed else "row",
+        )
+    sheet.add(Cell(say("Total"), span=3), column_total("D", first, costs), look="total")
+    if any(device.price_assumed for device in design.protection):
+        sheet.text_row(say("The prices in shaded rows are assumed."))
+
+
 def inputs(sheet: Sheet, result: Result) -> None:
     """Write every input with its source. Rows that the user did not give are shaded."""
     widths = (say("Key"), 38), (say("Value"), 36), (say("Source"), 38)
@@ -207,3 +234,5 @@ def design_sheets(book: Book, result: Result) -> None:
     """Add the sheets that describe the first design."""
     schedule(book.sheet(say("Pipe schedule")), result)
     hydraulics(book.sheet(say("Hydraulics")), result)
+    if result.subject.protection:
+        protection(book.sheet(say("Protection")), result)

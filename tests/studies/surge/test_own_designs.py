@@ -184,6 +184,12 @@ def test_another_currency_buys_only_what_it_prices():
     assert [(device.cost, device.price_assumed) for device in priced.protection] == [(7000, False)]
 
 
+def test_a_line_with_a_pump_curve_and_tank_sites_says_why_nothing_works():
+    curve = [{"flow": "20 L/s", "head": "30 m"}]
+    values = {"pump.curve": curve, "pump.control": "throttle", "break_tanks": {"cost": "1 USD", "sites": "500 m"}}
+    assert "its curve gives 30" in " ".join(small_study.run(values).recommendation)
+
+
 def test_a_tree_is_only_screened():
     assert "does not apply" in small_tree.faults({"limits.transient": True})
     with pytest.raises(pipeworth.StudyError, match=r"limits\.surge"):
