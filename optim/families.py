@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Generic
 
@@ -30,6 +30,11 @@ class Family:
     most_pipes: int | None = None  # if it is one of `optim.simplicity`, and so is not proven to be the best of its kind
     least_capital: bool = False  # whether it seeks the least capital, and so bounds no life-cycle cost
     protection: str | None = None  # its main kind of surge protection, "none" or "no relief_valve"; it is not proven
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What the same family has in common when a problem is solved twice."""
+        return tuple(getattr(self, one.name) for one in fields(self) if one.name != "pipes")
 
     @cached_property
     def offer(self) -> frozenset[Pipe]:

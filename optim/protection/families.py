@@ -1,34 +1,31 @@
 """The families of a line whose designs must withstand water hammer, or may buy a relief valve for the shut-off head.
 
-The engines solve a relaxation, which has no transients and in which every pump may have a relief valve. Surge
-protection only adds to a cost, so their bounds hold for every protected design too. Their designs are then protected.
+Each family's design from the relaxation is protected. The best is then improved, and its rivals are found.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 from hydraulics.pipe import Design, devices_of
-from hydraulics.transients.devices import RELIEF_FULL_LIFT
 from optim.appraisal import appraise
 from optim.effort import Effort
-from optim.families import Family, Progress, no_progress
+from optim.families import Family, Progress
 from optim.line_problem import LineAppraisal, LineProblem, LineProof
 from optim.lines.families import LineFamilyResult, restricted, solve_families
 from optim.lines.solve import best_by_search
 from optim.problem import distinct_pipes
 from optim.proof import with_cheapest
-from optim.protection.neighbours import improved
+from optim.protection.neighbours import improved, simplified
 from optim.protection.plans import Plan
 from optim.protection.protector import Protected, Protector
+from optim.protection.relaxation import solve_relaxed, with_free_relief
 
 _ENGINES_SHARE = 0.8  # of the time allowed
-_RELIEVED_SHARE = 0.7  # of that
-_RIVAL_GAP = 0.02
 _THOROUGH = 4  # designs for which every kind of protection is tried, besides those that need it
 _BARE_TRIED = 3  # designs that are thickened to do without protection
 _CAP_ROUNDS = 4
+_WORTH_A_RANK = 1e-3  # of the cost
 _MAIN_KINDS = ("vessel", "flywheel", "one_way_tank", "air_valve")  # each is a way of protecting a line
 
 
@@ -39,77 +36,15 @@ def solve_protected(
     if not (problem.simulates or problem.may_relieve):
         return solve_families(problem, effort, progress, rivals, more_stations)
     protector = Protector(problem, effort)
-    outcomes, designs = _relaxed(protector, effort.share(_ENGINES_SHARE), progress, rivals, more_stations)
+    outcomes, designs = solve_relaxed(protector, effort.share(_ENGINES_SHARE), progress, rivals, more_stations)
     progress("Simulating surge", 0, 1)
     pool = _Pool(protector, outcomes[0].proof.bound)
-    pool.fill(designs, rivals)
+    pool.fill(designs, outcomes[0].family)
     if designs and not (rivals or pool.best):  # another size may hold
         return solve_protected(problem, effort, progress)[:1]
-    ways = list(pool.ways(outcomes[0].family)) if rivals else []
+    ways = [*pool.ways(outcomes[0].family), *pool.simpler(outcomes[0].family)] if rivals else []
     pool.confirm_leaders()
     return [*(pool.outcome(one) for one in outcomes), *(pool.outcome(one) for one in ways)]
-
-
-def _relaxed(
-    protector: Protector, effort: Effort, progress: Progress, rivals: bool, more_stations: bool
-) -> tuple[list[LineFamilyResult], list[tuple[Family, LineAppraisal]]]:
-    """Solve the families in steady flow. Return them with their bounds, and their designs with any relief valves."""
-    steady, may_relieve = protector.steady, protector.problem.may_relieve
-    solve = partial(solve_families, progress=progress, rivals=rivals, more_stations=more_stations)
-    relieved = solve(_with_relief(steady), effort.share(_RELIEVED_SHARE) if may_relieve else effort)
-    outcomes, strict = relieved, []
-    if may_relieve:
-        best = relieved[0].proof.best
-        first = protector.relieved(best.design).costs if best else None
-        cost, valves = (first.life_cycle, first.by_term["protection"]) if first else (math.inf, 0.0)
-        # Where the valves cost less than the gap, the line without them is only a rival, and needs no close proof.
-        matters = _curve_may_be_flatter(protector.problem) or valves > effort.gap * cost
-        if matters or (valves and rivals):
-            rough = replace(effort, gap=max(effort.gap, _RIVAL_GAP), labels=False, method="search")
-            strict = solve(steady, rough, rivals=False)
-        if matters and strict[0].proof.bound < cost:
-            strict = solve(steady, effort, rivals=rivals and strict[0].proof.cost < (1 + _RIVAL_GAP / 4) * cost)
-        outcomes = _with_true_bounds(protector, effort, relieved, strict)
-    found = ((one.family, one.proof.best) for one in (*relieved, *strict) if one.proof.best)
-    designs = [(family, protector.relieved(best.design)) for family, best in found]
-    return outcomes, sorted(designs, key=lambda pair: pair[1].costs.life_cycle)
-
-
-def _with_relief(steady: LineProblem) -> LineProblem:
-    """Return the problem in which every pump has a relief valve for nothing, if one may be bought."""
-    pump = steady.line.pump
-    return (
-        replace(steady, line=replace(steady.line, pump=pump.with_relief())) if pump and steady.may_relieve else steady
-    )
-
-
-def _curve_may_be_flatter(problem: LineProblem) -> bool:
-    """Return whether the pump has a curve, whose top may be lower than a relief valve's full lift."""
-    return bool(problem.pumps or (problem.line.pump and problem.line.pump.shut_off_ratio <= 1 + RELIEF_FULL_LIFT))
-
-
-def _with_true_bounds(
-    protector: Protector, effort: Effort, relieved: list[LineFamilyResult], strict: list[LineFamilyResult]
-) -> list[LineFamilyResult]:
-    """Return each family with a bound that covers its designs both with relief valves and without.
-
-    A design has none, or at least one. So its bound is the lower of that without, and that with one paid for.
-    """
-    problem, without = protector.problem, {one.family: one.proof for one in strict}
-    valve = problem.rules.lines * problem.protection.prices["relief_valve"].fixed
-    flatter, mixed = _curve_may_be_flatter(problem), math.inf
-    if flatter and problem.sites.boosters:  # one leg may need a valve where another is better off with its curve
-        line = replace(problem.line, limits=replace(problem.line.limits, shut_off=False))
-        mixed = solve_families(replace(protector.steady, line=line), effort, no_progress, rivals=False)[0].proof.bound
-    outcomes = []
-    own = {one.family for one in relieved}
-    for one in (*relieved, *(one for one in strict if one.family not in own)):
-        with_valve = one.proof.bound if one.family in own else relieved[0].proof.bound
-        plain = without.get(one.family) or (strict[0].proof if strict else LineProof())
-        bound = min(min(with_valve, mixed) + valve, plain.bound if flatter else max(plain.bound, with_valve))
-        miss = one.miss and protector.relieved(one.miss.design)
-        outcomes.append(LineFamilyResult(one.family, replace(one.proof, best=None, bound=bound), miss, one.proof))
-    return outcomes
 
 
 class _Pool:
@@ -131,7 +66,7 @@ class _Pool:
         """The cost of the cheapest design so far."""
         return self.best[2].costs.life_cycle if self.best else math.inf
 
-    def fill(self, designs: list[tuple[Family, LineAppraisal]], rivals: bool) -> None:
+    def fill(self, designs: list[tuple[Family, LineAppraisal]], whole: Family) -> None:
         """Protect each family's design, the cheapest first, and then look for a cheaper one near the best."""
         protector, thorough, self._designs = self._protector, _THOROUGH, designs
         by_design: dict[object, tuple[Protected, LineAppraisal] | None] = {}
@@ -147,7 +82,6 @@ class _Pool:
             else:
                 self._failed.setdefault(family, steady)
         if self.best and self._problem.simulates:
-            whole = next(family for family, _ in designs if family.whole_offer) if rivals else designs[0][0]
             self._add(whole, improved(protector, self.best[1], self._bound))
 
     def ways(self, whole: Family) -> Iterator[LineFamilyResult]:
@@ -180,6 +114,21 @@ class _Pool:
             self._failed |= {family: plain[0][1]} if plain else {}
             yield LineFamilyResult(family, proof, relaxed=proof)
 
+    def simpler(self, whole: Family) -> Iterator[LineFamilyResult]:
+        """Yield a family for each design that has fewer pipes than any as cheap, and comes from merging the best one's.
+
+        The engines' simpler designs are of little use where surge has changed the walls.
+        """
+        simplicity, proof = self._problem.rules.simplicity, LineProof(None, self._bound)
+        if simplicity is None or not self.best or not self._problem.simulates:
+            return
+        for found in simplified(self._protector, self.best[1], self._cost * (1 + simplicity)):
+            count = distinct_pipes(found.steady.design)
+            rivals = (one[2].costs.life_cycle for one in self._found if distinct_pipes(one[2].design) <= count)
+            family = replace(whole, whole_offer=False, most_pipes=count)
+            if found.cost < (1 - _WORTH_A_RANK) * min(rivals, default=math.inf) and self._add(family, found):
+                yield LineFamilyResult(family, proof, relaxed=proof)
+
     def confirm_leaders(self) -> None:
         """Confirm on a fine grid each design that could be recommended: the cheapest, and any simpler one near it."""
         confirmed: set[object] = set()
@@ -196,16 +145,12 @@ class _Pool:
         """Return a family with its bound and its cheapest protected design, or else the one that came nearest."""
         family, protector = relaxed.family, self._protector
         proof = replace(relaxed.proof, best=None)
-        own = [
-            appraisal
-            for found_for, _, appraisal in self._found
-            if found_for is family or _has(family, found_for, appraisal)
-        ]
+        own = [appraisal for found_for, _, appraisal in self._found if found_for is family or _has(family, appraisal)]
         proof, miss = with_cheapest(self._problem, proof, own), relaxed.miss
         if not proof.best and (failed := self._failed.get(family)):
             miss = appraise(self._problem, failed.design) if family.protection else protector.nearest_miss(failed)
-            miss = None if miss.feasible else miss
-        return LineFamilyResult(family, proof, None if proof.best else miss, relaxed.relaxed or relaxed.proof)
+        miss = None if proof.best or not miss or miss.feasible else miss  # it would be ranked as a design that works
+        return LineFamilyResult(family, proof, miss, relaxed.relaxed or relaxed.proof)
 
     def _leaders(self) -> Iterator[tuple[Family, Protected, LineAppraisal]]:
         """Yield the cheapest design, and each within `design.simplicity` that is simpler than all the cheaper ones."""
@@ -218,7 +163,7 @@ class _Pool:
 
     def _protect(self, family: Family, steady: LineAppraisal, contends: bool) -> tuple[Protected, LineAppraisal] | None:
         """Protect one family's design. Under a cap on capital, cheaper pipes may have to make room for that."""
-        protector, offer = self._protector, _with_relief(restricted(self._protector.steady, family))
+        protector, offer = self._protector, with_free_relief(restricted(self._protector.steady, family))
         for _ in range(_CAP_ROUNDS):
             found = None if contends or not self.best else protector.protected(steady, self.best[1])
             if found is None:
@@ -266,12 +211,12 @@ def _main_kind(design: Design) -> str | None:
     return next((kind for kind in _MAIN_KINDS if kind in kinds), None)
 
 
-def _has(family: Family, found_for: Family, appraisal: LineAppraisal) -> bool:
+def _has(family: Family, appraisal: LineAppraisal) -> bool:
     """Return whether a design that was found for another family belongs to this one too."""
     kinds = {device.kind for device in devices_of(appraisal.design)}
     if family.protection:
         without = {"none": not kinds, "no relief_valve": "relief_valve" not in kinds}
         return without.get(family.protection, family.protection == _main_kind(appraisal.design))
-    if family != Family(family.materials, family.size, family.pipes, family.whole_offer):
-        return family == found_for
+    if family.key != Family(family.materials, family.size, (), family.whole_offer).key:
+        return False
     return all(section.pipe.existing or section.pipe in family.offer for section in appraisal.design)

@@ -35,6 +35,7 @@ from optim.protection.sites import draining_crests, even_sites, knees
 MOST_FLYWHEEL = 10.0  # times Thorley's inertia of the pump and its motor, so that the motor can start it; assumed
 # Besides those that a draining line needs, a leg may have an air valve for each 2 km, but from 4 to 16; and 3 tanks.
 _AIR_VALVE_EVERY, _AIR_VALVES, _TANKS = 2000.0, (4, 16), 3
+_ADDED: list[DeviceKind] = ["air_valve", "one_way_tank"]
 _CLOSEST = 1 / 40  # of the leg: the least distance between two added devices
 _GAS = 1e-3, 0.15, 300.0  # the least, the first and the most gas, over the volume that flows in one crossing of the leg
 _LEAST_GAS = 0.05  # m³
@@ -81,11 +82,11 @@ class LegSearch:
     def beyond_bare(self, budget: float = math.inf, rivals: bool = False) -> list[Trial]:
         """Return what `every_kind` does, even if the bare plan seems to hold."""
         found: list[Trial] = []
-        added: list[DeviceKind] = [kind for kind in ("air_valve", "one_way_tank") if kind in self._offer]
+        added = [kind for kind in _ADDED if kind in self._offer]
         for anywhere in False, True:
             if anywhere and (found or not added or budget < math.inf):
                 break
-            for main, kind in product((*self._mains, None), added or ["air_valve"]):
+            for main, kind in product((*self._mains, None), added or _ADDED[:1]):
                 most = min([budget, *(() if rivals else (one.cost for one in found))])
                 if trial := self._with_devices_added(replace(self.bare, main=main), kind, most, anywhere):
                     found.append(trial)

@@ -4,9 +4,10 @@ It finds what the families and the thickening miss, such as a wider bore that ne
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _CLOSE_ENOUGH = 0.01  # a gap at which the search is not worth its time
 _TRIALS_PER_GAP, _MOST_TRIALS = 2000, 600  # designs that are appraised
 _ROOM = 1.3  # times the cost of the protection: the most that a design may seem to add, and still be tried
 _SMALLEST_GAIN = 5e-4  # of the cost
+_MERGES, _WEAKER = 8, 0.9  # the most that are tried at each step, and the least rating that may replace another
 _SHIFTS = (1, 4, 16)  # nodes
 
 
@@ -44,6 +46,26 @@ def improved(protector: Protector, best: Protected, bound: float) -> Protected:
             break
         best = protector.protected(best.steady, None, best.cost) or best
     return best
+
+
+def simplified(protector: Protector, found: Protected, most: float) -> Iterator[Protected]:
+    """Yield designs with ever fewer pipes, by replacing one pipe with another, up to a cost of `most`."""
+    while protector.effort.seconds_left > 0:
+        design, estimate = with_protection(found.steady.design, ()), _Estimate(protector.problem, found.steady)
+        pipes = dict.fromkeys(section.pipe for section in design if not section.pipe.existing)
+        merges = (
+            _swapped(design, {old: new}) for old, new in permutations(pipes, 2) if new.rating > _WEAKER * old.rating
+        )
+        near = sorted((one for one in map(merge_sections, merges) if found.cost + estimate(one) < most), key=estimate)
+        protected = (protector.protected(protector.relieved(one), found, most) for one in near[:_MERGES])
+        if not (simpler := next(filter(None, protected), None)):
+            return
+        yield (found := simpler)
+
+
+def _swapped(design: Design, swaps: Mapping[Pipe, Pipe]) -> Design:
+    """Return the design with some of its pipes replaced throughout."""
+    return tuple(replace(section, pipe=swaps.get(section.pipe, section.pipe)) for section in design)
 
 
 class _Estimate:
@@ -79,12 +101,9 @@ def _near(problem: LineProblem, ladder: PipeLadder, design: Design) -> Iterator[
     new = [index for index, section in enumerate(design) if not section.pipe.existing]
     others = {design[index].pipe: ladder.near(design[index].pipe) for index in new}
 
-    def swapped(swaps: dict[Pipe, Pipe]) -> Design:
-        return tuple(replace(section, pipe=swaps.get(section.pipe, section.pipe)) for section in design)
-
     for side in (1, -1):
-        yield swapped({pipe: ladder.next_size(pipe, side) for pipe in others})
-    yield from (swapped({pipe: other}) for pipe, near in others.items() for other in near)
+        yield _swapped(design, {pipe: ladder.next_size(pipe, side) for pipe in others})
+    yield from (_swapped(design, {pipe: other}) for pipe, near in others.items() for other in near)
     for index in new:
         for other in others[design[index].pipe]:
             yield *design[:index], replace(design[index], pipe=other), *design[index + 1 :]

@@ -68,13 +68,23 @@ def size_above(diameter: float) -> float:
 
 
 def rounded_up(value: float) -> float:
-    """Return a value rounded up to a twentieth of its power of ten, as a size would be ordered.
+    """Return a value rounded up to a twentieth of its power of ten.
 
     >>> rounded_up(1.01), rounded_up(23.2), rounded_up(0.85)
     (1.05, 23.5, 0.85)
     """
     step = 10 ** math.floor(math.log10(value)) / 20
     return float(f"{math.ceil(value / step - 1e-9) * step:.3g}")
+
+
+def as_ordered(volume: float) -> float:
+    """Return a volume rounded up as it would be ordered, which adds at most 5 %.
+
+    >>> as_ordered(1.11), as_ordered(23.2), as_ordered(0.741)
+    (1.15, 24.0, 0.75)
+    """
+    step = 10 ** math.floor(math.log10(volume)) / 10
+    return rounded_up(volume if volume < 20 * step else step * math.ceil(volume / step - 1e-9))
 
 
 def relief_for_shut_off(leg: Evaluation) -> ReliefValve | None:
@@ -155,7 +165,7 @@ class Trials:
             if isinstance(device, Vessel | OneWayTank):
                 volume = _SPARE_VOLUME * used / (1 - kinds.LIQUID_KEPT)
                 fits &= volume <= _LARGEST_STORE
-                devices.append(replace(device, volume=rounded_up(min(max(volume, _SMALLEST_STORE), _LARGEST_STORE))))
+                devices.append(replace(device, volume=as_ordered(min(max(volume, _SMALLEST_STORE), _LARGEST_STORE))))
             else:
                 devices.append(device)
         share = 1.0 if grid < USUAL else 0.3

@@ -21,7 +21,7 @@ def knees(route: Route) -> Array:
     inner, slopes = route.chainage[1:-1], np.diff(route.elevation) / np.diff(route.chainage)
     chord = np.mean([route.ground(inner + side * _KNEE_SPAN * route.length) for side in (-1, 1)], axis=0)
     crest = (slopes[:-1] > 0) & (slopes[1:] <= 0)
-    return inner[crest | ((np.diff(slopes) < 0) & (route.elevation[1:-1] > chord + _KNEE_HEIGHT))]
+    return np.compress(crest | ((np.diff(slopes) < 0) & (route.elevation[1:-1] > chord + _KNEE_HEIGHT)), inner)
 
 
 def even_sites(route: Route) -> Array:

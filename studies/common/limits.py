@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
 from hydraulics.limits import THIN_WALL, LimitName, Violation
+from hydraulics.transients.devices import LIQUID_KEPT
 from optim.problem import AnyProblem
 from studies.common.naming import DEVICE_NAMES, EVENT_NAMES
 from studies.common.remedies import RemedyKind
@@ -143,7 +144,7 @@ def _transient(breach: Breach) -> str:
         return say(
             "{place} the liquid column separates after a {event}: the pressure falls to the vapour pressure", **facts
         )
-    return say("{place} the pressure falls to {actual} after a {event}: below {key}, {allowed}", **facts)
+    return say("{place} the pressure falls to {actual} after a {event}: {miss} below {key}, {allowed}", **facts)
 
 
 def _emptied(breach: Breach) -> str:
@@ -151,9 +152,12 @@ def _emptied(breach: Breach) -> str:
     facts = breach.facts | {"device": DEVICE_NAMES[breach.violation.device or "vessel"]}
     if breach.violation.drains:
         return say("{place} the {device} drains, as it stands above the level at which the line comes to rest", **facts)
+    has, needs = (volume / (1 - LIQUID_KEPT) for volume in (breach.violation.allowed, breach.violation.actual))
     return say(
-        "{place} the {device} is too small: {actual:m³ of air} of it is emptied, and {allowed:m³ of air} may be if a "
-        "tenth is to stay liquid",
+        "{place} the {device} is too small: it has {has:m³ of vessel}, and needs {needs:m³ of vessel} to keep a tenth "
+        "of that as liquid",
+        has=has,
+        needs=needs,
         **facts,
     )
 

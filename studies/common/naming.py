@@ -36,7 +36,7 @@ DEVICE_NAMES = {
     "relief_valve": say("relief valve"),
     "air_valve": say("air valve"),
 }
-_ONE_DEVICE = {
+ONE_DEVICE = {
     "vessel": say("an air vessel"),
     "relief_valve": say("a relief valve"),
     "air_valve": say("an air valve"),
@@ -98,11 +98,11 @@ def devices_in_words(devices: Sequence[Device]) -> str:
         if not (own := [device for device in devices if device.kind == kind]):
             continue
         volumes = [
-            measured(one.volume, "4g m³ of air" if kind == "vessel" else "4g m³")
+            measured(one.volume, "4g m³ of vessel" if kind == "vessel" else "4g m³")
             for one in own
             if isinstance(one, Vessel | OneWayTank)
         ]
-        what = counted(len(own), str(name)) if own[1:] else _ONE_DEVICE[kind]
+        what = counted(len(own), str(name)) if own[1:] else ONE_DEVICE[kind]
         if not own[_PLACES_IN_WORDS:]:
             what = say("{what} of {sizes:list}", what=what, sizes=volumes) if volumes else what
             what = say("{what} at {places:list}", what=what, places=[measured(one.at, "at") for one in own])

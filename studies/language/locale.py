@@ -36,6 +36,7 @@ US_UNITS = {
     "m³/h of air": ("ft³/min", 60 * _FOOT**3),
     "Pa of air": ("in wg", 249.08891),
     "m³ of air": ("ft³", _FOOT**3),
+    "m³ of vessel": ("gal", _GALLON),
     "N/m": ("lbf/ft", _POUND_FORCE / _FOOT),
     "m/s²": ("ft/s²", _FOOT),
     "mm/year": ("mpy", 0.0254),
@@ -99,10 +100,11 @@ class Locale:
     def unit(self, unit: str) -> str:
         """Return the name that this locale shows for a result's unit.
 
-        A unit that ends in "!" is never converted. A unit that ends in "of air" has its own US counterpart.
+        A unit that ends in "!" is never converted. A unit that ends in "of air" or "of vessel" has its own US
+        counterpart.
         """
         bare = unit.lstrip("/")
-        si_name = bare.removesuffix("!").removesuffix(" of air")
+        si_name = bare.removesuffix("!").removesuffix(" of air").removesuffix(" of vessel")
         name = US_UNITS[bare][0] if self.units == "us" and bare in US_UNITS else si_name
         return ("/" if unit.startswith("/") else "") + catalogue(self.language).get(name, name)
 

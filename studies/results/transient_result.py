@@ -60,6 +60,7 @@ class TransientEvent:
     cavity_m3: float  # the largest volume of vapour; with any, the later peaks are only indicative
     closure_time_s: float | None  # None if no valve closes
     run_down_s: float | None  # the shortest time in which a station's pumps fall to half speed
+    inertia_kg_m2: float | None  # of one pump and its motor at that station, without any flywheel
     reaches: int  # the fewest in any leg
     time_step_s: float  # the longest
     duration_s: float  # the longest that was simulated

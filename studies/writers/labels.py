@@ -150,7 +150,12 @@ def event_in_words(event: TransientEvent) -> str:
     """Return the sentences that say what happens in a simulated event."""
     trip = ""
     if event.run_down_s is not None:
-        slows = say("The pumps lose power, and fall to half speed in {time:2 s}.", time=event.run_down_s)
+        slows = say(
+            "The pumps lose power, and fall to half speed in {time:2 s}. Each has an inertia of {inertia:2 kg·m²} with "
+            "its motor.",
+            time=event.run_down_s,
+            inertia=event.inertia_kg_m2,
+        )
         trip = slows if event.run_down_s else say("The pumps stop at once.")
     closes = say("The flow at the outlet falls to zero in {time:4g s}.", time=event.closure_time_s)
     return joined(

@@ -11,11 +11,12 @@ _SECTIONS_SHOWN, _DEVICES_SHOWN = 25, 12
 
 def print_design(result: LineResult, best: Alternative, console: Console) -> None:
     """Print the pipe schedule, the stations, the chokes and the surge protection."""
-    for print_part in print_schedule, _stations, _chokes, print_protection:
+    print_schedule(best, console)
+    for print_part in _stations, _chokes, print_protection:
         print_part(best, console)
 
 
-def print_schedule(best: Alternative, console: Console) -> None:
+def print_schedule(best: Alternative, console: Console, note: str = "") -> None:
     """Print the pipe schedule, up to a maximum number of sections."""
     rows = []
     for s in best.sections[:_SECTIONS_SHOWN]:
@@ -26,7 +27,7 @@ def print_schedule(best: Alternative, console: Console) -> None:
     left_out = len(best.sections) - len(rows)
     more = f"{left_out} more sections are in the report." if left_out else ""
     headings = ("From", "To", "<Pipe", "Wall, mm", "Bore, mm", "Highest, kPa", "Rating, kPa")
-    print_table(console, "Pipe schedule", headings, rows, more)
+    print_table(console, "Pipe schedule", headings, rows, f"{more} {note}".strip())
 
 
 def _stations(best: Alternative, console: Console) -> None:

@@ -7,7 +7,7 @@ from studies.results.result import LineResult
 from studies.writers.figures import INK, LIMIT, FigureText, as_svg, new_figure
 from studies.writers.labels import history_names
 
-_GAS = "m³ of air"
+_GAS = "m³ of vessel"
 
 
 @as_svg

@@ -238,7 +238,7 @@ def _failures(result: Result, console: Console, full: bool) -> None:
     A summary leaves out the given designs if they are many, as the recommendation names them.
     """
     failed = result.failed_families if result.best and full else []
-    rows = [(f"{one.name} (given)", one.reason or "") for one in result.failed_given]
+    rows = [(f"{one.name} (given), rank {one.rank}", one.reason or "") for one in result.failed_given]
     rows = rows if full or len(rows) <= _FAILURES_SHOWN or not result.best else []
     rows += [(family.name, family.reason or "") for family in failed[:_FAILURES_SHOWN]]
     rest = [family.name.removesuffix(" only") for family in failed[_FAILURES_SHOWN:]]

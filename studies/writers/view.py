@@ -30,7 +30,7 @@ from studies.writers.labels import (
 VERSION = 1
 FOLDER = "page"
 _UNITS = ("m", "mm", "kPa", "kW", "m/s", "t·km")
-_GAS = "m³ of air"
+_GAS = "m³ of vessel"
 
 
 def compact(view: dict[str, Any]) -> bytes:

@@ -10,6 +10,8 @@ from hydraulics.constants import Array
 from hydraulics.evaluator import evaluate
 from hydraulics.leg import Evaluation
 from hydraulics.line import Line
+from hydraulics.pipe import devices_of, with_protection
+from hydraulics.transients.outcome import ABOVE_VAPOUR
 from studies.common.checks.pipe_warnings import (
     MIN_HEAD_MARGIN,
     friction_range_warnings,
@@ -20,6 +22,7 @@ from studies.language.phrases import measured, say
 from studies.lines.study import LineStudy
 
 LOW_VELOCITY = 0.3  # m/s
+_NEAR_BOILING = 15e3  # pascals; assumed
 
 
 def hazard_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
@@ -28,6 +31,7 @@ def hazard_warnings(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:
     by_coefficient, fluid = line.friction_model == "hazen-williams", (line.densest, study.temperature)
     reynolds = np.array([state.flow.reynolds for state in evaluation.duties])
     yield from (*_idle_boosters(evaluation), *_low_velocity(study, evaluation), *_low_friction(line, evaluation))
+    yield from (*_relief_failure(evaluation), *_near_boiling(evaluation))
     yield from thin_wall_warnings(line.limits, pipes)
     if not line.limits.crest_pressure:
         yield from islice((said for leg in evaluation.legs for said in _crests(leg.line, leg)), 1)
@@ -45,6 +49,34 @@ def _worst_over_rating(evaluation: Evaluation, pressure: Array) -> str | None:
     facts = {"pressure": pressure_in_words(pressure[worst]), "rating": pressure_in_words(pipe.rating)}
     at = evaluation.points.chainage[worst]
     return say("{pressure} at {at:at}, where {pipe} is rated {rating}", at=at, pipe=pipe_name(pipe), **facts)
+
+
+def _relief_failure(evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if the pipe would not hold the shut-off head without its relief valves."""
+    if not any(device.kind == "relief_valve" for device in devices_of(evaluation.design)):
+        return
+    legs = [replace(leg, design=with_protection(leg.design, ())) for leg in evaluation.legs]
+    if over := _worst_over_rating(evaluation, np.concatenate([leg.shut_off_pressure for leg in legs])):
+        yield say(
+            "The pipe relies on a relief valve when a pump runs against a closed valve. If it failed to open, the "
+            "pressure would reach {over}. Test it regularly, and lead its outlet back to the source. To design without "
+            "it, leave relief_valve out of protection.offer.",
+            over=over,
+        )
+
+
+def _near_boiling(evaluation: Evaluation) -> Iterator[str]:
+    """Yield a warning if a simulation comes close to the vapour pressure, as it can high in the mountains."""
+    for leg in evaluation.transients or ():
+        spare = leg.lowest - leg.boiling
+        if ABOVE_VAPOUR < spare.min() < _NEAR_BOILING:
+            yield say(
+                "In surge, the pressure at {at:at} comes within {spare} of the vapour pressure. Raise "
+                "limits.min_transient_pressure to keep more in hand.",
+                at=leg.grid.chainage[spare.argmin()],
+                spare=pressure_in_words(spare.min()),
+            )
+            return
 
 
 def _low_velocity(study: LineStudy, evaluation: Evaluation) -> Iterator[str]:

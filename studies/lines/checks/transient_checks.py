@@ -19,6 +19,7 @@ from studies.common.loads import CHECKS, SURGE_LOW, TITLES
 from studies.common.naming import devices_in_words, material_name
 from studies.common.ranking import Ranking
 from studies.language.phrases import joined, listed, say
+from studies.lines.checks.device_sizes import as_keys
 from studies.lines.study import LineStudy
 from studies.results.design_checks import DesignCheck
 
@@ -72,6 +73,7 @@ class SurgeChecks:
             check = DesignCheck(name, _TITLES[name], "pass", used, at)
             if limit in worst:
                 check = replace(check, status="fail", note=self._note(worst[limit], legs), remedy=remedy)
+                remedy = remedy and say("The same protection cures this.")
             elif limit == "transient" and (unrated := [s.pipe for s in appraisal.design if s.pipe.rating == np.inf]):
                 materials = listed(dict.fromkeys(map(material_name, unrated)))
                 note = say("It needs {what} for {materials}.", what=CHECKS[name].needs, materials=materials)
@@ -104,9 +106,8 @@ class SurgeChecks:
             "cost": cured.costs.by_term["protection"],
             "money": self._study.currency,
         }
-        if devices_of(appraisal.design):
-            return say("In place of its own protection, use {devices}, for {cost:whole} {money}.", **facts)
-        return say("Protect it with {devices}, for {cost:whole} {money}.", **facts)
+        keys = f"protection: [{', '.join(map(as_keys, devices))}]"
+        return say("Protect it with {devices}, for {cost:whole} {money}. Give it {keys}.", keys=keys, **facts)
 
 
 _NO_EVENT = say(

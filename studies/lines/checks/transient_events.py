@@ -54,6 +54,8 @@ def _event(name: EventName, legs: Sequence[tuple[Evaluation, LegTransients]], hi
         (run, n) for part in parts for n, one in enumerate(part.devices) if one.kind == "vessel" for run in part.runs
     ]
     tripped = zip(simulators, parts, strict=True) if name == "pump-trip" else ()
+    slowing = [(one.run_down(one.state, part.devices), one.state) for one, part in tripped]
+    run_down, state = min(slowing, key=lambda pair: pair[0], default=(None, None))
     nearest = min(range(len(parts)), key=lambda number: float(_margins(parts[number]).min()))
     return TransientEvent(
         name=name,
@@ -69,7 +71,8 @@ def _event(name: EventName, legs: Sequence[tuple[Evaluation, LegTransients]], hi
         min_gas_m3=min((float(run.least_volumes[n]) for run, n in vessels), default=None),
         cavity_m3=max(run.cavity for run in runs),
         closure_time_s=settings.closure_time if name == "valve-closure" or settings.close_outlet else None,
-        run_down_s=min((one.run_down(one.state, part.devices) for one, part in tripped), default=None),
+        run_down_s=run_down,
+        inertia_kg_m2=settings.pump_inertia(state.shaft_power / state.duty.running_pumps) if state else None,
         reaches=min(len(part.grid.inertance) for part in parts),
         time_step_s=max(run.time_step for run in runs),
         duration_s=max(run.duration for run in runs),

@@ -28,10 +28,10 @@ def transient_entries(evaluation: Evaluation) -> Iterator[Check]:
     if stores := [pair for leg in legs for pair in leg.stores if pair[1] < np.inf]:
         device, used = max(stores, key=lambda pair: pair[1] / pair[0].volume)
         values, most = (
-            {"k": ratio(1 - LIQUID_KEPT), "Vt": (device.volume, "4 m³ of air")},
+            {"k": ratio(1 - LIQUID_KEPT), "Vt": (device.volume, "4 m³ of vessel")},
             (1 - LIQUID_KEPT) * device.volume,
         )
-        emptied, allowed = (used, "4 m³ of air"), (most, "4 m³ of air")
+        emptied, allowed = (used, "4 m³ of vessel"), (most, "4 m³ of vessel")
         steps = (
             step(say("Largest volume without liquid"), "Ve", "", emptied),
             step(say("Allowed"), "Va", "{k} × {Vt}", allowed, values),

@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
+from costdata.prices import DevicePrice
 from hydraulics.pipe import Design, devices_of
-from hydraulics.transients.devices import Device
-from studies.common.naming import DEVICE_NAMES, devices_in_words
+from hydraulics.transients.devices import Device, DeviceKind
+from optim.line_problem import LineAppraisal
+from studies.common.naming import DEVICE_NAMES, ONE_DEVICE, devices_in_words
+from studies.common.ranking import Ranking
 from studies.language.phrases import joined, say
+from studies.lines.study import LineStudy
 from studies.results import transient_result
 from studies.results.result import Alternative
+
+_COSTLY_SURGE = 0.1  # of the cost
 
 
 def protection_name(design: Design) -> str:
@@ -22,10 +28,18 @@ def protection_in_words(design: Alternative, devices: Sequence[Device]) -> str:
     events = design.transient.events if design.transient and design.transient.holds else ()
     protect = say("Protect it with {devices}.", devices=devices_in_words(devices)) if design.protection else ""
     bare = say("It needs no surge protection.") if events and not protect else ""
-    closure = next((event.closure_time_s for event in events if event.closure_time_s), None)
-    slowly = (
-        say("The valve at the outlet must take at least {time:4g s} to stop the flow.", time=closure) if closure else ""
+    event = next((event for event in events if event.closure_time_s), None)
+    valves = (
+        say("each valve at the outlet or a tank's inlet")
+        if design.break_tanks or design.stations[1:]
+        else say("the valve at the outlet")
     )
+    facts = {"valves": valves, "time": event and event.closure_time_s}
+    slowly = say("{valves:capital} must take at least {time:4g s} to stop the flow.", **facts) if event else ""
+    if event and event.name == "pump-trip":
+        slowly = say(
+            "Whenever the pumps trip, {valves} must close without power, and stop the flow in {time:4g s}.", **facts
+        )
     relief = (
         say("Relief keeps the pump's shut-off head within the rating.")
         if any(one.caps_shut_off for one in design.protection)
@@ -53,6 +67,25 @@ def protection_warnings(
             "In the simulation of surge, the slurry is a liquid of its own density and wave speed. Its solids do not "
             "settle, and it has no yield stress and no entrained air."
         )
+
+
+def narrow_offer_in_words(study: LineStudy, ranking: Ranking[LineAppraisal]) -> list[str]:
+    """Return a paragraph if surge adds much to the cost, and the usual protection was not on offer."""
+    problem, best = study.problem, ranking.entries[0].appraisal
+    usual: list[DeviceKind] = ["vessel", "air_valve"] if problem.line.pump else ["relief_valve", "air_valve"]
+    missing = [kind for kind in usual if kind not in problem.protection.offer]
+    if not (problem.simulates and missing and ranking.gap_is_protection and ranking.gap > _COSTLY_SURGE):
+        return []
+    unpriced = [f"protection.{kind}" for kind in missing if problem.protection.prices[kind] == DevicePrice()]
+    remedy = say("Give prices under {keys:list}.", keys=unpriced) if unpriced else say("See protection.offer.")
+    said = say(
+        "Surge adds {share:%} to the cost of this line, which was designed without the offer of {devices:list}. A much "
+        "cheaper design may exist. {remedy}",
+        share=best.costs.life_cycle / ranking.bound - 1,
+        devices=[ONE_DEVICE[kind] for kind in missing],
+        remedy=remedy,
+    )
+    return [said]
 
 
 def assumed_prices(design: Alternative) -> list[str]:

@@ -9,7 +9,7 @@ from studies.common.findings.recommendation import cost_in_words
 from studies.common.naming import pipe_name, sizes_of
 from studies.common.ranking import Ranking
 from studies.language.phrases import counted, joined, measured, price_of, say
-from studies.lines.findings.protection import protection_in_words
+from studies.lines.findings.protection import narrow_offer_in_words, protection_in_words
 from studies.lines.study import LineStudy
 from studies.results.result import Alternative
 
@@ -35,6 +35,7 @@ def recommendation(study: LineStudy, ranking: Ranking[LineAppraisal], ranked: Se
     )
     return [
         joined((_pipes_in_words(best, first), twins, *equipment)),
+        *narrow_offer_in_words(study, ranking),
         cost_in_words(study, ranking, ranked, terms),
         *_per_tonne(study, first),
     ]

@@ -124,7 +124,7 @@ def _device(block: GivenDevice, at: float, leg: Evaluation, usual: Trials) -> De
             raise _Impossible("level", f"is an elevation, which must be between {span}, or the tank could not work.")
         return device
     assert isinstance(device, Vessel) and block.volume
-    defaults = {"gas": block.volume / 2, "k_in": stated.get("k_out", device.k_out)}
+    defaults = {"gas": block.volume / 2, "k_in": stated.get("k_out", device.k_out if block.connection else device.k_in)}
     device = replace(device, at=at, **(defaults | stated))
     if device.gas >= device.volume:
         raise _Impossible(

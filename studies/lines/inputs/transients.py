@@ -85,14 +85,16 @@ def _read_protection(
     """Read the price of each kind of device, and the offer. The built-in prices serve only in their own currency."""
     block, book = stated or transient_schema.Protection(), price_book()
     prices: dict[DeviceKind, DevicePrice] = {}
+    in_book_currency, omitted = reader.currency.upper() == book.currency, {}
     for kind in KINDS:
-        own = getattr(block, kind)
-        if own and (own.cost is not None or own.price is not None):
-            prices[kind] = DevicePrice(own.cost or 0.0, own.price or 0.0)
-        elif reader.currency.upper() == book.currency:
-            typed = {name: book.defaults[f"protection.{kind}.{name}"][0] for name in ("cost", "price")}
+        own = {name: getattr(getattr(block, kind), name, None) for name in ("cost", "price")}
+        omitted[kind] = [name for name, value in own.items() if value is None]
+        if in_book_currency:
+            typed = {name: book.defaults[f"protection.{kind}.{name}"][0] for name in own}
             usual = getattr(type(block).model_validate({kind: typed}, context={"currency": book.currency}), kind)
-            prices[kind] = DevicePrice(usual.cost, usual.price, assumed=True)
+            own |= {name: getattr(usual, name) for name in omitted[kind]}
+        if any(value is not None for value in own.values()):
+            prices[kind] = DevicePrice(own["cost"] or 0.0, own["price"] or 0.0, assumed=bool(omitted[kind]))
     suited = [kind for kind in prices if not slurry or kind in FOR_SLURRY]
     offer = frozenset(suited if block.offer is None else block.offer)
     for kind in (kind for kind in KINDS if kind in offer and buys):
@@ -101,9 +103,11 @@ def _read_protection(
                 f"offers {kind}, whose built-in price is in {book.currency}. Give protection.{kind}.cost and .price."
             )
             reader.missing(("protection", "offer"), message)
-        for name in ("cost", "price") if kind in prices and prices[kind].assumed else ():
+        for name in omitted[kind] if kind in prices else ():
             value, basis = book.defaults[f"protection.{kind}.{name}"]
-            reader.assume(("protection", kind, name), value, term(basis))
+            reader.assume(
+                ("protection", kind, name), value if in_book_currency else "0", term(basis), not in_book_currency
+            )
     if buys and block.offer is None:
         reader.assume(
             ("protection", "offer"), ", ".join(suited) or say("none"), say("each that has a price and suits the fluid")

@@ -133,7 +133,9 @@ def two_classes(**blocks):
 
 @pytest.mark.parametrize(("cost", "winner"), [(4000, ["vessel"]), (15_000, [])])
 def test_a_thicker_wall_and_a_vessel_are_ranked_side_by_side(cost, winner):
-    result = small_study.run(**two_classes(protection={"offer": ["vessel"], "vessel": {"cost": f"{cost} USD"}}))
+    result = small_study.run(
+        **two_classes(protection={"offer": ["vessel"], "vessel": {"cost": f"{cost} USD", "price": "0 USD/m3"}})
+    )
     by_kinds = {
         tuple(device.kind for device in one.protection): one for one in result.alternatives[::-1] if one.feasible
     }
@@ -145,7 +147,7 @@ def test_a_thicker_wall_and_a_vessel_are_ranked_side_by_side(cost, winner):
 
 @pytest.mark.parametrize(("cost", "relieved"), [(500, True), (20_000, False)])
 def test_a_relief_valve_answers_the_shut_off_head_if_it_costs_less_than_wall(cost, relieved):
-    offer = {"offer": ["relief_valve"], "relief_valve": {"cost": f"{cost} USD"}}
+    offer = {"offer": ["relief_valve"], "relief_valve": {"cost": f"{cost} USD", "price": "0 USD/mm"}}
     result = small_study.run(**two_classes(limits={"shut_off": True}, protection=offer))
     head, best = 100 + 1000 * small_study.gradient(), result.best
     assert result.status == "optimal" and bool(best.protection) == relieved
@@ -187,6 +189,16 @@ def test_existing_pipe_under_the_basis_is_simulated_but_bars_nothing():
     assert low.status == "fail" and low.set == {"limits.transient": True} and not result.best.protection
     held = small_study.run(low.set, basis="prudent", design={"existing": [old]}, pump={"inertia": "0 kg m2"})
     assert held.best.protection and held.best.transient.holds
+
+
+def test_no_design_is_ranked_as_feasible_unless_it_holds_where_only_a_relief_valve_saves_the_existing_pipe():
+    old = {"from": "0 m", "to": "1500 m", "bore": "200 mm", "roughness": "0.5 mm", "rating": "10 bar"}
+    document = {"route": {"profile": [[0, 100], [700, 120], [1500, 150], [2500, 160]]}, "duties": [{"flow": "900 gpm"}]}
+    document |= {"pump": {}, "design": {"existing": [old]}, "materials": {"HDPE": {"sizes": ["355 mm", "400 mm"]}}}
+    result = pipeworth.run(document | {"basis": "prudent", "limits": {"shut_off": True, "transient": True}})
+    assert all(one.transient.holds for one in result.alternatives if one.feasible) and result.subject.sound
+    assert len({family.name for family in result.families}) == len(result.families)
+    assert any("If it failed to open" in warning for warning in result.warnings)
 
 
 def test_slurry_is_offered_nothing_that_plugs_and_is_told_what_would_cure_it():

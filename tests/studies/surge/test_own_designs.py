@@ -9,6 +9,7 @@ from pytest import approx
 from small_study import faults
 
 import pipeworth
+from studies.readers.document import parse_value
 
 MATERIALS = {"pe": small_study.BASE["materials"]["pe"] | {"wave_speed": "1000 m/s"}}
 JOUKOWSKY = 1000 * 0.02 / (3.141592653589793 / 4 * 0.15**2) / 9.80665
@@ -62,6 +63,8 @@ def test_a_design_that_fails_is_still_feasible_unless_it_is_a_limit_and_its_reme
     assert bare.feasible and not bare.sound and not bare.transient.holds and bare.transient.events[0].cavity_m3 > 0
     held = mine(values={"limits.transient": True})
     assert not held.feasible and "column separates" in held.reason and "air vessel" in checks(held)["surge_low"].remedy
+    typed = checks(held)["surge_high"].remedy.partition("Give it protection: ")[2].removesuffix(".")
+    assert mine(*parse_value(typed), values={"limits.transient": True}).sound
 
 
 def test_a_vessel_that_would_drain_fails():
@@ -107,7 +110,8 @@ def test_the_new_line_is_simulated_as_well_as_the_aged_one():
 
 def test_the_protection_is_in_the_bill_at_the_optimisers_price():
     result = small_study.run(
-        {"protection.air_valve.cost": "900 USD"}, **own(VESSEL, {"kind": "air_valve", "at": "0+500"})
+        {"protection.air_valve": {"cost": "900 USD", "price": "0 USD/mm"}},
+        **own(VESSEL, {"kind": "air_valve", "at": "0+500"}),
     )
     lines = {line.code: line for line in pipeworth.budget(result, 2).lines if line.code.startswith("SURGE")}
     assert {code: line.amount for code, line in lines.items()} == {
@@ -181,7 +185,7 @@ def test_another_currency_buys_only_what_it_prices():
         and "price protection.vessel" in bare.recommendation[-1]
     )
     priced = pipeworth.run(euros | {"currency": "EUR", "protection": {"vessel": {"cost": "7000 EUR"}}}).best
-    assert [(device.cost, device.price_assumed) for device in priced.protection] == [(7000, False)]
+    assert [(device.cost, device.price_assumed) for device in priced.protection] == [(7000, True)]
 
 
 def test_a_line_with_a_pump_curve_and_tank_sites_says_why_nothing_works():
