@@ -3,7 +3,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE  # the tests start many processes, and each would compile the source again
 PYTEST := -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-slow test-oldest lint docs benchmark
+.PHONY: demo test test-slow test-exhaustive test-oldest lint docs benchmark
 
 demo: .venv/installed  ## Run the Las Bambas example, and write its report to las-bambas-results/
 	$(BIN)/pipeworth run --example las-bambas
@@ -11,8 +11,11 @@ demo: .venv/installed  ## Run the Las Bambas example, and write its report to la
 test: .venv/installed-dev
 	$(BIN)/pytest $(PYTEST)
 
-test-slow: .venv/installed-dev  ## The other seeds, the long cases, and the wheel installed outside the checkout
-	$(BIN)/pytest $(PYTEST) -m slow
+test-slow: .venv/installed-dev  ## More seeds, the long cases, and the wheel installed outside the checkout
+	$(BIN)/pytest $(PYTEST) -m 'slow and not exhaustive'
+
+test-exhaustive: .venv/installed-dev  ## The other seeds, and fifty first studies. They are too long for CI
+	$(BIN)/pytest $(PYTEST) -m exhaustive
 
 test-oldest:  ## The tests, with each dependency at its declared lower bound
 	$(PYTHON) -m venv --clear build/oldest

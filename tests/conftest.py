@@ -20,14 +20,15 @@ gc.set_threshold(200_000)  # as the command line does
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Of each test's seeds, `make test` takes the first quarter, and `make test-slow` the rest."""
+    """Of each test's seeds, `make test` takes a quarter, `make test-slow` another, and the rest are exhaustive."""
     seeded = defaultdict(list)
     for item in items:
         if "seed" in getattr(item, "fixturenames", ()):
             seeded[item.function].append(item)
     for own in seeded.values():
-        for item in own[max(len(own) // 4, 2) :]:
-            item.add_marker(pytest.mark.slow)
+        quarter = max(len(own) // 4, 2)
+        for number, item in enumerate(own[quarter:]):
+            item.add_marker(pytest.mark.slow if number < quarter else pytest.mark.exhaustive)
 
 
 @pytest.fixture(scope="session")

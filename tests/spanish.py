@@ -10,7 +10,7 @@ from studies.stock.item_codes import KINDS
 
 SPANISH = catalogue("es")
 # Units, symbols, proper names and the names that a study gives to models, which no language changes.
-UNTRANSLATED = """pipeworth usd kwh kpa mpa gpa psi ksi gpm kgal lbf mpy ton max log api sdr sch pex pvc hdpe std
+UNTRANSLATED = """pipeworth usd kwh kpa mpa gpa psi ksi gpm gal kgal lbf mpy ton max log api sdr sch pex pvc hdpe std
 iec nema npsha npshr kip btu min
 darcy weisbach joukowsky michaud oroskar turian theory hsu wilson durand thomas wasp darby equivalent fluid"""
 WORD = re.compile(r"[a-zA-ZáéíóúüñÁÉÍÓÚÑ]{3,}")
@@ -30,7 +30,7 @@ BARE_KEYS = {
     "speed",
     "hours",
 }
-KEY = re.compile(r"[\w.\[\]]*\w[._][a-zA-Z][\w.\[\]-]*|--[a-z-]+")
+KEY = re.compile(r"protection: \[\{.*?\}\]|[\w.\[\]]*\w[._][a-zA-Z][\w.\[\]-]*|--[a-z-]+")
 CODE = re.compile(rf"\b({'|'.join([*KINDS, 'INSTALL', 'ITEM'])})\b(-\S+)?|SDR 6 class 30")  # or a pipe's marking
 
 

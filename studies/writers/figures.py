@@ -57,9 +57,9 @@ class FigureText:
         return str(shown(text, self.locale))
 
     def short(self, name: str) -> str:
-        """Return a name, translated, and shortened in the middle if it is over 44 characters."""
+        """Return a name, translated, and with words left out of the middle if it is over 44 characters."""
         text = self(name)
-        return text if len(text) <= 44 else f"{text[:26]}…{text[-17:]}"
+        return text if len(text) <= 44 else f"{text[:26].rsplit(' ', 1)[0]}…{text[-17:].split(' ', 1)[-1]}"
 
     def axis(self, text: str, unit: str) -> str:
         """Return an axis label: the translated text and the locale's equivalent of `unit`."""

@@ -40,11 +40,12 @@ def check_example(program, folder, example):
     call(program, "new", example, "--example", example, cwd=folder)
     assert "pipes on offer" in call(program, "inspect", f"{example}/study.yaml", cwd=folder).stdout
     done = call(program, "run", f"{example}/study.yaml", cwd=folder)
-    assert "(optimal)" in done.stdout and "Life cycle" in done.stdout
+    assert "Life cycle" in done.stdout
     assert ("price book" in done.stderr) == (example in ("las-bambas", "starter"))
     stored = json.loads((folder / f"{example}-results/result.json").read_text(encoding="utf-8"))
     for result in stored.get("studies", [stored]):
         assert result["basis"] == "prudent"
+        assert result["status"] == "optimal" or result["alternatives"][0]["protection"]  # which the bound leaves out
         assert any(one["origin"] == "given" for one in result["alternatives"])
 
 

@@ -107,6 +107,14 @@ def folder(tmp_path_factory):
     return made
 
 
+def copied(folder, tmp_path, text):
+    """A sweep runs without water hammer, which would take most of its time."""
+    own = Path(shutil.copytree(folder, tmp_path / "own"))
+    for file in own.glob("*.yaml") if "sweep" in text else ():
+        file.write_text(file.read_text() + "limits: {transient: false}\n")
+    return own
+
+
 def lines(starting):
     every = (line for text in blocks("sh").values() for line in text.splitlines())
     return [words for line in dict.fromkeys(every) if (words := shlex.split(line, comments=True))[0] == starting]
@@ -120,7 +128,7 @@ COMMANDS = {" ".join(words): words for words in lines("pipeworth") if not ELSEWH
 @pytest.mark.slow
 @pytest.mark.parametrize("line", COMMANDS)
 def test_a_command_in_the_manual_runs(folder, tmp_path, line):
-    own = Path(shutil.copytree(folder, tmp_path / "own"))
+    own = copied(folder, tmp_path, line)
     if "my-line/study.yaml" in line:
         shutil.copytree(pipeworth.example("starter").parent, own / "my-line")
     words = COMMANDS[line][: -2 if ">" in COMMANDS[line] else None]
@@ -131,7 +139,7 @@ def test_a_command_in_the_manual_runs(folder, tmp_path, line):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", blocks("python"))
 def test_a_program_in_the_manual_runs(folder, tmp_path, name):
-    own = Path(shutil.copytree(folder, tmp_path / "own"))
+    own = copied(folder, tmp_path, blocks("python")[name])
     (own / "program.py").write_text(blocks("python")[name])
     done = subprocess.run([sys.executable, "program.py"], cwd=own, capture_output=True, encoding="utf-8", check=False)
     assert done.returncode == 0 and re.search(r"\d{5}", done.stdout), done.stderr

@@ -44,7 +44,8 @@ def test_every_part_is_in_the_report_and_the_tables_and_names_stay_text(command,
 
 @pytest.mark.slow
 def test_the_shipped_example_maps_energy_against_corrosion_with_a_tornado(command, tmp_path):
-    done = command("sweep", "--example", "las-bambas", "--jobs", "2", "--json", "--out", "out")
+    steady = "--set", "limits.transient=false"  # the published comparison has no surge protection
+    done = command("sweep", "--example", "las-bambas", *steady, "--jobs", "2", "--json", "--out", "out")
     stored = json.loads(done.stdout)
     for sweep in stored["sweeps"]:
         values = [tuple(p["values"].values()) for p in stored["points"] if p["sweep"] == sweep["name"]]

@@ -25,7 +25,8 @@ def test_a_sigkill_in_mid_job_loses_nothing(tmp_path):
         finished = server.submit(SMALL)
         result = server.result(f"studies/{finished}")
         draft = server.save("not: [finished")
-        swept = server.start(server.save(example="starter"), "sweeps", vary=VARY)
+        steady = [{"key": "limits.transient", "value": False}]
+        swept = server.start(server.save(example="starter"), "sweeps", vary=VARY, set=steady)
         waiting = server.submit(SMALL)
         until(lambda: (server.get(f"runs/{swept}")["progress"] or {}).get("done", 0) >= 3)
         workers = server.workers()
@@ -40,7 +41,8 @@ def test_a_sigkill_in_mid_job_loses_nothing(tmp_path):
     with Server(tmp_path, "--workers", 1) as server:
         assert server.get(f"studies/{finished}")["result"] == result
         assert server.get(f"studies/{draft}/draft")["text"] == "not: [finished"
-        assert server.result(f"runs/{swept}") == pipeworth.sweep(pipeworth.example("starter"), VARY).to_dict()
+        study = pipeworth.load(pipeworth.example("starter"), {"limits.transient": False})
+        assert server.result(f"runs/{swept}") == pipeworth.sweep(study, VARY).to_dict()
         assert server.result(f"studies/{waiting}") == result
 
 

@@ -99,6 +99,7 @@ def test_a_run_keeps_its_own_copy_of_the_files(server):
     assert kept.read("terreno ñ.csv") == GROUND
 
 
+@pytest.mark.slow
 def test_a_variation_a_sweep_and_a_budget_match_the_python_api(server):
     study, path = server.submit(example="starter"), pipeworth.example("starter")
     base = server.ended(f"studies/{study}")

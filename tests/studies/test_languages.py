@@ -77,7 +77,8 @@ def test_nor_in_a_projects(tmp_path, name, units):
 @pytest.mark.slow
 def test_nor_in_a_sweeps(tmp_path):
     starter = pipeworth.example("starter")
-    study = pipeworth.load(starter, {"design.step": "400 m", "materials.steel.sizes": ["6 in"]})
+    few = {"design.step": "400 m", "materials.steel.sizes": ["6 in"], "limits.transient": False}
+    study = pipeworth.load(starter, few)
     vary = {"economics.energy_price": "0.02 USD/kWh:0.6 USD/kWh:3", "duties.1.flow": ["120 m3/h", "150 m3/h"]}
     unsure = {"inputs": {"economics.energy_price": "uniform:0.05 USD/kWh:0.2 USD/kWh"}, "samples": 64}
     pipeworth.save(pipeworth.sweep(study, vary, tornado=True, uncertainty=unsure), tmp_path / "sweep", language="es")

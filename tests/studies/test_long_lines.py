@@ -47,10 +47,8 @@ def test_the_andes_are_proven_with_boosters_and_tanks(shared):
 
 @pytest.mark.slow
 def test_the_result_does_not_depend_on_the_number_of_threads(monkeypatch):
-    study = pipeworth.load(
-        pipeworth.example("long-main"),
-        {"design.step": "500 m", "pump.site_spacing": "8 km", "break_tanks.site_spacing": "8 km"},
-    )
+    coarse = {"design.step": "500 m", "pump.site_spacing": "8 km", "break_tanks.site_spacing": "8 km"}
+    study = pipeworth.load(pipeworth.example("long-main"), coarse | {"limits.transient": False})
     several = pipeworth.run(study).to_dict()
     monkeypatch.setattr(families, "_MOST_THREADS", 1)
     assert pipeworth.run(study).to_dict() == several

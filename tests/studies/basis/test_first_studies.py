@@ -29,7 +29,7 @@ def has_a_neck(design):
     return any(a > b < c for sizes in legs for a, b, c in itertools.combinations(sizes, 3))
 
 
-@pytest.mark.parametrize("count", [5, pytest.param(50, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [5, pytest.param(50, marks=pytest.mark.exhaustive)])
 def test_first_studies_under_the_basis_pass_every_check_with_few_pipes(count):
     designs = [prudent_result(number).recommended_design for number in range(count)]
     for design in designs:
@@ -38,7 +38,7 @@ def test_first_studies_under_the_basis_pass_every_check_with_few_pipes(count):
     assert statistics.median(len({section.label for section in design.sections}) for design in designs) <= 4
 
 
-@pytest.mark.parametrize("count", [3, pytest.param(50, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [3, pytest.param(50, marks=pytest.mark.exhaustive)])
 def test_each_remedy_clears_its_check_the_first_time(count):
     cleared = set()
     for number in range(count):
@@ -84,7 +84,7 @@ def test_the_demo_recommends_a_sound_design_on_one_screen(command):
     assert "It is sound" in done.stdout and sum(max(math.ceil(len(line) / 120), 1) for line in lines) <= 50
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_limit_on_sections_counts_across_the_stations_of_a_long_line():
     free, held = (
         pipeworth.run(

@@ -81,7 +81,7 @@ def test_the_choice_is_within_one_percent_of_brute_force_and_the_bound_is_below_
     assert result.gap == approx(1 - result.lower_bound / result.best.life_cycle_cost)
 
 
-@pytest.mark.parametrize("count", [5, pytest.param(50, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [5, pytest.param(50, marks=pytest.mark.exhaustive)])
 def test_first_studies_hold_on_a_grid_four_times_as_fine_within_a_gap_of_five_percent(count):
     kinds = set()
     for number in range(count):

@@ -63,7 +63,7 @@ def test_a_design_that_fails_is_still_feasible_unless_it_is_a_limit_and_its_reme
     assert bare.feasible and not bare.sound and not bare.transient.holds and bare.transient.events[0].cavity_m3 > 0
     held = mine(values={"limits.transient": True})
     assert not held.feasible and "column separates" in held.reason and "air vessel" in checks(held)["surge_low"].remedy
-    typed = checks(held)["surge_high"].remedy.partition("Give it protection: ")[2].removesuffix(".")
+    typed = checks(held)["surge_low"].remedy.partition("Give it protection: ")[2].removesuffix(".")
     assert mine(*parse_value(typed), values={"limits.transient": True}).sound
 
 
@@ -189,9 +189,9 @@ def test_another_currency_buys_only_what_it_prices():
 
 
 def test_a_line_with_a_pump_curve_and_tank_sites_says_why_nothing_works():
-    curve = [{"flow": "20 L/s", "head": "30 m"}]
+    curve = [{"flow": "20 L/s", "head": "45 m"}]
     values = {"pump.curve": curve, "pump.control": "throttle", "break_tanks": {"cost": "1 USD", "sites": "500 m"}}
-    assert "its curve gives 30" in " ".join(small_study.run(values).recommendation)
+    assert "its curve gives 45" in " ".join(small_study.run(values).recommendation)
 
 
 def test_a_tree_is_only_screened():

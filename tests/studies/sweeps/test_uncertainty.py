@@ -60,7 +60,7 @@ def test_interpolated_samples_agree_with_evaluating_every_one(monkeypatch):
         "materials.steel.corrosion": "uniform:0.1:0.35",
         PRICE: "lognormal:0.1:0.03",
     }
-    study = pipeworth.load(pipeworth.example("las-bambas"), {"alternatives": None})
+    study = pipeworth.load(pipeworth.example("las-bambas"), {"alternatives": None, "limits.transient": False})
 
     def sampled():
         return pipeworth.sweep(study, uncertainty={"inputs": inputs, "samples": 400}).uncertainty
