@@ -39,7 +39,8 @@ def installed(folder):
 def check_example(program, folder, example):
     call(program, "new", example, "--example", example, cwd=folder)
     assert "pipes on offer" in call(program, "inspect", f"{example}/study.yaml", cwd=folder).stdout
-    done = call(program, "run", f"{example}/study.yaml", cwd=folder)
+    quicker = ["--set", "limits.transient=false"] * (example == "long-main")  # the others simulate water hammer
+    done = call(program, "run", f"{example}/study.yaml", *quicker, cwd=folder)
     assert "Life cycle" in done.stdout
     assert ("price book" in done.stderr) == (example in ("las-bambas", "starter"))
     stored = json.loads((folder / f"{example}-results/result.json").read_text(encoding="utf-8"))
