@@ -11,10 +11,10 @@ demo: .venv/installed  ## Run the Las Bambas example, and write its report to la
 test: .venv/installed-dev
 	$(BIN)/pytest $(PYTEST)
 
-test-slow: .venv/installed-dev  ## More seeds, the long cases, and the wheel installed outside the checkout
+test-slow: .venv/installed-dev  ## The long cases, and the wheel installed outside the checkout
 	$(BIN)/pytest $(PYTEST) -m 'slow and not exhaustive'
 
-test-exhaustive: .venv/installed-dev  ## The other seeds, and fifty first studies. They are too long for CI
+test-exhaustive: .venv/installed-dev  ## The other seeds, fifty first studies and the longest cases. They are too long for CI
 	$(BIN)/pytest $(PYTEST) -m exhaustive
 
 test-oldest:  ## The tests, with each dependency at its declared lower bound

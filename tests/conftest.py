@@ -20,15 +20,14 @@ gc.set_threshold(200_000)  # as the command line does
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Of each test's seeds, `make test` takes a quarter, `make test-slow` another, and the rest are exhaustive."""
+    """Leave all but the first quarter of each test's seeds to `make test-exhaustive`."""
     seeded = defaultdict(list)
     for item in items:
         if "seed" in getattr(item, "fixturenames", ()):
             seeded[item.function].append(item)
     for own in seeded.values():
-        quarter = max(len(own) // 4, 2)
-        for number, item in enumerate(own[quarter:]):
-            item.add_marker(pytest.mark.slow if number < quarter else pytest.mark.exhaustive)
+        for item in own[max(len(own) // 4, 2) :]:
+            item.add_marker(pytest.mark.exhaustive)
 
 
 @pytest.fixture(scope="session")

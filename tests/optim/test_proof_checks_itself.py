@@ -92,7 +92,7 @@ def test_an_overstated_bound_never_passes_for_a_proof(engine, monkeypatch):
     assert caught >= 5
 
 
-@pytest.mark.parametrize("method", ["auto", "search"])
+@pytest.mark.parametrize("method", ["auto", pytest.param("search", marks=pytest.mark.exhaustive)])
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_user_is_told_and_gets_only_a_gap_that_is_proven(engine, method, monkeypatch):
     overstate, case = ENGINES[engine]

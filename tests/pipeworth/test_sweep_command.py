@@ -42,7 +42,7 @@ def test_every_part_is_in_the_report_and_the_tables_and_names_stay_text(command,
             assert next(csv.DictReader(file))[column].startswith(f"'{NAME}")
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_shipped_example_maps_energy_against_corrosion_with_a_tornado(command, tmp_path):
     steady = "--set", "limits.transient=false"  # the published comparison has no surge protection
     done = command("sweep", "--example", "las-bambas", *steady, "--jobs", "2", "--json", "--out", "out")

@@ -25,7 +25,7 @@ def test_the_long_line_is_proven_within_the_bounds_of_an_independent_search(shar
     assert not any("Some searches" in warning for warning in result.warnings)
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_andes_are_proven_with_boosters_and_tanks(shared):
     values = {
         "route.profile": str(shared / "public/routes/andes-145km.csv"),
@@ -45,7 +45,7 @@ def test_the_andes_are_proven_with_boosters_and_tanks(shared):
     assert duty.pump_head_m == approx(rise + duty.friction_m + duty.choke_head_m)
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_result_does_not_depend_on_the_number_of_threads(monkeypatch):
     coarse = {"design.step": "500 m", "pump.site_spacing": "8 km", "break_tanks.site_spacing": "8 km"}
     study = pipeworth.load(pipeworth.example("long-main"), coarse | {"limits.transient": False})
