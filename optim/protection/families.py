@@ -189,8 +189,10 @@ class _Pool:
     def _add(self, family: Family, found: Protected | None) -> bool:
         """Appraise a protected design, and keep it if it is feasible. Return whether it is."""
         appraised = found and self._protector.appraised(found)
-        self._found += [(family, *appraised)] if appraised and appraised[1].feasible else []
-        return bool(appraised and appraised[1].feasible)
+        if not (appraised and appraised[1].feasible):
+            return False
+        self._found.append((family, *appraised))
+        return True
 
     def _holds_low_bare(self, steady: LineAppraisal) -> bool:
         """Return whether a design holds the lowest pressure with no devices but its relief valves."""

@@ -12,11 +12,9 @@ from itertools import product
 import numpy as np
 
 from hydraulics.constants import Array
-from hydraulics.leg import Evaluation
 from hydraulics.pipe import pipe_at
 from hydraulics.transients.devices import DeviceKind
 from hydraulics.transients.events import thorley_inertia
-from optim.line_problem import LineProblem
 from optim.protection.plans import (
     COARSE,
     MARGIN_HEAD,
@@ -48,11 +46,6 @@ class LegSearch:
     def __init__(self, trials: Trials, high: bool = True, tolerance: float = 0.0) -> None:
         self.trials, self._high, self._tolerance = trials, high, tolerance  # a saving that is not worth a simulation
         self._offer, self._route = trials.problem.protection.offer, trials.leg.line.route
-
-    @classmethod
-    def of(cls, problem: LineProblem, leg: Evaluation, tolerance: float) -> "LegSearch":
-        """Return the search in a leg of one of the problem's designs."""
-        return cls(Trials(problem, leg), tolerance=tolerance)
 
     def low_only(self) -> "LegSearch":
         """Return the search that ignores the highest pressure. It shares this one's trials."""

@@ -56,7 +56,8 @@ def simplified(protector: Protector, found: Protected, most: float) -> Iterator[
         merges = (
             _swapped(design, {old: new}) for old, new in permutations(pipes, 2) if new.rating > _WEAKER * old.rating
         )
-        near = sorted((one for one in map(merge_sections, merges) if found.cost + estimate(one) < most), key=estimate)
+        extras = [(estimate(one), one) for one in map(merge_sections, merges)]
+        near = [one for extra, one in sorted(extras, key=lambda pair: pair[0]) if found.cost + extra < most]
         protected = (protector.protected(protector.relieved(one), found, most) for one in near[:_MERGES])
         if not (simpler := next(filter(None, protected), None)):
             return

@@ -105,6 +105,7 @@ class Trials:
     def __init__(self, problem: LineProblem, leg: Evaluation) -> None:
         self.problem, self.leg, self.simulator = problem, leg, LegSimulator(leg)
         self.duty, self.kept = self.simulator.state.duty, devices_of(leg.design)
+        self.kept_cost = sum(map(problem.device_cost, self.kept))
         self._done: dict[tuple[Plan, float], Trial] = {}
 
     @property

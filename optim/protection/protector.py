@@ -15,7 +15,7 @@ from optim.line_problem import LineAppraisal, LineProblem
 from optim.lines.solve import best_by_search
 from optim.problem import Zone, size_of
 from optim.protection.leg_search import LegSearch, nearest
-from optim.protection.plans import FINE, USUAL, Plan, Trial, relief_for_shut_off
+from optim.protection.plans import FINE, USUAL, Plan, Trial, Trials, relief_for_shut_off
 from optim.protection.sites import draining_crests
 
 _TOLERANCE = 3e-4  # of a design's cost: a saving that is not worth another simulation
@@ -33,7 +33,7 @@ class Protected:
     @property
     def cost(self) -> float:
         """The life-cycle cost with the protection."""
-        added = (trial.cost - search.trials.least_cost(Plan()) for search, trial in self.legs)
+        added = (trial.cost - search.trials.kept_cost for search, trial in self.legs)
         return self.steady.costs.life_cycle + sum(added)
 
     @property
@@ -69,7 +69,9 @@ class Protector:
         found = []
         for leg in steady.evaluation.legs if self.problem.simulates else ():
             if (key := (leg.design, steady.design[0].pump)) not in self._searches:
-                self._searches[key] = LegSearch.of(self.problem, leg, _TOLERANCE * steady.costs.life_cycle)
+                self._searches[key] = LegSearch(
+                    Trials(self.problem, leg), tolerance=_TOLERANCE * steady.costs.life_cycle
+                )
             found.append(self._searches[key])
         return [search for search in found if search.trials.simulator.events]
 
@@ -82,7 +84,7 @@ class Protector:
         """
         room, legs = cutoff - steady.costs.life_cycle, list[tuple[LegSearch, Trial]]()
         for search in self.searches(steady) if steady.feasible and room > 0 else ():
-            paid = search.trials.least_cost(Plan())
+            paid = search.trials.kept_cost
             if like:
                 trial = search.like(like.plan_near(search.trials.leg.line.route.start), room + paid)
             else:
@@ -99,10 +101,11 @@ class Protector:
             return trial.plan.main, bool(trial.plan.tanks) and not trial.plan.main
 
         options = [(search, search.every_kind(rivals=True)) for search in self.searches(steady)]
+        if not all(trials for _, trials in options):
+            return
         for wanted in dict.fromkeys(way(trial) for _, trials in options for trial in trials):
-            if all(trials for _, trials in options):
-                legs = ((s, next((one for one in trials if way(one) == wanted), trials[0])) for s, trials in options)
-                yield Protected(steady, tuple(legs))
+            legs = ((s, next((one for one in trials if way(one) == wanted), trials[0])) for s, trials in options)
+            yield Protected(steady, tuple(legs))
 
     def appraised(self, found: Protected, fine: bool = False) -> tuple[Protected, LineAppraisal] | None:
         """Confirm a design on the usual grid, and on a `fine` one too, with more protection if it needs that."""
@@ -126,10 +129,7 @@ class Protector:
 
     def with_crest_tanks(self, steady: LineAppraisal) -> LineAppraisal | None:
         """Return the design with a break-pressure tank at the site nearest to each crest that would drain, or None."""
-        sites, built = (
-            np.array(self.problem.sites.tanks),
-            {s.start for s in steady.design if s.station},
-        )
+        sites, built = np.array(self.problem.sites.tanks), {s.start for s in steady.design if s.station}
         tripped = [one.trials for one in self.searches(steady) if one.trials.simulator.pumped]
         crests = [at for one in tripped for at in draining_crests(one.leg, one.duty.fluid)]
         places = {float(sites[np.abs(sites - at).argmin()]) for at in crests if sites.size} - built
@@ -154,7 +154,7 @@ class Protector:
         for number in range(_THICKENINGS + 1):
             legs = []
             for search in self.searches(steady):
-                low_only, room = search.low_only(), cutoff - steady.costs.life_cycle + search.trials.least_cost(Plan())
+                low_only, room = search.low_only(), cutoff - steady.costs.life_cycle + search.trials.kept_cost
                 trial = search.trials.run(Plan(), USUAL) if bare else next(iter(low_only.every_kind(room)), None)
                 if trial is None or not low_only.holds(trial):
                     return None
